@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    segmentd::run_daemon()
+}
