@@ -1,0 +1,78 @@
+//! The numbered things of a chip: pins, display bits and clock rates.
+
+use std::fmt;
+
+use serde::Deserialize;
+
+/// A segment pin: `Pin(7)` is S7.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+pub struct Pin(pub u16);
+
+impl fmt::Display for Pin {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "S{}", self.0)
+    }
+}
+
+/// A display bit, D1 to D1024.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Bit(u16);
+
+impl Bit {
+    pub const MAX: usize = 1024;
+
+    pub fn new(number: usize) -> Option<Self> {
+        (1..=Self::MAX).contains(&number).then_some(Self(number as u16))
+    }
+
+    pub fn number(self) -> usize {
+        self.0.into()
+    }
+}
+
+impl fmt::Display for Bit {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "D{}", self.0)
+    }
+}
+
+/// One chip's display memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct DisplayBits([u64; Bit::MAX / 64]);
+
+impl DisplayBits {
+    pub fn get(&self, bit: Bit) -> bool {
+        let index = bit.number() - 1;
+        self.0[index / 64] >> (index % 64) & 1 == 1
+    }
+
+    pub fn set(&mut self, bit: Bit, on: bool) {
+        let index = bit.number() - 1;
+        let word = &mut self.0[index / 64];
+        *word = *word & !(1 << (index % 64)) | u64::from(on) << (index % 64);
+    }
+}
+
+impl FromIterator<Bit> for DisplayBits {
+    fn from_iter<T: IntoIterator<Item = Bit>>(lit: T) -> Self {
+        let mut bits = Self::default();
+        lit.into_iter().for_each(|bit| bits.set(bit, true));
+        bits
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+pub struct Hertz(pub u32);
+
+impl Hertz {
+    /// How long this many cycles take, rounded up to a microsecond.
+    pub fn time_for(self, cycles: u32) -> std::time::Duration {
+        std::time::Duration::from_micros((u64::from(cycles) * 1_000_000).div_ceil(self.0.max(1).into()))
+    }
+}
+
+impl fmt::Display for Hertz {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} Hz", self.0)
+    }
+}

@@ -1,0 +1,151 @@
+//! A chip as it is fitted to one panel: its model, settings and wires.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::model::Contrast;
+use super::{
+    Address, Bit, DisplayBits, Hertz, Image, KeyFrame, Layout, Matrix, Model, Oscillator, PortDrive, Rate, Settings,
+    Transaction, frames_for_change,
+};
+use crate::words::list;
+
+/// A chip's place in the panel's list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ChipId(pub usize);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Chip {
+    pub name: Option<String>,
+    pub model: Model,
+    pub layout: Layout,
+    /// The layout is a guess, which must not reach real pins.
+    pub provisional: bool,
+    /// The chip when it is on and its lights are off.
+    pub settings: Settings,
+    /// The model's oscillator, or the external clock.
+    pub clock: Option<Oscillator>,
+    /// The contrast codes that the supply allows, strongest first.
+    pub contrast_codes: Vec<u32>,
+    pub write_clock: Hertz,
+    /// Present whenever the model can scan keys, even if no row is in use.
+    pub keypad: Option<Keypad>,
+    pub wiring: Wiring,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Keypad {
+    pub matrix: Matrix,
+    pub address: Address,
+    pub frame: KeyFrame,
+    pub read_clock: Hertz,
+    pub diodes: bool,
+    /// How often to look at MISO when there is no `sdo` line.
+    pub poll: Duration,
+    /// The soonest that a request can follow a read.
+    pub soonest_request: Duration,
+    /// The latest that a held key's request can follow a read.
+    pub latest_request: Duration,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum LineName {
+    Named(String),
+    /// A GPIO chip's label or device name, and an offset.
+    OnChip(String, u32),
+    /// An offset on whichever chip serves the Raspberry Pi's header.
+    OnHeader(u32),
+}
+
+impl fmt::Display for LineName {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Named(name) => write!(f, "{}", name.escape_debug()),
+            Self::OnChip(chip, offset) => write!(f, "{}:{offset}", chip.escape_debug()),
+            Self::OnHeader(offset) => write!(f, "{offset}"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Wiring {
+    pub spi: PathBuf,
+    pub sce: LineName,
+    pub sdo: Option<LineName>,
+    pub inhb: Option<LineName>,
+    /// The config left out `spi` or `sce`, so some of these names exist only in the simulator.
+    pub made_up: bool,
+}
+
+impl Chip {
+    /// How messages name it.
+    pub fn label(&self) -> String {
+        self.name.as_ref().map_or_else(|| self.model.name.clone(), |name| format!("{name} ({})", self.model.name))
+    }
+
+    pub fn answers_to(&self, address: Address) -> bool {
+        self.model.write_address == address || self.keypad.as_ref().is_some_and(|keypad| keypad.address == address)
+    }
+
+    /// Puts it to sleep with every segment and port off.
+    pub fn dark_frames(&self) -> Vec<Transaction> {
+        let dark = Settings { segments_on: false, sleep: self.model.sleep.at_least(0), ..self.settings.clone() };
+        frames_for_change(&self.model, &self.layout, &[], &dark, &DisplayBits::default())
+    }
+
+    /// The code nearest to a contrast from 0 to 1, among those that the supply allows.
+    pub fn contrast_code(&self, contrast: f64) -> u32 {
+        let error = |code: &u32| (self.contrast_of(*code) - contrast).abs();
+        self.contrast_codes.iter().copied().min_by(|a, b| error(a).total_cmp(&error(b))).unwrap_or(0)
+    }
+
+    pub fn contrast_of(&self, code: u32) -> f64 {
+        let weakest = self.model.contrast.as_ref().map_or(1, |contrast| contrast.bits.codes() - 1).max(1);
+        1.0 - f64::from(code) / weakest as f64
+    }
+
+    /// The segments that are lit, and each port's duty cycle, while the chip holds this image.
+    pub fn outputs(&self, image: &Image) -> (Vec<Bit>, Vec<f64>) {
+        let Ok(settings) = self.model.settings(image) else { return Default::default() };
+        let awake = settings.sleep.is_none();
+        let mut lit = if awake && settings.segments_on { self.model.segment_bits(&settings) } else { Vec::new() };
+        lit.retain(|&bit| image.display.get(bit));
+        let runs = |drive| awake || drive == PortDrive::High;
+        (
+            lit,
+            settings.ports.iter().map(|&drive| if runs(drive) { self.model.duty_cycle(drive) } else { 0.0 }).collect(),
+        )
+    }
+
+    /// The configured settings, on one line.
+    pub fn summary(&self) -> String {
+        list(self.describe(&self.settings).iter().map(|(name, value)| format!("{name} {value}")))
+    }
+
+    /// The settings in users' units, as pairs of a name and a value.
+    pub fn describe(&self, settings: &Settings) -> Vec<(&'static str, String)> {
+        let model = &self.model;
+        let clock = self.clock.map(|clock| clock.typical_hz);
+        let hertz = |rate: &Rate, code| Some(format!("{:.1} Hz", rate.hertz(clock?, code)?));
+        let source = if settings.external_clock { "external" } else { "internal" };
+        let contrast = |table: &Contrast| {
+            let code = settings.contrast_code;
+            format!("{:.2} ({:.3} × VDD)", self.contrast_of(code), table.ratio(code))
+        };
+        let options = list(&settings.options);
+        let described = [
+            ("duty", Some(settings.duty.to_string())),
+            ("bias", Some(settings.bias.to_string())),
+            ("inversion", model.frame_inversion_bit.map(|_| settings.inversion.to_string())),
+            ("clock", model.external_clock.as_ref().map(|_| source.to_owned())),
+            ("frame rate", model.frame_rate.as_ref().and_then(|rate| hertz(rate, settings.frame_rate_code))),
+            ("PWM rate", model.pwm.as_ref().and_then(|pwm| hertz(&pwm.rate, settings.pwm_rate_code))),
+            ("contrast", model.contrast.as_ref().map(contrast)),
+            ("ports", model.ports.as_ref().map(|_| settings.ports.len().to_string())),
+            ("key rows", model.keys.as_ref().map(|_| settings.key_rows.to_string())),
+            ("options", (!options.is_empty()).then_some(options)),
+        ];
+        described.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+    }
+}

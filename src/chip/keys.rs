@@ -1,0 +1,190 @@
+//! The key matrix, and the bits of a key read.
+
+use std::fmt;
+
+use super::layout::{check_each_once, parse_frame};
+use super::notation::{BitName, Slot, pack, unpack};
+use crate::words::keywords;
+
+/// A key's number in the read data: KD1 to KD64.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct KeyPosition(u8);
+
+impl KeyPosition {
+    pub const MAX: usize = 64;
+
+    pub fn new(number: usize) -> Option<Self> {
+        (1..=Self::MAX).contains(&number).then_some(Self(number as u8))
+    }
+}
+
+impl fmt::Display for KeyPosition {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "KD{}", self.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct KeySet(u64);
+
+impl KeySet {
+    pub fn contains(self, key: KeyPosition) -> bool {
+        self.0 >> (key.0 - 1) & 1 == 1
+    }
+
+    pub fn set(&mut self, key: KeyPosition, down: bool) {
+        self.0 = self.0 & !(1 << (key.0 - 1)) | u64::from(down) << (key.0 - 1);
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn len(self) -> u32 {
+        self.0.count_ones()
+    }
+
+    pub fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+
+    pub fn within(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = KeyPosition> {
+        (1..=(u64::BITS - self.0.leading_zeros()) as u8).map(KeyPosition).filter(move |&key| self.contains(key))
+    }
+}
+
+impl FromIterator<KeyPosition> for KeySet {
+    fn from_iter<T: IntoIterator<Item = KeyPosition>>(keys: T) -> Self {
+        Self(keys.into_iter().fold(0, |set, key| set | 1 << (key.0 - 1)))
+    }
+}
+
+/// Rows KS1… by inputs KI1…, of at most 64 keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Matrix {
+    pub rows: u8,
+    pub inputs: u8,
+}
+
+impl Matrix {
+    pub fn size(self) -> usize {
+        usize::from(self.rows) * usize::from(self.inputs)
+    }
+
+    /// Rows and inputs count from 1.
+    pub fn position(self, row: u8, input: u8) -> Option<KeyPosition> {
+        let exists = (1..=self.rows).contains(&row) && (1..=self.inputs).contains(&input);
+        exists.then(|| KeyPosition((row - 1) * self.inputs + input))
+    }
+
+    /// Rows are given up from the first, so a key needs its own row and all later ones.
+    pub fn rows_needed(self, key: KeyPosition) -> u8 {
+        self.rows.saturating_sub((key.0 - 1) / self.inputs)
+    }
+
+    pub fn keys_in_last_rows(self, rows: u8) -> KeySet {
+        (1..=self.size()).filter_map(KeyPosition::new).filter(|&key| self.rows_needed(key) <= rows).collect()
+    }
+
+    fn row(self, keys: KeySet, index: u8) -> u64 {
+        keys.0 >> (index * self.inputs) & (u64::MAX >> (64 - self.inputs))
+    }
+
+    fn row_pairs(self) -> impl Iterator<Item = (u8, u8)> {
+        (0..self.rows).flat_map(move |one| (0..self.rows).map(move |other| (one, other))).filter(|(a, b)| a != b)
+    }
+
+    /// The corners of every rectangle of keys. Without diodes, any one of them may be a ghost.
+    pub fn possible_ghosts(self, keys: KeySet) -> KeySet {
+        KeySet(self.row_pairs().fold(0, |corners, (one, other)| {
+            let shared = self.row(keys, one) & self.row(keys, other);
+            if shared.count_ones() > 1 { corners | shared << (one * self.inputs) } else { corners }
+        }))
+    }
+
+    /// What a matrix without diodes reads: rows that share an input are shorted together.
+    pub fn with_ghosts(self, pressed: KeySet) -> KeySet {
+        let spread = KeySet(self.row_pairs().fold(pressed.0, |keys, (one, other)| {
+            let shorted = self.row(pressed, one) & self.row(pressed, other) != 0;
+            if shorted { keys | self.row(pressed, other) << (one * self.inputs) } else { keys }
+        }));
+        if spread == pressed { pressed } else { self.with_ghosts(spread) }
+    }
+}
+
+keywords! {
+    /// The clock's level between transactions. Resting high, a read lacks its first dummy bit.
+    ClockIdle { Low = "low", High = "high" }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct KeyData {
+    pub keys: KeySet,
+    /// The chip was in power saving when the key went down.
+    pub asleep: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum KeySlot {
+    Key(KeyPosition),
+    Asleep,
+    Unused,
+}
+
+/// The bits of a key read, as sampled with the clock resting low.
+#[derive(Clone, Debug, PartialEq)]
+pub struct KeyFrame {
+    slots: Vec<KeySlot>,
+    pub notation: String,
+}
+
+impl KeyFrame {
+    pub fn new(notation: &str, matrix: Matrix) -> Result<Self, String> {
+        let parsed = parse_frame(notation, false)?;
+        let keys = || (1..=matrix.size()).filter_map(KeyPosition::new);
+        let asleep = BitName::new("PA")?;
+        check_each_once(parsed.iter(), keys().map(|key| key.to_string()).chain([asleep.to_string()]))?;
+        let meaning = |slot: &Slot| match slot {
+            Slot::Named(name) if *name == asleep => KeySlot::Asleep,
+            Slot::Named(name) => {
+                let number = name.to_string().trim_start_matches("KD").parse().ok();
+                number.and_then(KeyPosition::new).map_or(KeySlot::Unused, KeySlot::Key)
+            }
+            _ => KeySlot::Unused,
+        };
+        Ok(Self { slots: parsed.iter().map(meaning).collect(), notation: notation.to_owned() })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.slots.len() / 8
+    }
+
+    fn sampled(&self, idle: ClockIdle) -> impl Iterator<Item = KeySlot> {
+        let skipped = usize::from(idle == ClockIdle::High);
+        self.slots.iter().copied().skip(skipped).chain(std::iter::repeat_n(KeySlot::Unused, skipped))
+    }
+
+    pub fn decode(&self, payload: &[u8], idle: ClockIdle) -> KeyData {
+        let mut data = KeyData::default();
+        for (slot, level) in self.sampled(idle).zip(unpack(payload)) {
+            match slot {
+                KeySlot::Key(key) => data.keys.set(key, level),
+                KeySlot::Asleep => data.asleep = level,
+                KeySlot::Unused => {}
+            }
+        }
+        data
+    }
+
+    pub fn encode(&self, data: KeyData, idle: ClockIdle) -> Vec<u8> {
+        pack(self.sampled(idle).map(|slot| match slot {
+            KeySlot::Key(key) => data.keys.contains(key),
+            KeySlot::Asleep => data.asleep,
+            KeySlot::Unused => false,
+        }))
+    }
+}

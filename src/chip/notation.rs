@@ -1,0 +1,164 @@
+//! The frame notation: `D1-56 0*3 P0-2 DR x 00`, first bit on the wire first.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use serde::Deserialize;
+
+use super::Bit;
+use crate::words::quoted;
+
+const MAX_FRAME_BITS: usize = 2048;
+
+/// The name of one control or key bit, such as `FC2`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(try_from = "String")]
+pub struct BitName(u64);
+
+impl BitName {
+    pub fn new(name: &str) -> Result<Self, String> {
+        let well_formed = name.len() <= 8
+            && name.starts_with(|c: char| c.is_ascii_alphabetic())
+            && name.chars().all(|c| c.is_ascii_alphanumeric());
+        if !well_formed {
+            return Err(format!("{} is not a bit name; use up to 8 letters and digits, as in FC2", quoted(name)));
+        }
+        Ok(Self(name.bytes().fold(0, |packed, byte| packed << 8 | u64::from(byte.to_ascii_uppercase()))))
+    }
+}
+
+impl TryFrom<String> for BitName {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        Self::new(&name)
+    }
+}
+
+impl fmt::Display for BitName {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.to_be_bytes().into_iter().filter(|&byte| byte != 0).try_for_each(|byte| write!(f, "{}", byte as char))
+    }
+}
+
+impl fmt::Debug for BitName {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// The control bits that are 1.
+pub type ControlBits = BTreeSet<BitName>;
+
+/// Control bits that form one number, most significant first.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Word(pub Vec<BitName>);
+
+impl Word {
+    pub const MAX_BITS: usize = 16;
+
+    pub fn write(&self, code: u32, control: &mut ControlBits) {
+        control.extend(self.0.iter().rev().enumerate().filter(|(place, _)| code >> place & 1 == 1).map(|(_, bit)| bit));
+    }
+
+    pub fn read(&self, control: &ControlBits) -> u32 {
+        self.0.iter().fold(0, |code, bit| code << 1 | u32::from(control.contains(bit)))
+    }
+
+    pub fn codes(&self) -> usize {
+        1 << self.0.len()
+    }
+}
+
+impl TryFrom<String> for Word {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let name = |slot| match slot {
+            Slot::Named(name) => Ok(name),
+            _ => Err(format!("{} may only name control bits, as in \"FC0-2\"", quoted(&text))),
+        };
+        let names = parse(&text)?.into_iter().map(name).collect::<Result<Vec<_>, _>>()?;
+        if names.len() > Self::MAX_BITS {
+            return Err(format!("{} has more than {} bits", quoted(&text), Self::MAX_BITS));
+        }
+        Ok(Self(names))
+    }
+}
+
+/// What one clock of a frame carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    Display(Bit),
+    Named(BitName),
+    Fixed(bool),
+    DontCare,
+}
+
+/// Each term of a frame with its length in bits.
+pub fn runs(frame: &str) -> Vec<(&str, usize)> {
+    terms(frame).map(|term| (term, parse(term).map_or(0, |slots| slots.len()))).collect()
+}
+
+fn terms(frame: &str) -> impl Iterator<Item = &str> {
+    frame.split(|c: char| c.is_whitespace() || c == ',').filter(|term| !term.is_empty())
+}
+
+pub fn parse(frame: &str) -> Result<Vec<Slot>, String> {
+    let mut slots = Vec::new();
+    for term in terms(frame) {
+        slots.extend(parse_term(&term.to_ascii_uppercase().replace('–', "-")).ok_or_else(|| {
+            format!("cannot read {}; write terms such as D1-56, FC0-2, DR, 0*3, x or 01", quoted(term))
+        })?);
+        if slots.len() > MAX_FRAME_BITS {
+            return Err(format!("a frame may have at most {MAX_FRAME_BITS} bits"));
+        }
+    }
+    Ok(slots)
+}
+
+fn parse_term(term: &str) -> Option<Vec<Slot>> {
+    let literal = |c| match c {
+        '0' => Some(Slot::Fixed(false)),
+        '1' => Some(Slot::Fixed(true)),
+        'X' => Some(Slot::DontCare),
+        _ => None,
+    };
+    let literals = |text: &str| text.chars().map(literal).collect::<Option<Vec<_>>>();
+    let small = |text: &str| text.parse::<usize>().ok().filter(|&number| number <= MAX_FRAME_BITS);
+
+    if let Some((repeated, count)) = term.split_once('*') {
+        return Some(literals(repeated).filter(|slots| slots.len() == 1)?.repeat(small(count)?));
+    }
+    if let Some(slots) = literals(term) {
+        return Some(slots);
+    }
+    let (first, last) = term.split_once('-').unwrap_or((term, term));
+    let prefix = first.trim_end_matches(|c: char| c.is_ascii_digit());
+    if prefix == term {
+        return Some(vec![Slot::Named(BitName::new(term).ok()?)]);
+    }
+    let (first, last) = (small(&first[prefix.len()..])?, small(last.strip_prefix(prefix).unwrap_or(last))?);
+    let slot = |number| match prefix {
+        "D" => Bit::new(number).map(Slot::Display),
+        _ => BitName::new(&format!("{prefix}{number}")).ok().map(Slot::Named),
+    };
+    if first <= last { (first..=last).map(slot).collect() } else { (last..=first).rev().map(slot).collect() }
+}
+
+/// Bit 0 of each byte is first on the wire.
+pub fn pack(bits: impl IntoIterator<Item = bool>) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(24);
+    for (index, bit) in bits.into_iter().enumerate() {
+        if index % 8 == 0 {
+            bytes.push(0);
+        }
+        bytes[index / 8] |= u8::from(bit) << (index % 8);
+    }
+    bytes
+}
+
+pub fn unpack(bytes: &[u8]) -> impl Iterator<Item = bool> {
+    bytes.iter().flat_map(|byte| (0..8).map(move |place| byte >> place & 1 == 1))
+}

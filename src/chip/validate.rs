@@ -1,0 +1,130 @@
+//! Reads a chip file, and refuses one whose parts do not agree.
+
+use super::model::{Choice, Keys, Pwm, Rate};
+use super::{Bit, KeyPosition, Model, Pin};
+use crate::words::printable;
+
+const FORMAT: u32 = 1;
+
+fn require(holds: bool, otherwise: impl Into<String>) -> Result<(), String> {
+    if holds { Ok(()) } else { Err(otherwise.into()) }
+}
+
+impl Model {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let model: Self = toml::from_str(text).map_err(|error| {
+            let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+            printable(&format!("line {}: {}", before.matches('\n').count() + 1, error.message()))
+        })?;
+        model.validate().map_err(|why| printable(&why))?;
+        Ok(model)
+    }
+
+    fn validate(&self) -> Result<(), String> {
+        require(self.format == FORMAT, format!("format {} is unknown; this segmentd reads {FORMAT}", self.format))?;
+        let sources = self.duty.values().map(|mode| &mode.source);
+        let mut texts =
+            [&self.name, &self.maker].into_iter().chain(&self.notes).chain(sources).chain(self.options.keys());
+        require(texts.all(|text| !text.contains(char::is_control)), "remove the control characters from its texts")?;
+        require(self.max_write_hz.0 > 0, "max-write-hz must be above 0")?;
+        let mut bits = self.control_bits();
+        bits.sort();
+        if let Some(twins) = bits.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(format!("the bit {} has two meanings; give it one", twins[0]));
+        }
+        self.validate_duties()?;
+        self.validate_clocks()?;
+        check_choice("bias", &self.bias)?;
+        check_choice("sleep", &self.sleep)?;
+        require(self.sleep.codes.keys().all(|code| code.value != 0), "sleep: leave out the code 0, which is awake")?;
+        self.validate_ports()?;
+        if let Some(contrast) = &self.contrast {
+            let weakest = contrast.ratio(contrast.bits.codes() as u32 - 1);
+            require(contrast.step > 0.0 && weakest > 0.0, "contrast: step must keep every level between 0 and 1")?;
+        }
+        self.keys.iter().try_for_each(|keys| self.validate_keys(keys))
+    }
+
+    fn has_pin(&self, pin: Pin) -> bool {
+        (1..=self.pins).contains(&pin.0)
+    }
+
+    fn validate_duties(&self) -> Result<(), String> {
+        require(!self.duty.is_empty(), "give at least one [duty.\"1/4\"] table")?;
+        for (&duty, mode) in &self.duty {
+            let fail = |why: String| format!("duty {duty}: {why}");
+            require(self.display_bits(duty) <= Bit::MAX, fail(format!("at most {} display bits work", Bit::MAX)))?;
+            require(mode.code.width == self.duty_bits.0.len(), fail("code needs a digit for each duty bit".into()))?;
+            let twins = self.duty.values().filter(|other| other.code == mode.code).count();
+            require(twins == 1, fail("its code is another duty's too".into()))?;
+            self.layout(duty, &mode.frames).map_err(fail)?;
+        }
+        Ok(())
+    }
+
+    fn validate_clocks(&self) -> Result<(), String> {
+        match self.oscillator {
+            Some(clock) => require(
+                0 < clock.min_hz.0 && clock.min_hz <= clock.typical_hz && clock.typical_hz <= clock.max_hz,
+                "oscillator: give 0 < min-hz <= typical-hz <= max-hz",
+            )?,
+            None => require(
+                self.keys.is_none() && self.frame_rate.is_none() && self.pwm.is_none(),
+                "keys, frame-rate and pwm need an [oscillator] table",
+            )?,
+        }
+        self.frame_rate.iter().try_for_each(|rate| check_rate("frame-rate", rate))
+    }
+
+    fn validate_ports(&self) -> Result<(), String> {
+        if let Some(ports) = &self.ports {
+            check_choice("ports.count", &ports.count)?;
+            let most = ports.count.otherwise.map_or(0, usize::from).max(self.port_count());
+            let exist = (0..most).all(|port| self.port_pin(port).is_some_and(|pin| self.has_pin(pin)));
+            require(exist, "ports: they run past the chip's pins")?;
+        }
+        if let Some(external) = &self.external_pwm {
+            require(external.bits.0.len() == self.port_count(), "external-pwm: give one bit for each port")?;
+        }
+        self.pwm.iter().try_for_each(|pwm| self.validate_pwm(pwm))
+    }
+
+    fn validate_pwm(&self, pwm: &Pwm) -> Result<(), String> {
+        require(pwm.words.len() <= self.port_count(), "pwm: there are more words than ports")?;
+        require(pwm.words.len() == pwm.switch_bits.0.len(), "pwm: give one switch bit for each word")?;
+        require(pwm.offset <= 1 && pwm.steps > 1, "pwm: offset must be 0 or 1, and steps at least 2")?;
+        let reach = |codes: usize| codes + usize::from(pwm.offset) >= pwm.steps.into();
+        require(pwm.words.iter().all(|word| reach(word.codes())), "pwm: a word is too short for the steps")?;
+        check_rate("pwm.rate", &pwm.rate)
+    }
+
+    fn validate_keys(&self, keys: &Keys) -> Result<(), String> {
+        let matrix = keys.matrix();
+        require(
+            (1..=KeyPosition::MAX).contains(&matrix.size()),
+            format!("keys: the matrix must have 1 to {} keys", KeyPosition::MAX),
+        )?;
+        check_choice("keys.rows", &keys.rows)?;
+        let mut counts = keys.rows.values().chain(keys.rows.otherwise);
+        require(counts.all(|rows| rows <= matrix.rows), "keys.rows: a code gives more rows than the matrix has")?;
+        require(keys.pins_taken(matrix.rows).all(|pin| self.has_pin(pin)), "keys: a pin is past the chip's pins")?;
+        require(keys.read_address != self.write_address, "keys: read-address must differ from write-address")?;
+        require(keys.max_read_hz.0 > 0, "keys: max-read-hz must be above 0")?;
+        require(
+            0 < keys.request_clocks && keys.request_clocks <= keys.rescan_clocks,
+            "keys: give 0 < request-clocks <= rescan-clocks",
+        )?;
+        keys.key_frame().map(drop).map_err(|why| format!("keys.frame: {why}"))
+    }
+}
+
+fn check_choice<T>(name: &str, choice: &Choice<T>) -> Result<(), String> {
+    let width = choice.bits.0.len();
+    let fits = !choice.codes.is_empty() && choice.codes.keys().all(|code| code.width == width);
+    require(fits, format!("{name}: give codes of {width} digits, one digit for each bit"))
+}
+
+fn check_rate(name: &str, rate: &Rate) -> Result<(), String> {
+    let fits = (1..=rate.bits.codes()).contains(&rate.dividers.len()) && !rate.dividers.contains(&0);
+    require(fits, format!("{name}: give 1 to {} dividers, each above 0", rate.bits.codes()))
+}
