@@ -1,0 +1,61 @@
+//! Shows a number with its point where the glass has one, or else dashes. Never a wrong number.
+
+use super::{Line, Strokes};
+
+/// A rounded number, split at its point.
+struct Decimal<'a> {
+    negative: bool,
+    whole: &'a str,
+    fraction: &'a str,
+}
+
+impl Line {
+    /// The strokes of each cell, and the text that they read as.
+    pub fn number(&self, value: f64, decimals: u8) -> (Vec<Strokes>, String) {
+        let most = usize::from(decimals).min(self.cells.len());
+        let with_zero = (1..=most).rev().map(|places| (places, true));
+        // A half digit cannot draw the zero of 0.123, and .123 says more than 0.
+        let without_zero = (1..=most).rev().map(|places| (places, false)).filter(|_| value.abs() < 1.0);
+        let mut attempts = with_zero.chain(without_zero).chain([(0, true)]).filter(|_| value.is_finite());
+        attempts.find_map(|(places, zero)| self.rounded(value, places, zero)).unwrap_or_else(|| {
+            let dashes = (0..self.cells.len()).map(|cell| self.exact(cell, '-').unwrap_or_default());
+            (dashes.collect(), "-".repeat(self.cells.len()))
+        })
+    }
+
+    fn exact(&self, cell: usize, character: char) -> Option<Strokes> {
+        self.cells.get(cell)?.exact(character, self.glyphs.get(&character).copied())
+    }
+
+    fn rounded(&self, value: f64, places: usize, leading_zero: bool) -> Option<(Vec<Strokes>, String)> {
+        let digits = format!("{:.places$}", value.abs());
+        let (whole, fraction) = digits.split_once('.').unwrap_or((&digits, ""));
+        let negative = value < 0.0 && digits.contains(|c| ('1'..='9').contains(&c));
+        let number = Decimal { negative, whole: if whole == "0" && !leading_zero { " " } else { whole }, fraction };
+        let offsets = 0..=self.cells.len().checked_sub(whole.len() + fraction.len())?;
+        let placements = offsets.filter_map(|offset| self.digits_at(&number, offset));
+        let (strokes, _) = placements.min_by_key(|(_, misalignment)| *misalignment)?;
+        Some((strokes, format!("{}{digits}", if negative { "-" } else { "" })))
+    }
+
+    fn digits_at(&self, number: &Decimal, offset: usize) -> Option<(Vec<Strokes>, usize)> {
+        let mut strokes = vec![Strokes::NONE; self.cells.len()];
+        let mut end = offset;
+        for (index, digit) in number.whole.chars().chain(number.fraction.chars()).enumerate() {
+            *strokes.get_mut(end)? = self.exact(end, digit)?;
+            end += 1;
+            if index + 1 == number.whole.len() && !number.fraction.is_empty() {
+                // Some glass has a point that is a cell to itself.
+                end += usize::from(self.cells.get(end).is_some_and(|cell| cell.strokes() == Strokes::DP));
+                strokes[end - 1] |= self.cells[end - 1].can_draw(Strokes::DP).then_some(Strokes::DP)?;
+            }
+        }
+        let mut start = offset;
+        if number.negative {
+            let (cell, minus) = (0..offset).rev().find_map(|cell| Some((cell, self.exact(cell, '-')?)))?;
+            strokes[cell] = minus;
+            start = offset - 1;
+        }
+        Some((strokes, self.misalignment(start, end)))
+    }
+}
