@@ -1,0 +1,96 @@
+//! Reads `[keypad]`, `[power]`, `[start]` and `[stop]`.
+
+use std::time::Duration;
+
+use super::reader::{Node, Table};
+use super::{Content, ElementId, Key, KeyId, Kind, Look, Panel, Value};
+use crate::text::Shown;
+use crate::words::{keywords, quoted, way_out};
+
+#[derive(Clone, Copy, Debug)]
+pub struct KeyTiming {
+    pub repeat_delay: Duration,
+    pub repeat: Option<Duration>,
+    pub hold: Option<Duration>,
+}
+
+keywords! {
+    /// What keeps a panel from being idle.
+    Activity { Any = "any", Keys = "keys" }
+}
+
+#[derive(Clone, Debug)]
+pub struct PowerPolicy {
+    pub wake_keys: Vec<KeyId>,
+    pub dim_after: Option<Duration>,
+    /// The highest level of a PWM light while dimmed.
+    pub dim_level: f64,
+    pub sleep_after: Option<Duration>,
+    pub activity: Activity,
+}
+
+pub fn read_key_timing(node: Option<Node>) -> KeyTiming {
+    let table = Table::or_empty(node, &["repeat-delay-ms", "repeat-ms", "hold-ms"]);
+    KeyTiming {
+        repeat_delay: table.period("repeat-delay-ms", 500),
+        repeat: table.optional_period("repeat-ms", 100),
+        hold: table.optional_period("hold-ms", 1000),
+    }
+}
+
+pub fn read_power(node: Option<Node>, keys: &[Key], root: &Table) -> PowerPolicy {
+    let table = Table::or_empty(node, &["wake-keys", "dim-after-ms", "dim-level", "sleep-after-ms", "activity"]);
+    let policy = PowerPolicy {
+        wake_keys: table.get("wake-keys").map(|node| read_wake_keys(node, keys, root)).unwrap_or_default(),
+        dim_after: table.optional_period("dim-after-ms", 0),
+        dim_level: table.get("dim-level").and_then(|node| node.number(0.0..=1.0)).unwrap_or(0.2),
+        sleep_after: table.optional_period("sleep-after-ms", 0),
+        activity: table.keyword("activity").unwrap_or(Activity::Any),
+    };
+    let sleeps_first = policy.dim_after.zip(policy.sleep_after).is_some_and(|(dim, sleep)| dim >= sleep);
+    if let Some(node) = table.get("dim-after-ms").filter(|_| sleeps_first) {
+        node.report("both times count from the last activity; make this less than sleep-after-ms");
+    }
+    if let Some(node) = table.get("activity").filter(|_| policy.activity == Activity::Keys && root.get("key").is_none())
+    {
+        node.report("the panel has no keys, so nothing could wake it; use \"any\"");
+    }
+    policy
+}
+
+fn read_wake_keys(node: Node, keys: &[Key], root: &Table) -> Vec<KeyId> {
+    if node.as_str().is_some_and(|word| word.eq_ignore_ascii_case("any")) {
+        return (0..keys.len()).map(KeyId).collect();
+    }
+    let find = |item: Node| {
+        let name = item.string()?;
+        let found = keys.iter().position(|key| key.name == name).map(KeyId);
+        // A key that is declared but faulty has had its own report.
+        if found.is_none() && !root.declares("key", name) {
+            let known = keys.iter().map(|key| key.name.as_str());
+            item.report(format!("there is no key {}; {}", quoted(name), way_out(name, known)));
+        }
+        found
+    };
+    node.one_or_more().into_iter().filter_map(find).collect()
+}
+
+/// With `unattended`, no daemon is there to move the text.
+pub fn read_screen(entries: Vec<Node>, panel: &Panel, unattended: bool) -> Vec<(ElementId, Content)> {
+    let read = |node: Node| {
+        let id = node.check(panel.find(node.key).map_err(|refusal| refusal.message))?;
+        let value = match panel[id].kind {
+            Kind::Field(_) => Value::Text(node.string()?.to_owned()),
+            Kind::Icon(_) => Value::On(node.boolean()?),
+            Kind::Bar(_) | Kind::Light(_) => {
+                Value::Level(node.as_bool().map(f64::from).or_else(|| node.number(0.0..=1.0))?)
+            }
+        };
+        let content = node.check(panel[id].content(value).map_err(|refusal| refusal.message))?;
+        if unattended && matches!(content.look, Look::Cells { shown: Shown::Scrolling(_), .. }) {
+            return node.fail("text cannot scroll after a stop; shorten it to fit the field");
+        }
+        Some((id, content))
+    };
+    entries.into_iter().filter_map(read).collect()
+}

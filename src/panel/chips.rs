@@ -1,0 +1,205 @@
+//! Reads the `[[chip]]` tables.
+
+use std::time::Duration;
+
+use super::reader::{Node, Table, check_name};
+use super::{ChipFiles, wiring};
+use crate::chip::{
+    Chip, Duty, Evidence, Hertz, Inversion, KeyFrame, Keypad, Model, Oscillator, Rate, Settings, built_in,
+};
+use crate::words::{list, quoted, way_out};
+
+const MAX_CHIPS: usize = 16;
+/// Above flicker, and the slower the frames the less current they draw.
+const DEFAULT_FRAME_HZ: f64 = 80.0;
+/// How far past a chip's slowest or fastest step a rate may be asked for.
+const RATE_TOLERANCE: f64 = 1.25;
+/// Slower clocks cannot send a whole picture in the 30 ms that the chips ask for.
+const MIN_BUS_HZ: u32 = 50_000;
+const DEFAULT_WRITE_CLOCK: Hertz = Hertz(1_000_000);
+const DEFAULT_READ_CLOCK: Hertz = Hertz(250_000);
+
+#[rustfmt::skip]
+const KEYS: [&str; 23] = [
+    "name", "model", "duty", "bias", "inversion", "spi", "sce", "sdo", "inhb", "frames", "key-frame", "frame-hz",
+    "pwm-hz", "external-clock-hz", "supply-volts", "contrast", "write-hz", "read-hz", "poll-ms", "key-rows", "ports",
+    "diodes", "options",
+];
+
+pub fn read(list: Node, chip_files: &mut ChipFiles) -> Option<Vec<Chip>> {
+    let nodes = list.one_or_more();
+    if nodes.len() > MAX_CHIPS {
+        return list.fail(format!("{} chips are too many; a panel has at most {MAX_CHIPS}", nodes.len()));
+    }
+    let mut chips: Vec<Option<Chip>> = Vec::new();
+    for (index, node) in nodes.iter().enumerate() {
+        let chip = node.table(&KEYS).and_then(|table| read_chip(&table, index, chip_files));
+        match chip.as_ref().map(|chip| &chip.name) {
+            Some(None) if nodes.len() > 1 => node.report("with several chips each needs a name; add name = \"left\""),
+            Some(name) if chips.iter().flatten().any(|other| other.name == *name) => {
+                node.report("another chip has this name; give each its own");
+            }
+            _ => {}
+        }
+        chips.push(chip);
+    }
+    chips.into_iter().collect::<Option<Vec<_>>>().filter(|chips| !chips.is_empty())
+}
+
+/// A key that only some models can honour, with the model's table for it.
+pub fn feature<'a, T>(table: &Table<'a>, key: &str, model: &Model, part: Option<T>) -> Option<(Node<'a>, T)> {
+    let node = table.get(key)?;
+    let part = part.or_else(|| node.fail(format!("the {} has no such setting; remove this line", model.name)))?;
+    Some((node, part))
+}
+
+fn read_chip(table: &Table, index: usize, chip_files: &mut ChipFiles) -> Option<Chip> {
+    let model = read_model(table.require("model", "add one, such as model = \"BU91510\"")?, chip_files)?;
+    let duty = read_duty(table, &model)?;
+    let own_frames = table.get("frames").and_then(|node| {
+        let frames: Option<Vec<_>> = node.items()?.into_iter().map(|item| Some(item.string()?.to_owned())).collect();
+        node.check(model.layout(duty, &frames?))
+    });
+    let mode = model.duty.get(&duty)?;
+    let provisional = own_frames.is_none() && mode.evidence == Evidence::Provisional;
+    let layout = own_frames.or_else(|| table.check(model.layout(duty, &mode.frames)))?;
+
+    let mut settings = model.plain_settings(duty);
+    let clock = read_clock(table, &model, &mut settings);
+    read_drive(table, &model, &mut settings);
+    read_rates(table, &model, clock, &mut settings);
+    read_pin_use(table, &model, &mut settings);
+    let name = table.get("name").and_then(|node| node.string().filter(|name| node.check(check_name(name)).is_some()));
+    let mut chip = Chip {
+        name: name.map(str::to_owned),
+        write_clock: read_bus_clock(table.get("write-hz"), DEFAULT_WRITE_CLOCK, model.max_write_hz),
+        keypad: read_keypad(table, &model, clock),
+        wiring: wiring::read(table, &model, index),
+        contrast_codes: vec![0],
+        layout,
+        provisional,
+        settings,
+        clock,
+        model,
+    };
+    read_contrast(table, &mut chip);
+    Some(chip)
+}
+
+fn read_model(node: Node, chip_files: &mut ChipFiles) -> Option<Model> {
+    let name = node.string()?;
+    if !name.to_ascii_lowercase().ends_with(".toml") {
+        return node.check(built_in(name));
+    }
+    let model = chip_files(name).and_then(|text| Model::parse(&text));
+    node.check(model.map_err(|why| format!("in the chip file {}: {why}", quoted(name))))
+}
+
+fn read_duty(table: &Table, model: &Model) -> Option<Duty> {
+    let Some(node) = table.get("duty") else {
+        return model.duty.keys().copied().max_by_key(|&duty| (duty == Duty::Quarter, duty));
+    };
+    let duty = node.keyword()?;
+    node.check(model.mode(duty).map(|_| duty))
+}
+
+fn read_drive(table: &Table, model: &Model, settings: &mut Settings) {
+    if let Some((node, bias)) = table.get("bias").and_then(|node| Some((node, node.keyword()?))) {
+        settings.bias = bias;
+        if !model.bias.values().any(|known| known == bias) {
+            node.report(format!("the {} has no {bias} bias; use {}", model.name, list(model.bias.values())));
+        }
+    }
+    settings.inversion = table.keyword("inversion").unwrap_or(Inversion::Line);
+    if settings.inversion == Inversion::Frame {
+        feature(table, "inversion", model, model.frame_inversion_bit);
+    }
+    for option in table.entries_of("options") {
+        if !model.options.contains_key(option.key) {
+            let known = model.options.keys().map(String::as_str);
+            option.report(format!("not an option of the {}; {}", model.name, way_out(option.key, known)));
+        } else if option.boolean() == Some(true) {
+            settings.options.insert(option.key.to_owned());
+        } else {
+            settings.options.remove(option.key);
+        }
+    }
+}
+
+fn read_clock(table: &Table, model: &Model, settings: &mut Settings) -> Option<Oscillator> {
+    let Some((node, input)) = feature(table, "external-clock-hz", model, model.external_clock.as_ref()) else {
+        return model.oscillator;
+    };
+    settings.external_clock = true;
+    let range = input.range_hz.map_or(1..=u32::MAX, |[least, most]| least.0..=most.0);
+    let hertz = node.integer(range).map(Hertz);
+    hertz.map(|hertz| Oscillator { min_hz: hertz, typical_hz: hertz, max_hz: hertz }).or(model.oscillator)
+}
+
+fn read_rates(table: &Table, model: &Model, clock: Option<Oscillator>, settings: &mut Settings) {
+    let clock = clock.map(|clock| clock.typical_hz);
+    let nearest = |key, rate: Option<&Rate>| {
+        let (node, (rate, clock)) = feature(table, key, model, rate.zip(clock))?;
+        let wanted = node.number(0.0..=1e9)?;
+        let steps = || rate.steps(clock).map(|(_, hertz)| hertz);
+        let (least, most) = (steps().fold(f64::MAX, f64::min), steps().fold(0.0, f64::max));
+        if !(least / RATE_TOLERANCE..=most * RATE_TOLERANCE).contains(&wanted) {
+            return node.fail(format!("{wanted} Hz is far outside the chip's range; use {least:.0} to {most:.0}"));
+        }
+        Some(rate.nearest(clock, wanted))
+    };
+    let frame_rate = model.frame_rate.as_ref();
+    let usual = frame_rate.zip(clock).map(|(rate, clock)| rate.nearest(clock, DEFAULT_FRAME_HZ));
+    settings.frame_rate_code = nearest("frame-hz", frame_rate).or(usual).unwrap_or(0);
+    settings.pwm_rate_code = nearest("pwm-hz", model.pwm.as_ref().map(|pwm| &pwm.rate)).unwrap_or(0);
+}
+
+/// Ports and key rows that are wired up, though no light or key is declared on them.
+fn read_pin_use(table: &Table, model: &Model, settings: &mut Settings) {
+    if let Some((node, ports)) = feature(table, "ports", model, model.ports.as_ref()) {
+        let count = node.integer(0..=model.port_count() as u32).and_then(|count| ports.count.at_least(count as u8));
+        settings.ports.resize(count.map_or(0, usize::from), crate::chip::PortDrive::Low);
+    }
+    if let Some((node, keys)) = feature(table, "key-rows", model, model.keys.as_ref()) {
+        let most = keys.rows.values().max().unwrap_or(0);
+        let rows = node.integer(0..=most.into()).and_then(|rows| keys.rows.at_least(rows as u8));
+        settings.key_rows = rows.unwrap_or(settings.key_rows);
+    }
+}
+
+fn read_bus_clock(node: Option<Node>, default: Hertz, most: Hertz) -> Hertz {
+    node.and_then(|node| node.integer(MIN_BUS_HZ.min(most.0)..=most.0)).map_or(default.min(most), Hertz)
+}
+
+fn read_keypad(table: &Table, model: &Model, clock: Option<Oscillator>) -> Option<Keypad> {
+    let [frame, read_clock, diodes, poll] = ["key-frame", "read-hz", "diodes", "poll-ms"]
+        .map(|key| feature(table, key, model, model.keys.as_ref()).map(|(node, _)| node));
+    let (keys, clock) = model.keys.as_ref().zip(clock)?;
+    let frame = frame.and_then(|node| node.check(KeyFrame::new(node.string()?, keys.matrix())));
+    Some(Keypad {
+        matrix: keys.matrix(),
+        address: keys.read_address,
+        frame: frame.or_else(|| table.check(keys.key_frame()))?,
+        read_clock: read_bus_clock(read_clock, DEFAULT_READ_CLOCK, keys.max_read_hz),
+        diodes: diodes.and_then(Node::boolean).unwrap_or(false),
+        poll: Duration::from_millis(poll.and_then(|node| node.integer(2..=1000)).unwrap_or(20).into()),
+        soonest_request: clock.max_hz.time_for(keys.request_clocks),
+        latest_request: clock.min_hz.time_for(keys.rescan_clocks),
+    })
+}
+
+fn read_contrast(table: &Table, chip: &mut Chip) {
+    let [least, most] = chip.model.supply_volts.unwrap_or([1.0, 10.0]);
+    let supply = table.get("supply-volts").map(|node| node.number(least..=most));
+    if let Some((contrast, volts)) = chip.model.contrast.as_ref().zip(supply.flatten()) {
+        chip.contrast_codes = contrast.allowed(volts);
+    }
+    let Some((node, _)) = feature(table, "contrast", &chip.model, chip.model.contrast.as_ref()) else { return };
+    match node.number(0.0..=1.0) {
+        Some(contrast) if contrast < 1.0 && supply.is_none() => {
+            node.report("the safe steps depend on the chip's supply; add supply-volts = 5.0 or as it is");
+        }
+        Some(contrast) => chip.settings.contrast_code = chip.contrast_code(contrast),
+        None => {}
+    }
+}

@@ -1,0 +1,102 @@
+//! How users spell a segment or a key: `S7.2`, `D26`, `KD25`, `KS5.KI5`, each with an optional `chip:`.
+
+use crate::chip::{Bit, Chip, ChipId, KeyPosition, Pin};
+use crate::words::{quoted, way_out};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Segment {
+    pub chip: ChipId,
+    pub bit: Bit,
+}
+
+#[derive(Clone, Copy)]
+pub struct Places<'a>(pub &'a [Chip]);
+
+fn number_after<T: std::str::FromStr>(prefix: &str, text: &str) -> Option<T> {
+    text.strip_prefix(prefix).filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()))?.parse().ok()
+}
+
+impl Places<'_> {
+    /// With one chip, its name may be left out.
+    pub fn chip(self, name: Option<&str>) -> Result<ChipId, String> {
+        let names = || self.0.iter().filter_map(|chip| chip.name.as_deref());
+        match name {
+            None if self.0.len() == 1 => Ok(ChipId(0)),
+            None => Err(format!("there are several chips, so name one; {}", way_out("", names()))),
+            Some(name) => {
+                let found = self.0.iter().position(|chip| chip.name.as_deref() == Some(name)).map(ChipId);
+                found.ok_or_else(|| format!("no chip has the name {}; {}", quoted(name), way_out(name, names())))
+            }
+        }
+    }
+
+    fn split(self, text: &str) -> Result<(ChipId, String), String> {
+        let (name, place) = text.split_once(':').map_or((None, text), |(name, place)| (Some(name.trim()), place));
+        let chip = self.chip(name).map_err(|why| format!("{} (write chip:place): {why}", quoted(text)))?;
+        Ok((chip, place.trim().to_ascii_uppercase()))
+    }
+
+    /// A segment that reaches the glass.
+    pub fn segment(self, text: &str) -> Result<Segment, String> {
+        let (id, place) = self.split(text)?;
+        let Chip { model, settings, .. } = &self.0[id.0];
+        let (duty, commons) = (settings.duty, settings.duty.commons());
+        let (pin, common) = if let Some(number) = number_after("D", &place) {
+            Bit::new(number).and_then(|bit| model.place_of(duty, bit)).ok_or_else(|| {
+                format!("the {} has no {place} at {duty} duty; use D1 to D{}", model.name, model.display_bits(duty))
+            })?
+        } else {
+            let (pin, common) = place.split_once('.').unwrap_or((&place, if commons == 1 { "1" } else { "" }));
+            let both = number_after("S", pin).map(Pin).zip(number_after("", common));
+            both.ok_or_else(|| format!("{} is not a segment; write \"S7.2\" (pin S7, COM2) or \"D26\"", quoted(text)))?
+        };
+        if let Some(other_use) = model.other_use(settings, pin) {
+            return Err(format!(
+                "{place} is on {pin}, which is {other_use}; use a free pin from S1 to S{}",
+                model.pins
+            ));
+        }
+        let bit = model.bit_at(duty, pin, common);
+        let bit = bit.ok_or_else(|| format!("{place}: {duty} duty has only commons 1 to {commons}; check the duty"))?;
+        Ok(Segment { chip: id, bit })
+    }
+
+    pub fn key(self, text: &str) -> Result<(ChipId, KeyPosition), String> {
+        let (id, place) = self.split(text)?;
+        let chip = &self.0[id.0];
+        let no_keys = || format!("the {} scans no keys; remove the key, or use a chip that does", chip.model.name);
+        let matrix = chip.keypad.as_ref().ok_or_else(no_keys)?.matrix;
+        let position = match place.split_once('.') {
+            Some((row, input)) => number_after("KS", row)
+                .zip(number_after("KI", input))
+                .and_then(|(row, input)| matrix.position(row, input)),
+            None => number_after("KD", &place).filter(|&number| number <= matrix.size()).and_then(KeyPosition::new),
+        };
+        position.map(|position| (id, position)).ok_or_else(|| {
+            let (size, rows, inputs) = (matrix.size(), matrix.rows, matrix.inputs);
+            format!("{} is not a key; use KD1 to KD{size}, or KS1.KI1 to KS{rows}.KI{inputs}", quoted(text))
+        })
+    }
+
+    /// Puts the chip's name first where the panel has several chips.
+    pub fn on_chip(self, chip: ChipId, place: impl std::fmt::Display) -> String {
+        match &self.0[chip.0].name {
+            Some(name) if self.0.len() > 1 => format!("{name}:{place}"),
+            _ => place.to_string(),
+        }
+    }
+
+    /// As `S7.2`.
+    pub fn pin_name(self, segment: Segment) -> String {
+        let chip = &self.0[segment.chip.0];
+        match chip.model.place_of(chip.settings.duty, segment.bit) {
+            Some((pin, common)) => self.on_chip(segment.chip, format_args!("{pin}.{common}")),
+            None => self.bit_name(segment),
+        }
+    }
+
+    /// As `D26`.
+    pub fn bit_name(self, segment: Segment) -> String {
+        self.on_chip(segment.chip, segment.bit)
+    }
+}

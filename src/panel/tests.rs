@@ -1,0 +1,148 @@
+use super::*;
+use crate::chip::Hertz;
+
+const CHIP: &str = "[[chip]]\nmodel = \"BU91520\"\n";
+
+fn problems(config: &str) -> Vec<String> {
+    let problems = Source { config: config.to_owned(), ..Source::default() }.parse().expect_err(config);
+    problems.iter().map(|problem| format!("{}: {}", problem.line, problem.message)).collect()
+}
+
+#[track_caller]
+fn assert_problem(config: &str, expected: &str) {
+    let found = problems(config);
+    assert!(found.len() == 1 && found[0].contains(expected), "{config}\nwanted: {expected}\nfound: {found:#?}");
+}
+
+#[test]
+fn every_problem_is_reported_with_its_line_and_a_way_out() {
+    let found = problems(
+        r#"[[chip]]
+model = "BU91520"
+bais = "1/3"
+[icon]
+a = "S70.1"
+b = "S7.2"
+c = "D26"
+d = "S1.1"
+e = "S66.1"
+f = "S8.5"
+[light.backlight]
+port = 1
+[key]
+seek = "KD25"
+"#,
+    );
+    let expected = [
+        "3: bais: unknown key; did you mean \"bias\"?",
+        "5: a: S70.1 is on S70, which is not a pin of the BU91520; use a free pin",
+        "7: c: S7.2 (D26) is already used on line 6; use each segment once",
+        "8: d: S1.1 is on S1, which is taken by port 1",
+        "9: e: S66.1 is on S66, which is taken by the key matrix",
+        "10: f: S8.5: 1/4 duty has only commons 1 to 4",
+    ];
+    assert_eq!(found.len(), expected.len(), "{found:#?}");
+    found.iter().zip(expected).for_each(|(found, expected)| assert!(found.starts_with(expected), "{found}"));
+}
+
+#[test]
+fn each_kind_of_mistake_is_named() {
+    let cell = "[field.f]\ncells = [{ a = \"S9.1\" }]\n";
+    for (rest, expected) in [
+        ("duty = \"1/5\"", "has no 1/5 duty; use one of: 1/3, 1/4"),
+        ("duty = 4", "write text in quotes here, not this integer"),
+        ("frame-hz = 1000", "far outside the chip's range; use 49 to 195"),
+        ("pwm-hz = 20", "far outside"),
+        ("write-hz = 4000000", "use 50000 to 3125000"),
+        ("read-hz = 400000", "use 50000 to 312000"),
+        ("contrast = 0.5", "the BU91520 has no such setting"),
+        ("frames = [\"D1-276\"]", "276 bits are not whole bytes"),
+        ("sce = \"GPIO1\"\nsdo = \"GPIO1\"", "is both sce and sdo"),
+        ("external-clock-hz = 300000\n[icon]\ni = \"S69.1\"", "taken by the external clock"),
+        ("[icon]\ni = \"7.2\"", "is not a segment"),
+        ("[icon]\ni = \"D277\"", "use D1 to D276"),
+        ("[icon]\n\"a b\" = \"D9\"", "cannot be a name"),
+        ("[icon]\nx = \"D9\"\n[bar]\nx = [\"D10\"]", "the icon of this name"),
+        ("[light.l]\nport = 7", "use 1 to 6"),
+        ("[light.l]\nport = 1\nmode = \"external\"", "has no external mode"),
+        ("[light.l]\nport = 1\n[light.m]\nport = 1", "its port is taken on line 3"),
+        ("[key]\nk = \"KD31\"", "use KD1 to KD30, or KS1.KI1 to KS6.KI5"),
+        ("[key]\nk = \"KD25\"\nl = \"KS5.KI5\"", "KD25 is already the key \"k\""),
+        ("[key]\nk = { at = \"KD1\", code = \"POWER\" }", "input-event-codes.h"),
+        ("[key]\nk = \"KD1\"\n[power]\nwake-keys = [\"z\"]", "there is no key \"z\""),
+        ("[field.f]\ncells = [{ g = \"D9\", g1 = \"D10\" }]", "already has g1"),
+        ("[field.f]\ncells = [{ z = \"D9\" }]", "\"z\" is not a stroke"),
+        (&format!("{cell}[start]\nf = \"8\""), "cannot draw the '8'"),
+        (&format!("{cell}[stop]\nf = \"bye\""), "cannot scroll after a stop"),
+        ("duty = “1/4”", "replace the curly quotes"),
+    ] {
+        assert_problem(&format!("{CHIP}{rest}"), expected);
+    }
+    assert_problem("", "chip is missing; add a [[chip]] table");
+    assert_problem("[[chip]]\nmodel = \"BU91521\"", "did you mean \"BU91520\"?");
+    assert_problem("[[chip]]\nmodel = \"BU91600FV\"\n[icon]\ni = \"S28.1\"", "not a pin of the BU91600FV");
+    assert_problem("[[chip]]\nmodel = \"BU91530\"\ncontrast = 0.5", "add supply-volts");
+}
+
+#[test]
+fn ports_and_key_rows_follow_from_the_lights_and_keys() {
+    let panel =
+        test_panel(&format!("{CHIP}[light.l]\nport = 3\n[key]\nk = \"ks5.ki5\"\n[icon]\ni = [\"s4.1\", \"S59.4\"]"));
+    assert_eq!((panel.chips[0].settings.ports.len(), panel.chips[0].settings.key_rows), (3, 2));
+    assert_eq!(panel.keys[0].position.to_string(), "KD25");
+}
+
+#[test]
+fn rates_take_the_nearest_step_and_key_timing_follows_the_clock() {
+    let rates = |rest: &str| {
+        let chip = test_panel(&format!("{CHIP}{rest}")).chips[0].clone();
+        let described: HashMap<_, _> = chip.describe(&chip.settings).into_iter().collect();
+        (described["frame rate"].clone(), described["PWM rate"].clone(), chip.keypad.unwrap())
+    };
+    let (frame, pwm, keypad) = rates("frame-hz = 100\npwm-hz = 400");
+    assert_eq!((frame.as_str(), pwm.as_str()), ("97.7 Hz", "390.6 Hz"));
+    assert_eq!((keypad.latest_request, keypad.read_clock), (Duration::from_micros(65_600), Hertz(250_000)));
+    let (frame, _, keypad) = rates("external-clock-hz = 100000\nframe-hz = 30");
+    assert_eq!((frame.as_str(), keypad.latest_request), ("32.6 Hz", Duration::from_micros(196_800)));
+}
+
+#[test]
+fn chips_may_share_only_what_the_bus_can_keep_apart() {
+    let chip =
+        |name, model, rest| format!("[[chip]]\nname = \"{name}\"\nmodel = \"{model}\"\nspi = \"/dev/s\"\n{rest}\n");
+    let pair = |one, other, sce| chip("a", one, "sce = 1") + &chip("b", other, sce);
+    test_panel(&pair("LC75824", "LC75854", "sce = 1"));
+    test_panel(&pair("BU91510", "BU91510", "sce = 2"));
+    assert_problem(&pair("BU91510", "BU91510", "sce = 1"), "give each its own sce line");
+    assert_problem(&pair("LC75854", "LC75854", "sce = 2"), "give each its own sdo line");
+    assert_problem(&(pair("BU91510", "BU91510", "sce = 2") + "[icon]\ni = \"D1\""), "name one; choose from: a, b");
+}
+
+#[test]
+fn a_users_own_chip_file_is_read_and_its_faults_are_named() {
+    let own = crate::chip::built_in_source("LC75823").unwrap().replace("write-address = 0x41", "write-address = 0x51");
+    let source = |file: String| Source {
+        config: "[[chip]]\nmodel = \"own.toml\"".into(),
+        chip_files: [("own.toml".into(), file)].into(),
+    };
+    assert_eq!(source(own.clone()).parse().unwrap().chips[0].model.write_address.0, 0x51);
+    let message = source(own.replace("pins = 52", "pins = 53")).parse().unwrap_err().remove(0).message;
+    assert!(message.contains("\"own.toml\": duty 1/3: missing: D157, D158, D159"), "{message}");
+}
+
+#[test]
+fn text_reads_the_same_however_it_was_saved() {
+    let text = "a = \"°\"\nb = 2\n";
+    let wide = |bytes: fn(u16) -> [u8; 2], mark: &str| format!("{mark}{text}").encode_utf16().flat_map(bytes).collect();
+    let saved: [Vec<u8>; 7] = [
+        format!("\u{feff}{text}").into(),
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        wide(u16::to_le_bytes, "\u{feff}"),
+        wide(u16::to_be_bytes, "\u{feff}"),
+        wide(u16::to_le_bytes, ""),
+        text.chars().map(|c| c as u8).collect(),
+    ];
+    saved.iter().for_each(|bytes| assert_eq!(decode_text(bytes).as_deref(), Ok(text)));
+    assert!(decode_text(b"PK\x03\x04\0\0\x08").unwrap_err().contains("save it as UTF-8"));
+}
