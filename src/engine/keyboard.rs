@@ -1,0 +1,87 @@
+//! The keys that are held: who got each press, and when it repeats.
+
+use std::collections::BTreeMap;
+
+use super::{Audience, Event};
+use crate::moment::{Moment, earliest};
+use crate::panel::{Key, KeyId, KeyTiming};
+use crate::words::keywords;
+
+keywords! {
+    /// Each word is the name of a signal.
+    KeyAction { Pressed = "KeyPressed", Released = "KeyReleased", Repeated = "KeyRepeated", Held = "KeyHeld" }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct KeyEvent {
+    pub action: KeyAction,
+    pub key: Key,
+    pub at: Moment,
+    pub audience: Audience,
+}
+
+struct Held {
+    key: Key,
+    audience: Audience,
+    repeat_at: Option<Moment>,
+    hold_at: Option<Moment>,
+}
+
+impl Held {
+    fn event(&self, action: KeyAction, at: Moment) -> Event {
+        Event::Key(KeyEvent { action, key: self.key.clone(), at, audience: self.audience.clone() })
+    }
+}
+
+#[derive(Default)]
+pub struct Keyboard {
+    held: BTreeMap<KeyId, Held>,
+}
+
+impl Keyboard {
+    pub fn is_down(&self, id: KeyId) -> bool {
+        self.held.contains_key(&id)
+    }
+
+    pub fn held(&self) -> impl Iterator<Item = (&Key, &Audience)> {
+        self.held.values().map(|held| (&held.key, &held.audience))
+    }
+
+    pub fn press(&mut self, id: KeyId, key: &Key, audience: Audience, timing: KeyTiming, at: Moment) -> Event {
+        let repeat_at = timing.repeat.map(|_| at + timing.repeat_delay);
+        let held = Held { key: key.clone(), audience, repeat_at, hold_at: timing.hold.map(|hold| at + hold) };
+        self.held.entry(id).or_insert(held).event(KeyAction::Pressed, at)
+    }
+
+    pub fn release(&mut self, id: KeyId, at: Moment) -> Option<Event> {
+        Some(self.held.remove(&id)?.event(KeyAction::Released, at))
+    }
+
+    /// Keeps the held keys that are among `keys`, under their new numbers, and releases the rest.
+    pub fn keep_only(&mut self, keys: &[Key], now: Moment, events: &mut Vec<Event>) {
+        for held in std::mem::take(&mut self.held).into_values() {
+            match keys.iter().position(|key| *key == held.key) {
+                Some(index) => _ = self.held.insert(KeyId(index), held),
+                None => events.push(held.event(KeyAction::Released, now)),
+            }
+        }
+    }
+
+    pub fn advance(&mut self, timing: KeyTiming, now: Moment, events: &mut Vec<Event>) {
+        for held in self.held.values_mut() {
+            if let Some(due) = held.repeat_at.filter(|&due| due <= now) {
+                events.push(held.event(KeyAction::Repeated, due));
+                // Repeats that were missed are not made up in a burst.
+                held.repeat_at =
+                    timing.repeat.map(|period| if due + period > now { due + period } else { now + period });
+            }
+            if let Some(due) = held.hold_at.take_if(|due| *due <= now) {
+                events.push(held.event(KeyAction::Held, due));
+            }
+        }
+    }
+
+    pub fn deadline(&self) -> Option<Moment> {
+        earliest(self.held.values().flat_map(|held| [held.repeat_at, held.hold_at]))
+    }
+}

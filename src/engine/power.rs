@@ -1,0 +1,69 @@
+//! On, blank and sleep, and the idle timeout.
+
+use crate::moment::Moment;
+use crate::panel::{KeyId, PowerPolicy};
+use crate::words::keywords;
+
+keywords! { Power { On = "on", Blank = "blank", Sleep = "sleep" } }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Idle {
+    Active,
+    Dimmed,
+    Asleep,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PowerState {
+    /// What a client asked for. An idle sleep ends in this again.
+    pub wanted: Power,
+    idle: Idle,
+    last_activity: Moment,
+}
+
+impl PowerState {
+    pub fn new(now: Moment) -> Self {
+        Self { wanted: Power::On, idle: Idle::Active, last_activity: now }
+    }
+
+    pub fn current(&self) -> Power {
+        if self.idle == Idle::Asleep { Power::Sleep } else { self.wanted }
+    }
+
+    pub fn is_dimmed(&self) -> bool {
+        self.idle == Idle::Dimmed
+    }
+
+    pub fn set(&mut self, wanted: Power, now: Moment) {
+        *self = Self { wanted, ..Self::new(now) };
+    }
+
+    pub fn activity(&mut self, now: Moment) {
+        self.set(self.wanted, now);
+    }
+
+    pub fn key_pressed(&mut self, key: KeyId, policy: &PowerPolicy, now: Moment) {
+        let is_wake_key = policy.wake_keys.contains(&key);
+        if self.wanted == Power::Sleep && is_wake_key {
+            self.set(Power::On, now);
+        } else if self.idle != Idle::Asleep || is_wake_key || policy.wake_keys.is_empty() {
+            self.activity(now);
+        }
+    }
+
+    fn next_stage(&self, policy: &PowerPolicy) -> Option<(Idle, Moment)> {
+        let dim = policy.dim_after.filter(|_| self.idle == Idle::Active).map(|after| (Idle::Dimmed, after));
+        let (stage, after) = dim.or(policy.sleep_after.map(|after| (Idle::Asleep, after)))?;
+        (self.current() != Power::Sleep).then(|| (stage, self.last_activity + after))
+    }
+
+    pub fn advance(&mut self, policy: &PowerPolicy, now: Moment) {
+        while let Some((stage, _)) = self.next_stage(policy).filter(|(_, due)| *due <= now) {
+            self.idle = stage;
+        }
+    }
+
+    pub fn deadline(&self, policy: &PowerPolicy) -> Option<Moment> {
+        self.next_stage(policy).map(|(_, due)| due)
+    }
+}

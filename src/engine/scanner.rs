@@ -1,0 +1,141 @@
+//! Turns one chip's key requests into the set of keys that are down, and sees through a faulty SDO line.
+//!
+//! A chip asks again and again while a key is held, and never reports a release.
+
+use std::time::Duration;
+
+use crate::chip::{KeyData, KeySet, Keypad};
+use crate::moment::{Moment, earliest};
+use crate::words::keywords;
+
+/// This many bad looks, each soon after the last, make a fault.
+const STRIKES_FOR_FAULT: u32 = 8;
+/// This long without a bad look ends the doubt.
+const CALM: Duration = Duration::from_secs(2);
+const PAUSE_AFTER_GLITCH: Duration = Duration::from_millis(2);
+const PAUSE_IN_FAULT: Duration = Duration::from_millis(200);
+/// More keys than this going down in one scan are more likely noise than fingers.
+const SUDDEN_KEYS: u32 = 3;
+/// Allows for the time between the chip's request and our seeing it.
+const RELEASE_MARGIN: Duration = Duration::from_millis(2);
+
+keywords! { KeyFault { StuckLow = "sdo-stuck-low", Noisy = "sdo-noisy" } }
+
+/// What a look at SDO found.
+#[derive(Clone, Copy, Debug)]
+pub enum Sdo {
+    High,
+    /// High, though it had fallen since the last look.
+    Glitch,
+    /// Low, so the keys were read.
+    Request(KeyData),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Doubt {
+    strikes: u32,
+    until: Moment,
+    kind: KeyFault,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Scanner {
+    down: KeySet,
+    last_read: KeySet,
+    release_at: Option<Moment>,
+    deaf_until: Moment,
+    next_look: Option<Moment>,
+    doubt: Option<Doubt>,
+}
+
+impl KeyFault {
+    pub fn diagnosis(self) -> &'static str {
+        match self {
+            Self::StuckLow => {
+                "SDO stays low with no key down; check its pull-up (1 to 10 kΩ to 3.3 V), and the chip's supply"
+            }
+            Self::Noisy => {
+                "SDO floats or chatters; check its pull-up (1 to 10 kΩ to 3.3 V), and its wires to MISO and the sdo line"
+            }
+        }
+    }
+}
+
+impl Scanner {
+    /// A request that is already waiting makes no edge, so it starts with a look.
+    pub fn new(now: Moment) -> Self {
+        Self { next_look: Some(now), ..Self::default() }
+    }
+
+    pub fn down(&self) -> KeySet {
+        self.down
+    }
+
+    pub fn next_look(&self) -> Option<Moment> {
+        self.next_look
+    }
+
+    pub fn look_soon(&mut self, now: Moment) {
+        self.next_look = earliest([self.next_look, Some(now.max(self.deaf_until))]);
+    }
+
+    /// While it does not, edges wait for the next look, so a chattering line cannot keep the daemon busy.
+    pub fn listens(&self, now: Moment) -> bool {
+        now >= self.deaf_until
+    }
+
+    pub fn fault(&self) -> Option<KeyFault> {
+        self.doubt.filter(|doubt| doubt.strikes >= STRIKES_FOR_FAULT).map(|doubt| doubt.kind)
+    }
+
+    pub fn saw(&mut self, sdo: Sdo, keypad: &Keypad, rows: u8, polled: bool, now: Moment) {
+        self.doubt.take_if(|doubt| doubt.until <= now);
+        let (mut pause, strike) = match sdo {
+            Sdo::High => (Duration::ZERO, None),
+            Sdo::Glitch => (PAUSE_AFTER_GLITCH, Some(KeyFault::Noisy)),
+            Sdo::Request(data) => (keypad.soonest_request / 2, self.take(data, keypad, rows, now).err()),
+        };
+        if let Some(kind) = strike {
+            let strikes = self.doubt.map_or(0, |doubt| doubt.strikes).saturating_add(1);
+            // A fault keeps its first name, or noise would flip it back and forth.
+            self.doubt = Some(Doubt { strikes, until: now + CALM, kind: self.fault().unwrap_or(kind) });
+            if self.fault().is_some() {
+                pause = PAUSE_IN_FAULT;
+            }
+        }
+        if self.release_at.take_if(|at| *at <= now).is_some() {
+            (self.down, self.last_read) = Default::default();
+        }
+        self.deaf_until = now + pause;
+        self.next_look = match polled {
+            true => Some(now + pause.max(keypad.poll)),
+            false if !pause.is_zero() => Some(self.deaf_until),
+            false => earliest([self.release_at, self.doubt.map(|doubt| doubt.until)]),
+        };
+    }
+
+    fn take(&mut self, data: KeyData, keypad: &Keypad, rows: u8, now: Moment) -> Result<(), KeyFault> {
+        let (keys, before) = (data.keys, std::mem::replace(&mut self.last_read, data.keys));
+        if keys.is_empty() {
+            return Err(KeyFault::StuckLow);
+        }
+        let all_ones = data.asleep && keys.len() as usize == keypad.matrix.size();
+        if all_ones || !keys.without(keypad.matrix.keys_in_last_rows(rows)).is_empty() {
+            return Err(KeyFault::Noisy);
+        }
+        // Noise does not repeat itself, so a doubtful read counts once the next one agrees.
+        let sudden = keys.without(before).len() > SUDDEN_KEYS;
+        if sudden && !before.is_empty() && self.down.is_empty() {
+            return Err(KeyFault::Noisy);
+        }
+        self.release_at = Some(now + keypad.latest_request + RELEASE_MARGIN);
+        let noisy = self.doubt.is_some_and(|doubt| doubt.kind == KeyFault::Noisy);
+        if keys != before && (sudden || noisy) {
+            self.down = self.down.within(keys);
+        } else {
+            let ghosts = if keypad.diodes { KeySet::default() } else { keypad.matrix.possible_ghosts(keys) };
+            self.down = keys.without(ghosts.without(self.down));
+        }
+        Ok(())
+    }
+}
