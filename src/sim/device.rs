@@ -1,0 +1,157 @@
+//! One simulated chip. Its methods give back the protocol violation that they see, if any.
+
+use fastrand::Rng;
+
+use super::scan::{Scan, View};
+use crate::chip::{Address, Bit, Chip, ClockIdle, Hertz, Image, KeySet, Settings};
+use crate::moment::Moment;
+
+/// As in the kernel's queue.
+const QUEUED_FALLS: usize = 16;
+
+/// What goes on while SCE is high.
+enum Transfer {
+    Write(Vec<u8>),
+    Read { data: Vec<u8>, sent: usize },
+    ForAnother,
+}
+
+pub struct Device {
+    pub chip: Chip,
+    pub image: Image,
+    pub pressed: KeySet,
+    pub scan: Scan,
+    pub falls: Vec<Moment>,
+    settings: Option<Settings>,
+    /// One bit for each frame that has come since power-on.
+    frames_seen: u8,
+    last_byte: u8,
+    transfer: Option<Transfer>,
+}
+
+impl Device {
+    pub fn powered_on(chip: Chip, random: &mut Rng) -> Self {
+        let model = &chip.model;
+        let sleep = model.sleep.values().max();
+        let reset = Settings { segments_on: false, sleep, ..model.plain_settings(chip.settings.duty) };
+        let memory = (1..=model.display_bits(reset.duty)).filter_map(Bit::new).filter(|_| random.bool()).collect();
+        Self {
+            image: model.image(&reset, &memory),
+            pressed: KeySet::default(),
+            scan: Scan::default(),
+            falls: Vec::new(),
+            settings: None,
+            frames_seen: 0,
+            last_byte: 0,
+            transfer: None,
+            chip,
+        }
+    }
+
+    pub fn has_all_frames(&self) -> bool {
+        self.frames_seen.count_ones() as usize >= self.chip.layout.frame_count()
+    }
+
+    pub fn catch_up(&mut self, now: Moment) {
+        if let Some(at) = self.scan.catch_up(now).filter(|_| self.transfer.is_none()) {
+            self.fall(at);
+        }
+    }
+
+    fn fall(&mut self, at: Moment) {
+        if self.falls.len() < QUEUED_FALLS {
+            self.falls.push(at);
+        }
+    }
+
+    /// SDO is open-drain, and lets go while SCE is high.
+    pub fn pulls_sdo_low(&self) -> bool {
+        self.transfer.is_none() && self.scan.request().is_some()
+    }
+
+    /// After the keys or the settings have changed.
+    pub fn rescan(&mut self, now: Moment) {
+        let Chip { keypad: Some(keypad), clock: Some(clock), model, .. } = &self.chip else { return };
+        let Some((keys, settings)) = model.keys.as_ref().zip(self.settings.as_ref()) else { return };
+        let pressed = self.pressed.within(keypad.matrix.keys_in_last_rows(settings.key_rows));
+        let seen = if keypad.diodes { pressed } else { keypad.matrix.with_ghosts(pressed) };
+        let awake = keypad.matrix.keys_in_last_rows(settings.sleep.unwrap_or(settings.key_rows));
+        let view = View {
+            keys: seen,
+            starts_scan: !seen.within(awake).is_empty(),
+            asleep: settings.sleep.is_some(),
+            request_time: clock.typical_hz.time_for(keys.request_clocks),
+            rescan_time: clock.typical_hz.time_for(keys.rescan_clocks),
+        };
+        self.scan.see(view, now);
+    }
+
+    /// Takes a byte with its first bit on the wire as bit 0, and gives the byte on SDO.
+    pub fn clock_byte(&mut self, byte: u8, clock: Hertz) -> (u8, Option<String>) {
+        let mut limit = self.chip.model.max_write_hz;
+        let out = match &mut self.transfer {
+            None => {
+                self.last_byte = byte;
+                if self.pulls_sdo_low() { 0 } else { u8::MAX }
+            }
+            Some(Transfer::Write(payload)) => {
+                payload.push(byte);
+                u8::MAX
+            }
+            Some(Transfer::Read { data, sent }) => {
+                limit = self.chip.model.keys.as_ref().map_or(limit, |keys| keys.max_read_hz);
+                *sent += 1;
+                data.get(*sent - 1).copied().unwrap_or(u8::MAX)
+            }
+            Some(Transfer::ForAnother) => return (u8::MAX, None),
+        };
+        (out, (clock > limit).then(|| format!("a clock of {clock}, above the limit of {limit}")))
+    }
+
+    pub fn sce_rose(&mut self, random: &mut Rng) -> Option<String> {
+        let address = Address(self.last_byte);
+        let Some(keypad) = self.chip.keypad.as_ref().filter(|keypad| keypad.address == address) else {
+            let is_ours = address == self.chip.model.write_address;
+            self.transfer = Some(if is_ours { Transfer::Write(Vec::new()) } else { Transfer::ForAnother });
+            return None;
+        };
+        let data = match self.scan.request() {
+            Some(request) => keypad.frame.encode(request, ClockIdle::Low),
+            None => (0..keypad.frame.bytes()).map(|_| random.u8(..)).collect(),
+        };
+        self.transfer = Some(Transfer::Read { data, sent: 0 });
+        self.scan.request().is_none().then(|| "a read while SDO is high".to_owned())
+    }
+
+    /// Forgets a transfer that a fault has cut.
+    pub fn spoil_transfer(&mut self) {
+        self.transfer.iter_mut().for_each(|transfer| *transfer = Transfer::ForAnother);
+    }
+
+    pub fn sce_fell(&mut self, now: Moment) -> Option<String> {
+        let violation = match self.transfer.take()? {
+            Transfer::Write(payload) => self.latch(&payload, now).err(),
+            Transfer::Read { data, sent } => {
+                // The data bits themselves make edges.
+                self.fall(now);
+                self.scan.was_read(now);
+                (sent != data.len()).then(|| format!("a read of {sent} bytes, not {}", data.len()))
+            }
+            Transfer::ForAnother => None,
+        };
+        if self.pulls_sdo_low() {
+            self.fall(now);
+        }
+        violation
+    }
+
+    fn latch(&mut self, payload: &[u8], now: Moment) -> Result<(), String> {
+        let control = self.image.control.clone();
+        self.frames_seen |= 1 << self.chip.layout.decode(payload, &mut self.image)?;
+        if self.has_all_frames() && (self.settings.is_none() || control != self.image.control) {
+            self.settings = Some(self.chip.model.settings(&self.image)?);
+            self.rescan(now);
+        }
+        Ok(())
+    }
+}

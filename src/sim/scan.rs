@@ -1,0 +1,73 @@
+//! A chip's key scan, with the datasheet's timing at the typical oscillator.
+
+use std::time::Duration;
+
+use crate::chip::{KeyData, KeySet};
+use crate::moment::Moment;
+
+/// What the scan hardware can see at some moment.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct View {
+    pub keys: KeySet,
+    /// One of them is on a row that can start a scan.
+    pub starts_scan: bool,
+    pub asleep: bool,
+    pub request_time: Duration,
+    pub rescan_time: Duration,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Phase {
+    #[default]
+    Idle,
+    Scanning {
+        start: Moment,
+        due: Moment,
+    },
+    /// SDO is low. The data stays, even if the key goes up.
+    Requesting(KeyData),
+}
+
+#[derive(Default)]
+pub struct Scan {
+    view: View,
+    phase: Phase,
+}
+
+impl Scan {
+    /// Gives the time of the request, if one has just begun.
+    pub fn catch_up(&mut self, now: Moment) -> Option<Moment> {
+        let due = self.due().filter(|&due| due <= now)?;
+        let data = KeyData { keys: self.view.keys, asleep: self.view.asleep };
+        self.phase = if data.keys.is_empty() { Phase::Idle } else { Phase::Requesting(data) };
+        self.request().map(|_| due)
+    }
+
+    pub fn see(&mut self, view: View, now: Moment) {
+        let keys_changed = std::mem::replace(&mut self.view, view).keys != view.keys;
+        match self.phase {
+            Phase::Idle if view.starts_scan => self.start(now),
+            // Two scans must agree, so a change costs another round.
+            Phase::Scanning { start, .. } if keys_changed => {
+                self.phase = Phase::Scanning { start, due: start + view.rescan_time };
+            }
+            _ => {}
+        }
+    }
+
+    pub fn was_read(&mut self, now: Moment) {
+        if self.view.keys.is_empty() { self.phase = Phase::Idle } else { self.start(now) }
+    }
+
+    fn start(&mut self, now: Moment) {
+        self.phase = Phase::Scanning { start: now, due: now + self.view.request_time };
+    }
+
+    pub fn due(&self) -> Option<Moment> {
+        if let Phase::Scanning { due, .. } = self.phase { Some(due) } else { None }
+    }
+
+    pub fn request(&self) -> Option<KeyData> {
+        if let Phase::Requesting(data) = self.phase { Some(data) } else { None }
+    }
+}
