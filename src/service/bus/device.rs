@@ -1,0 +1,49 @@
+//! `io.segmentd1.Device`.
+
+use zbus::Variant;
+
+use super::call::CallResult;
+use super::interface::{Interface, Method, Property};
+use crate::engine::Power;
+use crate::panel::Reason;
+use crate::service::Daemon;
+use crate::words::Keyword;
+
+pub const DEVICE: Interface = Interface {
+    name: "io.segmentd1.Device",
+    methods: &[Method::act("Reload", "", "", |daemon, call| {
+        daemon.reload()?;
+        call.reply(&())
+    })],
+    signals: &[],
+    properties: &[
+        Property::announced("Power", "s", |daemon, _| Variant::new(daemon.driver.engine.power().word()))
+            .writable(set_power),
+        Property::announced("Contrast", "d", |daemon, _| Variant::new(daemon.driver.engine.contrast()))
+            .writable(set_contrast),
+        Property::announced("Health", "s", |daemon, _| Variant::new(daemon.health().word())),
+        Property::announced("HealthDetail", "s", |daemon, _| Variant::new(daemon.health().detail())),
+        Property::quiet("FramesSent", "t", |daemon, _| Variant::new(daemon.driver.counters.frames_sent)),
+        Property::quiet("KeyReads", "t", |daemon, _| Variant::new(daemon.driver.counters.key_reads)),
+        Property::quiet("Faults", "t", |daemon, _| Variant::new(daemon.driver.counters.faults)),
+        Property::quiet("Version", "s", |_, _| Variant::new(env!("CARGO_PKG_VERSION"))),
+    ],
+};
+
+/// The string in a variant, as one of a keyword's values.
+pub fn keyword<K: Keyword>(value: &Variant) -> CallResult<K> {
+    let word = if let Variant::Str(word) = value { word.to_string() } else { value.to_string() };
+    K::from_word(&word).map_err(|why| Reason::InvalidValue.because(why).into())
+}
+
+fn set_power(daemon: &mut Daemon, value: &Variant) -> CallResult<()> {
+    daemon.driver.engine.set_power(keyword::<Power>(value)?, daemon.driver.now());
+    Ok(())
+}
+
+fn set_contrast(daemon: &mut Daemon, value: &Variant) -> CallResult<()> {
+    let Variant::F64(contrast) = value else {
+        return Err(Reason::InvalidValue.because("give the contrast as d, from 0.0 to 1.0").into());
+    };
+    Ok(daemon.driver.engine.set_contrast(*contrast)?)
+}

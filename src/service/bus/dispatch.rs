@@ -1,0 +1,144 @@
+//! Routes calls in order, merges neighbouring writes, and gathers what must be sent.
+
+use zbus::Message;
+use zbus::message::{Flags, Header, Type};
+
+use super::call::{Call, CallError, CallResult, sender};
+use super::interface::{Handler, Method};
+use super::object::Object;
+use super::owners::Owners;
+use super::signals::Announcer;
+use super::{BUS_NAME, ROOT_PATH};
+use crate::panel::Reason;
+use crate::service::Daemon;
+use crate::words::{quoted, way_out};
+
+const MAX_CALL_BYTES: usize = 1 << 20;
+
+pub struct Dispatcher {
+    /// Writes that are waiting for the wire, with what each is told if the wire works.
+    staged: Vec<(Message, CallResult<()>)>,
+    outbox: Vec<Message>,
+    announcer: Announcer,
+    owners: Owners,
+}
+
+impl Dispatcher {
+    pub fn new(daemon: &Daemon) -> Self {
+        Self { staged: Vec::new(), outbox: Vec::new(), announcer: Announcer::new(daemon), owners: Owners::default() }
+    }
+
+    pub fn receive(&mut self, daemon: &mut Daemon, message: Message) {
+        if message.message_type() == Type::MethodCall {
+            self.call(daemon, &message);
+        } else if let Some(client) = self.owners.departure(&message) {
+            self.settle(daemon);
+            daemon.driver.engine.client_left(&client, daemon.driver.now());
+            _ = daemon.driver.flush();
+        }
+    }
+
+    /// Puts the staged writes on the wire, and gives the replies and then the signals.
+    pub fn take_messages(&mut self, daemon: &mut Daemon) -> Vec<Message> {
+        self.settle(daemon);
+        self.announcer.announce(daemon, &mut self.outbox);
+        self.owners.drop_idle(&daemon.driver.engine, &mut self.outbox);
+        std::mem::take(&mut self.outbox)
+    }
+
+    fn call(&mut self, daemon: &mut Daemon, message: &Message) {
+        let header = message.header();
+        let call = prepare(daemon, message, &header);
+        let is_write = call.as_ref().is_ok_and(|call| matches!(call.method.handler, Handler::Write(_)));
+        if !is_write {
+            // Nothing may see a write that could still be taken back.
+            self.settle(daemon);
+        }
+        match call.map(|call| (call.method.handler, call)) {
+            Ok((Handler::Write(write), call)) => self.staged.push((message.clone(), write(daemon, &call))),
+            Ok((Handler::Read(read), call)) => self.answer(&header, read(daemon, &call)),
+            Ok((Handler::Act(act), call)) => {
+                // A reload renumbers the elements that waiting events refer to.
+                self.announcer.announce(daemon, &mut self.outbox);
+                let result = act(daemon, &call);
+                _ = daemon.driver.flush();
+                self.answer(&header, result);
+            }
+            Err(error) => self.answer(&header, Err(error)),
+        }
+        if daemon.driver.engine.has_owners() {
+            self.owners.watch(sender(&header), &daemon.driver.engine, &mut self.outbox);
+        }
+    }
+
+    fn settle(&mut self, daemon: &mut Daemon) {
+        if self.staged.is_empty() {
+            return;
+        }
+        let sent = if daemon.driver.engine.has_staged() { daemon.driver.flush() } else { Ok(()) };
+        for (message, staged) in std::mem::take(&mut self.staged) {
+            let header = message.header();
+            let result = staged.and_then(|()| sent.as_ref().map_err(CallError::from).copied());
+            if wants_reply(&header) {
+                self.answer(&header, result.and_then(|()| Ok(Message::method_return(&header).build(&())?)));
+            }
+        }
+    }
+
+    fn answer(&mut self, header: &Header, result: CallResult<Message>) {
+        if wants_reply(header) {
+            self.outbox
+                .extend(result.or_else(|error| Message::error(header, error.name.as_str()).build(&error.message)));
+        }
+    }
+}
+
+fn wants_reply(header: &Header) -> bool {
+    !header.primary().flags().contains(Flags::NO_REPLY_EXPECTED)
+}
+
+fn prepare<'a>(daemon: &Daemon, message: &Message, header: &'a Header<'a>) -> CallResult<Call<'a>> {
+    let object = Object::at(daemon, header.path().map_or("", |path| path.as_str()));
+    let call =
+        Call { header, body: message.body(), object, method: route(daemon, object, header)?, now: daemon.driver.now() };
+    if call.body.len() > MAX_CALL_BYTES {
+        return Err(Reason::LimitExceeded
+            .because(format!("a call may carry {MAX_CALL_BYTES} bytes; send less"))
+            .into());
+    }
+    if call.method.inputs.is_empty() && !call.body.is_empty() {
+        return Err(call.wrong_arguments());
+    }
+    match (object, call.method.handler) {
+        (Object::Layer(layer), Handler::Write(_) | Handler::Act(_))
+            if daemon.driver.engine.layer_owner(layer) != Some(&call.sender()) =>
+        {
+            Err(Reason::NotOwner.because("only the client that opened a layer may change it; open your own").into())
+        }
+        _ => Ok(call),
+    }
+}
+
+fn route(daemon: &Daemon, object: Object, header: &Header) -> CallResult<&'static Method> {
+    let (wanted, member) =
+        (header.interface().map(|name| name.as_str()), header.member().map_or("", |name| name.as_str()));
+    let interfaces =
+        || object.interfaces(daemon).filter(|interface| wanted.is_none_or(|wanted| wanted == interface.name));
+    let methods = || interfaces().flat_map(|interface| interface.methods);
+    methods().find(|method| method.name == member).ok_or_else(|| match wanted {
+        _ if object == Object::Bare => CallError::standard(
+            "UnknownObject",
+            format!("nothing is at this path; use {ROOT_PATH}, or if it was a layer that has gone, open another"),
+        ),
+        Some(wanted) if interfaces().next().is_none() => {
+            let simulator = wanted == format!("{BUS_NAME}.Simulator");
+            let others = way_out(wanted, object.interfaces(daemon).map(|interface| interface.name));
+            let fix = if simulator { "start segmentd with --simulate".to_owned() } else { others };
+            CallError::standard("UnknownInterface", format!("this object has no interface {}; {fix}", quoted(wanted)))
+        }
+        _ => {
+            let fix = way_out(member, methods().map(|method| method.name));
+            CallError::standard("UnknownMethod", format!("there is no method {}; {fix}", quoted(member)))
+        }
+    })
+}

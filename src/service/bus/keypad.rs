@@ -1,0 +1,16 @@
+//! `io.segmentd1.Keypad`.
+
+use zbus::Variant;
+
+use super::interface::{Arguments, Interface, Property};
+
+const KEY: Arguments = "s key, t monotonic_usec";
+
+pub const KEYPAD: Interface = Interface {
+    name: "io.segmentd1.Keypad",
+    methods: &[],
+    signals: &[("KeyPressed", KEY), ("KeyReleased", KEY), ("KeyRepeated", KEY), ("KeyHeld", KEY)],
+    properties: &[Property::announced("Pressed", "as", |daemon, object| {
+        Variant::new(daemon.driver.engine.pressed(Some(&object.audience(daemon))))
+    })],
+};

@@ -1,0 +1,46 @@
+//! `io.segmentd1.Layers`, and `io.segmentd1.Layer` on each object that it opens.
+
+use std::time::Duration;
+
+use zbus::ObjectPath;
+
+use super::interface::{Interface, Method};
+use super::object::{Object, layer_path};
+use crate::engine::Closed;
+
+pub const LAYERS: Interface = Interface {
+    name: "io.segmentd1.Layers",
+    methods: &[Method::act("Open", "i priority, u timeout_ms", "o layer", |daemon, call| {
+        let (priority, timeout_ms): (i32, u32) = call.arguments()?;
+        let timeout = (timeout_ms > 0).then(|| Duration::from_millis(timeout_ms.into()));
+        let layer = daemon.driver.engine.open_layer(call.sender(), priority, timeout, call.now)?;
+        call.reply(&ObjectPath::try_from(layer_path(layer))?)
+    })],
+    signals: &[],
+    properties: &[],
+};
+
+pub const LAYER: Interface = Interface {
+    name: "io.segmentd1.Layer",
+    methods: &[
+        Method::act("Close", "", "", |daemon, call| {
+            if let Object::Layer(layer) = call.object {
+                daemon.driver.engine.close_layer(layer, Closed::Asked, call.now);
+            }
+            call.reply(&())
+        }),
+        Method::act("TakeKeys", "b take", "", |daemon, call| {
+            if let Object::Layer(layer) = call.object {
+                daemon.driver.engine.take_keys(layer, call.arguments()?, call.now);
+            }
+            call.reply(&())
+        }),
+        Method::write("Unset", "s name", |daemon, call| {
+            let element = daemon.panel().find(call.arguments()?)?;
+            daemon.driver.engine.unset(call.object.sheet(), vec![element], call.now);
+            Ok(())
+        }),
+    ],
+    signals: &[("Closed", "s reason")],
+    properties: &[],
+};

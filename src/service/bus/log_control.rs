@@ -1,0 +1,20 @@
+//! `org.freedesktop.LogControl1`, which `systemctl service-log-level` speaks.
+
+use zbus::Variant;
+
+use super::device::keyword;
+use super::interface::{Interface, Property};
+use crate::service::logging;
+use crate::words::Keyword;
+
+pub const LOG_CONTROL: Interface = Interface {
+    name: "org.freedesktop.LogControl1",
+    methods: &[],
+    signals: &[],
+    properties: &[
+        Property::quiet("LogLevel", "s", |_, _| Variant::new(logging::severity().word()))
+            .writable(|_, value| keyword(value).map(logging::set_severity)),
+        Property::quiet("LogTarget", "s", |_, _| Variant::new(logging::target())),
+        Property::quiet("SyslogIdentifier", "s", |_, _| Variant::new("segmentd")),
+    ],
+};

@@ -1,0 +1,132 @@
+//! Turns the engine's events and changed properties into signals, input events and log entries.
+
+use std::collections::BTreeMap;
+
+use sd_notify::NotifyState;
+use serde::Serialize;
+use zbus::wire::DynamicType;
+use zbus::{Message, Variant};
+
+use super::interface::Interface;
+use super::object::{Object, layer_path};
+use super::{ROOT_PATH, device::DEVICE, display::DISPLAY, keypad::KEYPAD, layers::LAYER, lights::LIGHTS};
+use super::{probe::PROBE, standard::PROPERTIES};
+use crate::engine::{Audience, ClientId, Event, KeyAction, KeyEvent, Power};
+use crate::panel::{Element, Kind, Value};
+use crate::service::Daemon;
+use crate::service::health::Health;
+use crate::words::Keyword;
+
+/// Remembers what clients were last told.
+pub struct Announcer {
+    power: Power,
+    contrast: f64,
+    health: Health,
+}
+
+fn signal<T: Serialize + DynamicType>(
+    path: &str,
+    to: Option<&ClientId>,
+    interface: &Interface,
+    member: &str,
+    body: &T,
+) -> zbus::Result<Message> {
+    let builder = Message::signal(path, interface.name, member);
+    match to.filter(|client| !client.0.is_empty()) {
+        Some(client) => builder.destination(&*client.0).build(body),
+        None => builder.build(body),
+    }
+}
+
+/// A layer's signals come from its own path, and go to its owner alone.
+fn tell<T: Serialize + DynamicType>(
+    audience: &Audience,
+    interface: &Interface,
+    member: &str,
+    body: &T,
+) -> zbus::Result<Message> {
+    match audience {
+        Audience::Everyone => signal(ROOT_PATH, None, interface, member, body),
+        Audience::Owner(layer, owner) => signal(&layer_path(*layer), Some(owner), interface, member, body),
+    }
+}
+
+fn properties_changed(
+    audience: &Audience,
+    interface: &Interface,
+    values: BTreeMap<&str, Variant>,
+) -> zbus::Result<Message> {
+    tell(audience, &PROPERTIES, "PropertiesChanged", &(interface.name, values, Vec::<&str>::new()))
+}
+
+fn changed(audience: &Audience, element: &Element, value: &Value) -> Option<Message> {
+    let name = element.name.as_str();
+    match (value, &element.kind) {
+        (Value::Text(text), _) => tell(audience, &DISPLAY, "TextChanged", &(name, text)).ok(),
+        (Value::On(on), _) => tell(audience, &DISPLAY, "IconChanged", &(name, on)).ok(),
+        (Value::Level(level), Kind::Light(_)) => tell(audience, &LIGHTS, "BrightnessChanged", &(name, level)).ok(),
+        (Value::Level(fraction), _) => tell(audience, &DISPLAY, "BarChanged", &(name, fraction)).ok(),
+        (Value::Number { .. } | Value::Strokes(_), _) => None,
+    }
+}
+
+impl Announcer {
+    pub fn new(daemon: &Daemon) -> Self {
+        Self { power: daemon.driver.engine.power(), contrast: daemon.driver.engine.contrast(), health: Health::Ok }
+    }
+
+    pub fn announce(&mut self, daemon: &mut Daemon, outbox: &mut Vec<Message>) {
+        let mut new_pressed: Vec<Audience> = Vec::new();
+        for event in daemon.driver.engine.take_events() {
+            outbox.extend(match event {
+                Event::Changed { audience, element, value } => changed(&audience, &daemon.panel()[element], &value),
+                Event::LayerClosed { layer, owner, why } => {
+                    tell(&Audience::Owner(layer, owner), &LAYER, "Closed", &why.word()).ok()
+                }
+                Event::KeyFound { owner, place } => signal(ROOT_PATH, Some(&owner), &PROBE, "KeyFound", &place).ok(),
+                Event::Key(KeyEvent { action, key, at, audience }) => {
+                    tracing::debug!(segmentd_event = "key", key = key.name, "{action} {}", key.name);
+                    if let Some(code) = key.code.filter(|_| audience == Audience::Everyone) {
+                        daemon.input.report(code, action, at);
+                    }
+                    if matches!(action, KeyAction::Pressed | KeyAction::Released) && !new_pressed.contains(&audience) {
+                        new_pressed.push(audience.clone());
+                    }
+                    tell(&audience, &KEYPAD, action.word(), &(key.name, at.micros())).ok()
+                }
+            });
+        }
+        for audience in new_pressed {
+            let pressed = Variant::new(daemon.driver.engine.pressed(Some(&audience)));
+            outbox.extend(properties_changed(&audience, &KEYPAD, [("Pressed", pressed)].into()));
+        }
+        self.announce_device(daemon, outbox);
+    }
+
+    fn announce_device(&mut self, daemon: &Daemon, outbox: &mut Vec<Message>) {
+        let now = Self { health: daemon.health(), ..Self::new(daemon) };
+        let new_health = now.health.word() != self.health.word();
+        if new_health {
+            now.health.log_after(&self.health);
+            _ = sd_notify::notify(&[NotifyState::Status(&format!(
+                "Health: {} {}",
+                now.health.word(),
+                now.health.detail()
+            ))]);
+        }
+        let differs = |name| match name {
+            "Power" => now.power != self.power,
+            "Contrast" => now.contrast != self.contrast,
+            "Health" => new_health,
+            "HealthDetail" => now.health != self.health,
+            _ => false,
+        };
+        let changed = DEVICE.properties.iter().filter(|property| differs(property.name));
+        let values: BTreeMap<_, _> =
+            changed.map(|property| (property.name, (property.get)(daemon, Object::Root))).collect();
+        if !values.is_empty() {
+            outbox.extend(properties_changed(&Audience::Everyone, &DEVICE, values));
+        }
+        *self = now;
+    }
+}

@@ -1,0 +1,42 @@
+//! What is wrong, if anything.
+
+use crate::engine::KeyFault;
+use crate::words::Keyword;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Health {
+    Ok,
+    Hardware(String),
+    Keys { fault: KeyFault, chip: String },
+    NoInputDevice(String),
+}
+
+impl Health {
+    /// The `Health` property.
+    pub fn word(&self) -> &'static str {
+        match self {
+            Self::Ok => "ok",
+            Self::Hardware(_) => "hardware-error",
+            Self::Keys { fault, .. } => fault.word(),
+            Self::NoInputDevice(_) => "no-input-device",
+        }
+    }
+
+    pub fn detail(&self) -> String {
+        match self {
+            Self::Ok => String::new(),
+            Self::Hardware(why) | Self::NoInputDevice(why) => why.clone(),
+            Self::Keys { fault, chip } => format!("{chip}: {}", fault.diagnosis()),
+        }
+    }
+
+    /// Call it when the word changes, so that a fault that repeats is logged once.
+    pub fn log_after(&self, before: &Self) {
+        let health = self.word();
+        match self {
+            Self::Ok => tracing::info!(segmentd_event = "recovered", health, "recovered from {}", before.word()),
+            Self::Hardware(why) => tracing::error!(segmentd_event = "fault", health, "{why}; retrying"),
+            _ => tracing::warn!(segmentd_event = "fault", health, "{}", self.detail()),
+        }
+    }
+}

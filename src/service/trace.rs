@@ -1,0 +1,62 @@
+//! Writes each transaction as a line: seconds, address and bytes.
+
+use std::fs::File;
+use std::io::Write;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
+
+use crate::chip::{ChipId, Transaction};
+use crate::moment::Moment;
+use crate::panel::Panel;
+
+pub const MAX_TRACE_BYTES: u64 = 64 << 20;
+
+#[derive(Default)]
+pub struct Trace {
+    file: Option<File>,
+    start: Moment,
+    written: u64,
+}
+
+impl Trace {
+    /// It holds key presses, so only its owner may read it.
+    pub fn create(path: &Path, start: Moment) -> Result<Self, String> {
+        let file = File::options().write(true).create(true).truncate(true).mode(0o600).open(path);
+        let file =
+            file.map_err(|error| format!("cannot write the trace {}: {error}; choose another path", path.display()))?;
+        Ok(Self { file: Some(file), start, written: 0 })
+    }
+
+    pub fn record(&mut self, panel: &Panel, chip: ChipId, transaction: &Transaction, now: impl Fn() -> Moment) {
+        let Some(file) = &mut self.file else { return };
+        let is_ambiguous = panel.chips.iter().filter(|other| other.answers_to(transaction.address)).count() > 1;
+        let name = panel[chip].name.as_ref().filter(|_| is_ambiguous).map(|name| format!(" # {name}"));
+        let line = format!("{:.7} {transaction}{}\n", now().since(self.start).as_secs_f64(), name.unwrap_or_default());
+        self.written += line.len() as u64;
+        let result = match self.written <= MAX_TRACE_BYTES {
+            true => file.write_all(line.as_bytes()).map_err(|error| error.to_string()),
+            false => Err(format!("it has reached its limit of {} MiB", MAX_TRACE_BYTES >> 20)),
+        };
+        if let Err(why) = result {
+            tracing::warn!(segmentd_event = "trace-ended", "the trace ends here: {why}; restart to begin a new one");
+            self.file = None;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_trace_ends_on_a_whole_line_at_its_limit() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let panel = crate::panel::test_panel("[[chip]]\nmodel = 'BU91510'");
+        let mut trace =
+            Trace { written: MAX_TRACE_BYTES - 20, ..Trace::create(file.path(), Moment::default()).unwrap() };
+        for _ in 0..3 {
+            trace.record(&panel, ChipId(0), &"41 0F".parse().unwrap(), || Moment::from_micros(1_500_000));
+        }
+        assert_eq!(std::fs::read_to_string(file.path()).unwrap(), "1.5000000 41 0F\n");
+    }
+}

@@ -1,0 +1,91 @@
+//! Shows the keys that have a `code` as a Linux input device. The kernel lifts every key when it goes away.
+
+use std::collections::BTreeSet;
+use std::io::{self, ErrorKind};
+use std::time::Duration;
+
+use evdev::uinput::VirtualDevice;
+use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId, KeyCode};
+
+use crate::engine::KeyAction;
+use crate::moment::Moment;
+use crate::panel::Panel;
+
+/// The package's udev rule matches this.
+const NAME: &str = "segmentd keys";
+const RETRY: Duration = Duration::from_secs(5);
+
+#[derive(Default)]
+pub struct InputDevice {
+    codes: BTreeSet<KeyCode>,
+    device: Option<VirtualDevice>,
+    /// Once for each key that holds it, since keys may share a code.
+    held: Vec<KeyCode>,
+    failure: Option<(String, Moment)>,
+}
+
+impl InputDevice {
+    /// The device stays if its codes do.
+    pub fn configure(&mut self, panel: &Panel, now: Moment) {
+        let codes = panel.keys.iter().filter_map(|key| key.code).collect();
+        if codes != self.codes {
+            *self = Self { codes, ..Self::default() };
+            self.create(now);
+        }
+    }
+
+    fn create(&mut self, now: Moment) {
+        let keys: AttributeSet<KeyCode> = self.codes.iter().copied().collect();
+        let id = InputId::new(BusType::BUS_SPI, 0, 0, 1);
+        let build = || VirtualDevice::builder()?.name(NAME).input_id(id).with_keys(&keys)?.build();
+        match (!self.codes.is_empty()).then(build).transpose() {
+            Ok(device) => (self.device, self.failure) = (device, None),
+            Err(error) => self.fail(&error, now),
+        }
+    }
+
+    fn fail(&mut self, error: &io::Error, now: Moment) {
+        let fix = match error.kind() {
+            ErrorKind::PermissionDenied => "add the daemon's user to the group that owns it, which is usually uinput",
+            _ => "load it with `modprobe uinput`",
+        };
+        self.failure = Some((format!("keys reach D-Bus only; cannot use /dev/uinput: {error}; {fix}"), now + RETRY));
+        self.device = None;
+        self.held.clear();
+    }
+
+    pub fn failure(&self) -> Option<&String> {
+        self.failure.as_ref().map(|(why, _)| why)
+    }
+
+    pub fn deadline(&self) -> Option<Moment> {
+        self.failure.as_ref().map(|(_, retry_at)| *retry_at)
+    }
+
+    pub fn keep_up(&mut self, now: Moment) {
+        if self.deadline().is_some_and(|due| due <= now) {
+            self.create(now);
+        }
+    }
+
+    pub fn report(&mut self, code: KeyCode, action: KeyAction, now: Moment) {
+        let Some(device) = &mut self.device else { return };
+        let place = self.held.iter().position(|&held| held == code);
+        // The kernel drops a value that changes nothing, such as a second key going down on one code.
+        let value = match (action, place) {
+            (KeyAction::Pressed, _) => {
+                self.held.push(code);
+                1
+            }
+            (KeyAction::Released, Some(place)) => {
+                self.held.remove(place);
+                self.held.contains(&code).into()
+            }
+            (KeyAction::Repeated, Some(_)) => 2,
+            _ => return,
+        };
+        if let Err(error) = device.emit(&[InputEvent::new(EventType::KEY.0, code.0, value)]) {
+            self.fail(&error, now);
+        }
+    }
+}
