@@ -1,0 +1,151 @@
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::Outcome;
+use super::report::{Format, bad_input, columns, say};
+use crate::chip::{Duty, Model, built_in_models, built_in_source, runs};
+use crate::panel::MAX_FILE_BYTES;
+use crate::service::read_text;
+use crate::words::{Keyword, list};
+
+const WIDTH: usize = 78;
+
+/// List the built-in chips, or draw one's frames
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  segmentctl chip list
+  segmentctl chip show BU91520 --duty 1/4
+  segmentctl chip show LC75854 --toml > my-chip.toml")]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// List every layout, with what it rests on
+    List {
+        #[command(flatten)]
+        format: Format,
+    },
+    /// Draw a chip's frames with bit counts, to compare with its datasheet
+    Show {
+        /// A model's name, or a chip file
+        model: String,
+        /// Only this duty
+        #[arg(long, value_parser = Duty::from_word)]
+        duty: Option<Duty>,
+        /// Print the chip file, as a start for your own
+        #[arg(long, conflicts_with_all = ["json", "duty"])]
+        toml: bool,
+        #[command(flatten)]
+        format: Format,
+    },
+}
+
+impl Args {
+    pub fn run(self) -> Outcome {
+        match self.command {
+            Command::List { format } => list_chips(format),
+            Command::Show { model: name, duty, toml, format } => {
+                let source = match name.to_ascii_lowercase().ends_with(".toml") {
+                    true => read_text(Path::new(&name), MAX_FILE_BYTES),
+                    false => built_in_source(&name).map(str::to_owned),
+                };
+                let source = source.map_err(bad_input)?;
+                let mut model = Model::parse(&source).map_err(|why| bad_input(format!("{name}: {why}")))?;
+                if let Some(duty) = duty {
+                    model.mode(duty).map_err(bad_input)?;
+                    model.duty.retain(|&other, _| other == duty);
+                }
+                if toml { say(&source) } else { format.print(&model_json(&model), &drawing(&model)) }
+            }
+        }
+    }
+}
+
+fn model_json(model: &Model) -> Value {
+    let layouts = model.duty.iter().rev().map(|(&duty, mode)| {
+        json!({ "duty": duty, "segments": segments(model, duty), "evidence": mode.evidence, "source": mode.source, "frames": mode.frames })
+    });
+    json!({
+        "model": model.name, "maker": model.maker, "write_address": model.write_address.to_string(), "keys": key_count(model),
+        "ports": model.port_count(), "notes": model.notes, "layouts": layouts.collect::<Vec<_>>(),
+    })
+}
+
+fn segments(model: &Model, duty: Duty) -> usize {
+    model.segment_bits(&model.plain_settings(duty)).len()
+}
+
+fn key_count(model: &Model) -> usize {
+    model
+        .keys
+        .as_ref()
+        .map_or(0, |keys| usize::from(keys.rows.values().max().unwrap_or(0)) * usize::from(keys.matrix().inputs))
+}
+
+fn list_chips(format: Format) -> Outcome {
+    let models: Vec<Model> = built_in_models().collect();
+    let mut rows = vec![["model", "duty", "segments", "keys", "ports", "layout from"].map(String::from).to_vec()];
+    for model in &models {
+        for (&duty, mode) in model.duty.iter().rev() {
+            let counts = [segments(model, duty), key_count(model), model.port_count()].map(|count| count.to_string());
+            rows.push([&[model.name.clone(), duty.to_string()], &counts[..], &[mode.evidence.to_string()]].concat());
+        }
+    }
+    let note = "\nA provisional layout is a guess. It reaches real pins only if your config gives `frames`.";
+    format.print(&models.iter().map(model_json).collect(), &(columns(&rows) + note))
+}
+
+fn drawing(model: &Model) -> String {
+    let address = |byte: u8| (0..8).map(|place| (byte >> place & 1).to_string()).collect::<String>();
+    let mut text = format!("{} {}. The first bit on the wire is on the left.\n", model.maker, model.name);
+    text.extend(model.notes.iter().map(|note| format!("{note}\n")));
+    for (duty, mode) in model.duty.iter().rev() {
+        text += &format!("\n{duty} duty: {} ({})\n", mode.evidence, mode.source);
+        text += &format!(
+            "Each frame follows the address {}H, sent as {}.\n",
+            model.write_address,
+            address(model.write_address.0)
+        );
+        for (number, frame) in (1..).zip(&mode.frames) {
+            text += &boxes(&format!("frame {number}"), frame);
+        }
+    }
+    if let Some(keys) = &model.keys {
+        text += &format!(
+            "\nA key read follows the address {}H, sent as {}.\n",
+            keys.read_address,
+            address(keys.read_address.0)
+        );
+        text += &boxes("SDO, with SCL resting low", &keys.frame);
+    }
+    text
+}
+
+/// Each term in a box, with its bit count below.
+fn boxes(title: &str, frame: &str) -> String {
+    let runs = runs(frame);
+    let total: usize = runs.iter().map(|(_, bits)| bits).sum();
+    let count = |is: fn(&str) -> bool| runs.iter().filter(|(term, _)| is(term)).map(|(_, bits)| bits).sum::<usize>();
+    let display =
+        count(|term| term.strip_prefix('D').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit())));
+    let parts = (display > 0)
+        .then(|| format!(" ({})", list([format!("{display} display"), format!("{} other", total - display)])));
+    let mut text = format!("\n  {title}: {total} bits{}\n", parts.unwrap_or_default());
+    let mut rows = [String::from("  │"), String::from("   ")];
+    for (term, bits) in runs {
+        let width = term.len().max(bits.to_string().len());
+        if rows[0].chars().count() + width >= WIDTH {
+            text.extend(
+                std::mem::replace(&mut rows, ["  │".into(), "   ".into()]).map(|row| row.trim_end().to_owned() + "\n"),
+            );
+        }
+        rows[0] += &format!("{term:^width$}│");
+        rows[1] += &format!("{bits:^width$} ");
+    }
+    text.extend(rows.map(|row| row.trim_end().to_owned() + "\n"));
+    text
+}

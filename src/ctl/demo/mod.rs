@@ -1,0 +1,82 @@
+mod radio;
+
+use std::path::Path;
+use std::time::Duration;
+
+use futures_util::{Stream, StreamExt};
+use zbus::Message;
+
+use super::report::{Status, say};
+use super::screen::is_interactive;
+use super::{Client, Outcome, watch};
+use crate::service::{self, Daemon, Order};
+use radio::Radio;
+
+const CONFIG: &str = include_str!("../../../config/car-radio.toml");
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// Run the daemon on a simulated car radio, and play with it in the terminal
+#[derive(clap::Args)]
+#[command(after_help = "It needs no hardware, config or bus. Where there is a session bus, this works beside it:
+  busctl --user call io.segmentd1 /io/segmentd1 io.segmentd1.Display SetText ss main HELLO")]
+pub struct Args {}
+
+impl Args {
+    pub async fn run(self) -> Outcome {
+        let panel = service::parse_panel(CONFIG, Path::new("car-radio.toml"))?;
+        let daemon = Daemon::simulated(panel).map_err(|fault| Status::Fault.because(fault.0))?;
+        let shared = async {
+            let mut bus = service::connect(true).await.ok()?;
+            service::claim_name(&mut bus).await.ok()?;
+            Some((bus, Client::connect(true).await.ok()?))
+        };
+        let shared = if is_interactive() { shared.await } else { None };
+        let note = if shared.is_some() { " · on the session bus" } else { "" };
+        let (bus, client) = match shared {
+            Some(ends) => ends,
+            None => service::connect_privately().await.map(|(bus, client)| (bus, Client(client)))?,
+        };
+        tokio::select! {
+            served = service::serve(daemon, bus, futures_util::stream::pending::<Order>()) => served.map_err(|why| Status::Fault.because(why)),
+            played = play(&client, note) => played,
+        }
+    }
+}
+
+async fn play(client: &Client, note: &str) -> Outcome {
+    let mut keys = client.signals("Keypad").await?;
+    let mut radio = Radio::start(client).await?;
+    if !is_interactive() {
+        return tour(client, &mut radio, &mut keys).await;
+    }
+    let listen = async {
+        while let Some(signal) = keys.next().await {
+            radio.hear(client, &signal).await?;
+        }
+        Ok(())
+    };
+    tokio::select! {
+        watched = watch::live(client, note) => watched,
+        heard = listen => heard,
+    }
+}
+
+/// Presses a few keys on the simulated chip, and prints the glass after each.
+async fn tour(client: &Client, radio: &mut Radio, keys: &mut (impl Stream<Item = Message> + Unpin)) -> Outcome {
+    say("A radio on a simulated BU91520, drawn from the bytes on the wire. In a terminal you can press its keys.")?;
+    watch::print(client).await?;
+    for key in ["next", "band", "up"] {
+        for (down, awaited) in [(true, "KeyPressed"), (false, "KeyReleased")] {
+            client.call("Simulator.SetKey", &(key, down)).await?;
+            while let Ok(Some(signal)) = tokio::time::timeout(PATIENCE, keys.next()).await {
+                radio.hear(client, &signal).await?;
+                if signal.header().member().is_some_and(|member| member == awaited) {
+                    break;
+                }
+            }
+        }
+        say(&format!("\nAfter the key \"{key}\":"))?;
+        watch::print(client).await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,28 @@
+use std::fs;
+use std::path::PathBuf;
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::{Cli, Outcome};
+use crate::service::Options;
+
+/// Write the man pages and shell completions of both programs, for packaging
+#[derive(clap::Args)]
+pub struct Args {
+    folder: PathBuf,
+}
+
+impl Args {
+    pub fn run(self) -> Outcome {
+        fs::create_dir_all(&self.folder)?;
+        for (mut command, name) in [(Cli::command(), "segmentctl"), (Options::command(), "segmentd")] {
+            for shell in [Shell::Bash, Shell::Zsh, Shell::Fish] {
+                clap_complete::generate_to(shell, &mut command.clone(), name, &self.folder)?;
+            }
+            command = command.disable_help_subcommand(true);
+            clap_mangen::generate_to(command, &self.folder)?;
+        }
+        Ok(())
+    }
+}

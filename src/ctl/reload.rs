@@ -1,0 +1,12 @@
+use super::{Client, Outcome};
+
+/// Make the daemon read its config again. A bad one is reported, and not used
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  segmentctl reload")]
+pub struct Args {}
+
+impl Args {
+    pub async fn run(self, client: &Client) -> Outcome {
+        client.call("Device.Reload", &()).await
+    }
+}

@@ -1,0 +1,88 @@
+//! What a command prints, and how it ends.
+
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+use crate::service::LoadError;
+use crate::words::printable;
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Status {
+    /// The reader of our output has gone, which is no fault.
+    Quiet = 0,
+    Fault = 1,
+    BadInput = 2,
+    NoDaemon = 3,
+    NotAllowed = 4,
+}
+
+#[derive(Debug)]
+pub struct Failure {
+    pub status: Status,
+    pub message: String,
+}
+
+impl Status {
+    pub fn because(self, message: impl Into<String>) -> Failure {
+        Failure { status: self, message: message.into() }
+    }
+}
+
+pub fn bad_input(message: String) -> Failure {
+    Status::BadInput.because(message)
+}
+
+impl Failure {
+    pub fn report(self) -> ExitCode {
+        if !self.message.is_empty() {
+            _ = writeln!(io::stderr(), "{}", printable(&self.message));
+        }
+        ExitCode::from(self.status as u8)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        if error.kind() == ErrorKind::BrokenPipe {
+            Status::Quiet.because("")
+        } else {
+            Status::Fault.because(error.to_string())
+        }
+    }
+}
+
+impl From<LoadError> for Failure {
+    fn from(error: LoadError) -> Self {
+        bad_input(error.to_string())
+    }
+}
+
+/// Prints a line in which nothing can steer the terminal.
+pub fn say(text: &str) -> Outcome {
+    Ok(writeln!(io::stdout(), "{}", printable(text.trim_end_matches('\n')))?)
+}
+
+#[derive(clap::Args, Clone, Copy)]
+pub struct Format {
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Format {
+    pub fn print(self, json: &serde_json::Value, words: &str) -> Outcome {
+        if self.json { Ok(writeln!(io::stdout(), "{json}")?) } else { say(words) }
+    }
+}
+
+/// Lines up rows of cells in columns.
+pub fn columns(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+    let widths: Vec<usize> = (0..).map_while(width).collect();
+    let line = |row: &Vec<String>| {
+        row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect::<String>()
+    };
+    rows.iter().map(|row| line(row).trim_end().to_owned() + "\n").collect()
+}

@@ -1,0 +1,111 @@
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use crossterm::event::KeyCode;
+use tokio::time::{Instant, MissedTickBehavior};
+
+use super::draw::Scene;
+use super::draw::terminal::{self, Size};
+use super::report::say;
+use super::screen::{Input, Screen, is_interactive};
+use super::{Client, Outcome};
+
+const FRAME: Duration = Duration::from_millis(40);
+/// A terminal reports no release, so each keystroke is a press of at least this long.
+const TAP: Duration = Duration::from_millis(120);
+
+/// Draw the running panel live in the terminal
+#[derive(clap::Args)]
+#[command(after_help = "On a simulated panel the keyboard presses keys, and space holds the last one down.
+Without a terminal it prints the panel once.
+
+Example:
+  ssh -t pi segmentctl watch")]
+pub struct Args {}
+
+impl Args {
+    pub async fn run(self, client: &Client) -> Outcome {
+        if is_interactive() { live(client, "").await } else { print(client).await }
+    }
+}
+
+pub async fn print(client: &Client) -> Outcome {
+    let rows = terminal::panel(&Scene::fetch(client).await?, &[], Size { rows: usize::MAX, ..Size::PLAIN });
+    say(&rows.iter().map(|row| row.plain() + "\n").collect::<String>())
+}
+
+/// A letter for each key: one from its name if that is free.
+fn shortcuts(scene: &Scene) -> Vec<char> {
+    let mut taken = Vec::new();
+    for key in scene.panel.keys.iter().filter(|_| scene.simulated) {
+        let number = key.name.chars().last().filter(char::is_ascii_digit);
+        let mut choices = number.into_iter().chain(key.name.chars()).chain('a'..='z').chain('0'..='9').chain('A'..='Z');
+        taken.extend(choices.find(|c| c.is_ascii_alphanumeric() && *c != 'q' && !taken.contains(c)));
+    }
+    taken
+}
+
+/// The simulated keys that we hold down, with when each goes up.
+#[derive(Default)]
+struct Fingers {
+    down: BTreeMap<String, Option<Instant>>,
+    last: Option<String>,
+}
+
+impl Fingers {
+    async fn press(&mut self, client: &Client, key: String, span: Option<Duration>) -> Outcome {
+        client.call("Simulator.SetKey", &(&key, true)).await?;
+        self.down.insert(key.clone(), span.map(|span| Instant::now() + span));
+        self.last = Some(key);
+        Ok(())
+    }
+
+    async fn lift(&mut self, client: &Client, is_done: impl Fn(Option<Instant>) -> bool) {
+        for key in self.down.keys().filter(|key| is_done(self.down[*key])).cloned().collect::<Vec<_>>() {
+            self.down.remove(&key);
+            // A reload may have taken the key away. A lost daemon shows at the next picture.
+            _ = client.call("Simulator.SetKey", &(key, false)).await;
+        }
+    }
+}
+
+/// `note` goes on the bottom line.
+pub async fn live(client: &Client, note: &str) -> Outcome {
+    let mut scene = Scene::fetch(client).await?;
+    let (mut screen, mut fingers) = (Screen::open()?, Fingers::default());
+    let mut frames = tokio::time::interval(FRAME);
+    frames.set_missed_tick_behavior(MissedTickBehavior::Skip);
+    loop {
+        let (letters, size) = (shortcuts(&scene), screen.size());
+        let mut rows = terminal::panel(&scene, &letters, Size { rows: size.rows.saturating_sub(1), ..size });
+        let help = if letters.is_empty() { "q quits" } else { "a letter presses its key · space holds it · q quits" };
+        rows.push(terminal::Row::of(format!(" {help}{note}"), terminal::Tone::Label));
+        screen.show(rows)?;
+        let input = tokio::select! {
+            input = screen.input() => input,
+            _ = frames.tick() => Input::Resized,
+        };
+        match input {
+            Input::Quit | Input::Key(KeyCode::Char('q') | KeyCode::Esc) => break,
+            Input::Key(KeyCode::Char(' ')) if fingers.down.values().any(Option::is_none) => {
+                fingers.lift(client, |_| true).await
+            }
+            Input::Key(KeyCode::Char(' ')) => {
+                if let Some(key) = fingers.last.clone() {
+                    fingers.press(client, key, None).await?;
+                }
+            }
+            Input::Key(KeyCode::Char(typed)) => {
+                if let Some((key, _)) = scene.panel.keys.iter().zip(&letters).find(|(_, letter)| **letter == typed) {
+                    let scan = scene.panel[key.chip].keypad.as_ref().map_or(TAP, |keypad| keypad.latest_request);
+                    fingers.press(client, key.name.clone(), Some(TAP.max(scan))).await?;
+                }
+            }
+            Input::Key(_) | Input::Resized => {}
+        }
+        fingers.lift(client, |until| until.is_some_and(|until| until <= Instant::now())).await;
+        scene.refresh(client).await?;
+    }
+    fingers.lift(client, |_| true).await;
+    Ok(())
+}
