@@ -8,6 +8,8 @@ mod engine;
 mod hal;
 mod moment;
 mod panel;
+#[cfg(test)]
+mod samples;
 mod service;
 mod sim;
 mod text;

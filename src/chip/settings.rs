@@ -36,7 +36,7 @@ pub struct Settings {
     pub sleep: Option<u8>,
     pub key_rows: u8,
     pub ports: Vec<PortDrive>,
-    /// The external PWM pin is an input, even while no port follows it.
+    /// The external PWM pin is wired to a source, so it is no segment even while no port follows it.
     pub external_pwm_input: bool,
     pub options: BTreeSet<String>,
 }
@@ -151,14 +151,6 @@ impl Model {
                 (_, None) => {}
             }
         }
-        // With no such bit set, the input would become a segment output and fight the PWM source.
-        if settings.external_pwm_input && !settings.ports.contains(&PortDrive::External) {
-            let unaffected = |&port: &usize| match settings.ports.get(port) {
-                Some(drive) => port < self.pwm_port_count() && !drive.is_pwm(),
-                None => true,
-            };
-            image.control.extend((0..self.port_count()).find(unaffected).and_then(external_bit));
-        }
     }
 
     pub fn settings(&self, image: &Image) -> Result<Settings, String> {
@@ -172,6 +164,7 @@ impl Model {
         let ports = self.ports.as_ref().map_or(Ok(0), |ports| ports.count.read(control))?;
         let inverts_frames = self.frame_inversion_bit.is_some_and(|bit| control.contains(&bit));
         let options = self.options.iter().filter(|(_, option)| control.contains(&option.bit));
+        let ports: Vec<_> = (0..ports.into()).map(|port| self.read_port(image, duty, port)).collect();
         Ok(Settings {
             duty,
             bias: self.bias.read(control)?,
@@ -183,8 +176,8 @@ impl Model {
             segments_on: !control.contains(&self.segments_off_bit),
             sleep: (self.sleep.bits.read(control) != 0).then(|| self.sleep.read(control)).transpose()?,
             key_rows: self.keys.as_ref().map_or(Ok(0), |keys| keys.rows.read(control))?,
-            ports: (0..ports.into()).map(|port| self.read_port(image, duty, port)).collect(),
-            external_pwm_input: self.external_pwm.as_ref().is_some_and(|external| external.bits.read(control) != 0),
+            external_pwm_input: ports.contains(&PortDrive::External),
+            ports,
             options: options.map(|(name, _)| name.clone()).collect(),
         })
     }

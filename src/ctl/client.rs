@@ -11,7 +11,7 @@ use zbus::wire::{DynamicType, Type};
 use zbus::{Connection, Message, MessageStream, OwnedVariant, Variant};
 
 use super::report::{Failure, Outcome, Status};
-use crate::service::{BUS_NAME, ROOT_PATH};
+use crate::service::{BUS_NAME, DEFAULT_CONFIG, ROOT_PATH};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
@@ -46,10 +46,29 @@ impl Client {
     pub async fn connect(session: bool) -> Outcome<Self> {
         let (builder, bus) = if session { (Builder::session(), "session") } else { (Builder::system(), "system") };
         let connection = builder.method_timeout(PATIENCE).build().await;
-        connection.map(Self).map_err(|error| {
+        let client = connection.map(Self).map_err(|error| {
             Status::NoDaemon
                 .because(format!("cannot reach the {bus} bus ({error}), so there is no segmentd to talk to"))
-        })
+        })?;
+        // The bus would wait in vain for a service that has no config to start with.
+        if !session && !std::path::Path::new(DEFAULT_CONFIG).exists() && !client.daemon_is_running().await? {
+            let fix = "write that file, or add --session if it runs on the session bus";
+            return Err(
+                Status::NoDaemon.because(format!("segmentd is not running, and there is no {DEFAULT_CONFIG}; {fix}"))
+            );
+        }
+        Ok(client)
+    }
+
+    /// Unlike a call, this does not start it.
+    pub async fn daemon_is_running(&self) -> Outcome<bool> {
+        let bus = Some("org.freedesktop.DBus");
+        Ok(self
+            .0
+            .call_method(bus, "/org/freedesktop/DBus", bus, "NameHasOwner", &BUS_NAME)
+            .await?
+            .body()
+            .deserialize()?)
     }
 
     /// `member` is as in `"Display.SetText"`.

@@ -62,14 +62,7 @@ impl Args {
 async fn ask_daemon(client: Outcome<Client>) -> Outcome<(Result<String, String>, (String, bool))> {
     let client = client?;
     // A call would start the service, and that drives pins.
-    let bus = "org.freedesktop.DBus";
-    if !client
-        .0
-        .call_method(Some(bus), "/org/freedesktop/DBus", Some(bus), "NameHasOwner", &BUS_NAME)
-        .await?
-        .body()
-        .deserialize::<bool>()?
-    {
+    if !client.daemon_is_running().await? {
         return Err(Status::NoDaemon.because(
             "not running; `systemctl start segmentd` starts it, and `journalctl -u segmentd` says why it stopped",
         ));

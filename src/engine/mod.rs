@@ -138,6 +138,3 @@ impl Engine {
         earliest([own, picture, fades, looks, self.output.next_refresh()])
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -55,13 +55,6 @@ pub fn read<'a>(nodes: Vec<Node<'a>>, chips: &mut [Chip]) -> Vec<(Node<'a>, Kind
             None => lights.push((node, light)),
         }
     }
-    for (node, light) in lights.iter().filter(|(_, light)| light.mode == Mode::External) {
-        let Chip { model, settings, .. } = &chips[light.chip.0];
-        let dimmed = lights.iter().filter(|(_, other)| other.chip == light.chip && other.mode == Mode::Pwm).count();
-        if settings.ports.len() == model.port_count() && dimmed == model.pwm_port_count() {
-            node.report("while it is off, only a spare port can keep the PWM pin an input; free the last port");
-        }
-    }
     lights.into_iter().map(|(node, light)| (node, Kind::Light(light))).collect()
 }
 

@@ -23,4 +23,4 @@ pub use startup::{main, runtime};
 pub use trace::MAX_TRACE_BYTES;
 
 #[cfg(test)]
-mod soak_tests;
+mod tests;

@@ -1,1 +1,97 @@
+//! Drives the simulated pins by hand, as a careless driver would.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::Simulator;
+use crate::chip::{ChipId, Hertz, KeyPosition, Wiring};
+use crate::hal::{Board, Output, Spi};
+use crate::moment::Moment;
+use crate::panel::test_panel;
+
+struct Pins {
+    simulator: Simulator,
+    wiring: Wiring,
+    spi: Box<dyn Spi>,
+    sce: Box<Output>,
+    time: Rc<Cell<Moment>>,
+}
+
+impl Pins {
+    fn new(model: &str) -> Self {
+        let panel = test_panel(&format!("[[chip]]\nmodel = '{model}'"));
+        let (time, wiring) = (Rc::new(Cell::new(Moment::default())), panel.chips[0].wiring.clone());
+        let clock = Rc::clone(&time);
+        let simulator = Simulator::new(&panel.chips, Rc::new(move || clock.get()), 1);
+        Self {
+            spi: simulator.spi(&wiring.spi).unwrap(),
+            sce: simulator.output(&wiring.sce).unwrap(),
+            simulator,
+            wiring,
+            time,
+        }
+    }
+
+    fn send(&mut self, hertz: u32, address: u8, payload: &[u8]) -> Vec<u8> {
+        let mut words: Vec<u8> = payload.iter().map(|byte| byte.reverse_bits()).collect();
+        self.spi.set_clock(Hertz(hertz));
+        self.spi.write(&[address.reverse_bits()]).unwrap();
+        self.sce.set_high().unwrap();
+        self.spi.transfer_in_place(&mut words).unwrap();
+        self.sce.set_low().unwrap();
+        words.into_iter().map(u8::reverse_bits).collect()
+    }
+
+    fn sdo_is_low_at(&self, micros: u64) -> bool {
+        self.time.set(Moment::from_micros(micros));
+        self.simulator.input(self.wiring.sdo.as_ref().unwrap()).unwrap().is_low().unwrap()
+    }
+}
+
+#[test]
+fn each_protocol_violation_is_reported() {
+    for (hertz, address, length, expected) in [
+        (100_000, 0x43, 4, "a read while SDO is high"),
+        (100_000, 0x42, 11, "a frame of 88 bits, where the layout has 96"),
+        (3_200_000, 0x42, 12, "above the limit of 3125000 Hz"),
+        (320_000, 0x43, 4, "above the limit of 312000 Hz"),
+        (100_000, 0x43, 3, "a read of 3 bytes, not 4"),
+    ] {
+        let mut pins = Pins::new("BU91520");
+        pins.send(hertz, address, &vec![0; length]);
+        let violations = pins.simulator.violations();
+        assert!(violations.iter().any(|violation| violation.contains(expected)), "{violations:?}");
+    }
+}
+
+#[test]
+fn memory_is_random_after_power_on_and_inhb_must_wait_for_the_frames() {
+    let pins = Pins::new("BU91510");
+    pins.simulator.output(pins.wiring.inhb.as_ref().unwrap()).unwrap().set_high().unwrap();
+    assert_eq!(pins.simulator.violations(), ["INHb rose before every frame was in"]);
+    let first = pins.simulator.image(ChipId(0)).unwrap().display;
+    pins.simulator.power_cycle();
+    assert_ne!(first, pins.simulator.image(ChipId(0)).unwrap().display);
+}
+
+#[test]
+fn an_address_in_the_wrong_bit_order_is_not_heard() {
+    let mut pins = Pins::new("BU91510");
+    pins.send(100_000, 0x41_u8.reverse_bits(), &[0]);
+    assert!(pins.simulator.violations().is_empty());
+    pins.send(100_000, 0x41, &[0]);
+    assert_eq!(pins.simulator.violations().len(), 1);
+}
+
+#[test]
+fn a_request_comes_9840_clocks_after_a_press_and_again_after_each_read() {
+    let mut pins = Pins::new("BU91520");
+    for direction in [0x00, 0x80, 0x40, 0xc0] {
+        pins.send(100_000, 0x42, &[0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, direction]);
+    }
+    pins.simulator.set_key(ChipId(0), KeyPosition::new(25).unwrap(), true);
+    assert_eq!((pins.sdo_is_low_at(16_399), pins.sdo_is_low_at(16_400)), (false, true));
+    assert_eq!(pins.send(100_000, 0x43, &[0; 4]), [0, 0, 0, 2]);
+    assert_eq!((pins.sdo_is_low_at(32_799), pins.sdo_is_low_at(32_800)), (false, true));
+    assert!(pins.simulator.violations().is_empty());
+}

@@ -106,6 +106,3 @@ async fn interview(client: &Client, session: &mut Session, progress_file: &std::
         }
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -1,0 +1,85 @@
+use super::*;
+
+/// The bits of the bar and the icons.
+fn marks(rig: &Rig) -> Vec<usize> {
+    rig.lit().into_iter().filter(|&bit| bit > 40).collect()
+}
+
+fn blink(rig: &mut Rig, name: &str, on: bool) {
+    let element = rig.panel().find(name).unwrap();
+    rig.request(|engine, now| engine.blink(SheetId::Base, element, on, now)).unwrap();
+}
+
+#[test]
+fn scrolling_pauses_at_both_ends_and_the_same_text_does_not_restart_it() {
+    let config = config("", "").replace("[field.main]", "[field.main]\nscroll-ms = 100\nscroll-pause-ms = 300");
+    let mut rig = Rig::new(&config);
+    let seen = [(); 9].map(|()| {
+        rig.set("main", text("12.34567"));
+        let shown = rig.shown();
+        rig.run(100);
+        shown
+    });
+    assert_eq!(seen, ["12.34", "12.34", "12.34", "2.345", "3456", "4567", "4567", "4567", "12.34"]);
+}
+
+#[test]
+fn everything_blinks_in_phase() {
+    let mut rig = Rig::new(&config("", "[start]\nmain = '8'\nleft = true"));
+    blink(&mut rig, "main", true);
+    rig.run(300);
+    blink(&mut rig, "left", true);
+    let seen = [(); 4].map(|()| {
+        rig.run(250);
+        (rig.shown().trim() == "8", marks(&rig) == [41])
+    });
+    assert_eq!(seen, [(false, false), (false, false), (true, true), (true, true)]);
+}
+
+#[test]
+fn timers_stop_when_nothing_moves() {
+    let mut rig = Rig::new(&format!("refresh-ms = 0\n{}", config(WITH_SDO_LINE, "")));
+    rig.set("main", text("123456"));
+    blink(&mut rig, "main", true);
+    rig.try_set(SheetId::Base, "back", Value::Level(1.0), 500).unwrap();
+    rig.tap("a");
+    assert!(rig.run(2000) > 0);
+    rig.set("main", text("1234"));
+    blink(&mut rig, "main", false);
+    assert_eq!(rig.driver.deadline(), None);
+}
+
+#[test]
+fn an_idle_panel_wakes_only_for_its_refresh() {
+    let mut rig = Rig::new(&config(WITH_SDO_LINE, ""));
+    rig.run(100);
+    let frames = rig.driver.counters.frames_sent;
+    assert!(rig.run(60_000) <= 60);
+    assert_eq!(rig.driver.counters.frames_sent - frames, 30 * 4);
+}
+
+#[test]
+fn a_bar_lights_the_nearest_number_of_steps() {
+    let mut rig = Rig::new(&config("", ""));
+    for (fraction, lit) in [(0.6, &[45, 46][..]), (1.0, &[45, 46, 47, 48]), (0.0, &[])] {
+        rig.set("level", Value::Level(fraction));
+        assert_eq!(marks(&rig), lit);
+    }
+}
+
+#[test]
+fn a_stop_leaves_the_stop_screen_or_else_darkness() {
+    for (stop, shown, ports) in [("", "    ", &[][..]), ("[stop]\nmain = '1'\nled = true", "1   ", &[0.0, 1.0])] {
+        let mut rig = Rig::new(&config("", &format!("[start]\nmain = '88'\nback = 1.0\n{stop}")));
+        assert_eq!(rig.shown(), "88  ");
+        rig.driver.stop();
+        assert_eq!((rig.shown().as_str(), &rig.ports()[..]), (shown, ports));
+    }
+}
+
+#[test]
+fn a_chip_without_inhb_is_dark_after_a_stop_too() {
+    let mut rig = Rig::new(&config(POLLED, "[start]\nmain = '88'\nback = 1.0\nled = true"));
+    rig.driver.stop();
+    assert_eq!(rig.outputs(0), (vec![], vec![0.0, 0.0]));
+}

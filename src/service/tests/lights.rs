@@ -1,0 +1,82 @@
+use super::*;
+use crate::chip::{Image, PortDrive, Transaction};
+use crate::engine::Power;
+
+const ROHM: [&str; 5] = ["BU91510", "BU91520", "BU91530", "BU91600FUV", "BU91600FV"];
+
+#[test]
+fn off_and_full_are_exact_and_no_frame_on_the_way_flashes() {
+    let levels = [0.0, 0.25, 0.75, 1.0];
+    for model in ROHM {
+        let config = format!(
+            "[[chip]]\nmodel = '{model}'\n[light.a]\nport = 1\ncurve = 'linear'\n[light.b]\nport = 2\ncurve = 'linear'"
+        );
+        let (panel, now, mut random) = (test_panel(&config), Moment::default(), fastrand::Rng::with_seed(5));
+        let (chip, mut engine) = (&panel.chips[0], Engine::new(Rc::clone(&panel), now));
+        let (mut image, mut before) = (Image::default(), [0.0; 2]);
+        let frames = |engine: &mut Engine| {
+            engine.frames(now).into_iter().flat_map(|(_, frames)| frames).collect::<Vec<Transaction>>()
+        };
+        frames(&mut engine).iter().for_each(|frame| _ = chip.layout.decode(&frame.payload, &mut image).unwrap());
+        for _ in 0..200 {
+            let after = [(); 2].map(|()| random.choice(levels).unwrap());
+            engine
+                .set(SheetId::Base, panel.element_ids().zip(after.map(Value::Level)).collect(), Duration::ZERO, now)
+                .unwrap();
+            for frame in frames(&mut engine) {
+                chip.layout.decode(&frame.payload, &mut image).unwrap();
+                let ports = chip.outputs(&image).1;
+                assert!(
+                    (0..2).all(|port| [before[port], after[port]].contains(&ports[port])),
+                    "{model}: {before:?} {ports:?} {after:?}"
+                );
+            }
+            assert_eq!(chip.outputs(&image).1, after, "{model}");
+            before = after;
+        }
+    }
+}
+
+#[test]
+fn text_and_clear_leave_the_lights_alone() {
+    let mut rig = Rig::new(&config("", "[start]\nback = 0.5\nled = true"));
+    rig.set("main", text("8.8.8.8."));
+    assert_eq!(rig.ports(), [0.5, 1.0]);
+    rig.request(|engine, now| engine.clear(SheetId::Base, now));
+    assert_eq!(rig.outputs(0), (vec![], vec![0.5, 1.0]));
+}
+
+#[test]
+fn a_fade_rises_along_the_perceptual_curve() {
+    let mut rig = Rig::new(&config("", ""));
+    rig.try_set(SheetId::Base, "back", Value::Level(1.0), 1000).unwrap();
+    let seen = [(); 10].map(|()| {
+        rig.run(100);
+        rig.ports()[0]
+    });
+    // A CIE lightness of 50 is 18.4% of the light.
+    assert!(seen.is_sorted() && (seen[4] - 0.184).abs() < 0.004 && seen[9] == 1.0, "{seen:?}");
+}
+
+#[test]
+fn an_external_light_passes_the_input_on_or_is_low() {
+    let mut rig = Rig::new("[[chip]]\nmodel = 'BU91600FV'\n[light.l]\nport = 7\nmode = 'external'");
+    for (level, drive) in [(1.0, PortDrive::External), (0.0, PortDrive::Low)] {
+        rig.set("l", Value::Level(level));
+        assert_eq!(rig.settings().ports[6], drive);
+    }
+}
+
+#[test]
+fn an_idle_panel_dims_then_sleeps_and_a_key_brings_it_back() {
+    let mut rig = Rig::new(&config(
+        "",
+        "[start]\nmain = '1'\nback = 1.0\n[power]\ndim-after-ms = 5000\ndim-level = 0.25\nsleep-after-ms = 9000",
+    ));
+    for (millis, power, level) in [(4900, Power::On, 1.0), (2000, Power::On, 0.25), (2200, Power::Sleep, 0.0)] {
+        rig.run(millis);
+        assert_eq!((rig.driver.engine.power(), rig.ports()[0]), (power, level));
+    }
+    rig.tap("a");
+    assert_eq!((rig.strokes().as_str(), rig.shown().as_str(), rig.ports()[0]), ("+a -a", "1   ", 1.0));
+}
