@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use zbus::connection::Builder;
 use zbus::wire::{DynamicType, Type};
-use zbus::{Connection, Message, MessageStream, OwnedVariant, Variant};
+use zbus::{Connection, DBusError, Message, MessageStream, OwnedVariant, Variant};
 
 use super::report::{Failure, Outcome, Status};
 use crate::service::{BUS_NAME, DEFAULT_CONFIG, ROOT_PATH};
@@ -16,24 +16,27 @@ use crate::service::{BUS_NAME, DEFAULT_CONFIG, ROOT_PATH};
 const PATIENCE: Duration = Duration::from_secs(10);
 const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
 const NO_DAEMON: &str = "start it with `systemctl start segmentd`, or add --session if it runs on the session bus";
+const JOIN_GROUP: &str = "run `sudo adduser $USER segmentd` and log in again";
 
 pub struct Client(pub Connection);
 
 impl From<zbus::Error> for Failure {
     fn from(error: zbus::Error) -> Self {
-        let zbus::Error::MethodError(name, text, _) = &error else {
-            return Status::NoDaemon.because(format!("segmentd does not answer ({error}); {NO_DAEMON}"));
+        let (name, text) = match &error {
+            zbus::Error::MethodError(name, text, _) => (name.to_string(), text.as_deref()),
+            zbus::Error::FDO(standard) => (standard.name().to_string(), standard.description()),
+            _ => return Status::NoDaemon.because(format!("segmentd does not answer ({error}); {NO_DAEMON}")),
         };
-        let text = text.clone().unwrap_or_default();
-        match name.as_str().strip_prefix("io.segmentd1.Error.") {
-            Some("Hardware") => Status::Fault.because(text),
-            Some(_) => Status::BadInput.because(text),
-            None if !name.as_str().ends_with(".AccessDenied") => {
-                Status::NoDaemon.because(format!("segmentd is not running ({text}); {NO_DAEMON}"))
+        let text = text.unwrap_or_default();
+        match name.rsplit('.').next().unwrap_or_default() {
+            "Hardware" => Status::Fault.because(text),
+            _ if name.starts_with(BUS_NAME) => Status::BadInput.because(text),
+            // The bus's own refusal, in the words of dbus-daemon and of dbus-broker.
+            "AccessDenied" if text.starts_with("Rejected") || text.starts_with("Sender is not") => {
+                Status::NotAllowed.because(format!("only root and the segmentd group may use the panel; {JOIN_GROUP}"))
             }
-            None if text.starts_with("Rejected") || text.starts_with("Sender is not") => Status::NotAllowed
-                .because("only root and the segmentd group may use the panel; run `sudo adduser $USER segmentd` and log in again"),
-            None => Status::NotAllowed.because(text),
+            "AccessDenied" => Status::NotAllowed.because(text),
+            _ => Status::NoDaemon.because(format!("segmentd is not running ({text}); {NO_DAEMON}")),
         }
     }
 }

@@ -79,8 +79,12 @@ fn extend_cell(list: &mut Item, number: usize, strokes: &[(Strokes, String)]) ->
         }
         other => {
             let cells = other.as_array_mut()?;
-            (cells.len()..number)
-                .for_each(|_| cells.push_formatted(Value::from(InlineTable::new()).decorated("\n  ", "")));
+            for _ in cells.len()..number {
+                // What follows the last comma may be a comment on the cell before it.
+                let before = format!("{}\n  ", cells.trailing().as_str().unwrap_or_default().trim_end());
+                cells.push_formatted(Value::from(InlineTable::new()).decorated(before, ""));
+                cells.set_trailing("\n");
+            }
             cells.get_mut(number - 1)?.as_inline_table_mut()?
         }
     };

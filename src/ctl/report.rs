@@ -64,6 +64,12 @@ pub fn say(text: &str) -> Outcome {
     Ok(writeln!(io::stdout(), "{}", printable(text.trim_end_matches('\n')))?)
 }
 
+/// JSON escapes only the first 32 control characters by itself.
+pub fn printable_json(json: &serde_json::Value) -> String {
+    let escaped = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
+    json.to_string().chars().map(escaped).collect()
+}
+
 #[derive(clap::Args, Clone, Copy)]
 pub struct Format {
     /// Print JSON
@@ -73,7 +79,7 @@ pub struct Format {
 
 impl Format {
     pub fn print(self, json: &serde_json::Value, words: &str) -> Outcome {
-        if self.json { Ok(writeln!(io::stdout(), "{json}")?) } else { say(words) }
+        if self.json { say(&printable_json(json)) } else { say(words) }
     }
 }
 

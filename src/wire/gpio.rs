@@ -96,7 +96,8 @@ fn find(name: &LineName) -> Result<(Line, PathBuf), Fault> {
 /// Who holds the line, if anyone does.
 fn holder(line: &Line, name: &LineName) -> Result<Option<String>, Fault> {
     let info = line.info().map_err(|error| fault(name, format!("{error}; the kernel needs CONFIG_GPIO_CDEV_V1=y")))?;
-    Ok(info.is_used().then(|| info.consumer().unwrap_or("the kernel").to_owned()))
+    // `is_used` is also true of a free line that was left as an output.
+    Ok(info.is_kernel().then(|| info.consumer().unwrap_or("the kernel").to_owned()))
 }
 
 fn busy(name: &LineName, holder: &str) -> Fault {

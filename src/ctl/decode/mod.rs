@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::Outcome;
 use super::draw::Scene;
-use super::report::{Format, bad_input};
+use super::report::{Format, bad_input, printable_json};
 use crate::chip::ClockIdle;
 use crate::service::{DEFAULT_CONFIG, MAX_TRACE_BYTES, load_panel, read_text};
 use crate::words::{Keyword, counted, printable};
@@ -50,7 +50,7 @@ impl Args {
             .map_err(|why| bad_input(format!("{}: {why}", self.trace.display())))?;
         let mut output = BufWriter::new(std::io::stdout());
         let mut print = |entry: Entry| match self.format.json {
-            true => writeln!(output, "{}", entry.json()),
+            true => writeln!(output, "{}", printable_json(&entry.json())),
             false => writeln!(output, "{}", printable(&entry.words())),
         };
         for record in records {
