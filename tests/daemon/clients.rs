@@ -1,0 +1,60 @@
+//! The examples in other languages.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::bus::{Process, wait_until};
+use crate::panel::{CTL, Panel, config, outcome};
+
+const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples");
+
+fn check(command: impl FnOnce(&Panel) -> Command) {
+    let mut panel = Panel::start(&config());
+    let _client = Process::spawn(&mut command(&panel));
+    panel.await_glass("D9 D10 D11 D12 D13 D14 D15 D17 D18 D19 D24 D25 D26 D27 D28 D30 D31");
+    wait_until("the backlight", || panel.backlight() == 0.25);
+    // It may not be listening yet, so press until it is.
+    wait_until("the key's name", || {
+        for down in [true, false] {
+            panel.key("1", down);
+            wait_until("the key", || panel.client.property::<Vec<String>>("Keypad.Pressed").is_empty() != down);
+        }
+        panel.glass() == "D10 D11"
+    });
+}
+
+#[test]
+#[ignore = "needs python3-dbus and python3-gi"]
+fn python() {
+    check(|panel| panel.bus.command(format!("{EXAMPLES}/panel.py")));
+}
+
+#[test]
+#[ignore = "needs libsystemd-dev"]
+fn c() {
+    check(|panel| {
+        let flags = "-Wall -Wextra -Werror -lsystemd -o client".split(' ');
+        assert_eq!(outcome(panel.bus.command("cc").arg(format!("{EXAMPLES}/panel.c")).args(flags)), (0, String::new()));
+        panel.bus.command(panel.bus.path("client"))
+    });
+}
+
+#[test]
+#[ignore = "needs npm install in examples"]
+fn javascript() {
+    check(|panel| {
+        let mut node = panel.bus.command("node");
+        node.arg(format!("{EXAMPLES}/panel.js"));
+        node
+    });
+}
+
+#[test]
+fn shell() {
+    check(|panel| {
+        let mut script = panel.bus.command(format!("{EXAMPLES}/panel.sh"));
+        script
+            .env("PATH", format!("{}:{}", Path::new(CTL).parent().unwrap().display(), std::env::var("PATH").unwrap()));
+        script
+    });
+}

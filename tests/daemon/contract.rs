@@ -1,0 +1,191 @@
+//! The members, bytes and errors that clients rely on.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use roxmltree::{Document, Node, ParsingOptions};
+use zbus::wire::OwnedObjectPath;
+use zbus::{OwnedVariant, Variant};
+
+use crate::client::{NAME, ROOT, request, unanswered};
+use crate::panel::{DIGITS, Panel, config, key_words, outcome};
+
+const XML: &str = include_str!("../../dbus/io.segmentd1.xml");
+
+fn parse(xml: &str) -> Document<'_> {
+    Document::parse_with_options(xml, ParsingOptions { allow_dtd: true, ..Default::default() }).unwrap()
+}
+
+/// A line for each member of our interfaces, with everything in it.
+fn members(xml: &str) -> BTreeSet<String> {
+    let attributes = |node: Node| {
+        node.attributes().map(|attribute| format!("{}={} ", attribute.name(), attribute.value())).collect::<String>()
+    };
+    let line = |member: Node| {
+        let interface =
+            member.parent_element()?.attribute("name").filter(|name| member.is_element() && name.starts_with(NAME))?;
+        Some(format!(
+            "{interface} {:?} {}",
+            member.tag_name(),
+            member.descendants().map(attributes).collect::<String>()
+        ))
+    };
+    parse(xml).descendants().filter_map(line).collect()
+}
+
+#[test]
+fn the_xml_equals_the_live_service_and_documents_every_member() {
+    let mut panel = Panel::start(&config());
+    let layer: OwnedObjectPath = panel.client.ask("Layers.Open", &(0, 0_u32));
+    let introspect = |path| {
+        members(
+            &panel
+                .client
+                .try_at(path, "Introspectable.Introspect", &())
+                .unwrap()
+                .body()
+                .deserialize::<String>()
+                .unwrap(),
+        )
+    };
+    let live: BTreeSet<_> = [ROOT, &layer].into_iter().flat_map(introspect).collect();
+    assert_eq!(live.symmetric_difference(&members(XML)).collect::<Vec<_>>(), [""; 0]);
+    assert!(live.len() > 40);
+    for node in parse(XML)
+        .descendants()
+        .filter(|node| ["interface", "method", "signal", "property"].contains(&node.tag_name().name()))
+    {
+        assert!(node.prev_siblings().nth(2).is_some_and(|before| before.is_comment()), "{node:?}");
+    }
+}
+
+#[test]
+fn busctl_puts_the_datasheets_bytes_in_the_trace() {
+    let panel = Panel::start(&format!("refresh-ms = 0\n[[chip]]\nmodel = 'BU91510'\n{DIGITS}"));
+    let call = "--user call io.segmentd1 /io/segmentd1 io.segmentd1.Display SetText ss main 87.9";
+    assert_eq!(outcome(panel.bus.command("busctl").args(call.split(' '))), (0, String::new()));
+    let trace = panel.read("t.txt");
+    // 8 is a to g, 7. is a b c dp, and 9 lacks e. The rest is Figure 7 with FC = 011.
+    assert_eq!(
+        trace.lines().skip(4).map(|line| line.split_once(' ').unwrap().1).collect::<Vec<_>>(),
+        [
+            "41 00 7F 87 6F 00 00 00 00 06",
+            "41 00 00 00 00 00 00 00 00 80",
+            "41 00 00 00 00 00 00 00 00 40",
+            "41 00 00 00 00 00 00 00 00 C0"
+        ]
+    );
+    assert!(panel.ctl("decode --config panel.toml t.txt").1.contains("main \"87.9\""));
+}
+
+#[test]
+fn a_key_is_pressed_repeated_held_and_released_with_or_without_an_sdo_line() {
+    for wiring in ["", "spi = '/dev/spi'\nsce = 25"] {
+        let mut panel = Panel::start(&format!(
+            "[[chip]]\nmodel = 'BU91520'\n{wiring}\n[key]\nseek = 'KD25'\n[keypad]\nrepeat-delay-ms = 10\nrepeat-ms = 60000\nhold-ms = 50"
+        ));
+        panel.client.subscribe("Keypad");
+        panel.key("seek", true);
+        assert_eq!(
+            [(); 3].map(|()| key_words(panel.client.signal())),
+            ["KeyPressed seek", "KeyRepeated seek", "KeyHeld seek"]
+        );
+        assert_eq!(panel.client.property::<Vec<String>>("Keypad.Pressed"), ["seek"]);
+        panel.key("seek", false);
+        assert_eq!(key_words(panel.client.signal()), "KeyReleased seek");
+        assert!(!panel.read("log").contains("seek"));
+    }
+}
+
+#[test]
+fn an_update_is_one_write_with_signals_and_reads_back() {
+    let mut panel = Panel::start(&format!("refresh-ms = 0\n{}", config()));
+    ["Display", "Lights"].iter().for_each(|interface| panel.client.subscribe(interface));
+    let values: BTreeMap<String, Variant> =
+        [("backlight", 0.5.into()), ("main", "1".into()), ("signal", 0.5.into()), ("stereo", true.into())]
+            .map(|(name, value)| (name.into(), value))
+            .into();
+    panel.client.call("Display.Update", &values);
+    assert_eq!((panel.glass().as_str(), panel.backlight()), ("D10 D11 D40 D41", 0.5));
+    assert_eq!(panel.client.property::<u64>("Device.FramesSent"), 8);
+    let signals = [(); 4].map(|()| panel.client.signal().header().member().unwrap().to_string());
+    assert_eq!(signals, ["BrightnessChanged", "TextChanged", "BarChanged", "IconChanged"]);
+    let state: BTreeMap<String, OwnedVariant> = panel.client.ask("Display.GetState", &());
+    assert!(state.iter().map(|(name, value)| (name, &**value)).eq(&values), "{state:?}");
+}
+
+#[test]
+fn a_refused_call_is_named_says_what_would_work_and_changes_nothing() {
+    let mut panel = Panel::start(&config());
+    panel.client.call("Display.SetText", &("main", "1"));
+    let half_good = BTreeMap::from([("main", Variant::new("2")), ("stereo", Variant::new("yes"))]);
+    let set = |name, value: Variant| request(ROOT, "Properties.Set").build(&("io.segmentd1.Device", name, value));
+    for (call, expected) in [
+        (
+            request(ROOT, "Display.SetText").build(&("mian", "2")),
+            "io.segmentd1.Error.UnknownName: there is no field \"mian\"; did you mean \"main\"?",
+        ),
+        (
+            request(ROOT, "Display.SetText").build(&("main", "1234")),
+            "io.segmentd1.Error.DoesNotFit: field main: \"1234\" is too long for 3 cells",
+        ),
+        (
+            request(ROOT, "Display.SetText").build(&("main", "x".repeat(4097))),
+            "io.segmentd1.Error.LimitExceeded: field main: 4097 bytes",
+        ),
+        (
+            request(ROOT, "Display.SetText").build(&("main", "x".repeat(2 << 20))),
+            "io.segmentd1.Error.LimitExceeded: a call may carry",
+        ),
+        (
+            request(ROOT, "Display.SetBar").build(&("signal", f64::NAN)),
+            "io.segmentd1.Error.InvalidValue: bar signal: give it a number from",
+        ),
+        (
+            request(ROOT, "Display.SetStrokes").build(&("main", vec!["h"])),
+            "io.segmentd1.Error.DoesNotFit: field main: cell 1 lacks h",
+        ),
+        (
+            request(ROOT, "Display.Update").build(&half_good),
+            "io.segmentd1.Error.InvalidValue: icon stereo: give it true or false",
+        ),
+        (set("Contrast", 0.5.into()), "io.segmentd1.Error.Unsupported: no chip of this panel has contrast steps"),
+        (
+            set("Power", "off".into()),
+            "io.segmentd1.Error.InvalidValue: \"off\" is not a choice; use one of: on, blank, sleep",
+        ),
+        (set("Health", "ok".into()), "org.freedesktop.DBus.Error.PropertyReadOnly"),
+        (
+            request(ROOT, "Display.SetText").build(&"main"),
+            "org.freedesktop.DBus.Error.InvalidArgs: call it as SetText(s field, s text)",
+        ),
+        (
+            request(ROOT, "Display.SetTxt").build(&()),
+            "org.freedesktop.DBus.Error.UnknownMethod: there is no method \"SetTxt\"; did you",
+        ),
+    ] {
+        let error = panel.client.exchange(call.unwrap()).unwrap_err();
+        assert!(error.starts_with(expected), "{error}");
+        assert_eq!(panel.glass(), "D10 D11");
+    }
+}
+
+#[test]
+fn pipelined_calls_take_effect_in_order_and_share_writes() {
+    let mut panel = Panel::start(&format!("refresh-ms = 0\n{}", config()));
+    panel.client.subscribe("Display");
+    let texts: Vec<_> = (0..500).map(|number| number.to_string()).collect();
+    panel.client.send(&texts.iter().map(|text| unanswered("Display.SetText", &("main", text))).collect::<Vec<_>>());
+    let heard = texts.iter().map(|_| panel.client.signal().body().deserialize::<(String, String)>().unwrap().1);
+    assert_eq!(heard.collect::<Vec<_>>(), texts);
+    assert!(panel.client.property::<u64>("Device.FramesSent") < 500 * 4 / 2);
+}
+
+#[test]
+fn a_change_of_power_is_announced() {
+    let mut panel = Panel::start(&config());
+    panel.client.subscribe("Properties");
+    assert_eq!(panel.ctl("power sleep").0, 0);
+    let (interface, changed, _): (String, BTreeMap<String, OwnedVariant>, Vec<String>) =
+        panel.client.signal().body().deserialize().unwrap();
+    assert_eq!((interface.as_str(), &*changed["Power"]), ("io.segmentd1.Device", &Variant::new("sleep")));
+}

@@ -1,0 +1,17 @@
+//! Both programs as their users run them, each test on a bus of its own.
+
+#[path = "../support/bus.rs"]
+mod bus;
+#[path = "../support/client.rs"]
+mod client;
+mod panel;
+mod terminal;
+
+mod clients;
+mod commands;
+mod contract;
+mod faults;
+mod layers;
+mod lifecycle;
+mod screens;
+mod walk;
