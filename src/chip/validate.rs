@@ -2,7 +2,7 @@
 
 use super::model::{Choice, Keys, Pwm, Rate};
 use super::{Bit, KeyPosition, Model, Pin};
-use crate::words::printable;
+use crate::words::{printable, quoted};
 
 const FORMAT: u32 = 1;
 
@@ -14,7 +14,9 @@ impl Model {
     pub fn parse(text: &str) -> Result<Self, String> {
         let model: Self = toml::from_str(text).map_err(|error| {
             let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-            printable(&format!("line {}: {}", before.matches('\n').count() + 1, error.message()))
+            let index = before.matches('\n').count();
+            let source = quoted(text.lines().nth(index).unwrap_or_default());
+            printable(&format!("line {}, {source}: {}", index + 1, error.message()))
         })?;
         model.validate().map_err(|why| printable(&why))?;
         Ok(model)

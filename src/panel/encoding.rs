@@ -11,6 +11,9 @@ pub fn decode_text(bytes: &[u8]) -> Result<String, String> {
         () if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
         () => (WINDOWS_1252, 0),
     });
+    if let Some(line) = line_in_unknown_code_page(bytes).filter(|_| encoding == WINDOWS_1252) {
+        return Err(format!("line {line} is not UTF-8, and its code page cannot be told; save the file as UTF-8"));
+    }
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..]);
     match text {
         Some(text) if !text.contains('\0') => {
@@ -18,4 +21,10 @@ pub fn decode_text(bytes: &[u8]) -> Result<String, String> {
         }
         _ => Err("it is not text in UTF-8 or UTF-16; save it as UTF-8 text".to_owned()),
     }
+}
+
+/// A lone no-break space, °, ± or µ is the same byte in every European code page. Anything else would be a guess.
+fn line_in_unknown_code_page(bytes: &[u8]) -> Option<usize> {
+    let is_unsure = |run: &[u8]| !matches!(run, [] | [0xa0 | 0xb0 | 0xb1 | 0xb5]);
+    bytes.split(|&byte| byte == b'\n').position(|line| line.split(u8::is_ascii).any(is_unsure)).map(|index| index + 1)
 }

@@ -81,8 +81,8 @@ pub fn read<'a>(text: &'a str, given: &[String]) -> Result<impl Iterator<Item = 
 
 fn levels(row: &csv::StringRecord, columns: &Columns) -> Result<Levels, String> {
     let level = |column: usize| match row.get(column).unwrap_or_default() {
-        "0" => Ok(false),
-        "1" => Ok(true),
+        "0" | "0.0" => Ok(false),
+        "1" | "1.0" => Ok(true),
         other => Err(format!("column {} holds {}, not a level; export 0 and 1", column + 1, quoted(other))),
     };
     let [sce, scl, sdi] = columns.lines.map(level);

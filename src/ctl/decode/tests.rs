@@ -46,6 +46,7 @@ fn a_trace_is_told_in_words() {
 
 #[test]
 fn an_analysers_csv_reads_like_the_trace() {
+    assert_eq!(words(&levels(",").replace(",0", ",0.0").replace(",1", ",1.0")), words(TRACE));
     for separator in [",", ", ", ";", "\t"] {
         assert_eq!(words(&format!("exported\n\n{}", levels(separator))), words(TRACE));
     }

@@ -14,6 +14,8 @@ const SMALL_HEIGHT: usize = 24;
 const LETTER_WIDTH: usize = 12;
 const STEP_PITCH: usize = 13;
 const GAP: usize = 22;
+/// Wide enough that two fields do not read as one number.
+const FIELD_GAP: usize = 70;
 const MARGIN: usize = 36;
 const LEAST_ROOM: usize = 680;
 const UNLIT_GLASS: [f64; 3] = [150.0, 160.0, 140.0];
@@ -158,8 +160,8 @@ pub fn panel(scene: &Scene) -> String {
     small.extend(scene.strays().into_iter().map(|name| (name.clone(), word(&name, "on"))));
     let room = fields.iter().map(|(_, part)| part.width).fold(LEAST_ROOM, usize::max);
     let (mut body, mut width, mut y) = (String::new(), 0, 0);
-    for (parts, height) in [(fields, CELL_HEIGHT), (small, SMALL_HEIGHT)] {
-        for row in flow(parts, |(_, part)| part.width, GAP, room) {
+    for (parts, height, gap) in [(fields, CELL_HEIGHT, FIELD_GAP), (small, SMALL_HEIGHT, GAP)] {
+        for row in flow(parts, |(_, part)| part.width, gap, room) {
             let mut x = 0;
             for (name, part) in row {
                 _ = writeln!(
@@ -169,7 +171,7 @@ pub fn panel(scene: &Scene) -> String {
                     part.svg
                 );
                 width = width.max(x + part.width);
-                x += part.width + GAP;
+                x += part.width + gap;
             }
             y += height + GAP / 2;
         }

@@ -25,11 +25,17 @@ pub fn cell_name((row, column): (u32, u32)) -> String {
     format!("{}{}", letters.iter().rev().collect::<String>(), u64::from(row) + 1)
 }
 
+/// East Asian spreadsheets often hold full-width letters and digits.
+fn narrow(character: char) -> char {
+    let is_wide = ('！'..='～').contains(&character);
+    char::from_u32(u32::from(character) - if is_wide { 0xfee0 } else { 0 }).unwrap_or(character)
+}
+
 impl Grid {
     fn put(&mut self, at: (u32, u32), text: &str) -> Result<(), String> {
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}');
         if !text.is_empty() {
-            self.cells.insert(at, text.to_owned());
+            self.cells.insert(at, text.chars().map(narrow).collect());
         }
         if self.cells.len() > MAX_CELLS {
             Err(format!("it has more than {MAX_CELLS} cells; keep only the pin table"))

@@ -55,24 +55,30 @@ fn read(grid: &Grid, turned: bool) -> Reading {
         let (row, column) = if turned { (column, row) } else { (row, column) };
         rows.entry(row).or_default().insert(column, text);
     }
+    let has_pins = |cells: &BTreeMap<u32, &str>| cells.values().any(|text| pin(text).is_some());
     let mut reading = Reading::default();
     let mut headings: Option<&BTreeMap<u32, &str>> = None;
     for (&row, cells) in &rows {
         let is_pin_column = |column: &u32| headings.and_then(|headings| pin(headings.get(column)?)).is_some();
-        let label = cells
-            .iter()
-            .find_map(|(&column, text)| Some((column, common(text)?)))
-            .filter(|(column, _)| !is_pin_column(column));
+        let mut labels = cells.iter().filter(|(column, _)| !is_pin_column(column));
+        let label = labels.find_map(|(&column, text)| Some((column, common(text)?)));
         let Some((label_column, common)) = label else {
-            headings = Some(cells).filter(|cells| cells.values().any(|text| pin(text).is_some()));
+            headings = Some(cells).filter(|cells| has_pins(cells));
             continue;
         };
-        let Some(headings) = headings else { continue };
-        for (&column, &name) in cells.range(label_column..).filter(|(_, name)| !is_filler(name)) {
+        // The pin numbers may also come after the commons.
+        let later = || {
+            rows.range(row..)
+                .map(|(_, cells)| cells)
+                .find(|cells| cells.values().all(|text| self::common(text).is_none()))
+        };
+        let Some(headings) = headings.or_else(|| later().filter(|cells| has_pins(cells))) else { continue };
+        for (&column, &name) in cells.iter().filter(|(_, name)| !is_filler(name)) {
             let cell = cell_name(if turned { (column, row) } else { (row, column) });
             let crossing = |pin| Crossing { cell, pin, common, name: name.to_owned() };
             match headings.get(&column).and_then(|heading| pin(heading)) {
                 Some(pin) => reading.crossings.push(crossing(pin)),
+                None if column < label_column => {}
                 None => reading.problems.push(crossing(0).problem("it has no pin number; add one, or delete the cell")),
             }
         }

@@ -42,9 +42,11 @@ fn a_table_gives_the_same_config_however_it_was_saved() {
     let rows: Vec<Vec<&str>> = TABLE.lines().map(|line| line.split(',').collect()).collect();
     let turned: Vec<Vec<&str>> =
         (0..rows[0].len()).map(|column| rows.iter().map(|row| row[column]).collect()).collect();
-    for rows in [rows, turned] {
+    let pins_moved = |by| turned.iter().map(|row| [&row[1..=by], &row[..1], &row[by + 1..]].concat()).collect();
+    let commons_last = rows.iter().map(|row| [&row[1..], &row[..1]].concat()).collect();
+    for rows in [pins_moved(2), pins_moved(4), commons_last, rows, turned] {
         let joined = |separator: &str| rows.iter().map(|row| row.join(separator) + "\n").collect::<String>();
-        let saved: [Vec<u8>; 9] = [
+        let saved: [Vec<u8>; 10] = [
             joined(",").into(),
             joined(",").to_lowercase().into(),
             format!("\u{feff}{}", joined(",").replace('\n', "\r\n")).into(),
@@ -53,6 +55,7 @@ fn a_table_gives_the_same_config_however_it_was_saved() {
             joined("\",\"").lines().map(|line| format!("\"{line}\"\r")).collect::<String>().into(),
             format!("Glass 12, rev. B\n\n{}\n,,,\n", joined(" , ")).into(),
             joined(",").replace("COM", "COM ").into(),
+            joined(",").replace('7', "７").replace('A', "Ａ").into(),
             workbook(&rows),
         ];
         for bytes in saved {

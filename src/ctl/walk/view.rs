@@ -7,7 +7,7 @@ use crate::panel::MAX_CELLS;
 use crate::text::{Cell, Family};
 use crate::words::list;
 
-const PROGRESS_WIDTH: usize = 30;
+const PROGRESS_WIDTH: usize = 24;
 const CELL_WIDTH: usize = 7;
 
 const HELP: [(&str, &str); 9] = [

@@ -139,16 +139,16 @@ impl Soak {
                 self.rig.simulator.power_cycle();
                 self.heal();
             }
-            ..30 if self.healed_at.is_none() => self.heal(),
-            ..50 => {
+            3..30 if self.healed_at.is_none() => self.heal(),
+            30..50 => {
                 let power = self.random.choice([Power::On, Power::On, Power::On, Power::Blank, Power::Sleep]).unwrap();
                 if self.rig.try_request(|engine, now| engine.set_power(power, now)).is_ok() {
                     self.model.power = power;
                 }
             }
-            ..200 => self.change_layers(),
-            ..450 => self.rig.key(self.random.choice(["a", "b", "c", "d"]).unwrap(), self.random.u8(..3) == 0),
-            ..1100 => {
+            50..200 => self.change_layers(),
+            200..450 => self.rig.key(self.random.choice(["a", "b", "c", "d"]).unwrap(), self.random.u8(..3) == 0),
+            450..1100 => {
                 let millis = self.random.u64(..80);
                 self.wait(millis);
             }
