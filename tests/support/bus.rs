@@ -35,6 +35,7 @@ impl Drop for Process {
 
 pub struct Bus {
     pub address: String,
+    #[allow(dead_code, reason = "the benchmark only keeps it alive")]
     pub process: Process,
     folder: tempfile::TempDir,
 }

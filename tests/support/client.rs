@@ -35,6 +35,11 @@ pub fn request<'a>(path: &'a str, member: &'a str) -> zbus::message::Builder<'a>
     Message::method_call(path, member).destination(NAME).interface(qualified(interface))
 }
 
+pub fn bus_request(member: &str) -> zbus::message::Builder<'_> {
+    let bus = "org.freedesktop.DBus";
+    Message::method_call("/org/freedesktop/DBus", member).destination(bus).interface(bus)
+}
+
 pub fn unanswered(member: &str, arguments: &(impl Serialize + DynamicType)) -> Message {
     request(ROOT, member).with_flags(Flags::NO_REPLY_EXPECTED).build(arguments).unwrap()
 }
@@ -52,7 +57,7 @@ impl Client {
         self.runtime.block_on(self.connection.send_all(messages)).unwrap();
     }
 
-    fn receive(&mut self) -> Message {
+    pub fn receive(&mut self) -> Message {
         let next = async { tokio::time::timeout(PATIENCE, self.messages.next()).await };
         self.runtime.block_on(next).expect("a message in time").unwrap().unwrap()
     }
@@ -100,15 +105,7 @@ impl Client {
     }
 
     pub fn call_the_bus(&mut self, member: &str, arguments: &(impl Serialize + DynamicType)) -> Message {
-        let bus = "org.freedesktop.DBus";
-        self.exchange(
-            Message::method_call("/org/freedesktop/DBus", member)
-                .destination(bus)
-                .interface(bus)
-                .build(arguments)
-                .unwrap(),
-        )
-        .unwrap()
+        self.exchange(bus_request(member).build(arguments).unwrap()).unwrap()
     }
 
     pub fn subscribe(&mut self, interface: &str) {
