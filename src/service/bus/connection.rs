@@ -1,16 +1,21 @@
 //! Connects to a bus, and takes the name.
 
+use std::io;
 use std::num::NonZeroUsize;
+use std::os::unix::net::UnixStream;
 
 use futures_util::stream::{self, LocalBoxStream};
 use futures_util::{FutureExt, StreamExt};
+use zbus::address::transport::{Transport, UnixSocket};
 use zbus::connection::Builder;
-use zbus::{Connection, Guid, Message, MessageStream};
+use zbus::{Address, Connection, Guid, Message, MessageStream};
 
 use super::{BUS_NAME, MERGED_CALLS};
 
 const DO_NOT_QUEUE: u32 = 4;
 const PRIMARY_OWNER: u32 = 1;
+/// Small, so that in a flood a key's signal does not wait behind hundreds of replies that the bus has yet to read.
+const SEND_BUFFER_BYTES: usize = 2048;
 const QUEUE: NonZeroUsize = NonZeroUsize::new(MERGED_CALLS).unwrap();
 
 pub struct Bus {
@@ -35,18 +40,31 @@ pub(super) fn call_the_bus(member: &str) -> zbus::message::Builder<'_> {
         .interface("org.freedesktop.DBus")
 }
 
-pub async fn connect(session: bool) -> Result<Bus, String> {
-    let (builder, name, fix) = match session {
-        true => (Builder::session(), "session", "run it under `dbus-run-session`"),
-        false => (Builder::system(), "system", "start dbus, or use --session"),
+async fn open(address: zbus::Result<Address>) -> zbus::Result<MessageStream> {
+    let address = address?;
+    let builder = if let Transport::Unix(unix) = address.transport()
+        && let UnixSocket::File(path) = unix.path()
+    {
+        let socket = UnixStream::connect(path)?;
+        rustix::net::sockopt::set_socket_send_buffer_size(&socket, SEND_BUFFER_BYTES).map_err(io::Error::from)?;
+        Builder::unix_stream(socket)
+    } else {
+        Builder::address(address)
     };
-    let messages = builder.max_queued(QUEUE).build_message_stream().await;
-    messages.map(Bus::new).map_err(|error| format!("cannot reach the {name} bus: {error}; {fix}"))
+    builder.max_queued(QUEUE).build_message_stream().await
+}
+
+pub async fn connect(session: bool) -> Result<Bus, String> {
+    let (address, name, fix) = match session {
+        true => (Address::session(), "session", "run it under `dbus-run-session`"),
+        false => (Address::system(), "system", "start dbus, or use --session"),
+    };
+    open(address).await.map(Bus::new).map_err(|error| format!("cannot reach the {name} bus: {error}; {fix}"))
 }
 
 /// The daemon's end and a client's end of a connection with no bus between them.
 pub async fn connect_privately() -> zbus::Result<(Bus, Connection)> {
-    let (ours, theirs) = std::os::unix::net::UnixStream::pair()?;
+    let (ours, theirs) = UnixStream::pair()?;
     let server = Builder::unix_stream(ours).server(Guid::generate()).p2p().build_message_stream();
     let (messages, client) = futures_util::future::try_join(server, Builder::unix_stream(theirs).p2p().build()).await?;
     Ok((Bus::new(messages), client))

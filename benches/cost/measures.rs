@@ -1,0 +1,193 @@
+//! Each measure prints its figures, and whether its target holds.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use rustix::time::{ClockId, clock_gettime};
+use zbus::Variant;
+
+use crate::client::{Client, ROOT, request, unanswered};
+use crate::subjects::{Lcdd, Service};
+
+const RADIO: &str = include_str!("../../config/car-radio.toml");
+
+fn figure(name: &str, value: f64, unit: &str) -> f64 {
+    println!("  {name:52}{value:10.1} {unit}");
+    value
+}
+
+fn at_most(name: &str, value: f64, limit: f64) {
+    println!("  {name:52}{value:11.2}  at most {limit}: {}", if value <= limit { "holds" } else { "MISSED" });
+}
+
+fn micros(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64() * 1e6
+}
+
+fn percentile(samples: &[f64], percent: usize) -> f64 {
+    let mut sorted = samples.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted[sorted.len() * percent / 100]
+}
+
+fn median(name: &str, samples: &[f64]) -> f64 {
+    figure(&format!("{name}, median"), percentile(samples, 50), "µs")
+}
+
+fn ping(client: &mut Client) -> f64 {
+    micros(|| _ = client.call("Peer.Ping", &()))
+}
+
+fn station(number: usize) -> (&'static str, String) {
+    ("main", format!("FM {:.1}", 87.5 + (number % 200) as f64 / 10.0))
+}
+
+pub fn idle() {
+    const SECONDS: u32 = 20;
+    let (usual, silent) = (Service::daemon(RADIO, true), Service::daemon(&format!("refresh-ms = 0\n{RADIO}"), false));
+    let lcdd = Lcdd::start();
+    let counts = || [&usual.process, &silent.process, &lcdd.process].map(|process| process.wake_ups());
+    sleep(Duration::from_secs(1));
+    let before = counts();
+    sleep(Duration::from_secs(SECONDS.into()));
+    let rate = |index: usize| (counts()[index] - before[index]) / f64::from(SECONDS);
+    figure("LCDd's wake-ups", rate(2), "a second");
+    at_most("wake-ups a second, with refresh and watchdog", rate(0), 1.0);
+    at_most("wake-ups a second, with neither", rate(1), 0.0);
+}
+
+pub fn text() {
+    let (mut daemon, mut lcdd) = (Service::daemon(RADIO, true), Lcdd::start());
+    let client = &mut daemon.client;
+    let pair = |number| (ping(client), micros(|| _ = client.call("Display.SetText", &station(number))));
+    let (pings, texts): (Vec<_>, Vec<_>) = (0..20_000).map(pair).unzip();
+    let replies: Vec<_> = (0..200)
+        .map(|number| micros(|| lcdd.command(&format!("widget_set s w 1 1 {{{}}}", station(number).1))))
+        .collect();
+    let (ping, text, reply) =
+        (median("Ping", &pings), median("SetText", &texts), median("LCDd's widget_set", &replies));
+    let slow_ping = figure("Ping, p99", percentile(&pings, 99), "µs");
+    let slow_text = figure("SetText, p99", percentile(&texts, 99), "µs");
+    at_most("SetText / Ping, medians", text / ping, 1.5);
+    at_most("SetText / Ping, p99s", slow_text / slow_ping, 3.0);
+    at_most("SetText / LCDd, medians, in percent", 100.0 * text / reply, 2.0);
+}
+
+/// From the chip's request, which the signal's time gives, to the signal's arrival.
+fn key_delay(client: &mut Client) -> f64 {
+    let mut delay_of = |down, wanted| {
+        client.send(&[unanswered("Simulator.SetKey", &("band", down))]);
+        let signal =
+            std::iter::repeat_with(|| client.signal()).find(|signal| signal.header().member().unwrap() == wanted);
+        let now = Duration::try_from(clock_gettime(ClockId::Monotonic)).unwrap();
+        (now - Duration::from_micros(signal.unwrap().body().deserialize::<(String, u64)>().unwrap().1)).as_secs_f64()
+            * 1e6
+    };
+    [delay_of(true, "KeyPressed"), delay_of(false, "KeyReleased")][0]
+}
+
+/// Keeps this many changing calls in flight.
+fn flood(client: &mut Client, first: usize, count: usize) {
+    let call = |number| request(ROOT, "Display.SetText").build(&station(number)).unwrap();
+    client.send(&(first..first + count - 1).map(call).collect::<Vec<_>>());
+    client.exchange(call(first + count - 1)).unwrap();
+}
+
+pub fn keys() {
+    const PRESSES: usize = 150;
+    /// The address and four bytes at 250 kHz.
+    const READ_MICROS: f64 = 160.0;
+    let Service { client, bus, .. } = &mut Service::daemon(RADIO, true);
+    client.subscribe("Keypad");
+    let busy_pings: Vec<_> = (0..5000).map(|_| ping(client)).collect();
+    let pair = |_| {
+        // A key finds every process asleep, so its Ping does too.
+        sleep(Duration::from_micros(16_400));
+        (ping(client), key_delay(client))
+    };
+    let (pings, quiet): (Vec<_>, Vec<_>) = (0..PRESSES).map(pair).unzip();
+    let done = AtomicBool::new(false);
+    let flooded: Vec<_> = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            let mut flooder = Client::connect(bus);
+            (0..).take_while(|_| !done.load(Ordering::Relaxed)).for_each(|round| flood(&mut flooder, round * 100, 100));
+        });
+        let delays = (0..PRESSES).map(|_| key_delay(client)).collect();
+        done.store(true, Ordering::Relaxed);
+        delays
+    });
+    let (busy_ping, ping) = (median("Ping, back to back", &busy_pings), median("Ping, after a scan's rest", &pings));
+    let (quiet, flooded) = (median("key", &quiet), median("key during a flood", &flooded));
+    at_most("key / rested Ping", quiet / ping, 1.5);
+    at_most("key / (1.5 × back-to-back Ping + the read's time)", quiet / (1.5 * busy_ping + READ_MICROS), 1.0);
+    at_most("key during a flood / key", flooded / quiet, 3.0);
+}
+
+pub fn device_calls() {
+    let Service { client, .. } = &mut Service::daemon(&format!("refresh-ms = 0\n{RADIO}"), false);
+    for (name, limit) in [("device calls for an update", 16.0), ("device calls for the same again", 0.0)] {
+        let before: u64 = client.property("Simulator.DeviceCalls");
+        client.call("Display.SetText", &station(0));
+        at_most(name, (client.property::<u64>("Simulator.DeviceCalls") - before) as f64, limit);
+    }
+}
+
+pub fn memory() {
+    let (mut empty, mut daemon) = (Service::empty(), Service::daemon(RADIO, true));
+    let after = |name, service: &mut Service, calls: usize| {
+        (0..calls / 100).for_each(|round| flood(&mut service.client, round * 100, 100));
+        figure(name, service.process.private_kib(), "KiB")
+    };
+    let empty = after("an empty zbus service, after 100,000 calls", &mut empty, 100_000);
+    let warm = after("segmentd, after 100,000 calls", &mut daemon, 100_000);
+    let worn = after("segmentd, after a million more", &mut daemon, 1_000_000);
+    let deaf = Client::connect(&daemon.bus);
+    (0..200_000).for_each(|number| deaf.send(&[request(ROOT, "Display.SetText").build(&station(number)).unwrap()]));
+    let flooded = after("and after 200,000 whose replies nobody reads", &mut daemon, 100);
+    at_most("KiB above the empty service", worn.max(flooded) - empty, 1024.0);
+    at_most("growth over the million calls, in percent", 100.0 * (worn / warm - 1.0), 5.0);
+}
+
+/// BU91530s at 1/5 duty, each with 55 digits and 5 icons on its 445 segments.
+fn full_chips(count: usize) -> String {
+    let chip = |chip| {
+        let cell = |cell: usize| {
+            let strokes = ["a", "b", "c", "d", "e", "f", "g", "dp"].iter().zip(cell * 8 + 1..);
+            format!(
+                "{{ {} }},\n",
+                strokes.map(|(stroke, bit)| format!("{stroke} = 'c{chip}:D{bit}'")).collect::<Vec<_>>().join(", ")
+            )
+        };
+        let table = format!("[[chip]]\nname = 'c{chip}'\nmodel = 'BU91530'\nduty = '1/5'\n");
+        format!("{table}[field.f{chip}]\ncells = [\n{}]\n", (0..55).map(cell).collect::<String>())
+    };
+    let icons = (0..count).flat_map(|chip| (441..=445).map(move |bit| format!("i{chip}-{bit} = 'c{chip}:D{bit}'\n")));
+    format!("{}[icon]\n{}", (0..count).map(chip).collect::<String>(), icons.collect::<String>())
+}
+
+pub fn scale() {
+    let [one, eight] = [1, 8].map(|count| {
+        let config = full_chips(count);
+        let starts: Vec<_> = (0..15).map(|_| Service::daemon(&config, true).start_up.as_secs_f64() * 1e6).collect();
+        let Service { client, process, .. } = &mut Service::daemon(&config, true);
+        let update = |round: usize| {
+            let values: BTreeMap<_, _> = (0..count)
+                .map(|chip| (format!("f{chip}"), Variant::new((round % 10).to_string().repeat(55))))
+                .collect();
+            micros(|| _ = client.call("Display.Update", &values))
+        };
+        let updates: Vec<_> = (0..3000).map(update).collect();
+        [
+            median(&format!("{count} × 445 segments: start-up"), &starts),
+            figure(&format!("{count} × 445 segments: private memory"), process.private_kib(), "KiB"),
+            median(&format!("{count} × 445 segments: update of every digit"), &updates),
+        ]
+    });
+    for (index, name) in ["start-up", "private memory", "update"].iter().enumerate() {
+        at_most(&format!("{name}, eight chips / one"), eight[index] / one[index], 8.0);
+    }
+}
