@@ -129,6 +129,8 @@ async fn send(bus: &Bus, messages: &[Message]) -> Result<(), String> {
     }
     match tokio::time::timeout(SEND_TIMEOUT, bus.connection.send_all(messages)).await {
         Ok(sent) => sent.map_err(|error| format!("lost the bus: {error}")),
-        Err(_) => Err(format!("lost the bus: it took no message for {SEND_TIMEOUT:?}")),
+        Err(_) => {
+            Err(format!("lost the bus: it took no message for {SEND_TIMEOUT:?}; a client may have stopped reading"))
+        }
     }
 }

@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustix::process::Signal;
 
-use crate::bus::wait_until;
-use crate::client::{Client, ROOT, request};
+use crate::bus::{Bus, wait_until};
+use crate::client::{Client, ROOT, request, unanswered};
 use crate::panel::{Panel, config, key_words};
 
 const START: &str = "[start]\nmain = '1'\nbacklight = 0.5";
@@ -132,4 +132,20 @@ fn keys_and_other_clients_are_served_while_one_floods_and_never_reads() {
         }
         done.store(true, Ordering::Relaxed);
     });
+}
+
+/// dbus-daemon charges unread signals to their sender, and at its limit stops reading from that sender.
+#[test]
+fn a_listener_that_never_reads_costs_one_restart() {
+    let limits = ["incoming", "outgoing"].map(|way| format!("<limit name='max_{way}_bytes'>500000</limit>")).concat();
+    let mut panel = Panel::start_with(Bus::with_limits(&limits), &config().replace("error", "clip"), |_| {});
+    let mut listener = Client::connect(&panel.bus);
+    listener.subscribe("Display");
+    let long_text = |number: u32| ("main", format!("{number:x<4000}"));
+    (0..200).for_each(|number| panel.client.send(&[unanswered("Display.SetText", &long_text(number))]));
+    assert_eq!(panel.daemon.exit_status(), Some(1));
+    assert!(panel.read("log").contains("a client may have stopped reading"));
+
+    panel.restart();
+    (0..400).for_each(|number| _ = panel.client.call("Display.SetText", &long_text(number)));
 }

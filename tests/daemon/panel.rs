@@ -70,7 +70,7 @@ impl Panel {
     }
 
     pub fn restart(&mut self) {
-        self.daemon.signal(Signal::KILL);
+        self.daemon.0.kill().unwrap();
         wait_until("the old daemon's end", || self.client.try_at(ROOT, "Peer.Ping", &()).is_err());
         self.daemon = launch(&self.bus, &mut self.client, |_| {});
     }

@@ -43,12 +43,19 @@ pub struct Bus {
 impl Bus {
     /// It has the system bus's default limits, and starts no services.
     pub fn start() -> Self {
+        Self::with_limits("")
+    }
+
+    pub fn with_limits(limits: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let config = folder.path().join("bus.conf");
         let policy = "<allow own='*'/><allow send_destination='*'/><allow receive_sender='*'/>";
         let listen = format!("<listen>unix:path={}/bus</listen>", folder.path().display());
-        std::fs::write(&config, format!("<busconfig>{listen}<policy context='default'>{policy}</policy></busconfig>"))
-            .unwrap();
+        std::fs::write(
+            &config,
+            format!("<busconfig>{listen}{limits}<policy context='default'>{policy}</policy></busconfig>"),
+        )
+        .unwrap();
         let mut command = Command::new("dbus-daemon");
         command.args(["--nofork", "--print-address", "--config-file"]).arg(config);
         let mut process = Process::spawn(command.stdout(Stdio::piped()).stderr(Stdio::null()));
