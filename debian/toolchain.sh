@@ -43,9 +43,7 @@ use_toolchain() {
   need_packages qemu-user "gcc-${gnu//_/-}" "libc6-dev-$1-cross"
   local prefix=CARGO_TARGET_${RUST_TARGET//-/_}
   export "${prefix^^}_LINKER=$gnu-gcc" "${prefix^^}_RUNNER=$emulator -L /usr/$gnu"
-  if command -v rustup >/dev/null && rustup target add "$RUST_TARGET"; then
-    return 0
-  fi
+  [ ! -d "$(rustc --print target-libdir --target "$RUST_TARGET")" ] || return 0
   local rust=$PWD/target/debian-rust
   unpack_packages "$rust" rustc-web libstd-rust-web-dev:{"$(dpkg --print-architecture)",arm64,armhf}
   LD_LIBRARY_PATH=$rust/usr/lib/$(gcc -dumpmachine):$rust/usr/lib

@@ -12,7 +12,8 @@ pub fn reference(name: &str) -> String {
 
 /// Seeded, damaged copies of a good input. `FUZZ_ROUNDS` asks for a longer run.
 pub fn mutations(good: &str) -> impl Iterator<Item = String> {
-    const SPLINTERS: &str = "0|1|9|255|65535|4294967296|99999999999999999999|-|*|.|,|;|:|/|+|#|\"|=|[|]|{|}| |\t|\n|x|D|S|COM|é|–|\u{1b}|nan";
+    const SPLINTERS: &str = "0|1|9|255|65535|4294967296|99999999999999999999|-|*|.|,|;|:|/|+|#|\
+        \"|=|[|]|{|}| |\t|\n|x|D|S|COM|é|–|\u{1b}|nan";
     let rounds = std::env::var("FUZZ_ROUNDS").map_or(400, |rounds| rounds.parse().unwrap());
     let (good, splinters): (Vec<char>, Vec<&str>) = (good.chars().collect(), SPLINTERS.split('|').collect());
     (0..rounds).map(move |seed| {

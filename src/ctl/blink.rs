@@ -7,7 +7,8 @@ pub struct Args {
     /// Its name in the config
     name: String,
     /// on or off
-    #[arg(action = clap::ArgAction::Set, value_parser = clap::builder::BoolishValueParser::new(), default_value = "on", hide_possible_values = true)]
+    #[arg(action = clap::ArgAction::Set, value_parser = clap::builder::BoolishValueParser::new())]
+    #[arg(default_value = "on", hide_possible_values = true)]
     state: bool,
 }
 

@@ -31,7 +31,12 @@ pub fn chip_json(chip: &Chip) -> Value {
         .describe(&chip.settings)
         .into_iter()
         .map(|(name, value)| (name.to_lowercase().replace(' ', "_"), value.into()));
-    json!({ "name": chip.name, "model": chip.model.name, "provisional": chip.provisional, "settings": Value::Object(settings.collect()) })
+    json!({
+        "name": chip.name,
+        "model": chip.model.name,
+        "provisional": chip.provisional,
+        "settings": Value::Object(settings.collect()),
+    })
 }
 
 impl Args {
@@ -60,7 +65,13 @@ impl Args {
         lines.extend(panel.chips.iter().map(chip_words));
         lines.extend(notes.iter().map(|note| format!("\nOnly for --simulate: {note}")));
         let chips: Vec<_> = panel.chips.iter().map(chip_json).collect();
-        let json = json!({ "ok": true, "file": self.file.to_string_lossy(), "problems": [], "chips": chips, "simulate_only": notes });
+        let json = json!({
+            "ok": true,
+            "file": self.file.to_string_lossy(),
+            "problems": [],
+            "chips": chips,
+            "simulate_only": notes,
+        });
         self.format.print(&json, &lines.join("\n"))
     }
 }

@@ -67,11 +67,22 @@ impl Args {
 
 fn model_json(model: &Model) -> Value {
     let layouts = model.duty.iter().rev().map(|(&duty, mode)| {
-        json!({ "duty": duty, "segments": segments(model, duty), "evidence": mode.evidence, "source": mode.source, "frames": mode.frames })
+        json!({
+            "duty": duty,
+            "segments": segments(model, duty),
+            "evidence": mode.evidence,
+            "source": mode.source,
+            "frames": mode.frames,
+        })
     });
     json!({
-        "model": model.name, "maker": model.maker, "write_address": model.write_address.to_string(), "keys": key_count(model),
-        "ports": model.port_count(), "notes": model.notes, "layouts": layouts.collect::<Vec<_>>(),
+        "model": model.name,
+        "maker": model.maker,
+        "write_address": model.write_address.to_string(),
+        "keys": key_count(model),
+        "ports": model.port_count(),
+        "notes": model.notes,
+        "layouts": layouts.collect::<Vec<_>>(),
     })
 }
 

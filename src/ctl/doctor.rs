@@ -50,7 +50,13 @@ impl Args {
             Ok(found) => format!("ok    {check}: {found}\n"),
             Err(fix) => format!("FAIL  {check}: {fix}\n"),
         };
-        let entry = |(check, result): &Finding| json!({ "check": check, "ok": result.is_ok(), "message": result.as_ref().unwrap_or_else(|fix| fix) });
+        let entry = |(check, result): &Finding| {
+            json!({
+                "check": check,
+                "ok": result.is_ok(),
+                "message": result.as_ref().unwrap_or_else(|fix| fix),
+            })
+        };
         let all_well = findings.iter().all(|(_, result)| result.is_ok());
         let json = json!({ "ok": all_well, "checks": findings.iter().map(entry).collect::<Vec<_>>() });
         self.format.print(&json, &findings.iter().map(line).collect::<String>())?;

@@ -81,7 +81,8 @@ fn busctl_puts_the_datasheets_bytes_in_the_trace() {
 fn a_key_is_pressed_repeated_held_and_released_with_or_without_an_sdo_line() {
     for wiring in ["", "spi = '/dev/spi'\nsce = 25"] {
         let mut panel = Panel::start(&format!(
-            "[[chip]]\nmodel = 'BU91520'\n{wiring}\n[key]\nseek = 'KD25'\n[keypad]\nrepeat-delay-ms = 10\nrepeat-ms = 60000\nhold-ms = 50"
+            "[[chip]]\nmodel = 'BU91520'\n{wiring}\n[key]\nseek = 'KD25'\n\
+             [keypad]\nrepeat-delay-ms = 10\nrepeat-ms = 60000\nhold-ms = 50"
         ));
         panel.client.subscribe("Keypad");
         panel.key("seek", true);

@@ -87,7 +87,8 @@ fn a_killed_daemon_comes_back_with_the_base_and_its_lights() {
 
 #[test]
 fn a_state_file_of_format_1_opens_and_a_damaged_or_foreign_one_is_ignored_with_a_warning() {
-    let good = r#"{"format":1,"state":{"power":"on","contrast":null,"elements":{"stereo":{"value":{"on":true},"blink":null}}}}"#;
+    let good = r#"{"format":1,"state":{"power":"on","contrast":null,
+        "elements":{"stereo":{"value":{"on":true},"blink":null}}}}"#;
     let mut panel = Panel::start(&format!("{}{START}", config()));
     for (text, glass, logged) in [
         (good, "D40", "showing what the last run showed"),

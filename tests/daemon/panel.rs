@@ -25,7 +25,8 @@ cells = [
 
 pub fn config() -> String {
     format!(
-        "[[chip]]\nmodel = 'BU91520'\n{DIGITS}\n[light.backlight]\nport = 1\ncurve = 'linear'\n[bar]\nsignal = ['D41', 'D42']\n\
+        "[[chip]]\nmodel = 'BU91520'\n{DIGITS}\n[light.backlight]\nport = 1\ncurve = 'linear'\n\
+         [bar]\nsignal = ['D41', 'D42']\n\
          [key]\n1 = 'KD25'\nseek = 'KD30'\n[keypad]\nrepeat-ms = 0\nhold-ms = 0\n[icon]\nstereo = 'D40'\n"
     )
 }

@@ -62,7 +62,8 @@ pub fn read<'a>(text: &'a str, given: &[String]) -> Result<impl Iterator<Item = 
         Some((columns, rows))
     };
     let (columns, rows) = [b',', b';', b'\t', b'|'].into_iter().find_map(header).ok_or(
-        "it has no row of headings for SCE, SCL and SDI (or CE, CL and DI); name its columns with --columns, in that order",
+        "it has no row of headings for SCE, SCL and SDI (or CE, CL and DI); \
+         name its columns with --columns, in that order",
     )?;
     let mut bus = Bus::default();
     let rows = rows.filter(|row| row.iter().any(|cell| !cell.is_empty())).map(Some).chain([None]);

@@ -31,7 +31,13 @@ impl Entry {
     }
 
     pub fn json(&self) -> Value {
-        json!({ "kind": self.kind, "line": self.place.line, "seconds": self.place.seconds, "message": self.words, "details": self.details })
+        json!({
+            "kind": self.kind,
+            "line": self.place.line,
+            "seconds": self.place.seconds,
+            "message": self.words,
+            "details": self.details,
+        })
     }
 }
 

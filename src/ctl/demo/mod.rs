@@ -36,8 +36,9 @@ impl Args {
             Some(ends) => ends,
             None => service::connect_privately().await.map(|(bus, client)| (bus, Client(client)))?,
         };
+        let serve = service::serve(daemon, bus, futures_util::stream::pending::<Order>());
         tokio::select! {
-            served = service::serve(daemon, bus, futures_util::stream::pending::<Order>()) => served.map_err(|why| Status::Fault.because(why)),
+            served = serve => served.map_err(|why| Status::Fault.because(why)),
             played = play(&client, note) => played,
         }
     }

@@ -129,11 +129,13 @@ pub fn document(body: &str, width: usize, height: usize, backlight: f64) -> Stri
     let [red, green, blue] =
         [0, 1, 2].map(|part| (UNLIT_GLASS[part] + (LIT_GLASS[part] - UNLIT_GLASS[part]) * backlight).round());
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+         viewBox=\"0 0 {width} {height}\">\n\
          <style>.on{{fill:#17200f}}.off{{fill:#17200f;fill-opacity:.08}}.label{{fill:#17200f;fill-opacity:.55}}\
          text{{font:bold 19px 'DejaVu Sans Mono',Menlo,Consolas,monospace}}</style>\n\
          <rect width=\"{width}\" height=\"{height}\" rx=\"16\" fill=\"#24272b\"/>\n\
-         <rect x=\"12\" y=\"12\" width=\"{}\" height=\"{}\" rx=\"7\" fill=\"rgb({red},{green},{blue})\" stroke=\"#0d0e10\" stroke-width=\"3\"/>\n\
+         <rect x=\"12\" y=\"12\" width=\"{}\" height=\"{}\" rx=\"7\" fill=\"rgb({red},{green},{blue})\" \
+         stroke=\"#0d0e10\" stroke-width=\"3\"/>\n\
          <g transform=\"translate({MARGIN} {MARGIN})\">\n{body}</g>\n</svg>\n",
         width - 24,
         height - 24,

@@ -100,8 +100,8 @@ async fn interview(client: &Client, session: &mut Session, progress_file: &std::
                 Input::Resized => {}
             },
             signal = found_keys.next() => {
-                let signal = signal.ok_or_else(|| Status::NoDaemon.because("the bus has gone away; your answers are saved"))?;
-                session.key_found(signal.body().deserialize()?);
+                let gone = || Status::NoDaemon.because("the bus has gone away; your answers are saved");
+                session.key_found(signal.ok_or_else(gone)?.body().deserialize()?);
             }
         }
     }

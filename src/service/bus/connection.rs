@@ -89,7 +89,8 @@ pub async fn claim_name(bus: &mut Bus) -> Result<(), String> {
         Ok(PRIMARY_OWNER) => Ok(()),
         Ok(_) => Err(format!("another segmentd owns {BUS_NAME} on this bus; stop it first")),
         Err(_) => Err(format!(
-            "{}; install dbus/{BUS_NAME}.conf in /usr/share/dbus-1/system.d and run as root or segmentd, or use --session",
+            "{}; install dbus/{BUS_NAME}.conf in /usr/share/dbus-1/system.d \
+             and run as root or segmentd, or use --session",
             failed(answer.into())
         )),
     }
