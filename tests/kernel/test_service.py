@@ -36,6 +36,7 @@ class Service(Installed):
         run("dpkg --install segmentd.deb")
         self.assertEqual((CONFIG.read_text(), unit("ActiveState")), (DISPLAY_CHIP, "active"))
         self.assertNotEqual(unit("MainPID"), first)
+        self.assertIn('"corners":false', run("segmentctl status --json"))
 
         run("dpkg --purge segmentd")
         self.assertEqual(run("find /etc /lib/ /usr /run /var/lib -name '*segmentd*' -not -path '*/journal/*'"), "")
