@@ -41,7 +41,8 @@ fn sigterm_releases_the_keys_and_darkens_the_panel() {
     assert_eq!(key_words(panel.client.signal()), "KeyReleased seek");
     assert_eq!(panel.daemon.exit_status(), Some(0));
     let told = panel.ctl("decode --config panel.toml t.txt").1;
-    let last: Vec<_> = told.lines().rev().skip(1).take(2).collect();
+    assert!(told.contains("seek (KD30)") && told.contains("add --clock-idle high"), "{told}");
+    let last: Vec<_> = told.lines().filter(|line| line.starts_with(' ')).rev().take(2).collect();
     assert!(
         last[0].ends_with("dark") && last[1].contains("power sleep") && last[1].ends_with("port levels 0.0%"),
         "{told}"

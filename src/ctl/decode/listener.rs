@@ -55,17 +55,28 @@ struct Heard {
 pub struct Listener {
     pub decoded: usize,
     pub problems: usize,
+    /// A key read was decoded without anything saying where the clock rests.
+    pub assumed_clock_idle: bool,
     scene: Scene,
-    clock_idle: ClockIdle,
+    clock_idle: Option<ClockIdle>,
     chips: Vec<Heard>,
     last_screen: Option<String>,
     entries: Vec<Entry>,
 }
 
 impl Listener {
-    pub fn new(scene: Scene, clock_idle: ClockIdle) -> Self {
+    pub fn new(scene: Scene, clock_idle: Option<ClockIdle>) -> Self {
         let chips = vec![Heard::default(); scene.panel.chips.len()];
-        Self { decoded: 0, problems: 0, scene, clock_idle, chips, last_screen: None, entries: Vec::new() }
+        Self {
+            decoded: 0,
+            problems: 0,
+            assumed_clock_idle: false,
+            scene,
+            clock_idle,
+            chips,
+            last_screen: None,
+            entries: Vec::new(),
+        }
     }
 
     pub fn hear(&mut self, (place, exchange): Record) -> Vec<Entry> {
@@ -147,7 +158,9 @@ impl Listener {
                 keypad.frame.bytes() * 8
             ));
         }
-        let data = keypad.frame.decode(answer, exchange.clock_idle.unwrap_or(self.clock_idle));
+        let clock_idle = exchange.clock_idle.or(self.clock_idle);
+        self.assumed_clock_idle |= clock_idle.is_none();
+        let data = keypad.frame.decode(answer, clock_idle.unwrap_or(ClockIdle::Low));
         let name =
             |position| panel.keys.iter().find(|key| (key.chip, key.position) == (chip, position)).map(|key| &key.name);
         let keys: Vec<_> =

@@ -30,9 +30,9 @@ pub struct Args {
     /// The recording
     trace: PathBuf,
 
-    /// The level at which the clock rests, low or high. A trace does not show it, and it shifts the keys by one
-    #[arg(long, value_name = "LEVEL", default_value = "low", value_parser = ClockIdle::from_word)]
-    clock_idle: ClockIdle,
+    /// Where the clock rests, low or high. A trace does not show it, and it shifts the keys by one [default: low]
+    #[arg(long, value_name = "LEVEL", value_parser = ClockIdle::from_word)]
+    clock_idle: Option<ClockIdle>,
 
     /// The CSV's headings for SCE, SCL, SDI and SDO, if they are not the usual ones
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
@@ -59,8 +59,14 @@ impl Args {
         listener.finish().into_iter().try_for_each(&mut print)?;
         output.flush()?;
         let (decoded, problems) = (listener.decoded, listener.problems);
-        let summary = format!("{} decoded, {}", counted(decoded, "transaction"), counted(problems, "problem"));
-        self.format.print(&json!({ "kind": "summary", "decoded": decoded, "problems": problems }), &summary)?;
+        let mut summary = format!("{} decoded, {}", counted(decoded, "transaction"), counted(problems, "problem"));
+        let assumed = listener.assumed_clock_idle;
+        if assumed {
+            summary += "\nKeys are read for a clock that rests low, as segmentd's does; if not, add --clock-idle high";
+        }
+        let json =
+            json!({ "kind": "summary", "decoded": decoded, "problems": problems, "assumed_clock_idle": assumed });
+        self.format.print(&json, &summary)?;
         if decoded > 0 {
             Ok(())
         } else {

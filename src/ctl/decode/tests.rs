@@ -9,7 +9,7 @@ const TRACE: &str = "0.10 41 10 00 00 00 00 00 00 20 06\n0.11 41 00 00 00 00 00 
 
 pub fn decode(config: &str, text: &str, idle: ClockIdle) -> Result<Vec<String>, String> {
     let panel = Source { config: config.into(), ..Source::default() }.parse().unwrap();
-    let mut listener = Listener::new(Scene::dark(panel), idle);
+    let mut listener = Listener::new(Scene::dark(panel), Some(idle));
     let mut entries: Vec<Entry> = recording::read(text, &[])?.flat_map(|record| listener.hear(record)).collect();
     entries.extend(listener.finish());
     Ok(entries.iter().map(|entry| format!("{}: {}", entry.kind, entry.words)).collect())
