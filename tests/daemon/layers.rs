@@ -1,6 +1,7 @@
 use zbus::wire::OwnedObjectPath;
 
-use crate::client::{Client, ROOT};
+use crate::bus::wait_until;
+use crate::client::{Client, ROOT, unanswered};
 use crate::panel::{Panel, config, key_words};
 
 fn open(client: &mut Client, timeout_ms: u32) -> OwnedObjectPath {
@@ -26,12 +27,13 @@ fn only_its_owner_writes_to_a_layer_and_it_goes_when_the_owner_does() {
 #[test]
 fn clients_that_leave_before_their_answer_leave_no_layer() {
     let mut panel = Panel::start(&config());
-    for _ in 0..20 {
-        Client::connect(&panel.bus).send(&[crate::client::unanswered("Layers.Open", &(0, 0_u32))]);
+    for (on, glass) in [(true, "D40"), (false, "")].repeat(10) {
+        // The icon shows that the layer was opened.
+        let calls = [unanswered("Layers.Open", &(0, 0_u32)), unanswered("Display.SetIcon", &("stereo", on))];
+        Client::connect(&panel.bus).send(&calls);
+        panel.await_glass(glass);
     }
-    crate::bus::wait_until("no layers", || {
-        !panel.client.ask::<String>("Introspectable.Introspect", &()).contains("<node name")
-    });
+    wait_until("no layers", || !panel.client.ask::<String>("Introspectable.Introspect", &()).contains("<node name"));
 }
 
 #[test]
