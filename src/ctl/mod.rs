@@ -28,6 +28,7 @@ mod draft;
 mod draw;
 mod report;
 mod screen;
+mod separated;
 
 use std::process::ExitCode;
 

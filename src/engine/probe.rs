@@ -31,7 +31,7 @@ impl Engine {
 
     /// Lights `glass`, and scans every key row that takes no pin from it or from the config's own glass.
     pub fn probe_keys(&mut self, owner: ClientId, glass: Vec<Segment>, now: Moment) -> Result<(), Refusal> {
-        let declared = self.panel.elements.iter().flat_map(|element| element.kind.segments());
+        let declared = self.panel.mapped_segments();
         let used: Vec<Segment> = declared.chain(glass.iter().copied()).collect();
         let key_rows = self.panel.chip_ids().map(|chip| most_rows(&self.panel[chip], chip, &used)).collect();
         self.start_probe(Probe { owner, lit: glass, key_rows })?;

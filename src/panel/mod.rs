@@ -136,6 +136,11 @@ impl Panel {
         (0..self.elements.len()).map(ElementId)
     }
 
+    /// Those that belong to a field, an icon or a bar.
+    pub fn mapped_segments(&self) -> impl Iterator<Item = Segment> {
+        self.elements.iter().flat_map(|element| element.kind.segments())
+    }
+
     pub fn chip_ids(&self) -> impl Iterator<Item = ChipId> + use<> {
         (0..self.chips.len()).map(ChipId)
     }

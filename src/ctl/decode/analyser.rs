@@ -2,6 +2,7 @@
 
 use super::recording::{Exchange, Place, Record, TITLE_ROWS, seconds};
 use crate::chip::{ClockIdle, Transaction};
+use crate::ctl::separated::{self, SEPARATORS};
 use crate::words::quoted;
 
 const HEADINGS: [&[&str]; 4] =
@@ -39,9 +40,7 @@ struct Bus {
 }
 
 fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = csv::StringRecord> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
-    builder.from_reader(text.as_bytes()).into_records().map_while(Result::ok)
+    separated::reader(delimiter).trim(csv::Trim::All).from_reader(text.as_bytes()).into_records().map_while(Result::ok)
 }
 
 fn find_columns(row: &csv::StringRecord, given: &[String]) -> Option<Columns> {
@@ -61,7 +60,7 @@ pub fn read<'a>(text: &'a str, given: &[String]) -> Result<impl Iterator<Item = 
         let columns = rows.by_ref().take(TITLE_ROWS).find_map(|row| find_columns(&row, given))?;
         Some((columns, rows))
     };
-    let (columns, rows) = [b',', b';', b'\t', b'|'].into_iter().find_map(header).ok_or(
+    let (columns, rows) = SEPARATORS.into_iter().find_map(header).ok_or(
         "it has no row of headings for SCE, SCL and SDI (or CE, CL and DI); \
          name its columns with --columns, in that order",
     )?;

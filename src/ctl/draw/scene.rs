@@ -76,7 +76,7 @@ impl Scene {
 
     /// What is lit but belongs to no element.
     pub fn strays(&self) -> Vec<String> {
-        let known: HashSet<Segment> = self.panel.elements.iter().flat_map(|element| element.kind.segments()).collect();
+        let known: HashSet<Segment> = self.panel.mapped_segments().collect();
         let mut strays: Vec<_> = self.picture.lit.difference(&known).copied().collect();
         strays.sort();
         strays.into_iter().map(|segment| self.panel.places().pin_name(segment)).collect()

@@ -5,6 +5,7 @@ use std::io::Cursor;
 
 use calamine::{Data, Reader, Xlsx};
 
+use crate::ctl::separated::{self, SEPARATORS};
 use crate::panel::decode_text;
 use crate::words::{quoted, way_out};
 
@@ -54,12 +55,11 @@ pub fn read(bytes: &[u8], sheet: Option<&str>) -> Result<Vec<Grid>, String> {
         return Err("this is an old .xls file or a PDF; save the table as xlsx or CSV".into());
     }
     let text = decode_text(bytes)?;
-    [b',', b';', b'\t', b'|'].into_iter().map(|separator| read_separated(&text, separator)).collect()
+    SEPARATORS.into_iter().map(|separator| read_separated(&text, separator)).collect()
 }
 
 fn read_separated(text: &str, separator: u8) -> Result<Grid, String> {
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let mut reader = separated::reader(separator).from_reader(text.as_bytes());
     let (mut grid, mut row) = (Grid::default(), 0);
     for record in reader.records() {
         let record = record.map_err(|error| error.to_string())?;

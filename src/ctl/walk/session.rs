@@ -44,7 +44,7 @@ pub struct Session {
 
 impl Session {
     pub fn new(panel: Panel, mut progress: Progress) -> Self {
-        let known: HashSet<Segment> = panel.elements.iter().flat_map(|element| element.kind.segments()).collect();
+        let known: HashSet<Segment> = panel.mapped_segments().collect();
         let all = panel.chip_ids().flat_map(|chip| {
             panel[chip].model.segment_bits(&panel[chip].settings).into_iter().map(move |bit| Segment { chip, bit })
         });
