@@ -65,6 +65,16 @@ fn a_table_gives_the_same_config_however_it_was_saved() {
 }
 
 #[test]
+fn a_table_in_blocks_reads_like_a_whole_one() {
+    let first = "PIN,7,8\nCOM1,1F,1A\nCOM2,1G,1B\nCOM3,1E,1C\nCOM4,1D,1DP\n";
+    let second = "PIN,9,10\nCOM1,2B/2C,T1\nCOM2,,COL\nCOM3,,°C\nCOM4,,\n";
+    let beside: String = first.lines().zip(second.lines()).map(|(left, right)| format!("{left},,{right}\n")).collect();
+    for table in [format!("{first}\n{second}"), beside] {
+        assert_eq!(import(&table, "").as_deref(), Ok(CONFIG), "{table}");
+    }
+}
+
+#[test]
 fn options_move_pins_and_commons_and_name_the_parts() {
     let config =
         import(TABLE, "--pins 7-10=S24-21 --commons 1-4=4-1 --field clock=2-1 --rename COL=2COLON,T1=alarm").unwrap();
