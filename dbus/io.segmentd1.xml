@@ -19,7 +19,7 @@
 <node>
   <!-- The glass. On /io/segmentd1 it is the base sheet, and on a layer that layer's own. -->
   <interface name="io.segmentd1.Display">
-    <!-- Shows up to 4096 bytes of text. A digit, sign or decimal point is drawn exactly, or the call is refused. -->
+    <!-- Shows up to 4096 bytes of text where it reads back as sent. If it cannot, the field's overflow decides. -->
     <method name="SetText">
       <arg name="field" type="s" direction="in"/>
       <arg name="text" type="s" direction="in"/>
@@ -50,9 +50,21 @@
       <arg name="name" type="s" direction="in"/>
       <arg name="blink" type="b" direction="in"/>
     </method>
-    <!-- Sets all of these in one write, or none: s for a field, b for an icon, d for a bar or a light. -->
+    <!--
+      Blinks only these strokes, written as for SetStrokes, where "*" is the whole cell. It replaces the last mask,
+      and an empty list ends it. A cell that changes shows at once, even in the dark half.
+    -->
+    <method name="SetBlinkStrokes">
+      <arg name="field" type="s" direction="in"/>
+      <arg name="cells" type="as" direction="in"/>
+    </method>
+    <!--
+      Sets all of these in one write, or none: s for a field, or (dy) as for SetNumber; b for an icon; d or a whole
+      number for a bar or a light.
+    -->
     <method name="Update">
       <arg name="values" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QVariantMap"/>
     </method>
     <!-- Blanks the base's fields, icons and bars, and leaves its lights. A layer lets go of all that it set. -->
     <method name="Clear"/>
@@ -62,6 +74,7 @@
     -->
     <method name="GetState">
       <arg name="values" type="a{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
     </method>
     <!-- This sheet's text has changed. Scrolling and blinking send nothing. -->
     <signal name="TextChanged">
@@ -78,9 +91,13 @@
       <arg name="bar" type="s"/>
       <arg name="fraction" type="d"/>
     </signal>
+    <!-- This sheet's text has scrolled by whole once more. Nothing scrolls while it is covered or the panel is dark. -->
+    <signal name="ScrollFinished">
+      <arg name="field" type="s"/>
+    </signal>
   </interface>
 
-  <!-- Backlights and other lamps on the chips' ports. -->
+  <!-- Backlights and other lamps on the chips' ports or on GPIO lines. -->
   <interface name="io.segmentd1.Lights">
     <!--
       0 is off and 1 is full. The call returns as the fade starts. A switched or external light is on at any
@@ -123,7 +140,7 @@
       <arg name="key" type="s"/>
       <arg name="monotonic_usec" type="t"/>
     </signal>
-    <!-- The keys that are down and whose press came from this object. -->
+    <!-- The keys that are down and whose press came from this object. Only its owner can read a layer's. -->
     <property name="Pressed" type="as" access="read"/>
   </interface>
 
@@ -135,7 +152,7 @@
     <property name="Power" type="s" access="readwrite"/>
     <!-- From 0 to 1. It takes, and reads as, the nearest step that the chip's supply allows. -->
     <property name="Contrast" type="d" access="readwrite"/>
-    <!-- "ok", "hardware-error", "sdo-stuck-low", "sdo-noisy" or "no-input-device". Take any other word as a fault. -->
+    <!-- "ok", "hardware-error", "sdo-stuck-low", "sdo-noisy", "line-chatters" or "no-input-device". Any other is a fault. -->
     <property name="Health" type="s" access="read"/>
     <!-- The cause of a fault and its fix, for people. -->
     <property name="HealthDetail" type="s" access="read"/>
@@ -169,11 +186,21 @@
       <arg name="timeout_ms" type="u" direction="in"/>
       <arg name="layer" type="o" direction="out"/>
     </method>
+    <!--
+      Shows these values, in the types of Update, above the base for this long, whether or not the caller stays.
+      It replaces an earlier flash of the same priority. Up to 16 priorities can flash at once.
+    -->
+    <method name="Flash">
+      <arg name="values" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QVariantMap"/>
+      <arg name="priority" type="i" direction="in"/>
+      <arg name="ms" type="u" direction="in"/>
+    </method>
   </interface>
 
   <!-- One layer. -->
   <interface name="io.segmentd1.Layer">
-    <!-- Ends the layer. Its path is not used again by this run of the daemon. -->
+    <!-- Ends the layer. Its path is not used again, not even after a restart of the daemon. -->
     <method name="Close"/>
     <!-- New presses go to the highest layer that takes the keys, and to neither the base nor the input device. -->
     <method name="TakeKeys">
@@ -196,6 +223,7 @@
       <arg name="path" type="s" direction="out"/>
       <arg name="text" type="s" direction="out"/>
       <arg name="chip_files" type="a{ss}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out2" value="QMap&lt;QString,QString&gt;"/>
       <arg name="simulated" type="b" direction="out"/>
     </method>
     <!-- The lit segments of all sheets together, and each light's duty cycle. When reloads changes, so has the config. -->
@@ -203,9 +231,30 @@
       <arg name="reloads" type="t" direction="out"/>
       <arg name="lit" type="as" direction="out"/>
       <arg name="duty_cycles" type="a{sd}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out2" value="QMap&lt;QString,double&gt;"/>
       <arg name="pressed" type="as" direction="out"/>
       <arg name="power" type="s" direction="out"/>
       <arg name="health" type="s" direction="out"/>
+    </method>
+    <!-- What all sheets together hold, in the types of Update. -->
+    <method name="GetShown">
+      <arg name="values" type="a{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
+    </method>
+    <!--
+      The layers and flashes from the top down, with priority (i), takes-keys (b) and elements (as); owner (s) and
+      path (s), but for a flash; and ms-left (u) if it times out. The prober is a client's name, or empty.
+    -->
+    <method name="GetLayers">
+      <arg name="layers" type="aa{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;QVariantMap&gt;"/>
+      <arg name="prober" type="s" direction="out"/>
+    </method>
+    <!-- What blinks, with its mask or else an empty list, and which fields scroll. -->
+    <method name="GetMotion">
+      <arg name="blinking" type="a{sas}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QMap&lt;QString,QStringList&gt;"/>
+      <arg name="scrolling" type="as" direction="out"/>
     </method>
   </interface>
 
@@ -215,7 +264,7 @@
     <method name="Show">
       <arg name="segments" type="as" direction="in"/>
     </method>
-    <!-- As Show, and scans every key row that takes no pin from these segments or from the config's. -->
+    <!-- The same as Show. Only the config's key-rows are ever scanned, as a key row puts DC on any glass on its pin. -->
     <method name="FindKeys">
       <arg name="segments" type="as" direction="in"/>
     </method>
@@ -234,9 +283,14 @@
       <arg name="key" type="s" direction="in"/>
       <arg name="down" type="b" direction="in"/>
     </method>
+    <!-- Turns a knob through its lines' levels, with bounce, at 100 steps a second. Positive is clockwise. -->
+    <method name="Turn">
+      <arg name="knob" type="s" direction="in"/>
+      <arg name="steps" type="i" direction="in"/>
+    </method>
     <!-- Every chip loses power and comes back in its reset state, with random display memory. -->
     <method name="PowerCycle"/>
-    <!-- Injects "spi", "gpio", "gone", "sdo-low", "sdo-floats" or "sdo-chatters", until "none". -->
+    <!-- Injects "spi", "gpio", "gone", "sdo-low", "sdo-floats", "sdo-chatters" or "lines-chatter", until "none". -->
     <method name="SetFault">
       <arg name="fault" type="s" direction="in"/>
     </method>
@@ -244,12 +298,16 @@
     <method name="GetGlass">
       <arg name="segments" type="as" direction="out"/>
     </method>
-    <!-- The first hundred breaches of the chips' protocol. It should be empty. -->
+    <!-- The first hundred breaches of the chips' protocol, DC on the glass among them. It should be empty. -->
     <method name="GetViolations">
       <arg name="violations" type="as" direction="out"/>
     </method>
     <!-- Transfers and line accesses since the start. On Linux each is one kernel call. -->
     <property name="DeviceCalls" type="t" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <!-- The keys that the daemon holds as down, whoever has taken them. -->
+    <property name="KeysDown" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
   </interface>

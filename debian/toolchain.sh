@@ -12,40 +12,64 @@ need_packages() {
   fi
 }
 
+debian_mirror() {
+  # shellcheck disable=SC2016
+  apt-get indextargets --format '$(REPO_URI)' 'Codename: bookworm' | sed -n 1p
+}
+
+# private_apt PROGRAM ARGUMENT...: apt-get or apt-cache with lists of its own, so the machine gets no foreign
+# architecture or suite. SUITES names Debian suites to use in place of the machine's sources.
+private_apt() {
+  local work=$APT_LISTS/${SUITES// /+} sources=()
+  mkdir -p "$work"/{lists/partial,cache,parts}
+  if [ -n "$SUITES" ]; then
+    # shellcheck disable=SC2086
+    printf "deb $(debian_mirror) %s main\n" $SUITES > "$work/sources.list"
+    sources=(-o "Dir::Etc::SourceList=$work/sources.list" -o "Dir::Etc::SourceParts=$work/parts")
+  fi
+  "$1" -qq -o "Dir::State::Lists=$work/lists" -o "Dir::Cache=$work/cache" -o APT::Sandbox::User=root \
+    -o "APT::Architectures=$(dpkg --print-architecture),arm64" "${sources[@]}" "${@:2}"
+}
+: "${SUITES:=}" "${APT_LISTS:=$PWD/target/apt}"
+
 # unpack_packages FOLDER PACKAGE...: unpacks them, with what this machine lacks for them, and installs nothing.
-# The package lists are private, so the machine gets no foreign architecture.
 unpack_packages() {
-  local folder=$1 work=$PWD/target/apt wanted=("${@:2}") native=() name lacking
+  local folder=$1 wanted=("${@:2}") native=() name lacking
   [ ! -d "$folder" ] || return 0
-  local apt=(apt-get -qq -o "Dir::State::Lists=$work/lists" -o "Dir::Cache=$work/cache" -o APT::Sandbox::User=root
-    -o "APT::Architectures=$(dpkg --print-architecture),arm64,armhf")
-  rm -rf "$work/debs" "$folder.part"
-  mkdir -p "$work"/{lists/partial,cache,debs} "$folder.part"
-  "${apt[@]}" update
+  rm -rf "$folder".{debs,part}
+  mkdir -p "$folder".{debs,part}
+  private_apt apt-get update
   for name in "${wanted[@]}"; do [[ $name == *:* ]] || native+=("$name"); done
-  mapfile -t lacking < <("${apt[@]}" install --simulate --no-install-recommends "${native[@]}" | awk '$1 == "Inst" { print $2 }')
-  (cd "$work/debs" && "${apt[@]}" download "${wanted[@]}" "${lacking[@]}")
-  find "$work/debs" -name '*.deb' -exec dpkg --extract {} "$folder.part" \;
+  mapfile -t lacking < <(private_apt apt-get install --simulate --no-install-recommends "${native[@]}" |
+    awk -v wanted=" ${wanted[*]%/*} " '$1 == "Inst" && !index(wanted, " " $2 " ") { print $2 }')
+  (cd "$folder.debs" && private_apt apt-get download "${wanted[@]}" "${lacking[@]}")
+  find "$folder.debs" -name '*.deb' -exec dpkg --extract {} "$folder.part" \;
+  rm -r "$folder.debs"
   mv "$folder.part" "$folder"
 }
 
-# use_toolchain ARCHITECTURE: sets RUST_TARGET, and what cargo needs to build and run programs for it.
+# use_toolchain ARCHITECTURE: sets RUST_TARGET and CARGO_CROSS_FLAGS, and what cargo needs to build and run programs.
 use_toolchain() {
-  local gnu emulator
+  local gnu emulator libc=$1
   case $1 in
     amd64) RUST_TARGET=x86_64-unknown-linux-gnu gnu=x86_64-linux-gnu emulator=qemu-x86_64 ;;
     arm64) RUST_TARGET=aarch64-unknown-linux-gnu gnu=aarch64-linux-gnu emulator=qemu-aarch64 ;;
-    armhf) RUST_TARGET=armv7-unknown-linux-gnueabihf gnu=arm-linux-gnueabihf emulator=qemu-arm ;;
+    # The Pi Zero and Pi 1 are ARMv6, and Debian's armhf libraries ARMv7. So this links the armel ones, statically.
+    armhf) RUST_TARGET=arm-unknown-linux-gnueabi gnu=arm-linux-gnueabi emulator="qemu-arm -cpu arm1176" libc=armel ;;
     *) echo "$1 is not an architecture of this package; use amd64, arm64 or armhf" >&2 && return 2 ;;
   esac
+  export RUST_TARGET CARGO_CROSS_FLAGS=
   [ "$1" != "$(dpkg --print-architecture)" ] || return 0
 
-  need_packages qemu-user "gcc-${gnu//_/-}" "libc6-dev-$1-cross"
+  need_packages qemu-user "gcc-${gnu//_/-}" "libc6-dev-$libc-cross"
   local prefix=CARGO_TARGET_${RUST_TARGET//-/_}
   export "${prefix^^}_LINKER=$gnu-gcc" "${prefix^^}_RUNNER=$emulator -L /usr/$gnu"
+  [ "$1" != armhf ] || export "${prefix^^}_RUSTFLAGS=-C target-feature=+crt-static"
   [ ! -d "$(rustc --print target-libdir --target "$RUST_TARGET")" ] || return 0
   local rust=$PWD/target/debian-rust
-  unpack_packages "$rust" rustc-web libstd-rust-web-dev:{"$(dpkg --print-architecture)",arm64,armhf}
+  unpack_packages "$rust" rustc-web rust-web-src libstd-rust-web-dev:{"$(dpkg --print-architecture)",arm64}
   LD_LIBRARY_PATH=$rust/usr/lib/$(gcc -dumpmachine):$rust/usr/lib
   export RUSTC=$rust/usr/bin/rustc LD_LIBRARY_PATH
+  # Debian has no standard library for ARMv6, so it is compiled too.
+  [ "$1" != armhf ] || export RUSTC_BOOTSTRAP=1 CARGO_CROSS_FLAGS=-Zbuild-std=std,panic_abort
 }

@@ -1,6 +1,5 @@
 //! What the wire needs of a board, on top of embedded-hal. Linux and the simulator both provide it.
 
-use std::fmt;
 use std::path::Path;
 use std::rc::Rc;
 use std::task::{Context, Poll};
@@ -8,20 +7,38 @@ use std::time::Duration;
 
 use embedded_hal::{digital, spi};
 
-use crate::chip::{Hertz, LineName};
+use crate::chip::{Edge, Hertz, Level, LineName, Pull};
 use crate::moment::Moment;
 
 pub type Clock = Rc<dyn Fn() -> Moment>;
-pub type Output = dyn digital::OutputPin<Error = Fault>;
+pub type OutputLine = dyn digital::OutputPin<Error = Fault>;
 
 /// A failed call to a device, in words that name the cause and the fix.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Fault(pub String);
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{message}")]
+pub struct Fault {
+    message: String,
+    /// This user may not open the device.
+    pub is_denied: bool,
+}
 
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.0)
+impl Fault {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), is_denied: false }
     }
+
+    pub fn denied_if(self, is_denied: bool) -> Self {
+        Self { is_denied, ..self }
+    }
+}
+
+/// Which of an input's edges are wanted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Watch {
+    /// A chip's SDO, which has a pull-up of its own.
+    Falls,
+    /// A switch's contact.
+    BothEdges(Pull),
 }
 
 impl spi::Error for Fault {
@@ -42,26 +59,29 @@ pub trait Spi: spi::SpiBus<Error = Fault> {
     fn set_clock(&mut self, clock: Hertz);
 }
 
-pub trait Input: digital::InputPin<Error = Fault> {
-    /// Empties the queue of falling edges, and gives the first one later than `after`.
-    fn take_fall(&mut self, after: Moment) -> Result<Option<Moment>, Fault>;
+/// A line whose edges are queued with their times.
+pub trait InputLine: digital::InputPin<Error = Fault> {
+    /// Empties the queue, oldest first.
+    fn take_edges(&mut self) -> Result<Vec<Edge>, Fault>;
 
     /// Ready when the queue may have grown.
-    fn poll_fall(&mut self, _: &mut Context) -> Poll<()> {
+    fn poll_edge(&mut self, _: &mut Context) -> Poll<()> {
         Poll::Pending
     }
 
     /// A line that cannot wake a task says when to come back.
-    fn next_fall(&self) -> Option<Moment> {
+    fn next_edge(&self) -> Option<Moment> {
         None
     }
 }
 
+/// Hands out devices. A line can be held only once, and is free again when it is dropped.
 pub trait Board {
     fn spi(&self, path: &Path) -> Result<Box<dyn Spi>, Fault>;
-    /// The line starts low.
-    fn output(&self, line: &LineName) -> Result<Box<Output>, Fault>;
-    fn input(&self, line: &LineName) -> Result<Box<dyn Input>, Fault>;
+    /// The one name that all spellings of this line come to.
+    fn identify(&self, line: &LineName) -> Result<LineName, Fault>;
+    fn output(&self, line: &LineName, first: Level) -> Result<Box<OutputLine>, Fault>;
+    fn input(&self, line: &LineName, watch: Watch) -> Result<Box<dyn InputLine>, Fault>;
     fn wait(&self, span: Duration);
 }
 

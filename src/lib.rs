@@ -3,20 +3,33 @@
 //! Applications use the panel through D-Bus, so this library offers only the two entry points.
 
 mod chip;
+mod client;
 mod ctl;
+mod decode;
+mod draw;
 mod engine;
+mod files;
 mod hal;
+mod key_codes;
+mod mapping;
 mod moment;
+mod names;
 mod panel;
 #[cfg(test)]
 mod samples;
 mod service;
 mod sim;
 mod text;
+mod timer;
 mod wire;
 mod words;
 
 use std::process::ExitCode;
+
+/// Both programs run on one thread.
+fn runtime() -> std::io::Result<tokio::runtime::Runtime> {
+    tokio::runtime::Builder::new_current_thread().enable_all().build()
+}
 
 /// Runs `segmentd` with this process's arguments.
 pub fn run_daemon() -> ExitCode {

@@ -1,22 +1,35 @@
 //! Inputs that tests in several folders share.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 
 /// Datasheets and recordings are other people's work, so they stay outside the repository.
-pub fn reference(name: &str) -> String {
+pub fn reference_path(name: &str) -> PathBuf {
     let folder = std::env::var_os("SEGMENTD_REFERENCES").expect("SEGMENTD_REFERENCES names the folder of references");
-    std::fs::read_to_string(Path::new(&folder).join(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    Path::new(&folder).join(name)
+}
+
+pub fn reference(name: &str) -> String {
+    std::fs::read_to_string(reference_path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+}
+
+fn rounds() -> u64 {
+    std::env::var("FUZZ_ROUNDS").map_or(400, |rounds| rounds.parse().unwrap())
+}
+
+/// A test of damaged inputs proves nothing if all are refused. A very short run may have none that is not.
+#[track_caller]
+pub fn assert_some_were_accepted(accepted: u64) {
+    assert!(accepted >= rounds() / 200, "only {accepted} were accepted");
 }
 
 /// Seeded, damaged copies of a good input. `FUZZ_ROUNDS` asks for a longer run.
 pub fn mutations(good: &str) -> impl Iterator<Item = String> {
     const SPLINTERS: &str = "0|1|9|255|65535|4294967296|99999999999999999999|-|*|.|,|;|:|/|+|#|\
         \"|=|[|]|{|}| |\t|\n|x|D|S|COM|é|–|\u{1b}|nan";
-    let rounds = std::env::var("FUZZ_ROUNDS").map_or(400, |rounds| rounds.parse().unwrap());
     let (good, splinters): (Vec<char>, Vec<&str>) = (good.chars().collect(), SPLINTERS.split('|').collect());
-    (0..rounds).map(move |seed| {
+    (0..rounds()).map(move |seed| {
         let (mut random, mut text) = (Rng::with_seed(seed), good.clone());
         for _ in 0..random.usize(1..4) {
             let mut span = |most: usize, length: usize| {

@@ -56,7 +56,9 @@ impl DisplayBits {
 impl FromIterator<Bit> for DisplayBits {
     fn from_iter<T: IntoIterator<Item = Bit>>(lit: T) -> Self {
         let mut bits = Self::default();
-        lit.into_iter().for_each(|bit| bits.set(bit, true));
+        for bit in lit {
+            bits.set(bit, true);
+        }
         bits
     }
 }

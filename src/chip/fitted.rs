@@ -1,20 +1,23 @@
 //! A chip as it is fitted to one panel: its model, settings and wires.
 
-use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use super::model::Contrast;
 use super::{
-    Address, Bit, DisplayBits, Hertz, Image, KeyFrame, Layout, Matrix, Model, Oscillator, PortDrive, Rate, Settings,
-    Transaction, frames_for_change,
+    Address, Bit, DisplayBits, Hertz, Image, KeyFrame, Layout, LineName, Matrix, Model, Oscillator, PortDrive, Rate,
+    Settings, Start, Transaction, frames_for_change,
 };
 use crate::words::list;
+
+/// For a chip whose file does not give its frame rate: the longest frame of any built-in one.
+const LONGEST_FRAME_CLOCKS: u32 = 12_288;
 
 /// A chip's place in the panel's list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ChipId(pub usize);
 
+/// One `[[chip]]` table, checked.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Chip {
     pub name: Option<String>,
@@ -22,6 +25,8 @@ pub struct Chip {
     pub layout: Layout,
     /// The layout is a guess, which must not reach real pins.
     pub provisional: bool,
+    /// So is the order of the bits in a key read. A wrong one gives wrong keys, but harms nothing.
+    pub provisional_key_frame: bool,
     /// The chip when it is on and its lights are off.
     pub settings: Settings,
     /// The model's oscillator, or the external clock.
@@ -31,9 +36,12 @@ pub struct Chip {
     pub write_clock: Hertz,
     /// Present whenever the model can scan keys, even if no row is in use.
     pub keypad: Option<Keypad>,
+    /// Its keys are read. Chips on one bus share MISO, so at most one of them has this.
+    pub reads_keys: bool,
     pub wiring: Wiring,
 }
 
+/// How a chip's keys are read.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Keypad {
     pub matrix: Matrix,
@@ -49,25 +57,7 @@ pub struct Keypad {
     pub latest_request: Duration,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum LineName {
-    Named(String),
-    /// A GPIO chip's label or device name, and an offset.
-    OnChip(String, u32),
-    /// An offset on whichever chip serves the Raspberry Pi's header.
-    OnHeader(u32),
-}
-
-impl fmt::Display for LineName {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Named(name) => write!(f, "{}", name.escape_debug()),
-            Self::OnChip(chip, offset) => write!(f, "{}:{offset}", chip.escape_debug()),
-            Self::OnHeader(offset) => write!(f, "{offset}"),
-        }
-    }
-}
-
+/// The device and the lines that a chip is on.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Wiring {
     pub spi: PathBuf,
@@ -91,7 +81,15 @@ impl Chip {
     /// Puts it to sleep with every segment and port off.
     pub fn dark_frames(&self) -> Vec<Transaction> {
         let dark = Settings { segments_on: false, sleep: self.model.sleep.at_least(0), ..self.settings.clone() };
-        frames_for_change(&self.model, &self.layout, &[], &dark, &DisplayBits::default())
+        frames_for_change(&self.model, &self.layout, Start::Unknown, &[], &dark, &DisplayBits::default())
+    }
+
+    /// How long an external clock must go on after the chip is told to sleep: a whole frame.
+    pub fn time_to_sleep(&self) -> Option<Duration> {
+        let clock = self.clock.filter(|_| self.settings.external_clock)?;
+        let rate = self.model.frame_rate.as_ref();
+        let divider = rate.and_then(|rate| rate.dividers.get(self.settings.frame_rate_code as usize));
+        Some(clock.min_hz.time_for(divider.copied().unwrap_or(LONGEST_FRAME_CLOCKS)))
     }
 
     /// The code nearest to a contrast from 0 to 1, among those that the supply allows.

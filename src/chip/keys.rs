@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use super::error::ChipError;
 use super::layout::{check_each_once, parse_frame};
-use super::notation::{BitName, Slot, pack, unpack};
+use super::notation::{BitName, FrameBit, pack, unpack};
 use crate::words::keywords;
 
 /// A key's number in the read data: KD1 to KD64.
@@ -129,7 +130,7 @@ pub struct KeyData {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum KeySlot {
+enum KeyBit {
     Key(KeyPosition),
     Asleep,
     Unused,
@@ -138,23 +139,23 @@ enum KeySlot {
 /// The bits of a key read, as sampled with the clock resting low.
 #[derive(Clone, Debug, PartialEq)]
 pub struct KeyFrame {
-    slots: Vec<KeySlot>,
+    slots: Vec<KeyBit>,
     pub notation: String,
 }
 
 impl KeyFrame {
-    pub fn new(notation: &str, matrix: Matrix) -> Result<Self, String> {
+    pub fn new(notation: &str, matrix: Matrix) -> Result<Self, ChipError> {
         let parsed = parse_frame(notation, false)?;
         let keys = || (1..=matrix.size()).filter_map(KeyPosition::new);
         let asleep = BitName::new("PA")?;
         check_each_once(parsed.iter(), keys().map(|key| key.to_string()).chain([asleep.to_string()]))?;
-        let meaning = |slot: &Slot| match slot {
-            Slot::Named(name) if *name == asleep => KeySlot::Asleep,
-            Slot::Named(name) => {
+        let meaning = |slot: &FrameBit| match slot {
+            FrameBit::Named(name) if *name == asleep => KeyBit::Asleep,
+            FrameBit::Named(name) => {
                 let number = name.to_string().trim_start_matches("KD").parse().ok();
-                number.and_then(KeyPosition::new).map_or(KeySlot::Unused, KeySlot::Key)
+                number.and_then(KeyPosition::new).map_or(KeyBit::Unused, KeyBit::Key)
             }
-            _ => KeySlot::Unused,
+            _ => KeyBit::Unused,
         };
         Ok(Self { slots: parsed.iter().map(meaning).collect(), notation: notation.to_owned() })
     }
@@ -163,18 +164,18 @@ impl KeyFrame {
         self.slots.len() / 8
     }
 
-    fn sampled(&self, idle: ClockIdle) -> impl Iterator<Item = KeySlot> {
+    fn sampled(&self, idle: ClockIdle) -> impl Iterator<Item = KeyBit> {
         let skipped = usize::from(idle == ClockIdle::High);
-        self.slots.iter().copied().skip(skipped).chain(std::iter::repeat_n(KeySlot::Unused, skipped))
+        self.slots.iter().copied().skip(skipped).chain(std::iter::repeat_n(KeyBit::Unused, skipped))
     }
 
     pub fn decode(&self, payload: &[u8], idle: ClockIdle) -> KeyData {
         let mut data = KeyData::default();
         for (slot, level) in self.sampled(idle).zip(unpack(payload)) {
             match slot {
-                KeySlot::Key(key) => data.keys.set(key, level),
-                KeySlot::Asleep => data.asleep = level,
-                KeySlot::Unused => {}
+                KeyBit::Key(key) => data.keys.set(key, level),
+                KeyBit::Asleep => data.asleep = level,
+                KeyBit::Unused => {}
             }
         }
         data
@@ -182,9 +183,9 @@ impl KeyFrame {
 
     pub fn encode(&self, data: KeyData, idle: ClockIdle) -> Vec<u8> {
         pack(self.sampled(idle).map(|slot| match slot {
-            KeySlot::Key(key) => data.keys.contains(key),
-            KeySlot::Asleep => data.asleep,
-            KeySlot::Unused => false,
+            KeyBit::Key(key) => data.keys.contains(key),
+            KeyBit::Asleep => data.asleep,
+            KeyBit::Unused => false,
         }))
     }
 }

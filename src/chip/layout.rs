@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::notation::{self, BitName, ControlBits, Slot, pack, unpack};
+use super::error::ChipError;
+use super::notation::{self, BitName, ControlBits, FrameBit, pack, unpack};
 use super::{Bit, DisplayBits};
 use crate::words::list;
 
@@ -19,23 +20,24 @@ pub struct Image {
 /// Checked frames: whole bytes, distinct direction bits, and every bit of the chip exactly once.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
-    frames: Vec<Vec<Slot>>,
+    frames: Vec<Vec<FrameBit>>,
     pub notation: Vec<String>,
 }
 
 impl Layout {
-    pub(super) fn new(notation: &[String], display_bits: usize, control: &[BitName]) -> Result<Self, String> {
+    pub(super) fn new(notation: &[String], display_bits: usize, control: &[BitName]) -> Result<Self, ChipError> {
         if !(1..=MAX_FRAMES).contains(&notation.len()) {
-            return Err(format!("give 1 to {MAX_FRAMES} frames, not {}", notation.len()));
+            return Err(ChipError::Notation(format!("give 1 to {MAX_FRAMES} frames, not {}", notation.len())));
         }
-        let mut frames: Vec<Vec<Slot>> = Vec::new();
+        let mut frames: Vec<Vec<FrameBit>> = Vec::new();
         for (number, text) in (1..).zip(notation) {
-            let frame = parse_frame(text, notation.len() > 1).map_err(|why| format!("frame {number}: {why}"))?;
+            let frame =
+                parse_frame(text, notation.len() > 1).map_err(|error| error.within(format!("frame {number}")))?;
             if let Some(twin) = frames.iter().position(|other| direction(other) == direction(&frame)) {
-                return Err(format!(
+                return Err(ChipError::Notation(format!(
                     "frames {} and {number} end in the same direction bits; they must differ",
                     twin + 1
-                ));
+                )));
             }
             frames.push(frame);
         }
@@ -48,85 +50,104 @@ impl Layout {
         self.frames.len()
     }
 
+    pub(super) fn frame_has_any(&self, index: usize, names: &[BitName]) -> bool {
+        self.frames[index].iter().any(|slot| matches!(slot, FrameBit::Named(name) if names.contains(name)))
+    }
+
     /// The payload of each frame, in the layout's order.
     pub fn encode(&self, image: &Image) -> Vec<Vec<u8>> {
-        let level = |slot: &Slot| match *slot {
-            Slot::Display(bit) => image.display.get(bit),
-            Slot::Named(name) => image.control.contains(&name),
-            Slot::Fixed(level) => level,
-            Slot::DontCare => false,
+        let level = |slot: &FrameBit| match *slot {
+            FrameBit::Display(bit) => image.display.get(bit),
+            FrameBit::Named(name) => image.control.contains(&name),
+            FrameBit::Fixed(level) => level,
+            FrameBit::DontCare => false,
         };
         self.frames.iter().map(|frame| pack(frame.iter().map(level))).collect()
     }
 
     /// Takes one payload into `image` and says which frame it was. A payload that fits no frame changes nothing.
-    pub fn decode(&self, payload: &[u8], image: &mut Image) -> Result<usize, String> {
+    pub fn decode(&self, payload: &[u8], image: &mut Image) -> Result<usize, ChipError> {
         let length = payload.len() * 8;
         if self.frames.iter().all(|frame| frame.len() != length) {
             let lengths: BTreeSet<_> = self.frames.iter().map(Vec::len).collect();
-            return Err(format!("a frame of {length} bits, where the layout has {}", list(lengths)));
+            return Err(ChipError::ForeignFrame(format!(
+                "a frame of {length} bits, where the layout has {}",
+                list(lengths)
+            )));
         }
         let last = payload.last().copied().unwrap_or(0);
-        let ending = [Slot::Fixed(last & 0x40 != 0), Slot::Fixed(last & 0x80 != 0)];
-        let fits = |frame: &Vec<Slot>| frame.len() == length && (self.frames.len() == 1 || direction(frame) == ending);
+        let ending = [FrameBit::Fixed(last & 0x40 != 0), FrameBit::Fixed(last & 0x80 != 0)];
+        let fits =
+            |frame: &Vec<FrameBit>| frame.len() == length && (self.frames.len() == 1 || direction(frame) == ending);
         let index = self.frames.iter().position(fits).ok_or_else(|| {
-            format!("no frame of {length} bits ends in the direction bits {}{}", last >> 6 & 1, last >> 7)
+            let bits = format!("{}{}", last >> 6 & 1, last >> 7);
+            ChipError::ForeignFrame(format!("no frame of {length} bits ends in the direction bits {bits}"))
         })?;
         let slots = || self.frames[index].iter().zip(unpack(payload));
-        if let Some(place) = slots().position(|(slot, level)| *slot == Slot::Fixed(!level)) {
-            return Err(format!("bit {} of frame {} is not the fixed value in the layout", place + 1, index + 1));
+        if let Some(place) = slots().position(|(slot, level)| *slot == FrameBit::Fixed(!level)) {
+            return Err(ChipError::ForeignFrame(format!(
+                "bit {} of frame {} is not the fixed value in the layout",
+                place + 1,
+                index + 1
+            )));
         }
         for (slot, level) in slots() {
             match *slot {
-                Slot::Display(bit) => image.display.set(bit, level),
-                Slot::Named(name) if level => _ = image.control.insert(name),
-                Slot::Named(name) => _ = image.control.remove(&name),
-                Slot::Fixed(_) | Slot::DontCare => {}
+                FrameBit::Display(bit) => image.display.set(bit, level),
+                FrameBit::Named(name) if level => _ = image.control.insert(name),
+                FrameBit::Named(name) => _ = image.control.remove(&name),
+                FrameBit::Fixed(_) | FrameBit::DontCare => {}
             }
         }
         Ok(index)
     }
 }
 
-fn direction(frame: &[Slot]) -> &[Slot] {
+fn direction(frame: &[FrameBit]) -> &[FrameBit] {
     &frame[frame.len().saturating_sub(DIRECTION_BITS)..]
 }
 
-pub(super) fn parse_frame(text: &str, needs_direction: bool) -> Result<Vec<Slot>, String> {
+pub(super) fn parse_frame(text: &str, needs_direction: bool) -> Result<Vec<FrameBit>, ChipError> {
     let frame = notation::parse(text)?;
     if frame.is_empty() || frame.len() % 8 != 0 {
-        return Err(format!("{} bits are not whole bytes; count its runs of zeros again", frame.len()));
+        return Err(ChipError::Notation(format!(
+            "{} bits are not whole bytes; count its runs of zeros again",
+            frame.len()
+        )));
     }
-    if needs_direction && !direction(&frame).iter().all(|slot| matches!(slot, Slot::Fixed(_))) {
-        return Err("it must end in two direction bits, such as 01".to_owned());
+    if needs_direction && !direction(&frame).iter().all(|slot| matches!(slot, FrameBit::Fixed(_))) {
+        return Err(ChipError::Notation("it must end in two direction bits, such as 01".to_owned()));
     }
     Ok(frame)
 }
 
 pub(super) fn check_each_once<'a>(
-    slots: impl Iterator<Item = &'a Slot>,
+    slots: impl Iterator<Item = &'a FrameBit>,
     wanted: impl Iterator<Item = String>,
-) -> Result<(), String> {
+) -> Result<(), ChipError> {
     let wanted: Vec<String> = wanted.collect();
     let mut missing: BTreeSet<&String> = wanted.iter().collect();
     for slot in slots {
         let name = match slot {
-            Slot::Display(bit) => bit.to_string(),
-            Slot::Named(name) => name.to_string(),
-            Slot::Fixed(_) | Slot::DontCare => continue,
+            FrameBit::Display(bit) => bit.to_string(),
+            FrameBit::Named(name) => name.to_string(),
+            FrameBit::Fixed(_) | FrameBit::DontCare => continue,
         };
         if !missing.remove(&name) {
-            return Err(match wanted.contains(&name) {
+            return Err(ChipError::Notation(match wanted.contains(&name) {
                 true => format!("{name} appears twice; give each bit once"),
                 false => format!("{name} is not a bit of this chip here; `segmentctl chip show` lists them"),
-            });
+            }));
         }
     }
     match missing.len() {
         0 => Ok(()),
         count => {
             let first = list(wanted.iter().filter(|name| missing.contains(name)).take(8));
-            Err(format!("missing: {first}{}; give each bit once", if count > 8 { " and more" } else { "" }))
+            Err(ChipError::Notation(format!(
+                "missing: {first}{}; give each bit once",
+                if count > 8 { " and more" } else { "" }
+            )))
         }
     }
 }

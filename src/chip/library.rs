@@ -1,7 +1,8 @@
 //! The chip files that are built into the binary.
 
 use super::Model;
-use crate::words::{quoted, way_out};
+use super::error::ChipError;
+use crate::words::way_out;
 
 const SOURCES: [&str; 11] = [
     include_str!("../../config/chips/bu91510.toml"),
@@ -21,16 +22,16 @@ pub fn built_in_models() -> impl Iterator<Item = Model> {
     SOURCES.into_iter().filter_map(|source| Model::parse(source).ok())
 }
 
-pub fn built_in(name: &str) -> Result<Model, String> {
+pub fn built_in(name: &str) -> Result<Model, ChipError> {
     find(name).map(|(model, _)| model)
 }
 
-pub fn built_in_source(name: &str) -> Result<&'static str, String> {
+pub fn built_in_source(name: &str) -> Result<&'static str, ChipError> {
     find(name).map(|(_, source)| source)
 }
 
 /// Letter case does not matter, and neither do ordering suffixes such as `-M` and `-ME2`.
-fn find(name: &str) -> Result<(Model, &'static str), String> {
+fn find(name: &str) -> Result<(Model, &'static str), ChipError> {
     let upper = name.trim().to_ascii_uppercase();
     let part = upper.split('-').next().unwrap_or_default();
     let spelled = format!("\"{part}\"");
@@ -38,6 +39,6 @@ fn find(name: &str) -> Result<(Model, &'static str), String> {
     let mut models = candidates.filter_map(|source| Some((Model::parse(source).ok()?, source)));
     models.find(|(model, _)| model.name == part || model.aliases.iter().any(|alias| alias == part)).ok_or_else(|| {
         let names: Vec<String> = built_in_models().map(|model| model.name).collect();
-        format!("there is no built-in chip {}; {}", quoted(name), way_out(part, names.iter().map(String::as_str)))
+        ChipError::UnknownModel { name: name.to_owned(), way_out: way_out(part, names.iter().map(String::as_str)) }
     })
 }

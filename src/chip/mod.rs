@@ -1,24 +1,31 @@
 //! What a chip model is, and how settings and display bits become frames and back.
 
 mod bits;
+mod error;
 mod fitted;
 mod keys;
 mod layout;
+mod level;
 mod library;
+mod line_name;
 mod model;
 mod notation;
+mod order;
 mod settings;
 mod transaction;
 mod validate;
 
 pub use bits::{Bit, DisplayBits, Hertz, Pin};
-pub use fitted::{Chip, ChipId, Keypad, LineName, Wiring};
+pub use fitted::{Chip, ChipId, Keypad, Wiring};
 pub use keys::{ClockIdle, KeyData, KeyFrame, KeyPosition, KeySet, Matrix};
 pub use layout::{Image, Layout};
+pub use level::{Edge, Level, Pull};
 pub use library::{built_in, built_in_models, built_in_source};
+pub use line_name::{HEADER_LABELS, LineName};
 pub use model::{Bias, Duty, Evidence, Inversion, Model, Oscillator, Rate};
 pub use notation::runs;
-pub use settings::{PortDrive, Settings, frames_for_change};
+pub use order::{Start, frames_for_change};
+pub use settings::{PortDrive, Settings};
 pub use transaction::{Address, Transaction};
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::error::ChipError;
 use super::notation::{BitName, ControlBits, Word};
 use super::{Address, Bit, Hertz, KeyFrame, Layout, Matrix, Pin};
 use crate::words::{keywords, list, quoted};
@@ -39,6 +40,7 @@ pub struct Model {
     pub missing_pins: Vec<Pin>,
     pub has_inhb: bool,
     pub supply_volts: Option<[f64; 2]>,
+    pub input_high: Option<InputHigh>,
     pub segments_off_bit: BitName,
     pub frame_inversion_bit: Option<BitName>,
     #[serde(default)]
@@ -84,11 +86,12 @@ pub struct Code {
 }
 
 impl TryFrom<String> for Code {
-    type Error = String;
+    type Error = ChipError;
 
-    fn try_from(text: String) -> Result<Self, String> {
+    fn try_from(text: String) -> Result<Self, ChipError> {
         let value = u32::from_str_radix(&text, 2).ok().filter(|_| !text.starts_with('+'));
-        let value = value.ok_or_else(|| format!("{} is not a code; write its bits, as in \"011\"", quoted(&text)))?;
+        let why = || format!("{} is not a code; write its bits, as in \"011\"", quoted(&text));
+        let value = value.ok_or_else(|| ChipError::Notation(why()))?;
         Ok(Self { value, width: text.len() })
     }
 }
@@ -110,7 +113,7 @@ impl<T: Copy + Ord> Choice<T> {
         }
     }
 
-    pub(super) fn read(&self, control: &ControlBits) -> Result<T, String> {
+    pub(super) fn read(&self, control: &ControlBits) -> Result<T, ChipError> {
         let code = Code { value: self.bits.read(control), width: self.bits.0.len() };
         let value = self.codes.get(&code).copied().or(self.otherwise);
         value.ok_or_else(|| unknown_code(&self.bits, code.value))
@@ -125,11 +128,28 @@ impl<T: Copy + Ord> Choice<T> {
     }
 }
 
-pub(super) fn unknown_code(bits: &Word, code: u32) -> String {
+pub(super) fn unknown_code(bits: &Word, code: u32) -> ChipError {
     let names: Vec<_> = bits.0.iter().map(BitName::to_string).collect();
-    format!("{} = {code:0width$b} is not in the chip file", names.join(" "), width = names.len())
+    ChipError::UnknownCode { bits: names.join(" "), code: format!("{code:0width$b}", width = names.len()) }
 }
 
+/// The least level that the inputs take as high, as a share of the supply.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct InputHigh {
+    pub share: f64,
+    /// From this supply on, a smaller share is enough: the volts, and that share.
+    pub relaxed: Option<[f64; 2]>,
+}
+
+impl InputHigh {
+    pub fn volts(self, supply_volts: f64) -> f64 {
+        let relaxed = self.relaxed.filter(|[from_volts, _]| supply_volts >= *from_volts);
+        supply_volts * relaxed.map_or(self.share, |[_, share]| share)
+    }
+}
+
+/// The range that the chip's clock may be in.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Oscillator {
@@ -162,6 +182,13 @@ impl Rate {
 
     pub fn steps(&self, clock: Hertz) -> impl Iterator<Item = (u32, f64)> {
         (0..).map_while(move |code| Some((code, self.hertz(clock, code)?)))
+    }
+
+    /// The slowest step that reaches `least`, or else the fastest.
+    pub fn slowest_from(&self, clock: Hertz, least: f64) -> u32 {
+        let enough = self.steps(clock).map(|(_, hertz)| hertz).filter(|&hertz| hertz >= least);
+        let fastest = self.steps(clock).map(|(_, hertz)| hertz).fold(0.0, f64::max);
+        self.nearest(clock, enough.fold(fastest, f64::min))
     }
 
     pub fn nearest(&self, clock: Hertz, wanted: f64) -> u32 {
@@ -245,7 +272,7 @@ impl Keys {
         Matrix { rows: self.matrix[0], inputs: self.matrix[1] }
     }
 
-    pub fn key_frame(&self) -> Result<KeyFrame, String> {
+    pub fn key_frame(&self) -> Result<KeyFrame, ChipError> {
         KeyFrame::new(&self.frame, self.matrix())
     }
 
@@ -267,10 +294,12 @@ pub struct ChipOption {
 }
 
 impl Model {
-    pub fn mode(&self, duty: Duty) -> Result<&DutyMode, String> {
-        self.duty
-            .get(&duty)
-            .ok_or_else(|| format!("the {} has no {duty} duty; use one of: {}", self.name, list(self.duty.keys())))
+    pub fn mode(&self, duty: Duty) -> Result<&DutyMode, ChipError> {
+        self.duty.get(&duty).ok_or_else(|| ChipError::NoSuchDuty {
+            model: self.name.clone(),
+            duty: duty.to_string(),
+            duties: list(self.duty.keys()),
+        })
     }
 
     /// The pins that have display bits at this duty, in the order of their bits.
@@ -307,7 +336,7 @@ impl Model {
         Some(Pin(self.ports.as_ref()?.first_pin.0.checked_add(u16::try_from(port).ok()?)?))
     }
 
-    pub fn layout(&self, duty: Duty, frames: &[String]) -> Result<Layout, String> {
+    pub fn layout(&self, duty: Duty, frames: &[String]) -> Result<Layout, ChipError> {
         Layout::new(frames, self.display_bits(duty), &self.control_bits())
     }
 

@@ -6,6 +6,7 @@ use std::fmt;
 use serde::Deserialize;
 
 use super::Bit;
+use super::error::ChipError;
 use crate::words::quoted;
 
 const MAX_FRAME_BITS: usize = 2048;
@@ -16,21 +17,24 @@ const MAX_FRAME_BITS: usize = 2048;
 pub struct BitName(u64);
 
 impl BitName {
-    pub fn new(name: &str) -> Result<Self, String> {
+    pub fn new(name: &str) -> Result<Self, ChipError> {
         let well_formed = name.len() <= 8
             && name.starts_with(|c: char| c.is_ascii_alphabetic())
             && name.chars().all(|c| c.is_ascii_alphanumeric());
         if !well_formed {
-            return Err(format!("{} is not a bit name; use up to 8 letters and digits, as in FC2", quoted(name)));
+            return Err(ChipError::Notation(format!(
+                "{} is not a bit name; use up to 8 letters and digits, as in FC2",
+                quoted(name)
+            )));
         }
         Ok(Self(name.bytes().fold(0, |packed, byte| packed << 8 | u64::from(byte.to_ascii_uppercase()))))
     }
 }
 
 impl TryFrom<String> for BitName {
-    type Error = String;
+    type Error = ChipError;
 
-    fn try_from(name: String) -> Result<Self, String> {
+    fn try_from(name: String) -> Result<Self, ChipError> {
         Self::new(&name)
     }
 }
@@ -72,16 +76,16 @@ impl Word {
 }
 
 impl TryFrom<String> for Word {
-    type Error = String;
+    type Error = ChipError;
 
-    fn try_from(text: String) -> Result<Self, String> {
+    fn try_from(text: String) -> Result<Self, ChipError> {
         let name = |slot| match slot {
-            Slot::Named(name) => Ok(name),
-            _ => Err(format!("{} may only name control bits, as in \"FC0-2\"", quoted(&text))),
+            FrameBit::Named(name) => Ok(name),
+            _ => Err(ChipError::Notation(format!("{} may only name control bits, as in \"FC0-2\"", quoted(&text)))),
         };
         let names = parse(&text)?.into_iter().map(name).collect::<Result<Vec<_>, _>>()?;
         if names.len() > Self::MAX_BITS {
-            return Err(format!("{} has more than {} bits", quoted(&text), Self::MAX_BITS));
+            return Err(ChipError::Notation(format!("{} has more than {} bits", quoted(&text), Self::MAX_BITS)));
         }
         Ok(Self(names))
     }
@@ -89,7 +93,7 @@ impl TryFrom<String> for Word {
 
 /// What one clock of a frame carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Slot {
+pub enum FrameBit {
     Display(Bit),
     Named(BitName),
     Fixed(bool),
@@ -105,24 +109,25 @@ fn terms(frame: &str) -> impl Iterator<Item = &str> {
     frame.split(|c: char| c.is_whitespace() || c == ',').filter(|term| !term.is_empty())
 }
 
-pub fn parse(frame: &str) -> Result<Vec<Slot>, String> {
+pub fn parse(frame: &str) -> Result<Vec<FrameBit>, ChipError> {
     let mut slots = Vec::new();
     for term in terms(frame) {
         slots.extend(parse_term(&term.to_ascii_uppercase().replace('–', "-")).ok_or_else(|| {
-            format!("cannot read {}; write terms such as D1-56, FC0-2, DR, 0*3, x or 01", quoted(term))
+            let examples = "D1-56, FC0-2, DR, 0*3, x or 01";
+            ChipError::Notation(format!("cannot read {}; write terms such as {examples}", quoted(term)))
         })?);
         if slots.len() > MAX_FRAME_BITS {
-            return Err(format!("a frame may have at most {MAX_FRAME_BITS} bits"));
+            return Err(ChipError::Notation(format!("a frame may have at most {MAX_FRAME_BITS} bits")));
         }
     }
     Ok(slots)
 }
 
-fn parse_term(term: &str) -> Option<Vec<Slot>> {
+fn parse_term(term: &str) -> Option<Vec<FrameBit>> {
     let literal = |c| match c {
-        '0' => Some(Slot::Fixed(false)),
-        '1' => Some(Slot::Fixed(true)),
-        'X' => Some(Slot::DontCare),
+        '0' => Some(FrameBit::Fixed(false)),
+        '1' => Some(FrameBit::Fixed(true)),
+        'X' => Some(FrameBit::DontCare),
         _ => None,
     };
     let literals = |text: &str| text.chars().map(literal).collect::<Option<Vec<_>>>();
@@ -137,12 +142,12 @@ fn parse_term(term: &str) -> Option<Vec<Slot>> {
     let (first, last) = term.split_once('-').unwrap_or((term, term));
     let prefix = first.trim_end_matches(|c: char| c.is_ascii_digit());
     if prefix == term {
-        return Some(vec![Slot::Named(BitName::new(term).ok()?)]);
+        return Some(vec![FrameBit::Named(BitName::new(term).ok()?)]);
     }
     let (first, last) = (small(&first[prefix.len()..])?, small(last.strip_prefix(prefix).unwrap_or(last))?);
     let slot = |number| match prefix {
-        "D" => Bit::new(number).map(Slot::Display),
-        _ => BitName::new(&format!("{prefix}{number}")).ok().map(Slot::Named),
+        "D" => Bit::new(number).map(FrameBit::Display),
+        _ => BitName::new(&format!("{prefix}{number}")).ok().map(FrameBit::Named),
     };
     if first <= last { (first..=last).map(slot).collect() } else { (last..=first).rev().map(slot).collect() }
 }

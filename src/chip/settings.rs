@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use super::error::ChipError;
 use super::model::unknown_code;
 use super::notation::ControlBits;
-use super::{Bias, Bit, DisplayBits, Duty, Image, Inversion, Layout, Model, Pin, Transaction};
+use super::{Bias, Bit, DisplayBits, Duty, Image, Inversion, Model, Pin};
 
+/// What a port puts out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PortDrive {
     Low,
@@ -17,11 +19,12 @@ pub enum PortDrive {
 }
 
 impl PortDrive {
-    fn is_pwm(self) -> bool {
+    pub(super) fn is_pwm(self) -> bool {
         matches!(self, Self::Pwm(_))
     }
 }
 
+/// What a chip's control bits say.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     pub duty: Duty,
@@ -104,10 +107,14 @@ impl Model {
         }
     }
 
+    /// The pins that drive glass under these settings.
+    pub fn segment_pins(&self, settings: &Settings) -> impl Iterator<Item = Pin> {
+        (1..=self.pins).map(Pin).filter(|&pin| self.other_use(settings, pin).is_none())
+    }
+
     /// The display bits that reach the glass under these settings.
     pub fn segment_bits(&self, settings: &Settings) -> Vec<Bit> {
-        let pins = (1..=self.pins).map(Pin).filter(|&pin| self.other_use(settings, pin).is_none());
-        let firsts = pins.filter_map(|pin| self.bit_at(settings.duty, pin, 1));
+        let firsts = self.segment_pins(settings).filter_map(|pin| self.bit_at(settings.duty, pin, 1));
         firsts
             .flat_map(|first| (0..settings.duty.commons()).filter_map(move |n| Bit::new(first.number() + n)))
             .collect()
@@ -127,12 +134,24 @@ impl Model {
         control.extend(self.external_clock.iter().filter(|_| settings.external_clock).map(|clock| clock.bit));
         control.extend((!settings.segments_on).then_some(self.segments_off_bit));
         control.extend(settings.options.iter().filter_map(|name| Some(self.options.get(name)?.bit)));
-        settings.sleep.iter().for_each(|&rows| self.sleep.write(rows, control));
-        self.frame_rate.iter().for_each(|rate| rate.bits.write(settings.frame_rate_code, control));
-        self.pwm.iter().for_each(|pwm| pwm.rate.bits.write(settings.pwm_rate_code, control));
-        self.contrast.iter().for_each(|contrast| contrast.bits.write(settings.contrast_code, control));
-        self.keys.iter().for_each(|keys| keys.rows.write(settings.key_rows, control));
-        self.ports.iter().for_each(|ports| ports.count.write(settings.ports.len() as u8, control));
+        if let Some(rows) = settings.sleep {
+            self.sleep.write(rows, control);
+        }
+        if let Some(rate) = &self.frame_rate {
+            rate.bits.write(settings.frame_rate_code, control);
+        }
+        if let Some(pwm) = &self.pwm {
+            pwm.rate.bits.write(settings.pwm_rate_code, control);
+        }
+        if let Some(contrast) = &self.contrast {
+            contrast.bits.write(settings.contrast_code, control);
+        }
+        if let Some(keys) = &self.keys {
+            keys.rows.write(settings.key_rows, control);
+        }
+        if let Some(ports) = &self.ports {
+            ports.count.write(settings.ports.len() as u8, control);
+        }
         self.write_ports(settings, &mut image);
         image
     }
@@ -140,7 +159,9 @@ impl Model {
     fn write_ports(&self, settings: &Settings, image: &mut Image) {
         let external_bit = |port: usize| self.external_pwm.as_ref()?.bits.0.get(port).copied();
         for (port, &drive) in settings.ports.iter().enumerate() {
-            self.port_bit(settings.duty, port).iter().for_each(|&bit| image.display.set(bit, drive == PortDrive::High));
+            if let Some(bit) = self.port_bit(settings.duty, port) {
+                image.display.set(bit, drive == PortDrive::High);
+            }
             let pwm = self.pwm.as_ref().filter(|pwm| port < pwm.words.len());
             match (drive, pwm) {
                 (PortDrive::External, _) => image.control.extend(external_bit(port)),
@@ -153,7 +174,7 @@ impl Model {
         }
     }
 
-    pub fn settings(&self, image: &Image) -> Result<Settings, String> {
+    pub fn settings(&self, image: &Image) -> Result<Settings, ChipError> {
         let control = &image.control;
         let duty_code = self.duty_bits.read(control);
         let duty = self.duty.iter().find(|(_, mode)| mode.code.value == duty_code);
@@ -198,35 +219,4 @@ impl Model {
             _ => PortDrive::Low,
         }
     }
-}
-
-/// The frames that take a chip from the ports `before` to `settings` and `display` without a flash.
-///
-/// A port's level comes in an earlier frame than its mode, and its duty word in a later one. So frames go
-/// forwards for a port that leaves PWM, backwards for one that enters it, and both ways when both happen.
-pub fn frames_for_change(
-    model: &Model,
-    layout: &Layout,
-    before: &[PortDrive],
-    settings: &Settings,
-    display: &DisplayBits,
-) -> Vec<Transaction> {
-    let encode = |settings: &Settings| {
-        let payloads = layout.encode(&model.image(settings, display)).into_iter();
-        payloads.map(|payload| Transaction { address: model.write_address, payload })
-    };
-    let changes = || before.iter().zip(&settings.ports).map(|(old, new)| (old.is_pwm(), new.is_pwm()));
-    if !changes().any(|change| change == (false, true)) {
-        return encode(settings).collect();
-    }
-    let mut frames = Vec::new();
-    if changes().any(|change| change == (true, false)) {
-        let mut halfway = settings.clone();
-        for (drive, old) in halfway.ports.iter_mut().zip(before).filter(|(new, old)| new.is_pwm() && !old.is_pwm()) {
-            *drive = *old;
-        }
-        frames.extend(encode(&halfway));
-    }
-    frames.extend(encode(settings).rev());
-    frames
 }

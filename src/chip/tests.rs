@@ -1,5 +1,5 @@
 use super::*;
-use crate::samples::mutations;
+use crate::samples::{assert_some_were_accepted, mutations};
 
 fn frames(text: &str) -> Vec<String> {
     text.split('/').map(str::to_owned).collect()
@@ -35,7 +35,7 @@ fn a_layout_needs_each_bit_once_whole_bytes_and_distinct_directions() {
         ("D1-5 SC 00/D6..8 0*3 01", "cannot read \"D6..8\""),
         ("0*2048 0*8", "at most 2048 bits"),
     ] {
-        let why = check(text).unwrap_err();
+        let why = check(text).unwrap_err().to_string();
         assert!(why.contains(expected), "{text}: {why}");
     }
 }
@@ -62,23 +62,31 @@ fn damaged_frames_are_refused_or_carry_every_bit() {
     let model = built_in("BU91510").unwrap();
     let display = (1..=216).step_by(3).filter_map(Bit::new).collect();
     let image = model.image(&model.plain_settings(Duty::Quarter), &display);
+    let mut accepted = 0;
     for text in mutations(&model.duty[&Duty::Quarter].frames.join("/")) {
         let Ok(layout) = model.layout(Duty::Quarter, &frames(&text)) else { continue };
         let mut received = Image::default();
-        layout.encode(&image).iter().for_each(|payload| _ = layout.decode(payload, &mut received).unwrap());
+        for payload in layout.encode(&image) {
+            layout.decode(&payload, &mut received).unwrap();
+        }
         assert_eq!(received, image, "{text}");
+        accepted += 1;
     }
+    assert_some_were_accepted(accepted);
 }
 
 #[test]
 fn damaged_chip_files_are_refused_or_can_be_driven() {
+    let mut accepted = 0;
     for text in mutations(built_in_source("BU91520").unwrap()) {
         let Ok(model) = Model::parse(&text) else { continue };
+        accepted += 1;
         for (&duty, mode) in &model.duty {
             let settings = model.plain_settings(duty);
             let sent = frames_for_change(
                 &model,
                 &model.layout(duty, &mode.frames).unwrap(),
+                Start::Unknown,
                 &[],
                 &settings,
                 &DisplayBits::default(),
@@ -86,4 +94,5 @@ fn damaged_chip_files_are_refused_or_can_be_driven() {
             assert_eq!(sent.len(), mode.frames.len(), "{text}");
         }
     }
+    assert_some_were_accepted(accepted);
 }

@@ -4,8 +4,8 @@ use std::fmt;
 
 use serde::Deserialize;
 
+use super::error::ChipError;
 use super::notation::pack;
-use crate::words::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub struct Address(pub u8);
@@ -38,17 +38,17 @@ impl fmt::Display for Transaction {
 }
 
 impl std::str::FromStr for Transaction {
-    type Err = String;
+    type Err = ChipError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, ChipError> {
         let byte = |word: &str| {
             let digits = word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word);
             let is_byte = digits.len() == 2 && digits.chars().all(|c| c.is_ascii_hexdigit());
             let value = u8::from_str_radix(digits, 16).ok().filter(|_| is_byte);
-            value.ok_or_else(|| format!("{} is not a byte; write two hex digits, as in 4F", quoted(word)))
+            value.ok_or_else(|| ChipError::NotAByte(word.to_owned()))
         };
         let mut bytes = text.split_whitespace().map(byte);
-        let address = Address(bytes.next().ok_or("the address byte is missing")??);
+        let address = Address(bytes.next().ok_or(ChipError::NoAddress)??);
         Ok(Self { address, payload: bytes.collect::<Result<_, _>>()? })
     }
 }

@@ -1,38 +1,41 @@
 //! Reads a chip file, and refuses one whose parts do not agree.
 
+use super::error::ChipError;
 use super::model::{Choice, Keys, Pwm, Rate};
 use super::{Bit, KeyPosition, Model, Pin};
-use crate::words::{printable, quoted};
+use crate::words::{printable, shortened};
 
 const FORMAT: u32 = 1;
+const MAX_OPTIONS: usize = 256;
 
-fn require(holds: bool, otherwise: impl Into<String>) -> Result<(), String> {
-    if holds { Ok(()) } else { Err(otherwise.into()) }
+fn require(holds: bool, otherwise: impl Into<String>) -> Result<(), ChipError> {
+    if holds { Ok(()) } else { Err(ChipError::Inconsistent(printable(&otherwise.into()))) }
 }
 
 impl Model {
-    pub fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self, ChipError> {
         let model: Self = toml::from_str(text).map_err(|error| {
             let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
             let index = before.matches('\n').count();
-            let source = quoted(text.lines().nth(index).unwrap_or_default());
-            printable(&format!("line {}, {source}: {}", index + 1, error.message()))
+            let source_line = text.lines().nth(index).unwrap_or_default().to_owned();
+            ChipError::Syntax { line: index + 1, source_line, why: printable(&shortened(error.message(), 500)) }
         })?;
-        model.validate().map_err(|why| printable(&why))?;
+        model.validate()?;
         Ok(model)
     }
 
-    fn validate(&self) -> Result<(), String> {
+    fn validate(&self) -> Result<(), ChipError> {
         require(self.format == FORMAT, format!("format {} is unknown; this segmentd reads {FORMAT}", self.format))?;
         let sources = self.duty.values().map(|mode| &mode.source);
         let mut texts =
             [&self.name, &self.maker].into_iter().chain(&self.notes).chain(sources).chain(self.options.keys());
         require(texts.all(|text| !text.contains(char::is_control)), "remove the control characters from its texts")?;
         require(self.max_write_hz.0 > 0, "max-write-hz must be above 0")?;
+        self.validate_sizes()?;
         let mut bits = self.control_bits();
         bits.sort();
         if let Some(twins) = bits.windows(2).find(|pair| pair[0] == pair[1]) {
-            return Err(format!("the bit {} has two meanings; give it one", twins[0]));
+            return Err(ChipError::Inconsistent(format!("the bit {} has two meanings; give it one", twins[0])));
         }
         self.validate_duties()?;
         self.validate_clocks()?;
@@ -44,14 +47,28 @@ impl Model {
             let weakest = contrast.ratio(contrast.bits.codes() as u32 - 1);
             require(contrast.step > 0.0 && weakest > 0.0, "contrast: step must keep every level between 0 and 1")?;
         }
-        self.keys.iter().try_for_each(|keys| self.validate_keys(keys))
+        if let Some(keys) = &self.keys {
+            self.validate_keys(keys)?;
+        }
+        Ok(())
+    }
+
+    /// Pins are looked up in these lists again and again, so a huge one would stall the daemon.
+    fn validate_sizes(&self) -> Result<(), ChipError> {
+        let commons = self.duty.values().map(|mode| mode.common_pins.len());
+        let options = self.options.values().map(|option| option.pins.len());
+        let keys = self.keys.iter().map(|keys| keys.row_pins.len() + keys.input_pins.len());
+        let listed = self.missing_pins.len() + commons.chain(options).chain(keys).sum::<usize>();
+        require(usize::from(self.pins) <= 2 * Bit::MAX, format!("pins: at most {} display bits work", Bit::MAX))?;
+        require(listed <= Bit::MAX, format!("its lists name {listed} pins; keep them to {}", Bit::MAX))?;
+        require(self.options.len() <= MAX_OPTIONS, format!("give at most {MAX_OPTIONS} options"))
     }
 
     fn has_pin(&self, pin: Pin) -> bool {
         (1..=self.pins).contains(&pin.0)
     }
 
-    fn validate_duties(&self) -> Result<(), String> {
+    fn validate_duties(&self) -> Result<(), ChipError> {
         require(!self.duty.is_empty(), "give at least one [duty.\"1/4\"] table")?;
         for (&duty, mode) in &self.duty {
             let fail = |why: String| format!("duty {duty}: {why}");
@@ -59,12 +76,12 @@ impl Model {
             require(mode.code.width == self.duty_bits.0.len(), fail("code needs a digit for each duty bit".into()))?;
             let twins = self.duty.values().filter(|other| other.code == mode.code).count();
             require(twins == 1, fail("its code is another duty's too".into()))?;
-            self.layout(duty, &mode.frames).map_err(fail)?;
+            self.layout(duty, &mode.frames).map_err(|error| error.within(format!("duty {duty}")))?;
         }
         Ok(())
     }
 
-    fn validate_clocks(&self) -> Result<(), String> {
+    fn validate_clocks(&self) -> Result<(), ChipError> {
         match self.oscillator {
             Some(clock) => require(
                 0 < clock.min_hz.0 && clock.min_hz <= clock.typical_hz && clock.typical_hz <= clock.max_hz,
@@ -75,10 +92,13 @@ impl Model {
                 "keys, frame-rate and pwm need an [oscillator] table",
             )?,
         }
-        self.frame_rate.iter().try_for_each(|rate| check_rate("frame-rate", rate))
+        if let Some(rate) = &self.frame_rate {
+            check_rate("frame-rate", rate)?;
+        }
+        Ok(())
     }
 
-    fn validate_ports(&self) -> Result<(), String> {
+    fn validate_ports(&self) -> Result<(), ChipError> {
         if let Some(ports) = &self.ports {
             check_choice("ports.count", &ports.count)?;
             let most = ports.count.otherwise.map_or(0, usize::from).max(self.port_count());
@@ -88,10 +108,13 @@ impl Model {
         if let Some(external) = &self.external_pwm {
             require(external.bits.0.len() == self.port_count(), "external-pwm: give one bit for each port")?;
         }
-        self.pwm.iter().try_for_each(|pwm| self.validate_pwm(pwm))
+        if let Some(pwm) = &self.pwm {
+            self.validate_pwm(pwm)?;
+        }
+        Ok(())
     }
 
-    fn validate_pwm(&self, pwm: &Pwm) -> Result<(), String> {
+    fn validate_pwm(&self, pwm: &Pwm) -> Result<(), ChipError> {
         require(pwm.words.len() <= self.port_count(), "pwm: there are more words than ports")?;
         require(pwm.words.len() == pwm.switch_bits.0.len(), "pwm: give one switch bit for each word")?;
         require(pwm.offset <= 1 && pwm.steps > 1, "pwm: offset must be 0 or 1, and steps at least 2")?;
@@ -100,7 +123,7 @@ impl Model {
         check_rate("pwm.rate", &pwm.rate)
     }
 
-    fn validate_keys(&self, keys: &Keys) -> Result<(), String> {
+    fn validate_keys(&self, keys: &Keys) -> Result<(), ChipError> {
         let matrix = keys.matrix();
         require(
             (1..=KeyPosition::MAX).contains(&matrix.size()),
@@ -116,17 +139,17 @@ impl Model {
             0 < keys.request_clocks && keys.request_clocks <= keys.rescan_clocks,
             "keys: give 0 < request-clocks <= rescan-clocks",
         )?;
-        keys.key_frame().map(drop).map_err(|why| format!("keys.frame: {why}"))
+        keys.key_frame().map(drop).map_err(|error| error.within("keys.frame"))
     }
 }
 
-fn check_choice<T>(name: &str, choice: &Choice<T>) -> Result<(), String> {
+fn check_choice<T>(name: &str, choice: &Choice<T>) -> Result<(), ChipError> {
     let width = choice.bits.0.len();
     let fits = !choice.codes.is_empty() && choice.codes.keys().all(|code| code.width == width);
     require(fits, format!("{name}: give codes of {width} digits, one digit for each bit"))
 }
 
-fn check_rate(name: &str, rate: &Rate) -> Result<(), String> {
+fn check_rate(name: &str, rate: &Rate) -> Result<(), ChipError> {
     let fits = (1..=rate.bits.codes()).contains(&rate.dividers.len()) && !rate.dividers.contains(&0);
     require(fits, format!("{name}: give 1 to {} dividers, each above 0", rate.bits.codes()))
 }

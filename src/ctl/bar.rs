@@ -1,19 +1,32 @@
-use super::light::level;
-use super::{Client, Outcome};
+use super::arguments::level;
+use super::piped::show_lines;
+use super::report::Outcome;
+use super::show::Delivery;
+use crate::client::Client;
+use crate::panel::Value;
 
 /// Fill a bar
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  segmentctl bar signal 0.6")]
+#[command(after_help = "Examples:
+  segmentctl bar signal 0.6
+  segmentctl bar signal 80% --for 2s")]
 pub struct Args {
     /// The bar's name in the config
     bar: String,
     /// From 0 to 1, or as 40%, on or off
-    #[arg(value_parser = level)]
-    level: f64,
+    #[arg(value_parser = level, required_unless_present = "stdin", conflicts_with = "stdin")]
+    level: Option<f64>,
+
+    #[command(flatten)]
+    delivery: Delivery,
 }
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        client.call("Display.SetBar", &(self.bar, self.level)).await
+        let target = self.delivery.to(client, "bar", &self.bar);
+        match self.level {
+            Some(level) => target.show_once(Value::Level(level)).await,
+            None => show_lines(target, |line| level(line).map(Value::Level)).await,
+        }
     }
 }

@@ -2,12 +2,12 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::Outcome;
+use super::report::Outcome;
 use super::report::{Format, bad_input};
 use crate::chip::Chip;
-use crate::panel::Panel;
-use crate::service::{DEFAULT_CONFIG, LoadError, load_panel};
-use crate::wire::refuse_real_pins;
+use crate::files::{FileError, load_panel};
+use crate::names::DEFAULT_CONFIG;
+use crate::panel::{Panel, Problem, refuse_real_pins};
 use crate::words::{counted, list};
 
 /// Report every problem in a config file, without touching a device
@@ -39,6 +39,10 @@ pub fn chip_json(chip: &Chip) -> Value {
     })
 }
 
+fn problems_json(problems: &[Problem]) -> Vec<Value> {
+    problems.iter().map(|one| json!({ "line": one.line, "message": one.message })).collect()
+}
+
 impl Args {
     pub fn run(self) -> Outcome {
         let error = match load_panel(&self.file) {
@@ -47,10 +51,8 @@ impl Args {
             Err(error) => error,
         };
         let problems = match error {
-            LoadError::Unreadable(why) => vec![json!({ "line": null, "message": why })],
-            LoadError::Problems(_, all) => {
-                all.iter().map(|one| json!({ "line": one.line, "message": one.message })).collect()
-            }
+            FileError::Problems { problems, .. } => problems_json(&problems),
+            other => vec![json!({ "line": null, "message": other.to_string() })],
         };
         self.format.print(&json!({ "ok": false, "file": self.file.to_string_lossy(), "problems": problems }), "")?;
         Err(bad_input(String::new()))
@@ -61,14 +63,22 @@ impl Args {
         let counts =
             list(["field", "icon", "bar", "light"].map(count).into_iter().chain([counted(panel.keys.len(), "key")]));
         let notes: Vec<_> = panel.chips.iter().filter_map(refuse_real_pins).collect();
-        let mut lines = vec![format!("{} is good: {counts}", self.file.display())];
+        let verdict = match panel.warnings.len() {
+            0 => "is good".to_owned(),
+            warnings => format!("works, with {}", counted(warnings, "warning")),
+        };
+        let mut lines = vec![format!("{} {verdict}: {counts}", self.file.display())];
         lines.extend(panel.chips.iter().map(chip_words));
+        lines.extend(
+            panel.warnings.iter().map(|one| format!("{}:{}: warning: {}", self.file.display(), one.line, one.message)),
+        );
         lines.extend(notes.iter().map(|note| format!("\nOnly for --simulate: {note}")));
         let chips: Vec<_> = panel.chips.iter().map(chip_json).collect();
         let json = json!({
             "ok": true,
             "file": self.file.to_string_lossy(),
             "problems": [],
+            "warnings": problems_json(&panel.warnings),
             "chips": chips,
             "simulate_only": notes,
         });

@@ -2,12 +2,11 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::Outcome;
+use super::report::Outcome;
 use super::report::{Format, bad_input, columns, say};
 use crate::chip::{Duty, Model, built_in_models, built_in_source, runs};
-use crate::panel::MAX_FILE_BYTES;
-use crate::service::read_text;
-use crate::words::{Keyword, list};
+use crate::files::{MAX_CONFIG_BYTES, read_text};
+use crate::words::{Keyword, list, shortened};
 
 const WIDTH: usize = 78;
 
@@ -50,10 +49,10 @@ impl Args {
             Command::List { format } => list_chips(format),
             Command::Show { model: name, duty, toml, format } => {
                 let source = match name.to_ascii_lowercase().ends_with(".toml") {
-                    true => read_text(Path::new(&name), MAX_FILE_BYTES),
-                    false => built_in_source(&name).map(str::to_owned),
+                    true => read_text(Path::new(&name), MAX_CONFIG_BYTES)?,
+                    false => built_in_source(&name).map_err(bad_input)?.to_owned(),
                 };
-                let source = source.map_err(bad_input)?;
+
                 let mut model = Model::parse(&source).map_err(|why| bad_input(format!("{name}: {why}")))?;
                 if let Some(duty) = duty {
                     model.mode(duty).map_err(bad_input)?;
@@ -148,7 +147,8 @@ fn boxes(title: &str, frame: &str) -> String {
     let mut text = format!("\n  {title}: {total} bits{}\n", parts.unwrap_or_default());
     let mut rows = [String::from("  │"), String::from("   ")];
     for (term, bits) in runs {
-        let width = term.len().max(bits.to_string().len());
+        let term = shortened(&term, WIDTH / 2);
+        let width = term.chars().count().max(bits.to_string().len());
         if rows[0].chars().count() + width >= WIDTH {
             text.extend(
                 std::mem::replace(&mut rows, ["  │".into(), "   ".into()]).map(|row| row.trim_end().to_owned() + "\n"),

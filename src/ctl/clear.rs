@@ -1,4 +1,5 @@
-use super::{Client, Outcome};
+use super::report::Outcome;
+use crate::client::Client;
 
 /// Blank every field, icon and bar. Lights stay as they are
 #[derive(clap::Args)]
@@ -7,6 +8,6 @@ pub struct Args {}
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        client.call("Display.Clear", &()).await
+        Ok(client.base.display.clear().await?)
     }
 }

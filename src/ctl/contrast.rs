@@ -1,5 +1,6 @@
-use super::light::level;
-use super::{Client, Outcome};
+use super::arguments::level;
+use super::report::Outcome;
+use crate::client::Client;
 
 /// Set the contrast, on chips that have steps for it
 #[derive(clap::Args)]
@@ -12,6 +13,6 @@ pub struct Args {
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        client.set_device("Contrast", self.level.into()).await
+        Ok(client.device.set_contrast(self.level).await?)
     }
 }

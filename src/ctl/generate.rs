@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::{Cli, Outcome};
+use super::report::Outcome;
 use crate::service::Options;
 
 /// Write the man pages and shell completions of both programs, for packaging
@@ -14,9 +14,9 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self, segmentctl: clap::Command) -> Outcome {
         fs::create_dir_all(&self.folder)?;
-        for (mut command, name) in [(Cli::command(), "segmentctl"), (Options::command(), "segmentd")] {
+        for (mut command, name) in [(segmentctl, "segmentctl"), (Options::command(), "segmentd")] {
             for shell in [Shell::Bash, Shell::Zsh, Shell::Fish] {
                 clap_complete::generate_to(shell, &mut command.clone(), name, &self.folder)?;
             }

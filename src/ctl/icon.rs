@@ -1,19 +1,32 @@
-use super::{Client, Outcome};
+use super::arguments::state;
+use super::piped::show_lines;
+use super::report::Outcome;
+use super::show::Delivery;
+use crate::client::Client;
+use crate::panel::Value;
 
 /// Turn an icon on or off
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  segmentctl icon stereo on")]
+#[command(after_help = "Examples:
+  segmentctl icon stereo on
+  segmentctl icon mute --for 2s")]
 pub struct Args {
     /// The icon's name in the config
     icon: String,
-    /// on or off
-    #[arg(action = clap::ArgAction::Set, value_parser = clap::builder::BoolishValueParser::new())]
-    #[arg(default_value = "on", hide_possible_values = true)]
-    state: bool,
+    /// on or off [default: on]
+    #[arg(value_parser = state, conflicts_with = "stdin")]
+    state: Option<bool>,
+
+    #[command(flatten)]
+    delivery: Delivery,
 }
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        client.call("Display.SetIcon", &(self.icon, self.state)).await
+        let target = self.delivery.to(client, "icon", &self.icon);
+        if self.delivery.stdin {
+            return show_lines(target, |line| state(line).map(Value::On)).await;
+        }
+        target.show_once(Value::On(self.state.unwrap_or(true))).await
     }
 }

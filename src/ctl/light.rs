@@ -1,32 +1,36 @@
-use super::{Client, Outcome};
+use super::arguments::level;
+use super::piped::show_lines;
+use super::report::Outcome;
+use super::show::Delivery;
+use crate::client::Client;
+use crate::panel::Value;
 
 /// Set a light's brightness
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  segmentctl light backlight 40% --fade-ms 500\n  segmentctl light standby off")]
+#[command(after_help = "Examples:
+  segmentctl light backlight 40% --fade-ms 500
+  segmentctl light standby off")]
 pub struct Args {
     /// The light's name in the config
     light: String,
     /// From 0 to 1, or as 40%, on or off
-    #[arg(value_parser = level)]
-    level: f64,
+    #[arg(value_parser = level, required_unless_present = "stdin", conflicts_with = "stdin")]
+    level: Option<f64>,
     /// How long to take to get there
-    #[arg(long, default_value_t = 0, value_name = "MS")]
+    #[arg(long, default_value_t = 0, value_name = "MS", conflicts_with = "span")]
     fade_ms: u32,
+
+    #[command(flatten)]
+    delivery: Delivery,
 }
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        client.call("Lights.SetBrightness", &(self.light, self.level, self.fade_ms)).await
+        let mut target = self.delivery.to(client, "light", &self.light);
+        target.fade_ms = self.fade_ms;
+        match self.level {
+            Some(level) => target.show_once(Value::Level(level)).await,
+            None => show_lines(target, |line| level(line).map(Value::Level)).await,
+        }
     }
-}
-
-pub fn level(text: &str) -> Result<f64, &'static str> {
-    let level = match text.to_ascii_lowercase().as_str() {
-        "on" => Ok(1.0),
-        "off" => Ok(0.0),
-        text => text
-            .strip_suffix('%')
-            .map_or_else(|| text.parse(), |percent| percent.parse().map(|percent: f64| percent / 100.0)),
-    };
-    level.ok().filter(|level| (0.0..=1.0).contains(level)).ok_or("write 0 to 1, 0% to 100%, on or off")
 }

@@ -16,6 +16,7 @@ mod keys;
 mod light;
 mod number;
 mod power;
+mod press;
 mod reload;
 mod screenshot;
 mod status;
@@ -23,18 +24,18 @@ mod text;
 mod walk;
 mod watch;
 
-mod client;
-mod draft;
-mod draw;
+mod arguments;
+mod piped;
 mod report;
-mod screen;
-mod separated;
+mod show;
+mod terminal;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use client::Client;
+use crate::client::Client;
+use crate::names::SESSION_VARIABLE;
 use report::{Failure, Outcome};
 
 /// Shows things on a segmentd panel, and helps to describe one
@@ -47,11 +48,11 @@ use report::{Failure, Outcome};
   segmentctl text main \"FM 87.9\"
   segmentctl --session watch
 
-Exit status: 0 success, 1 a fault, 2 bad input, 3 no daemon, 4 not allowed."
+Exit status: 0 success, 1 a fault, 2 bad input, 3 no daemon, 4 not allowed, 5 timed out."
 )]
 struct Cli {
     /// Use the session bus, not the system bus
-    #[arg(long, global = true)]
+    #[arg(long, global = true, env = SESSION_VARIABLE, value_parser = clap::builder::FalseyValueParser::new())]
     session: bool,
 
     #[command(subcommand)]
@@ -70,6 +71,7 @@ enum Command {
     Power(power::Args),
     Contrast(contrast::Args),
     Keys(keys::Args),
+    Press(press::Args),
     Status(status::Args),
     Reload(reload::Args),
     Watch(watch::Args),
@@ -87,7 +89,7 @@ enum Command {
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    let runtime = crate::service::runtime().map_err(Failure::from);
+    let runtime = crate::runtime().map_err(Failure::from);
     runtime.and_then(|runtime| runtime.block_on(run(cli))).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
 
@@ -104,17 +106,18 @@ async fn run(Cli { session, command }: Cli) -> Outcome {
         Command::Power(args) => args.run(&client.await?).await,
         Command::Contrast(args) => args.run(&client.await?).await,
         Command::Keys(args) => args.run(&client.await?).await,
+        Command::Press(args) => args.run(&client.await?).await,
         Command::Status(args) => args.run(&client.await?).await,
         Command::Reload(args) => args.run(&client.await?).await,
         Command::Watch(args) => args.run(&client.await?).await,
         Command::Screenshot(args) => args.run(&client.await?).await,
         Command::Walk(args) => args.run(&client.await?).await,
-        Command::Doctor(args) => args.run(client.await, session).await,
+        Command::Doctor(args) => args.run(session).await,
         Command::Demo(args) => args.run().await,
         Command::Check(args) => args.run(),
         Command::Chip(args) => args.run(),
         Command::Decode(args) => args.run(),
         Command::Import(args) => args.run(),
-        Command::Generate(args) => args.run(),
+        Command::Generate(args) => args.run(Cli::command()),
     }
 }

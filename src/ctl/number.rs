@@ -1,28 +1,43 @@
+use super::arguments::number;
+use super::piped::show_lines;
+use super::report::Outcome;
 use super::report::bad_input;
-use super::{Client, Outcome};
-use crate::words::quoted;
+use super::show::Delivery;
+use crate::client::Client;
+use crate::panel::Value;
 
 /// Show a number, rounded to fit the field
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  segmentctl number main 21.5\n  segmentctl number main -3.14159 2")]
+#[command(after_help = "Examples:
+  segmentctl number main 21.5
+  segmentctl number main -3.14159 2
+  mosquitto_sub -t home/temperature | segmentctl number main --stdin --decimals 1")]
 pub struct Args {
     /// The field's name in the config
     field: String,
     /// The number
-    #[arg(allow_hyphen_values = true)]
-    value: String,
+    #[arg(allow_hyphen_values = true, required_unless_present = "stdin", conflicts_with = "stdin")]
+    value: Option<String>,
     /// The most decimals to show [default: as many as the value is written with]
     decimals: Option<u8>,
+    /// The same, for use with --stdin
+    #[arg(long = "decimals", value_name = "N", conflicts_with = "decimals")]
+    most_decimals: Option<u8>,
+
+    #[command(flatten)]
+    delivery: Delivery,
 }
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        let no_number = |_| bad_input(format!("{} is not a number; write it as in -12.5", quoted(&self.value)));
-        let value: f64 = self.value.trim().parse().map_err(no_number)?;
-        let decimals_of = |text: &str| {
-            text.split_once('.').map_or(0, |(_, rest)| rest.chars().take_while(char::is_ascii_digit).count())
+        let target = self.delivery.to(client, "field", &self.field);
+        let parse = |text: &str| {
+            let (value, written) = number(text)?;
+            Ok(Value::Number { value, decimals: self.decimals.or(self.most_decimals).unwrap_or(written) })
         };
-        let written = decimals_of(&self.value).max(decimals_of(&value.to_string())).try_into().unwrap_or(u8::MAX);
-        client.call("Display.SetNumber", &(self.field, value, self.decimals.unwrap_or(written))).await
+        match &self.value {
+            Some(text) => target.show_once(parse(text).map_err(bad_input)?).await,
+            None => show_lines(target, parse).await,
+        }
     }
 }

@@ -1,18 +1,23 @@
-use super::{Client, Outcome};
+use super::report::Outcome;
+use crate::client::Client;
 use crate::engine::Power;
-use crate::words::Keyword;
+use crate::words::{Keyword, NotAChoice};
 
 /// Turn the panel on, blank it, or put it to sleep
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  segmentctl power sleep")]
 pub struct Args {
-    /// on, blank or sleep
-    #[arg(value_parser = Power::from_word)]
+    /// on, blank or sleep; off is sleep
+    #[arg(value_parser = power)]
     state: Power,
+}
+
+fn power(word: &str) -> Result<Power, NotAChoice> {
+    if word.trim().eq_ignore_ascii_case("off") { Ok(Power::Sleep) } else { Power::from_word(word) }
 }
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        client.set_device("Power", self.state.word().into()).await
+        Ok(client.device.set_power(self.state.word()).await?)
     }
 }

@@ -1,4 +1,5 @@
-use super::{Client, Outcome};
+use super::report::Outcome;
+use crate::client::Client;
 
 /// Make the daemon read its config again. A bad one is reported, and not used
 #[derive(clap::Args)]
@@ -7,6 +8,6 @@ pub struct Args {}
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        client.call("Device.Reload", &()).await
+        Ok(client.device.reload().await?)
     }
 }

@@ -3,11 +3,14 @@
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
-use crate::service::LoadError;
+use crate::client::ClientError;
+use crate::files::FileError;
+use crate::panel::Reason;
 use crate::words::printable;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
+/// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Status {
     /// The reader of our output has gone, which is no fault.
@@ -16,8 +19,10 @@ pub enum Status {
     BadInput = 2,
     NoDaemon = 3,
     NotAllowed = 4,
+    TimedOut = 5,
 }
 
+/// How a command ends when it does not succeed.
 #[derive(Debug)]
 pub struct Failure {
     pub status: Status,
@@ -25,19 +30,19 @@ pub struct Failure {
 }
 
 impl Status {
-    pub fn because(self, message: impl Into<String>) -> Failure {
-        Failure { status: self, message: message.into() }
+    pub fn because(self, message: impl ToString) -> Failure {
+        Failure { status: self, message: message.to_string() }
     }
 }
 
-pub fn bad_input(message: String) -> Failure {
+pub fn bad_input(message: impl ToString) -> Failure {
     Status::BadInput.because(message)
 }
 
 impl Failure {
     pub fn report(self) -> ExitCode {
         if !self.message.is_empty() {
-            _ = writeln!(io::stderr(), "{}", printable(&self.message));
+            note(&self.message);
         }
         ExitCode::from(self.status as u8)
     }
@@ -53,10 +58,38 @@ impl From<io::Error> for Failure {
     }
 }
 
-impl From<LoadError> for Failure {
-    fn from(error: LoadError) -> Self {
-        bad_input(error.to_string())
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        bad_input(error)
     }
+}
+
+impl From<ClientError> for Failure {
+    fn from(error: ClientError) -> Self {
+        let status = match &error {
+            ClientError::Refused(refusal) => match refusal.reason {
+                Reason::Hardware => Status::Fault,
+                Reason::NotOwner => Status::NotAllowed,
+                _ => Status::BadInput,
+            },
+            ClientError::NotInGroup => Status::NotAllowed,
+            ClientError::NoBus { .. } | ClientError::BusGone => Status::NoDaemon,
+            ClientError::NotRunning(_) | ClientError::CannotStart(_) | ClientError::NoAnswer(_) => Status::NoDaemon,
+            ClientError::NoSuchObject(_) | ClientError::ConfigTooNew | ClientError::Unexpected { .. } => Status::Fault,
+        };
+        status.because(error)
+    }
+}
+
+impl From<zbus::Error> for Failure {
+    fn from(error: zbus::Error) -> Self {
+        ClientError::from(error).into()
+    }
+}
+
+/// As [`say`], on standard error.
+pub fn note(text: &str) {
+    _ = writeln!(io::stderr(), "{}", printable(text.trim_end_matches('\n')));
 }
 
 /// Prints a line in which nothing can steer the terminal.

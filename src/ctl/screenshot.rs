@@ -1,8 +1,9 @@
 use std::path::PathBuf;
 
-use super::draw::{Scene, svg};
+use super::report::Outcome;
 use super::report::{bad_input, say};
-use super::{Client, Outcome};
+use crate::client::Client;
+use crate::draw::{Scene, svg};
 
 /// Write the glass as an SVG picture
 #[derive(clap::Args)]

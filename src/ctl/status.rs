@@ -1,51 +1,105 @@
-use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
-use super::draw::Scene;
-use super::report::{Format, columns};
-use super::{Client, Outcome, check};
+use serde_json::json;
+
+use super::check::{chip_json, chip_words};
+use super::report::{Format, Outcome, columns};
+use crate::client::{Client, LayerFacts, readings};
+use crate::panel::Value;
 use crate::words::list;
 
-/// Show the panel's health, its chips and what clients have set
+/// Show the panel's health, its chips, what is on it and who put it there
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  segmentctl status\n  segmentctl status --json | jq .state.main")]
+#[command(after_help = "Examples:\n  segmentctl status\n  segmentctl status --json | jq .shown.main")]
 pub struct Args {
     #[command(flatten)]
     format: Format,
 }
 
+fn plain(values: BTreeMap<String, Value>) -> BTreeMap<String, serde_json::Value> {
+    let plain = |value| match value {
+        Value::Text(text) => json!(text),
+        Value::On(on) => json!(on),
+        Value::Level(level) => json!(level),
+        other => json!(other),
+    };
+    values.into_iter().map(|(name, value)| (name, plain(value))).collect()
+}
+
+async fn layer_words(client: &Client, layer: &LayerFacts) -> String {
+    let owner = match &layer.owner {
+        Some(owner) => client.describe(owner).await,
+        None => "a flash".to_owned(),
+    };
+    let left = layer.ms_left.map(|millis| format!(", {:.1} s left", f64::from(millis) / 1000.0)).unwrap_or_default();
+    let sets = if layer.elements.is_empty() { "nothing".to_owned() } else { list(&layer.elements) };
+    format!("priority {}, {owner}{left}: {sets}", layer.priority)
+}
+
+fn blink_words(mask: &[String]) -> String {
+    let parts = (1..).zip(mask).filter(|(_, strokes)| !strokes.is_empty());
+    let part = |(cell, strokes): (usize, &String)| {
+        if strokes == "*" { format!("cell {cell}") } else { format!("{strokes} of cell {cell}") }
+    };
+    if mask.is_empty() { "blinks".to_owned() } else { format!("blinks in {}", list(parts.map(part))) }
+}
+
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        let (scene, device, state) =
-            (Scene::fetch(client).await?, client.properties("Device").await?, client.state().await?);
-        let property = |name: &str| device.get(name).cloned().unwrap_or_default();
-        let word = |name| match property(name) {
-            Value::String(word) => word,
-            other => other.to_string(),
+        let (running, device) = (client.running().await?, &client.device);
+        let outputs = client.monitor.get_picture().await?;
+        let state = plain(readings(client.base.display.get_state().await?));
+        let shown = plain(readings(client.monitor.get_shown().await?));
+        let (layers, prober) = client.layers().await?;
+        let (blinking, scrolling) = client.monitor.get_motion().await?;
+        let (detail, contrast) = (device.health_detail().await?, device.contrast().await?);
+        let (frames, reads, faults) = (device.frames_sent().await?, device.key_reads().await?, device.faults().await?);
+        let key_taker = prober.clone().or_else(|| layers.iter().find(|layer| layer.takes_keys)?.owner.clone());
+        let keys_go_to = match &key_taker {
+            Some(owner) => format!("only {}", client.describe(owner).await),
+            None => "everyone".to_owned(),
         };
-        let counters =
-            format!("{} frames sent, {} key reads, {} faults", word("FramesSent"), word("KeyReads"), word("Faults"));
+
+        let row = |label: &str, words: String| vec![label.to_owned(), words];
         let mut rows = vec![
-            vec!["health".into(), format!("{} {}", word("Health"), word("HealthDetail"))],
-            vec!["power".into(), word("Power")],
-            vec!["contrast".into(), format!("{:.2}", property("Contrast").as_f64().unwrap_or(1.0))],
-            vec![
-                "config".into(),
-                format!("{}{}", scene.config_path, if scene.simulated { " (simulated)" } else { "" }),
-            ],
-            vec!["counters".into(), counters],
-            vec!["pressed".into(), list(&scene.picture.pressed)],
+            row("health", format!("{} {detail}", outputs.health)),
+            row("power", outputs.power.clone()),
+            row("contrast", format!("{contrast:.2}")),
+            row("config", format!("{}{}", running.path, if running.simulated { " (simulated)" } else { "" })),
+            row("counters", format!("{frames} frames sent, {reads} key reads, {faults} faults")),
+            row("keys go to", keys_go_to),
+            row("pressed", list(&outputs.pressed)),
         ];
-        rows.extend(scene.panel.chips.iter().map(|chip| vec!["chip".into(), check::chip_words(chip)]));
-        let elements = scene.panel.elements.iter().filter_map(|element| Some((element, state.get(&element.name)?)));
-        let elements: Vec<_> = elements
-            .map(|(element, value)| vec![element.kind.noun().into(), element.name.clone(), value.to_string()])
-            .collect();
+        rows.extend(running.panel.chips.iter().map(|chip| row("chip", chip_words(chip))));
+        if let Some(prober) = &prober {
+            rows.push(row(
+                "probe",
+                format!("{} lights bare segments in place of all this", client.describe(prober).await),
+            ));
+        }
+        for layer in &layers {
+            rows.push(row("layer", layer_words(client, layer).await));
+        }
+
+        let mut elements = Vec::new();
+        for element in &running.panel.elements {
+            let name = &element.name;
+            let Some((visible, base)) = shown.get(name).zip(state.get(name)) else { continue };
+            let remarks = [
+                (visible != base).then(|| format!("over {base}")),
+                scrolling.contains(name).then(|| "scrolls".to_owned()),
+                blinking.get(name).map(|mask| blink_words(mask)),
+            ];
+            let remarks = list(remarks.into_iter().flatten());
+            elements.push(vec![element.kind.noun().to_owned(), name.clone(), visible.to_string(), remarks]);
+        }
         let json = json!({
-            "health": property("Health"), "health_detail": property("HealthDetail"), "power": property("Power"),
-            "contrast": property("Contrast"), "config": scene.config_path, "simulated": scene.simulated,
-            "frames_sent": property("FramesSent"), "key_reads": property("KeyReads"), "faults": property("Faults"),
-            "version": property("Version"), "pressed": scene.picture.pressed, "state": state,
-            "chips": scene.panel.chips.iter().map(check::chip_json).collect::<Vec<_>>(),
+            "health": outputs.health, "health_detail": detail, "power": outputs.power, "contrast": contrast,
+            "config": running.path, "simulated": running.simulated, "version": device.version().await?,
+            "frames_sent": frames, "key_reads": reads, "faults": faults, "pressed": outputs.pressed,
+            "state": state, "shown": shown, "blinking": blinking, "scrolling": scrolling,
+            "layers": layers, "prober": prober, "keys_taken_by": key_taker,
+            "chips": running.panel.chips.iter().map(chip_json).collect::<Vec<_>>(),
         });
         self.format.print(&json, &format!("{}\n{}", columns(&rows), columns(&elements)))
     }

@@ -1,18 +1,32 @@
-use super::{Client, Outcome};
+use super::piped::show_lines;
+use super::report::Outcome;
+use super::show::Delivery;
+use crate::client::Client;
+use crate::panel::Value;
 
 /// Show text in a field
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  segmentctl text main \"FM 87.9\"\n  segmentctl text main \"\"")]
+#[command(after_help = "Examples:
+  segmentctl text main \"FM 87.9\"
+  segmentctl text main DONE --for 3s
+  mosquitto_sub -t home/title | segmentctl text main --stdin")]
 pub struct Args {
     /// The field's name in the config
     field: String,
     /// Empty text blanks the field
-    #[arg(allow_hyphen_values = true)]
-    text: String,
+    #[arg(allow_hyphen_values = true, required_unless_present = "stdin", conflicts_with = "stdin")]
+    text: Option<String>,
+
+    #[command(flatten)]
+    delivery: Delivery,
 }
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        client.call("Display.SetText", &(self.field, self.text)).await
+        let target = self.delivery.to(client, "field", &self.field);
+        match self.text {
+            Some(text) => target.show_once(Value::Text(text)).await,
+            None => show_lines(target, |line| Ok(Value::Text(line.to_owned()))).await,
+        }
     }
 }

@@ -4,11 +4,12 @@ use std::time::Duration;
 use crossterm::event::KeyCode;
 use tokio::time::{Instant, MissedTickBehavior};
 
-use super::draw::Scene;
-use super::draw::terminal::{self, Size};
+use super::report::Outcome;
 use super::report::say;
-use super::screen::{Input, Screen, is_interactive};
-use super::{Client, Outcome};
+use super::terminal::{Input, Terminal, is_interactive};
+use crate::client::Client;
+use crate::draw::Scene;
+use crate::draw::terminal::{self, Size};
 
 const FRAME: Duration = Duration::from_millis(40);
 /// A terminal reports no release, so each keystroke is a press of at least this long.
@@ -54,7 +55,7 @@ struct Fingers {
 
 impl Fingers {
     async fn press(&mut self, client: &Client, key: String, span: Option<Duration>) -> Outcome {
-        client.call("Simulator.SetKey", &(&key, true)).await?;
+        client.simulator.set_key(&key, true).await?;
         self.down.insert(key.clone(), span.map(|span| Instant::now() + span));
         self.last = Some(key);
         Ok(())
@@ -64,7 +65,7 @@ impl Fingers {
         for key in self.down.keys().filter(|key| is_done(self.down[*key])).cloned().collect::<Vec<_>>() {
             self.down.remove(&key);
             // A reload may have taken the key away. A lost daemon shows at the next picture.
-            _ = client.call("Simulator.SetKey", &(key, false)).await;
+            _ = client.simulator.set_key(&key, false).await;
         }
     }
 }
@@ -72,7 +73,7 @@ impl Fingers {
 /// `note` goes on the bottom line.
 pub async fn live(client: &Client, note: &str) -> Outcome {
     let mut scene = Scene::fetch(client).await?;
-    let (mut screen, mut fingers) = (Screen::open()?, Fingers::default());
+    let (mut screen, mut fingers) = (Terminal::open()?, Fingers::default());
     let mut frames = tokio::time::interval(FRAME);
     frames.set_missed_tick_behavior(MissedTickBehavior::Skip);
     loop {
@@ -97,7 +98,8 @@ pub async fn live(client: &Client, note: &str) -> Outcome {
             }
             Input::Key(KeyCode::Char(typed)) => {
                 if let Some((key, _)) = scene.panel.keys.iter().zip(&letters).find(|(_, letter)| **letter == typed) {
-                    let scan = scene.panel[key.chip].keypad.as_ref().map_or(TAP, |keypad| keypad.latest_request);
+                    let keypad = key.place.and_then(|(chip, _)| scene.panel[chip].keypad.as_ref());
+                    let scan = keypad.map_or(TAP, |keypad| keypad.latest_request);
                     fingers.press(client, key.name.clone(), Some(TAP.max(scan))).await?;
                 }
             }

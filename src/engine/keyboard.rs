@@ -2,24 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::{Audience, Event};
+use super::event::{Audience, Event, KeyAction, KeyEvent};
 use crate::moment::{Moment, earliest};
 use crate::panel::{Key, KeyId, KeyTiming};
-use crate::words::keywords;
 
-keywords! {
-    /// Each word is the name of a signal.
-    KeyAction { Pressed = "KeyPressed", Released = "KeyReleased", Repeated = "KeyRepeated", Held = "KeyHeld" }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct KeyEvent {
-    pub action: KeyAction,
-    pub key: Key,
-    pub at: Moment,
-    pub audience: Audience,
-}
-
+#[derive(Clone)]
 struct Held {
     key: Key,
     audience: Audience,
@@ -33,7 +20,8 @@ impl Held {
     }
 }
 
-#[derive(Default)]
+/// The keys that are down.
+#[derive(Clone, Default)]
 pub struct Keyboard {
     held: BTreeMap<KeyId, Held>,
 }

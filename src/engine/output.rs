@@ -1,67 +1,69 @@
 //! Works out what each chip should hold, and gives frames for those that hold something else.
 
-use super::{Engine, Power};
-use crate::chip::{Chip, ChipId, DisplayBits, Image, PortDrive, Settings, Transaction, frames_for_change};
+use std::time::Duration;
+
+use super::event::Event;
+use super::power::Power;
+use super::state::Engine;
+use crate::chip::{Chip, ChipId, DisplayBits, Image, Settings, Start, Transaction, frames_for_change};
 use crate::moment::Moment;
-use crate::panel::{Kind, Panel};
-
-#[derive(Clone, Default)]
-pub struct Sent {
-    /// `None` when the chip may hold anything.
-    state: Option<(Settings, DisplayBits)>,
-    /// The last that the ports were told, which decides the order of the next frames.
-    pub ports: Vec<PortDrive>,
-}
-
-pub struct Output {
-    pub sent: Vec<Sent>,
-    refresh_at: Option<Moment>,
-}
-
-impl Output {
-    pub fn new(panel: &Panel, now: Moment) -> Self {
-        Self { sent: vec![Sent::default(); panel.chips.len()], refresh_at: panel.refresh.map(|period| now + period) }
-    }
-
-    pub fn next_refresh(&self) -> Option<Moment> {
-        self.refresh_at
-    }
-
-    /// If it is, every chip gets its frames again.
-    pub fn refresh_is_due(&mut self, panel: &Panel, now: Moment) -> bool {
-        let due = self.refresh_at.is_some_and(|at| at <= now);
-        if due {
-            self.refresh_at = panel.refresh.map(|period| now + period);
-            self.forget();
-        }
-        due
-    }
-
-    pub fn forget(&mut self) {
-        self.sent.iter_mut().for_each(|sent| sent.state = None);
-    }
-}
+use crate::panel::{Kind, Light, Outlet};
 
 impl Engine {
     /// The frames to send now. They count as sent, so report a failure with [`Engine::lose_chips`].
     pub fn frames(&mut self, now: Moment) -> Vec<(ChipId, Vec<Transaction>)> {
-        self.picture.paint(&self.panel, &self.sheets, self.shown_power() == Power::On, now);
+        self.paint(now);
         let mut frames = Vec::new();
         for id in self.panel.chip_ids() {
             let state = (self.settings(id, now), self.display(id));
-            let (chip, sent) = (&self.panel[id], &mut self.output.sent[id.0]);
-            if sent.state.as_ref() != Some(&state) {
-                frames.push((id, frames_for_change(&chip.model, &chip.layout, &sent.ports, &state.0, &state.1)));
-                sent.ports.clone_from(&state.0.ports);
-                sent.state = Some(state);
+            let (chip, sent) = (&self.panel[id], &mut self.sent[id.0]);
+            if sent.state.as_ref() == Some(&state) {
+                continue;
             }
+            let (settings, display) = &state;
+            let is_inhibited = std::mem::take(&mut sent.is_inhibited);
+            let start = if sent.state.is_some() || is_inhibited { Start::Known } else { Start::Unknown };
+            frames.push((id, frames_for_change(&chip.model, &chip.layout, start, &sent.ports, settings, display)));
+            sent.ports.clone_from(&settings.ports);
+            sent.state = Some(state);
         }
         frames
     }
 
+    fn paint(&mut self, now: Moment) {
+        for (sheet, element) in self.framebuffer.paint(&self.panel, &self.sheets, now) {
+            if let Some(audience) = self.sheets.audience(sheet) {
+                self.events.push(Event::ScrollFinished { audience, element });
+            }
+        }
+        if self.power() != Power::On || self.controls.probe.is_some() {
+            self.framebuffer.hide();
+        }
+    }
+
+    /// The INHb lines have just been taken, low.
+    pub fn note_inhibited(&mut self) {
+        for (sent, chip) in self.sent.iter_mut().zip(&self.panel.chips) {
+            sent.is_inhibited = chip.wiring.inhb.is_some();
+        }
+    }
+
+    pub(super) fn forget_sent(&mut self) {
+        for sent in &mut self.sent {
+            sent.state = None;
+        }
+    }
+
+    /// The chips cannot be reached: every key goes up, and nothing is known of what they hold.
+    pub fn lose_chips(&mut self, now: Moment) {
+        self.release_keys(now);
+        self.forget_sent();
+        self.framebuffer.hide();
+    }
+
     /// What a chip was last sent, unless that may not have arrived.
     pub fn sent_image(&self, chip: ChipId) -> Option<Image> {
-        let (settings, display) = self.output.sent[chip.0].state.as_ref()?;
+        let (settings, display) = self.sent[chip.0].state.as_ref()?;
         Some(self.panel[chip].model.image(settings, display))
     }
 
@@ -72,8 +74,14 @@ impl Engine {
         self.sheets.layers.clear();
         self.controls.probe = None;
         self.controls.power.set(if panel.stop.is_empty() { Power::Sleep } else { Power::On }, now);
-        self.replace_base(&panel.stop, now);
-        self.controls.lights.values_mut().for_each(|glide| glide.aim(glide.to, std::time::Duration::ZERO, now));
+        self.sheets.base.clear();
+        for (element, content) in &panel.stop {
+            self.sheets.base.entry(*element).or_default().content = Some(content.clone());
+        }
+        self.show_all_again(now);
+        for fade in self.controls.lights.values_mut() {
+            fade.aim(fade.to, Duration::ZERO, now);
+        }
     }
 
     pub(super) fn shown_power(&self) -> Power {
@@ -85,7 +93,10 @@ impl Engine {
     }
 
     fn display(&self, chip: ChipId) -> DisplayBits {
-        self.controls.probe.as_ref().map_or(self.picture.bits[chip.0], |probe| probe.display(chip))
+        match &self.controls.probe {
+            Some(probe) => probe.lit.iter().filter(|lit| lit.chip == chip).map(|lit| lit.bit).collect(),
+            None => self.framebuffer.bits[chip.0],
+        }
     }
 
     fn settings(&self, id: ChipId, now: Moment) -> Settings {
@@ -94,23 +105,43 @@ impl Engine {
             segments_on: power == Power::On,
             sleep: (power == Power::Sleep).then(|| self.wake_rows(id)),
             contrast_code: self.contrast_code(chip),
-            key_rows: self.key_rows(id),
             ..chip.settings.clone()
         };
-        for (&element, glide) in &self.controls.lights {
-            let Kind::Light(light) = self.panel[element].kind else { continue };
-            if light.chip == id && (power != Power::Sleep || light.on_in_sleep) {
-                settings.ports[light.port] = light.drive(&chip.model, glide.duty_cycle(now));
+        for (light, duty_cycle) in self.lit_lights(now) {
+            if let Outlet::Port(_, port) = light.outlet
+                && light.outlet == Outlet::Port(id, port)
+            {
+                settings.ports[port] = light.drive(&chip.model, port, duty_cycle);
             }
         }
         settings
     }
 
+    /// Whether each light on a line is on.
+    pub fn lamps(&self, now: Moment) -> Vec<bool> {
+        let mut lamps = vec![false; self.panel.lamps.len()];
+        for (light, duty_cycle) in self.lit_lights(now) {
+            if let Outlet::Lamp(index) = light.outlet {
+                lamps[index] = duty_cycle > 0.0;
+            }
+        }
+        lamps
+    }
+
+    /// The lights that sleep has not put out, with their duty cycles.
+    fn lit_lights(&self, now: Moment) -> impl Iterator<Item = (Light, f64)> {
+        let is_asleep = self.shown_power() == Power::Sleep;
+        self.controls.lights.iter().filter_map(move |(&element, fade)| match self.panel[element].kind {
+            Kind::Light(light) if !is_asleep || light.on_in_sleep => Some((light, fade.duty_cycle(now))),
+            _ => None,
+        })
+    }
+
     /// The fewest rows that hold the wake keys, or all scanned rows if no wake key is chosen.
     fn wake_rows(&self, id: ChipId) -> u8 {
         let (chip, wake_keys) = (&self.panel[id], &self.panel.power.wake_keys);
-        let keys = wake_keys.iter().map(|&key| &self.panel[key]).filter(|key| key.chip == id);
-        let rows = keys.filter_map(|key| Some(chip.keypad.as_ref()?.matrix.rows_needed(key.position)));
+        let keys = wake_keys.iter().filter_map(|&key| self.panel[key].position_on(id));
+        let rows = keys.filter_map(|position| Some(chip.keypad.as_ref()?.matrix.rows_needed(position)));
         let needed = if wake_keys.is_empty() { chip.settings.key_rows } else { rows.max().unwrap_or(0) };
         chip.model.sleep.at_least(needed).or(chip.model.sleep.values().max()).unwrap_or(0)
     }

@@ -4,7 +4,10 @@ use crate::moment::Moment;
 use crate::panel::{KeyId, PowerPolicy};
 use crate::words::keywords;
 
-keywords! { Power { On = "on", Blank = "blank", Sleep = "sleep" } }
+keywords! {
+    /// The `Power` property.
+    Power { On = "on", Blank = "blank", Sleep = "sleep" }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Idle {
@@ -13,6 +16,7 @@ enum Idle {
     Asleep,
 }
 
+/// What a client asked for, and how idle the panel is.
 #[derive(Clone, Copy, Debug)]
 pub struct PowerState {
     /// What a client asked for. An idle sleep ends in this again.
@@ -36,6 +40,12 @@ impl PowerState {
 
     pub fn set(&mut self, wanted: Power, now: Moment) {
         *self = Self { wanted, ..Self::new(now) };
+    }
+
+    /// Works the idle stage out again, for a policy that may have changed.
+    pub fn follow(&mut self, policy: &PowerPolicy, now: Moment) {
+        self.idle = Idle::Active;
+        self.advance(policy, now);
     }
 
     pub fn activity(&mut self, now: Moment) {

@@ -19,7 +19,10 @@ const SUDDEN_KEYS: u32 = 3;
 /// Allows for the time between the chip's request and our seeing it.
 const RELEASE_MARGIN: Duration = Duration::from_millis(2);
 
-keywords! { KeyFault { StuckLow = "sdo-stuck-low", Noisy = "sdo-noisy" } }
+keywords! {
+    /// What is wrong with an SDO line, in the words of `Health`.
+    KeyFault { StuckLow = "sdo-stuck-low", Noisy = "sdo-noisy" }
+}
 
 /// What a look at SDO found.
 #[derive(Clone, Copy, Debug)]
@@ -38,8 +41,11 @@ struct Doubt {
     kind: KeyFault,
 }
 
+/// What is known of one chip's keys.
 #[derive(Clone, Debug, Default)]
 pub struct Scanner {
+    /// Until then, a request may be any age: a chip keeps it until it is read.
+    has_looked: bool,
     down: KeySet,
     last_read: KeySet,
     release_at: Option<Moment>,
@@ -95,6 +101,7 @@ impl Scanner {
             Sdo::Glitch => (PAUSE_AFTER_GLITCH, Some(KeyFault::Noisy)),
             Sdo::Request(data) => (keypad.soonest_request / 2, self.take(data, keypad, rows, now).err()),
         };
+        self.has_looked = true;
         if let Some(kind) = strike {
             let strikes = self.doubt.map_or(0, |doubt| doubt.strikes).saturating_add(1);
             // A fault keeps its first name, or noise would flip it back and forth.
@@ -130,7 +137,9 @@ impl Scanner {
         }
         self.release_at = Some(now + keypad.latest_request + RELEASE_MARGIN);
         let noisy = self.doubt.is_some_and(|doubt| doubt.kind == KeyFault::Noisy);
-        if keys != before && (sudden || noisy) {
+        // So does one that may have waited. Only a key that is still down asks again.
+        let may_be_old = !self.has_looked || self.fault().is_some();
+        if keys != before && (sudden || noisy || may_be_old) {
             self.down = self.down.within(keys);
         } else {
             let ghosts = if keypad.diodes { KeySet::default() } else { keypad.matrix.possible_ghosts(keys) };

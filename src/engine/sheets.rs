@@ -4,95 +4,98 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::Duration;
 
+use super::event::{Audience, ClientId, LayerId};
 use crate::moment::{Moment, earliest};
-use crate::panel::{Content, ElementId, Reason, Refusal};
-use crate::words::keywords;
+use crate::panel::{Blink, Content, ElementId, Reason, Refusal};
 
 const MAX_LAYERS_PER_CLIENT: usize = 8;
 const MAX_LAYERS: usize = 64;
+const MAX_FLASHES: usize = 16;
 
-/// A connection's unique name on the bus.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct ClientId(pub Rc<str>);
-
-/// Never used twice, so that a stale path cannot reach a newer layer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct LayerId(pub u64);
-
+/// Names the base or a layer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SheetId {
     Base,
     Layer(LayerId),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Audience {
-    Everyone,
-    Owner(LayerId, ClientId),
-}
-
-keywords! { Closed { Asked = "closed", Timeout = "timeout", OwnerLeft = "owner-left" } }
-
-/// What one sheet says about one element.
+/// What one sheet says about one element. An empty entry in the base remembers that the element was cleared.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Slot {
+pub struct Entry {
     pub content: Option<Rc<Content>>,
-    /// When the content was set, which is where its scrolling starts.
-    pub since: Moment,
-    pub blink: Option<bool>,
+    pub blink: Option<Blink>,
 }
 
-pub type Sheet = BTreeMap<ElementId, Slot>;
+pub type Sheet = BTreeMap<ElementId, Entry>;
 
+/// A sheet above the base.
+#[derive(Clone)]
 pub struct Layer {
     pub id: LayerId,
-    pub owner: ClientId,
+    /// A flash has none: it stays for its time, whoever leaves.
+    pub owner: Option<ClientId>,
+    pub priority: i32,
     pub sheet: Sheet,
     pub takes_keys: bool,
-    pub last_change: Moment,
-    priority: i32,
-    timeout: Option<Duration>,
+    pub last_write: Moment,
+    pub timeout: Option<Duration>,
 }
 
 impl Layer {
-    fn expiry(&self) -> Option<Moment> {
-        self.timeout.map(|timeout| self.last_change + timeout)
+    pub fn expiry(&self) -> Option<Moment> {
+        self.timeout.map(|timeout| self.last_write + timeout)
     }
 }
 
-#[derive(Default)]
+/// All that clients have set.
 pub struct Sheets {
     pub base: Sheet,
     /// Lowest first. Of two with one priority, the newer is higher.
     pub layers: Vec<Layer>,
-    opened: u64,
+    pub last_id: LayerId,
 }
 
 impl Sheets {
+    /// Opening a layer takes more than a microsecond, so ids that start at the time are above any earlier run's.
+    pub fn new(now: Moment) -> Self {
+        Self { base: Sheet::new(), layers: Vec::new(), last_id: LayerId(now.micros()) }
+    }
+
     pub fn open(
         &mut self,
-        owner: ClientId,
+        owner: Option<ClientId>,
         priority: i32,
         timeout: Option<Duration>,
         now: Moment,
     ) -> Result<LayerId, Refusal> {
-        let too_many =
-            |whose, most| Reason::LimitExceeded.because(format!("{whose} may have {most} layers; close one first"));
-        if self.layers.iter().filter(|layer| layer.owner == owner).count() >= MAX_LAYERS_PER_CLIENT {
-            return Err(too_many("a client", MAX_LAYERS_PER_CLIENT));
+        let own = self.layers.iter().filter(|layer| layer.owner == owner).count();
+        let owned = self.layers.iter().filter(|layer| layer.owner.is_some()).count();
+        let too_many = match owner {
+            None if own >= MAX_FLASHES => Some(format!("{MAX_FLASHES} flashes are on show; reuse a priority")),
+            Some(_) if own >= MAX_LAYERS_PER_CLIENT => {
+                Some(format!("a client may have {MAX_LAYERS_PER_CLIENT} layers; close one first"))
+            }
+            Some(_) if owned >= MAX_LAYERS => Some(format!("the panel may have {MAX_LAYERS} layers; close one first")),
+            _ => None,
+        };
+        if let Some(why) = too_many {
+            return Err(Reason::LimitExceeded.because(why));
         }
-        if self.layers.len() >= MAX_LAYERS {
-            return Err(too_many("the panel", MAX_LAYERS));
-        }
-        self.opened += 1;
-        let id = LayerId(self.opened);
-        let layer = Layer { id, owner, sheet: Sheet::new(), takes_keys: false, last_change: now, priority, timeout };
-        self.layers.insert(self.layers.partition_point(|other| other.priority <= priority), layer);
+        self.last_id.0 += 1;
+        let id = self.last_id;
+        self.insert(Layer { id, owner, priority, sheet: Sheet::new(), takes_keys: false, last_write: now, timeout });
         Ok(id)
     }
 
+    /// Above all others of its priority.
+    pub fn insert(&mut self, layer: Layer) {
+        let place = self.layers.partition_point(|other| other.priority <= layer.priority);
+        self.layers.insert(place, layer);
+    }
+
     pub fn remove(&mut self, id: LayerId) -> Option<Layer> {
-        Some(self.layers.remove(self.layers.iter().position(|layer| layer.id == id)?))
+        let place = self.layers.iter().position(|layer| layer.id == id)?;
+        Some(self.layers.remove(place))
     }
 
     pub fn layer(&self, id: LayerId) -> Option<&Layer> {
@@ -111,43 +114,47 @@ impl Sheets {
     }
 
     /// Gives back what was there.
-    pub fn put(&mut self, id: SheetId, element: ElementId, slot: Slot) -> Slot {
+    pub fn put(&mut self, id: SheetId, element: ElementId, entry: Option<Entry>) -> Option<Entry> {
         let sheet = match id {
-            SheetId::Base => Some(&mut self.base),
-            SheetId::Layer(id) => self.layer_mut(id).map(|layer| &mut layer.sheet),
+            SheetId::Base => &mut self.base,
+            SheetId::Layer(id) => &mut self.layer_mut(id)?.sheet,
         };
-        let is_empty = slot.content.is_none() && slot.blink.is_none();
-        sheet
-            .and_then(|sheet| if is_empty { sheet.remove(&element) } else { sheet.insert(element, slot) })
-            .unwrap_or_default()
+        match entry {
+            Some(entry) => sheet.insert(element, entry),
+            None => sheet.remove(&element),
+        }
     }
 
-    pub fn audience(&self, id: SheetId) -> Audience {
-        let layer = self.layers.iter().find(|layer| SheetId::Layer(layer.id) == id);
-        layer.map_or(Audience::Everyone, |layer| Audience::Owner(layer.id, layer.owner.clone()))
+    /// Nobody hears of a flash.
+    pub fn audience(&self, id: SheetId) -> Option<Audience> {
+        match id {
+            SheetId::Base => Some(Audience::Everyone),
+            SheetId::Layer(id) => Some(Audience::Owner(id, self.layer(id)?.owner.clone()?)),
+        }
     }
 
     pub fn key_audience(&self) -> Audience {
         let taker = self.layers.iter().rfind(|layer| layer.takes_keys);
-        self.audience(taker.map_or(SheetId::Base, |layer| SheetId::Layer(layer.id)))
+        taker.and_then(|layer| self.audience(SheetId::Layer(layer.id))).unwrap_or(Audience::Everyone)
     }
 
     /// What is on show, and from which sheet. Blinking below that sheet does not reach it.
-    pub fn visible(&self, element: ElementId) -> (SheetId, Slot) {
+    pub fn visible(&self, element: ElementId) -> (SheetId, Entry) {
         let layers = self.layers.iter().rev().map(|layer| (SheetId::Layer(layer.id), &layer.sheet));
         let mut blink = None;
         for (id, sheet) in layers.chain([(SheetId::Base, &self.base)]) {
-            let Some(slot) = sheet.get(&element) else { continue };
-            blink = blink.or(slot.blink);
-            if slot.content.is_some() {
-                return (id, Slot { blink, ..slot.clone() });
+            let Some(entry) = sheet.get(&element) else { continue };
+            blink = blink.or(entry.blink.as_ref());
+            if entry.content.is_some() {
+                return (id, Entry { content: entry.content.clone(), blink: blink.cloned() });
             }
         }
-        (SheetId::Base, Slot::default())
+        (SheetId::Base, Entry { content: None, blink: blink.cloned() })
     }
 
     pub fn expired(&self, now: Moment) -> Vec<LayerId> {
-        self.layers.iter().filter(|layer| layer.expiry().is_some_and(|at| at <= now)).map(|layer| layer.id).collect()
+        let expired = self.layers.iter().filter(|layer| layer.expiry().is_some_and(|at| at <= now));
+        expired.map(|layer| layer.id).collect()
     }
 
     pub fn next_expiry(&self) -> Option<Moment> {

@@ -1,12 +1,13 @@
-//! Reads `[keypad]`, `[power]`, `[start]` and `[stop]`.
+//! Reads `[keypad]` and `[power]`.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
+use super::key::{Key, KeyId};
 use super::reader::{Node, Table};
-use super::{Content, ElementId, Key, KeyId, Kind, Look, Panel, Value};
-use crate::text::Shown;
 use crate::words::{keywords, quoted, way_out};
 
+/// When a key that stays down repeats, and counts as held.
 #[derive(Clone, Copy, Debug)]
 pub struct KeyTiming {
     pub repeat_delay: Duration,
@@ -19,6 +20,7 @@ keywords! {
     Activity { Any = "any", Keys = "keys" }
 }
 
+/// When the panel dims and sleeps, and what wakes it.
 #[derive(Clone, Debug)]
 pub struct PowerPolicy {
     pub wake_keys: Vec<KeyId>,
@@ -51,7 +53,9 @@ pub fn read_power(node: Option<Node>, keys: &[Key], root: &Table) -> PowerPolicy
     if let Some(node) = table.get("dim-after-ms").filter(|_| sleeps_first) {
         node.report("both times count from the last activity; make this less than sleep-after-ms");
     }
-    if let Some(node) = table.get("activity").filter(|_| policy.activity == Activity::Keys && root.get("key").is_none())
+    if let Some(node) = table
+        .get("activity")
+        .filter(|_| policy.activity == Activity::Keys && root.get("key").or(root.get("knob")).is_none())
     {
         node.report("the panel has no keys, so nothing could wake it; use \"any\"");
     }
@@ -62,9 +66,10 @@ fn read_wake_keys(node: Node, keys: &[Key], root: &Table) -> Vec<KeyId> {
     if node.as_str().is_some_and(|word| word.eq_ignore_ascii_case("any")) {
         return (0..keys.len()).map(KeyId).collect();
     }
+    let ids: BTreeMap<&str, KeyId> = keys.iter().enumerate().map(|(index, key)| (&*key.name, KeyId(index))).collect();
     let find = |item: Node| {
         let name = item.string()?;
-        let found = keys.iter().position(|key| key.name == name).map(KeyId);
+        let found = ids.get(name).copied();
         // A key that is declared but faulty has had its own report.
         if found.is_none() && !root.declares("key", name) {
             let known = keys.iter().map(|key| key.name.as_str());
@@ -72,25 +77,6 @@ fn read_wake_keys(node: Node, keys: &[Key], root: &Table) -> Vec<KeyId> {
         }
         found
     };
-    node.one_or_more().into_iter().filter_map(find).collect()
-}
-
-/// With `unattended`, no daemon is there to move the text.
-pub fn read_screen(entries: Vec<Node>, panel: &Panel, unattended: bool) -> Vec<(ElementId, Content)> {
-    let read = |node: Node| {
-        let id = node.check(panel.find(node.key).map_err(|refusal| refusal.message))?;
-        let value = match panel[id].kind {
-            Kind::Field(_) => Value::Text(node.string()?.to_owned()),
-            Kind::Icon(_) => Value::On(node.boolean()?),
-            Kind::Bar(_) | Kind::Light(_) => {
-                Value::Level(node.as_bool().map(f64::from).or_else(|| node.number(0.0..=1.0))?)
-            }
-        };
-        let content = node.check(panel[id].content(value).map_err(|refusal| refusal.message))?;
-        if unattended && matches!(content.look, Look::Cells { shown: Shown::Scrolling(_), .. }) {
-            return node.fail("text cannot scroll after a stop; shorten it to fit the field");
-        }
-        Some((id, content))
-    };
-    entries.into_iter().filter_map(read).collect()
+    let unique: BTreeSet<KeyId> = node.one_or_more().filter_map(find).collect();
+    unique.into_iter().collect()
 }

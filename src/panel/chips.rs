@@ -1,9 +1,10 @@
 //! Reads the `[[chip]]` tables.
 
+use std::error::Error;
 use std::time::Duration;
 
 use super::reader::{Node, Table, check_name};
-use super::{ChipFiles, wiring};
+use super::wiring::{self, feature};
 use crate::chip::{
     Chip, Duty, Evidence, Hertz, Inversion, KeyFrame, Keypad, Model, Oscillator, Rate, Settings, built_in,
 };
@@ -12,6 +13,11 @@ use crate::words::{list, quoted, way_out};
 const MAX_CHIPS: usize = 16;
 /// Above flicker, and the slower the frames the less current they draw.
 const DEFAULT_FRAME_HZ: f64 = 80.0;
+/// Slower frames are seen to flicker.
+const STEADY_FRAME_HZ: f64 = 40.0;
+/// The chips' own oscillators give at least this. With an external clock, the default is the slowest step that does.
+const DEFAULT_PWM_HZ: f64 = 140.0;
+const PI_HIGH_VOLTS: f64 = 3.3;
 /// How far past a chip's slowest or fastest step a rate may be asked for.
 const RATE_TOLERANCE: f64 = 1.25;
 /// Slower clocks cannot send a whole picture in the 30 ms that the chips ask for.
@@ -20,43 +26,42 @@ const DEFAULT_WRITE_CLOCK: Hertz = Hertz(1_000_000);
 const DEFAULT_READ_CLOCK: Hertz = Hertz(250_000);
 
 #[rustfmt::skip]
-const KEYS: [&str; 23] = [
+const KEYS: [&str; 24] = [
     "name", "model", "duty", "bias", "inversion", "spi", "sce", "sdo", "inhb", "frames", "key-frame", "frame-hz",
     "pwm-hz", "external-clock-hz", "supply-volts", "contrast", "write-hz", "read-hz", "poll-ms", "key-rows", "ports",
-    "diodes", "options",
+    "diodes", "options", "miso",
 ];
 
-pub fn read(list: Node, chip_files: &mut ChipFiles) -> Option<Vec<Chip>> {
-    let nodes = list.one_or_more();
+/// Gives the text of a chip file that the config names.
+pub type ChipFiles<'a> = dyn FnMut(&str) -> Result<String, Box<dyn Error>> + 'a;
+
+/// Each chip, and beside them their tables.
+pub fn read<'a>(list: Node<'a>, chip_files: &mut ChipFiles) -> Option<(Vec<Table<'a>>, Vec<Chip>)> {
+    let nodes: Vec<Node> = list.one_or_more().collect();
     if nodes.len() > MAX_CHIPS {
         return list.fail(format!("{} chips are too many; a panel has at most {MAX_CHIPS}", nodes.len()));
     }
-    let mut chips: Vec<Option<Chip>> = Vec::new();
+    let (mut tables, mut chips): (Vec<Table>, Vec<Chip>) = Default::default();
     for (index, node) in nodes.iter().enumerate() {
-        let chip = node.table(&KEYS).and_then(|table| read_chip(&table, index, chip_files));
-        match chip.as_ref().map(|chip| &chip.name) {
-            Some(None) if nodes.len() > 1 => node.report("with several chips each needs a name; add name = \"left\""),
-            Some(name) if chips.iter().flatten().any(|other| other.name == *name) => {
-                node.report("another chip has this name; give each its own");
-            }
-            _ => {}
+        let Some(table) = node.table(&KEYS) else { continue };
+        let Some(chip) = read_chip(&table, index, chip_files) else { continue };
+        if chip.name.is_none() && nodes.len() > 1 {
+            node.report("with several chips each needs a name; add name = \"left\"");
+        } else if chips.iter().any(|other| other.name == chip.name) {
+            node.report("another chip has this name; give each its own");
         }
+        tables.push(table);
         chips.push(chip);
     }
-    chips.into_iter().collect::<Option<Vec<_>>>().filter(|chips| !chips.is_empty())
-}
-
-/// A key that only some models can honour, with the model's table for it.
-pub fn feature<'a, T>(table: &Table<'a>, key: &str, model: &Model, part: Option<T>) -> Option<(Node<'a>, T)> {
-    let node = table.get(key)?;
-    let part = part.or_else(|| node.fail(format!("the {} has no such setting; remove this line", model.name)))?;
-    Some((node, part))
+    (!chips.is_empty() && chips.len() == nodes.len()).then_some((tables, chips))
 }
 
 fn read_chip(table: &Table, index: usize, chip_files: &mut ChipFiles) -> Option<Chip> {
     let model = read_model(table.require("model", "add one, such as model = \"BU91510\"")?, chip_files)?;
-    let duty = read_duty(table, &model)?;
-    let own_frames = table.get("frames").and_then(|node| {
+    let given_duty = read_duty(table, &model);
+    // Without its duty, the rest is checked at the one that has the most commons, so that no false problem follows.
+    let duty = given_duty.or(model.duty.keys().copied().max())?;
+    let own_frames = table.get("frames").filter(|_| given_duty.is_some()).and_then(|node| {
         let frames: Option<Vec<_>> = node.items()?.into_iter().map(|item| Some(item.string()?.to_owned())).collect();
         node.check(model.layout(duty, &frames?))
     });
@@ -75,6 +80,10 @@ fn read_chip(table: &Table, index: usize, chip_files: &mut ChipFiles) -> Option<
         write_clock: read_bus_clock(table.get("write-hz"), DEFAULT_WRITE_CLOCK, model.max_write_hz),
         keypad: read_keypad(table, &model, clock),
         wiring: wiring::read(table, &model, index),
+        provisional_key_frame: mode.evidence == Evidence::Provisional
+            && model.keys.is_some()
+            && table.get("key-frame").is_none(),
+        reads_keys: false,
         contrast_codes: vec![0],
         layout,
         provisional,
@@ -91,7 +100,7 @@ fn read_model(node: Node, chip_files: &mut ChipFiles) -> Option<Model> {
     if !name.to_ascii_lowercase().ends_with(".toml") {
         return node.check(built_in(name));
     }
-    let model = chip_files(name).and_then(|text| Model::parse(&text));
+    let model = chip_files(name).and_then(|text| Ok(Model::parse(&text)?));
     node.check(model.map_err(|why| format!("in the chip file {}: {why}", quoted(name))))
 }
 
@@ -151,7 +160,20 @@ fn read_rates(table: &Table, model: &Model, clock: Option<Oscillator>, settings:
     let frame_rate = model.frame_rate.as_ref();
     let usual = frame_rate.zip(clock).map(|(rate, clock)| rate.nearest(clock, DEFAULT_FRAME_HZ));
     settings.frame_rate_code = nearest("frame-hz", frame_rate).or(usual).unwrap_or(0);
-    settings.pwm_rate_code = nearest("pwm-hz", model.pwm.as_ref().map(|pwm| &pwm.rate)).unwrap_or(0);
+    let pwm_rate = model.pwm.as_ref().map(|pwm| &pwm.rate);
+    let external = pwm_rate.zip(clock).filter(|_| settings.external_clock);
+    let steady = external.map(|(rate, clock)| rate.slowest_from(clock, DEFAULT_PWM_HZ));
+    settings.pwm_rate_code = nearest("pwm-hz", pwm_rate).or(steady).unwrap_or(0);
+
+    let frame_hz = frame_rate.zip(clock).and_then(|(rate, clock)| rate.hertz(clock, settings.frame_rate_code));
+    if let Some(hertz) = frame_hz.filter(|&hertz| hertz < STEADY_FRAME_HZ)
+        && let Some(node) = table.get("frame-hz").or(table.get("external-clock-hz"))
+    {
+        node.warn(format!(
+            "the glass flickers at {hertz:.0} frames a second; use a faster clock, or a frame-hz of \
+             {STEADY_FRAME_HZ} or more"
+        ));
+    }
 }
 
 /// Ports and key rows that are wired up, though no light or key is declared on them.
@@ -191,6 +213,16 @@ fn read_keypad(table: &Table, model: &Model, clock: Option<Oscillator>) -> Optio
 fn read_contrast(table: &Table, chip: &mut Chip) {
     let [least, most] = chip.model.supply_volts.unwrap_or([1.0, 10.0]);
     let supply = table.get("supply-volts").map(|node| node.number(least..=most));
+    if let Some((node, volts)) = table.get("supply-volts").zip(supply.flatten())
+        && let Some(needed) = chip.model.input_high.map(|level| level.volts(volts))
+        && needed > PI_HIGH_VOLTS
+    {
+        node.warn(format!(
+            "at {volts} V the {} needs {needed:.2} V on its inputs, and a Pi gives {PI_HIGH_VOLTS} V; use a level \
+             shifter or another supply",
+            chip.model.name
+        ));
+    }
     if let Some((contrast, volts)) = chip.model.contrast.as_ref().zip(supply.flatten()) {
         chip.contrast_codes = contrast.allowed(volts);
     }

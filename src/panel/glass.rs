@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, HashMap};
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::element::{Field, Kind};
+use super::places::{Places, Segment};
 use super::reader::{Node, Table};
-use super::{Field, Kind, Places, Segment};
 use crate::text::{Cell, Line, Strokes};
+use crate::words::list;
 
 pub const MAX_CELLS: usize = 64;
 const FIELD_KEYS: [&str; 7] = ["cells", "align", "overflow", "glyphs", "uppercase", "scroll-ms", "scroll-pause-ms"];
@@ -27,14 +29,14 @@ pub fn read<'a>(root: &Table<'a>, places: Places) -> Vec<(Node<'a>, Kind)> {
         named.push((node, Kind::Icon(claims.take_all(node))));
     }
     for node in root.entries_of("bar") {
-        named.push((node, Kind::Bar(node.one_or_more().into_iter().map(|step| claims.take_all(step)).collect())));
+        named.push((node, Kind::Bar(node.one_or_more().map(|step| claims.take_all(step)).collect())));
     }
     named
 }
 
 impl Claims<'_> {
     fn take_all(&mut self, node: Node) -> Vec<Segment> {
-        node.one_or_more().into_iter().filter_map(|item| self.take(item)).collect()
+        node.one_or_more().filter_map(|item| self.take(item)).collect()
     }
 
     fn take(&mut self, node: Node) -> Option<Segment> {
@@ -57,6 +59,7 @@ fn read_field(node: Node, claims: &mut Claims) -> Option<Field> {
     if !(1..=MAX_CELLS).contains(&cells.len()) {
         return list.fail(format!("give 1 to {MAX_CELLS} cells, not {}", cells.len()));
     }
+    warn_of_empty_cells(list, &cells);
     let wiring: Vec<_> = cells.into_iter().map(|cell| read_cell(cell, claims)).collect();
     let plain = Line::new(wiring.iter().map(|cell| Cell::new(cell.iter().map(|part| part.0).collect())).collect());
     let line = Line {
@@ -68,6 +71,17 @@ fn read_field(node: Node, claims: &mut Claims) -> Option<Field> {
     };
     let scroll_pause = table.optional_period("scroll-pause-ms", 1200).unwrap_or_default();
     Some(Field { line, wiring, scroll_step: table.period("scroll-ms", 300), scroll_pause })
+}
+
+fn warn_of_empty_cells(list_node: Node, cells: &[Node]) {
+    let is_empty = |cell: &Node| cell.is_table() && cell.entries().is_some_and(|entries| entries.is_empty());
+    let empty: Vec<usize> = (1..).zip(cells).filter(|(_, cell)| is_empty(cell)).map(|(number, _)| number).collect();
+    let (subject, them) = match empty[..] {
+        [] => return,
+        [only] => (format!("cell {only} has"), "it"),
+        _ => (format!("cells {} have", list(empty)), "them"),
+    };
+    list_node.warn(format!("{subject} no strokes, so nothing can show there; map {them}, or remove {them}"));
 }
 
 fn read_cell(cell: Node, claims: &mut Claims) -> Vec<(Strokes, Segment)> {
@@ -90,10 +104,10 @@ fn read_cell(cell: Node, claims: &mut Claims) -> Vec<(Strokes, Segment)> {
     wiring
 }
 
-fn read_glyphs(entries: Vec<Node>) -> BTreeMap<char, Strokes> {
+fn read_glyphs<'a>(entries: impl Iterator<Item = Node<'a>>) -> BTreeMap<char, Strokes> {
     let glyph = |entry: Node| match entry.key.nfc().collect::<Vec<_>>()[..] {
         [character] => Some((character, entry.check(Strokes::parse(entry.string()?))?)),
         _ => entry.fail("a glyph is for one character, as in \"7\" = \"a b c f\""),
     };
-    entries.into_iter().filter_map(glyph).collect()
+    entries.filter_map(glyph).collect()
 }

@@ -1,18 +1,45 @@
 //! Lights: reading `[light.*]`, and turning a level into a port's drive.
 
-use super::reader::Node;
-use super::{Kind, Places};
-use crate::chip::{Chip, ChipId, Model, PortDrive};
+use super::places::Places;
+use super::reader::{Node, Table};
+use super::wiring::read_line;
+use crate::chip::{Chip, ChipId, Level, LineName, Model, PortDrive};
 use crate::words::keywords;
 
-keywords! { Mode { Pwm = "pwm", Switch = "switch", External = "external" } }
-keywords! { Curve { Perceptual = "perceptual", Linear = "linear" } }
+/// Slower PWM is seen to flicker.
+const STEADY_PWM_HZ: f64 = 100.0;
+/// More than any board has lines for.
+const MAX_LAMPS: usize = 64;
 
+keywords! {
+    /// How a light is driven.
+    Mode { Pwm = "pwm", Switch = "switch", External = "external" }
+}
+keywords! {
+    /// How a level becomes a duty cycle.
+    Curve { Perceptual = "perceptual", Linear = "linear" }
+}
+
+/// What drives a light.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Outlet {
+    /// Ports count from 0.
+    Port(ChipId, usize),
+    /// A place in the panel's list of lamps.
+    Lamp(usize),
+}
+
+/// A GPIO line that switches a light.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lamp {
+    pub line: LineName,
+    pub active: Level,
+}
+
+/// A backlight or an indicator.
 #[derive(Clone, Copy, Debug)]
 pub struct Light {
-    pub chip: ChipId,
-    /// Counts from 0.
-    pub port: usize,
+    pub outlet: Outlet,
     pub mode: Mode,
     pub curve: Curve,
     pub on_in_sleep: bool,
@@ -36,37 +63,72 @@ impl Light {
         }
     }
 
-    pub fn drive(&self, model: &Model, duty_cycle: f64) -> PortDrive {
+    pub fn drive(&self, model: &Model, port: usize, duty_cycle: f64) -> PortDrive {
         match self.mode {
             _ if duty_cycle <= 0.0 => PortDrive::Low,
-            Mode::Pwm => model.pwm_drive(self.port, duty_cycle),
+            Mode::Pwm => model.pwm_drive(port, duty_cycle),
             Mode::Switch => PortDrive::High,
             Mode::External => PortDrive::External,
         }
     }
 }
 
-pub fn read<'a>(nodes: Vec<Node<'a>>, chips: &mut [Chip]) -> Vec<(Node<'a>, Kind)> {
-    let mut lights: Vec<(Node, Light)> = Vec::new();
-    for node in nodes {
-        let Some(light) = read_light(node, chips) else { continue };
-        match lights.iter().find(|(_, other)| (other.chip, other.port) == (light.chip, light.port)) {
-            Some((other, _)) => node.report(format!("its port is taken on line {}; use another", other.line())),
-            None => lights.push((node, light)),
-        }
-    }
-    lights.into_iter().map(|(node, light)| (node, Kind::Light(light))).collect()
+/// All lights, and the lines of those that are on none of the chips.
+#[derive(Default)]
+pub struct Lights<'a> {
+    pub lights: Vec<(Node<'a>, Light)>,
+    pub lamps: Vec<(Node<'a>, Lamp)>,
 }
 
-fn read_light(node: Node, chips: &mut [Chip]) -> Option<Light> {
-    let table = node.table(&["chip", "port", "mode", "curve", "on-in-sleep"])?;
+pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> Lights<'a> {
+    let mut found = Lights::default();
+    for node in root.entries_of("light") {
+        let Some(table) = node.table(&["chip", "port", "line", "active", "mode", "curve", "on-in-sleep"]) else {
+            continue;
+        };
+        let light = match table.get("line") {
+            Some(line) => read_lamp(node, &table, line, &mut found.lamps),
+            None => read_port(node, &table, chips),
+        };
+        let Some(light) = light else { continue };
+        match found.lights.iter().find(|(_, other)| other.outlet == light.outlet) {
+            Some((other, _)) => node.report(format!("its port is taken on line {}; use another", other.line())),
+            None => found.lights.push((node, light)),
+        }
+    }
+    found
+}
+
+fn read_lamp<'a>(node: Node<'a>, table: &Table, line: Node, lamps: &mut Vec<(Node<'a>, Lamp)>) -> Option<Light> {
+    for setting in ["chip", "port", "curve"].into_iter().filter_map(|key| table.get(key)) {
+        setting.report("a light on a line has no such setting; remove this, or line");
+    }
+    if let Some(mode) = table.get("mode").filter(|mode| mode.keyword().is_some_and(|mode: Mode| mode != Mode::Switch)) {
+        mode.report("a line is only on or off; use \"switch\", or a chip's port for PWM");
+    }
+    if lamps.len() >= MAX_LAMPS {
+        return node.fail(format!("a panel may have {MAX_LAMPS} lights on lines; remove some"));
+    }
+    let outlet = Outlet::Lamp(lamps.len());
+    lamps.push((node, Lamp { line: read_line(line)?, active: table.keyword("active").unwrap_or(Level::High) }));
+    let on_in_sleep = table.flag("on-in-sleep").unwrap_or(true);
+    Some(Light { outlet, mode: Mode::Switch, curve: Curve::Linear, on_in_sleep })
+}
+
+fn read_port(node: Node, table: &Table, chips: &mut [Chip]) -> Option<Light> {
+    if let Some(active) = table.get("active") {
+        active.report("only a light on a line has this; remove it");
+    }
     let chip_name = table.get("chip").and_then(Node::string);
     let id = table.get("chip").unwrap_or(node).check(Places(chips).chip(chip_name))?;
-    let Chip { model, settings, .. } = &mut chips[id.0];
+    let Chip { model, settings, clock, .. } = &mut chips[id.0];
     let Some(ports) = model.ports.as_ref().filter(|_| model.port_count() > 0) else {
-        return node.fail(format!("the chip file of the {} gives no ports; remove the light", model.name));
+        return node
+            .fail(format!("the chip file of the {} gives no ports; give the light a line = \"GPIO18\"", model.name));
     };
-    let number = table.require("port", "add one, such as port = 1")?.integer(1..=model.port_count() as u32)?;
+    let number = table
+        .require("port", "add one, such as port = 1, or a line = \"GPIO18\"")?
+        .integer(1..=model.port_count() as u32)?;
     let port = number as usize - 1;
     let has_pwm = port < model.pwm_port_count();
     let mode = table.keyword("mode").unwrap_or(if has_pwm { Mode::Pwm } else { Mode::Switch });
@@ -78,8 +140,21 @@ fn read_light(node: Node, chips: &mut [Chip]) -> Option<Light> {
     if on_in_sleep && mode != Mode::Switch {
         table.get("on-in-sleep").unwrap_or(node).report("PWM stops in sleep; use mode = \"switch\"");
     }
+    let pwm_hz = model
+        .pwm
+        .as_ref()
+        .zip(*clock)
+        .and_then(|(pwm, clock)| pwm.rate.hertz(clock.typical_hz, settings.pwm_rate_code));
+    if let Some(hertz) = pwm_hz.filter(|&hertz| mode == Mode::Pwm && hertz < STEADY_PWM_HZ) {
+        node.warn(format!("PWM at {hertz:.0} Hz flickers; give the chip a pwm-hz of {STEADY_PWM_HZ} or more"));
+    }
     let count = ports.count.at_least(number as u8).map_or(0, usize::from);
     settings.ports.resize(count.max(settings.ports.len()), PortDrive::Low);
     settings.external_pwm_input |= mode == Mode::External;
-    Some(Light { chip: id, port, mode, curve: table.keyword("curve").unwrap_or(Curve::Perceptual), on_in_sleep })
+    Some(Light {
+        outlet: Outlet::Port(id, port),
+        mode,
+        curve: table.keyword("curve").unwrap_or(Curve::Perceptual),
+        on_in_sleep,
+    })
 }

@@ -16,7 +16,9 @@ keywords! {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+/// A request that was not carried out.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{message}")]
 pub struct Refusal {
     pub reason: Reason,
     /// Names the cause, and what would work.
@@ -24,7 +26,7 @@ pub struct Refusal {
 }
 
 impl Reason {
-    pub fn because(self, message: impl Into<String>) -> Refusal {
-        Refusal { reason: self, message: message.into() }
+    pub fn because(self, message: impl ToString) -> Refusal {
+        Refusal { reason: self, message: message.to_string() }
     }
 }

@@ -1,5 +1,13 @@
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::time::Duration;
+
 use super::*;
 use crate::chip::Hertz;
+
+pub fn test_panel(config: &str) -> Rc<Panel> {
+    Source { config: config.to_owned(), ..Source::default() }.parse().expect("the test's config is good").into()
+}
 
 const CHIP: &str = "[[chip]]\nmodel = \"BU91520\"\n";
 
@@ -42,7 +50,9 @@ seek = "KD25"
         "10: f: S8.5: 1/4 duty has only commons 1 to 4",
     ];
     assert_eq!(found.len(), expected.len(), "{found:#?}");
-    found.iter().zip(expected).for_each(|(found, expected)| assert!(found.starts_with(expected), "{found}"));
+    for (found, expected) in found.iter().zip(expected) {
+        assert!(found.starts_with(expected), "{found}");
+    }
 }
 
 #[test]
@@ -50,7 +60,7 @@ fn each_kind_of_mistake_is_named() {
     let cell = "[field.f]\ncells = [{ a = \"S9.1\" }]\n";
     for (rest, expected) in [
         ("duty = \"1/5\"", "has no 1/5 duty; use one of: 1/3, 1/4"),
-        ("duty = 4", "write text in quotes here, not this integer"),
+        ("duty = 4", "\"1/4\""),
         ("frame-hz = 1000", "far outside the chip's range; use 49 to 195"),
         ("pwm-hz = 20", "far outside"),
         ("write-hz = 4000000", "use 50000 to 3125000"),
@@ -72,8 +82,21 @@ fn each_kind_of_mistake_is_named() {
         ("[key]\nk = \"KD1\"\n[power]\nwake-keys = [\"z\"]", "there is no key \"z\""),
         ("[field.f]\ncells = [{ g = \"D9\", g1 = \"D10\" }]", "already has g1"),
         ("[field.f]\ncells = [{ z = \"D9\" }]", "\"z\" is not a stroke"),
-        (&format!("{cell}[start]\nf = \"8\""), "cannot draw the '8'"),
+        (&format!("{cell}overflow = 'error'\n[start]\nf = \"8\""), "cannot draw the '8'"),
         (&format!("{cell}[stop]\nf = \"bye\""), "cannot scroll after a stop"),
+        ("spi = '/dev/spidev0.0'\nsce = 25\nsdo = 'GPIO9'", "GPIO9 is the MISO pin of /dev/spidev0.0"),
+        ("spi = '/dev/spidev0.1'\nsce = 'bcm 11'", "GPIO11 is the SCLK pin"),
+        ("spi = '/dev/spidev0.0'\nsce = 25\n[key]\nk = { line = '10' }", "GPIO10 is the MOSI pin"),
+        ("sce = 'BCM25'\n[light.l]\nline = 'gpio 25'", "is both sce and the light l"),
+        ("[key]\nk = 'GPIO17'", "write { line = \"GPIO17\" }"),
+        ("[key]\nk = { line = 17, pull = 'down' }", "this would hold the key down"),
+        ("[knob.v]\nlines = [5]", "give the knob's two lines"),
+        ("[knob.v]\nlines = [5, 6]\nedges = 3", "write 1, 2 or 4"),
+        ("[key]\nv-up = 'KD1'\n[knob.v]\nlines = [5, 6]", "which [key] has too"),
+        ("[light.l]\nline = 18\n[stop]\nl = true", "is off after a stop"),
+        ("[light.l]\nport = '1'\n[start]\nl = 1.0", "write a whole number"),
+        ("[light.l]\nport = 1\n[start]\nl = 0,8", "in place of the comma"),
+        (&format!("{cell}[start]\nf = \"1\\u00002\""), "U+0000"),
         ("duty = “1/4”", "replace the curly quotes"),
     ] {
         assert_problem(&format!("{CHIP}{rest}"), expected);
@@ -89,7 +112,7 @@ fn ports_and_key_rows_follow_from_the_lights_and_keys() {
     let panel =
         test_panel(&format!("{CHIP}[light.l]\nport = 3\n[key]\nk = \"ks5.ki5\"\n[icon]\ni = [\"s4.1\", \"S59.4\"]"));
     assert_eq!((panel.chips[0].settings.ports.len(), panel.chips[0].settings.key_rows), (3, 2));
-    assert_eq!(panel.keys[0].position.to_string(), "KD25");
+    assert_eq!(panel.keys[0].place.unwrap().1.to_string(), "KD25");
 }
 
 #[test]
@@ -114,7 +137,8 @@ fn chips_may_share_only_what_the_bus_can_keep_apart() {
     test_panel(&pair("LC75824", "LC75854", "sce = 1"));
     test_panel(&pair("BU91510", "BU91510", "sce = 2"));
     assert_problem(&pair("BU91510", "BU91510", "sce = 1"), "give each its own sce line");
-    assert_problem(&pair("LC75854", "LC75854", "sce = 2"), "give each its own sdo line");
+    let keys = "[key]\nx = 'a:KD30'\ny = 'b:KD30'";
+    assert_problem(&(pair("LC75854", "LC75854", "sce = 2") + keys), "they share MISO");
     assert_problem(&(pair("BU91510", "BU91510", "sce = 2") + "[icon]\ni = \"D1\""), "name one; choose from: a, b");
 }
 
@@ -131,20 +155,46 @@ fn a_users_own_chip_file_is_read_and_its_faults_are_named() {
 }
 
 #[test]
-fn text_reads_the_same_however_it_was_saved() {
-    let text = "a = \"°\"\nb = 2\n";
-    let wide = |bytes: fn(u16) -> [u8; 2], mark: &str| format!("{mark}{text}").encode_utf16().flat_map(bytes).collect();
-    let saved: [Vec<u8>; 7] = [
-        format!("\u{feff}{text}").into(),
-        text.replace('\n', "\r\n").into(),
-        text.replace('\n', "\r").into(),
-        wide(u16::to_le_bytes, "\u{feff}"),
-        wide(u16::to_be_bytes, "\u{feff}"),
-        wide(u16::to_le_bytes, ""),
-        text.chars().map(|c| c as u8).collect(),
-    ];
-    saved.iter().for_each(|bytes| assert_eq!(decode_text(bytes).as_deref(), Ok(text)));
-    let gbk = decode_text(b"1A\n\xa1\xe6").unwrap_err();
-    assert!(gbk.starts_with("line 2 is not UTF-8"), "{gbk}");
-    assert!(decode_text(b"PK\x03\x04\0\0\x08").unwrap_err().contains("save it as UTF-8"));
+fn a_bad_duty_hides_no_other_problem() {
+    let found = problems(&format!("{CHIP}duty = 4\n[icon]\ni = 'S70.1'"));
+    assert!(found.len() == 2 && found[1].contains("S70"), "{found:#?}");
+}
+
+#[test]
+fn what_works_but_may_harm_or_disappoint_gets_a_warning() {
+    let frames = crate::chip::built_in("BU91520").unwrap().duty[&crate::chip::Duty::Quarter].frames.clone();
+    for (config, expected) in [
+        (format!("{CHIP}[field.f]\ncells = [{{ a = 'D9' }}, {{}}, {{}}]"), "cells 2, 3 have no strokes"),
+        (format!("{CHIP}frames = {frames:?}\n[key]\nk = 'KD30'"), "key read is provisional"),
+        (format!("{CHIP}spi = '/s'\nsce = 1\ninhb = 2\n[icon]\ni = 'D9'\n[stop]\ni = true"), "goes dark"),
+        ("[[chip]]\nmodel = 'BU91600FV'\nsupply-volts = 4.3".into(), "3.44 V"),
+        (
+            "[[chip]]\nmodel = 'BU91510'\nexternal-clock-hz = 65536\nframe-hz = 43\npwm-hz = 32\n[light.l]\nport = 1"
+                .into(),
+            "flickers",
+        ),
+    ] {
+        let warnings = &test_panel(&config).warnings;
+        assert!(warnings.len() == 1 && warnings[0].message.contains(expected), "{config}\n{warnings:#?}");
+    }
+    let steady =
+        test_panel("[[chip]]\nmodel = 'BU91510'\nexternal-clock-hz = 65536\nframe-hz = 43\n[light.l]\nport = 1");
+    assert_eq!(steady.warnings, []);
+}
+
+#[test]
+fn the_lc75883_has_30_keys_or_else_its_last_pin() {
+    let chip = "[[chip]]\nmodel = 'LC75883'\n";
+    assert_eq!(test_panel(&format!("{chip}[key]\nk = 'KD1'")).chips[0].settings.key_rows, 6);
+    assert_eq!(test_panel(&format!("{chip}[icon]\ni = 'S57.1'")).mapped_segments().count(), 1);
+}
+
+#[test]
+fn a_flood_of_problems_is_cut_short() {
+    let list = format!("{CHIP}[icon]\ni = [{}]", "'x',".repeat(30_000));
+    let fields: String = (0..3000).map(|n| format!("[field.f{n}]\ncells = [{{}}]\n")).collect();
+    let names: String = (0..3000).map(|n| format!("g{n} = '1'\n")).collect();
+    for config in [list, format!("{CHIP}{fields}[start]\n{names}")] {
+        assert_eq!(problems(&config).len(), 101);
+    }
 }

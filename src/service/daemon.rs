@@ -1,23 +1,28 @@
 //! Everything that a running daemon holds, and how it starts, reloads and stops.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use tracing::{error, info};
+use sd_notify::NotifyState;
+use tracing::{debug, error, info, warn};
 
 use super::driver::Driver;
-use super::files::load_panel;
 use super::health::Health;
 use super::state_file::StateFile;
 use super::trace::Trace;
 use super::uinput::InputDevice;
-use crate::engine::Engine;
+use crate::engine::{Audience, Dropped, Engine, Event, KeyEvent};
+use crate::files::{FileError, load_for_real_pins, load_panel, require_regular};
 use crate::hal::{Board, Clock, Fault};
 use crate::moment::{Moment, earliest};
 use crate::panel::{Panel, Reason, Refusal};
 use crate::sim::Simulator;
-use crate::wire::{LinuxBoard, monotonic_now, refuse_real_pins};
+use crate::wire::{LinuxBoard, monotonic_now};
+use crate::words::{counted, list, printable, quoted};
 
+const LISTED_DROPS: usize = 20;
+
+/// A panel on its board, with the files and the input device that go with it.
 pub struct Daemon {
     pub(super) driver: Driver,
     pub(super) simulator: Option<Simulator>,
@@ -26,20 +31,26 @@ pub struct Daemon {
     /// Absent for the demo, whose config is built in.
     pub(super) config: Option<PathBuf>,
     pub(super) reloads: u64,
+    logged_health: Health,
 }
 
 /// Reads a config, and refuses one that may not reach real pins unless it is to be simulated.
-pub(super) fn load(path: &std::path::Path, simulate: bool) -> Result<Rc<Panel>, String> {
-    let panel = load_panel(path).map_err(|error| error.to_string())?;
-    let refusals = panel.chips.iter().filter(|_| !simulate).filter_map(refuse_real_pins);
-    let refusals: Vec<_> = refusals.map(|why| format!("{}: {why}", path.display())).collect();
-    if refusals.is_empty() { Ok(Rc::new(panel)) } else { Err(refusals.join("\n\n")) }
+pub(super) fn load(path: &Path, simulate: bool) -> Result<Rc<Panel>, FileError> {
+    if simulate { load_panel(path) } else { load_for_real_pins(path) }.map(Rc::new)
+}
+
+fn log_dropped(event: &str, dropped: &[Dropped]) {
+    if dropped.is_empty() {
+        return;
+    }
+    let names = list(dropped.iter().take(LISTED_DROPS).map(|one| format!("{} ({})", quoted(&one.name), one.reason)));
+    warn!(segmentd_event = event, "dropped {} that the config cannot show: {names}", counted(dropped.len(), "value"));
 }
 
 impl Daemon {
     pub(super) fn new(panel: Rc<Panel>, simulate: bool, trace: Trace) -> Self {
         let clock: Clock = Rc::new(monotonic_now);
-        let simulator = simulate.then(|| Simulator::new(&panel.chips, Rc::clone(&clock), fastrand::u64(..)));
+        let simulator = simulate.then(|| Simulator::new(&panel, Rc::clone(&clock), fastrand::u64(..)));
         let board: Rc<dyn Board> = match &simulator {
             Some(simulator) => Rc::new(simulator.clone()),
             None => Rc::new(LinuxBoard),
@@ -50,6 +61,7 @@ impl Daemon {
             state_file: StateFile::default(),
             config: None,
             reloads: 0,
+            logged_health: Health::Ok,
             simulator,
         }
     }
@@ -61,6 +73,17 @@ impl Daemon {
         Ok(daemon)
     }
 
+    /// Takes up what the last run left in this folder, and keeps the state there from now on.
+    pub(super) fn restore(&mut self, folder: &Path) {
+        let (state_file, saved) = StateFile::open(folder);
+        self.state_file = state_file;
+        let Some(saved) = saved else { return };
+        let (engine, dropped) = Engine::resume(Rc::clone(self.driver.engine.panel()), saved.into(), self.driver.now());
+        self.driver.engine = engine;
+        info!(segmentd_event = "state-restored", "showing what the last run showed");
+        log_dropped("state-ignored", &dropped);
+    }
+
     pub(super) fn panel(&self) -> &Panel {
         self.driver.engine.panel()
     }
@@ -69,6 +92,9 @@ impl Daemon {
     pub(super) fn panel_is_ready(&mut self) {
         for chip in &self.panel().chips {
             info!(segmentd_event = "chip", chip = chip.label(), "{}: {}", chip.label(), chip.summary());
+        }
+        for warning in &self.panel().warnings {
+            warn!(segmentd_event = "config-warning", "config line {}", printable(&warning.to_string()));
         }
         // A simulated KEY_POWER must not turn off the developer's machine.
         if self.simulator.is_none() {
@@ -94,22 +120,45 @@ impl Daemon {
         self.input.keep_up(now);
     }
 
+    /// Gives the events for the bus, once the input device, the log and systemd have had their share.
+    pub(super) fn take_events(&mut self) -> Vec<Event> {
+        let events = self.driver.engine.take_events();
+        for event in &events {
+            let Event::Key(KeyEvent { action, key, at, audience }) = event else { continue };
+            debug!(segmentd_event = "key", key = key.name, "{} {}", action.signal(), key.name);
+            if let Some(code) = key.code.filter(|_| *audience == Audience::Everyone) {
+                self.input.report(code, *action, *at);
+            }
+        }
+        let health = self.health();
+        if health.word() != self.logged_health.word() {
+            health.log_after(&self.logged_health);
+            _ = sd_notify::notify(&[NotifyState::Status(&format!("Health: {} {}", health.word(), health.detail()))]);
+            self.logged_health = health;
+        }
+        events
+    }
+
     pub(super) fn reload(&mut self) -> Result<(), Refusal> {
-        self.try_reload().inspect(|()| info!(segmentd_event = "reloaded", "the new config is running")).inspect_err(
-            |refusal| {
-                error!(segmentd_event = "reload-refused", "the old config keeps running: {}", refusal.message);
-            },
-        )
+        let result = self.try_reload();
+        match &result {
+            Ok(()) => info!(segmentd_event = "reloaded", "the new config is running"),
+            Err(refusal) => error!(segmentd_event = "reload-refused", "the old config keeps running: {refusal}"),
+        }
+        result
     }
 
     fn try_reload(&mut self) -> Result<(), Refusal> {
         let path = self.config.as_ref().ok_or_else(|| Reason::Unsupported.because("the demo has no config file"))?;
-        let panel = load(path, self.simulator.is_some()).map_err(|why| Reason::BadConfig.because(why))?;
-        self.simulator.iter().for_each(|simulator| simulator.refit(&panel.chips));
-        if let Err(fault) = self.driver.reconfigure(panel) {
-            self.simulator.iter().for_each(|simulator| simulator.refit(&self.panel().chips));
-            return Err(Reason::Hardware.because(fault.0));
-        }
+        let panel = require_regular(path).and_then(|()| load(path, self.simulator.is_some()));
+        let panel = panel.map_err(|why| Reason::BadConfig.because(why))?;
+        let refit = |panel: &Panel| {
+            if let Some(simulator) = &self.simulator {
+                simulator.refit(panel);
+            }
+        };
+        let dropped = self.driver.reconfigure(panel, refit).map_err(|fault| Reason::Hardware.because(fault))?;
+        log_dropped("values-dropped", &dropped);
         self.reloads += 1;
         self.panel_is_ready();
         Ok(())

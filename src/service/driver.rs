@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use super::health::Health;
 use super::trace::Trace;
-use crate::chip::{ChipId, ClockIdle, Transaction};
-use crate::engine::{Engine, Sdo};
+use crate::chip::{Chip, ChipId, ClockIdle, LineName, Transaction};
+use crate::engine::{Dropped, Engine, Sample, Sdo};
 use crate::hal::{Board, Clock, Fault};
 use crate::moment::{Moment, earliest};
 use crate::panel::Panel;
@@ -18,6 +18,17 @@ const SLOWEST_RETRY: Duration = Duration::from_secs(2);
 /// A wire that has worked this long starts again from the first retry.
 const PROVEN: Duration = Duration::from_secs(10);
 
+/// The shortest queue of edges that a kernel has. One that is this full may have lost some.
+const SHORTEST_QUEUE: usize = 16;
+
+/// Whose line has woken the loop.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Woken {
+    Chip(ChipId),
+    Input(usize),
+}
+
+/// Since the start.
 #[derive(Clone, Copy, Default)]
 pub struct Counters {
     pub frames_sent: u64,
@@ -25,17 +36,19 @@ pub struct Counters {
     pub faults: u64,
 }
 
-enum Link {
+/// Whether the devices are open.
+enum Reach {
     Up(Wire),
     Down { fault: Fault, retry_at: Moment },
 }
 
+/// An engine, and the board that it drives.
 pub struct Driver {
     pub engine: Engine,
     pub counters: Counters,
     board: Rc<dyn Board>,
     clock: Clock,
-    link: Link,
+    reach: Reach,
     retry_delay: Duration,
     last_fault: Moment,
     /// When the chips were last brought up to date. Deadlines count from here, so that none is skipped.
@@ -50,7 +63,7 @@ impl Driver {
     pub fn new(engine: Engine, board: Rc<dyn Board>, clock: Clock, trace: Trace) -> Self {
         let now = clock();
         Self {
-            link: Link::Down { fault: Fault("the devices are not open".into()), retry_at: now },
+            reach: Reach::Down { fault: Fault::new("the devices are not open"), retry_at: now },
             counters: Counters::default(),
             retry_delay: FIRST_RETRY,
             last_fault: Moment::default(),
@@ -68,32 +81,39 @@ impl Driver {
     }
 
     pub fn fault(&self) -> Option<&Fault> {
-        if let Link::Down { fault, .. } = &self.link { Some(fault) } else { None }
+        if let Reach::Down { fault, .. } = &self.reach { Some(fault) } else { None }
     }
 
     pub fn health(&self) -> Health {
-        let keys = || {
-            self.engine.key_fault().map(|(chip, fault)| Health::Keys { fault, chip: self.engine.panel()[chip].label() })
-        };
-        self.fault().map(|fault| Health::Hardware(fault.to_string())).or_else(keys).unwrap_or(Health::Ok)
+        if let Some(fault) = self.fault() {
+            return Health::Hardware(fault.to_string());
+        }
+        if let Some((chip, fault)) = self.engine.key_fault() {
+            return Health::Keys { fault, chip: self.engine.panel()[chip].label() };
+        }
+        match self.engine.chattering_input() {
+            Some(input) => Health::Chatter(format!("{} {}", input.noun(), input.name)),
+            None => Health::Ok,
+        }
     }
 
     /// Opens the devices, sends every frame, and only then raises INHb.
     pub fn connect(&mut self) -> Result<(), Fault> {
-        let lit = Wire::open(&*self.board, &self.engine.panel().chips, None).and_then(|wire| self.light(wire));
-        lit.inspect_err(|fault| self.fail(fault))
+        let wire = Wire::open(&*self.board, self.engine.panel(), None).inspect_err(|fault| self.fail(fault))?;
+        self.engine.note_inhibited();
+        self.light(wire)
     }
 
     fn light(&mut self, wire: Wire) -> Result<(), Fault> {
-        self.link = Link::Up(wire);
-        self.send_frames()?;
-        self.wire()?.reveal(&*self.board)
+        self.reach = Reach::Up(wire);
+        let lit = self.send_frames().and_then(|()| self.wire()?.reveal(&*self.board));
+        lit.inspect_err(|fault| self.fail(fault))
     }
 
     fn wire(&self) -> Result<&Wire, Fault> {
-        match &self.link {
-            Link::Up(wire) => Ok(wire),
-            Link::Down { fault, .. } => Err(fault.clone()),
+        match &self.reach {
+            Reach::Up(wire) => Ok(wire),
+            Reach::Down { fault, .. } => Err(fault.clone()),
         }
     }
 
@@ -104,7 +124,7 @@ impl Driver {
         self.retry_delay = if proven { FIRST_RETRY } else { (self.retry_delay * 2).min(SLOWEST_RETRY) };
         self.last_fault = now;
         self.counters.faults += 1;
-        self.link = Link::Down { fault: fault.clone(), retry_at: now + self.retry_delay };
+        self.reach = Reach::Down { fault: fault.clone(), retry_at: now + self.retry_delay };
         self.engine.roll_back();
         self.engine.lose_chips(now);
     }
@@ -115,54 +135,89 @@ impl Driver {
             self.engine.roll_back();
             return Err(fault);
         }
-        self.send_frames().inspect(|()| self.engine.commit()).inspect_err(|fault| self.fail(fault))
+        self.send_frames().inspect_err(|fault| self.fail(fault))?;
+        self.engine.commit();
+        Ok(())
     }
 
     fn send_frames(&mut self) -> Result<(), Fault> {
         self.flushed_at = self.now();
-        let frames = self.engine.frames(self.flushed_at);
-        frames.iter().try_for_each(|(chip, frames)| frames.iter().try_for_each(|frame| self.send(*chip, frame)))
+        for (chip, frames) in self.engine.frames(self.flushed_at) {
+            self.send(chip, &frames)?;
+        }
+        if self.engine.panel().lamps.is_empty() {
+            return Ok(());
+        }
+        self.wire()?.set_lamps(&self.engine.lamps(self.flushed_at))
     }
 
-    fn send(&mut self, chip: ChipId, frame: &Transaction) -> Result<(), Fault> {
-        self.wire()?.write(chip, frame)?;
-        self.counters.frames_sent += 1;
-        self.trace.record(self.engine.panel(), chip, frame, &*self.clock);
+    fn send(&mut self, chip: ChipId, frames: &[Transaction]) -> Result<(), Fault> {
+        for frame in frames {
+            self.wire()?.link(chip).write(frame)?;
+            self.counters.frames_sent += 1;
+            self.trace.record(self.engine.panel(), chip, frame, &*self.clock);
+        }
         Ok(())
     }
 
-    /// Does whatever is due. `edge` is a chip whose `sdo` line has woken the loop. Faults show in the health.
-    pub fn step(&mut self, edge: Option<ChipId>) {
-        if matches!(self.link, Link::Down { retry_at, .. } if retry_at <= self.now()) {
+    /// Does whatever is due. Faults show in the health.
+    pub fn step(&mut self, woken: Option<Woken>) {
+        if matches!(self.reach, Reach::Down { retry_at, .. } if retry_at <= self.now()) {
             _ = self.connect();
         }
         let now = self.now();
-        if let Ok(wire) = self.wire() {
-            let fell =
-                |chip| self.engine.listens_for_edges(chip, now) && wire.next_fall(chip).is_some_and(|at| at <= now);
-            let due = self
-                .engine
-                .scanning_chips()
-                .filter(|&chip| edge == Some(chip) || self.engine.look_is_due(chip, now) || fell(chip));
-            if let Err(fault) = due.collect::<Vec<_>>().into_iter().try_for_each(|chip| self.look(chip)) {
-                self.fail(&fault);
-            }
+        if let Err(fault) = self.look_at_lines(woken, now) {
+            self.fail(&fault);
         }
         self.engine.advance(now);
         _ = self.flush();
+    }
+
+    fn look_at_lines(&mut self, woken: Option<Woken>, now: Moment) -> Result<(), Fault> {
+        let Reach::Up(wire) = &self.reach else { return Ok(()) };
+        let is_due = |at: Option<Moment>| at.is_some_and(|at| at <= now);
+        let chips = self.engine.scanning_chips().filter(|&chip| {
+            let fell = self.engine.listens_for_edges(chip, now) && is_due(wire.link(chip).next_fall());
+            woken == Some(Woken::Chip(chip)) || self.engine.look_is_due(chip, now) || fell
+        });
+        let inputs = self.engine.contacts().iter().enumerate().filter(|&(input, contacts)| {
+            let moved = contacts.listens() && is_due(wire.next_edge(input));
+            woken == Some(Woken::Input(input)) || is_due(contacts.next_look()) || moved
+        });
+        let due: Vec<_> = inputs.map(|(input, _)| Woken::Input(input)).chain(chips.map(Woken::Chip)).collect();
+        for one in due {
+            match one {
+                Woken::Chip(chip) => self.look(chip)?,
+                Woken::Input(input) => self.sample(input)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn sample(&mut self, input: usize) -> Result<(), Fault> {
+        let (wire, began) = (self.wire()?, self.now());
+        let mut edges = wire.take_edges(input)?;
+        let wants_levels = self.engine.contacts()[input].wants_levels() || edges.len() >= SHORTEST_QUEUE;
+        let levels = wants_levels.then(|| wire.levels(input)).transpose()?;
+        if wants_levels {
+            // Any edge that the levels show must be in hand too, or it would count out of its turn.
+            edges.extend(wire.take_edges(input)?);
+        }
+        self.engine.saw_lines(input, Sample { edges, levels, began }, self.now());
+        Ok(())
     }
 
     /// Trusts the level, not the edge: every write makes edges on a waiting request.
     fn look(&mut self, chip: ChipId) -> Result<(), Fault> {
         let panel = Rc::clone(self.engine.panel());
         let Some(keypad) = &panel[chip].keypad else { return Ok(()) };
-        let (wire, before) = (self.wire()?, self.now());
-        let fell_at = wire.take_fall(chip, self.last_read)?;
-        if !wire.sdo_is_low(chip, keypad)? {
+        let (link, before) = (self.wire()?.link(chip), self.now());
+        let fell_at = link.take_fall(self.last_read)?;
+        if !link.sdo_is_low(keypad)? {
             self.engine.saw_sdo(chip, if fell_at.is_some() { Sdo::Glitch } else { Sdo::High }, None, before);
             return Ok(());
         }
-        let read = wire.read_keys(chip, keypad)?;
+        let read = link.read_keys(keypad)?;
         // The next request counts from the end of the read, however long we were held up.
         self.last_read = self.now();
         self.counters.key_reads += 1;
@@ -177,46 +232,98 @@ impl Driver {
         self.engine.scanning_chips().filter(move |&chip| self.engine.listens_for_edges(chip, now))
     }
 
+    fn listening_inputs(&self) -> impl Iterator<Item = usize> {
+        self.engine.contacts().iter().enumerate().filter(|(_, contacts)| contacts.listens()).map(|(input, _)| input)
+    }
+
     pub fn deadline(&self) -> Option<Moment> {
-        let wire = match &self.link {
-            Link::Up(wire) => earliest(self.listening_chips().map(|chip| wire.next_fall(chip))),
-            Link::Down { retry_at, .. } => Some(*retry_at),
+        let wire = match &self.reach {
+            Reach::Up(wire) => {
+                let falls = self.listening_chips().map(|chip| wire.link(chip).next_fall());
+                earliest(falls.chain(self.listening_inputs().map(|input| wire.next_edge(input))))
+            }
+            Reach::Down { retry_at, .. } => Some(*retry_at),
         };
         earliest([wire, self.engine.next_deadline(self.fault().is_none(), self.flushed_at)])
     }
 
-    pub fn poll_edge(&self, context: &mut Context) -> Poll<ChipId> {
-        let Link::Up(wire) = &self.link else { return Poll::Pending };
-        self.listening_chips().find(|&chip| wire.poll_fall(chip, context).is_ready()).map_or(Poll::Pending, Poll::Ready)
+    pub fn poll_edge(&self, context: &mut Context) -> Poll<Woken> {
+        let Reach::Up(wire) = &self.reach else { return Poll::Pending };
+        if let Some(chip) = self.listening_chips().find(|&chip| wire.link(chip).poll_fall(context).is_ready()) {
+            return Poll::Ready(Woken::Chip(chip));
+        }
+        let input = self.listening_inputs().find(|&input| wire.poll_edge(input, context).is_ready());
+        input.map_or(Poll::Pending, |input| Poll::Ready(Woken::Input(input)))
     }
 
-    /// Lines that both panels use are never let go. If a new one cannot be opened, nothing changes.
-    pub fn reconfigure(&mut self, panel: Rc<Panel>) -> Result<(), Fault> {
-        let wire = Wire::open(&*self.board, &panel.chips, self.wire().ok())?;
-        let old = Rc::clone(self.engine.panel());
-        let stays = |id: ChipId| {
-            let (wiring, address) = (&old[id].wiring, old[id].model.write_address);
-            panel
-                .chips
-                .iter()
-                .any(|new| (&new.wiring.spi, &new.wiring.sce) == (&wiring.spi, &wiring.sce) && new.answers_to(address))
+    /// Lines that keep their role are never let go. If a new one cannot be opened, the old panel goes on.
+    /// `refit` tells a simulated board which panel is on it.
+    pub fn reconfigure(&mut self, panel: Rc<Panel>, refit: impl Fn(&Panel)) -> Result<Vec<Dropped>, Fault> {
+        let must_close = match &self.reach {
+            Reach::Up(wire) => wire.is_in_the_way_of(&*self.board, &panel)?,
+            Reach::Down { .. } => false,
         };
-        for id in old.chip_ids().filter(|&id| !stays(id)) {
-            // A chip that is dropped may well be dropped because it no longer works.
-            _ = old[id].dark_frames().iter().try_for_each(|frame| self.send(id, frame));
+        if must_close {
+            self.leave_for(&panel, None);
+            self.reach = Reach::Down { fault: Fault::new("the devices are not open"), retry_at: self.now() };
         }
-        self.wire().into_iter().for_each(|old| old.inhibit(Some(&wire)));
-        self.engine.reconfigure(panel, self.now());
-        _ = self.light(wire).inspect_err(|fault| self.fail(fault));
-        Ok(())
+        let opened = Wire::open(&*self.board, &panel, self.wire().ok());
+        let wire = opened.inspect_err(|_| {
+            if must_close {
+                self.engine.lose_chips(self.now());
+                _ = self.connect();
+            }
+        })?;
+        self.leave_for(&panel, Some(&wire));
+        refit(&panel);
+        let (engine, dropped) = Engine::resume(panel, self.engine.snapshot(), self.now());
+        self.engine = engine;
+        if self.fault().is_some() {
+            self.engine.note_inhibited();
+        }
+
+        _ = self.light(wire);
+        Ok(dropped)
+    }
+
+    /// Darkens the chips that `panel` does not have, and the lines that `successor` has not taken over.
+    fn leave_for(&mut self, panel: &Panel, successor: Option<&Wire>) {
+        let old = Rc::clone(self.engine.panel());
+        let is_same_line = |one: &LineName, other: &LineName| self.board.identify(one) == self.board.identify(other);
+        let stays = |chip: &Chip| {
+            let mut on_its_bus = panel.chips.iter().filter(|new| new.wiring.spi == chip.wiring.spi);
+            on_its_bus
+                .any(|new| is_same_line(&new.wiring.sce, &chip.wiring.sce) && new.answers_to(chip.model.write_address))
+        };
+        let leaving: Vec<_> = old.chip_ids().filter(|&id| !stays(&old[id])).collect();
+        for &id in &leaving {
+            // A chip that is dropped may well be dropped because it no longer works.
+            _ = self.send(id, &old[id].dark_frames());
+        }
+        self.let_fall_asleep(old.chip_ids().filter(|id| successor.is_none() || leaving.contains(id)));
+        if let Reach::Up(wire) = &self.reach {
+            wire.darken(successor);
+        }
+    }
+
+    /// Whoever supplies an external clock may stop it once we are gone.
+    fn let_fall_asleep(&self, chips: impl Iterator<Item = ChipId>) {
+        let longest = chips.filter_map(|chip| self.engine.panel()[chip].time_to_sleep()).max();
+        if let Some(frame) = longest.filter(|_| self.fault().is_none()) {
+            self.board.wait(frame + frame / 10);
+        }
     }
 
     /// Leaves the stop screen, or a dark panel.
     pub fn stop(&mut self) {
         self.engine.shut_down(self.now());
         let sent = if self.fault().is_some() { self.connect() } else { self.send_frames() };
-        if sent.is_err() || self.engine.panel().stop.is_empty() {
-            self.wire().into_iter().for_each(|wire| wire.inhibit(None));
+        if sent.is_ok() && !self.engine.panel().stop.is_empty() {
+            return;
+        }
+        self.let_fall_asleep(self.engine.panel().chip_ids());
+        if let Reach::Up(wire) = &self.reach {
+            wire.darken(None);
         }
     }
 }

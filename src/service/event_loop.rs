@@ -8,15 +8,14 @@ use futures_util::{Stream, StreamExt};
 use sd_notify::NotifyState;
 use zbus::Message;
 
-use super::Daemon;
-use super::bus::{Bus, Dispatcher, MERGED_CALLS};
-use super::timer::Timer;
-use crate::chip::ChipId;
+use super::bus::{Bus, Dispatcher, Echo, MERGED_CALLS, PATIENCE};
+use super::daemon::Daemon;
+use super::driver::Woken;
+use super::error::ServiceError;
 use crate::moment::{Moment, earliest};
+use crate::timer::Timer;
 
-/// A bus that takes nothing for this long is as good as gone.
-const SEND_TIMEOUT: Duration = Duration::from_secs(10);
-
+/// What a signal asks of the daemon.
 pub enum Order {
     Reload,
     Stop,
@@ -24,10 +23,10 @@ pub enum Order {
 
 enum Wake {
     Order(Order),
-    /// A deadline has come, or this chip's `sdo` line has fallen.
-    Due(Option<ChipId>),
+    /// A deadline has come, or a line has moved.
+    Due(Option<Woken>),
     Message(Message),
-    BusLost(String),
+    BusLost(ServiceError),
 }
 
 /// Fed from the loop itself, so that systemd notices if the loop hangs.
@@ -46,12 +45,16 @@ impl Watchdog {
 }
 
 /// Runs until an order stops it or the bus is lost. Either way it leaves the panel stopped.
-pub async fn serve(mut daemon: Daemon, mut bus: Bus, orders: impl Stream<Item = Order> + Unpin) -> Result<(), String> {
+pub async fn serve(
+    mut daemon: Daemon,
+    mut bus: Bus,
+    orders: impl Stream<Item = Order> + Unpin,
+) -> Result<(), ServiceError> {
     let mut dispatcher = Dispatcher::new(&daemon);
     let result = run(&mut daemon, &mut bus, &mut dispatcher, orders).await;
     daemon.stop();
     let farewell = dispatcher.take_messages(&mut daemon);
-    if result.is_ok() {
+    if result.is_ok() && !farewell.is_empty() {
         send(&bus, &farewell).await?;
     }
     result
@@ -62,14 +65,18 @@ async fn run(
     bus: &mut Bus,
     dispatcher: &mut Dispatcher,
     mut orders: impl Stream<Item = Order> + Unpin,
-) -> Result<(), String> {
-    let no_timer = |error| format!("cannot use a timer: {error}");
+) -> Result<(), ServiceError> {
+    let no_timer = |cause| ServiceError::System { task: "use a timer", cause };
     let mut timer = Timer::new().map_err(no_timer)?;
     let mut watchdog = Watchdog { period: sd_notify::watchdog_enabled().map(|limit| limit / 3), due: None };
+    let mut echo = Echo::new(bus);
     let mut busy = false;
     loop {
         watchdog.feed_if_due(daemon.driver.now());
-        let deadline = earliest([daemon.deadline(), watchdog.due]);
+        if let Some(question) = echo.question_if_due(daemon.driver.now())? {
+            send(bus, &[question]).await?;
+        }
+        let deadline = earliest([daemon.deadline(), watchdog.due, echo.deadline()]);
         let is_due = |daemon: &Daemon| deadline.is_some_and(|due| due <= daemon.driver.now());
         // Work that never runs dry must still let the runtime hear edges, signals and the socket.
         if std::mem::take(&mut busy) || is_due(daemon) {
@@ -81,22 +88,22 @@ async fn run(
                 return Poll::Ready(Wake::Order(order.unwrap_or(Order::Stop)));
             }
             match (daemon.driver.poll_edge(context), timer.poll(context)) {
-                (Poll::Ready(chip), _) => Poll::Ready(Wake::Due(Some(chip))),
+                (Poll::Ready(woken), _) => Poll::Ready(Wake::Due(Some(woken))),
                 (_, fired) if fired.is_ready() || is_due(daemon) => Poll::Ready(Wake::Due(None)),
                 _ => poll_bus(bus, context),
             }
         });
         let first = match wake.await {
             Wake::Order(Order::Stop) => return Ok(()),
-            Wake::BusLost(why) => return Err(format!("lost the bus: {why}")),
+            Wake::BusLost(error) => return Err(error),
             Wake::Message(message) => Some(message),
             Wake::Order(Order::Reload) => {
                 _ = daemon.reload();
                 None
             }
-            Wake::Due(edge) => {
-                daemon.driver.step(edge);
-                send(bus, &dispatcher.take_messages(daemon)).await?;
+            Wake::Due(woken) => {
+                daemon.driver.step(woken);
+                tell(daemon, bus, dispatcher, &mut echo).await?;
                 // Timers that are always behind, as on a slow wire, must still leave room for calls.
                 bus.waiting_message()
             }
@@ -104,13 +111,14 @@ async fn run(
         if first.is_some() {
             let (mut next, mut room) = (first, MERGED_CALLS);
             while let Some(message) = next {
+                echo.hear(&message);
                 dispatcher.receive(daemon, message);
                 room -= 1;
                 next = if room > 0 && !is_due(daemon) { bus.waiting_message() } else { None };
             }
             busy = room == 0;
         }
-        send(bus, &dispatcher.take_messages(daemon)).await?;
+        tell(daemon, bus, dispatcher, &mut echo).await?;
         daemon.keep_up();
     }
 }
@@ -118,19 +126,26 @@ async fn run(
 fn poll_bus(bus: &mut Bus, context: &mut Context) -> Poll<Wake> {
     bus.messages.poll_next_unpin(context).map(|next| match next {
         Some(Ok(message)) => Wake::Message(message),
-        Some(Err(error)) => Wake::BusLost(error.to_string()),
-        None => Wake::BusLost("it closed the connection".into()),
+        Some(Err(error)) => Wake::BusLost(error.into()),
+        None => Wake::BusLost(ServiceError::BusClosed),
     })
 }
 
-async fn send(bus: &Bus, messages: &[Message]) -> Result<(), String> {
-    if messages.is_empty() {
-        return Ok(());
+async fn tell(
+    daemon: &mut Daemon,
+    bus: &Bus,
+    dispatcher: &mut Dispatcher,
+    echo: &mut Echo,
+) -> Result<(), ServiceError> {
+    let messages = dispatcher.take_messages(daemon);
+    if !messages.is_empty() {
+        send(bus, &messages).await?;
+        echo.note_sent(daemon.driver.now());
     }
-    match tokio::time::timeout(SEND_TIMEOUT, bus.connection.send_all(messages)).await {
-        Ok(sent) => sent.map_err(|error| format!("lost the bus: {error}")),
-        Err(_) => {
-            Err(format!("lost the bus: it took no message for {SEND_TIMEOUT:?}; a client may have stopped reading"))
-        }
-    }
+    Ok(())
+}
+
+async fn send(bus: &Bus, messages: &[Message]) -> Result<(), ServiceError> {
+    let sent = tokio::time::timeout(PATIENCE, bus.connection.send_all(messages)).await;
+    Ok(sent.map_err(|_| ServiceError::BusDeaf(PATIENCE))??)
 }

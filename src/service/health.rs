@@ -3,11 +3,17 @@
 use crate::engine::KeyFault;
 use crate::words::Keyword;
 
+/// Only the gravest fault is told.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Health {
     Ok,
     Hardware(String),
-    Keys { fault: KeyFault, chip: String },
+    Keys {
+        fault: KeyFault,
+        chip: String,
+    },
+    /// A button or a knob, by its kind and name.
+    Chatter(String),
     NoInputDevice(String),
 }
 
@@ -18,6 +24,7 @@ impl Health {
             Self::Ok => "ok",
             Self::Hardware(_) => "hardware-error",
             Self::Keys { fault, .. } => fault.word(),
+            Self::Chatter(_) => "line-chatters",
             Self::NoInputDevice(_) => "no-input-device",
         }
     }
@@ -26,6 +33,9 @@ impl Health {
         match self {
             Self::Ok => String::new(),
             Self::Hardware(why) | Self::NoInputDevice(why) => why.clone(),
+            Self::Chatter(input) => {
+                format!("the {input} chatters, and is ignored until it stops; check its wires and its pull-up")
+            }
             Self::Keys { fault, chip } => format!("{chip}: {}", fault.diagnosis()),
         }
     }

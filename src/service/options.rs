@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
-use super::DEFAULT_CONFIG;
 use super::logging::Severity;
+use crate::names::{DEFAULT_CONFIG, SESSION_VARIABLE};
 use crate::words::Keyword;
 
 /// Serves a segment-LCD front panel on D-Bus as io.segmentd1
@@ -27,7 +27,7 @@ pub struct Options {
     pub config: PathBuf,
 
     /// Use the session bus, not the system bus
-    #[arg(long)]
+    #[arg(long, env = SESSION_VARIABLE, value_parser = clap::builder::FalseyValueParser::new())]
     pub session: bool,
 
     /// Drive simulated chips, and touch no device

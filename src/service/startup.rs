@@ -11,36 +11,27 @@ use sd_notify::NotifyState;
 use tokio::signal::unix::{SignalKind, signal};
 use tracing::{error, info, warn};
 
-use super::daemon::load;
-use super::state_file::StateFile;
+use super::bus::{claim_name, connect, require_free_name};
+use super::daemon::{Daemon, load};
+use super::error::ServiceError;
+use super::event_loop::{Order, serve};
+use super::logging;
+use super::options::Options;
 use super::trace::Trace;
-use super::{BUS_NAME, Daemon, Options, Order, claim_name, connect, logging, serve};
+use crate::names::BUS_NAME;
 use crate::wire::monotonic_now;
 
 const DEVICE_POLL: Duration = Duration::from_millis(250);
 
-enum Failure {
-    /// A restart would fail the same way.
-    BadInput(String),
-    Passing(String),
-}
-
-pub fn runtime() -> io::Result<tokio::runtime::Runtime> {
-    tokio::runtime::Builder::new_current_thread().enable_all().build()
-}
-
 pub fn main() -> ExitCode {
     let options = Options::parse();
     logging::start(options.log_level);
-    let runtime = runtime().map_err(|error| Failure::Passing(format!("cannot start the event loop: {error}")));
-    let (status, why) = match runtime.and_then(|runtime| runtime.block_on(run(options))) {
-        Ok(()) => return ExitCode::SUCCESS,
-        Err(Failure::Passing(why)) => (1, why),
-        Err(Failure::BadInput(why)) => (2, why),
-    };
+    let runtime = crate::runtime().map_err(|cause| ServiceError::System { task: "start the event loop", cause });
+    let Err(error) = runtime.and_then(|runtime| runtime.block_on(run(options))) else { return ExitCode::SUCCESS };
+    let why = error.to_string();
     error!("{why}");
     _ = sd_notify::notify(&[NotifyState::Status(why.lines().next().unwrap_or_default())]);
-    ExitCode::from(status)
+    ExitCode::from(error.exit_status())
 }
 
 fn signals() -> io::Result<impl Stream<Item = Order> + Unpin> {
@@ -55,21 +46,23 @@ fn signals() -> io::Result<impl Stream<Item = Order> + Unpin> {
     }))
 }
 
-async fn run(options: Options) -> Result<(), Failure> {
-    let mut orders = signals().map_err(|error| Failure::Passing(format!("cannot listen for signals: {error}")))?;
-    let panel = load(&options.config, options.simulate).map_err(Failure::BadInput)?;
-    let mut bus = connect(options.session).await.map_err(Failure::Passing)?;
-    let trace = options.trace.as_ref().map(|path| Trace::create(path, monotonic_now())).transpose();
-    let mut daemon = Daemon::new(panel, options.simulate, trace.map_err(Failure::BadInput)?.unwrap_or_default());
+async fn run(options: Options) -> Result<(), ServiceError> {
+    let mut orders = signals().map_err(|cause| ServiceError::System { task: "listen for signals", cause })?;
+    let panel = load(&options.config, options.simulate)?;
+    let mut bus = connect(options.session).await?;
+    // The trace, the saved state and the pins may all be another daemon's.
+    require_free_name(&mut bus).await?;
+    let trace = options.trace.as_ref().map(|path| Trace::create(path, monotonic_now())).transpose()?;
+    let mut daemon = Daemon::new(panel, options.simulate, trace.unwrap_or_default());
     daemon.config = Some(std::path::absolute(&options.config).unwrap_or(options.config));
     if let Some(folder) = &options.runtime_dir {
-        daemon.state_file = StateFile::restore(folder, &mut daemon.driver.engine, monotonic_now());
+        daemon.restore(folder);
     }
 
     let give_up_at = monotonic_now() + Duration::from_secs(options.wait_for_devices.into());
     while let Err(fault) = daemon.driver.connect() {
         if monotonic_now() >= give_up_at {
-            return Err(Failure::Passing(fault.0));
+            return Err(fault.into());
         }
         if daemon.driver.counters.faults == 1 {
             warn!(segmentd_event = "waiting", "{fault}; waiting up to {} s", options.wait_for_devices);
@@ -80,10 +73,10 @@ async fn run(options: Options) -> Result<(), Failure> {
     }
     if let Err(why) = claim_name(&mut bus).await {
         daemon.stop();
-        return Err(Failure::Passing(why));
+        return Err(why);
     }
     daemon.panel_is_ready();
     info!(segmentd_event = "ready", simulated = options.simulate, "serving {BUS_NAME}");
     _ = sd_notify::notify(&[NotifyState::Ready, NotifyState::Status("Health: ok")]);
-    serve(daemon, bus, orders).await.map_err(Failure::Passing)
+    serve(daemon, bus, orders).await
 }

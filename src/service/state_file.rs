@@ -6,8 +6,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use tracing::{info, warn};
 
-use super::files::{read_bytes, replace_file};
 use crate::engine::{Engine, Saved};
+use crate::files::{FileError, read_bytes, replace_file, require_regular};
 use crate::moment::Moment;
 use crate::words::printable;
 
@@ -30,33 +30,38 @@ pub struct StateFile {
     failing: bool,
 }
 
-fn read(path: &Path) -> Result<Saved, String> {
-    let damaged = |error: serde_json::Error| format!("it is damaged: {}", printable(&error.to_string()));
-    let stored: Stored<serde_json::Value> = serde_json::from_slice(&read_bytes(path, MAX_BYTES)?).map_err(damaged)?;
+#[derive(Debug, thiserror::Error)]
+enum StateError {
+    #[error(transparent)]
+    File(#[from] FileError),
+    #[error("it is damaged: {}", printable(&.0.to_string()))]
+    Damaged(#[from] serde_json::Error),
+    #[error("its format is {0}, and this segmentd reads {FORMAT}")]
+    Format(u32),
+}
+
+fn read(path: &Path) -> Result<Saved, StateError> {
+    require_regular(path)?;
+    let stored: Stored<serde_json::Value> = serde_json::from_slice(&read_bytes(path, MAX_BYTES)?)?;
     if stored.format != FORMAT {
-        return Err(format!("its format is {}, and this segmentd reads {FORMAT}", stored.format));
+        return Err(StateError::Format(stored.format));
     }
-    serde_json::from_value(stored.state).map_err(damaged)
+    Ok(serde_json::from_value(stored.state)?)
+}
+
+fn write(path: &Path, state: Saved) -> Result<(), StateError> {
+    Ok(replace_file(path, &serde_json::to_vec(&Stored { format: FORMAT, state })?)?)
 }
 
 impl StateFile {
-    pub fn restore(folder: &Path, engine: &mut Engine, now: Moment) -> Self {
+    /// Also gives what the last run left there.
+    pub fn open(folder: &Path) -> (Self, Option<Saved>) {
         let path = folder.join("state.json");
-        match path.exists().then(|| read(&path)) {
-            None => {}
-            Some(Err(why)) => warn!(segmentd_event = "state-ignored", "ignoring {}: {why}", path.display()),
-            Some(Ok(saved)) => {
-                // The reasons would quote what was on the glass, which may be private.
-                match engine.restore(saved, now).len() {
-                    0 => info!(segmentd_event = "state-restored", "showing what the last run showed"),
-                    count => warn!(
-                        segmentd_event = "state-ignored",
-                        "ignoring {count} saved values that no longer fit the config"
-                    ),
-                }
-            }
-        }
-        Self { path: Some(path), written_revision: engine.revision(), ..Self::default() }
+        let saved = path.exists().then(|| read(&path)).transpose().unwrap_or_else(|why| {
+            warn!(segmentd_event = "state-ignored", "ignoring {}: {why}", path.display());
+            None
+        });
+        (Self { path: Some(path), ..Self::default() }, saved)
     }
 
     pub fn deadline(&self) -> Option<Moment> {
@@ -74,14 +79,9 @@ impl StateFile {
 
     pub fn write(&mut self, engine: &Engine) {
         let Some(path) = self.path.as_ref().filter(|_| engine.revision() != self.written_revision) else { return };
-        let json = serde_json::to_vec(&Stored { format: FORMAT, state: engine.saved() });
-        let result = json.map_err(std::io::Error::from).and_then(|json| replace_file(path, &json));
+        let result = write(path, engine.saved());
         match (&result, self.failing) {
-            (Err(error), false) => warn!(
-                segmentd_event = "state-unsaved",
-                "cannot write {}: {error}; a crash would clear the panel",
-                path.display()
-            ),
+            (Err(error), false) => warn!(segmentd_event = "state-unsaved", "{error}; a crash would clear the panel"),
             (Ok(()), true) => info!(segmentd_event = "state-saved", "{} can be written again", path.display()),
             _ => {}
         }

@@ -1,15 +1,16 @@
 //! Writes each transaction as a line: seconds, address and bytes.
 
-use std::fs::File;
-use std::io::Write;
-use std::os::unix::fs::OpenOptionsExt;
+use std::fs::{File, Permissions, TryLockError};
+use std::io::{self, Write};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
+use super::error::ServiceError;
 use crate::chip::{ChipId, Transaction};
 use crate::moment::Moment;
 use crate::panel::Panel;
 
-pub const MAX_TRACE_BYTES: u64 = 64 << 20;
+const MAX_TRACE_BYTES: u64 = 64 << 20;
 
 #[derive(Default)]
 pub struct Trace {
@@ -18,12 +19,27 @@ pub struct Trace {
     written: u64,
 }
 
+/// It holds key presses, so only its owner may read it.
+fn open_privately(path: &Path) -> io::Result<File> {
+    let file = File::options().write(true).create(true).truncate(false).mode(0o600).open(path)?;
+    let metadata = file.metadata()?;
+    if !metadata.is_file() {
+        return Ok(file);
+    }
+    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+        return Err(io::Error::other("another segmentd is writing it"));
+    }
+    if rustix::process::geteuid().is_root() && metadata.uid() != 0 {
+        fchown(&file, Some(0), None)?;
+    }
+    file.set_permissions(Permissions::from_mode(0o600))?;
+    file.set_len(0)?;
+    Ok(file)
+}
+
 impl Trace {
-    /// It holds key presses, so only its owner may read it.
-    pub fn create(path: &Path, start: Moment) -> Result<Self, String> {
-        let file = File::options().write(true).create(true).truncate(true).mode(0o600).open(path);
-        let file =
-            file.map_err(|error| format!("cannot write the trace {}: {error}; choose another path", path.display()))?;
+    pub fn create(path: &Path, start: Moment) -> Result<Self, ServiceError> {
+        let file = open_privately(path).map_err(|cause| ServiceError::Trace { path: path.to_owned(), cause })?;
         Ok(Self { file: Some(file), start, written: 0 })
     }
 

@@ -5,9 +5,10 @@ use std::io::{self, ErrorKind};
 use std::time::Duration;
 
 use evdev::uinput::VirtualDevice;
-use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId, KeyCode};
+use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId};
 
 use crate::engine::KeyAction;
+use crate::key_codes::KeyCode;
 use crate::moment::Moment;
 use crate::panel::Panel;
 
@@ -35,7 +36,7 @@ impl InputDevice {
     }
 
     fn create(&mut self, now: Moment) {
-        let keys: AttributeSet<KeyCode> = self.codes.iter().copied().collect();
+        let keys: AttributeSet<_> = self.codes.iter().map(|code| evdev::KeyCode(code.0)).collect();
         let id = InputId::new(BusType::BUS_SPI, 0, 0, 1);
         let build = || VirtualDevice::builder()?.name(NAME).input_id(id).with_keys(&keys)?.build();
         match (!self.codes.is_empty()).then(build).transpose() {

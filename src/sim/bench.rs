@@ -6,15 +6,18 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::device::Device;
-use crate::chip::{Chip, ChipId, Hertz, Image, KeyPosition, LineName};
+use super::hand::Hand;
+use crate::chip::{ChipId, Edge, Hertz, Image, KeyPosition, Level, LineName};
 use crate::hal::{Clock, Fault};
 use crate::moment::{Moment, earliest};
+use crate::panel::{Input, Panel};
 use crate::words::keywords;
 
 const KEPT_VIOLATIONS: usize = 100;
 const NOISE_PERIOD: Duration = Duration::from_micros(200);
 
 keywords! {
+    /// A fault that the simulated board can have.
     Injected {
         None = "none",
         /// Transfers fail while SCE is high.
@@ -26,19 +29,29 @@ keywords! {
         SdoLow = "sdo-low",
         SdoFloats = "sdo-floats",
         SdoChatters = "sdo-chatters",
+        /// The lines of the buttons and knobs do.
+        LinesChatter = "lines-chatter",
     }
 }
 
+/// The state behind a simulator's handles.
 pub struct Bench {
     pub violations: Vec<String>,
     pub calls: u64,
     /// Devices opened in an earlier epoch have vanished.
     pub epoch: u32,
     devices: Vec<Device>,
+    hand: Hand,
+    inputs: Vec<Input>,
+    held_lines: Vec<LineName>,
     high_lines: Vec<LineName>,
+    /// When the last wait ended. A test's clock does not move by itself.
+    waited_until: Moment,
     fault: Injected,
     coming_fault: Option<(Injected, u64)>,
-    noise_taken: Moment,
+    fault_began: Moment,
+    /// When each noisy line was last read.
+    noise_taken: Vec<(LineName, Moment)>,
     clock: Clock,
     random: Rng,
 }
@@ -50,18 +63,25 @@ impl Bench {
             calls: 0,
             epoch: 0,
             devices: Vec::new(),
+            hand: Hand::default(),
+            inputs: Vec::new(),
+            held_lines: Vec::new(),
             high_lines: Vec::new(),
+            waited_until: Moment::default(),
             fault: Injected::None,
             coming_fault: None,
-            noise_taken: clock(),
+            fault_began: clock(),
+            noise_taken: Vec::new(),
             clock,
             random: Rng::with_seed(seed),
         }
     }
 
-    pub fn refit(&mut self, chips: &[Chip]) {
+    pub fn refit(&mut self, panel: &Panel) {
+        self.hand.refit(&panel.inputs, &self.inputs);
+        self.inputs.clone_from(&panel.inputs);
         let mut old = std::mem::take(&mut self.devices);
-        for chip in chips.iter().cloned() {
+        for chip in panel.chips.iter().cloned() {
             let same = old.iter().position(|old| old.chip.wiring == chip.wiring && old.chip.model == chip.model);
             let mut device =
                 same.map_or_else(|| Device::powered_on(chip.clone(), &mut self.random), |index| old.remove(index));
@@ -72,7 +92,9 @@ impl Bench {
 
     fn catch_up(&mut self) -> Moment {
         let now = (self.clock)();
-        self.devices.iter_mut().for_each(|device| device.catch_up(now));
+        for device in &mut self.devices {
+            device.catch_up(now);
+        }
         now
     }
 
@@ -84,11 +106,50 @@ impl Bench {
         }
     }
 
+    pub fn throw(&mut self, line: &LineName, level: Level) {
+        if let Some(contact) = self.hand.contact(line) {
+            contact.throw(level, (self.clock)(), &mut self.random);
+        }
+    }
+
+    pub fn turn(&mut self, knob: &Input, clicks: i32) -> bool {
+        self.hand.turn(knob, clicks, (self.clock)(), &mut self.random)
+    }
+
+    pub fn is_high(&self, line: &LineName) -> bool {
+        self.high_lines.contains(line)
+    }
+
+    pub fn note_wait(&mut self, span: Duration) {
+        self.waited_until = (self.clock)() + span;
+    }
+
+    pub fn hold(&mut self, line: &LineName) -> Result<(), Fault> {
+        if self.held_lines.contains(line) {
+            return Err(Fault::new(format!("the simulated line {line} is busy")));
+        }
+        self.held_lines.push(line.clone());
+        Ok(())
+    }
+
+    /// Whoever lets go of SCE may also cut a chip's external clock.
+    pub fn release(&mut self, line: &LineName) {
+        self.held_lines.retain(|held| held != line);
+        let now = (self.clock)().max(self.waited_until);
+        let on_it = self.devices.iter().filter(|device| device.chip.wiring.sce == *line);
+        let violations = on_it.filter_map(|device| device.lose_clock(now)).collect();
+        self.note(violations);
+    }
+
+    fn spoil_transfers(&mut self) {
+        for device in &mut self.devices {
+            device.spoil_transfer();
+        }
+    }
+
     pub fn power_cycle(&mut self) {
         for device in &mut self.devices {
-            let pressed = device.pressed;
-            *device = Device::powered_on(device.chip.clone(), &mut self.random);
-            device.pressed = pressed;
+            device.power_cycle(&mut self.random);
         }
     }
 
@@ -97,8 +158,9 @@ impl Bench {
         if after_calls == 0 {
             self.fault = fault;
             self.epoch += u32::from(fault == Injected::Gone);
-            self.noise_taken = (self.clock)();
-            self.devices.iter_mut().for_each(Device::spoil_transfer);
+            self.fault_began = (self.clock)();
+            self.noise_taken.clear();
+            self.spoil_transfers();
         }
     }
 
@@ -124,11 +186,11 @@ impl Bench {
         }
         self.calls += 1;
         if epoch != self.epoch || self.fault == Injected::Gone {
-            return Err(Fault("the simulated device is gone".into()));
+            return Err(Fault::new("the simulated device is gone"));
         }
         if fails_under == Some(self.fault) {
-            self.devices.iter_mut().for_each(Device::spoil_transfer);
-            return Err(Fault(format!("a simulated {} call failed", self.fault)));
+            self.spoil_transfers();
+            return Err(Fault::new(format!("a simulated {} call failed", self.fault)));
         }
         Ok(self.catch_up())
     }
@@ -164,7 +226,12 @@ impl Bench {
         let mut violations = Vec::new();
         for device in &mut self.devices {
             if device.chip.wiring.sce == *line {
-                violations.extend(if high { device.sce_rose(&mut self.random) } else { device.sce_fell(now) });
+                let is_inhibited = device.chip.wiring.inhb.iter().any(|inhb| !self.high_lines.contains(inhb));
+                violations.extend(if high {
+                    device.sce_rose(&mut self.random)
+                } else {
+                    device.sce_fell(now, is_inhibited)
+                });
             }
             if high && device.chip.wiring.inhb.as_ref() == Some(line) && !device.has_all_frames() {
                 violations.push("INHb rose before every frame was in".into());
@@ -173,11 +240,19 @@ impl Bench {
         self.note(violations);
     }
 
+    /// Every chip's SDO goes to its bus's MISO, so all the `sdo` lines of one bus are one net.
     fn on_sdo(&self, line: &LineName) -> impl Iterator<Item = &Device> {
-        self.devices.iter().filter(move |device| device.chip.wiring.sdo.as_ref() == Some(line))
+        let owner = self.devices.iter().find(|device| device.chip.wiring.sdo.as_ref() == Some(line));
+        let bus = owner.map(|device| device.chip.wiring.spi.as_os_str());
+        self.devices.iter().filter(move |device| {
+            Some(device.chip.wiring.spi.as_os_str()) == bus || device.chip.wiring.sdo.as_ref() == Some(line)
+        })
     }
 
-    pub fn is_low(&mut self, line: &LineName) -> bool {
+    pub fn is_low(&mut self, line: &LineName, now: Moment) -> bool {
+        if let Some(contact) = self.hand.contact(line) {
+            return contact.level(now) == Level::Low;
+        }
         match self.fault {
             Injected::SdoLow => true,
             Injected::SdoFloats => self.random.bool(),
@@ -186,23 +261,40 @@ impl Bench {
         }
     }
 
-    fn noise_fall(&self) -> Option<Moment> {
-        matches!(self.fault, Injected::SdoLow | Injected::SdoFloats | Injected::SdoChatters)
-            .then(|| self.noise_taken + NOISE_PERIOD)
+    fn next_noise(&self, line: &LineName) -> Option<Moment> {
+        let is_noisy = match self.fault {
+            Injected::SdoLow | Injected::SdoFloats | Injected::SdoChatters => !self.hand.has(line),
+            Injected::LinesChatter => self.hand.has(line),
+            _ => false,
+        };
+        let taken = self.noise_taken.iter().find(|(noisy, _)| noisy == line);
+        is_noisy.then(|| taken.map_or(self.fault_began, |(_, at)| *at) + NOISE_PERIOD)
     }
 
-    pub fn next_fall(&self, line: &LineName) -> Option<Moment> {
+    pub fn next_edge(&self, line: &LineName) -> Option<Moment> {
         let falls = self.on_sdo(line).map(|device| device.falls.first().copied().or(device.scan.due()));
-        earliest(falls.chain([self.noise_fall()]))
+        earliest(falls.chain([self.next_noise(line), self.hand.next_edge(line)]))
     }
 
-    pub fn take_fall(&mut self, line: &LineName, after: Moment, now: Moment) -> Option<Moment> {
-        let noise = self.noise_fall().filter(|&at| at <= now).map(|_| now);
-        if noise.is_some() {
-            // A line that sticks low falls only once.
-            self.noise_taken = if self.fault == Injected::SdoLow { now + Duration::from_secs(1 << 30) } else { now };
+    pub fn take_edges(&mut self, line: &LineName, now: Moment) -> Vec<Edge> {
+        let mut edges = self.hand.take_edges(line, now);
+        let buses: Vec<_> = self.on_sdo(line).map(|device| device.chip.wiring.spi.clone()).collect();
+        for device in self.devices.iter_mut().filter(|device| buses.contains(&device.chip.wiring.spi)) {
+            edges.extend(device.falls.drain(..).map(|at| Edge { at, level: Level::Low }));
         }
-        let devices = self.devices.iter_mut().filter(|device| device.chip.wiring.sdo.as_ref() == Some(line));
-        devices.flat_map(|device| device.falls.drain(..)).chain(noise).filter(|&at| at > after).min()
+        let Some(first) = self.next_noise(line).filter(|&at| at <= now) else { return edges };
+        // A line that sticks low falls only once.
+        let taken = if self.fault == Injected::SdoLow { now + Duration::from_secs(1 << 30) } else { now };
+        self.noise_taken.retain(|(noisy, _)| noisy != line);
+        self.noise_taken.push((line.clone(), taken));
+        let Some(level) = self.hand.contact(line).map(|contact| contact.level(now)) else {
+            edges.push(Edge { at: now, level: Level::Low });
+            return edges;
+        };
+        let spikes = 1 + (now.since(first).as_micros() / NOISE_PERIOD.as_micros()).min(500);
+        for _ in 0..spikes {
+            edges.extend([Edge { at: now, level: level.opposite() }, Edge { at: now, level }]);
+        }
+        edges
     }
 }

@@ -16,6 +16,7 @@ enum Transfer {
     ForAnother,
 }
 
+/// A chip, as its pins see the world.
 pub struct Device {
     pub chip: Chip,
     pub image: Image,
@@ -25,6 +26,12 @@ pub struct Device {
     settings: Option<Settings>,
     /// One bit for each frame that has come since power-on.
     frames_seen: u8,
+    /// What it held when it lost power.
+    lost_image: Option<Image>,
+    /// It has been lit while some frames were still missing.
+    woke_early: bool,
+    /// Until when it needs its external clock to get to sleep.
+    needs_clock_until: Option<Moment>,
     last_byte: u8,
     transfer: Option<Transfer>,
 }
@@ -42,10 +49,23 @@ impl Device {
             falls: Vec::new(),
             settings: None,
             frames_seen: 0,
+            lost_image: None,
+            woke_early: false,
+            needs_clock_until: None,
             last_byte: 0,
             transfer: None,
             chip,
         }
+    }
+
+    pub fn power_cycle(&mut self, random: &mut Rng) {
+        let lost_image = if self.has_all_frames() { Some(self.image.clone()) } else { self.lost_image.take() };
+        *self = Self { pressed: self.pressed, lost_image, ..Self::powered_on(self.chip.clone(), random) };
+    }
+
+    pub fn lose_clock(&self, now: Moment) -> Option<String> {
+        let is_early = self.needs_clock_until.is_some_and(|until| now < until);
+        is_early.then(|| "DC on the glass: the external clock may stop less than a frame after sleep was set".into())
     }
 
     pub fn has_all_frames(&self) -> bool {
@@ -73,12 +93,13 @@ impl Device {
     pub fn rescan(&mut self, now: Moment) {
         let Chip { keypad: Some(keypad), clock: Some(clock), model, .. } = &self.chip else { return };
         let Some((keys, settings)) = model.keys.as_ref().zip(self.settings.as_ref()) else { return };
-        let pressed = self.pressed.within(keypad.matrix.keys_in_last_rows(settings.key_rows));
+        let rows = settings.sleep.unwrap_or(settings.key_rows).min(settings.key_rows);
+        let pressed = self.pressed.within(keypad.matrix.keys_in_last_rows(rows));
         let seen = if keypad.diodes { pressed } else { keypad.matrix.with_ghosts(pressed) };
-        let awake = keypad.matrix.keys_in_last_rows(settings.sleep.unwrap_or(settings.key_rows));
+
         let view = View {
             keys: seen,
-            starts_scan: !seen.within(awake).is_empty(),
+
             asleep: settings.sleep.is_some(),
             request_time: clock.typical_hz.time_for(keys.request_clocks),
             rescan_time: clock.typical_hz.time_for(keys.rescan_clocks),
@@ -125,12 +146,15 @@ impl Device {
 
     /// Forgets a transfer that a fault has cut.
     pub fn spoil_transfer(&mut self) {
-        self.transfer.iter_mut().for_each(|transfer| *transfer = Transfer::ForAnother);
+        if let Some(transfer) = &mut self.transfer {
+            *transfer = Transfer::ForAnother;
+        }
+        self.woke_early = false;
     }
 
-    pub fn sce_fell(&mut self, now: Moment) -> Option<String> {
+    pub fn sce_fell(&mut self, now: Moment, is_inhibited: bool) -> Option<String> {
         let violation = match self.transfer.take()? {
-            Transfer::Write(payload) => self.latch(&payload, now).err(),
+            Transfer::Write(payload) => self.latch(&payload, now, is_inhibited).err(),
             Transfer::Read { data, sent } => {
                 // The data bits themselves make edges.
                 self.fall(now);
@@ -145,13 +169,46 @@ impl Device {
         violation
     }
 
-    fn latch(&mut self, payload: &[u8], now: Moment) -> Result<(), String> {
+    fn latch(&mut self, payload: &[u8], now: Moment, is_inhibited: bool) -> Result<(), String> {
         let control = self.image.control.clone();
-        self.frames_seen |= 1 << self.chip.layout.decode(payload, &mut self.image)?;
-        if self.has_all_frames() && (self.settings.is_none() || control != self.image.control) {
-            self.settings = Some(self.chip.model.settings(&self.image)?);
+        self.frames_seen |=
+            1 << self.chip.layout.decode(payload, &mut self.image).map_err(|error| error.to_string())?;
+        if !self.has_all_frames() {
+            let is_lit = self.chip.model.settings(&self.image).is_ok_and(|set| set.sleep.is_none() && set.segments_on);
+            self.woke_early |= is_lit && !is_inhibited;
+            return Ok(());
+        }
+        let mut harm = None;
+        if self.settings.is_none() || control != self.image.control {
+            let settings = self.chip.model.settings(&self.image).map_err(|error| error.to_string())?;
+            harm = self.dc_on_glass(&settings);
+            let was_awake = self.settings.as_ref().is_some_and(|before| before.sleep.is_none());
+            if was_awake || settings.sleep.is_none() {
+                self.needs_clock_until = settings.sleep.and(self.chip.time_to_sleep()).map(|span| now + span);
+            }
+            self.settings = Some(settings);
             self.rescan(now);
         }
-        Ok(())
+        // A change that is written just after a power loss is excused: nothing tells a driver of the loss.
+        let was_refresh = self.lost_image.take().is_none_or(|lost| lost == self.image);
+        if std::mem::take(&mut self.woke_early) && was_refresh {
+            return Err("it was lit while its memory was undefined".into());
+        }
+        harm.map_or(Ok(()), Err)
+    }
+
+    /// Any pin that the config leaves to the glass may have glass on it, and key rows and ports hold a steady level.
+    fn dc_on_glass(&self, new: &Settings) -> Option<String> {
+        let (configured, old) = (&self.chip.settings, self.settings.as_ref());
+        let more_rows = new.key_rows > configured.key_rows && old.is_none_or(|old| old.key_rows != new.key_rows);
+        let more_ports =
+            new.ports.len() > configured.ports.len() && old.is_none_or(|old| old.ports.len() != new.ports.len());
+        if !more_rows && !more_ports {
+            return None;
+        }
+        let model = &self.chip.model;
+        model
+            .segment_pins(configured)
+            .find_map(|pin| Some(format!("DC on the glass: {pin} is {}", model.other_use(new, pin)?)))
     }
 }

@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use embedded_hal::digital::{ErrorType, InputPin, OutputPin};
 
-use super::{Injected, Simulator};
-use crate::chip::{Hertz, LineName};
-use crate::hal::{Board, Fault, Input, Output, Spi, spi_bus_by_exchange};
+use super::bench::Injected;
+use super::handle::Simulator;
+use crate::chip::{Edge, Hertz, Level, LineName};
+use crate::hal::{Board, Fault, InputLine, OutputLine, Spi, Watch, spi_bus_by_exchange};
 use crate::moment::Moment;
 
 /// What a Pi's spidev runs at until it is told otherwise.
@@ -34,7 +35,9 @@ impl Simulator {
     }
 
     fn line(&self, name: &LineName) -> Result<SimLine, Fault> {
-        Ok(SimLine { simulator: self.clone(), epoch: self.open()?, name: name.clone() })
+        let epoch = self.open()?;
+        self.0.borrow_mut().hold(name)?;
+        Ok(SimLine { simulator: self.clone(), epoch, name: name.clone() })
     }
 }
 
@@ -48,20 +51,27 @@ impl Board for Simulator {
         }))
     }
 
-    fn output(&self, name: &LineName) -> Result<Box<Output>, Fault> {
+    fn identify(&self, name: &LineName) -> Result<LineName, Fault> {
+        Ok(name.clone())
+    }
+
+    fn output(&self, name: &LineName, first: Level) -> Result<Box<OutputLine>, Fault> {
         let mut line = self.line(name)?;
-        line.set_low()?;
+        line.drive(first == Level::High)?;
         Ok(Box::new(line))
     }
 
-    fn input(&self, name: &LineName) -> Result<Box<dyn Input>, Fault> {
+    fn input(&self, name: &LineName, _: Watch) -> Result<Box<dyn InputLine>, Fault> {
         let mut line = self.line(name)?;
         // A line has no edges from before it was requested.
-        line.take_fall(Moment::default())?;
+        line.take_edges()?;
         Ok(Box::new(line))
     }
 
-    fn wait(&self, _: Duration) {}
+    fn wait(&self, span: Duration) {
+        self.0.borrow_mut().note_wait(span);
+        std::thread::sleep(span);
+    }
 }
 
 impl SimSpi {
@@ -91,6 +101,12 @@ impl SimLine {
     }
 }
 
+impl Drop for SimLine {
+    fn drop(&mut self) {
+        self.simulator.0.borrow_mut().release(&self.name);
+    }
+}
+
 impl ErrorType for SimLine {
     type Error = Fault;
 }
@@ -112,19 +128,19 @@ impl InputPin for SimLine {
 
     fn is_low(&mut self) -> Result<bool, Fault> {
         let mut bench = self.simulator.0.borrow_mut();
-        bench.call(self.epoch, Some(Injected::Gpio))?;
-        Ok(bench.is_low(&self.name))
+        let now = bench.call(self.epoch, Some(Injected::Gpio))?;
+        Ok(bench.is_low(&self.name, now))
     }
 }
 
-impl Input for SimLine {
-    fn take_fall(&mut self, after: Moment) -> Result<Option<Moment>, Fault> {
+impl InputLine for SimLine {
+    fn take_edges(&mut self) -> Result<Vec<Edge>, Fault> {
         let mut bench = self.simulator.0.borrow_mut();
         let now = bench.call(self.epoch, Some(Injected::Gpio))?;
-        Ok(bench.take_fall(&self.name, after, now))
+        Ok(bench.take_edges(&self.name, now))
     }
 
-    fn next_fall(&self) -> Option<Moment> {
-        self.simulator.0.borrow().next_fall(&self.name)
+    fn next_edge(&self) -> Option<Moment> {
+        self.simulator.0.borrow().next_edge(&self.name)
     }
 }

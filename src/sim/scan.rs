@@ -9,8 +9,6 @@ use crate::moment::Moment;
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct View {
     pub keys: KeySet,
-    /// One of them is on a row that can start a scan.
-    pub starts_scan: bool,
     pub asleep: bool,
     pub request_time: Duration,
     pub rescan_time: Duration,
@@ -46,7 +44,7 @@ impl Scan {
     pub fn see(&mut self, view: View, now: Moment) {
         let keys_changed = std::mem::replace(&mut self.view, view).keys != view.keys;
         match self.phase {
-            Phase::Idle if view.starts_scan => self.start(now),
+            Phase::Idle if !view.keys.is_empty() => self.start(now),
             // Two scans must agree, so a change costs another round.
             Phase::Scanning { start, .. } if keys_changed => {
                 self.phase = Phase::Scanning { start, due: start + view.rescan_time };

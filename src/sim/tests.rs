@@ -4,29 +4,35 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use super::Simulator;
-use crate::chip::{ChipId, Hertz, KeyPosition, Wiring};
-use crate::hal::{Board, Output, Spi};
+use crate::chip::{Chip, ChipId, Hertz, KeyPosition, Level, PortDrive, Settings, Wiring};
+use crate::hal::{Board, OutputLine, Spi, Watch};
 use crate::moment::Moment;
 use crate::panel::test_panel;
 
 struct Pins {
     simulator: Simulator,
+    chip: Chip,
     wiring: Wiring,
     spi: Box<dyn Spi>,
-    sce: Box<Output>,
+    sce: Box<OutputLine>,
     time: Rc<Cell<Moment>>,
 }
 
 impl Pins {
     fn new(model: &str) -> Self {
-        let panel = test_panel(&format!("[[chip]]\nmodel = '{model}'"));
+        Self::with(model, "")
+    }
+
+    fn with(model: &str, rest: &str) -> Self {
+        let panel = test_panel(&format!("[[chip]]\nmodel = '{model}'\n{rest}"));
         let (time, wiring) = (Rc::new(Cell::new(Moment::default())), panel.chips[0].wiring.clone());
         let clock = Rc::clone(&time);
-        let simulator = Simulator::new(&panel.chips, Rc::new(move || clock.get()), 1);
+        let simulator = Simulator::new(&panel, Rc::new(move || clock.get()), 1);
         Self {
             spi: simulator.spi(&wiring.spi).unwrap(),
-            sce: simulator.output(&wiring.sce).unwrap(),
+            sce: simulator.output(&wiring.sce, Level::Low).unwrap(),
             simulator,
+            chip: panel.chips[0].clone(),
             wiring,
             time,
         }
@@ -42,9 +48,16 @@ impl Pins {
         words.into_iter().map(u8::reverse_bits).collect()
     }
 
+    /// From the first frame to the last.
+    fn send_settings(&mut self, settings: &Settings) {
+        for payload in self.chip.layout.encode(&self.chip.model.image(settings, &Default::default())) {
+            self.send(100_000, self.chip.model.write_address.0, &payload);
+        }
+    }
+
     fn sdo_is_low_at(&self, micros: u64) -> bool {
         self.time.set(Moment::from_micros(micros));
-        self.simulator.input(self.wiring.sdo.as_ref().unwrap()).unwrap().is_low().unwrap()
+        self.simulator.input(self.wiring.sdo.as_ref().unwrap(), Watch::Falls).unwrap().is_low().unwrap()
     }
 }
 
@@ -67,7 +80,7 @@ fn each_protocol_violation_is_reported() {
 #[test]
 fn memory_is_random_after_power_on_and_inhb_must_wait_for_the_frames() {
     let pins = Pins::new("BU91510");
-    pins.simulator.output(pins.wiring.inhb.as_ref().unwrap()).unwrap().set_high().unwrap();
+    pins.simulator.output(pins.wiring.inhb.as_ref().unwrap(), Level::Low).unwrap().set_high().unwrap();
     assert_eq!(pins.simulator.violations(), ["INHb rose before every frame was in"]);
     let first = pins.simulator.image(ChipId(0)).unwrap().display;
     pins.simulator.power_cycle();
@@ -85,7 +98,7 @@ fn an_address_in_the_wrong_bit_order_is_not_heard() {
 
 #[test]
 fn a_request_comes_9840_clocks_after_a_press_and_again_after_each_read() {
-    let mut pins = Pins::new("BU91520");
+    let mut pins = Pins::with("BU91520", "key-rows = 6");
     for direction in [0x00, 0x80, 0x40, 0xc0] {
         pins.send(100_000, 0x42, &[0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, direction]);
     }
@@ -94,4 +107,41 @@ fn a_request_comes_9840_clocks_after_a_press_and_again_after_each_read() {
     assert_eq!(pins.send(100_000, 0x43, &[0; 4]), [0, 0, 0, 2]);
     assert_eq!((pins.sdo_is_low_at(32_799), pins.sdo_is_low_at(32_800)), (false, true));
     assert!(pins.simulator.violations().is_empty());
+}
+
+#[test]
+fn a_key_row_or_a_port_on_the_glasss_pins_is_dc() {
+    for (key_rows, ports) in [(6, 0), (0, 1)] {
+        let mut pins = Pins::new("BU91520");
+        pins.send_settings(&Settings { key_rows, ports: vec![PortDrive::Low; ports], ..pins.chip.settings.clone() });
+        assert!(pins.simulator.violations()[0].starts_with("DC on the glass: S"));
+    }
+}
+
+#[test]
+fn waking_before_the_memory_is_written_is_seen_unless_inhb_hides_it() {
+    for (wiring, violations) in [("spi = '/s'\nsce = 1", &["it was lit while its memory was undefined"][..]), ("", &[])]
+    {
+        let mut pins = Pins::with("BU91510", wiring);
+        pins.send_settings(&pins.chip.settings.clone());
+        assert_eq!(pins.simulator.violations(), violations);
+    }
+}
+
+#[test]
+fn leaving_within_a_frame_of_sleep_may_cut_an_external_clock() {
+    for (micros, violations) in [(1000, 1), (47_000, 0)] {
+        let mut pins = Pins::with("BU91510", "external-clock-hz = 32768\nframe-hz = 21");
+        pins.send_settings(&pins.chip.settings.clone());
+        pins.send_settings(&Settings { sleep: Some(0), ..pins.chip.settings.clone() });
+        pins.time.set(Moment::from_micros(micros));
+        drop(pins.sce);
+        assert_eq!(pins.simulator.violations().len(), violations);
+    }
+}
+
+#[test]
+fn a_line_can_be_held_only_once_however_it_is_spelled() {
+    let pins = Pins::with("BU91510", "spi = '/s'\nsce = 'GPIO25'");
+    assert!(pins.simulator.output(&crate::chip::LineName::OnHeader(25), Level::Low).is_err());
 }

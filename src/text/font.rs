@@ -121,19 +121,69 @@ const VARIANTS: [(char, &str); 11] = [
     ('|', "b c"),
 ];
 
-static PARSED: LazyLock<Vec<[Strokes; 3]>> = LazyLock::new(|| {
-    let parse = |shapes: [&str; 3]| {
+/// Shapes for a letter whose usual one is a digit's, for when it stands at a number. The best comes first.
+const BESIDE_DIGITS: [(char, &str); 10] = [
+    ('S', "a c d g2 h"),
+    ('S', "a c d f"),
+    ('s', "a c d f"),
+    ('O', "c d e g"),
+    ('I', "e"),
+    ('I', "c"),
+    ('l', "d e f"),
+    ('|', "i"),
+    ('|', "f"),
+    ('|', "b"),
+];
+
+/// The tables above, parsed once.
+struct Font {
+    glyphs: Vec<[Strokes; 3]>,
+    variants: Vec<(char, Strokes)>,
+    beside_digits: Vec<(char, Strokes)>,
+    /// Each shape of a letter or digit with its character in capitals, in order.
+    meanings: Vec<(Strokes, char)>,
+    /// The usual digits and minus signs, and the stems that read as 1.
+    numeric: Vec<Strokes>,
+}
+
+static FONT: LazyLock<Font> = LazyLock::new(|| {
+    let parse = |shape: &str| Strokes::parse(shape).unwrap_or_default();
+    let parse_families = |shapes: [&str; 3]| {
         let mut last = Strokes::NONE;
         shapes.map(|shape| {
-            last = Strokes::parse(shape).ok().filter(|strokes| !strokes.is_empty()).unwrap_or(last);
+            if !shape.is_empty() {
+                last = parse(shape);
+            }
             last
         })
     };
-    GLYPHS.iter().map(|(_, shapes)| parse(*shapes)).collect()
+    let parse_table = |table: &[(char, &str)]| table.iter().map(|&(known, shape)| (known, parse(shape))).collect();
+    let glyphs: Vec<_> = GLYPHS.iter().map(|(_, shapes)| parse_families(*shapes)).collect();
+    let variants: Vec<(char, Strokes)> = parse_table(&VARIANTS);
+
+    let mut meanings = Vec::new();
+    let mut numeric = Vec::new();
+    for (character, shapes) in characters().zip(&glyphs) {
+        if character.is_ascii_alphanumeric() {
+            meanings.extend(shapes.map(|shape| (shape, character.to_ascii_uppercase())));
+        }
+        if character.is_ascii_digit() || character == '-' {
+            numeric.push(shapes[0]);
+        }
+    }
+    meanings.sort();
+    meanings.dedup();
+    // A 6 or a 9 without its tail is how a b or a q is drawn.
+    numeric.extend(variants.iter().filter(|(known, _)| "137-".contains(*known)).map(|(_, shape)| shape));
+    Font { glyphs, variants, beside_digits: parse_table(&BESIDE_DIGITS), meanings, numeric }
 });
 
 fn shapes(character: char) -> Option<&'static [Strokes; 3]> {
-    PARSED.get(GLYPHS.binary_search_by_key(&character, |(known, _)| *known).ok()?)
+    let index = match character {
+        ' '..='~' => character as usize - ' ' as usize,
+        _ => GLYPHS.binary_search_by_key(&character, |(known, _)| *known).ok()?,
+    };
+    FONT.glyphs.get(index)
 }
 
 pub fn has(character: char) -> bool {
@@ -145,12 +195,28 @@ pub fn glyphs(character: char, family: Family) -> impl Iterator<Item = Strokes> 
     shapes(character).into_iter().flat_map(move |shapes| shapes[..=family as usize].iter().rev().copied())
 }
 
-pub fn variants(character: char) -> impl Iterator<Item = Strokes> {
-    VARIANTS.iter().filter(move |(known, _)| *known == character).filter_map(|(_, shape)| Strokes::parse(shape).ok())
+fn shapes_in(table: &[(char, Strokes)], character: char) -> impl Iterator<Item = Strokes> {
+    table.iter().filter(move |(known, _)| *known == character).map(|(_, shape)| *shape)
 }
 
+pub fn variants(character: char) -> impl Iterator<Item = Strokes> {
+    shapes_in(&FONT.variants, character)
+}
+
+pub fn beside_digits(character: char) -> impl Iterator<Item = Strokes> {
+    shapes_in(&FONT.beside_digits, character)
+}
+
+/// Whether a person would take it for a digit or a minus.
 pub fn looks_numeric(strokes: Strokes) -> bool {
-    "0123456789-".chars().any(|character| glyphs(character, Family::Seven).any(|glyph| glyph == strokes))
+    FONT.numeric.contains(&strokes)
+}
+
+/// Whether it is the shape of a letter or digit, and not of this one.
+pub fn looks_like_another(strokes: Strokes, character: char) -> bool {
+    let first = FONT.meanings.partition_point(|(shape, _)| *shape < strokes);
+    let mut meanings = FONT.meanings[first..].iter().take_while(|(shape, _)| *shape == strokes).peekable();
+    meanings.peek().is_some() && meanings.all(|(_, meaning)| *meaning != character.to_ascii_uppercase())
 }
 
 pub fn characters() -> impl Iterator<Item = char> {

@@ -10,7 +10,7 @@ struct Decimal<'a> {
 }
 
 impl Line {
-    /// The strokes of each cell, and the text that they read as.
+    /// The strokes of each cell, and the text that they read as. That text always fits the field.
     pub fn number(&self, value: f64, decimals: u8) -> (Vec<Strokes>, String) {
         let most = usize::from(decimals).min(self.cells.len());
         let with_zero = (1..=most).rev().map(|places| (places, true));
@@ -18,8 +18,9 @@ impl Line {
         let without_zero = (1..=most).rev().map(|places| (places, false)).filter(|_| value.abs() < 1.0);
         let mut attempts = with_zero.chain(without_zero).chain([(0, true)]).filter(|_| value.is_finite());
         attempts.find_map(|(places, zero)| self.rounded(value, places, zero)).unwrap_or_else(|| {
-            let dashes = (0..self.cells.len()).map(|cell| self.exact(cell, '-').unwrap_or_default());
-            (dashes.collect(), "-".repeat(self.cells.len()))
+            let dashes: Vec<_> = (0..self.cells.len()).map(|cell| self.exact(cell, '-')).collect();
+            let text = dashes.iter().map(|dash| if dash.is_some() { '-' } else { ' ' }).collect();
+            (dashes.into_iter().map(Option::unwrap_or_default).collect(), text)
         })
     }
 
@@ -35,6 +36,7 @@ impl Line {
         let offsets = 0..=self.cells.len().checked_sub(whole.len() + fraction.len())?;
         let placements = offsets.filter_map(|offset| self.digits_at(&number, offset));
         let (strokes, _) = placements.min_by_key(|(_, misalignment)| *misalignment)?;
+        let digits = if leading_zero { &digits } else { digits.strip_prefix('0').unwrap_or(&digits) };
         Some((strokes, format!("{}{digits}", if negative { "-" } else { "" })))
     }
 
@@ -42,6 +44,9 @@ impl Line {
         let mut strokes = vec![Strokes::NONE; self.cells.len()];
         let mut end = offset;
         for (index, digit) in number.whole.chars().chain(number.fraction.chars()).enumerate() {
+            while index > 0 && self.cells.get(end)?.has_only_marks() {
+                end += 1;
+            }
             *strokes.get_mut(end)? = self.exact(end, digit)?;
             end += 1;
             if index + 1 == number.whole.len() && !number.fraction.is_empty() {

@@ -43,7 +43,11 @@ impl Line {
                             .chain(font::variants(character))
                             .any(|glyph| glyph == body)
                 }
-                _ => cell.closest(character, own) == body,
+                _ => {
+                    let is_this = |shape: Option<Strokes>| shape == Some(body);
+                    is_this(cell.legible(character, own, |_| true))
+                        || is_this(cell.legible(character, own, |shape| !font::looks_numeric(shape)))
+                }
             }
         };
         likely.chain(self.glyphs.keys().copied()).chain(font::characters()).filter(drawn_so).collect()

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::ops::{BitAnd, BitOr, BitOrAssign};
 
-use crate::words::{list, quoted};
+use super::TextError;
 
+/// A set of strokes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Strokes(u32);
 
@@ -57,20 +58,23 @@ impl Strokes {
     pub const D: Self = Self(Self::D1.0 | Self::D2.0);
     pub const G: Self = Self(Self::G1.0 | Self::G2.0);
     pub const MARKS: Self = Self(Self::DP.0 | Self::COLON.0);
+    pub const ALL: Self = Self((Self::COLON.0 << 1) - 1);
     /// The stems and diagonals.
     pub const INNER: Self = Self(Self::H.0 | Self::I.0 | Self::J.0 | Self::K.0 | Self::L.0 | Self::M.0);
 
     /// Reads names that are split by spaces, commas or `+`.
-    pub fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self, TextError> {
         let names = text.split(|c: char| c.is_whitespace() || c == '+' || c == ',').filter(|name| !name.is_empty());
         names.map(Self::named).try_fold(Self::NONE, |all, stroke| Ok(all | stroke?))
     }
 
-    pub fn named(name: &str) -> Result<Self, String> {
+    pub fn named(name: &str) -> Result<Self, TextError> {
         let found = NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        found.map(|(_, strokes)| *strokes).ok_or_else(|| {
-            format!("{} is not a stroke; the strokes are {}", quoted(name), list(NAMES.map(|(known, _)| known)))
-        })
+        found.map(|(_, strokes)| *strokes).ok_or_else(|| TextError::UnknownStroke(name.to_owned()))
+    }
+
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        NAMES.into_iter().map(|(name, _)| name)
     }
 
     pub fn is_empty(self) -> bool {

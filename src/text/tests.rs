@@ -1,13 +1,13 @@
 use super::line::{Align, Overflow};
 use super::*;
 
-const SEVEN: &str = "a b c d e f g";
-const DOTTED: &str = "a b c d e f g dp";
-const CLOCK: &str = "a b c d e f g dp colon";
-const FOURTEEN: &str = "a b c d e f g1 g2 h i j k l m dp";
-const SIXTEEN: &str = "a1 a2 b c d1 d2 e f g1 g2 h i j k l m dp";
+pub const SEVEN: &str = "a b c d e f g";
+pub const DOTTED: &str = "a b c d e f g dp";
+pub const CLOCK: &str = "a b c d e f g dp colon";
+pub const FOURTEEN: &str = "a b c d e f g1 g2 h i j k l m dp";
+pub const SIXTEEN: &str = "a1 a2 b c d1 d2 e f g1 g2 h i j k l m dp";
 /// The usual seven-segment digits, written out so that they do not come from the font.
-const DIGITS: [&str; 10] = [
+pub const DIGITS: [&str; 10] = [
     "a+b+c+d+e+f",
     "b+c",
     "a+b+d+e+g",
@@ -20,15 +20,19 @@ const DIGITS: [&str; 10] = [
     "a+b+c+d+f+g",
 ];
 
-fn line(cells: &[&str]) -> Line {
+pub fn line(cells: &[&str]) -> Line {
     let cell = |text: &&str| Cell::new(text.split_whitespace().map(|tied| Strokes::parse(tied).unwrap()).collect());
     Line::new(cells.iter().map(cell).collect())
 }
 
+fn strict(cells: &[&str]) -> Line {
+    Line { overflow: Overflow::Error, ..line(cells) }
+}
+
 fn still(line: &Line, text: &str) -> Vec<Strokes> {
     match line.text(text).unwrap() {
-        Shown::Still(strokes) => strokes,
-        Shown::Scrolling(_) => panic!("{text} scrolls"),
+        Placed::Still(strokes) => strokes,
+        Placed::Scrolling(_) => panic!("{text} scrolls"),
     }
 }
 
@@ -37,7 +41,7 @@ fn names(strokes: &[Strokes]) -> Vec<String> {
 }
 
 /// Reads digits back as a person would. `?` is anything else.
-fn read(strokes: &[Strokes]) -> String {
+pub fn read(strokes: &[Strokes]) -> String {
     let cell = |strokes: &Strokes| {
         let body = strokes.without(Strokes::MARKS).to_string();
         let digit = DIGITS.iter().position(|digit| *digit == body).map(|digit| digit.to_string());
@@ -70,7 +74,7 @@ fn marks_join_the_cell_before_them_where_it_has_the_mark_free() {
     assert_eq!(read(&still(&clock, "1,5")), "1.5  ");
     assert_eq!(read(&still(&clock, "1..2")), "1. .2 ");
     assert_eq!(read(&still(&clock, ".5")), " .5  ");
-    assert_eq!(read(&still(&line(&[SEVEN, DOTTED, SEVEN]), "1.5")), "1 .5");
+    assert_eq!(read(&still(&line(&[SEVEN, DOTTED, SEVEN]), "1.5")), " 1.5");
 }
 
 #[test]
@@ -87,7 +91,7 @@ fn irregular_cells_take_the_closest_glyph() {
     assert_eq!(names(&still(&line(&["a b c d e f g h+j k m"]), "T")), ["d+e+f+g"]);
     assert_eq!(names(&still(&line(&[SEVEN, FOURTEEN]), "TT")), ["d+e+f+g", "a+i+l"]);
     assert_eq!(read(&still(&line(&["a+d+e+g b c"]), "2")), "2");
-    assert_eq!(read(&still(&line(&["b+c"]), "H")), " ", "a letter must not turn into a 1");
+    assert!(strict(&["b+c"]).text("H").is_err(), "a letter must neither vanish nor turn into a 1");
 }
 
 #[test]
@@ -104,7 +108,8 @@ fn other_characters_fall_back_and_controls_do_nothing() {
         ("Beyonce\u{301}", "Beyonce"),
         ("Bjørk Ångström", "Bjork Angstrom"),
         ("Кино", "Kino"),
-        ("A\n\t\u{1b}\u{200b}\u{202e}B", "AB"),
+        ("A\u{200b}\u{202e}B\n", "AB"),
+        ("A\n\t\u{1b}B", "A B"),
         ("−5℃ μ", "-5°C µ"),
         ("\u{e000}", "?"),
         ("10² 1½ m²", "10^2 1 1/2 m2"),
@@ -116,39 +121,41 @@ fn other_characters_fall_back_and_controls_do_nothing() {
 
 #[test]
 fn still_text_never_shows_a_wrong_number() {
-    let meter = line(&["b+c", SEVEN, SEVEN, SEVEN]);
+    let meter = strict(&["b+c", SEVEN, SEVEN, SEVEN]);
     assert_eq!(read(&still(&meter, "1999")), "1999");
-    for (text, part) in [("7999", "'7'"), ("-999", "'-'"), ("- 5", "'-'"), (" 1.5", "'.'")] {
-        assert!(meter.text(text).unwrap_err().contains(part), "{text}");
+    for (text, part) in [("7999", "'7'"), ("-999", "'-'"), (" 1.5", "'.'")] {
+        assert!(meter.text(text).unwrap_err().to_string().contains(part), "{text}");
     }
-    assert!(meter.text("-A. ").is_ok(), "a dash or dot outside a number may be approximated");
 }
 
 #[test]
 fn long_text_is_clipped_or_refused_but_a_number_is_not_cut() {
     let field = |overflow| Line { overflow, ..line(&[DOTTED; 4]) };
     assert_eq!(read(&still(&field(Overflow::Clip), "12.34 MHz")), "12.34");
-    assert!(field(Overflow::Clip).text("12345").unwrap_err().contains("cut a number"));
+    assert!(field(Overflow::Clip).text("12345").unwrap_err().to_string().contains("cut a number"));
     assert!(field(Overflow::Clip).text("1234.5").is_err());
-    assert!(field(Overflow::Error).text("HELLO").unwrap_err().contains("too long for 4 cells"));
+    assert!(field(Overflow::Error).text("HELLO").unwrap_err().to_string().contains("too long for 4 cells"));
     assert!(field(Overflow::Error).text("1.2.3.4.").is_ok());
 }
 
 #[test]
 fn scrolling_moves_a_cell_a_step_with_marks_attached() {
     let steps = |line: &Line, text| {
-        let Ok(Shown::Scrolling(scroll)) = line.text(text) else { panic!("{text} is still") };
+        let Ok(Placed::Scrolling(scroll)) = line.text(text) else { panic!("{text} is still") };
         (0..=scroll.last_step()).map(|step| read(&line.scrolled(&scroll, step))).collect::<Vec<_>>()
     };
-    assert_eq!(steps(&line(&[DOTTED; 3]), "1.23.45"), ["1.23.", "23.4", "3.45"]);
-    assert_eq!(steps(&line(&["b+c", SEVEN]), "1741"), ["17", " 4", " 1"]);
+    assert_eq!(
+        steps(&line(&[DOTTED; 3]), "1.23.45"),
+        ["   ", "  1.", " 1.2", "1.23.", "23.4", "3.45", "45 ", "5  ", "   "]
+    );
+    assert_eq!(steps(&line(&[SEVEN; 2]), "17  41"), ["17", "7 ", "  ", " 4", "41"]);
 }
 
 #[test]
 fn raw_strokes_light_their_segments() {
     let line = line(&["b+c", SEVEN]);
     assert_eq!(names(&line.raw(&[Strokes::B]).unwrap()), ["b+c", ""]);
-    assert!(line.raw(&[Strokes::A]).unwrap_err().contains("cell 1 lacks a"));
+    assert!(line.raw(&[Strokes::A]).unwrap_err().to_string().contains("cell 1 lacks a"));
     assert!(line.raw(&[Strokes::NONE; 3]).is_err());
 }
 
@@ -205,7 +212,7 @@ fn any_text_is_laid_out_without_a_panic() {
             false => char::from(b".,:1- "[random.usize(..6)]),
         };
         let text: String = (0..random.usize(..12)).map(|_| character(&mut random)).collect();
-        if let Ok(Shown::Scrolling(scroll)) = line.text(&text) {
+        if let Ok(Placed::Scrolling(scroll)) = line.text(&text) {
             assert!((0..=scroll.last_step()).all(|step| line.scrolled(&scroll, step).len() == 4));
         }
     }

@@ -1,13 +1,15 @@
 //! The 3-wire protocol over embedded-hal, and the Linux devices that carry it.
 
+mod clock;
+mod devices;
 mod gpio;
-mod guard;
 mod linux;
+mod panel_wire;
 mod protocol;
 mod spi;
 
+pub use clock::monotonic_now;
 pub use gpio::inspect_line;
-pub use guard::refuse_real_pins;
-pub use linux::{LinuxBoard, monotonic_now};
-pub use protocol::Wire;
+pub use linux::LinuxBoard;
+pub use panel_wire::Wire;
 pub use spi::check_spi;

@@ -26,7 +26,8 @@ fn explain(path: &Path, error: &io::Error) -> Fault {
         ErrorKind::PermissionDenied => "add the daemon's user to the group that owns the device, which is usually spi",
         _ => "check that it is a spidev node, and see `dmesg` for its controller",
     };
-    Fault(format!("cannot use {}: {error}; {fix}", path.display()))
+    Fault::new(format!("cannot use {}: {error}; {fix}", path.display()))
+        .denied_if(error.kind() == ErrorKind::PermissionDenied)
 }
 
 /// Whether the node can be opened and is a spidev. Sends nothing and changes nothing.

@@ -4,11 +4,14 @@ use std::path::Path;
 use std::time::Duration;
 
 use futures_util::{Stream, StreamExt};
-use zbus::Message;
 
+use super::report::Outcome;
 use super::report::{Status, say};
-use super::screen::is_interactive;
-use super::{Client, Outcome, watch};
+use super::terminal::is_interactive;
+use super::watch;
+use crate::client::{Client, KeySignal};
+use crate::engine::KeyAction;
+use crate::files::parse_panel;
 use crate::service::{self, Daemon, Order};
 use radio::Radio;
 
@@ -23,8 +26,8 @@ pub struct Args {}
 
 impl Args {
     pub async fn run(self) -> Outcome {
-        let panel = service::parse_panel(CONFIG, Path::new("car-radio.toml"))?;
-        let daemon = Daemon::simulated(panel).map_err(|fault| Status::Fault.because(fault.0))?;
+        let panel = parse_panel(CONFIG, Path::new("car-radio.toml"))?;
+        let daemon = Daemon::simulated(panel).map_err(|fault| Status::Fault.because(fault))?;
         let shared = async {
             let mut bus = service::connect(true).await.ok()?;
             service::claim_name(&mut bus).await.ok()?;
@@ -34,7 +37,10 @@ impl Args {
         let note = if shared.is_some() { " · on the session bus" } else { "" };
         let (bus, client) = match shared {
             Some(ends) => ends,
-            None => service::connect_privately().await.map(|(bus, client)| (bus, Client(client)))?,
+            None => {
+                let (bus, connection) = service::connect_privately().await?;
+                (bus, Client::on(connection).await?)
+            }
         };
         let serve = service::serve(daemon, bus, futures_util::stream::pending::<Order>());
         tokio::select! {
@@ -45,7 +51,7 @@ impl Args {
 }
 
 async fn play(client: &Client, note: &str) -> Outcome {
-    let mut keys = client.signals("Keypad").await?;
+    let mut keys = client.base.key_signals().await?;
     let mut radio = Radio::start(client).await?;
     if !is_interactive() {
         return tour(client, &mut radio, &mut keys).await;
@@ -63,15 +69,15 @@ async fn play(client: &Client, note: &str) -> Outcome {
 }
 
 /// Presses a few keys on the simulated chip, and prints the glass after each.
-async fn tour(client: &Client, radio: &mut Radio, keys: &mut (impl Stream<Item = Message> + Unpin)) -> Outcome {
+async fn tour(client: &Client, radio: &mut Radio, keys: &mut (impl Stream<Item = KeySignal> + Unpin)) -> Outcome {
     say("A radio on a simulated BU91520, drawn from the bytes on the wire. In a terminal you can press its keys.")?;
     watch::print(client).await?;
     for key in ["next", "band", "up"] {
-        for (down, awaited) in [(true, "KeyPressed"), (false, "KeyReleased")] {
-            client.call("Simulator.SetKey", &(key, down)).await?;
+        for (down, awaited) in [(true, KeyAction::Pressed), (false, KeyAction::Released)] {
+            client.simulator.set_key(key, down).await?;
             while let Ok(Some(signal)) = tokio::time::timeout(PATIENCE, keys.next()).await {
                 radio.hear(client, &signal).await?;
-                if signal.header().member().is_some_and(|member| member == awaited) {
+                if signal.action == awaited {
                     break;
                 }
             }

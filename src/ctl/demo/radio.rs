@@ -1,16 +1,20 @@
 //! A tiny application. It knows only names and D-Bus, like any other client.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
-use zbus::{Message, OwnedObjectPath, Variant};
+use zbus::Variant;
 
-use crate::ctl::{Client, Outcome};
+use crate::client::{Client, KeySignal};
+use crate::ctl::report::Outcome;
+use crate::engine::KeyAction::{Pressed, Repeated};
+use crate::panel::Value;
 
 /// What each preset shows, and its signal strength.
 const FM: [(&str, f64); 4] = [("FM  87.9", 0.8), ("FM  94.1", 1.0), ("FM 101.5 Café del Mar", 0.6), ("FM 107.3", 0.4)];
 const AM: [(&str, f64); 2] = [("AM   810", 0.6), ("AM  1440", 0.2)];
 const LOUDEST: u8 = 30;
-const VOLUME_SHOWN_MS: u32 = 2000;
+const VOLUME_SHOWN: Duration = Duration::from_secs(2);
 
 pub struct Radio {
     on: bool,
@@ -18,12 +22,11 @@ pub struct Radio {
     preset: usize,
     volume: u8,
     bright: bool,
-    volume_layer: Option<OwnedObjectPath>,
 }
 
 impl Radio {
     pub async fn start(client: &Client) -> Outcome<Self> {
-        let radio = Self { on: true, fm: true, preset: 0, volume: 12, bright: true, volume_layer: None };
+        let radio = Self { on: true, fm: true, preset: 0, volume: 12, bright: true };
         radio.show(client).await.map(|()| radio)
     }
 
@@ -31,42 +34,32 @@ impl Radio {
         if self.fm { &FM } else { &AM }
     }
 
-    pub async fn hear(&mut self, client: &Client, signal: &Message) -> Outcome {
-        let (key, _): (String, u64) = signal.body().deserialize()?;
-        let member = signal.header().member().map(|member| member.to_string()).unwrap_or_default();
-        match (member.as_str(), key.as_str()) {
-            ("KeyPressed", "power") => {
+    pub async fn hear(&mut self, client: &Client, signal: &KeySignal) -> Outcome {
+        match (signal.action, signal.key.as_str()) {
+            (Pressed, "power") => {
                 self.on = !self.on;
-                client.set_device("Power", if self.on { "on" } else { "sleep" }.into()).await?;
+                client.device.set_power(if self.on { "on" } else { "sleep" }).await?;
             }
             _ if !self.on => {}
-            ("KeyPressed", "band") => (self.fm, self.preset) = (!self.fm, 0),
-            ("KeyPressed", "next") => self.preset = (self.preset + 1) % self.stations().len(),
-            ("KeyPressed", "previous") => self.preset = self.preset.checked_sub(1).unwrap_or(self.stations().len() - 1),
-            ("KeyPressed", "light") => {
+            (Pressed, "band") => (self.fm, self.preset) = (!self.fm, 0),
+            (Pressed, "next") => self.preset = (self.preset + 1) % self.stations().len(),
+            (Pressed, "previous") => self.preset = self.preset.checked_sub(1).unwrap_or(self.stations().len() - 1),
+            (Pressed, "light") => {
                 self.bright = !self.bright;
-                client
-                    .call("Lights.SetBrightness", &("backlight", if self.bright { 0.8 } else { 0.25 }, 600_u32))
-                    .await?;
+                client.base.lights.set_brightness("backlight", if self.bright { 0.8 } else { 0.25 }, 600).await?;
             }
-            ("KeyPressed" | "KeyRepeated", "up") => self.set_volume(client, self.volume + 1).await?,
-            ("KeyPressed" | "KeyRepeated", "down") => self.set_volume(client, self.volume.saturating_sub(1)).await?,
+            (Pressed | Repeated, "up") => self.set_volume(client, self.volume + 1).await?,
+            (Pressed | Repeated, "down") => self.set_volume(client, self.volume.saturating_sub(1)).await?,
             _ => return Ok(()),
         }
         self.show(client).await
     }
 
-    /// On a layer that goes by itself, so the station comes back with no timer here.
+    /// A flash goes by itself, so the station comes back with no timer here.
     async fn set_volume(&mut self, client: &Client, volume: u8) -> Outcome {
         self.volume = volume.min(LOUDEST);
-        let text = ("main", format!("VOL   {:2}", self.volume));
-        if let Some(layer) = &self.volume_layer
-            && client.call_at(layer, "Display.SetText", &text).await.is_ok()
-        {
-            return Ok(());
-        }
-        let layer = self.volume_layer.insert(client.ask("Layers.Open", &(10, VOLUME_SHOWN_MS)).await?);
-        client.call_at(layer, "Display.SetText", &text).await.map(drop)
+        let text = Value::Text(format!("VOL   {:2}", self.volume));
+        Ok(client.flash("main", &text, 10, VOLUME_SHOWN).await?)
     }
 
     async fn show(&self, client: &Client) -> Outcome {
@@ -82,6 +75,6 @@ impl Radio {
             ("mute", (self.volume == 0).into()),
             ("standby", f64::from(!self.on).into()),
         ]);
-        client.call("Display.Update", &values).await
+        Ok(client.base.display.update(values).await?)
     }
 }

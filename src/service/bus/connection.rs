@@ -10,14 +10,18 @@ use zbus::address::transport::{Transport, UnixSocket};
 use zbus::connection::Builder;
 use zbus::{Address, Connection, Guid, Message, MessageStream};
 
-use super::{BUS_NAME, MERGED_CALLS};
+use crate::names::BUS_NAME;
+use crate::service::error::ServiceError;
 
+/// The most calls that share one write, and the most that wait in memory.
+pub const MERGED_CALLS: usize = 16;
 const DO_NOT_QUEUE: u32 = 4;
 const PRIMARY_OWNER: u32 = 1;
 /// Small, so that in a flood a key's signal does not wait behind hundreds of replies that the bus has yet to read.
 const SEND_BUFFER_BYTES: usize = 2048;
 const QUEUE: NonZeroUsize = NonZeroUsize::new(MERGED_CALLS).unwrap();
 
+/// The daemon's connection, and all that arrives on it.
 pub struct Bus {
     pub connection: Connection,
     pub messages: LocalBoxStream<'static, zbus::Result<Message>>,
@@ -54,12 +58,12 @@ async fn open(address: zbus::Result<Address>) -> zbus::Result<MessageStream> {
     builder.max_queued(QUEUE).build_message_stream().await
 }
 
-pub async fn connect(session: bool) -> Result<Bus, String> {
-    let (address, name, fix) = match session {
-        true => (Address::session(), "session", "run it under `dbus-run-session`"),
-        false => (Address::system(), "system", "start dbus, or use --session"),
+pub async fn connect(session: bool) -> Result<Bus, ServiceError> {
+    let messages = match session {
+        true => open(Address::session()).await.map_err(ServiceError::NoSessionBus)?,
+        false => open(Address::system()).await.map_err(ServiceError::NoSystemBus)?,
     };
-    open(address).await.map(Bus::new).map_err(|error| format!("cannot reach the {name} bus: {error}; {fix}"))
+    Ok(Bus::new(messages))
 }
 
 /// The daemon's end and a client's end of a connection with no bus between them.
@@ -70,28 +74,32 @@ pub async fn connect_privately() -> zbus::Result<(Bus, Connection)> {
     Ok((Bus::new(messages), client))
 }
 
-pub async fn claim_name(bus: &mut Bus) -> Result<(), String> {
-    let failed = |error: zbus::Error| format!("cannot own {BUS_NAME}: {error}");
-    let request = call_the_bus("RequestName").build(&(BUS_NAME, DO_NOT_QUEUE)).map_err(failed)?;
-    bus.connection.send(&request).await.map_err(failed)?;
-    // The calls that activated the service arrive before the answer.
+/// Other messages keep their turn: the calls that activated the service arrive before the answer.
+async fn ask(bus: &mut Bus, question: Message) -> Result<Message, ServiceError> {
+    bus.connection.send(&question).await?;
     let mut early = Vec::new();
     let answer = loop {
-        let message = bus.messages.next().await.ok_or("the bus closed the connection")?.map_err(failed)?;
-        if message.header().reply_serial() == Some(request.primary_header().serial_num()) {
+        let message = bus.messages.next().await.ok_or(ServiceError::BusClosed)??;
+        if message.header().reply_serial() == Some(question.primary_header().serial_num()) {
             break message;
         }
         early.push(Ok(message));
     };
     let later = std::mem::replace(&mut bus.messages, stream::empty().boxed_local());
     bus.messages = stream::iter(early).chain(later).boxed_local();
+    Ok(answer)
+}
+
+pub async fn require_free_name(bus: &mut Bus) -> Result<(), ServiceError> {
+    let answer = ask(bus, call_the_bus("NameHasOwner").build(&BUS_NAME)?).await?;
+    if answer.body().deserialize().unwrap_or(false) { Err(ServiceError::NameTaken) } else { Ok(()) }
+}
+
+pub async fn claim_name(bus: &mut Bus) -> Result<(), ServiceError> {
+    let answer = ask(bus, call_the_bus("RequestName").build(&(BUS_NAME, DO_NOT_QUEUE))?).await?;
     match answer.body().deserialize::<u32>() {
         Ok(PRIMARY_OWNER) => Ok(()),
-        Ok(_) => Err(format!("another segmentd owns {BUS_NAME} on this bus; stop it first")),
-        Err(_) => Err(format!(
-            "{}; install dbus/{BUS_NAME}.conf in /usr/share/dbus-1/system.d \
-             and run as root or segmentd, or use --session",
-            failed(answer.into())
-        )),
+        Ok(_) => Err(ServiceError::NameTaken),
+        Err(_) => Err(ServiceError::NameRefused(answer.into())),
     }
 }

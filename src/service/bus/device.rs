@@ -2,11 +2,12 @@
 
 use zbus::Variant;
 
-use super::call::CallResult;
+use super::error::CallResult;
 use super::interface::{Interface, Method, Property};
+use super::values::{keyword, number};
 use crate::engine::Power;
 use crate::panel::Reason;
-use crate::service::Daemon;
+use crate::service::daemon::Daemon;
 use crate::words::Keyword;
 
 pub const DEVICE: Interface = Interface {
@@ -30,20 +31,13 @@ pub const DEVICE: Interface = Interface {
     ],
 };
 
-/// The string in a variant, as one of a keyword's values.
-pub fn keyword<K: Keyword>(value: &Variant) -> CallResult<K> {
-    let word = if let Variant::Str(word) = value { word.to_string() } else { value.to_string() };
-    K::from_word(&word).map_err(|why| Reason::InvalidValue.because(why).into())
-}
-
 fn set_power(daemon: &mut Daemon, value: &Variant) -> CallResult<()> {
     daemon.driver.engine.set_power(keyword::<Power>(value)?, daemon.driver.now());
     Ok(())
 }
 
 fn set_contrast(daemon: &mut Daemon, value: &Variant) -> CallResult<()> {
-    let Variant::F64(contrast) = value else {
-        return Err(Reason::InvalidValue.because("give the contrast as d, from 0.0 to 1.0").into());
-    };
-    Ok(daemon.driver.engine.set_contrast(*contrast)?)
+    let contrast =
+        number(value).ok_or_else(|| Reason::InvalidValue.because("give the contrast as d, from 0.0 to 1.0"))?;
+    Ok(daemon.driver.engine.set_contrast(contrast)?)
 }

@@ -3,18 +3,23 @@
 use zbus::Message;
 use zbus::message::{Flags, Header, Type};
 
-use super::call::{Call, CallError, CallResult, sender};
-use super::interface::{Handler, Method};
+use super::error::{CallError, CallResult};
+use super::interface::{Call, Handler, Interface, Method, sender};
 use super::object::Object;
 use super::owners::Owners;
 use super::signals::Announcer;
-use super::{BUS_NAME, ROOT_PATH};
+use super::tree::interfaces_of;
+use crate::names::{BUS_NAME, ROOT_PATH};
 use crate::panel::Reason;
-use crate::service::Daemon;
-use crate::words::{quoted, way_out};
+use crate::service::daemon::Daemon;
+use crate::words::{quoted, shortened, way_out};
 
 const MAX_CALL_BYTES: usize = 1 << 20;
+/// A system bus throws out whoever sends it more than 32 MiB.
+const MAX_REPLY_BYTES: usize = 30 << 20;
+const MAX_ERROR_CHARS: usize = 200_000;
 
+/// Stands between the bus and the daemon.
 pub struct Dispatcher {
     /// Writes that are waiting for the wire, with what each is told if the wire works.
     staged: Vec<(Message, CallResult<()>)>,
@@ -58,7 +63,7 @@ impl Dispatcher {
             Ok((Handler::Write(write), call)) => self.staged.push((message.clone(), write(daemon, &call))),
             Ok((Handler::Read(read), call)) => self.answer(&header, read(daemon, &call)),
             Ok((Handler::Act(act), call)) => {
-                // A reload renumbers the elements that waiting events refer to.
+                // A layer's signals must not follow the reply that closes it.
                 self.announcer.announce(daemon, &mut self.outbox);
                 let result = act(daemon, &call);
                 _ = daemon.driver.flush();
@@ -86,10 +91,16 @@ impl Dispatcher {
     }
 
     fn answer(&mut self, header: &Header, result: CallResult<Message>) {
-        if wants_reply(header) {
-            self.outbox
-                .extend(result.or_else(|error| Message::error(header, error.name.as_str()).build(&error.message)));
+        if !wants_reply(header) {
+            return;
         }
+        let error = match result {
+            Ok(reply) if reply.body().len() <= MAX_REPLY_BYTES => return self.outbox.push(reply),
+            Ok(_) => Reason::LimitExceeded.because("the answer is too large for the bus; use a smaller config").into(),
+            Err(error) => error,
+        };
+        let message = shortened(&error.message, MAX_ERROR_CHARS).replace('\0', "\\0");
+        self.outbox.extend(Message::error(header, error.name.as_str()).build(&message));
     }
 }
 
@@ -99,8 +110,9 @@ fn wants_reply(header: &Header) -> bool {
 
 fn prepare<'a>(daemon: &Daemon, message: &Message, header: &'a Header<'a>) -> CallResult<Call<'a>> {
     let object = Object::at(daemon, header.path().map_or("", |path| path.as_str()));
-    let call =
-        Call { header, body: message.body(), object, method: route(daemon, object, header)?, now: daemon.driver.now() };
+    let interfaces = interfaces_of(object, daemon.simulator.is_some());
+    let method = route(object, interfaces, header)?;
+    let call = Call { header, body: message.body(), object, interfaces, method, now: daemon.driver.now() };
     if call.body.len() > MAX_CALL_BYTES {
         return Err(Reason::LimitExceeded
             .because(format!("a call may carry {MAX_CALL_BYTES} bytes; send less"))
@@ -109,21 +121,18 @@ fn prepare<'a>(daemon: &Daemon, message: &Message, header: &'a Header<'a>) -> Ca
     if call.method.inputs.is_empty() && !call.body.is_empty() {
         return Err(call.wrong_arguments());
     }
-    match (object, call.method.handler) {
-        (Object::Layer(layer), Handler::Write(_) | Handler::Act(_))
-            if daemon.driver.engine.layer_owner(layer) != Some(&call.sender()) =>
-        {
-            Err(Reason::NotOwner.because("only the client that opened a layer may change it; open your own").into())
-        }
-        _ => Ok(call),
+    if !matches!(method.handler, Handler::Read(_)) && object.belongs_to_another(daemon, || call.sender()) {
+        return Err(Reason::NotOwner
+            .because("only the client that opened a layer may change it; open your own")
+            .into());
     }
+    Ok(call)
 }
 
-fn route(daemon: &Daemon, object: Object, header: &Header) -> CallResult<&'static Method> {
+fn route(object: Object, all: &[&'static Interface], header: &Header) -> CallResult<&'static Method> {
     let (wanted, member) =
         (header.interface().map(|name| name.as_str()), header.member().map_or("", |name| name.as_str()));
-    let interfaces =
-        || object.interfaces(daemon).filter(|interface| wanted.is_none_or(|wanted| wanted == interface.name));
+    let interfaces = || all.iter().filter(|interface| wanted.is_none_or(|wanted| wanted == interface.name));
     let methods = || interfaces().flat_map(|interface| interface.methods);
     methods().find(|method| method.name == member).ok_or_else(|| match wanted {
         _ if object == Object::Bare => CallError::standard(
@@ -132,7 +141,7 @@ fn route(daemon: &Daemon, object: Object, header: &Header) -> CallResult<&'stati
         ),
         Some(wanted) if interfaces().next().is_none() => {
             let simulator = wanted == format!("{BUS_NAME}.Simulator");
-            let others = way_out(wanted, object.interfaces(daemon).map(|interface| interface.name));
+            let others = way_out(wanted, all.iter().map(|interface| interface.name));
             let fix = if simulator { "start segmentd with --simulate".to_owned() } else { others };
             CallError::standard("UnknownInterface", format!("this object has no interface {}; {fix}", quoted(wanted)))
         }

@@ -1,14 +1,12 @@
 //! `io.segmentd1.Display`, on the base and on each layer.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
-use zbus::{Message, Variant};
-
-use super::call::{Call, CallResult};
-use super::interface::{Interface, Method};
-use crate::panel::{ElementId, Reason, Value};
-use crate::service::Daemon;
+use super::error::CallResult;
+use super::interface::{Call, Interface, Method};
+use super::values::{from_variants, to_variants};
+use crate::panel::Value;
+use crate::service::daemon::Daemon;
 
 pub const DISPLAY: Interface = Interface {
     name: "io.segmentd1.Display",
@@ -34,21 +32,33 @@ pub const DISPLAY: Interface = Interface {
             set(daemon, call, ("bar", bar), Value::Level(fraction), Duration::ZERO)
         }),
         Method::write("SetBlink", "s name, b blink", |daemon, call| {
-            let (name, blink) = call.arguments()?;
+            let (name, blink): (&str, bool) = call.arguments()?;
             let element = daemon.panel().find(name)?;
-            Ok(daemon.driver.engine.blink(call.object.sheet(), element, blink, call.now)?)
+            Ok(daemon.driver.engine.blink(call.object.sheet(), element, blink.into(), call.now)?)
         }),
-        Method::write("Update", "a{sv} values", update),
+        Method::write("SetBlinkStrokes", "s field, as cells", |daemon, call| {
+            let (field, cells): (&str, Vec<String>) = call.arguments()?;
+            let element = daemon.panel().find_kind(field, "field")?;
+            let mask = daemon.panel()[element].blink_mask(&cells)?;
+            Ok(daemon.driver.engine.blink(call.object.sheet(), element, mask, call.now)?)
+        }),
+        Method::write("Update", "a{sv} values", |daemon, call| {
+            let values = from_variants(daemon.panel(), call.arguments()?)?;
+            Ok(daemon.driver.engine.set(call.object.sheet(), values, Duration::ZERO, call.now)?)
+        }),
         Method::write("Clear", "", |daemon, call| {
             daemon.driver.engine.clear(call.object.sheet(), call.now);
             Ok(())
         }),
-        Method::read("GetState", "", "a{sv} values", get_state),
+        Method::read("GetState", "", "a{sv} values", |daemon, call| {
+            call.reply(&to_variants(daemon.panel(), daemon.driver.engine.state(call.object.sheet())))
+        }),
     ],
     signals: &[
         ("TextChanged", "s field, s text"),
         ("IconChanged", "s icon, b on"),
         ("BarChanged", "s bar, d fraction"),
+        ("ScrollFinished", "s field"),
     ],
     properties: &[],
 };
@@ -62,37 +72,4 @@ pub fn set(
 ) -> CallResult<()> {
     let element = daemon.panel().find_kind(name, noun)?;
     Ok(daemon.driver.engine.set(call.object.sheet(), vec![(element, value)], fade, call.now)?)
-}
-
-fn update(daemon: &mut Daemon, call: &Call) -> CallResult<()> {
-    let mut values = Vec::new();
-    for (name, variant) in call.arguments::<BTreeMap<&str, Variant>>()? {
-        let element = daemon.panel().find(name)?;
-        let value = match variant {
-            Variant::Str(text) => Value::Text(text.to_string()),
-            Variant::Bool(on) => Value::On(on),
-            Variant::F64(level) => Value::Level(level),
-            _ => {
-                let why = format!("{name}: give s for a field, b for an icon, and d for a bar or a light");
-                return Err(Reason::InvalidValue.because(why).into());
-            }
-        };
-        values.push((element, value));
-    }
-    Ok(daemon.driver.engine.set(call.object.sheet(), values, Duration::ZERO, call.now)?)
-}
-
-fn get_state(daemon: &Daemon, call: &Call) -> CallResult<Message> {
-    let entry = |(element, value): (ElementId, Value)| {
-        let variant = match value {
-            Value::Text(text) => Variant::new(text),
-            Value::On(on) => Variant::new(on),
-            Value::Level(level) => Variant::new(level),
-            Value::Number { .. } | Value::Strokes(_) => return None,
-        };
-        Some((daemon.panel()[element].name.as_str(), variant))
-    };
-    call.reply(
-        &daemon.driver.engine.state(call.object.sheet()).into_iter().filter_map(entry).collect::<BTreeMap<_, _>>(),
-    )
 }

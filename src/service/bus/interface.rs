@@ -1,16 +1,31 @@
 //! The tables that describe an interface. Dispatch and introspection both read them.
 
-use std::fmt::Write;
-
+use serde::{Deserialize, Serialize};
+use zbus::message::{Body, Header};
+use zbus::wire::{DynamicType, Type};
 use zbus::{Message, Variant};
 
-use super::call::{Call, CallResult};
+use super::error::{CallError, CallResult};
 use super::object::Object;
-use crate::service::Daemon;
+use crate::engine::ClientId;
+use crate::moment::Moment;
+use crate::service::daemon::Daemon;
 
 /// Arguments are written as `"s field, s text"`.
 pub type Arguments = &'static str;
 
+/// One incoming call, routed.
+pub struct Call<'a> {
+    pub header: &'a Header<'a>,
+    pub body: Body,
+    pub object: Object,
+    /// All that the object has.
+    pub interfaces: &'static [&'static Interface],
+    pub method: &'static Method,
+    pub now: Moment,
+}
+
+/// An interface's members.
 pub struct Interface {
     pub name: &'static str,
     pub methods: &'static [Method],
@@ -18,6 +33,7 @@ pub struct Interface {
     pub properties: &'static [Property],
 }
 
+/// A method, and what answers it.
 pub struct Method {
     pub name: &'static str,
     pub inputs: Arguments,
@@ -25,6 +41,7 @@ pub struct Method {
     pub handler: Handler,
 }
 
+/// When a method runs, and when it is answered.
 #[derive(Clone, Copy)]
 pub enum Handler {
     /// Stages a change. The call is answered once that is on the wire.
@@ -34,6 +51,7 @@ pub enum Handler {
     Read(fn(&Daemon, &Call) -> CallResult<Message>),
 }
 
+/// A property, and how to get and set it.
 pub struct Property {
     pub name: &'static str,
     pub signature: &'static str,
@@ -89,30 +107,25 @@ impl Property {
     }
 }
 
-fn argument_xml(arguments: Arguments, direction: &str) -> String {
-    let pairs = arguments.split(", ").filter_map(|argument| argument.split_once(' '));
-    pairs.map(|(signature, name)| format!("      <arg name=\"{name}\" type=\"{signature}\"{direction}/>\n")).collect()
+/// With no bus between, there is one client, and it has no name.
+pub fn sender(header: &Header) -> ClientId {
+    ClientId(header.sender().map_or("", |name| name.as_str()).into())
 }
 
-impl Interface {
-    pub fn xml(&self) -> String {
-        let mut xml = format!("  <interface name=\"{}\">\n", self.name);
-        for Method { name, inputs, outputs, .. } in self.methods {
-            let arguments = argument_xml(inputs, " direction=\"in\"") + &argument_xml(outputs, " direction=\"out\"");
-            _ = write!(xml, "    <method name=\"{name}\">\n{arguments}    </method>\n");
-        }
-        for (name, arguments) in self.signals {
-            _ = write!(xml, "    <signal name=\"{name}\">\n{}    </signal>\n", argument_xml(arguments, ""));
-        }
-        for Property { name, signature, set, announced, .. } in self.properties {
-            let access = if set.is_some() { "readwrite" } else { "read" };
-            _ = writeln!(xml, "    <property name=\"{name}\" type=\"{signature}\" access=\"{access}\">");
-            if !announced {
-                xml +=
-                    "      <annotation name=\"org.freedesktop.DBus.Property.EmitsChangedSignal\" value=\"false\"/>\n";
-            }
-            xml += "    </property>\n";
-        }
-        xml + "  </interface>\n"
+impl Call<'_> {
+    pub fn arguments<'b, T: Deserialize<'b> + Type>(&'b self) -> CallResult<T> {
+        self.body.deserialize().map_err(|_| self.wrong_arguments())
+    }
+
+    pub fn wrong_arguments(&self) -> CallError {
+        CallError::standard("InvalidArgs", format!("call it as {}({})", self.method.name, self.method.inputs))
+    }
+
+    pub fn reply<T: Serialize + DynamicType>(&self, body: &T) -> CallResult<Message> {
+        Ok(Message::method_return(self.header).build(body)?)
+    }
+
+    pub fn sender(&self) -> ClientId {
+        sender(self.header)
     }
 }

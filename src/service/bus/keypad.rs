@@ -11,6 +11,7 @@ pub const KEYPAD: Interface = Interface {
     methods: &[],
     signals: &[("KeyPressed", KEY), ("KeyReleased", KEY), ("KeyRepeated", KEY), ("KeyHeld", KEY)],
     properties: &[Property::announced("Pressed", "as", |daemon, object| {
-        Variant::new(daemon.driver.engine.pressed(Some(&object.audience(daemon))))
+        let own = object.audience(daemon);
+        Variant::new(daemon.driver.engine.pressed(|audience| *audience == own))
     })],
 };

@@ -6,16 +6,24 @@ use zbus::ObjectPath;
 
 use super::interface::{Interface, Method};
 use super::object::{Object, layer_path};
+use super::values::from_variants;
 use crate::engine::Closed;
 
 pub const LAYERS: Interface = Interface {
     name: "io.segmentd1.Layers",
-    methods: &[Method::act("Open", "i priority, u timeout_ms", "o layer", |daemon, call| {
-        let (priority, timeout_ms): (i32, u32) = call.arguments()?;
-        let timeout = (timeout_ms > 0).then(|| Duration::from_millis(timeout_ms.into()));
-        let layer = daemon.driver.engine.open_layer(call.sender(), priority, timeout, call.now)?;
-        call.reply(&ObjectPath::try_from(layer_path(layer))?)
-    })],
+    methods: &[
+        Method::act("Open", "i priority, u timeout_ms", "o layer", |daemon, call| {
+            let (priority, timeout_ms): (i32, u32) = call.arguments()?;
+            let timeout = (timeout_ms > 0).then(|| Duration::from_millis(timeout_ms.into()));
+            let layer = daemon.driver.engine.open_layer(call.sender(), priority, timeout, call.now)?;
+            call.reply(&ObjectPath::try_from(layer_path(layer))?)
+        }),
+        Method::write("Flash", "a{sv} values, i priority, u ms", |daemon, call| {
+            let (variants, priority, millis): (_, i32, u32) = call.arguments()?;
+            let values = from_variants(daemon.panel(), variants)?;
+            Ok(daemon.driver.engine.flash(values, priority, Duration::from_millis(millis.into()), call.now)?)
+        }),
+    ],
     signals: &[],
     properties: &[],
 };

@@ -2,8 +2,8 @@
 
 use zbus::Variant;
 
-use super::device::keyword;
 use super::interface::{Interface, Property};
+use super::values::keyword;
 use crate::service::logging;
 use crate::words::Keyword;
 

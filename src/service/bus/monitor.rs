@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use zbus::Message;
+use zbus::{Message, Variant};
 
-use super::call::{Call, CallResult};
-use super::interface::{Interface, Method};
-use crate::panel::{Kind, Segment};
-use crate::service::Daemon;
+use super::error::CallResult;
+use super::interface::{Call, Interface, Method};
+use super::object::layer_path;
+use super::values::to_variants;
+use crate::engine::Audience;
+use crate::panel::{ElementId, Kind, Outlet, Segment};
+use crate::service::daemon::Daemon;
 use crate::words::Keyword;
 
 pub const MONITOR: Interface = Interface {
@@ -24,6 +27,11 @@ pub const MONITOR: Interface = Interface {
             "t reloads, as lit, a{sd} duty_cycles, as pressed, s power, s health",
             get_picture,
         ),
+        Method::read("GetShown", "", "a{sv} values", |daemon, call| {
+            call.reply(&to_variants(daemon.panel(), daemon.driver.engine.shown()))
+        }),
+        Method::read("GetLayers", "", "aa{sv} layers, s prober", get_layers),
+        Method::read("GetMotion", "", "a{sas} blinking, as scrolling", get_motion),
     ],
     signals: &[],
     properties: &[],
@@ -42,16 +50,59 @@ pub fn outputs(daemon: &Daemon) -> (Vec<String>, BTreeMap<&str, f64>) {
         lit.extend(bits.into_iter().map(|bit| panel.places().bit_name(Segment { chip, bit })));
         ports.push(duty_cycles);
     }
-    let lights = panel.elements.iter().filter_map(|element| match element.kind {
-        Kind::Light(light) => {
-            Some((element.name.as_str(), ports[light.chip.0].get(light.port).copied().unwrap_or(0.0)))
+    let lamps = daemon.driver.engine.lamps(daemon.driver.now());
+    let duty_cycle = |outlet| match (outlet, &daemon.simulator) {
+        (Outlet::Port(chip, port), _) => ports[chip.0].get(port).copied().unwrap_or(0.0),
+        (Outlet::Lamp(index), None) => f64::from(lamps[index]),
+        (Outlet::Lamp(index), Some(simulator)) => {
+            let lamp = &panel.lamps[index];
+            f64::from(simulator.level(&lamp.line) == lamp.active)
         }
+    };
+    let lights = panel.elements.iter().filter_map(|element| match element.kind {
+        Kind::Light(light) => Some((element.name.as_str(), duty_cycle(light.outlet))),
         _ => None,
     });
     (lit, lights.collect())
 }
 
 fn get_picture(daemon: &Daemon, call: &Call) -> CallResult<Message> {
-    let ((lit, lights), engine) = (outputs(daemon), &daemon.driver.engine);
-    call.reply(&(daemon.reloads, lit, lights, engine.pressed(None), engine.power().word(), daemon.health().word()))
+    let (lit, lights) = outputs(daemon);
+    let engine = &daemon.driver.engine;
+    // Keys that another client has taken may be a PIN.
+    let caller = call.sender();
+    let pressed = engine.pressed(|audience| !matches!(audience, Audience::Owner(_, owner) if *owner != caller));
+    call.reply(&(daemon.reloads, lit, lights, pressed, engine.power().word(), daemon.health().word()))
+}
+
+fn get_layers(daemon: &Daemon, call: &Call) -> CallResult<Message> {
+    let engine = &daemon.driver.engine;
+    let mut layers = Vec::new();
+    for layer in engine.layers().iter().rev() {
+        let set = layer.sheet.iter().filter(|(_, entry)| entry.content.is_some());
+        let names: Vec<String> = set.map(|(&element, _)| daemon.panel()[element].name.clone()).collect();
+        let mut facts = BTreeMap::from([
+            ("priority", Variant::new(layer.priority)),
+            ("takes-keys", Variant::new(layer.takes_keys)),
+            ("elements", Variant::new(names)),
+        ]);
+        if let Some(owner) = &layer.owner {
+            facts.insert("owner", Variant::new(owner.0.to_string()));
+            facts.insert("path", Variant::new(layer_path(layer.id)));
+        }
+        if let Some(expiry) = layer.expiry() {
+            facts.insert("ms-left", Variant::new(expiry.since(call.now).as_millis() as u32));
+        }
+        layers.push(facts);
+    }
+    call.reply(&(layers, engine.prober().map_or("", |prober| &prober.0)))
+}
+
+fn get_motion(daemon: &Daemon, call: &Call) -> CallResult<Message> {
+    let engine = &daemon.driver.engine;
+    let name = |element: ElementId| daemon.panel()[element].name.as_str();
+    let blinking: BTreeMap<_, _> =
+        engine.blinking().iter().map(|(element, blink)| (name(*element), blink.cells())).collect();
+    let scrolling: Vec<_> = engine.scrolling().into_iter().map(name).collect();
+    call.reply(&(blinking, scrolling))
 }

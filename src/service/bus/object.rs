@@ -1,13 +1,13 @@
-//! The object tree, and which interfaces each object has.
+//! The objects, and their paths.
 
-use super::interface::Interface;
-use super::{ROOT_PATH, device, display, keypad, layers, lights, log_control, monitor, probe, simulator, standard};
-use crate::engine::{Audience, LayerId, SheetId};
-use crate::service::Daemon;
+use crate::engine::{Audience, ClientId, LayerId, SheetId};
+use crate::names::ROOT_PATH;
+use crate::service::daemon::Daemon;
 
 const LOG_CONTROL_PATH: &str = "/org/freedesktop/LogControl1";
 const LAYER_PREFIX: &str = "/io/segmentd1/layer/";
 
+/// What is at a path.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Object {
     Root,
@@ -23,7 +23,8 @@ pub fn layer_path(layer: LayerId) -> String {
 
 /// The next part of each path below `parent`.
 pub fn children(daemon: &Daemon, parent: &str) -> std::collections::BTreeSet<String> {
-    let paths = daemon.driver.engine.layers().map(layer_path).chain([ROOT_PATH.into(), LOG_CONTROL_PATH.into()]);
+    let owned = daemon.driver.engine.layers().iter().filter(|layer| layer.owner.is_some());
+    let paths = owned.map(|layer| layer_path(layer.id)).chain([ROOT_PATH.into(), LOG_CONTROL_PATH.into()]);
     let prefix = format!("{}/", parent.trim_end_matches('/'));
     paths.filter_map(|path: String| Some(path.strip_prefix(&prefix)?.split('/').next()?.to_owned())).collect()
 }
@@ -53,27 +54,8 @@ impl Object {
             .map_or(Audience::Everyone, |owner| Audience::Owner(layer, owner.clone()))
     }
 
-    pub fn interfaces(self, daemon: &Daemon) -> impl Iterator<Item = &'static Interface> + use<> {
-        let own: &[&Interface] = match self {
-            Self::Root => &[
-                &display::DISPLAY,
-                &lights::LIGHTS,
-                &keypad::KEYPAD,
-                &device::DEVICE,
-                &layers::LAYERS,
-                &monitor::MONITOR,
-                &probe::PROBE,
-            ],
-            Self::Layer(_) => &[&display::DISPLAY, &lights::LIGHTS, &keypad::KEYPAD, &layers::LAYER],
-            Self::LogControl => &[&log_control::LOG_CONTROL],
-            Self::Bare => &[],
-        };
-        let simulator = (self == Self::Root && daemon.simulator.is_some()).then_some(&simulator::SIMULATOR);
-        let properties = (self != Self::Bare).then_some(&standard::PROPERTIES);
-        [&standard::PEER, &standard::INTROSPECTABLE]
-            .into_iter()
-            .chain(own.iter().copied())
-            .chain(simulator)
-            .chain(properties)
+    /// Only a layer has an owner.
+    pub fn belongs_to_another(self, daemon: &Daemon, client: impl FnOnce() -> ClientId) -> bool {
+        matches!(self, Self::Layer(layer) if daemon.driver.engine.layer_owner(layer) != Some(&client()))
     }
 }

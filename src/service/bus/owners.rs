@@ -9,6 +9,7 @@ use zbus::message::{Flags, Type};
 use super::connection::call_the_bus;
 use crate::engine::{ClientId, Engine};
 
+/// The clients that the bus is to tell us about.
 #[derive(Default)]
 pub struct Owners {
     /// With the serial of the call that asked whether it is still there.
@@ -36,7 +37,9 @@ impl Owners {
     pub fn drop_idle(&mut self, engine: &Engine, outbox: &mut Vec<Message>) {
         self.watched.retain(|client, _| {
             let holds = engine.holds_anything(client);
-            outbox.extend((!holds).then(|| match_rule("RemoveMatch", client).ok()).flatten());
+            if !holds {
+                outbox.extend(match_rule("RemoveMatch", client));
+            }
             holds
         });
     }

@@ -1,19 +1,19 @@
-//! Turns the engine's events and changed properties into signals, input events and log entries.
+//! Turns the engine's events and changed properties into signals.
 
 use std::collections::BTreeMap;
 
-use sd_notify::NotifyState;
 use serde::Serialize;
 use zbus::wire::DynamicType;
 use zbus::{Message, Variant};
 
 use super::interface::Interface;
 use super::object::{Object, layer_path};
-use super::{ROOT_PATH, device::DEVICE, display::DISPLAY, keypad::KEYPAD, layers::LAYER, lights::LIGHTS};
+use super::{device::DEVICE, display::DISPLAY, keypad::KEYPAD, layers::LAYER, lights::LIGHTS};
 use super::{probe::PROBE, standard::PROPERTIES};
 use crate::engine::{Audience, ClientId, Event, KeyAction, KeyEvent, Power};
+use crate::names::ROOT_PATH;
 use crate::panel::{Element, Kind, Value};
-use crate::service::Daemon;
+use crate::service::daemon::Daemon;
 use crate::service::health::Health;
 use crate::words::Keyword;
 
@@ -77,27 +77,26 @@ impl Announcer {
 
     pub fn announce(&mut self, daemon: &mut Daemon, outbox: &mut Vec<Message>) {
         let mut new_pressed: Vec<Audience> = Vec::new();
-        for event in daemon.driver.engine.take_events() {
+        for event in daemon.take_events() {
             outbox.extend(match event {
                 Event::Changed { audience, element, value } => changed(&audience, &daemon.panel()[element], &value),
+                Event::ScrollFinished { audience, element } => {
+                    tell(&audience, &DISPLAY, "ScrollFinished", &daemon.panel()[element].name).ok()
+                }
                 Event::LayerClosed { layer, owner, why } => {
                     tell(&Audience::Owner(layer, owner), &LAYER, "Closed", &why.word()).ok()
                 }
                 Event::KeyFound { owner, place } => signal(ROOT_PATH, Some(&owner), &PROBE, "KeyFound", &place).ok(),
                 Event::Key(KeyEvent { action, key, at, audience }) => {
-                    tracing::debug!(segmentd_event = "key", key = key.name, "{action} {}", key.name);
-                    if let Some(code) = key.code.filter(|_| audience == Audience::Everyone) {
-                        daemon.input.report(code, action, at);
-                    }
                     if matches!(action, KeyAction::Pressed | KeyAction::Released) && !new_pressed.contains(&audience) {
                         new_pressed.push(audience.clone());
                     }
-                    tell(&audience, &KEYPAD, action.word(), &(key.name, at.micros())).ok()
+                    tell(&audience, &KEYPAD, action.signal(), &(key.name, at.micros())).ok()
                 }
             });
         }
         for audience in new_pressed {
-            let pressed = Variant::new(daemon.driver.engine.pressed(Some(&audience)));
+            let pressed = Variant::new(daemon.driver.engine.pressed(|got_press| *got_press == audience));
             outbox.extend(properties_changed(&audience, &KEYPAD, [("Pressed", pressed)].into()));
         }
         self.announce_device(daemon, outbox);
@@ -106,14 +105,6 @@ impl Announcer {
     fn announce_device(&mut self, daemon: &Daemon, outbox: &mut Vec<Message>) {
         let now = Self { health: daemon.health(), ..Self::new(daemon) };
         let new_health = now.health.word() != self.health.word();
-        if new_health {
-            now.health.log_after(&self.health);
-            _ = sd_notify::notify(&[NotifyState::Status(&format!(
-                "Health: {} {}",
-                now.health.word(),
-                now.health.detail()
-            ))]);
-        }
         let differs = |name| match name {
             "Power" => now.power != self.power,
             "Contrast" => now.contrast != self.contrast,

@@ -2,46 +2,81 @@
 
 use zbus::Message;
 
-use super::call::{Call, CallResult};
-use super::interface::{Interface, Method, Property};
+use super::error::CallResult;
+use super::interface::{Call, Interface, Method, Property};
 use super::monitor::outputs;
-use crate::panel::Reason;
-use crate::service::Daemon;
+use crate::panel::{Input, InputKind, KeyId, Reason};
+use crate::service::daemon::Daemon;
 use crate::sim::{Injected, Simulator};
 use crate::words::{Keyword, quoted, way_out};
 
 pub const SIMULATOR: Interface = Interface {
     name: "io.segmentd1.Simulator",
     methods: &[
-        Method::read("SetKey", "s key, b down", "", set_key),
-        Method::read("PowerCycle", "", "", |daemon, call| {
-            daemon.simulator.iter().for_each(Simulator::power_cycle);
+        Method::act("SetKey", "s key, b down", "", set_key),
+        Method::act("Turn", "s knob, i steps", "", turn),
+        Method::act("PowerCycle", "", "", |daemon, call| {
+            simulator(daemon)?.power_cycle();
             call.reply(&())
         }),
-        Method::read("SetFault", "s fault", "", |daemon, call| {
+        Method::act("SetFault", "s fault", "", |daemon, call| {
             let fault = Injected::from_word(call.arguments()?).map_err(|why| Reason::InvalidValue.because(why))?;
-            daemon.simulator.iter().for_each(|simulator| simulator.inject(fault, 0));
+            simulator(daemon)?.inject(fault, 0);
             call.reply(&())
         }),
         Method::read("GetGlass", "", "as segments", |daemon, call| call.reply(&outputs(daemon).0)),
-        Method::read("GetViolations", "", "as violations", |daemon, call| {
-            call.reply(&daemon.simulator.as_ref().map(Simulator::violations).unwrap_or_default())
-        }),
+        Method::read("GetViolations", "", "as violations", |daemon, call| call.reply(&simulator(daemon)?.violations())),
     ],
     signals: &[],
-    properties: &[Property::quiet("DeviceCalls", "t", |daemon, _| {
-        daemon.simulator.as_ref().map_or(0, Simulator::calls).into()
-    })],
+    properties: &[
+        Property::quiet("DeviceCalls", "t", |daemon, _| daemon.simulator.as_ref().map_or(0, Simulator::calls).into()),
+        Property::quiet("KeysDown", "as", |daemon, _| daemon.driver.engine.pressed(|_| true).into()),
+    ],
 };
 
-fn set_key(daemon: &Daemon, call: &Call) -> CallResult<Message> {
+fn simulator(daemon: &Daemon) -> CallResult<&Simulator> {
+    daemon.simulator.as_ref().ok_or_else(|| Reason::Unsupported.because("start segmentd with --simulate").into())
+}
+
+fn set_key(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
     let (name, down): (&str, bool) = call.arguments()?;
-    let panel = daemon.panel();
-    let named = panel.keys.iter().find(|key| key.name == name).map(|key| (key.chip, key.position));
-    let (chip, position) = named.or_else(|| panel.places().key(name).ok()).ok_or_else(|| {
+    let (panel, simulator) = (daemon.panel(), simulator(daemon)?);
+    let id = panel.keys.iter().position(|key| key.name == name).map(KeyId);
+    if let Some(input) = panel.inputs.iter().find(|input| id.is_some_and(|id| input.has_key(id))) {
+        match input.kind {
+            InputKind::Button { active, .. } => {
+                simulator.throw(&input.lines[0], if down { active } else { active.opposite() })
+            }
+            InputKind::Knob { up, .. } if down => turn_knob(simulator, input, if id == Some(up) { 1 } else { -1 })?,
+            InputKind::Knob { .. } => {}
+        }
+        return call.reply(&());
+    }
+    let place = id.and_then(|id| panel[id].place).or_else(|| panel.places().key(name).ok());
+    let (chip, position) = place.ok_or_else(|| {
         let fix = way_out(name, panel.keys.iter().map(|key| key.name.as_str()));
         Reason::UnknownName.because(format!("{} is neither a key's name nor a place such as KD25; {fix}", quoted(name)))
     })?;
-    daemon.simulator.iter().for_each(|simulator| simulator.set_key(chip, position, down));
+    simulator.set_key(chip, position, down);
     call.reply(&())
+}
+
+fn turn(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
+    let (name, steps): (&str, i32) = call.arguments()?;
+    let knobs = || daemon.panel().inputs.iter().filter(|input| matches!(input.kind, InputKind::Knob { .. }));
+    let knob = knobs().find(|knob| knob.name == name).ok_or_else(|| {
+        let fix = way_out(name, knobs().map(|knob| knob.name.as_str()));
+        Reason::UnknownName.because(format!("there is no knob {}; {fix}", quoted(name)))
+    })?;
+    turn_knob(simulator(daemon)?, knob, steps)?;
+    call.reply(&())
+}
+
+fn turn_knob(simulator: &Simulator, knob: &Input, steps: i32) -> CallResult<()> {
+    if simulator.turn(knob, steps) {
+        return Ok(());
+    }
+    Err(Reason::LimitExceeded
+        .because("a knob takes 100 steps a second, and a minute's worth at once; turn less")
+        .into())
 }

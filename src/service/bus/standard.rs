@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use zbus::{Message, Variant};
 
-use super::call::{Call, CallError, CallResult};
-use super::interface::{Interface, Method, Property};
+use super::error::{CallError, CallResult};
+use super::interface::{Call, Interface, Method, Property};
+use super::introspection::interface_xml;
 use super::object::{Object, children};
-use crate::service::Daemon;
+use crate::panel::Reason;
+use crate::service::daemon::Daemon;
 use crate::words::{quoted, way_out};
 
 pub const PEER: Interface = Interface {
@@ -36,20 +38,27 @@ pub const PROPERTIES: Interface = Interface {
     methods: &[
         Method::read("Get", "s interface_name, s property_name", "v value", |daemon, call| {
             let (interface, name) = call.arguments()?;
-            call.reply(&(property(daemon, call, interface, name)?.get)(daemon, call.object))
+            let property = property(call, interface, name)?;
+            if call.object.belongs_to_another(daemon, || call.sender()) {
+                return Err(Reason::NotOwner.because("a layer's properties are for the client that opened it").into());
+            }
+            call.reply(&(property.get)(daemon, call.object))
         }),
         Method::read("GetAll", "s interface_name", "a{sv} props", |daemon, call| {
-            let properties = properties(daemon, call, call.arguments()?)?.into_iter();
-            call.reply(
-                &properties
-                    .map(|property| (property.name, (property.get)(daemon, call.object)))
-                    .collect::<BTreeMap<_, _>>(),
-            )
+            let mut properties = properties(call, call.arguments()?)?;
+            if call.object.belongs_to_another(daemon, || call.sender()) {
+                properties.clear();
+            }
+            let values = properties.into_iter().map(|property| (property.name, (property.get)(daemon, call.object)));
+            call.reply(&values.collect::<BTreeMap<_, _>>())
         }),
         Method::write("Set", "s interface_name, s property_name, v value", |daemon, call| {
             let (interface, name, value): (&str, &str, Variant) = call.arguments()?;
-            let read_only = || CallError::standard("PropertyReadOnly", format!("{name} can only be read"));
-            property(daemon, call, interface, name)?.set.ok_or_else(read_only)?(daemon, &value)
+            let property = property(call, interface, name)?;
+            let Some(set) = property.set else {
+                return Err(CallError::standard("PropertyReadOnly", format!("{name} can only be read")));
+            };
+            set(daemon, &value)
         }),
     ],
     signals: &[("PropertiesChanged", "s interface_name, a{sv} changed_properties, as invalidated_properties")],
@@ -61,14 +70,14 @@ fn introspect(daemon: &Daemon, call: &Call) -> CallResult<Message> {
     if call.object == Object::Bare && children.is_empty() {
         return Err(CallError::standard("UnknownObject", "nothing is at or below this path"));
     }
-    let interfaces: String = call.object.interfaces(daemon).map(Interface::xml).collect();
+    let interfaces: String = call.interfaces.iter().copied().map(interface_xml).collect();
     let children: String = children.iter().map(|name| format!("  <node name=\"{name}\"/>\n")).collect();
     call.reply(&format!("<node>\n{interfaces}{children}</node>\n"))
 }
 
 /// An empty interface name stands for all of them.
-fn properties(daemon: &Daemon, call: &Call, name: &str) -> CallResult<Vec<&'static Property>> {
-    let interfaces = || call.object.interfaces(daemon);
+fn properties(call: &Call, name: &str) -> CallResult<Vec<&'static Property>> {
+    let interfaces = || call.interfaces.iter();
     if !name.is_empty() && interfaces().all(|interface| interface.name != name) {
         let fix = way_out(name, interfaces().map(|interface| interface.name));
         return Err(CallError::standard(
@@ -82,8 +91,8 @@ fn properties(daemon: &Daemon, call: &Call, name: &str) -> CallResult<Vec<&'stat
         .collect())
 }
 
-fn property(daemon: &Daemon, call: &Call, interface: &str, name: &str) -> CallResult<&'static Property> {
-    let properties = properties(daemon, call, interface)?;
+fn property(call: &Call, interface: &str, name: &str) -> CallResult<&'static Property> {
+    let properties = properties(call, interface)?;
     properties.iter().copied().find(|property| property.name == name).ok_or_else(|| {
         let fix = way_out(name, properties.iter().map(|property| property.name));
         CallError::standard("UnknownProperty", format!("there is no property {}; {fix}", quoted(name)))

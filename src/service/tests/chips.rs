@@ -110,3 +110,18 @@ fn state_survives_blank_and_sleep_and_only_switches_work_in_sleep() {
         assert_eq!(rig.settings().sleep.is_some(), power == Power::Sleep);
     }
 }
+
+#[test]
+fn without_inhb_the_frame_that_wakes_a_chip_goes_last() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut rig = Rig::traced(
+        "[[chip]]\nmodel = 'BU91510'\nspi = '/s'\nsce = 1",
+        Trace::create(file.path(), Moment::default()).unwrap(),
+    );
+    rig.simulator.power_cycle();
+    rig.run(2000);
+    // The last byte of a frame holds its direction bits, and that of the first frame BU and SC as well.
+    let trace = std::fs::read_to_string(file.path()).unwrap();
+    let ends: Vec<_> = trace.lines().map(|line| &line[line.len() - 2..]).collect();
+    assert_eq!(ends, ["C0", "40", "80", "06"].repeat(2));
+}

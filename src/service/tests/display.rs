@@ -7,20 +7,79 @@ fn marks(rig: &Rig) -> Vec<usize> {
 
 fn blink(rig: &mut Rig, name: &str, on: bool) {
     let element = rig.panel().find(name).unwrap();
-    rig.request(|engine, now| engine.blink(SheetId::Base, element, on, now)).unwrap();
+    rig.request(|engine, now| engine.blink(SheetId::Base, element, on.into(), now)).unwrap();
 }
 
 #[test]
 fn scrolling_pauses_at_both_ends_and_the_same_text_does_not_restart_it() {
-    let config = config("", "").replace("[field.main]", "[field.main]\nscroll-ms = 100\nscroll-pause-ms = 300");
-    let mut rig = Rig::new(&config);
+    let mut rig = Rig::new(&quick_scroll());
     let seen = [(); 9].map(|()| {
-        rig.set("main", text("12.34567"));
+        rig.set("main", text("12  A  34"));
         let shown = rig.shown();
         rig.run(100);
         shown
     });
-    assert_eq!(seen, ["12.34", "12.34", "12.34", "2.345", "3456", "4567", "4567", "4567", "12.34"]);
+    assert_eq!(seen, ["12  ", "12  ", "12  ", "2  A", "  A ", " A  ", "A  3", "  34", "  34"]);
+}
+
+fn quick_scroll() -> String {
+    config("", "").replace("[field.main]", "[field.main]\nscroll-ms = 100\nscroll-pause-ms = 300")
+}
+
+#[test]
+fn a_scroll_keeps_its_place_while_its_numbers_count_and_says_when_it_has_finished() {
+    let mut rig = Rig::new(&quick_scroll());
+    let mut seen = Vec::new();
+    for tick in 0..20 {
+        rig.set("main", text(&format!("HELP CAFE {tick}")));
+        rig.run(100);
+        seen.push(rig.shown());
+    }
+    assert!(seen.contains(&"CAFE".to_owned()), "{seen:?}");
+    let events = rig.driver.engine.take_events();
+    assert_eq!(events.iter().filter(|event| matches!(event, Event::ScrollFinished { .. })).count(), 1);
+}
+
+#[test]
+fn a_mask_blinks_only_its_strokes_and_an_edit_shows_at_once() {
+    let config = config("", "[start]\nmain = '1.234'");
+    let mut rig = Rig::new(&config);
+    let main = rig.panel().find("main").unwrap();
+    let mask = rig.panel()[main].blink_mask(&["dp", "", "*"].map(String::from)).unwrap();
+    rig.request(|engine, now| engine.blink(SheetId::Base, main, mask, now)).unwrap();
+    rig.run(600);
+    assert_eq!(rig.shown(), "12 4");
+    rig.set("main", text("1.254"));
+    assert_eq!(rig.shown(), "1.254");
+    rig.run(1000);
+    assert_eq!(rig.shown(), "12 4");
+    rig.restart(&config);
+    rig.run(600);
+    assert_eq!(rig.shown(), "12 4");
+}
+
+#[test]
+fn a_flash_covers_for_its_time_and_replaces_one_of_its_priority() {
+    let mut rig = Rig::new(&config("", "[start]\nmain = '1'"));
+    let (main, left) = (rig.panel().find("main").unwrap(), rig.panel().find("left").unwrap());
+    let second = Duration::from_secs(1);
+    rig.request(|engine, now| engine.flash(vec![(main, text("2")), (left, Value::On(true))], 5, second * 9, now))
+        .unwrap();
+    assert_eq!((rig.shown().as_str(), marks(&rig)), ("2   ", vec![41]));
+    rig.request(|engine, now| engine.flash(vec![(main, text("3"))], 5, second, now)).unwrap();
+    rig.run(999);
+    assert_eq!((rig.shown().as_str(), marks(&rig)), ("3   ", vec![]));
+    rig.run(1);
+    assert_eq!(rig.shown(), "1   ");
+}
+
+#[test]
+fn a_stop_waits_out_a_frame_of_an_external_clock() {
+    let mut rig = Rig::new("[[chip]]\nmodel = 'BU91510'\nexternal-clock-hz = 32768");
+    let simulator = rig.simulator.clone();
+    rig.driver.stop();
+    drop(rig);
+    assert_eq!(simulator.violations(), [""; 0]);
 }
 
 #[test]

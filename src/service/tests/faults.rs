@@ -70,6 +70,7 @@ fn a_bad_sdo_line_is_diagnosed_without_a_busy_loop_or_false_keys() {
 
 #[test]
 fn a_damaged_config_is_refused_with_a_line_or_runs() {
+    let mut accepted = 0;
     for config in crate::samples::mutations(include_str!("../../../config/meter.toml")) {
         if let Err(problems) = (crate::panel::Source { config: config.clone(), ..Default::default() }).parse() {
             assert!(problems.first().is_some_and(|problem| problem.line <= config.lines().count() + 1), "{config}");
@@ -77,6 +78,8 @@ fn a_damaged_config_is_refused_with_a_line_or_runs() {
             let mut rig = Rig::new(&config);
             rig.run(3000);
             assert_eq!(rig.driver.health().word(), "ok", "{config}");
+            accepted += 1;
         }
     }
+    crate::samples::assert_some_were_accepted(accepted);
 }

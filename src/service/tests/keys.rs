@@ -97,9 +97,39 @@ fn a_stop_releases_every_key() {
 #[test]
 fn a_reload_keeps_a_held_key_and_releases_one_that_is_gone() {
     let mut rig = Rig::new(&config("", ""));
-    ["a", "b"].iter().for_each(|key| rig.key(key, true));
+    rig.key("a", true);
+    rig.key("b", true);
     rig.run(100);
-    rig.driver.reconfigure(test_panel(&config("", "").replace("a = 'KS5.KI1'\n", ""))).unwrap();
+    rig.reload(&config("", "").replace("a = 'KS5.KI1'\n", ""));
     rig.run(300);
     assert_eq!(rig.strokes(), "+a +b -a");
+}
+
+#[test]
+fn a_key_from_a_fault_or_from_before_a_start_counts_only_if_it_is_still_down() {
+    for (is_restart, stays_down) in [(false, false), (false, true), (true, false), (true, true)] {
+        let config = config(WITH_SDO_LINE, "");
+        let mut rig = Rig::new(&config);
+        rig.simulator.inject(crate::sim::Injected::Gpio, 0);
+        rig.run(3000);
+        rig.key("a", true);
+        rig.run(200);
+        rig.key("a", stays_down);
+        rig.run(200);
+        rig.simulator.inject(crate::sim::Injected::None, 0);
+        if is_restart {
+            rig.restart(&config);
+        }
+        rig.run(3000);
+        assert_eq!(rig.strokes(), if stays_down { "+a" } else { "" });
+    }
+}
+
+#[test]
+fn a_row_that_sleeps_is_not_heard_beside_one_that_is_awake() {
+    let mut rig = Rig::new(&config("diodes = true", "[power]\nwake-keys = ['c']"));
+    rig.request(|engine, now| engine.set_power(Power::Sleep, now));
+    rig.key("a", true);
+    rig.tap("d");
+    assert_eq!(rig.strokes(), "+d -d");
 }

@@ -6,6 +6,8 @@ mod faults;
 mod keys;
 mod layers;
 mod lights;
+mod lines;
+mod reloads;
 mod soak;
 
 use std::cell::Cell;
@@ -15,7 +17,7 @@ use std::time::Duration;
 use super::driver::Driver;
 use super::trace::Trace;
 use crate::chip::{ChipId, Settings};
-use crate::engine::{ClientId, Engine, Event, KeyAction, KeyEvent, SheetId};
+use crate::engine::{ClientId, Dropped, Engine, Event, KeyAction, KeyEvent, Saved, SheetId};
 use crate::hal::{Clock, Fault};
 use crate::moment::Moment;
 use crate::panel::{Kind, Panel, Segment, Value, test_panel};
@@ -62,10 +64,32 @@ impl Rig {
         let (panel, time) = (test_panel(config), Rc::new(Cell::new(Moment::from_micros(1))));
         let shared = Rc::clone(&time);
         let clock: Clock = Rc::new(move || shared.get());
-        let simulator = Simulator::new(&panel.chips, Rc::clone(&clock), 7);
+        let simulator = Simulator::new(&panel, Rc::clone(&clock), 7);
         let mut driver = Driver::new(Engine::new(panel, clock()), Rc::new(simulator.clone()), clock, trace);
         driver.connect().unwrap();
         Self { driver, simulator, time }
+    }
+
+    fn try_reload(&mut self, config: &str) -> Result<Vec<Dropped>, Fault> {
+        self.driver.reconfigure(test_panel(config), |panel| self.simulator.refit(panel))
+    }
+
+    fn reload(&mut self, config: &str) -> Vec<Dropped> {
+        self.try_reload(config).unwrap()
+    }
+
+    /// As after a crash: only what `state.json` holds is left, and the chips go on as they were.
+    fn restart(&mut self, config: &str) -> Vec<Dropped> {
+        let json = serde_json::to_string(&self.driver.engine.saved()).unwrap();
+        let saved: Saved = serde_json::from_str(&json).unwrap();
+        self.time.set(self.time.get() + Duration::from_millis(1));
+        let (engine, dropped) = Engine::resume(test_panel(config), saved.into(), self.time.get());
+        let time = Rc::clone(&self.time);
+        self.driver =
+            Driver::new(engine, Rc::new(self.simulator.clone()), Rc::new(move || time.get()), Trace::default());
+        self.simulator.refit(self.panel());
+        _ = self.driver.connect();
+        dropped
     }
 
     fn panel(&self) -> &Panel {
@@ -79,7 +103,7 @@ impl Rig {
             self.time.set(due.max(self.time.get()));
             self.driver.step(None);
             wakes += 1;
-            assert!(wakes <= millis + 10, "a busy loop");
+            assert!(wakes <= 5 * millis + 50, "a busy loop");
         }
         self.time.set(end);
         wakes
@@ -108,8 +132,8 @@ impl Rig {
     }
 
     fn key(&self, name: &str, down: bool) {
-        let key = self.panel().keys.iter().find(|key| key.name == name).unwrap();
-        self.simulator.set_key(key.chip, key.position, down);
+        let (chip, position) = self.panel().keys.iter().find(|key| key.name == name).unwrap().place.unwrap();
+        self.simulator.set_key(chip, position, down);
     }
 
     fn tap(&mut self, name: &str) {

@@ -1,4 +1,4 @@
-//! Mixed requests, keys and faults, against a model that shares no code with the engine.
+//! Mixed requests, keys, faults, reloads and restarts, against a model that shares no code with the engine.
 
 use std::collections::BTreeMap;
 
@@ -28,6 +28,8 @@ struct Model {
     base: Sheet,
     layers: Vec<Layer>,
     power: Power,
+    /// The config has the icon `left`, which starts lit.
+    has_icon: bool,
 }
 
 impl Model {
@@ -62,10 +64,14 @@ impl Model {
 
 struct Soak {
     rig: Rig,
+    wiring: &'static str,
+    carried_over: u64,
     model: Model,
     random: Rng,
     held: BTreeMap<String, Audience>,
     presses: u64,
+    /// Those of earlier runs.
+    faults: u64,
     /// From here on the glass must match. `None` during a fault.
     healed_at: Option<Moment>,
 }
@@ -74,7 +80,7 @@ impl Soak {
     fn write(&mut self) {
         let quarters = Value::Level(f64::from(self.random.u8(..=4)) / 4.0);
         let (name, value) = match self.random.u8(..6) {
-            0 => ("left", Value::On(self.random.bool())),
+            0 if self.model.has_icon => ("left", Value::On(self.random.bool())),
             1 => ("level", quarters),
             2 => ("back", quarters),
             3 => ("led", Value::Level(self.random.bool().into())),
@@ -118,6 +124,33 @@ impl Soak {
         _ = self.rig.driver.flush();
     }
 
+    /// To a config that may have gained or lost an element.
+    fn carry_over(&mut self) {
+        let has_icon = self.random.bool();
+        let config = match has_icon {
+            true => config(self.wiring, "[start]\nleft = true"),
+            false => config(self.wiring, "").replace("left = 'D41'\n", ""),
+        };
+        if self.random.bool() {
+            self.check_keys();
+            self.held.clear();
+            self.model.layers.clear();
+            self.faults += self.rig.driver.counters.faults;
+            self.rig.restart(&config);
+        } else if self.rig.try_reload(&config).is_err() {
+            return;
+        }
+        self.carried_over += 1;
+        self.model.has_icon = has_icon;
+        if has_icon {
+            self.model.base.entry("left").or_insert(Value::On(true));
+        } else {
+            for sheet in self.model.layers.iter_mut().map(|layer| &mut layer.sheet).chain([&mut self.model.base]) {
+                sheet.remove("left");
+            }
+        }
+    }
+
     fn wait(&mut self, millis: u64) {
         self.rig.run(millis);
         let now = self.rig.time.get();
@@ -146,7 +179,8 @@ impl Soak {
                     self.model.power = power;
                 }
             }
-            50..200 => self.change_layers(),
+            50..60 => self.carry_over(),
+            60..200 => self.change_layers(),
             200..450 => self.rig.key(self.random.choice(["a", "b", "c", "d"]).unwrap(), self.random.u8(..3) == 0),
             450..1100 => {
                 let millis = self.random.u64(..80);
@@ -168,10 +202,20 @@ impl Soak {
     }
 }
 
-fn soak(wiring: &str, seed: u64, operations: u64) {
-    let model = Model { base: Sheet::new(), layers: Vec::new(), power: Power::On };
+fn soak(wiring: &'static str, seed: u64, operations: u64) {
+    let model = Model { base: Sheet::new(), layers: Vec::new(), power: Power::On, has_icon: true };
     let (rig, random) = (Rig::new(&config(wiring, "")), Rng::with_seed(seed));
-    let mut soak = Soak { rig, model, random, held: BTreeMap::new(), presses: 0, healed_at: Some(Moment::default()) };
+    let mut soak = Soak {
+        rig,
+        wiring,
+        carried_over: 0,
+        faults: 0,
+        model,
+        random,
+        held: BTreeMap::new(),
+        presses: 0,
+        healed_at: Some(Moment::default()),
+    };
     for operation in 0..operations {
         soak.step();
         soak.check_keys();
@@ -180,12 +224,15 @@ fn soak(wiring: &str, seed: u64, operations: u64) {
         }
     }
     soak.heal();
-    ["a", "b", "c", "d"].iter().for_each(|key| soak.rig.key(key, false));
+    for key in ["a", "b", "c", "d"] {
+        soak.rig.key(key, false);
+    }
     soak.wait(HEALING_MS);
     soak.check_keys();
     assert_eq!((soak.rig.outputs(0), soak.rig.driver.health().word()), (soak.model.outputs(), "ok"));
     assert_eq!(soak.held, BTreeMap::new());
-    let (presses, faults) = (soak.presses, soak.rig.driver.counters.faults);
+    let (presses, faults) = (soak.presses, soak.faults + soak.rig.driver.counters.faults);
+    assert!(soak.carried_over > operations / 400);
     assert!(presses > operations / 200 && faults > 0, "too tame: {presses} presses and {faults} faults");
 }
 

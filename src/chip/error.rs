@@ -1,0 +1,46 @@
+//! What can be wrong with a chip's name, its file, its frames or its data.
+
+use crate::words::quoted;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum ChipError {
+    #[error("there is no built-in chip {}; {way_out}", quoted(.name))]
+    UnknownModel { name: String, way_out: String },
+
+    #[error("the {model} has no {duty} duty; use one of: {duties}")]
+    NoSuchDuty { model: String, duty: String, duties: String },
+
+    #[error("line {line}, {}: {why}", quoted(.source_line))]
+    Syntax { line: usize, source_line: String, why: String },
+
+    /// The parts of a chip file do not agree.
+    #[error("{0}")]
+    Inconsistent(String),
+
+    /// Frames, or the names of bits, that are written wrongly.
+    #[error("{0}")]
+    Notation(String),
+
+    /// Bytes that are none of the layout's frames.
+    #[error("{0}")]
+    ForeignFrame(String),
+
+    #[error("{bits} = {code} is not in the chip file")]
+    UnknownCode { bits: String, code: String },
+
+    #[error("{} is not a byte; write two hex digits, as in 4F", quoted(.0))]
+    NotAByte(String),
+
+    #[error("the address byte is missing")]
+    NoAddress,
+
+    /// Says where another error lies.
+    #[error("{part}: {cause}")]
+    In { part: String, cause: Box<ChipError> },
+}
+
+impl ChipError {
+    pub(super) fn within(self, part: impl ToString) -> Self {
+        Self::In { part: part.to_string(), cause: Box::new(self) }
+    }
+}

@@ -1,0 +1,52 @@
+//! The ways to name a GPIO line.
+
+use std::fmt;
+
+/// The GPIO chips that serve the header of a Raspberry Pi up to the 3, of the 4, and of the 5.
+pub const HEADER_LABELS: [&str; 3] = ["pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1"];
+
+/// Two spellings of one header pin are equal.
+#[derive(Clone, Debug)]
+pub enum LineName {
+    Named(String),
+    /// A GPIO chip's label or device name, and an offset.
+    OnChip(String, u32),
+    /// An offset on whichever chip serves the Raspberry Pi's header.
+    OnHeader(u32),
+}
+
+impl LineName {
+    /// The 25 of `GPIO25`, `BCM25`, `gpio 25`, `25` and `pinctrl-rp1:25`.
+    pub fn header_offset(&self) -> Option<u32> {
+        match self {
+            Self::OnHeader(offset) => Some(*offset),
+            Self::OnChip(label, offset) => HEADER_LABELS.contains(&label.as_str()).then_some(*offset),
+            Self::Named(name) => {
+                let name = name.to_ascii_uppercase().replace([' ', '_', '-'], "");
+                let name = name.strip_prefix("BCM").unwrap_or(&name);
+                let digits = name.strip_prefix("GPIO").unwrap_or(name);
+                digits.parse().ok().filter(|_| !digits.starts_with('+'))
+            }
+        }
+    }
+}
+
+impl PartialEq for LineName {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Named(one), Self::Named(other)) if one.eq_ignore_ascii_case(other) => true,
+            (Self::OnChip(one, offset), Self::OnChip(other, other_offset)) => one == other && offset == other_offset,
+            _ => self.header_offset().is_some_and(|offset| other.header_offset() == Some(offset)),
+        }
+    }
+}
+
+impl fmt::Display for LineName {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Named(name) => write!(f, "{}", name.escape_debug()),
+            Self::OnChip(chip, offset) => write!(f, "{}:{offset}", chip.escape_debug()),
+            Self::OnHeader(offset) => write!(f, "{offset}"),
+        }
+    }
+}

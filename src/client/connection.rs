@@ -1,0 +1,141 @@
+//! Connects to the daemon.
+
+use std::path::Path;
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use futures_util::stream::LocalBoxStream;
+use zbus::Connection;
+use zbus::connection::Builder;
+use zbus::fdo::DBusProxy;
+use zbus::names::BusName;
+
+use super::error::ClientError;
+use super::proxies::{DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, proxy_at};
+use super::sheet::{Layer, Sheet, variants};
+use crate::files::{FileError, load_for_real_pins, service_may_read};
+use crate::names::{BUS_NAME, DEFAULT_CONFIG, ROOT_PATH};
+use crate::panel::{Panel, Source, Value};
+
+const PATIENCE: Duration = Duration::from_secs(10);
+/// A drop-in may give the service another config, or --simulate.
+const DROP_INS: [&str; 2] = ["/etc/systemd/system/segmentd.service.d", "/etc/systemd/system/segmentd.service"];
+
+/// The daemon's root object.
+pub struct Client {
+    pub base: Sheet,
+    pub device: DeviceProxy<'static>,
+    pub monitor: MonitorProxy<'static>,
+    pub probe: ProbeProxy<'static>,
+    pub simulator: SimulatorProxy<'static>,
+    layers: LayersProxy<'static>,
+    connection: Connection,
+}
+
+/// The config that the daemon runs.
+pub struct Running {
+    pub panel: Panel,
+    /// Empty for the demo.
+    pub path: String,
+    pub simulated: bool,
+}
+
+/// Why the packaged service would end at once, if that can be told from here.
+fn why_it_cannot_start() -> Option<String> {
+    let config = Path::new(DEFAULT_CONFIG);
+    if DROP_INS.iter().any(|path| Path::new(path).exists()) {
+        return None;
+    }
+    if config.symlink_metadata().is_err() {
+        return Some(format!(
+            "there is no {DEFAULT_CONFIG}; write that file, or add --session if it runs on the session bus"
+        ));
+    }
+    match service_may_read(config).and_then(|()| load_for_real_pins(config)) {
+        // We may have fewer rights than the service.
+        Ok(_) | Err(FileError::Unreadable { .. }) => None,
+        Err(error) => Some(format!("it cannot start until this is mended:\n{error}")),
+    }
+}
+
+impl Client {
+    /// Fails at once where the bus would wait in vain for the service to start.
+    pub async fn connect(session: bool) -> Result<Self, ClientError> {
+        let client = Self::connect_to_bus(session).await?;
+        if !session
+            && !client.daemon_is_running().await?
+            && let Some(why) = why_it_cannot_start()
+        {
+            return Err(ClientError::CannotStart(why));
+        }
+        Ok(client)
+    }
+
+    /// Works whether or not there is a daemon.
+    pub async fn connect_to_bus(session: bool) -> Result<Self, ClientError> {
+        let (builder, bus) = if session { (Builder::session(), "session") } else { (Builder::system(), "system") };
+        let connection = builder.method_timeout(PATIENCE).build().await;
+        Self::on(connection.map_err(|cause| ClientError::NoBus { bus, cause })?).await
+    }
+
+    pub async fn on(connection: Connection) -> Result<Self, ClientError> {
+        Ok(Self {
+            base: Sheet::at(&connection, ROOT_PATH).await?,
+            device: proxy_at(&connection, ROOT_PATH).await?,
+            monitor: proxy_at(&connection, ROOT_PATH).await?,
+            probe: proxy_at(&connection, ROOT_PATH).await?,
+            simulator: proxy_at(&connection, ROOT_PATH).await?,
+            layers: proxy_at(&connection, ROOT_PATH).await?,
+            connection,
+        })
+    }
+
+    async fn bus(&self) -> Result<DBusProxy<'static>, ClientError> {
+        proxy_at(&self.connection, "/org/freedesktop/DBus").await
+    }
+
+    /// Unlike a call, this does not start it.
+    pub async fn daemon_is_running(&self) -> Result<bool, ClientError> {
+        Ok(self.bus().await?.name_has_owner(BusName::try_from(BUS_NAME)?).await?)
+    }
+
+    /// True each time that a daemon comes, and false when it goes. It ends with the bus.
+    pub async fn comings_and_goings(&self) -> Result<LocalBoxStream<'static, bool>, ClientError> {
+        let changes = self.bus().await?.receive_name_owner_changed_with_args(&[(0, BUS_NAME)]).await?;
+        Ok(changes.map(|change| change.args().is_ok_and(|names| names.new_owner.is_some())).boxed_local())
+    }
+
+    /// Another client, as `python3 (pid 812)`.
+    pub async fn describe(&self, client: &str) -> String {
+        let pid = async { self.bus().await.ok()?.get_connection_unix_process_id(client.try_into().ok()?).await.ok() };
+        let Some(pid) = pid.await else { return client.to_owned() };
+        let program = std::fs::read_to_string(format!("/proc/{pid}/comm")).unwrap_or_default();
+        format!("{} (pid {pid}, {client})", program.trim()).trim().to_owned()
+    }
+
+    pub async fn running(&self) -> Result<Running, ClientError> {
+        let config = self.monitor.get_config().await?;
+        let panel = Source { config: config.text, chip_files: config.chip_files }.parse();
+        Ok(Running {
+            panel: panel.map_err(|_| ClientError::ConfigTooNew)?,
+            path: config.path,
+            simulated: config.simulated,
+        })
+    }
+
+    /// The layers from the top down, and the client that is probing.
+    pub async fn layers(&self) -> Result<(Vec<LayerFacts>, Option<String>), ClientError> {
+        let (layers, prober) = self.monitor.get_layers().await?;
+        Ok((layers.into_iter().map(LayerFacts::from).collect(), Some(prober).filter(|prober| !prober.is_empty())))
+    }
+
+    pub async fn open_layer(&self, priority: i32) -> Result<Layer, ClientError> {
+        let path = self.layers.open(priority, 0).await?;
+        Ok(Layer { sheet: Sheet::at(&self.connection, &path).await?, handle: proxy_at(&self.connection, &path).await? })
+    }
+
+    pub async fn flash(&self, name: &str, value: &Value, priority: i32, span: Duration) -> Result<(), ClientError> {
+        let millis = span.as_millis().try_into().unwrap_or(u32::MAX);
+        self.layers.flash(variants([(name, value)]), priority, millis).await
+    }
+}

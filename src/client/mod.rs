@@ -1,0 +1,13 @@
+//! Typed proxies and errors: the one way in which the tools reach the daemon.
+
+mod connection;
+mod error;
+mod proxies;
+mod sheet;
+mod signals;
+
+pub use connection::{Client, Running};
+pub use error::ClientError;
+pub use proxies::LayerFacts;
+pub use sheet::{Layer, Sheet, readings};
+pub use signals::KeySignal;

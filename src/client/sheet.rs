@@ -1,0 +1,59 @@
+//! The base or a layer, and the values that go to and from it.
+
+use std::collections::BTreeMap;
+
+use zbus::{Connection, Variant};
+
+use super::error::ClientError;
+use super::proxies::{DisplayProxy, KeypadProxy, LayerProxy, LightsProxy, Variants, proxy_at};
+use crate::panel::Value;
+
+/// The interfaces that the base and the layers share.
+pub struct Sheet {
+    pub display: DisplayProxy<'static>,
+    pub lights: LightsProxy<'static>,
+    pub keypad: KeypadProxy<'static>,
+}
+
+/// A layer that this client has opened.
+pub struct Layer {
+    pub sheet: Sheet,
+    pub handle: LayerProxy<'static>,
+}
+
+impl Sheet {
+    pub(super) async fn at(connection: &Connection, path: &str) -> Result<Self, ClientError> {
+        Ok(Self {
+            display: proxy_at(connection, path).await?,
+            lights: proxy_at(connection, path).await?,
+            keypad: proxy_at(connection, path).await?,
+        })
+    }
+
+    /// Sets all of them in one write, or none.
+    pub async fn update<'a>(&self, values: impl IntoIterator<Item = (&'a str, &'a Value)>) -> Result<(), ClientError> {
+        self.display.update(variants(values)).await
+    }
+}
+
+pub(super) fn variants<'a>(values: impl IntoIterator<Item = (&'a str, &'a Value)>) -> BTreeMap<&'a str, Variant<'a>> {
+    let variant = |value: &'a Value| match value {
+        Value::Text(text) => Variant::new(text.as_str()),
+        Value::Number { value, decimals } => Variant::new((*value, *decimals)),
+        Value::Strokes(cells) => Variant::new(cells.clone()),
+        Value::On(on) => Variant::new(*on),
+        Value::Level(level) => Variant::new(*level),
+    };
+    values.into_iter().map(|(name, value)| (name, variant(value))).collect()
+}
+
+/// From what `GetState` or `GetShown` gave.
+pub fn readings(variants: Variants) -> BTreeMap<String, Value> {
+    let reading = |variant: &Variant| match variant {
+        Variant::Str(text) => Some(Value::Text(text.to_string())),
+        Variant::Bool(on) => Some(Value::On(*on)),
+        Variant::F64(level) => Some(Value::Level(*level)),
+        _ => None,
+    };
+    variants.into_iter().filter_map(|(name, variant)| Some((name, reading(&variant)?))).collect()
+}

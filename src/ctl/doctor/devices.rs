@@ -1,0 +1,124 @@
+//! Checks the nodes and lines that a panel needs.
+
+use std::path::Path;
+
+use super::finding::Finding;
+use crate::chip::{Chip, Level, LineName};
+use crate::engine::KeyFault;
+use crate::files::service_may_open_device;
+use crate::hal::Watch;
+use crate::panel::{InputKind, Panel, refuse_real_pins};
+use crate::wire::{check_spi, inspect_line};
+
+/// Raspberry Pi OS's kernels have this, and keep a released output as it is.
+const PERSIST_SWITCHES: [&str; 2] = [
+    "/sys/module/pinctrl_rp1/parameters/persist_gpio_outputs",
+    "/sys/module/pinctrl_bcm2835/parameters/persist_gpio_outputs",
+];
+
+struct Doctor {
+    /// A healthy daemon is using these very devices.
+    are_in_use: bool,
+    findings: Vec<Finding>,
+}
+
+pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Finding> {
+    let mut doctor = Doctor { are_in_use, findings: Vec::new() };
+    for chip in &panel.chips {
+        doctor.check_chip(chip);
+    }
+    for input in &panel.inputs {
+        let stuck = match input.kind {
+            InputKind::Button { active, .. } => {
+                Some((active, "it reads as pressed; check its wiring, active and pull"))
+            }
+            InputKind::Knob { .. } => None,
+        };
+        for line in &input.lines {
+            doctor.check_line(
+                &format!("{} {}", input.noun(), input.name),
+                line,
+                stuck.map(|stuck| (Watch::BothEdges(input.pull), stuck)),
+            );
+        }
+    }
+    for lamp in &panel.lamps {
+        doctor.check_line("light", &lamp.line, None);
+    }
+    if panel.keys.iter().any(|key| key.code.is_some()) {
+        let node = Path::new("/dev/uinput");
+        doctor.findings.push(match node.exists() {
+            true => Finding::of("key codes", service_may_open_device(node).map(|()| node.display())),
+            false => Finding::fail("key codes", "/dev/uinput is missing; load it with `modprobe uinput`"),
+        });
+    }
+    if panel.chips.iter().any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.made_up) || !panel.lamps.is_empty() {
+        doctor.findings.push(after_a_stop(panel));
+    }
+    doctor.findings
+}
+
+fn after_a_stop(panel: &Panel) -> Finding {
+    let mut switches = PERSIST_SWITCHES.iter().filter_map(|path| std::fs::read_to_string(path).ok());
+    let remark = if switches.next().is_some_and(|switch| switch.trim() == "Y") {
+        "this kernel keeps a released output as it is, so a [stop] screen stays lit, and so does the last reading of a \
+         daemon that is killed"
+    } else if panel.stop.is_empty() {
+        "this kernel makes a released output an input, so with a pull-down on INHb the glass goes dark when the daemon \
+         ends"
+    } else {
+        "this kernel makes a released output an input, so the [stop] screen goes dark; tie INHb high and remove inhb"
+    };
+    Finding::note("after a stop", remark)
+}
+
+impl Doctor {
+    fn check_chip(&mut self, chip: &Chip) {
+        let (label, wiring) = (chip.label(), &chip.wiring);
+        self.findings.push(Finding::of(
+            &format!("{label} layout"),
+            refuse_real_pins(chip).map_or(Ok("may reach real pins"), Err),
+        ));
+        if wiring.made_up {
+            return;
+        }
+        let check = format!("{label} spi");
+        self.findings.push(match check_spi(&wiring.spi) {
+            // Our own rights are not the service's.
+            Err(fault) if !fault.is_denied => Finding::fail(&check, fault),
+            _ => Finding::of(&check, service_may_open_device(&wiring.spi).map(|()| wiring.spi.display())),
+        });
+        self.check_line(&format!("{label} sce"), &wiring.sce, None);
+        if let Some(inhb) = &wiring.inhb {
+            self.check_line(&format!("{label} inhb"), inhb, None);
+        }
+        if let Some(sdo) = &wiring.sdo {
+            let why =
+                format!("{} (a key press that nobody has read also holds it low)", KeyFault::StuckLow.diagnosis());
+            self.check_line(&format!("{label} sdo"), sdo, Some((Watch::Falls, (Level::Low, &why))));
+        }
+    }
+
+    /// `input` says how to read the line, the level that it should not rest at, and what that would mean.
+    fn check_line(&mut self, check: &str, line: &LineName, input: Option<(Watch, (Level, &str))>) {
+        let finding = match (inspect_line(line, input.map(|(watch, _)| watch)), input) {
+            (Err(fault), _) if fault.is_denied && self.are_in_use => {
+                Finding::ok(check, format!("{line}, held by segmentd"))
+            }
+            (Err(fault), _) if fault.is_denied => {
+                Finding::note(check, format!("{line}: you may not look; run `sudo segmentctl doctor`"))
+            }
+            (Err(fault), _) => Finding::fail(check, fault),
+            (Ok(status), Some((_, (bad, why)))) if status.level == Some(bad) => Finding::fail(check, why),
+            (Ok(status), _) => {
+                let found = format!(
+                    "{line} on {}, {}",
+                    status.node.display(),
+                    if status.ours { "held by segmentd" } else { "free" }
+                );
+                Finding::of(check, service_may_open_device(&status.node).map(|()| found))
+            }
+        };
+        self.findings.push(finding);
+    }
+}

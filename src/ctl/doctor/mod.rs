@@ -1,0 +1,101 @@
+mod devices;
+mod finding;
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::report::{Format, Outcome, Status};
+use crate::client::{Client, ClientError, Running};
+use crate::files::{FileError, load_panel, service_may_read};
+use crate::names::{BUS_NAME, DEFAULT_CONFIG};
+use crate::panel::Panel;
+use finding::{Finding, Verdict};
+
+const POLICY_FOLDERS: [&str; 2] = ["/usr/share/dbus-1/system.d", "/etc/dbus-1/system.d"];
+
+/// Look for what usually goes wrong on a Pi, and print the fix. Drives no pin
+#[derive(clap::Args)]
+#[command(
+    after_help = "It judges files and devices as the service's user would.\n\nExample:\n  sudo segmentctl doctor"
+)]
+pub struct Args {
+    /// The config file [default: the running daemon's, or /etc/segmentd/segmentd.toml]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+
+    #[command(flatten)]
+    format: Format,
+}
+
+impl Args {
+    pub async fn run(self, session: bool) -> Outcome {
+        let (daemon, running) = match ask_daemon(session).await {
+            Ok(Some((daemon, running))) => (daemon, Some(running)),
+            Ok(None) => {
+                let fix = "`systemctl start segmentd` starts it, and `journalctl -u segmentd` says why it stopped";
+                (Finding::fail("daemon", format!("not running; {fix}")), None)
+            }
+            Err(error) => (Finding::fail("daemon", error), None),
+        };
+        let running_path = running.as_ref().map(|running| PathBuf::from(&running.path));
+        let running_path = running_path.filter(|path| !path.as_os_str().is_empty());
+        let path = self.config.clone().or(running_path.clone()).unwrap_or(DEFAULT_CONFIG.into());
+        let running = running.filter(|_| self.config.is_none() || self.config == running_path);
+        let is_simulated = running.as_ref().is_some_and(|running| running.simulated);
+        let daemon_has_devices = running.is_some() && daemon.verdict == Verdict::Ok;
+
+        let (mut findings, panel) = check_config(&path, !session && !is_simulated, running);
+        if let Some(panel) = panel.filter(|_| !is_simulated) {
+            findings.extend(devices::check(&panel, daemon_has_devices));
+        }
+        findings.extend((!session).then(check_policy));
+        findings.push(daemon);
+
+        let all_well = findings.iter().all(|finding| finding.verdict != Verdict::Fail);
+        let json = json!({ "ok": all_well, "checks": findings.iter().map(Finding::json).collect::<Vec<_>>() });
+        self.format.print(&json, &findings.iter().map(Finding::line).collect::<String>())?;
+        if all_well { Ok(()) } else { Err(Status::Fault.because("")) }
+    }
+}
+
+async fn ask_daemon(session: bool) -> Result<Option<(Finding, Running)>, ClientError> {
+    let client = Client::connect_to_bus(session).await?;
+    // A call would start the service, and that drives pins.
+    if !client.daemon_is_running().await? {
+        return Ok(None);
+    }
+    let running = client.running().await?;
+    let finding = match client.device.health().await?.as_str() {
+        "ok" if running.simulated => Finding::ok("daemon", "running on the simulator, so no device is checked"),
+        "ok" => Finding::ok("daemon", "running and healthy"),
+        health => Finding::fail("daemon", format!("{health}: {}", client.device.health_detail().await?)),
+    };
+    Ok(Some((finding, running)))
+}
+
+fn check_config(path: &Path, is_the_services: bool, running: Option<Running>) -> (Vec<Finding>, Option<Panel>) {
+    let (panel, found) = match (load_panel(path), running) {
+        (Ok(panel), _) => (panel, path.display().to_string()),
+        (Err(FileError::Unreadable { cause, .. }), Some(running))
+            if cause.kind() == std::io::ErrorKind::PermissionDenied =>
+        {
+            (running.panel, format!("{}, as the daemon read it", path.display()))
+        }
+        (Err(error), _) => {
+            let closed = service_may_read(path).err().filter(|_| is_the_services);
+            return (vec![Finding::fail("config", closed.unwrap_or(error))], None);
+        }
+    };
+    let chip_files = panel.source.chip_files.keys().map(|name| path.with_file_name("").join(name));
+    let mut files = chip_files.chain([path.to_owned()]).filter(|_| is_the_services);
+    let mut findings = vec![Finding::of("config", files.try_for_each(|file| service_may_read(&file)).map(|()| found))];
+    findings.extend(panel.warnings.iter().map(|warning| Finding::note("config", format!("line {warning}"))));
+    (findings, Some(panel))
+}
+
+fn check_policy() -> Finding {
+    let mut paths = POLICY_FOLDERS.iter().map(|folder| format!("{folder}/{BUS_NAME}.conf"));
+    let fix = || format!("missing; install the package, or copy dbus/{BUS_NAME}.conf to {}", POLICY_FOLDERS[0]);
+    Finding::of("bus policy", paths.find(|path| Path::new(path).exists()).ok_or_else(fix))
+}

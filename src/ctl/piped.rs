@@ -1,0 +1,142 @@
+//! `--stdin`: shows each line as it comes, through bad lines and restarts of the daemon.
+
+use std::io::{self, BufRead, Read};
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use tokio::sync::mpsc;
+
+use super::arguments::BadValue;
+use super::report::{Outcome, note};
+use super::show::Target;
+use crate::client::ClientError;
+use crate::panel::{Reason, Value};
+
+/// More than any field takes, so a line that is cut here is refused.
+const MAX_LINE_BYTES: u64 = 8192;
+const RETRY: Duration = Duration::from_secs(1);
+
+/// On a thread, as standard input may be a file, which cannot be polled.
+fn lines() -> mpsc::Receiver<io::Result<Vec<u8>>> {
+    let (sender, receiver) = mpsc::channel(1);
+    std::thread::spawn(move || {
+        while let Some(line) = next_line(&mut io::stdin().lock()).transpose() {
+            if sender.blocking_send(line).is_err() {
+                break;
+            }
+        }
+    });
+    receiver
+}
+
+fn next_line(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
+    let mut line = Vec::new();
+    input.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line)?;
+    if line.len() as u64 == MAX_LINE_BYTES && !line.ends_with(b"\n") {
+        input.skip_until(b'\n')?;
+    }
+    Ok(Some(line).filter(|line| !line.is_empty()))
+}
+
+struct Pipe<'a> {
+    target: Target<'a>,
+    line_number: u64,
+    latest: Option<Value>,
+    /// Why the latest value is not on the glass.
+    trouble: Option<ClientError>,
+}
+
+pub async fn show_lines(target: Target<'_>, parse: impl Fn(&str) -> Result<Value, BadValue>) -> Outcome {
+    let mut comings_and_goings = target.client.comings_and_goings().await?;
+    target.require().await?;
+    if target.delivery.is_for_the_base() {
+        target.note_if_covered().await;
+    }
+    let mut pipe = Pipe { target, line_number: 0, latest: None, trouble: None };
+    let mut lines = lines();
+    let mut is_running = true;
+    loop {
+        tokio::select! {
+            biased;
+            change = comings_and_goings.next() => {
+                is_running = change.ok_or(ClientError::BusGone)?;
+                pipe.target.layer = None;
+                // A notice has had its time.
+                if pipe.trouble.is_none() && pipe.target.delivery.is_for_a_while() {
+                    pipe.latest = None;
+                }
+            }
+            line = lines.recv() => match line {
+                Some(line) => pipe.take(&line?, &parse),
+                None => return pipe.trouble.map_or(Ok(()), |trouble| Err(trouble.into())),
+            },
+            () = tokio::time::sleep(RETRY), if is_running && pipe.trouble.is_some() => {}
+        }
+        pipe.deliver(is_running).await?;
+    }
+}
+
+impl Pipe<'_> {
+    /// The last good value must not stay, as if it were still true. A light is left as it is.
+    fn unknown(&self) -> Option<Value> {
+        match self.target.noun {
+            "field" => Some(Value::DASHES),
+            "icon" => Some(Value::On(false)),
+            "bar" => Some(Value::Level(0.0)),
+            _ => None,
+        }
+    }
+
+    fn reject(&mut self, why: impl std::fmt::Display) {
+        note(&format!("line {}: {why}", self.line_number));
+        self.latest = self.unknown().or(self.latest.take());
+    }
+
+    fn take(&mut self, line: &[u8], parse: impl Fn(&str) -> Result<Value, BadValue>) {
+        self.line_number += 1;
+        if line.len() as u64 == MAX_LINE_BYTES {
+            return self.reject("it is too long; send 4096 bytes or fewer");
+        }
+        let text = match crate::files::decode_text(line) {
+            Ok(text) => text,
+            Err(_) => return self.reject("it is not text in UTF-8; convert it with iconv"),
+        };
+        match parse(text.trim_end_matches('\n')) {
+            Ok(value) => self.latest = Some(value),
+            Err(why) => self.reject(why),
+        }
+    }
+
+    async fn send(&mut self) -> Result<(), ClientError> {
+        match self.latest.clone() {
+            Some(value) => self.target.send(&value).await,
+            None => Ok(()),
+        }
+    }
+
+    async fn deliver(&mut self, is_running: bool) -> Outcome {
+        // A call would start a service that root has stopped.
+        let mut sent =
+            if is_running { self.send().await } else { Err(ClientError::NotRunning("it has stopped".into())) };
+        if let Err(error) = &sent
+            && matches!(error.reason(), Some(Reason::DoesNotFit | Reason::InvalidValue | Reason::LimitExceeded))
+        {
+            self.reject(error);
+            sent = self.send().await;
+        }
+        match sent {
+            Ok(()) => self.trouble = None,
+            Err(error) if error.is_absence() || error.reason() == Some(Reason::Hardware) => {
+                if self.trouble.is_none() {
+                    note(&format!("{error}\nThe latest line will show as soon as it can."));
+                }
+                if matches!(error, ClientError::NoSuchObject(_)) {
+                    self.target.layer = None;
+                }
+                self.trouble = Some(error);
+            }
+            Err(error) => return Err(error.into()),
+        }
+        Ok(())
+    }
+}

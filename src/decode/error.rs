@@ -1,0 +1,30 @@
+//! Why a recording cannot be read.
+
+use std::io;
+
+#[derive(Debug, thiserror::Error)]
+pub enum DecodeError {
+    #[error(transparent)]
+    Io(#[from] io::Error),
+
+    #[error(
+        "it is no recording that can be read; give a trace with lines such as \"0.25 41 00 7F\", or an analyser's CSV, \
+         VCD or .sr"
+    )]
+    UnknownFormat,
+
+    #[error("it is Saleae's own format; open it in Logic 2, choose File > Export Data, and export the channels as CSV")]
+    Saleae,
+
+    #[error("line {0} is longer than 64 KiB, so it is no recording; check that it is the right file")]
+    LongLine(usize),
+
+    #[error("line {line} and the {count} before it cannot be read: {why}")]
+    BadRows { line: usize, count: usize, why: String },
+
+    #[error("it is not a whole {format} file ({why}); export it again")]
+    Damaged { format: &'static str, why: String },
+
+    #[error("{why}. Its channels are {found}; name SCE, SCL, SDI and SDO with --columns, in that order")]
+    Channels { why: String, found: String },
+}

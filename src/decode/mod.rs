@@ -1,0 +1,22 @@
+//! A recording of the bus becomes words. It is read as a stream, so its size does not matter.
+
+mod analyser;
+mod channels;
+mod error;
+mod formats;
+mod levels_csv;
+mod lines;
+mod listener;
+mod recording;
+mod sigrok;
+mod trace;
+mod vcd;
+
+pub use error::DecodeError;
+pub use formats::{Reading, read};
+pub use listener::{Entry, Listener};
+
+#[cfg(test)]
+mod capture_tests;
+#[cfg(test)]
+mod tests;

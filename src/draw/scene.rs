@@ -1,0 +1,86 @@
+//! A panel and what is lit on it, as the daemon reports them.
+
+use std::collections::{BTreeMap, HashSet};
+
+use crate::client::{Client, ClientError, Running};
+use crate::panel::{Kind, Panel, Segment};
+use crate::text::{Cell, Strokes};
+
+/// All that is needed to draw a panel.
+pub struct Scene {
+    pub panel: Panel,
+    pub simulated: bool,
+    pub picture: Picture,
+}
+
+/// What is lit and pressed at one moment.
+#[derive(Default)]
+pub struct Picture {
+    reloads: Option<u64>,
+    pub lit: HashSet<Segment>,
+    pub duty_cycles: BTreeMap<String, f64>,
+    pub pressed: Vec<String>,
+    pub power: String,
+    pub health: String,
+}
+
+/// An element with its state. Each cell comes with its lit strokes.
+pub enum Shape<'a> {
+    Field(Vec<(&'a Cell, Strokes)>),
+    Icon(bool),
+    Bar(Vec<bool>),
+    Light(f64),
+}
+
+impl Scene {
+    pub fn dark(panel: Panel) -> Self {
+        Self { panel, simulated: false, picture: Picture::default() }
+    }
+
+    fn of(Running { panel, simulated, .. }: Running) -> Self {
+        Self { simulated, ..Self::dark(panel) }
+    }
+
+    pub async fn fetch(client: &Client) -> Result<Self, ClientError> {
+        let mut scene = Self::of(client.running().await?);
+        scene.refresh(client).await?;
+        Ok(scene)
+    }
+
+    pub async fn refresh(&mut self, client: &Client) -> Result<(), ClientError> {
+        let outputs = client.monitor.get_picture().await?;
+        if self.picture.reloads.is_some_and(|known| known != outputs.reloads) {
+            *self = Self::of(client.running().await?);
+        }
+        self.picture = Picture {
+            reloads: Some(outputs.reloads),
+            lit: outputs.lit.iter().filter_map(|name| self.panel.places().segment(name).ok()).collect(),
+            duty_cycles: outputs.duty_cycles,
+            pressed: outputs.pressed,
+            power: outputs.power,
+            health: outputs.health,
+        };
+        Ok(())
+    }
+
+    pub fn shapes(&self) -> impl Iterator<Item = (&str, Shape<'_>)> {
+        let is_lit = |segment| self.picture.lit.contains(&segment);
+        self.panel.elements.iter().map(move |element| {
+            let shape = match &element.kind {
+                Kind::Field(field) => Shape::Field(field.line.cells.iter().zip(field.lit_strokes(is_lit)).collect()),
+                Kind::Icon(segments) => Shape::Icon(segments.iter().copied().any(is_lit)),
+                Kind::Bar(steps) => Shape::Bar(steps.iter().map(|step| step.iter().copied().any(is_lit)).collect()),
+                Kind::Light(_) => Shape::Light(self.picture.duty_cycles.get(&element.name).copied().unwrap_or(0.0)),
+            };
+            (element.name.as_str(), shape)
+        })
+    }
+
+    /// What is lit but belongs to no element.
+    pub fn strays(&self) -> Vec<String> {
+        let known: HashSet<Segment> = self.panel.mapped_segments().collect();
+        let mut strays: Vec<_> = self.picture.lit.difference(&known).copied().collect();
+        strays.sort();
+        strays.into_iter().map(|segment| self.panel.places().pin_name(segment)).collect()
+    }
+}

@@ -1,0 +1,87 @@
+//! What the engine has to tell, and to whom.
+
+use std::rc::Rc;
+
+use crate::moment::Moment;
+use crate::panel::{ElementId, Key, Value};
+use crate::words::keywords;
+
+/// A connection's unique name on the bus.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ClientId(pub Rc<str>);
+
+/// Never used twice, not even by a later run, so that a stale path cannot reach a newer layer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LayerId(pub u64);
+
+/// Who hears of an event.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Audience {
+    Everyone,
+    Owner(LayerId, ClientId),
+}
+
+keywords! {
+    /// Why a layer went.
+    Closed { Asked = "closed", Timeout = "timeout", OwnerLeft = "owner-left" }
+}
+
+keywords! {
+    /// What a key can do.
+    KeyAction { Pressed = "pressed", Released = "released", Repeated = "repeated", Held = "held" }
+}
+
+impl KeyAction {
+    pub fn signal(self) -> &'static str {
+        match self {
+            Self::Pressed => "KeyPressed",
+            Self::Released => "KeyReleased",
+            Self::Repeated => "KeyRepeated",
+            Self::Held => "KeyHeld",
+        }
+    }
+}
+
+/// Something that a named key did.
+#[derive(Clone, Debug, PartialEq)]
+pub struct KeyEvent {
+    pub action: KeyAction,
+    pub key: Key,
+    pub at: Moment,
+    pub audience: Audience,
+}
+
+/// Each becomes one signal.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Event {
+    Changed {
+        audience: Audience,
+        element: ElementId,
+        value: Value,
+    },
+    ScrollFinished {
+        audience: Audience,
+        element: ElementId,
+    },
+    Key(KeyEvent),
+    LayerClosed {
+        layer: LayerId,
+        owner: ClientId,
+        why: Closed,
+    },
+    /// A key went down during a probe.
+    KeyFound {
+        owner: ClientId,
+        place: String,
+    },
+}
+
+impl Event {
+    /// The same for a panel in which the elements have other ids.
+    pub(super) fn renumbered(mut self, new_id: impl Fn(ElementId) -> Option<ElementId>) -> Option<Self> {
+        if let Self::Changed { element, .. } | Self::ScrollFinished { element, .. } = &mut self {
+            *element = new_id(*element)?;
+        }
+        Some(self)
+    }
+}

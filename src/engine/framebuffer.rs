@@ -1,0 +1,202 @@
+//! The display bits of every chip, painted from the sheets. Only what changed or moves is painted again.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use super::blinking::Blinking;
+use super::scrolling::ScrollPlace;
+use super::sheets::{Entry, SheetId, Sheets};
+use crate::chip::DisplayBits;
+use crate::moment::{Moment, earliest};
+use crate::panel::{Blink, Content, ElementId, Field, Kind, Look, Panel, Segment};
+use crate::text::{Placed, Scroll, Strokes};
+
+/// What is lit, and when that changes by itself.
+pub struct Framebuffer {
+    pub bits: Vec<DisplayBits>,
+    pub motion: Motion,
+    stale: BTreeSet<ElementId>,
+    /// When each scrolling or blinking element next changes.
+    moving: BTreeMap<ElementId, Moment>,
+}
+
+/// How far the scrolling and the blinking have got.
+#[derive(Clone, Default)]
+pub struct Motion {
+    pub fields: BTreeMap<ElementId, MovingField>,
+    pub blinking: Blinking,
+}
+
+/// A field that scrolls or blinks, as it was last painted.
+#[derive(Clone)]
+pub struct MovingField {
+    sheet: SheetId,
+    content: Rc<Content>,
+    place: Option<ScrollPlace>,
+    /// The lit strokes of each cell that blink.
+    blinking: Vec<Strokes>,
+    /// They changed in a dark half, and stay lit for the rest of it.
+    lit_until: Moment,
+}
+
+fn scroll_of(content: &Content) -> Option<&Scroll> {
+    match &content.look {
+        Look::Cells { placed: Placed::Scrolling(scroll), .. } => Some(scroll),
+        _ => None,
+    }
+}
+
+impl MovingField {
+    /// Its place in `scroll`, if that is the text on show with at most other numbers.
+    fn place_in(&self, sheet: SheetId, content: &Rc<Content>, scroll: &Scroll) -> Option<ScrollPlace> {
+        let (old, place) = scroll_of(&self.content).zip(self.place)?;
+        let is_same = Rc::ptr_eq(&self.content, content) || (self.sheet == sheet && old.has_the_words_of(scroll));
+        is_same.then(|| place.carried(old, scroll))
+    }
+}
+
+impl Motion {
+    /// The same for a panel in which the elements have other ids.
+    pub fn renumbered(self, new_id: impl Fn(ElementId) -> Option<ElementId>) -> Self {
+        let fields = self.fields.into_iter().filter_map(|(id, field)| Some((new_id(id)?, field))).collect();
+        let mut blinking = self.blinking;
+        blinking.elements = blinking.elements.iter().filter_map(|&id| new_id(id)).collect();
+        Self { fields, blinking }
+    }
+}
+
+impl Framebuffer {
+    pub fn new(chips: usize) -> Self {
+        Self {
+            bits: vec![DisplayBits::default(); chips],
+            motion: Motion::default(),
+            stale: BTreeSet::new(),
+            moving: BTreeMap::new(),
+        }
+    }
+
+    pub fn touch(&mut self, element: ElementId) {
+        self.stale.insert(element);
+    }
+
+    pub fn deadline(&self) -> Option<Moment> {
+        self.moving.values().copied().min()
+    }
+
+    /// Nothing moves while the glass cannot be seen, and it all starts afresh afterwards.
+    pub fn hide(&mut self) {
+        self.motion = Motion::default();
+        self.stale.extend(std::mem::take(&mut self.moving).into_keys());
+    }
+
+    /// Gives the fields whose scroll has ended a pass, with the sheets that they show.
+    pub fn paint(&mut self, panel: &Panel, sheets: &Sheets, now: Moment) -> Vec<(SheetId, ElementId)> {
+        self.stale.extend(self.moving.iter().filter(|(_, due)| **due <= now).map(|(element, _)| element));
+        let mut finished = Vec::new();
+        while let Some(element) = self.stale.pop_first() {
+            let (sheet, entry) = sheets.visible(element);
+            let due = match &panel[element].kind {
+                Kind::Field(field) => self.paint_field(panel, (sheet, element), field, entry, now, &mut finished),
+                kind => self.paint_marks(panel, element, kind, &entry, now),
+            };
+            match due {
+                Some(due) => self.moving.insert(element, due),
+                None => self.moving.remove(&element),
+            };
+        }
+        finished
+    }
+
+    fn set(&mut self, segment: Segment, lit: bool) {
+        self.bits[segment.chip.0].set(segment.bit, lit);
+    }
+
+    /// An icon or a bar. Gives when it next changes.
+    fn paint_marks(&mut self, panel: &Panel, id: ElementId, kind: &Kind, entry: &Entry, now: Moment) -> Option<Moment> {
+        let steps = match kind {
+            Kind::Icon(segments) => std::slice::from_ref(segments),
+            Kind::Bar(steps) => steps,
+            Kind::Field(_) | Kind::Light(_) => return None,
+        };
+        let lit_steps = match entry.content.as_ref().map(|content| &content.look) {
+            Some(Look::On(on)) => usize::from(*on),
+            Some(Look::Level(fraction)) => (fraction * steps.len() as f64).round() as usize,
+            _ => 0,
+        };
+        let half = if lit_steps > 0 && entry.blink == Some(Blink::Whole) {
+            Some(self.motion.blinking.join(id, panel.blink, now))
+        } else {
+            self.motion.blinking.elements.remove(&id);
+            None
+        };
+        let is_dark = half.is_some_and(|half| half.is_dark);
+        for (index, step) in steps.iter().enumerate() {
+            for &segment in step {
+                self.set(segment, index < lit_steps && !is_dark);
+            }
+        }
+        half.map(|half| half.ends)
+    }
+
+    /// Gives when it next changes.
+    fn paint_field(
+        &mut self,
+        panel: &Panel,
+        (sheet, id): (SheetId, ElementId),
+        field: &Field,
+        entry: Entry,
+        now: Moment,
+        finished: &mut Vec<(SheetId, ElementId)>,
+    ) -> Option<Moment> {
+        let before = self.motion.fields.remove(&id);
+        let mut strokes = vec![Strokes::NONE; field.wiring.len()];
+        let (mut place, mut scrolls_at) = (None, None);
+        if let Some(content) = &entry.content {
+            if let Some(scroll) = scroll_of(content) {
+                let kept = before.as_ref().and_then(|before| before.place_in(sheet, content, scroll));
+                let place = place.insert(kept.unwrap_or(ScrollPlace::start(now)));
+                if place.advance(field, scroll, now) {
+                    finished.push((sheet, id));
+                }
+                strokes = field.line.scrolled(scroll, place.step);
+                scrolls_at = Some(place.due(field, scroll));
+            } else if let Look::Cells { placed: Placed::Still(still), .. } = &content.look {
+                strokes.clone_from(still);
+            }
+        }
+
+        let blinking = entry.blink.map(|blink| blink.among(&strokes)).unwrap_or_default();
+        let half = if blinking.iter().any(|strokes| !strokes.is_empty()) {
+            Some(self.motion.blinking.join(id, panel.blink, now))
+        } else {
+            self.motion.blinking.elements.remove(&id);
+            None
+        };
+        let mut lit_until = before.as_ref().map(|before| before.lit_until).unwrap_or_default();
+        if let Some(dark) = half.filter(|half| half.is_dark) {
+            // All that blinks shows with a changed cell, or 12 to 13 would read as 3.
+            let is_edit = |before: &MovingField| {
+                before.blinking != blinking && entry.content.as_ref().is_some_and(|new| *new != before.content)
+            };
+            if before.as_ref().is_some_and(is_edit) {
+                lit_until = dark.ends;
+            }
+            if lit_until <= now {
+                for (lit, blinking) in strokes.iter_mut().zip(&blinking) {
+                    *lit = lit.without(*blinking);
+                }
+            }
+        }
+
+        for (cell, lit) in field.wiring.iter().zip(strokes) {
+            for &(strokes, segment) in cell {
+                self.set(segment, lit.contains(strokes));
+            }
+        }
+        let due = earliest([scrolls_at, half.map(|half| half.ends)]);
+        if let Some(content) = entry.content.filter(|_| place.is_some() || !blinking.is_empty()) {
+            self.motion.fields.insert(id, MovingField { sheet, content, place, blinking, lit_until });
+        }
+        due
+    }
+}

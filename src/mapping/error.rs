@@ -1,0 +1,67 @@
+//! Why a table or a walk gives no config.
+
+use std::path::PathBuf;
+
+use crate::files::{FileError, TextFault};
+use crate::panel::PanelError;
+use crate::words::{NotARange, quoted};
+
+#[derive(Debug, thiserror::Error)]
+pub enum MappingError {
+    #[error(transparent)]
+    File(#[from] FileError),
+
+    #[error(transparent)]
+    NotText(#[from] TextFault),
+
+    #[error(transparent)]
+    BadName(#[from] PanelError),
+
+    #[error(transparent)]
+    BadRange(#[from] NotARange),
+
+    #[error("{0}")]
+    BadOption(String),
+
+    #[error("{option} matches nothing in the table; {way_out}")]
+    MatchesNothing { option: String, way_out: String },
+
+    #[error("this is an old .xls file or a PDF; save the table as xlsx or CSV, or paste it into a text file")]
+    OldFormat,
+
+    #[error("it is not a whole xlsx workbook ({0}); save it again as xlsx or CSV")]
+    BadWorkbook(String),
+
+    #[error("it has {0}; keep only the pin table")]
+    TooLarge(&'static str),
+
+    #[error("the sheets {0} each hold a pin table; choose one with --sheet")]
+    SeveralSheets(String),
+
+    #[error(
+        "no pin table was found; it needs pin numbers along one side and COM1, COM2, … along the other. For static \
+         glass, head the names with COM1"
+    )]
+    NoTable,
+
+    #[error(
+        "names such as {} look like strokes, but make no digit; write them as 1A, A1 or D1-A, or use --rename", quoted(.0)
+    )]
+    NoField(String),
+
+    /// Each names a cell of the table.
+    #[error("{}", .0.join("\n"))]
+    Cells(Vec<String>),
+
+    #[error("the config cannot be added to: {0}")]
+    BadConfig(String),
+
+    #[error("the config already has {0}; rename or remove it there, or run walk again and correct the answer with /")]
+    Collision(String),
+
+    #[error("{} is damaged, or from a newer segmentctl; move it away to start again", .0.display())]
+    DamagedWalk(PathBuf),
+
+    #[error("{0}; use sudo, or name a file of your own")]
+    CannotSave(FileError),
+}

@@ -1,0 +1,193 @@
+//! Reads a table whose columns are only lined up with spaces or tabs. Its line of headings says where they are.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::grid::{Grid, bare};
+use super::headings::{common, pin_numbers};
+use super::names::looks_like_a_stroke;
+use super::ruled::{UPRIGHTS, is_rule};
+use crate::mapping::error::MappingError;
+
+/// Columns for the words to the left of the first heading.
+const MARGIN: usize = 16;
+const MAX_WORDS: usize = 300;
+
+/// What the line of headings lists.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Across {
+    Pins,
+    Commons,
+}
+
+struct Word {
+    text: String,
+    span: Range<usize>,
+}
+
+impl Word {
+    fn is_common(&self) -> bool {
+        common(bare(&self.text)).is_some()
+    }
+
+    fn is_pin(&self) -> bool {
+        !pin_numbers(bare(&self.text)).is_empty()
+    }
+
+    fn join(&mut self, next: Self) {
+        self.text = format!("{} {}", self.text, next.text);
+        self.span.end = next.span.end;
+    }
+}
+
+fn words(line: &str, tab: usize) -> Vec<Word> {
+    let mut split: Vec<Word> = Vec::new();
+    let mut column = 0;
+    for character in line.chars() {
+        let width = match character {
+            '\t' => tab - column % tab,
+            '\u{2e80}'..='\u{9fff}' | '！'..='～' => 2,
+            _ => 1,
+        };
+        if !character.is_whitespace() && !UPRIGHTS.contains(&character) {
+            match split.last_mut().filter(|word| word.span.end == column) {
+                Some(word) => word.text.push(character),
+                None => split.push(Word { text: character.into(), span: column..column }),
+            }
+            if let Some(word) = split.last_mut() {
+                word.span.end = column + width;
+            }
+        }
+        column += width;
+    }
+    // `COM 1` is one word, but `PIN 1 2 3` is four.
+    let is_number = |word: &Word| word.text.parse::<u16>().is_ok();
+    let (mut joined, mut rest): (Vec<Word>, _) = (Vec::new(), split.into_iter().take(MAX_WORDS).peekable());
+    while let Some(word) = rest.next() {
+        let takes_it = |last: &&mut Word| {
+            ["COM", "SEG", "PIN"].contains(&last.text.to_uppercase().as_str()) && last.span.end + 1 == word.span.start
+        };
+        match joined.last_mut().filter(takes_it).filter(|_| is_number(&word) && !rest.peek().is_some_and(is_number)) {
+            Some(last) => last.join(word),
+            None => joined.push(word),
+        }
+    }
+    joined
+}
+
+impl Across {
+    fn heads_a_column(self, word: &Word) -> bool {
+        word.is_common() || (self == Self::Pins && word.is_pin())
+    }
+
+    fn is_heading(self, words: &[Word]) -> bool {
+        let commons: BTreeSet<u16> = words.iter().filter_map(|word| common(bare(&word.text))).collect();
+        let first = words.iter().find(|word| word.is_common() || word.is_pin());
+        let pins = words.iter().filter(|word| word.is_pin()).count();
+        match self {
+            Self::Commons => commons.len() > 1,
+            Self::Pins => {
+                pins > 1 && pins * 3 > words.len() && (commons.len() != 1 || !first.is_some_and(Word::is_common))
+            }
+        }
+    }
+
+    /// Prose and drawings around the table have neither a common nor a pin.
+    fn is_row(self, words: &[Word]) -> bool {
+        words.iter().any(|word| if self == Self::Pins { word.is_common() } else { word.is_pin() })
+    }
+}
+
+/// Words such as `LCD Pin` head one column.
+fn headings(words: Vec<Word>, across: Across) -> Vec<Word> {
+    let mut headings: Vec<Word> = Vec::new();
+    for word in words {
+        let is_text = |word: &Word| !across.heads_a_column(word);
+        match headings.last_mut().filter(|last| is_text(last) && is_text(&word) && last.span.end + 1 == word.span.start)
+        {
+            Some(last) => last.join(word),
+            None => headings.push(word),
+        }
+    }
+    headings
+}
+
+/// Each word's column by where it stands, and whether that is beyond doubt.
+fn by_position(words: &[Word], headings: &[Word], across: Across) -> (Vec<usize>, bool) {
+    let (mut columns, mut is_sure) = (Vec::new(), true);
+    for (index, word) in words.iter().enumerate() {
+        // Negative where they overlap.
+        let gap = |heading: &Word| {
+            heading.span.start.max(word.span.start) as isize - heading.span.end.min(word.span.end) as isize
+        };
+        let mut gaps: Vec<(isize, usize)> = headings.iter().map(gap).zip(0..).collect();
+        gaps.sort_unstable();
+        let (least, nearest) = gaps[0];
+        let column = if least > 0 && word.span.end < headings[0].span.start {
+            index.min(MARGIN - 1)
+        } else if least > 1 && headings.last().is_some_and(|last| word.span.start > last.span.end) {
+            MARGIN + headings.len()
+        } else {
+            let is_between = gaps.get(1).is_some_and(|&(next, _)| next == least || (least >= 0 && next <= least + 1));
+            let is_crowded = columns.last() == Some(&(MARGIN + nearest));
+            is_sure &= !(is_between || is_crowded) || !across.heads_a_column(&headings[nearest]);
+            MARGIN + nearest
+        };
+        columns.push(column);
+    }
+    (columns, is_sure)
+}
+
+/// For a row with a word in every column, wherever they stand.
+fn by_count(words: &[Word], headings: &[Word], across: Across) -> Option<Vec<usize>> {
+    let first = headings.iter().position(|heading| across.heads_a_column(heading))?;
+    let labels = match across {
+        Across::Pins => words.iter().position(Word::is_common).map_or(first, |label| label + 1),
+        Across::Commons => first.max(1),
+    };
+    let column = |index: usize| (MARGIN + first + index).saturating_sub(labels);
+    (words.len() == labels + headings.len() - first).then(|| (0..words.len()).map(column).collect())
+}
+
+pub fn read(lines: &[String], across: Across, tab: usize) -> Result<Grid, MappingError> {
+    let mut grid = Grid { is_drawn: true, is_lined_up: true, ..Grid::default() };
+    let rows = || (0_u32..).zip(lines).filter(|(_, line)| !is_rule(line)).map(|(row, line)| (row, words(line, tab)));
+    let Some((_, first)) = rows().find(|(_, words)| across.is_heading(words)) else { return Ok(grid) };
+    let mut current = headings(first, across);
+    let mut last_heading = None;
+    for (row, mut words) in rows() {
+        let is_heading = across.is_heading(&words);
+        if is_heading {
+            words = headings(words, across);
+            // A second numbering, right under the first, shares its columns.
+            if across == Across::Commons || last_heading != row.checked_sub(1) || row == 0 {
+                current = headings(self::words(&lines[row as usize], tab), across);
+            }
+            last_heading = Some(row);
+        } else if !across.is_row(&words) && !words.iter().any(|word| looks_like_a_stroke(&word.text)) {
+            continue;
+        }
+        let (positions, is_sure) = by_position(&words, &current, across);
+        let counted = by_count(&words, &current, across);
+        // A row that is pushed aside as a whole leaves a column empty and spills over at an end.
+        let spills = |counted: &Vec<usize>| {
+            counted.iter().zip(&positions).any(|(&counted, &seen)| {
+                let is_data = counted >= MARGIN && across.heads_a_column(&current[counted - MARGIN]);
+                is_data && !(MARGIN..MARGIN + current.len()).contains(&seen)
+            })
+        };
+        let columns = match counted {
+            Some(counted) if !is_sure || spills(&counted) => counted,
+            _ => {
+                grid.ragged.extend((!is_sure && !is_heading).then_some(row));
+                positions
+            }
+        };
+        let placed: Vec<_> = columns.into_iter().zip(words).collect();
+        for cell in placed.chunk_by(|(one, _), (other, _)| one == other) {
+            let texts: Vec<&str> = cell.iter().map(|(_, word)| word.text.as_str()).collect();
+            grid.put((row, cell[0].0 as u32), &texts.join(" "))?;
+        }
+    }
+    Ok(grid)
+}

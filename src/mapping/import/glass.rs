@@ -1,0 +1,238 @@
+//! Puts a table's names together as fields and icons.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::choices::{Choices, FieldRange};
+use super::guesses::letter_questions;
+use super::icons::icon_names;
+use super::lettering::{Lettering, Meaning, renamed};
+use super::names::{Digit, is_main_stroke, plain};
+use super::pin_table::{Crossing, PinTable, cell_problems};
+use super::questions::{Question, Topic};
+use super::wiring::Wiring;
+use crate::mapping::draft::Draft;
+use crate::mapping::error::MappingError;
+use crate::panel::MAX_CELLS;
+use crate::text::Strokes;
+use crate::words::{list, quoted, ranges, way_out};
+
+/// More than four of the largest chips drive.
+const MAX_SEGMENTS: usize = 2000;
+
+/// How far a table gets with the choices so far.
+pub enum Attempt {
+    Done(Box<Glass>),
+    Open(Vec<Question>),
+}
+
+/// A table, understood.
+pub struct Glass {
+    pub draft: Draft,
+    pub(super) wiring: Wiring,
+    /// Each field's digits, from the left.
+    pub(super) fields: Vec<(String, Vec<Digit>)>,
+    /// Each icon's name in the table, and in the config.
+    pub(super) icons: Vec<(String, String)>,
+    pub(super) assumptions: Vec<&'static str>,
+}
+
+/// The crossings, by what they mean.
+#[derive(Default)]
+struct Sorted<'a> {
+    digits: BTreeMap<Digit, Vec<(Strokes, &'a Crossing)>>,
+    /// By their names after `--rename`.
+    icons: BTreeMap<&'a str, Vec<&'a Crossing>>,
+    unknown: BTreeMap<String, &'a Crossing>,
+    questions: Vec<Question>,
+}
+
+fn rename_question(crossing: &Crossing, why: &str, guess: String) -> Question {
+    let text = crossing.problem(why);
+    Question { topic: Topic::Rename, text, subject: crossing.name.replace(',', "/"), guess }
+}
+
+fn sort<'a>(crossings: &'a [Crossing], lettering: &Lettering, choices: &'a Choices) -> Sorted<'a> {
+    let mut sorted = Sorted::default();
+    for crossing in crossings {
+        let new_name = renamed(choices, &crossing.name);
+        match lettering.meaning(&crossing.name) {
+            Meaning::Strokes(digit, strokes) => sorted.digits.entry(digit).or_default().push((strokes, crossing)),
+            Meaning::Unknown(letter) => _ = sorted.unknown.entry(letter).or_insert(crossing),
+            Meaning::Tangle if new_name.is_none() => {
+                let why =
+                    "it ties strokes of two digits, or a stroke and an icon, which a config cannot hold; what is it?";
+                let guess = format!("tied-{}-{}", crossing.pin, crossing.common);
+                sorted.questions.push(rename_question(crossing, why, guess));
+            }
+            Meaning::Icon | Meaning::Tangle => {
+                let twins = sorted.icons.entry(new_name.unwrap_or(&crossing.name)).or_default();
+                if let [other] = twins[..]
+                    && new_name.is_none()
+                {
+                    let why = format!("{} has the same name; if both are one icon, what is it called?", other.place);
+                    let guess = icon_names(&[crossing.name.as_str()].into(), BTreeSet::new()).into_values().collect();
+                    sorted.questions.push(rename_question(crossing, &why, guess));
+                }
+                twins.push(crossing);
+            }
+        }
+    }
+    sorted
+}
+
+fn check_options(crossings: &[Crossing], lettering: &Lettering, choices: &Choices) -> Result<(), MappingError> {
+    let names = || crossings.iter().map(|crossing| crossing.name.as_str());
+    let nothing = |option: String, way_out: String| Err(MappingError::MatchesNothing { option, way_out });
+    if let Some((old, new)) = choices.rename.iter().find(|(old, _)| names().all(|name| plain(name) != plain(old))) {
+        return nothing(format!("--rename {old}={new}"), way_out(old, names()));
+    }
+    if let Some((letter, _)) = choices.strokes.iter().find(|(letter, _)| !lettering.uses_letter(letter, crossings)) {
+        return nothing(format!("--strokes {letter}"), "no digit has that letter, so remove it".into());
+    }
+    let is_reversed = |name: &str| {
+        name.len() > 1
+            && name.get(..1).is_some_and(|first| is_main_stroke(&first.to_uppercase()))
+            && name[1..].parse::<u16>().is_ok()
+    };
+    if choices.stroke_first && !names().any(is_reversed) {
+        return nothing("--stroke-first".into(), "no name is like A1, so remove it".into());
+    }
+    Ok(())
+}
+
+/// Without `--field`, each series of digits is a field.
+fn fields(digits: &BTreeSet<&Digit>, given: &[FieldRange]) -> Result<Vec<(String, Vec<Digit>)>, MappingError> {
+    let series: BTreeSet<&str> = digits.iter().map(|digit| digit.series.as_str()).collect();
+    if given.is_empty() {
+        let name = |own: &str| if series.len() == 1 || own.is_empty() { "main".to_owned() } else { own.to_lowercase() };
+        let of_series =
+            |own: &str| digits.iter().filter(|digit| digit.series == own).map(|&digit| digit.clone()).collect();
+        return Ok(series.iter().map(|own| (name(own), of_series(own))).collect());
+    }
+    let mut fields: Vec<(String, Vec<Digit>)> = Vec::new();
+    for field in given {
+        let own = if series.len() == 1 { series.first().copied().unwrap_or_default() } else { &field.series };
+        let wanted: Vec<Digit> = field.digits.iter().map(|&number| Digit { series: own.to_owned(), number }).collect();
+        if !wanted.iter().any(|digit| digits.contains(digit)) {
+            let way_out = format!("its digits are {}", list(digits));
+            return Err(MappingError::MatchesNothing { option: format!("--field {}", field.name), way_out });
+        }
+        let repeats = |(name, others): &(String, Vec<Digit>)| {
+            *name == field.name || others.iter().any(|digit| wanted.contains(digit))
+        };
+        if fields.iter().any(repeats) || wanted.iter().collect::<BTreeSet<_>>().len() < wanted.len() {
+            return Err(MappingError::BadOption(format!(
+                "--field {} repeats a name or a digit; give each once",
+                field.name
+            )));
+        }
+        fields.push((field.name.clone(), wanted));
+    }
+    Ok(fields)
+}
+
+fn homeless_question(digits: &BTreeSet<&Digit>, fields: &[(String, Vec<Digit>)]) -> Option<Question> {
+    let homeless: Vec<&&Digit> =
+        digits.iter().filter(|digit| fields.iter().all(|(_, own)| !own.contains(digit))).collect();
+    let series = &homeless.first()?.series;
+    let numbers = homeless.iter().filter(|digit| digit.series == *series).take(MAX_CELLS).map(|digit| digit.number);
+    let subject = format!("{series}{}", ranges(numbers));
+    let text = format!("no field has the digits {subject}; what is theirs called?");
+    Some(Question { topic: Topic::Field, text, subject, guess: format!("field{}", fields.len() + 1) })
+}
+
+fn find_clashes(crossings: &[Crossing], sorted: &Sorted, wiring: &Wiring) -> Vec<String> {
+    let mut problems = Vec::new();
+    let mut segments = BTreeMap::new();
+    for crossing in crossings {
+        let Some(segment) = wiring.segment(crossing) else { continue };
+        if let Some(other) = segments.insert(segment.clone(), &crossing.place) {
+            problems.push(crossing.problem(format!("it and {other} are both on {segment}; check the pin numbers")));
+        }
+    }
+    for (digit, strokes) in &sorted.digits {
+        for (index, (own, crossing)) in strokes.iter().enumerate() {
+            if let Some((twice, other)) = strokes[..index].iter().find(|(given, _)| given.overlaps(*own)) {
+                let why = format!("{} is stroke {} of digit {digit} too; correct one", other.place, *twice & *own);
+                problems.push(crossing.problem(why));
+            }
+        }
+    }
+    problems
+}
+
+/// One of many names that each hold a number and a lone letter from A to G.
+fn unread_stroke<'a>(names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let letter = |name: &str| {
+        let has_number = name.contains(|c: char| c.is_ascii_digit());
+        let mut words =
+            name.split(|c: char| !c.is_alphabetic()).map(str::to_uppercase).filter(|word| is_main_stroke(word));
+        words.next_back().filter(|_| has_number)
+    };
+    let by_letter: BTreeMap<String, &str> = names.filter_map(|name| Some((letter(name)?, name))).collect();
+    by_letter.values().next().copied().filter(|_| by_letter.len() >= 5)
+}
+
+pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingError> {
+    let crossings = &table.crossings;
+    if crossings.len() > MAX_SEGMENTS {
+        return Err(MappingError::TooLarge("more than 2000 segments"));
+    }
+    let lettering = Lettering::new(crossings, choices);
+    check_options(crossings, &lettering, choices)?;
+    let (wiring, pin_question) = Wiring::new(crossings, choices)?;
+    let sorted = sort(crossings, &lettering, choices);
+    let problems = find_clashes(crossings, &sorted, &wiring);
+    if !problems.is_empty() {
+        return Err(cell_problems(problems));
+    }
+    if let Some(name) = unread_stroke(sorted.icons.keys().copied()).filter(|_| sorted.digits.is_empty()) {
+        return Err(MappingError::NoField(name.to_owned()));
+    }
+    let digits = sorted.digits.keys().collect();
+    let fields = fields(&digits, &choices.field)?;
+    if let Some((name, _)) = fields.iter().find(|(_, digits)| digits.len() > MAX_CELLS) {
+        return Err(MappingError::BadOption(format!(
+            "{} has more than {MAX_CELLS} digits; split it with --field",
+            quoted(name)
+        )));
+    }
+    let mut questions = letter_questions(&lettering, choices, &sorted.unknown);
+    questions.extend(sorted.questions.iter().cloned().chain(pin_question).chain(homeless_question(&digits, &fields)));
+    if !questions.is_empty() {
+        return Ok(Attempt::Open(questions));
+    }
+
+    let mut draft = Draft::default();
+    for (field, digits) in &fields {
+        for (cell, digit) in (1..).zip(digits) {
+            for (strokes, crossing) in sorted.digits.get(digit).into_iter().flatten() {
+                draft.add_stroke(field, cell, *strokes, wiring.segment(crossing).unwrap_or_default());
+            }
+        }
+    }
+    let names =
+        icon_names(&sorted.icons.keys().copied().collect(), fields.iter().map(|(name, _)| name.clone()).collect());
+    let mut icons = Vec::new();
+    for (name, crossings) in &sorted.icons {
+        draft
+            .icons
+            .insert(names[name].clone(), crossings.iter().filter_map(|crossing| wiring.segment(crossing)).collect());
+        icons.push((crossings[0].name.clone(), names[name].clone()));
+    }
+    let assumptions = [
+        (lettering.is_stroke_first, "A1 is taken as stroke a of digit 1."),
+        (
+            lettering.uses_ours && choices.strokes.is_empty(),
+            "H to M are taken row by row: h i j above, k l m below. --strokes changes that.",
+        ),
+        (
+            names.contains_key("P1")
+                && lettering.uses_letter("P", crossings)
+                && choices.strokes.iter().all(|(letter, _)| letter != "P"),
+            "P1 is taken as an icon. If it is a point, add --strokes P=dp.",
+        ),
+    ];
+    let assumptions = assumptions.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect();
+    Ok(Attempt::Done(Box::new(Glass { draft, wiring, fields, icons, assumptions })))
+}

@@ -1,0 +1,31 @@
+//! A vendor's pin table becomes config: bytes, grids of text, crossings of pins and commons, names, and a draft.
+
+mod aligned;
+mod choices;
+mod glass;
+mod grid;
+mod guesses;
+mod headings;
+mod icons;
+mod lettering;
+mod names;
+mod numbering;
+mod pin_table;
+mod questions;
+mod ruled;
+mod search;
+mod sources;
+mod summary;
+mod view;
+mod wiring;
+mod workbook;
+
+pub use choices::Choices;
+pub use glass::{Attempt, assemble};
+pub use pin_table::PinTable;
+pub use questions::Question;
+pub use search::find_table;
+pub use summary::summary;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,10 @@
+//! Asks a person what each segment lights, and what each key is called.
+
+mod answers;
+mod progress;
+mod session;
+mod view;
+
+pub use progress::Progress;
+pub use session::{Ending, Session};
+pub use view::rows;

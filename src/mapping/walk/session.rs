@@ -1,0 +1,374 @@
+//! What each keystroke means. It does no I/O. An `Err` is what to tell the person.
+
+use crossterm::event::KeyCode;
+
+use super::answers::{Answers, showing};
+use super::progress::{Answer, Progress, Step};
+use crate::panel::{MAX_CELLS, Panel, check_name};
+use crate::text::{Family, Strokes};
+use crate::words::Keyword;
+
+const MAX_TYPED: usize = 70;
+
+/// How a walk ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ending {
+    Paused,
+    Finished,
+}
+
+/// The parts of a walk, in their order.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stage {
+    /// Everything is lit.
+    Count,
+    Segments,
+    Keys,
+    /// Every cell shows this digit.
+    Check(u8),
+    Confirm,
+}
+
+/// What the typed line is for.
+#[derive(Clone, PartialEq)]
+pub enum Prompt {
+    /// A cell number and a stroke, taken as soon as it is whole.
+    Stroke,
+    Tied,
+    Field,
+    Icon,
+    Bar,
+    Correction,
+    Key {
+        place: String,
+    },
+}
+
+/// A walk in progress.
+pub struct Session {
+    pub answers: Answers,
+    pub cell: usize,
+    pub prompt: Prompt,
+    pub typed: String,
+    pub complaint: Option<String>,
+    /// Where it is, unless a segment is waiting for an answer.
+    stage: Stage,
+    /// A stroke that another segment has. Typed twice, it moves here.
+    disputed: Option<(usize, Strokes)>,
+}
+
+impl Session {
+    pub fn new(panel: Panel, progress: Progress) -> Self {
+        let answers = Answers::new(panel, progress);
+        let cell_of =
+            |(_, answer): (_, &Answer)| if let Answer::Stroke { cell, .. } = answer { Some(*cell) } else { None };
+        let cell = answers.progress.answers().rev().find_map(cell_of).unwrap_or(1);
+        let is_fresh = answers.progress.steps.is_empty() && answers.progress.counted_cells.is_none();
+        let stage = if is_fresh { Stage::Count } else { Stage::Keys };
+        Self { answers, cell, prompt: Prompt::Stroke, typed: String::new(), complaint: None, stage, disputed: None }
+    }
+
+    pub fn stage(&self) -> Stage {
+        match self.stage {
+            Stage::Count => Stage::Count,
+            _ if self.answers.current().is_some() => Stage::Segments,
+            Stage::Keys if self.reads_keys() => Stage::Keys,
+            _ if self.answers.fields().is_empty() && self.stage != Stage::Confirm => Stage::Confirm,
+            Stage::Keys | Stage::Segments => Stage::Check(0),
+            stage => stage,
+        }
+    }
+
+    pub fn reads_keys(&self) -> bool {
+        self.answers.panel.chips.iter().any(|chip| chip.reads_keys)
+    }
+
+    /// The segments to light now.
+    pub fn lit(&self) -> Vec<String> {
+        let answers = &self.answers;
+        let configured = answers.panel.mapped_segments().map(|segment| answers.panel.places().pin_name(segment));
+        match self.stage() {
+            Stage::Count => answers.segments.iter().cloned().chain(configured).collect(),
+            Stage::Segments => answers.current().into_iter().cloned().collect(),
+            Stage::Keys | Stage::Confirm => answers.progress.mapped().cloned().collect(),
+            Stage::Check(digit) => {
+                let mut lit = Vec::new();
+                for wiring in answers.fields().values() {
+                    for (cell, (_, strokes)) in wiring.iter().zip(showing(digit, wiring)) {
+                        lit.extend(
+                            cell.iter().filter(|(own, _)| strokes.contains(*own)).map(|(_, segment)| segment.clone()),
+                        );
+                    }
+                }
+                lit
+            }
+        }
+    }
+
+    pub fn key(&mut self, key: KeyCode) -> Option<Ending> {
+        self.complaint = None;
+        let is_idle = self.prompt == Prompt::Stroke && self.typed.is_empty();
+        let result = match (key, self.stage()) {
+            (KeyCode::Char('q') | KeyCode::Esc, _) if is_idle => return Some(Ending::Paused),
+            (KeyCode::Char('y' | 'Y'), Stage::Confirm) if is_idle => return Some(Ending::Finished),
+            (KeyCode::Backspace | KeyCode::Left, _) if is_idle => self.go_back(),
+            (KeyCode::Esc, _) => self.ask(Prompt::Stroke),
+            (KeyCode::Backspace, _) if self.typed.is_empty() => self.ask(Prompt::Stroke),
+            (KeyCode::Backspace, _) => Ok(_ = self.typed.pop()),
+            (_, Stage::Count) => self.count_key(key),
+            (KeyCode::Char('/'), _) if is_idle => self.ask(Prompt::Correction),
+            (_, Stage::Segments) if self.prompt == Prompt::Stroke => self.stroke_key(key),
+            (KeyCode::Enter | KeyCode::Char(' ') | KeyCode::Right, stage) if is_idle => self.go_on(stage),
+            _ if is_idle => Ok(()),
+            (KeyCode::Enter, _) => self.submit(),
+            (KeyCode::Char(typed), _) if self.typed.len() < MAX_TYPED && !typed.is_control() => self.append(typed),
+            _ => Ok(()),
+        };
+        self.complaint = result.err();
+        None
+    }
+
+    pub fn key_found(&mut self, place: String) {
+        if self.prompt != Prompt::Stroke || self.stage() != Stage::Keys {
+            return;
+        }
+        self.complaint = self.answers.key_at(&place).map(|name| format!("{place} is already the key {name}"));
+        if self.complaint.is_none() {
+            self.prompt = Prompt::Key { place };
+        }
+    }
+
+    fn count_key(&mut self, key: KeyCode) -> Result<(), String> {
+        match key {
+            KeyCode::Char(digit @ '0'..='9') if self.typed.len() < 3 => self.append(digit),
+            KeyCode::Enter => {
+                self.answers.progress.counted_cells = self.typed.parse().ok();
+                self.stage = Stage::Keys;
+                self.ask(Prompt::Stroke)
+            }
+            _ => Err("type the number of cells and Enter, or only Enter".into()),
+        }
+    }
+
+    fn go_on(&mut self, from: Stage) -> Result<(), String> {
+        self.stage = match from {
+            Stage::Check(9) => Stage::Confirm,
+            Stage::Check(digit) => Stage::Check(digit + 1),
+            Stage::Confirm => return Err("type y to write the config, or q to stop for now".into()),
+            _ => Stage::Check(0),
+        };
+        Ok(())
+    }
+
+    /// Takes back one answer, named by its segment, its cell and stroke, or its name.
+    fn correct(&mut self, typed: &str) -> Result<(), String> {
+        let progress = &mut self.answers.progress;
+        let (field, stroke) = typed.split_once(' ').unwrap_or((&progress.field, typed));
+        let (field, letters) = (field.to_owned(), stroke.trim_start_matches(|c: char| c.is_ascii_digit()));
+        let cell = stroke[..stroke.len() - letters.len()].parse::<usize>().ok();
+        let wanted = Strokes::parse(&spaced(letters)).unwrap_or_default();
+        let is_it = |segment: &String, answer: &Answer| {
+            segment.eq_ignore_ascii_case(typed)
+                || match answer {
+                    Answer::Stroke { field: own, cell: number, strokes } => {
+                        *own == field
+                            && Some(*number) == cell
+                            && Strokes::parse(strokes).is_ok_and(|own| own.overlaps(wanted))
+                    }
+                    Answer::Icon(name) | Answer::Bar { name, .. } => name == typed,
+                    Answer::Nothing => false,
+                }
+        };
+        let found =
+            progress.answers().find(|(segment, answer)| is_it(segment, answer)).map(|(_, answer)| answer.clone());
+        if let Some(Answer::Stroke { field, cell, .. }) = found {
+            self.cell = cell;
+            progress.field = field;
+        }
+        let keys = progress.keys.len();
+        progress.keys.retain(|(name, _)| name != typed);
+        if progress.keys.len() < keys {
+            self.stage = Stage::Keys;
+        } else if !progress.forget(is_it) {
+            return Err("no answer is called that; type a segment (S7.2), a stroke (3a, or title 3a) or a name".into());
+        }
+        self.ask(Prompt::Stroke)
+    }
+
+    fn append(&mut self, typed: char) -> Result<(), String> {
+        self.typed.push(typed);
+        Ok(())
+    }
+
+    fn ask(&mut self, prompt: Prompt) -> Result<(), String> {
+        (self.prompt, self.typed) = (prompt, String::new());
+        Ok(())
+    }
+
+    fn go_back(&mut self) -> Result<(), String> {
+        let has_fields = !self.answers.fields().is_empty();
+        let earlier = match self.stage() {
+            Stage::Confirm if has_fields => Some(Stage::Check(9)),
+            Stage::Check(digit @ 1..) => Some(Stage::Check(digit - 1)),
+            Stage::Confirm | Stage::Check(_) if self.reads_keys() => Some(Stage::Keys),
+            Stage::Keys if self.answers.progress.keys.pop().is_some() => Some(Stage::Keys),
+            Stage::Segments if self.answers.progress.steps.is_empty() => Some(Stage::Count),
+            _ => None,
+        };
+        if let Some(earlier) = earlier {
+            self.stage = earlier;
+            return Ok(());
+        }
+        if let Answer::Stroke { field, cell, .. } =
+            self.answers.progress.steps.pop().ok_or("this is the first segment")?.answer
+        {
+            (self.answers.progress.field, self.cell) = (field, cell);
+        }
+        Ok(())
+    }
+
+    fn answer(&mut self, answer: Answer, count: usize) -> Result<(), String> {
+        self.answers
+            .progress
+            .steps
+            .push(Step { segments: self.answers.remaining().take(count).cloned().collect(), answer });
+        self.ask(Prompt::Stroke)
+    }
+
+    fn stroke_key(&mut self, key: KeyCode) -> Result<(), String> {
+        let pin = |segment: &String| segment.rsplit_once('.').map(|(pin, _)| pin.to_owned());
+        let half_typed = self.typed.chars().last().filter(char::is_ascii_alphabetic);
+        match (key, half_typed) {
+            (KeyCode::Char(half @ ('1' | '2')), Some(letter)) => self.answer_strokes(&format!("{letter}{half}")),
+            (KeyCode::Char(again), Some(letter)) if again.eq_ignore_ascii_case(&letter) => {
+                self.answer_strokes(&letter.to_string())
+            }
+            (_, Some(letter)) => Err(format!("type 1 for the left half, 2 for the right, or {letter} again for both")),
+            (KeyCode::Char(digit @ '0'..='9'), _) if self.typed.len() < 2 => self.append(digit),
+            (KeyCode::Char(' '), _) => self.answer(Answer::Nothing, 1),
+            (KeyCode::Char('x'), _) => self.answer(
+                Answer::Nothing,
+                self.answers.remaining().take_while(|other| pin(other) == self.answers.current().and_then(pin)).count(),
+            ),
+            (KeyCode::Enter, _) if self.typed.is_empty() => self.answer(Answer::Nothing, usize::MAX),
+            (KeyCode::Tab, _) => self.ask(Prompt::Field),
+            (KeyCode::Char('n'), _) => self.ask(Prompt::Icon),
+            (KeyCode::Char('r'), _) => self.ask(Prompt::Bar),
+            (KeyCode::Char('+'), _) => self.take_cell().and_then(|()| self.ask(Prompt::Tied)),
+            (KeyCode::Char('.' | ','), _) => self.answer_strokes("dp"),
+            (KeyCode::Char(':' | ';'), _) => self.answer_strokes("colon"),
+            (KeyCode::Char(letter @ ('a'..='m' | 'A'..='M')), _) => {
+                match (letter.to_ascii_lowercase(), self.answers.family()) {
+                    (letter @ 'g', Family::Fourteen) | (letter @ ('a' | 'd' | 'g'), Family::Sixteen) => {
+                        self.append(letter)
+                    }
+                    ('h'..='m', Family::Seven) => Err(format!(
+                        "this field has 7 segments; press Tab and type \"{} 14\" to change that",
+                        self.answers.progress.field
+                    )),
+                    (letter, _) => self.answer_strokes(&letter.to_string()),
+                }
+            }
+            _ => Err("that key does nothing here; the list is above".into()),
+        }
+    }
+
+    /// A typed number becomes the current cell, and stays so.
+    fn take_cell(&mut self) -> Result<(), String> {
+        let number = std::mem::take(&mut self.typed).trim_end_matches(char::is_alphabetic).parse().unwrap_or(self.cell);
+        self.cell = Some(number)
+            .filter(|number| (1..=MAX_CELLS).contains(number))
+            .ok_or(format!("cells count from 1 to {MAX_CELLS}"))?;
+        Ok(())
+    }
+
+    fn answer_strokes(&mut self, names: &str) -> Result<(), String> {
+        if self.prompt == Prompt::Stroke {
+            self.take_cell()?;
+        }
+        let (strokes, field) =
+            (Strokes::parse(names).map_err(|error| error.to_string())?, self.answers.progress.field.clone());
+        self.answers.check_free(&field, "field")?;
+        if strokes.is_empty() {
+            return Err("name a stroke".into());
+        }
+        // An answer that is taken back may be for an earlier segment than the lit one.
+        let (cell, lit) = (self.cell, self.answers.current().cloned());
+        if self.disputed.take() == Some((cell, strokes)) {
+            self.answers.progress.forget(|_, answer| {
+                matches!(answer, Answer::Stroke { field: own, cell: number, strokes: other }
+                    if *own == field && *number == cell && Strokes::parse(other).is_ok_and(|other| other.overlaps(strokes)))
+            });
+        }
+        let twice = self.answers.strokes_of(cell) & strokes;
+        if !twice.is_empty() {
+            self.disputed = Some((cell, strokes));
+            return Err(format!(
+                "cell {cell} already has {twice}; type the right cell's number first, or the same again if the earlier \
+                 answer was wrong"
+            ));
+        }
+        let answer = Answer::Stroke { field, cell, strokes: strokes.to_string() };
+        self.answers.progress.steps.push(Step { segments: lit.into_iter().collect(), answer });
+        self.ask(Prompt::Stroke)
+    }
+
+    fn submit(&mut self) -> Result<(), String> {
+        let typed = self.typed.trim().to_owned();
+        let (name, number) =
+            typed.split_once(' ').map_or((&*typed, None), |(name, number)| (name, Some(number.trim())));
+        let or_place = |place: &str| {
+            if typed.is_empty() { place.to_lowercase().replace(['.', ':'], "-") } else { typed.replace(' ', "-") }
+        };
+        match self.prompt.clone() {
+            Prompt::Tied if typed.is_empty() => Err("type the strokes that lit together, as in bc".into()),
+            Prompt::Stroke | Prompt::Tied => self.answer_strokes(&spaced(&typed)),
+            Prompt::Correction => self.correct(&typed),
+            Prompt::Field => {
+                self.answers.check_free(name, "field")?;
+                self.answers.progress.families.extend(
+                    number
+                        .map(Family::from_word)
+                        .transpose()
+                        .map_err(|error| error.to_string())?
+                        .map(|family| (name.to_owned(), family)),
+                );
+                (self.answers.progress.field, self.cell) = (name.to_owned(), 1);
+                self.ask(Prompt::Stroke)
+            }
+            Prompt::Icon => {
+                let name = or_place(self.answers.current().map_or("", String::as_str));
+                self.answers.check_free(&name, "icon")?;
+                self.answer(Answer::Icon(name), 1)
+            }
+            Prompt::Bar => {
+                let given = number.and_then(|number| Some((name.to_owned(), number.parse().ok()?)));
+                let (name, step) = given
+                    .or(self.answers.next_bar_step().filter(|_| typed.is_empty()))
+                    .ok_or("type a name and a step, as in: signal 1")?;
+                self.answers.check_free(&name, "bar")?;
+                self.answer(Answer::Bar { name, step }, 1)
+            }
+            Prompt::Key { place } => {
+                let name = or_place(&place);
+                check_name(&name).map_err(|error| error.to_string())?;
+                if self.answers.has_key(&name) {
+                    return Err(format!("another key is called {name}; choose another name"));
+                }
+                self.answers.progress.keys.push((name, place));
+                self.ask(Prompt::Stroke)
+            }
+        }
+    }
+}
+
+/// `g1g2.` becomes `g1 g2 dp`.
+fn spaced(typed: &str) -> String {
+    let name = |c: char| match c {
+        '.' => " dp".to_owned(),
+        ':' => " colon".to_owned(),
+        '1' | '2' => c.to_string(),
+        _ => format!(" {c}"),
+    };
+    typed.replace("dp", ".").chars().map(name).collect()
+}

@@ -1,0 +1,106 @@
+//! Reads a whole config.
+
+use std::collections::{BTreeMap, HashMap};
+use std::error::Error;
+
+use super::chips::ChipFiles;
+use super::element::{Element, ElementId, Kind};
+use super::error::Problem;
+use super::keys::Keys;
+use super::lights::Lights;
+use super::lookup::{Panel, Source};
+use super::places::Places;
+use super::reader::{Node, Reader};
+use super::{behaviour, chips, glass, keys, lights, screen, wiring};
+
+const TOP_LEVEL_KEYS: [&str; 13] = [
+    "refresh-ms",
+    "blink-ms",
+    "chip",
+    "field",
+    "icon",
+    "bar",
+    "light",
+    "key",
+    "knob",
+    "keypad",
+    "power",
+    "start",
+    "stop",
+];
+
+impl Source {
+    pub fn parse(&self) -> Result<Panel, Vec<Problem>> {
+        Panel::parse(&self.config, &mut |name| self.chip_files.get(name).cloned().ok_or("it was not found".into()))
+    }
+}
+
+impl Panel {
+    /// Reports every problem that it can find, in the order of the file.
+    pub fn parse(text: &str, chip_files: &mut ChipFiles) -> Result<Self, Vec<Problem>> {
+        let mut source = Source { config: text.to_owned(), chip_files: BTreeMap::new() };
+        let mut remembering = |name: &str| -> Result<String, Box<dyn Error>> {
+            let text = chip_files(name)?;
+            source.chip_files.insert(name.to_owned(), text.clone());
+            Ok(text)
+        };
+        let (panel, warnings) = Reader::read(text, |root| Self::read(root, &mut remembering))?;
+        Ok(Self { source, warnings, ..panel })
+    }
+
+    fn read(root: Node, chip_files: &mut ChipFiles) -> Option<Self> {
+        let root = root.table(&TOP_LEVEL_KEYS)?;
+        let refresh = root.optional_period("refresh-ms", 2000);
+        let blink = root.period("blink-ms", 1000);
+        let key_timing = behaviour::read_key_timing(root.get("keypad"));
+        let chip_list = root.require("chip", "add a [[chip]] table with a model")?;
+        let (tables, mut chips) = chips::read(chip_list, chip_files)?;
+        // Lights and keys take pins, so they come before the glass.
+        let Lights { lights, lamps } = lights::read(&root, &mut chips);
+        let Keys { keys, inputs } = keys::read(&root, &mut chips);
+        let mut lines = wiring::check(&tables, &mut chips, &keys);
+        for (node, input) in &inputs {
+            for line in &input.lines {
+                lines.claim(*node, line, &format!("the {} {}", input.noun(), input.name));
+            }
+        }
+        for (node, lamp) in &lamps {
+            lines.claim(*node, &lamp.line, &format!("the light {}", node.key));
+        }
+        let mut named = glass::read(&root, Places(&chips));
+        named.extend(lights.into_iter().map(|(node, light)| (node, Kind::Light(light))));
+
+        let mut panel = Self {
+            power: behaviour::read_power(root.get("power"), &keys, &root),
+            refresh,
+            blink,
+            key_timing,
+            chips,
+            keys,
+            inputs: inputs.into_iter().map(|(_, input)| input).collect(),
+            lamps: lamps.into_iter().map(|(_, lamp)| lamp).collect(),
+            elements: Vec::new(),
+            names: HashMap::new(),
+            start: Vec::new(),
+            stop: Vec::new(),
+            source: Source::default(),
+            warnings: Vec::new(),
+        };
+        for (node, kind) in named {
+            panel.add(node, kind);
+        }
+        panel.start = screen::read(&root, "start", &panel);
+        panel.stop = screen::read(&root, "stop", &panel);
+        Some(panel)
+    }
+
+    fn add(&mut self, node: Node, kind: Kind) {
+        let name = node.name().to_owned();
+        if let Some(&twin) = self.names.get(&name) {
+            return node
+                .report(format!("names are unique, so rename this or the {} of this name", self[twin].kind.noun()));
+        }
+        self.names.insert(name.clone(), ElementId(self.elements.len()));
+        self.elements.push(Element { name, kind });
+    }
+}

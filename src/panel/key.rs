@@ -1,0 +1,34 @@
+//! A named key.
+
+use super::reader::Node;
+use crate::chip::{ChipId, KeyPosition};
+use crate::key_codes::KeyCode;
+use crate::words::quoted;
+
+/// A key's place in the panel's list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct KeyId(pub usize);
+
+/// A key that has a name.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Key {
+    pub name: String,
+    /// Where it is in a chip's matrix. A button on a line, and a knob's key, are in none.
+    pub place: Option<(ChipId, KeyPosition)>,
+    pub code: Option<KeyCode>,
+}
+
+impl Key {
+    pub fn position_on(&self, chip: ChipId) -> Option<KeyPosition> {
+        self.place.filter(|(own, _)| *own == chip).map(|(_, position)| position)
+    }
+}
+
+pub fn read_code(node: Node) -> Option<KeyCode> {
+    let Some(name) = node.as_str() else {
+        return node.integer(1..=KeyCode::LAST.0.into()).map(|code| KeyCode(code as u16));
+    };
+    KeyCode::named(name).or_else(|| {
+        node.fail(format!("{} is not in linux/input-event-codes.h; use a name such as KEY_VOLUMEUP", quoted(name)))
+    })
+}

@@ -1,0 +1,108 @@
+//! A checked panel, and how to find things in it.
+
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::behaviour::{KeyTiming, PowerPolicy};
+use super::content::Content;
+use super::element::{Element, ElementId};
+use super::error::Problem;
+use super::inputs::Input;
+use super::key::{Key, KeyId};
+use super::lights::Lamp;
+use super::places::{Places, Segment};
+use super::refusal::{Reason, Refusal};
+use crate::chip::{Chip, ChipId};
+use crate::words::{quoted, way_out};
+
+/// What `[start]` or `[stop]` shows.
+pub type Screen = Vec<(ElementId, Rc<Content>)>;
+
+/// A config in which no problem was found.
+#[derive(Debug)]
+pub struct Panel {
+    pub chips: Vec<Chip>,
+    pub elements: Vec<Element>,
+    pub keys: Vec<Key>,
+    pub inputs: Vec<Input>,
+    pub lamps: Vec<Lamp>,
+    pub refresh: Option<Duration>,
+    pub blink: Duration,
+    pub key_timing: KeyTiming,
+    pub power: PowerPolicy,
+    pub start: Screen,
+    pub stop: Screen,
+    pub source: Source,
+    pub warnings: Vec<Problem>,
+    pub(super) names: HashMap<String, ElementId>,
+}
+
+/// The texts that a panel was made from.
+#[derive(Clone, Debug, Default)]
+pub struct Source {
+    pub config: String,
+    pub chip_files: BTreeMap<String, String>,
+}
+
+impl Panel {
+    pub fn named(&self, name: &str) -> Option<ElementId> {
+        self.names.get(name).copied()
+    }
+
+    pub fn find(&self, name: &str) -> Result<ElementId, Refusal> {
+        self.named(name).ok_or_else(|| self.unknown("field, icon, bar or light", name, |_| true))
+    }
+
+    /// Finds an element that must be a "field", an "icon", a "bar" or a "light".
+    pub fn find_kind(&self, name: &str, noun: &str) -> Result<ElementId, Refusal> {
+        let found = self.named(name).filter(|&id| self[id].kind.noun() == noun);
+        found.ok_or_else(|| self.unknown(noun, name, |element| element.kind.noun() == noun))
+    }
+
+    fn unknown(&self, noun: &str, name: &str, fits: impl Fn(&Element) -> bool) -> Refusal {
+        let known = self.elements.iter().filter(|element| fits(element)).map(|element| element.name.as_str());
+        Reason::UnknownName.because(format!("there is no {noun} {}; {}", quoted(name), way_out(name, known)))
+    }
+
+    pub fn element_ids(&self) -> impl Iterator<Item = ElementId> + use<> {
+        (0..self.elements.len()).map(ElementId)
+    }
+
+    /// Those that belong to a field, an icon or a bar.
+    pub fn mapped_segments(&self) -> impl Iterator<Item = Segment> {
+        self.elements.iter().flat_map(|element| element.kind.segments())
+    }
+
+    pub fn chip_ids(&self) -> impl Iterator<Item = ChipId> + use<> {
+        (0..self.chips.len()).map(ChipId)
+    }
+
+    pub fn places(&self) -> Places<'_> {
+        Places(&self.chips)
+    }
+}
+
+impl std::ops::Index<ElementId> for Panel {
+    type Output = Element;
+
+    fn index(&self, id: ElementId) -> &Element {
+        &self.elements[id.0]
+    }
+}
+
+impl std::ops::Index<ChipId> for Panel {
+    type Output = Chip;
+
+    fn index(&self, id: ChipId) -> &Chip {
+        &self.chips[id.0]
+    }
+}
+
+impl std::ops::Index<KeyId> for Panel {
+    type Output = Key;
+
+    fn index(&self, id: KeyId) -> &Key {
+        &self.keys[id.0]
+    }
+}

@@ -1,0 +1,73 @@
+//! What a test or a client can do to the simulated board.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::bench::{Bench, Injected};
+use crate::chip::{ChipId, Image, KeyPosition, Level, LineName};
+use crate::hal::Clock;
+use crate::panel::{Input, Panel};
+
+/// A handle on the simulated board. Clones share it.
+#[derive(Clone)]
+pub struct Simulator(pub(super) Rc<RefCell<Bench>>);
+
+impl Simulator {
+    pub fn new(panel: &Panel, clock: Clock, seed: u64) -> Self {
+        let simulator = Self(Rc::new(RefCell::new(Bench::new(clock, seed))));
+        simulator.refit(panel);
+        simulator
+    }
+
+    /// Chips of the same model on the same wires keep their state. Others are new, and just powered on.
+    pub fn refit(&self, panel: &Panel) {
+        self.0.borrow_mut().refit(panel);
+    }
+
+    pub fn set_key(&self, chip: ChipId, key: KeyPosition, down: bool) {
+        self.0.borrow_mut().set_key(chip, key, down);
+    }
+
+    /// Moves a button's contact.
+    pub fn throw(&self, line: &LineName, level: Level) {
+        self.0.borrow_mut().throw(line, level);
+    }
+
+    /// Clockwise if positive, at a hundred clicks a second. False if that would take over a minute.
+    pub fn turn(&self, knob: &Input, clicks: i32) -> bool {
+        self.0.borrow_mut().turn(knob, clicks)
+    }
+
+    /// What an output was last set to.
+    pub fn level(&self, line: &LineName) -> Level {
+        Level::high_if(self.0.borrow().is_high(line))
+    }
+
+    pub fn power_cycle(&self) {
+        self.0.borrow_mut().power_cycle();
+    }
+
+    /// The fault starts after this many more device calls.
+    pub fn inject(&self, fault: Injected, after_calls: u64) {
+        self.0.borrow_mut().inject(fault, after_calls);
+    }
+
+    /// What a chip holds. `None` while INHb keeps it dark.
+    pub fn image(&self, chip: ChipId) -> Option<Image> {
+        self.0.borrow().image(chip)
+    }
+
+    pub fn violations(&self) -> Vec<String> {
+        self.0.borrow().violations.clone()
+    }
+
+    /// The transfers and line accesses so far. On Linux each is one kernel call.
+    pub fn calls(&self) -> u64 {
+        self.0.borrow().calls
+    }
+
+    #[cfg(test)]
+    pub fn any_sce_is_high(&self) -> bool {
+        self.0.borrow().any_sce_is_high()
+    }
+}

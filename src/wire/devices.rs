@@ -1,0 +1,113 @@
+//! The open devices, by what they really are: chips may share them, and a reload takes them over.
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use crate::chip::{Hertz, Level, LineName};
+use crate::hal::{Board, Fault, InputLine, OutputLine, Spi, Watch};
+
+/// No chip has this address, so it is safe to clock out while SCE is low.
+pub const IDLE_BYTE: u8 = 0;
+
+pub type Shared<T> = Rc<RefCell<Box<T>>>;
+
+/// What an output is for. A line is taken over only in the same role.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Sce,
+    Inhb,
+    /// With the level at which it is off.
+    Lamp(Level),
+}
+
+#[derive(Default)]
+pub struct Devices {
+    buses: Vec<(PathBuf, Shared<dyn Spi>)>,
+    outputs: Vec<((LineName, Role), Shared<OutputLine>)>,
+    inputs: Vec<((LineName, Watch), Shared<dyn InputLine>)>,
+}
+
+fn find<K: PartialEq, T: ?Sized>(pool: &[(K, Shared<T>)], key: &K) -> Option<Shared<T>> {
+    pool.iter().find(|(known, _)| known == key).map(|(_, device)| Rc::clone(device))
+}
+
+fn get<K: PartialEq, T: ?Sized>(
+    pool: &mut Vec<(K, Shared<T>)>,
+    old: &[(K, Shared<T>)],
+    key: K,
+    open: impl FnOnce() -> Result<Box<T>, Fault>,
+) -> Result<Shared<T>, Fault> {
+    if let Some(device) = find(pool, &key) {
+        return Ok(device);
+    }
+    let device = match find(old, &key) {
+        Some(device) => device,
+        None => Rc::new(RefCell::new(open()?)),
+    };
+    pool.push((key, Rc::clone(&device)));
+    Ok(device)
+}
+
+impl Devices {
+    pub fn bus(&mut self, board: &dyn Board, old: &Self, path: &Path, clock: Hertz) -> Result<Shared<dyn Spi>, Fault> {
+        get(&mut self.buses, &old.buses, path.to_owned(), || {
+            let mut spi = board.spi(path)?;
+            // The Pi's controllers settle the clock's resting level only when a transfer starts.
+            spi.set_clock(clock);
+            spi.write(&[IDLE_BYTE])?;
+            Ok(spi)
+        })
+    }
+
+    pub fn output(
+        &mut self,
+        board: &dyn Board,
+        old: &Self,
+        line: &LineName,
+        role: Role,
+    ) -> Result<Shared<OutputLine>, Fault> {
+        let first = if let Role::Lamp(off) = role { off } else { Level::Low };
+        get(&mut self.outputs, &old.outputs, (board.identify(line)?, role), || board.output(line, first))
+    }
+
+    pub fn input(
+        &mut self,
+        board: &dyn Board,
+        old: &Self,
+        line: &LineName,
+        watch: Watch,
+    ) -> Result<Shared<dyn InputLine>, Fault> {
+        get(&mut self.inputs, &old.inputs, (board.identify(line)?, watch), || board.input(line, watch))
+    }
+
+    /// Whether this line is held, but not as an output in this role.
+    pub fn blocks_output(&self, line: &LineName, role: Role) -> bool {
+        self.holds(line) && find(&self.outputs, &(line.clone(), role)).is_none()
+    }
+
+    pub fn blocks_input(&self, line: &LineName, watch: Watch) -> bool {
+        self.holds(line) && find(&self.inputs, &(line.clone(), watch)).is_none()
+    }
+
+    fn holds(&self, line: &LineName) -> bool {
+        self.outputs.iter().any(|((held, _), _)| held == line) || self.inputs.iter().any(|((held, _), _)| held == line)
+    }
+
+    pub fn raise_inhb(&self) -> Result<(), Fault> {
+        for (_, line) in self.outputs.iter().filter(|((_, role), _)| *role == Role::Inhb) {
+            line.borrow_mut().set_high()?;
+        }
+        Ok(())
+    }
+
+    /// Turns off every INHb and lamp, but for those that `successor` has taken over.
+    pub fn turn_off(&self, successor: &Self) {
+        for (key, line) in self.outputs.iter().filter(|((_, role), _)| *role != Role::Sce) {
+            if find(&successor.outputs, key).is_none() {
+                // They are being given up, and the other lines matter whether or not this one works.
+                _ = line.borrow_mut().set_state((key.1 == Role::Lamp(Level::High)).into());
+            }
+        }
+    }
+}

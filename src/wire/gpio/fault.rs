@@ -1,0 +1,22 @@
+//! The words for what goes wrong with a line.
+
+use std::fmt::Display;
+
+use crate::chip::LineName;
+use crate::hal::Fault;
+use crate::words::quoted;
+
+pub fn fault(name: &LineName, why: impl Display) -> Fault {
+    Fault::new(format!("GPIO line {name}: {why}"))
+}
+
+pub fn busy(name: &LineName, holder: &str) -> Fault {
+    fault(name, format!("busy, held by {}; stop that program or overlay, or use another line", quoted(holder)))
+}
+
+pub fn refused(name: &LineName, error: impl Display) -> Fault {
+    fault(
+        name,
+        format!("{error}; if it is an SPI pin such as MISO, wire the signal to a free GPIO as well and name that"),
+    )
+}

@@ -1,0 +1,10 @@
+//! GPIO lines, through whichever of the kernel's two interfaces there is.
+
+mod edges;
+mod fault;
+mod find;
+mod request;
+mod v1;
+mod v2;
+
+pub use request::{identify, inspect_line, request_input, request_output};

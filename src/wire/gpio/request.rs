@@ -1,0 +1,74 @@
+//! Requests lines: through version 1 of the kernel's interface where it has that, and through version 2 elsewhere.
+
+use std::path::PathBuf;
+
+use super::edges::WatchedLine;
+use super::fault::{busy, refused};
+use super::find::{Found, find};
+use super::v1::{self, V1Output};
+use super::v2::{self, V2Output};
+use crate::chip::{Level, LineName};
+use crate::hal::{Fault, InputLine, OutputLine, Watch};
+
+const CONSUMER: &str = "segmentd";
+
+/// What `doctor` can tell of a line.
+pub struct LineStatus {
+    pub node: PathBuf,
+    /// A segmentd holds the line.
+    pub ours: bool,
+    pub level: Option<Level>,
+}
+
+fn find_free(name: &LineName) -> Result<Found, Fault> {
+    let line = find(name)?;
+    match &line.holder {
+        Some(holder) => Err(busy(name, holder)),
+        None => Ok(line),
+    }
+}
+
+pub fn identify(name: &LineName) -> Result<LineName, Fault> {
+    let line = find(name)?;
+    Ok(LineName::OnChip(line.node.display().to_string(), line.offset))
+}
+
+pub fn request_output(name: &LineName, first: Level) -> Result<Box<OutputLine>, Fault> {
+    let line = find_free(name)?;
+    Ok(match &line.v1 {
+        Some(handle) => Box::new(V1Output::request(handle, name, first, CONSUMER)?),
+        None => Box::new(V2Output::request(&line, first, CONSUMER)?),
+    })
+}
+
+pub fn request_input(name: &LineName, watch: Watch) -> Result<Box<dyn InputLine>, Fault> {
+    input(&find_free(name)?, watch, CONSUMER)
+}
+
+fn input(line: &Found, watch: Watch, consumer: &str) -> Result<Box<dyn InputLine>, Fault> {
+    let name = &line.name;
+    // Version 1 queues 16 edges, and a contact can bounce more often during one display write.
+    let tries_v2 = line.v1.is_none() || watch != Watch::Falls;
+    let by_v2 = tries_v2.then(|| v2::input(line, watch, consumer));
+    match (by_v2, &line.v1) {
+        (Some(Ok(request)), _) => Ok(Box::new(WatchedLine::new(request, name)?)),
+        (_, Some(handle)) => {
+            let events = v1::input(handle, watch, consumer).map_err(|error| refused(name, error))?;
+            Ok(Box::new(WatchedLine::new(events, name)?))
+        }
+        (by_v2, None) => {
+            Err(refused(name, by_v2.and_then(Result::err).map(|error| error.to_string()).unwrap_or_default()))
+        }
+    }
+}
+
+/// Drives nothing. With `sample`, a free line is read as an input.
+pub fn inspect_line(name: &LineName, sample: Option<Watch>) -> Result<LineStatus, Fault> {
+    let line = find(name)?;
+    let level = match (&line.holder, sample) {
+        (Some(holder), _) if holder != CONSUMER => return Err(busy(name, holder)),
+        (None, Some(watch)) => Some(Level::high_if(input(&line, watch, "segmentctl")?.is_high()?)),
+        _ => None,
+    };
+    Ok(LineStatus { ours: line.holder.is_some(), node: line.node, level })
+}

@@ -1,0 +1,78 @@
+//! Version 2 of the kernel's GPIO interface, through gpiocdev.
+
+use std::io;
+
+use embedded_hal::digital::{ErrorType, OutputPin};
+use gpiocdev::Request;
+use gpiocdev::line::{Bias, EdgeDetection, EdgeKind, Value};
+use gpiocdev::request::Builder;
+
+use super::edges::{EdgeSource, edge_time};
+use super::fault::{fault, refused};
+use super::find::Found;
+use crate::chip::{Edge, Level, LineName, Pull};
+use crate::hal::{Fault, Watch};
+
+fn builder(line: &Found, consumer: &str) -> Builder {
+    let mut builder = Request::builder();
+    builder.on_chip(&line.node).with_line(line.offset).with_consumer(consumer);
+    builder
+}
+
+pub fn input(line: &Found, watch: Watch, consumer: &str) -> Result<Request, gpiocdev::Error> {
+    let mut builder = builder(line, consumer);
+    builder.as_input();
+    let Watch::BothEdges(pull) = watch else {
+        return builder.with_edge_detection(EdgeDetection::FallingEdge).request();
+    };
+    let bias = match pull {
+        Pull::Up => Bias::PullUp,
+        Pull::Down => Bias::PullDown,
+        Pull::None => Bias::Disabled,
+    };
+    builder.with_edge_detection(EdgeDetection::BothEdges).with_bias(bias);
+    builder.with_kernel_event_buffer_size(Request::QUEUE as u32).request()
+}
+
+impl EdgeSource for Request {
+    const QUEUE: usize = 1024;
+
+    fn is_high(&self) -> io::Result<bool> {
+        Ok(self.lone_value().map_err(io::Error::other)? == Value::Active)
+    }
+
+    fn next_edge(&mut self) -> io::Result<Option<Edge>> {
+        if !self.has_edge_event().map_err(io::Error::other)? {
+            return Ok(None);
+        }
+        let event = self.read_edge_event().map_err(io::Error::other)?;
+        Ok(Some(Edge { at: edge_time(event.timestamp_ns), level: Level::high_if(event.kind == EdgeKind::Rising) }))
+    }
+}
+
+pub struct V2Output {
+    request: Request,
+    name: LineName,
+}
+
+impl V2Output {
+    pub fn request(line: &Found, first: Level, consumer: &str) -> Result<Self, Fault> {
+        let value = if first == Level::High { Value::Active } else { Value::Inactive };
+        let request = builder(line, consumer).as_output(value).request().map_err(|error| refused(&line.name, error))?;
+        Ok(Self { request, name: line.name.clone() })
+    }
+}
+
+impl ErrorType for V2Output {
+    type Error = Fault;
+}
+
+impl OutputPin for V2Output {
+    fn set_low(&mut self) -> Result<(), Fault> {
+        self.request.set_lone_value(Value::Inactive).map_err(|error| fault(&self.name, error))
+    }
+
+    fn set_high(&mut self) -> Result<(), Fault> {
+        self.request.set_lone_value(Value::Active).map_err(|error| fault(&self.name, error))
+    }
+}

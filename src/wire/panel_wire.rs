@@ -1,0 +1,133 @@
+//! All of a panel's wires: its chips, buttons, knobs and lamps.
+
+use std::cell::Cell;
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use super::devices::{Devices, Role, Shared};
+use super::protocol::Link;
+use crate::chip::{ChipId, Edge, Level, LineName};
+use crate::hal::{Board, Fault, InputLine, OutputLine, Watch};
+use crate::moment::{Moment, earliest};
+use crate::panel::Panel;
+
+const SETTLE_BEFORE_INHB: Duration = Duration::from_micros(10);
+
+struct LampLine {
+    line: Shared<OutputLine>,
+    active: Level,
+    /// `None` until it is first set, as it may have been taken over.
+    is_on: Cell<Option<bool>>,
+}
+
+/// A panel's open devices, in the order of its lists.
+pub struct Wire {
+    links: Vec<Link>,
+    inputs: Vec<Vec<Shared<dyn InputLine>>>,
+    lamps: Vec<LampLine>,
+    devices: Devices,
+}
+
+fn outputs(panel: &Panel) -> impl Iterator<Item = (&LineName, Role)> {
+    let lamps = panel.lamps.iter().map(|lamp| (&lamp.line, Role::Lamp(lamp.active.opposite())));
+    let inhbs = panel.chips.iter().filter_map(|chip| Some((chip.wiring.inhb.as_ref()?, Role::Inhb)));
+    lamps.chain(inhbs).chain(panel.chips.iter().map(|chip| (&chip.wiring.sce, Role::Sce)))
+}
+
+fn inputs(panel: &Panel) -> impl Iterator<Item = (&LineName, Watch)> {
+    let sdos = panel.chips.iter().filter_map(|chip| Some((chip.wiring.sdo.as_ref()?, Watch::Falls)));
+    let contacts =
+        panel.inputs.iter().flat_map(|input| input.lines.iter().map(|line| (line, Watch::BothEdges(input.pull))));
+    sdos.chain(contacts)
+}
+
+impl Wire {
+    /// New outputs start off. Those of `old` are taken over as they are, so that a lit panel stays lit.
+    pub fn open(board: &dyn Board, panel: &Panel, old: Option<&Self>) -> Result<Self, Fault> {
+        let none = Devices::default();
+        let old = old.map_or(&none, |old| &old.devices);
+        let mut wire = Self { links: Vec::new(), inputs: Vec::new(), lamps: Vec::new(), devices: Devices::default() };
+        let devices = &mut wire.devices;
+        // Every SCE is low before any clock moves.
+        for (line, role) in outputs(panel) {
+            devices.output(board, old, line, role)?;
+        }
+        for chip in &panel.chips {
+            let wiring = &chip.wiring;
+            wire.links.push(Link {
+                spi: devices.bus(board, old, &wiring.spi, chip.write_clock)?,
+                sce: devices.output(board, old, &wiring.sce, Role::Sce)?,
+                sdo: wiring.sdo.as_ref().map(|line| devices.input(board, old, line, Watch::Falls)).transpose()?,
+                write_clock: chip.write_clock,
+            });
+        }
+        for input in &panel.inputs {
+            let lines = input.lines.iter().map(|line| devices.input(board, old, line, Watch::BothEdges(input.pull)));
+            wire.inputs.push(lines.collect::<Result<_, _>>()?);
+        }
+        for lamp in &panel.lamps {
+            let line = devices.output(board, old, &lamp.line, Role::Lamp(lamp.active.opposite()))?;
+            wire.lamps.push(LampLine { line, active: lamp.active, is_on: Cell::new(None) });
+        }
+        Ok(wire)
+    }
+
+    /// Whether `panel` wants one of these lines in another role, so that this wire must be closed first.
+    pub fn is_in_the_way_of(&self, board: &dyn Board, panel: &Panel) -> Result<bool, Fault> {
+        let mut is_in_the_way = false;
+        for (line, role) in outputs(panel) {
+            is_in_the_way |= self.devices.blocks_output(&board.identify(line)?, role);
+        }
+        for (line, watch) in inputs(panel) {
+            is_in_the_way |= self.devices.blocks_input(&board.identify(line)?, watch);
+        }
+        Ok(is_in_the_way)
+    }
+
+    pub fn link(&self, chip: ChipId) -> &Link {
+        &self.links[chip.0]
+    }
+
+    /// Raises INHb. Every chip must have all its frames by now.
+    pub fn reveal(&self, board: &dyn Board) -> Result<(), Fault> {
+        board.wait(SETTLE_BEFORE_INHB);
+        self.devices.raise_inhb()
+    }
+
+    /// Lowers every INHb and puts every lamp out, but for those that `successor` has taken over.
+    pub fn darken(&self, successor: Option<&Self>) {
+        let none = Devices::default();
+        self.devices.turn_off(successor.map_or(&none, |wire| &wire.devices));
+    }
+
+    pub fn set_lamps(&self, wanted: &[bool]) -> Result<(), Fault> {
+        for (lamp, &on) in self.lamps.iter().zip(wanted) {
+            if lamp.is_on.replace(Some(on)) != Some(on) {
+                lamp.line.borrow_mut().set_state((on == (lamp.active == Level::High)).into())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The queued edges of a button or a knob, each with the index of its line.
+    pub fn take_edges(&self, input: usize) -> Result<Vec<(usize, Edge)>, Fault> {
+        let mut edges = Vec::new();
+        for (index, line) in self.inputs[input].iter().enumerate() {
+            edges.extend(line.borrow_mut().take_edges()?.into_iter().map(|edge| (index, edge)));
+        }
+        Ok(edges)
+    }
+
+    pub fn levels(&self, input: usize) -> Result<Vec<Level>, Fault> {
+        self.inputs[input].iter().map(|line| line.borrow_mut().is_high().map(Level::high_if)).collect()
+    }
+
+    pub fn poll_edge(&self, input: usize, context: &mut Context) -> Poll<()> {
+        let is_ready = self.inputs[input].iter().any(|line| line.borrow_mut().poll_edge(context).is_ready());
+        if is_ready { Poll::Ready(()) } else { Poll::Pending }
+    }
+
+    pub fn next_edge(&self, input: usize) -> Option<Moment> {
+        earliest(self.inputs[input].iter().map(|line| line.borrow().next_edge()))
+    }
+}
