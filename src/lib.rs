@@ -17,6 +17,7 @@ mod names;
 mod panel;
 #[cfg(test)]
 mod samples;
+mod screens;
 mod service;
 mod sim;
 mod text;

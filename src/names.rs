@@ -7,3 +7,4 @@ pub const DEFAULT_CONFIG: &str = "/etc/segmentd/segmentd.toml";
 pub const SERVICE_USER: &str = "segmentd";
 /// Set to 1, it does for `--session`.
 pub const SESSION_VARIABLE: &str = "SEGMENTD_SESSION";
+pub const DEFAULT_SCREENS: &str = "/etc/segmentd/screens.toml";

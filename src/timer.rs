@@ -3,6 +3,7 @@
 use std::io;
 use std::os::fd::OwnedFd;
 use std::task::{Context, Poll};
+use std::time::Duration;
 
 use rustix::time::{Itimerspec, TimerfdClockId, TimerfdFlags, TimerfdTimerFlags, Timespec};
 use tokio::io::Interest;
@@ -10,30 +11,48 @@ use tokio::io::unix::AsyncFd;
 
 use crate::moment::Moment;
 
-/// Fires at a moment of the monotonic clock.
+/// Fires at a reading of its clock.
 pub struct Timer {
     fd: AsyncFd<OwnedFd>,
-    armed: Option<Moment>,
+    armed: Option<Duration>,
 }
 
 impl Timer {
-    #[expect(deprecated, reason = "its successor is unsafe, and this descriptor is owned and never swapped")]
     pub fn new() -> io::Result<Self> {
-        let fd =
-            rustix::time::timerfd_create(TimerfdClockId::Monotonic, TimerfdFlags::NONBLOCK | TimerfdFlags::CLOEXEC)?;
+        Self::on(TimerfdClockId::Monotonic)
+    }
+
+    pub fn on_wall_clock() -> io::Result<Self> {
+        Self::on(TimerfdClockId::Realtime)
+    }
+
+    #[expect(deprecated, reason = "its successor is unsafe, and this descriptor is owned and never swapped")]
+    fn on(clock: TimerfdClockId) -> io::Result<Self> {
+        let fd = rustix::time::timerfd_create(clock, TimerfdFlags::NONBLOCK | TimerfdFlags::CLOEXEC)?;
         Ok(Self { fd: AsyncFd::with_interest(fd, Interest::READABLE)?, armed: None })
     }
 
     pub fn arm(&mut self, deadline: Option<Moment>) -> io::Result<()> {
-        if deadline != self.armed {
-            // A time of zero disarms it.
-            let micros = deadline.map_or(0, |deadline| deadline.micros().max(1));
-            let it_value = Timespec { tv_sec: (micros / 1_000_000) as _, tv_nsec: (micros % 1_000_000 * 1000) as _ };
-            let setting = Itimerspec { it_interval: Timespec::default(), it_value };
-            rustix::time::timerfd_settime(&self.fd, TimerfdTimerFlags::ABSTIME, &setting)?;
-            self.armed = deadline;
+        self.set(deadline.map(|deadline| Duration::from_micros(deadline.micros().max(1))), TimerfdTimerFlags::ABSTIME)
+    }
+
+    /// For a timer on the wall clock. It also fires when someone sets that clock.
+    pub fn arm_for_time_of_day(&mut self, since_1970: Option<Duration>) -> io::Result<()> {
+        self.set(since_1970, TimerfdTimerFlags::ABSTIME | TimerfdTimerFlags::CANCEL_ON_SET)
+    }
+
+    fn set(&mut self, reading: Option<Duration>, flags: TimerfdTimerFlags) -> io::Result<()> {
+        if std::mem::replace(&mut self.armed, reading) == reading {
+            return Ok(());
         }
-        Ok(())
+        // A time of zero disarms it.
+        let it_value = Timespec::try_from(reading.unwrap_or_default()).map_err(io::Error::other)?;
+        match rustix::time::timerfd_settime(&self.fd, flags, &Itimerspec { it_interval: Timespec::default(), it_value })
+        {
+            // This only tells that the clock was set. The timer is armed all the same.
+            Ok(_) | Err(rustix::io::Errno::CANCELED) => Ok(()),
+            Err(error) => Err(error.into()),
+        }
     }
 
     pub fn poll(&mut self, context: &mut Context) -> Poll<()> {

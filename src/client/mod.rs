@@ -9,5 +9,5 @@ mod signals;
 pub use connection::{Client, Running};
 pub use error::ClientError;
 pub use proxies::LayerFacts;
-pub use sheet::{Layer, Sheet, readings};
+pub use sheet::{Layer, readings};
 pub use signals::KeySignal;

@@ -1,4 +1,4 @@
-//! Key signals, in the order that they were sent.
+//! A sheet's signals, in the order that they were sent.
 
 use futures_util::StreamExt;
 use futures_util::stream::LocalBoxStream;
@@ -25,6 +25,12 @@ impl KeySignal {
 }
 
 impl Sheet {
+    /// The names of the fields whose scrolls end a pass.
+    pub async fn finished_scrolls(&self) -> Result<LocalBoxStream<'static, String>, ClientError> {
+        let signals = self.display.receive_scroll_finished().await?;
+        Ok(signals.filter_map(|signal| std::future::ready(signal.args().ok().map(|args| args.field))).boxed_local())
+    }
+
     /// From the daemon alone, whichever run of it that is. Keep reading them, or replies wait behind them.
     pub async fn key_signals(&self) -> Result<LocalBoxStream<'static, KeySignal>, ClientError> {
         let signals = self.keypad.inner().receive_all_signals().await?;

@@ -2,7 +2,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use super::report::{Failure, Format, Outcome, bad_input, note};
-use crate::draw::terminal::stroke_map;
+use crate::draw::stroke_map;
 use crate::files::{read_bytes, read_standard_input};
 use crate::mapping::MappingError;
 use crate::mapping::import::{Attempt, Choices, PinTable, Question, assemble, find_table, summary};

@@ -18,6 +18,7 @@ mod number;
 mod power;
 mod press;
 mod reload;
+mod screens;
 mod screenshot;
 mod status;
 mod text;
@@ -72,6 +73,7 @@ enum Command {
     Contrast(contrast::Args),
     Keys(keys::Args),
     Press(press::Args),
+    Screens(screens::Args),
     Status(status::Args),
     Reload(reload::Args),
     Watch(watch::Args),
@@ -114,7 +116,8 @@ async fn run(Cli { session, command }: Cli) -> Outcome {
         Command::Walk(args) => args.run(&client.await?).await,
         Command::Doctor(args) => args.run(session).await,
         Command::Demo(args) => args.run().await,
-        Command::Check(args) => args.run(),
+        Command::Screens(args) => args.run(session).await,
+        Command::Check(args) => args.run(session).await,
         Command::Chip(args) => args.run(),
         Command::Decode(args) => args.run(),
         Command::Import(args) => args.run(),

@@ -9,7 +9,7 @@ use crossterm::{cursor, execute, queue};
 use futures_util::StreamExt;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
-use crate::draw::terminal::{Row, Size, Tone};
+use crate::draw::{Row, Size, Tone};
 
 /// What the user did.
 pub enum Input {
@@ -24,17 +24,26 @@ pub struct Terminal {
     events: EventStream,
     terminate: Signal,
     shown: Vec<Row>,
+    has_blocks: bool,
 }
 
 pub fn is_interactive() -> bool {
     io::stdin().is_terminal() && io::stdout().is_terminal()
 }
 
+/// The Linux console's font has few block characters, and a locale that is not UTF-8 has none.
+pub fn has_blocks() -> bool {
+    let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
+    let is_simple = variable("TERM").is_some_and(|term| term == "linux" || term == "dumb" || term.starts_with("vt"));
+    let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable);
+    !is_simple && locale.is_none_or(|locale| locale.to_lowercase().replace('-', "").contains("utf8"))
+}
+
 impl Terminal {
-    pub fn open() -> io::Result<Self> {
+    pub fn open(has_blocks: bool) -> io::Result<Self> {
         let terminate = signal(SignalKind::terminate())?;
         terminal::enable_raw_mode()?;
-        let screen = Self { events: EventStream::new(), terminate, shown: Vec::new() };
+        let screen = Self { events: EventStream::new(), terminate, shown: Vec::new(), has_blocks };
         execute!(io::stdout(), EnterAlternateScreen, cursor::Hide, terminal::DisableLineWrap, Clear(ClearType::All))?;
         Ok(screen)
     }
@@ -42,14 +51,19 @@ impl Terminal {
     pub fn size(&self) -> Size {
         let color = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         match terminal::size() {
-            Ok((columns @ 1.., rows @ 1..)) => Size { columns: columns.into(), rows: rows.into(), color },
-            _ => Size { color, ..Size::PLAIN },
+            Ok((columns @ 1.., rows @ 1..)) => {
+                Size { columns: columns.into(), rows: rows.into(), color, has_blocks: self.has_blocks }
+            }
+            _ => Size { color, has_blocks: self.has_blocks, ..Size::USUAL },
         }
     }
 
     /// Sends only the rows that differ, which keeps it light over ssh.
     pub fn show(&mut self, mut rows: Vec<Row>) -> io::Result<()> {
         let size = self.size();
+        if !self.has_blocks {
+            rows = rows.into_iter().map(Row::in_ascii).collect();
+        }
         rows.resize(size.rows, Row::default());
         let mut output = Vec::new();
         for (index, row) in rows.iter().enumerate().filter(|&(index, row)| self.shown.get(index) != Some(row)) {

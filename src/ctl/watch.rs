@@ -6,10 +6,9 @@ use tokio::time::{Instant, MissedTickBehavior};
 
 use super::report::Outcome;
 use super::report::say;
-use super::terminal::{Input, Terminal, is_interactive};
+use super::terminal::{Input, Terminal, has_blocks, is_interactive};
 use crate::client::Client;
-use crate::draw::Scene;
-use crate::draw::terminal::{self, Size};
+use crate::draw::{Row, Scene, Size, Tone, terminal};
 
 const FRAME: Duration = Duration::from_millis(40);
 /// A terminal reports no release, so each keystroke is a press of at least this long.
@@ -22,16 +21,36 @@ Without a terminal it prints the panel once.
 
 Example:
   ssh -t pi segmentctl watch")]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    style: Style,
+}
 
-impl Args {
-    pub async fn run(self, client: &Client) -> Outcome {
-        if is_interactive() { live(client, "").await } else { print(client).await }
+#[derive(clap::Args, Clone, Copy)]
+pub struct Style {
+    /// Draw with ASCII only
+    #[arg(long)]
+    plain: bool,
+}
+
+impl Style {
+    fn has_blocks(self) -> bool {
+        !self.plain && has_blocks()
     }
 }
 
-pub async fn print(client: &Client) -> Outcome {
-    let rows = terminal::panel(&Scene::fetch(client).await?, &[], Size { rows: usize::MAX, ..Size::PLAIN });
+impl Args {
+    pub async fn run(self, client: &Client) -> Outcome {
+        if is_interactive() { live(client, self.style, "").await } else { print(client, self.style).await }
+    }
+}
+
+pub async fn print(client: &Client, style: Style) -> Outcome {
+    let rows = terminal::panel(
+        &Scene::fetch(client).await?,
+        &[],
+        Size { rows: usize::MAX, has_blocks: style.has_blocks(), ..Size::USUAL },
+    );
     say(&rows.iter().map(|row| row.plain() + "\n").collect::<String>())
 }
 
@@ -71,20 +90,25 @@ impl Fingers {
 }
 
 /// `note` goes on the bottom line.
-pub async fn live(client: &Client, note: &str) -> Outcome {
+pub async fn live(client: &Client, style: Style, note: &str) -> Outcome {
     let mut scene = Scene::fetch(client).await?;
-    let (mut screen, mut fingers) = (Terminal::open()?, Fingers::default());
+    let (mut screen, mut fingers) = (Terminal::open(style.has_blocks())?, Fingers::default());
     let mut frames = tokio::time::interval(FRAME);
     frames.set_missed_tick_behavior(MissedTickBehavior::Skip);
+    let mut drawn = None;
     loop {
         let (letters, size) = (shortcuts(&scene), screen.size());
-        let mut rows = terminal::panel(&scene, &letters, Size { rows: size.rows.saturating_sub(1), ..size });
-        let help = if letters.is_empty() { "q quits" } else { "a letter presses its key · space holds it · q quits" };
-        rows.push(terminal::Row::of(format!(" {help}{note}"), terminal::Tone::Label));
-        screen.show(rows)?;
+        let view = Some((scene.picture.clone(), size));
+        if std::mem::replace(&mut drawn, view.clone()) != view {
+            let mut rows = terminal::panel(&scene, &letters, Size { rows: size.rows.saturating_sub(1), ..size });
+            let help =
+                if letters.is_empty() { "q quits" } else { "a letter presses its key · space holds it · q quits" };
+            rows.push(Row::of(format!(" {help}{note}"), Tone::Label));
+            screen.show(rows)?;
+        }
         let input = tokio::select! {
             input = screen.input() => input,
-            _ = frames.tick() => Input::Resized,
+            _ = frames.tick() => Input::Key(KeyCode::Null),
         };
         match input {
             Input::Quit | Input::Key(KeyCode::Char('q') | KeyCode::Esc) => break,
@@ -103,7 +127,8 @@ pub async fn live(client: &Client, note: &str) -> Outcome {
                     fingers.press(client, key.name.clone(), Some(TAP.max(scan))).await?;
                 }
             }
-            Input::Key(_) | Input::Resized => {}
+            Input::Resized => drawn = None,
+            Input::Key(_) => {}
         }
         fingers.lift(client, |until| until.is_some_and(|until| until <= Instant::now())).await;
         scene.refresh(client).await?;

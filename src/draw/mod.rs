@@ -1,29 +1,18 @@
-//! Draws a panel, in the terminal or as SVG.
+//! A picture becomes SVG or terminal cells.
 
+pub mod drawing;
+mod layout;
+mod line_art;
+mod raster;
+mod row;
 mod scene;
+mod shapes;
 pub mod svg;
 pub mod terminal;
 
+pub use line_art::{stroke_art, stroke_map};
+pub use row::{Row, Size, Tone};
 pub use scene::{Scene, Shape};
-
-/// Splits items of these widths into rows, as words into lines.
-fn flow<T>(items: Vec<T>, width_of: impl Fn(&T) -> usize, gap: usize, room: usize) -> Vec<Vec<T>> {
-    let (mut rows, mut used): (Vec<Vec<T>>, usize) = (Vec::new(), 0);
-    for item in items {
-        let width = width_of(&item);
-        match rows.last_mut().filter(|_| used + gap + width <= room) {
-            Some(row) => {
-                row.push(item);
-                used += gap + width;
-            }
-            None => {
-                rows.push(vec![item]);
-                used = width;
-            }
-        }
-    }
-    rows
-}
 
 #[cfg(test)]
 mod tests;

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::client::{Client, ClientError, Running};
-use crate::panel::{Kind, Panel, Segment};
+use crate::client::{Client, ClientError, Running, readings};
+use crate::panel::{Kind, Panel, Segment, Value};
 use crate::text::{Cell, Strokes};
 
 /// All that is needed to draw a panel.
@@ -14,11 +14,13 @@ pub struct Scene {
 }
 
 /// What is lit and pressed at one moment.
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Picture {
     reloads: Option<u64>,
     pub lit: HashSet<Segment>,
     pub duty_cycles: BTreeMap<String, f64>,
+    /// Each field's whole text, even if it scrolls.
+    pub texts: BTreeMap<String, String>,
     pub pressed: Vec<String>,
     pub power: String,
     pub health: String,
@@ -48,6 +50,7 @@ impl Scene {
     }
 
     pub async fn refresh(&mut self, client: &Client) -> Result<(), ClientError> {
+        let shown = readings(client.monitor.get_shown().await?);
         let outputs = client.monitor.get_picture().await?;
         if self.picture.reloads.is_some_and(|known| known != outputs.reloads) {
             *self = Self::of(client.running().await?);
@@ -56,6 +59,10 @@ impl Scene {
             reloads: Some(outputs.reloads),
             lit: outputs.lit.iter().filter_map(|name| self.panel.places().segment(name).ok()).collect(),
             duty_cycles: outputs.duty_cycles,
+            texts: shown
+                .into_iter()
+                .filter_map(|(name, value)| if let Value::Text(text) = value { Some((name, text)) } else { None })
+                .collect(),
             pressed: outputs.pressed,
             power: outputs.power,
             health: outputs.health,

@@ -1,13 +1,13 @@
-//! A panel as a picture of LCD glass. Each part has `data-name`, and the class `on` or `off`, for tests to query.
+//! A panel as a picture of LCD glass. Each part has an id and the class `on` or `off`, so it is also a drawing.
 
 use std::fmt::Write;
 
-use super::{Scene, Shape, flow};
+use super::layout::flow;
+use super::scene::{Scene, Shape};
+use super::shapes::{DOT_RADIUS, DOT_X, dots, outline};
 use crate::panel::lightness_of_duty;
 use crate::text::{Cell, Family, Strokes};
 
-const WIDTH: f64 = 44.0;
-const HEIGHT: f64 = 80.0;
 pub const CELL_PITCH: usize = 66;
 pub const CELL_HEIGHT: usize = 92;
 const SMALL_HEIGHT: usize = 24;
@@ -21,8 +21,6 @@ const LEAST_ROOM: usize = 680;
 const UNLIT_GLASS: [f64; 3] = [150.0, 160.0, 140.0];
 const LIT_GLASS: [f64; 3] = [205.0, 230.0, 140.0];
 
-type Point = (f64, f64);
-
 struct Part {
     svg: String,
     width: usize,
@@ -32,90 +30,48 @@ pub fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
-fn class(lit: bool) -> &'static str {
+pub fn class(lit: bool) -> &'static str {
     if lit { "on" } else { "off" }
 }
 
-/// A bar with pointed ends, from one corner of the cell's grid to another.
-fn bar((x1, y1): Point, (x2, y2): Point, half: f64) -> Vec<Point> {
-    let length = (x2 - x1).hypot(y2 - y1);
-    let (dx, dy) = ((x2 - x1) / length, (y2 - y1) / length);
-    let at = |along: f64, across: f64| (x1 + dx * along - dy * across, y1 + dy * along + dx * across);
-    let (start, end) = (1.0, length - 1.0);
-    vec![
-        at(start, 0.0),
-        at(start + half, half),
-        at(end - half, half),
-        at(end, 0.0),
-        at(end - half, -half),
-        at(start + half, -half),
-    ]
-}
-
-/// A diagonal, kept inside the quarter between a corner and the centre.
-fn diagonal((x, y): Point, half: f64) -> Vec<Point> {
-    let (dx, dy, inset) = ((WIDTH / 2.0 - x).signum(), (HEIGHT / 2.0 - y).signum(), half + 1.2);
-    let (x1, y1, x2, y2) = (x + dx * inset, y + dy * inset, WIDTH / 2.0 - dx * inset, HEIGHT / 2.0 - dy * inset);
-    let (across, down) = (dx * 3.0, dy * 7.5);
-    vec![(x1, y1), (x1 + across, y1), (x2, y2 - down), (x2, y2), (x2 - across, y2), (x1, y1 + down)]
-}
-
-fn outline(name: &str, half: f64) -> Vec<Point> {
-    let grid = |column: u8, row: u8| (f64::from(column) * WIDTH / 2.0, f64::from(row) * HEIGHT / 2.0);
-    let between = |(c1, r1), (c2, r2)| bar(grid(c1, r1), grid(c2, r2), half);
-    let across = |row| match name.as_bytes().get(1) {
-        Some(b'1') => between((0, row), (1, row)),
-        Some(_) => between((1, row), (2, row)),
-        None => between((0, row), (2, row)),
-    };
-    match name.as_bytes().first() {
-        Some(b'a') => across(0),
-        Some(b'g') => across(1),
-        Some(b'd') => across(2),
-        Some(b'b') => between((2, 0), (2, 1)),
-        Some(b'c') => between((2, 1), (2, 2)),
-        Some(b'e') => between((0, 1), (0, 2)),
-        Some(b'f') => between((0, 0), (0, 1)),
-        Some(b'i') => bar((WIDTH / 2.0, half), grid(1, 1), half),
-        Some(b'l') => bar(grid(1, 1), (WIDTH / 2.0, HEIGHT - half), half),
-        Some(b'h') => diagonal(grid(0, 0), half),
-        Some(b'j') => diagonal(grid(2, 0), half),
-        Some(b'k') => diagonal(grid(0, 2), half),
-        _ => diagonal(grid(2, 2), half),
-    }
-}
-
-pub fn cell(cell: &Cell, lit: Strokes, x: usize, y: usize) -> String {
+/// With a `name`, such as `main.3`, its strokes get ids.
+pub fn cell(cell: &Cell, name: Option<&str>, lit: Strokes, x: usize, y: usize) -> String {
     let half = if cell.family() == Family::Seven { 4.2 } else { 3.2 };
     let mut svg = format!("<g transform=\"translate({} {}) skewX(-5)\">", x + 12, y + 6);
-    for (name, stroke) in cell.segments().iter().flat_map(|segment| segment.parts()) {
-        let attributes = format!("data-stroke=\"{name}\" class=\"{}\"", class(lit.contains(stroke)));
-        let dot = |y: f64| format!("<circle {attributes} cx=\"{}\" cy=\"{y}\" r=\"4\"/>", WIDTH + 11.0);
-        svg += &match stroke {
-            Strokes::DP => dot(HEIGHT),
-            Strokes::COLON => dot(HEIGHT * 0.3) + &dot(HEIGHT * 0.7),
-            _ => {
-                let points: Vec<_> = outline(name, half).iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
+    for (part, stroke) in cell.segments().iter().flat_map(|segment| segment.parts()) {
+        let id = name.map(|name| format!("id=\"{}.{part}\" ", escaped(name))).unwrap_or_default();
+        let attributes = format!("{id}data-stroke=\"{part}\" class=\"{}\"", class(lit.contains(stroke)));
+        let dot = |y: &f64| format!("<circle cx=\"{DOT_X}\" cy=\"{y}\" r=\"{DOT_RADIUS}\"/>");
+        svg += &match dots(stroke) {
+            [] => {
+                let points: Vec<_> = outline(part, half).iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
                 format!("<polygon {attributes} points=\"{}\"/>", points.join(" "))
             }
+            dots => format!("<g {attributes}>{}</g>", dots.iter().map(dot).collect::<String>()),
         };
     }
     svg + "</g>\n"
 }
 
-fn word(name: &str, class: &str) -> Part {
+fn word(name: &str, id: Option<&str>, class: &str) -> Part {
     let text = name.to_uppercase();
     let width = text.chars().count() * LETTER_WIDTH;
-    Part { svg: format!("<text class=\"{class}\" y=\"19\" textLength=\"{width}\">{}</text>", escaped(&text)), width }
+    let id = id.map(|id| format!("id=\"{}\" ", escaped(id))).unwrap_or_default();
+    Part {
+        svg: format!("<text {id}class=\"{class}\" y=\"19\" textLength=\"{width}\">{}</text>", escaped(&text)),
+        width,
+    }
 }
 
 fn bar_graph(name: &str, steps: &[bool]) -> Part {
-    let Part { mut svg, width } = word(name, "label");
+    let Part { mut svg, width } = word(name, None, "label");
     for (index, &lit) in steps.iter().enumerate() {
         let (x, height) = (width + 8 + index * STEP_PITCH, 6 + 16 * (index + 1) / steps.len());
         _ = write!(
             svg,
-            "<rect class=\"{}\" x=\"{x}\" y=\"{}\" width=\"9\" height=\"{height}\"/>",
+            "<rect id=\"{}.{}\" class=\"{}\" x=\"{x}\" y=\"{}\" width=\"9\" height=\"{height}\"/>",
+            escaped(name),
+            index + 1,
             class(lit),
             20 - height as isize
         );
@@ -147,11 +103,12 @@ pub fn panel(scene: &Scene) -> String {
     for (name, shape) in scene.shapes() {
         match shape {
             Shape::Field(cells) => {
-                let svg =
-                    cells.iter().enumerate().map(|(index, (shape, lit))| cell(shape, *lit, index * CELL_PITCH, 0));
+                let svg = cells.iter().enumerate().map(|(index, (shape, lit))| {
+                    cell(shape, Some(&format!("{name}.{}", index + 1)), *lit, index * CELL_PITCH, 0)
+                });
                 fields.push((name.to_owned(), Part { svg: svg.collect(), width: cells.len() * CELL_PITCH }));
             }
-            Shape::Icon(lit) => small.push((name.to_owned(), word(name, class(lit)))),
+            Shape::Icon(lit) => small.push((name.to_owned(), word(name, Some(name), class(lit)))),
             Shape::Bar(steps) => small.push((name.to_owned(), bar_graph(name, &steps))),
             Shape::Light(duty) if backlight.is_none() || name == "backlight" => {
                 backlight = Some(lightness_of_duty(duty))
@@ -159,7 +116,7 @@ pub fn panel(scene: &Scene) -> String {
             Shape::Light(_) => {}
         }
     }
-    small.extend(scene.strays().into_iter().map(|name| (name.clone(), word(&name, "on"))));
+    small.extend(scene.strays().into_iter().map(|name| (name.clone(), word(&name, None, "on"))));
     let room = fields.iter().map(|(_, part)| part.width).fold(LEAST_ROOM, usize::max);
     let (mut body, mut width, mut y) = (String::new(), 0, 0);
     for (parts, height, gap) in [(fields, CELL_HEIGHT, FIELD_GAP), (small, SMALL_HEIGHT, GAP)] {

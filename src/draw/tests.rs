@@ -1,6 +1,5 @@
 use std::path::Path;
 
-use super::terminal::Size;
 use super::*;
 use crate::panel::Source;
 use crate::text::{Cell, Family, Line, Placed, characters};
@@ -15,7 +14,7 @@ fn font_sheet(family: Family) -> String {
         let Ok(Placed::Still(lit)) = line.text(&character.to_string()) else { panic!("{character}") };
         let label = svg::escaped(&character.to_string());
         body += &format!("<text class=\"label\" x=\"{}\" y=\"{}\">{label}</text>", x + 22, y + svg::CELL_HEIGHT + 20);
-        body += &svg::cell(&line.cells[0], lit[0], x, y);
+        body += &svg::cell(&line.cells[0], None, lit[0], x, y);
     }
     svg::document(&body, COLUMNS * svg::CELL_PITCH, characters().count().div_ceil(COLUMNS) * ROW - 16, 0.8)
 }
@@ -35,19 +34,20 @@ fn the_font_pictures_in_the_docs_show_todays_fonts() {
 fn every_example_fits_80_by_24_whole_and_any_size_is_safe() {
     for config in [
         include_str!("../../config/car-radio.toml"),
+        include_str!("../../config/clock-radio.toml"),
         include_str!("../../config/cluster.toml"),
         include_str!("../../config/meter.toml"),
         include_str!("../../config/thermostat.toml"),
     ] {
         let scene = Scene::dark(Source { config: config.into(), ..Source::default() }.parse().unwrap());
-        let rows = terminal::panel(&scene, &[], Size { rows: 23, color: true, ..Size::PLAIN });
-        let text: Vec<_> = rows.iter().map(terminal::Row::plain).collect();
+        let rows = terminal::panel(&scene, &[], Size { rows: 23, color: true, ..Size::USUAL });
+        let text: Vec<_> = rows.iter().map(Row::plain).collect();
         assert!(text.len() <= 23 && text.iter().all(|row| row.chars().count() <= 80), "{text:#?}");
         for element in &scene.panel.elements {
             assert!(text.concat().to_lowercase().contains(&element.name), "{}", element.name);
         }
         for (columns, rows) in [(1, 1), (9, 3), (30, 12)] {
-            assert!(terminal::panel(&scene, &[], Size { columns, rows, color: true }).len() <= rows);
+            assert!(terminal::panel(&scene, &[], Size { columns, rows, color: true, has_blocks: true }).len() <= rows);
         }
     }
 }

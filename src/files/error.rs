@@ -42,6 +42,9 @@ pub enum FileError {
     #[error("{}", .reasons.iter().map(|why| format!("{}: {why}", shown(.path))).collect::<Vec<_>>().join("\n\n"))]
     OnlyForTheSimulator { path: PathBuf, reasons: Vec<String> },
 
+    #[error("{} is a screens file; name its panel's config with --config", shown(.0))]
+    NoPanel(PathBuf),
+
     /// `fix` is a command or a step.
     #[error("the service may not open {}; {fix}", shown(.path))]
     ClosedToTheService { path: PathBuf, fix: String },

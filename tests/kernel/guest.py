@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 CONFIG = Path("/etc/segmentd/segmentd.toml")
+SCREENS = Path("/etc/segmentd/screens.toml")
 PANEL = "io.segmentd1 /io/segmentd1"
 PATIENCE = 60
 
@@ -75,7 +76,7 @@ def wait_until(condition: Callable[[], object]) -> None:
     deadline = time.monotonic() + PATIENCE
     while not condition():
         if time.monotonic() > deadline:
-            raise AssertionError(f"waited in vain\n{run('journalctl -u segmentd -n 12')}")
+            raise AssertionError(f"waited in vain\n{run('journalctl -u segmentd -u segmentd-screens -n 16')}")
         time.sleep(0.2)
 
 
@@ -108,15 +109,19 @@ def journal() -> list[dict[str, str]]:
 class Installed(unittest.TestCase):
     """Each test starts with the package installed, no config, and the service stopped."""
 
+    hidden_gpio_version = 0
+
     def setUp(self) -> None:
         if not Path("/sys/module/testboard").exists():
             run("insmod testboard.ko")
         board("spidev", 1)
+        board("hide", self.hidden_gpio_version)
         if not Path("/usr/bin/segmentd").exists():
             run("dpkg --install segmentd.deb")
             run("id member || (useradd --groups segmentd member && useradd outsider)")
         run("udevadm settle")
-        self.addCleanup(run, f"systemctl stop segmentd; systemctl reset-failed; rm -f {CONFIG}")
+        self.addCleanup(run, "systemctl stop segmentd-screens segmentd; systemctl reset-failed")
+        self.addCleanup(run, f"rm -f {CONFIG} {SCREENS}")
         self.addCleanup(board, "keys", 0)
         wire()
 

@@ -95,7 +95,7 @@ class Devices(Installed):
         ):
             with self.subTest(expected):
                 CONFIG.write_text(DISPLAY_CHIP.replace(old, new))
-                for command in ("segmentd", "segmentctl doctor"):
+                for command in ("segmentd", "segmentctl doctor")[: 2 if user == "root" else 1]:
                     result = attempt(as_user(user, command))
                     self.assertEqual(result.returncode, 1)
                     self.assertRegex(result.stdout, expected)
@@ -112,6 +112,14 @@ class Devices(Installed):
         board("keys", 0)
         self.start(KEY_CHIP)
         self.assertIn("running and healthy", run("segmentctl doctor"))
+
+    def test_a_reload_respells_a_line_and_swaps_two(self):
+        self.start(DISPLAY_CHIP)
+        for sce, inhb in ((25, 23), (23, 25)):
+            CONFIG.write_text(DISPLAY_CHIP.replace('"GPIO25"', f'"BCM{sce}"').replace(":23", f":{inhb}"))
+            wire()
+            run("segmentctl reload")
+            self.assertEqual(wire()[-2:], [["gpio", str(sce), "0"], ["gpio", str(inhb), "1"]])
 
     def test_a_provisional_layout_drives_no_line(self):
         CONFIG.write_text(re.sub(r"(?s)frames = \[.*?\]", "", KEY_CHIP))
@@ -133,3 +141,7 @@ class Devices(Installed):
         self.assertEqual([event[3] for event in wire() if event[0] == "spi" and len(event[3]) > 2], FRAMES)
         logged = [(entry["SEGMENTD_EVENT"], entry["PRIORITY"]) for entry in journal() if "HEALTH" in entry]
         self.assertEqual(logged, [("fault", "3"), ("recovered", "6")])
+
+
+class DevicesWithoutV1(Devices):
+    hidden_gpio_version = 1

@@ -49,7 +49,7 @@ class Service(Installed):
         score = re.search(r"exposure level for \S+ ([\d.]+)", run("systemd-analyze security segmentd"))[1]
         print(f"exposure {score}", end=" ", flush=True)
         self.assertLessEqual(float(score), 2.0)
-        self.assertEqual(run("systemd-analyze verify --man=no segmentd.service"), "")
+        self.assertEqual(run("systemd-analyze verify --man=no segmentd.service segmentd-screens.service"), "")
 
     def test_only_root_and_the_group_change_the_panel_or_hear_its_keys(self):
         self.start(KEY_CHIP)
@@ -58,10 +58,14 @@ class Service(Installed):
             f"busctl set-property {PANEL} io.segmentd1.Device Power s on",
             f"busctl get-property {PANEL} io.segmentd1.Keypad Pressed",
             f"busctl call {PANEL} io.segmentd1.Monitor GetPicture",
+            f"busctl call {PANEL} org.freedesktop.DBus.Peer Ping",
+            f"busctl call {PANEL} org.freedesktop.DBus.Introspectable Introspect",
         ):
             run(as_user("member", command))
             self.assertIn("Access denied", attempt(as_user("outsider", command)).stdout)
         self.assertEqual(attempt(as_user("outsider", "segmentctl keys")).returncode, 4)
+
+        self.assertNotIn("denied", run(as_user("member", "busctl tree io.segmentd1")))
 
         member, outsider = self.hear_signals("member"), self.hear_signals("outsider")
         board("keys", KD25)
@@ -71,6 +75,25 @@ class Service(Installed):
         wait_until(lambda: "test.Later" in outsider.read_text())
         self.assertNotIn("pin-seven", outsider.read_text())
         self.assertNotIn("pin-seven", str(journal()))
+
+        run("systemctl stop segmentd")
+        ping = f"busctl call {PANEL} org.freedesktop.DBus.Peer Ping"
+        self.assertEqual(attempt(as_user("outsider", ping)).returncode, 1)
+        self.assertEqual(unit("ActiveState"), "inactive")
+        self.assertIn(Path("bus").read_text().strip(), run("systemctl show dbus --property ExecStart"))
+
+    def test_doctor_and_clients_judge_the_config_as_the_service_would(self):
+        self.start(DISPLAY_CHIP)
+        self.assertNotIn("FAIL", run(as_user("member", "segmentctl doctor")))
+        run("systemctl stop segmentd")
+        for spoil, fix in (
+            (f"chmod 600 {CONFIG}", "chmod a+r"),
+            (f"chmod 644 {CONFIG}; mv {CONFIG} /root/p.toml; ln -s /root/p.toml {CONFIG}", "the unit hides /root"),
+            (f"rm {CONFIG}; echo 'chip = 1' > {CONFIG}", "segmentd.toml:1"),
+        ):
+            run(spoil)
+            for command in ("segmentctl doctor", "segmentctl clear"):
+                self.assertIn(fix, attempt(command).stdout)
 
     def test_key_names_reach_the_journal_only_when_root_asks(self):
         self.start(KEY_CHIP)

@@ -4,10 +4,16 @@
  * and the key half of a driver chip on them. It shares nothing with the daemon's simulator.
  *
  * Every transfer and output level goes to the kernel's trace buffer. The parameters are the controls:
- *   keys    the four bytes of a key read, first bit on the wire highest; 0 lets go
- *   spidev  whether /dev/spidev0.0 exists
+ *   keys     the four bytes of a key read, first bit on the wire highest; 0 lets go
+ *   spidev   whether /dev/spidev0.0 exists
+ *   contact  "17 0" brings a switch's line to that level, with bounce
+ *   turn     turns the knob on lines 5 and 6 by this many clicks, at 100 a second
+ *   hide     1 or 2 takes that version of the GPIO interface away, as a kernel built without it does; 0 neither
  */
 #include <linux/bitrev.h>
+#include <linux/cdev.h>
+#include <linux/delay.h>
+#include <linux/fs.h>
 #include <linux/gpio/consumer.h>
 #include <linux/gpio/driver.h>
 #include <linux/gpio/machine.h>
@@ -15,8 +21,9 @@
 #include <linux/module.h>
 #include <linux/platform_device.h>
 #include <linux/spi/spi.h>
+#include <uapi/linux/gpio.h>
 
-enum { LINES = 28, CHIP_SELECT = 8, SDO = 24, SCE = 25 };
+enum { LINES = 28, KNOB = 5, CHIP_SELECT = 8, SDO = 24, SCE = 25 };
 enum { READ_ADDRESS = 0x43, SCAN_MS = 100 };
 
 static DEFINE_MUTEX(board_lock);
@@ -27,7 +34,10 @@ static struct spi_controller *controller;
 static struct spi_device *node;
 static u32 held_keys, requested_keys;
 static u8 address;
-static bool sdo_interrupts;
+static DECLARE_BITMAP(grounded, LINES);
+static DECLARE_BITMAP(interrupting, LINES);
+static const struct file_operations *real_operations;
+static unsigned int hidden_version;
 
 static bool sdo_level(void)
 {
@@ -39,7 +49,7 @@ static void unlock_and_signal(bool sdo_before)
 	bool fell = sdo_before && !sdo_level();
 
 	mutex_unlock(&board_lock);
-	if (fell && sdo_interrupts)
+	if (fell && test_bit(SDO, interrupting))
 		generic_handle_domain_irq_safe(header.irq.domain, SDO);
 }
 
@@ -91,7 +101,9 @@ static void set_level(struct gpio_chip *unused, unsigned int line, int level)
 
 static int get_level(struct gpio_chip *unused, unsigned int line)
 {
-	return line == SDO ? sdo_level() : test_bit(line, high);
+	if (line == SDO)
+		return sdo_level();
+	return test_bit(line, outputs) ? test_bit(line, high) : !test_bit(line, grounded);
 }
 
 static int get_direction(struct gpio_chip *unused, unsigned int line)
@@ -114,26 +126,34 @@ static int make_output(struct gpio_chip *chip, unsigned int line, int level)
 
 static void mask_line(struct irq_data *data)
 {
-	sdo_interrupts &= data->hwirq != SDO;
+	clear_bit(data->hwirq, interrupting);
 	gpiochip_disable_irq(&header, data->hwirq);
 }
 
 static void unmask_line(struct irq_data *data)
 {
 	gpiochip_enable_irq(&header, data->hwirq);
-	sdo_interrupts |= data->hwirq == SDO;
+	set_bit(data->hwirq, interrupting);
 }
 
-static int accept_falling_edges(struct irq_data *unused, unsigned int type)
+static int accept_edges(struct irq_data *data, unsigned int type)
 {
-	return type == IRQ_TYPE_EDGE_FALLING ? 0 : -EINVAL;
+	return type == (data->hwirq == SDO ? IRQ_TYPE_EDGE_FALLING : IRQ_TYPE_EDGE_BOTH) ? 0 : -EINVAL;
+}
+
+static int note_pull(struct gpio_chip *unused, unsigned int line, unsigned long config)
+{
+	if (pinconf_to_config_param(config) != PIN_CONFIG_BIAS_PULL_UP)
+		return -ENOTSUPP;
+	trace_printk("pull-up %u\n", line);
+	return 0;
 }
 
 static const struct irq_chip interrupts = {
 	.name = "testboard",
 	.irq_mask = mask_line,
 	.irq_unmask = unmask_line,
-	.irq_set_type = accept_falling_edges,
+	.irq_set_type = accept_edges,
 	.flags = IRQCHIP_IMMUTABLE,
 	GPIOCHIP_IRQ_RESOURCE_HELPERS,
 };
@@ -165,6 +185,72 @@ static int set_spidev(const char *text, const struct kernel_param *unused)
 }
 module_param_call(spidev, set_spidev, NULL, NULL, 0200);
 
+static void throw_contact(unsigned int line)
+{
+	for (int edge = 0; edge < 3; edge++) {
+		change_bit(line, grounded);
+		if (test_bit(line, interrupting))
+			generic_handle_domain_irq_safe(header.irq.domain, line);
+		usleep_range(100, 200);
+	}
+}
+
+static int set_contact(const char *text, const struct kernel_param *unused)
+{
+	unsigned int line, level;
+
+	if (sscanf(text, "%u %u", &line, &level) != 2 || line >= LINES)
+		return -EINVAL;
+	if (test_bit(line, grounded) == !!level)
+		throw_contact(line);
+	return 0;
+}
+module_param_call(contact, set_contact, NULL, NULL, 0200);
+
+static int set_turn(const char *text, const struct kernel_param *unused)
+{
+	int clicks;
+
+	if (kstrtoint(text, 10, &clicks))
+		return -EINVAL;
+	for (int edge = 0; edge < 4 * abs(clicks); edge++) {
+		throw_contact(KNOB + (edge + (clicks < 0)) % 2);
+		usleep_range(1900, 2000);
+	}
+	return 0;
+}
+module_param_call(turn, set_turn, NULL, NULL, 0200);
+
+static long ioctl_of_one_version(struct file *file, unsigned int command, unsigned long argument)
+{
+	bool is_v1 = command == GPIO_GET_LINEINFO_IOCTL || command == GPIO_GET_LINEHANDLE_IOCTL ||
+		     command == GPIO_GET_LINEEVENT_IOCTL;
+	bool is_v2 = command == GPIO_V2_GET_LINEINFO_IOCTL || command == GPIO_V2_GET_LINE_IOCTL;
+
+	if ((is_v1 && hidden_version == 1) || (is_v2 && hidden_version == 2))
+		return -EINVAL;
+	return real_operations->unlocked_ioctl(file, command, argument);
+}
+
+static int set_hide(const char *text, const struct kernel_param *unused)
+{
+	static struct file_operations operations;
+	struct file *chip;
+
+	if (!real_operations) {
+		chip = filp_open("/dev/gpiochip0", O_RDONLY, 0);
+		if (IS_ERR(chip))
+			return PTR_ERR(chip);
+		real_operations = chip->f_op;
+		operations = *real_operations;
+		operations.unlocked_ioctl = ioctl_of_one_version;
+		file_inode(chip)->i_cdev->ops = &operations;
+		filp_close(chip, NULL);
+	}
+	return kstrtouint(text, 10, &hidden_version);
+}
+module_param_call(hide, set_hide, NULL, NULL, 0200);
+
 static int add_header(struct device *parent)
 {
 	static const char *names[LINES];
@@ -180,6 +266,7 @@ static int add_header(struct device *parent)
 	header.can_sleep = true;
 	header.get = get_level;
 	header.set = set_level;
+	header.set_config = note_pull;
 	header.get_direction = get_direction;
 	header.direction_input = make_input;
 	header.direction_output = make_output;

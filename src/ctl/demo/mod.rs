@@ -8,7 +8,7 @@ use futures_util::{Stream, StreamExt};
 use super::report::Outcome;
 use super::report::{Status, say};
 use super::terminal::is_interactive;
-use super::watch;
+use super::watch::{self, Style};
 use crate::client::{Client, KeySignal};
 use crate::engine::KeyAction;
 use crate::files::parse_panel;
@@ -22,7 +22,10 @@ const PATIENCE: Duration = Duration::from_secs(10);
 #[derive(clap::Args)]
 #[command(after_help = "It needs no hardware, config or bus. Where there is a session bus, this works beside it:
   busctl --user call io.segmentd1 /io/segmentd1 io.segmentd1.Display SetText ss main HELLO")]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    style: Style,
+}
 
 impl Args {
     pub async fn run(self) -> Outcome {
@@ -45,16 +48,16 @@ impl Args {
         let serve = service::serve(daemon, bus, futures_util::stream::pending::<Order>());
         tokio::select! {
             served = serve => served.map_err(|why| Status::Fault.because(why)),
-            played = play(&client, note) => played,
+            played = play(&client, self.style, note) => played,
         }
     }
 }
 
-async fn play(client: &Client, note: &str) -> Outcome {
+async fn play(client: &Client, style: Style, note: &str) -> Outcome {
     let mut keys = client.base.key_signals().await?;
     let mut radio = Radio::start(client).await?;
     if !is_interactive() {
-        return tour(client, &mut radio, &mut keys).await;
+        return tour(client, style, &mut radio, &mut keys).await;
     }
     let listen = async {
         while let Some(signal) = keys.next().await {
@@ -63,15 +66,20 @@ async fn play(client: &Client, note: &str) -> Outcome {
         Ok(())
     };
     tokio::select! {
-        watched = watch::live(client, note) => watched,
+        watched = watch::live(client, style, note) => watched,
         heard = listen => heard,
     }
 }
 
 /// Presses a few keys on the simulated chip, and prints the glass after each.
-async fn tour(client: &Client, radio: &mut Radio, keys: &mut (impl Stream<Item = KeySignal> + Unpin)) -> Outcome {
+async fn tour(
+    client: &Client,
+    style: Style,
+    radio: &mut Radio,
+    keys: &mut (impl Stream<Item = KeySignal> + Unpin),
+) -> Outcome {
     say("A radio on a simulated BU91520, drawn from the bytes on the wire. In a terminal you can press its keys.")?;
-    watch::print(client).await?;
+    watch::print(client, style).await?;
     for key in ["next", "band", "up"] {
         for (down, awaited) in [(true, KeyAction::Pressed), (false, KeyAction::Released)] {
             client.simulator.set_key(key, down).await?;
@@ -83,7 +91,7 @@ async fn tour(client: &Client, radio: &mut Radio, keys: &mut (impl Stream<Item =
             }
         }
         say(&format!("\nAfter the key \"{key}\":"))?;
-        watch::print(client).await?;
+        watch::print(client, style).await?;
     }
     Ok(())
 }

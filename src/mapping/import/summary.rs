@@ -2,7 +2,7 @@
 
 use super::glass::Glass;
 use super::pin_table::PinTable;
-use crate::draw::terminal::stroke_art;
+use crate::draw::stroke_art;
 use crate::text::{Cell, Strokes};
 use crate::words::{counted, list, quoted, ranges, wrapped};
 

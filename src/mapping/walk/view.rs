@@ -3,7 +3,7 @@
 use super::answers::showing;
 use super::progress::Answer;
 use super::session::{Prompt, Session, Stage};
-use crate::draw::terminal::{Row, Size, Tone, stroke_art, stroke_map};
+use crate::draw::{Row, Size, Tone, stroke_art, stroke_map};
 use crate::panel::MAX_CELLS;
 use crate::text::Cell;
 use crate::words::{list, wrapped};

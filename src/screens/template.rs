@@ -1,0 +1,88 @@
+//! Text with a player's facts in it, such as `{artist} - {title}`. The facts are never read as a template.
+
+use std::time::Duration;
+
+use super::player::Track;
+use crate::moment::Moment;
+use crate::words::{Keyword, NotAChoice, keywords};
+
+keywords! {
+    /// What can stand in braces. Volume and progress are per cent.
+    Fact {
+        Title = "title", Artist = "artist", Album = "album", State = "state", Position = "position", Length = "length",
+        Remaining = "remaining", Progress = "progress", Volume = "volume",
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum BadTemplate {
+    #[error(transparent)]
+    UnknownFact(#[from] NotAChoice),
+    #[error("a {{ is not closed; write as in \"{{artist}} - {{title}}\"")]
+    Unclosed,
+    #[error("it has nothing of the player's; write as in \"{{artist}} - {{title}}\"")]
+    NoFact,
+}
+
+/// Facts, each with the text before it, and the text after the last.
+pub struct Template {
+    parts: Vec<(String, Fact)>,
+    tail: String,
+}
+
+fn minutes(span: Duration) -> String {
+    match span.as_secs() {
+        seconds @ ..3600 => format!("{}:{:02}", seconds / 60, seconds % 60),
+        seconds => format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60),
+    }
+}
+
+impl Fact {
+    fn of(self, track: &Track, now: Moment) -> Option<String> {
+        let position = track.position(now);
+        let text = match self {
+            Self::Title => track.title.clone(),
+            Self::Artist => track.artist.clone(),
+            Self::Album => track.album.clone(),
+            Self::State => track.playback.to_string(),
+            Self::Position => minutes(position?),
+            Self::Length => minutes(track.length?),
+            Self::Remaining => minutes(track.length?.saturating_sub(Duration::from_secs(position?.as_secs()))),
+            Self::Progress => format!("{:.0}", position?.div_duration_f64(track.length?) * 100.0),
+            Self::Volume => format!("{:.0}", track.volume? * 100.0),
+        };
+        Some(text).filter(|text| !text.is_empty())
+    }
+}
+
+impl Template {
+    pub fn parse(mut text: &str) -> Result<Self, BadTemplate> {
+        let mut parts = Vec::new();
+        while let Some((before, rest)) = text.split_once('{') {
+            let (name, after) = rest.split_once('}').ok_or(BadTemplate::Unclosed)?;
+            parts.push((before.to_owned(), Fact::from_word(name)?));
+            text = after;
+        }
+        if parts.is_empty() { Err(BadTemplate::NoFact) } else { Ok(Self { parts, tail: text.to_owned() }) }
+    }
+
+    pub fn moves(&self) -> bool {
+        self.parts.iter().any(|(_, fact)| matches!(fact, Fact::Position | Fact::Remaining | Fact::Progress))
+    }
+
+    /// A fact that the player lacks goes, and so does the text that leads to it. `None` if it lacks them all.
+    pub fn text(&self, track: &Track, now: Moment) -> Option<String> {
+        let mut text: Option<String> = None;
+        let mut has_last = false;
+        for (index, (before, fact)) in self.parts.iter().enumerate() {
+            let fact = fact.of(track, now);
+            has_last = fact.is_some();
+            let Some(fact) = fact else { continue };
+            match &mut text {
+                Some(text) => *text += &format!("{before}{fact}"),
+                None => text = Some(if index == 0 { format!("{before}{fact}") } else { fact }),
+            }
+        }
+        Some(text? + if has_last { &self.tail } else { "" })
+    }
+}

@@ -1,0 +1,93 @@
+"""Buttons, knobs and lamps on GPIO lines, and the packaged screens that use them."""
+
+import re
+import subprocess
+from pathlib import Path
+
+from guest import CONFIG, DISPLAY_CHIP, SCREENS, Installed, board, run, wait_until, wire
+
+LINES = """
+[key]
+eject = { line = "GPIO17" }
+[knob.volume]
+lines = ["GPIO5", "GPIO6"]
+[light.lamp]
+line = "GPIO18"
+[keypad]
+repeat-ms = 0
+hold-ms = 0
+"""
+EXAMPLES = Path("/usr/share/doc/segmentd/examples")
+
+
+def pressed(signals):
+    return re.findall(r'member=KeyPressed\s+string "(.+)"', signals.read_text())
+
+
+class Lines(Installed):
+    busy_display = True
+
+    def test_a_button_a_knob_and_a_lamp(self):
+        self.start(DISPLAY_CHIP + LINES)
+        events = wire()
+        self.assertEqual([event for event in events if event[:2] == ["gpio", "18"]][0], ["gpio", "18", "0"])
+        self.assertEqual({event[1] for event in events if event[0] == "pull-up"}, {"5", "6", "17"})
+        signals = self.hear_signals("member")
+        board("contact", "17 0")
+        wait_until(lambda: pressed(signals))
+        board("contact", "17 1")
+        wait_until(lambda: "KeyReleased" in signals.read_text())
+
+        if self.busy_display:
+            writer = subprocess.Popen("seq 150 | sed 's/.*/on\\noff/' | segmentctl icon corners --stdin", shell=True)
+            self.addCleanup(writer.wait)
+        expected = ["eject"]
+        for clicks in (40, -25, 1) if self.busy_display else (1, -1):
+            board("turn", clicks)
+            expected += ["volume-up" if clicks > 0 else "volume-down"] * abs(clicks)
+            wait_until(lambda: len(pressed(signals)) >= len(expected))
+        self.assertEqual(pressed(signals), expected)
+        self.assertIn("knob volume: GPIO5", run("segmentctl doctor"))
+
+        run("segmentctl light lamp on && systemctl stop segmentd")
+        self.assertEqual([event[2] for event in wire() if event[:2] == ["gpio", "18"]][-2:], ["1", "0"])
+
+
+class LinesWithoutV1(Lines):
+    hidden_gpio_version = 1
+
+
+class LinesWithoutV2(Lines):
+    hidden_gpio_version = 2
+    # Version 1 queues too few edges for an emulated guest's stalls.
+    busy_display = False
+
+
+class Screens(Installed):
+    def test_two_files_give_a_clock_that_follows_the_system_and_a_key_that_powers_off(self):
+        run("date --utc --set '2030-01-01 10:20:00'")
+        CONFIG.write_text((EXAMPLES / "clock-radio.toml").read_text())
+        SCREENS.write_text((EXAMPLES / "screens/clock-radio.toml").read_text())
+        wait_until(lambda: run("systemctl is-active segmentd segmentd-screens; true").split() == ["active"] * 2)
+        for time, shown in (("2030-01-01 10:20", "10:2"), ("2029-06-01 08:40", "08:4"), ("1980-01-01 12:00", "----")):
+            run(f"date --utc --set '{time}'")
+            wait_until(lambda shown=shown: f'"clock":"{shown}' in run("segmentctl status --json"))
+        run("date --utc --set '2030-01-01 11:00'")
+        score = re.search(r"exposure level for \S+ ([\d.]+)", run("systemd-analyze security segmentd-screens"))[1]
+        print(f"exposure {score}", end=" ", flush=True)
+        self.assertLessEqual(float(score), 2.5)
+
+        # With this in its place, the guest lives through its power-off.
+        target = Path("/run/systemd/system/poweroff.target")
+        target.write_text("[Unit]\nDefaultDependencies=no\nAllowIsolate=yes\n")
+        self.addCleanup(run, f"rm {target}; systemctl daemon-reload; systemctl restart systemd-logind")
+        run("systemctl daemon-reload")
+        board("contact", "26 0")
+        self.addCleanup(board, "contact", "26 1")
+        wait_until(lambda: run("systemctl is-active poweroff.target; true") == "active")
+
+    def test_the_servers_commands_and_files_work_in_the_sandbox(self):
+        self.start((EXAMPLES / "clock-radio.toml").read_text())
+        SCREENS.write_text((EXAMPLES / "screens/server.toml").read_text())
+        wait_until(lambda: f'"main":"{run("hostname")}"' in run("segmentctl status --json"))
+        self.assertIn('"clock":"----"', run("segmentctl status --json"))

@@ -1,0 +1,63 @@
+#!/bin/bash
+# Runs in the emulated Pi: the steps of docs/raspberry-pi.md, and what they do to the Pi's own SPI and GPIO.
+set -euo pipefail
+trap 'echo "failed at line $LINENO"; journalctl -u segmentd -n 12 --no-pager' ERR
+config=/etc/segmentd/segmentd.toml tracing=/sys/kernel/tracing
+
+expect() {
+  [[ $2 == *"$3"* ]] || { printf '%s: wanted "%s" in:\n%s\n' "$1" "$3" "$2" && false; }
+  echo "ok: $1"
+}
+
+# From GPFSEL: 0 is an input, 1 an output, and 4 SPI.
+functions() {
+  for pin; do printf %d $(($(busybox devmem $((0x3f200000 + 4 * (pin / 10)))) >> pin % 10 * 3 & 7)); done
+}
+
+level() {
+  echo $(($(busybox devmem 0x3f200034) >> $1 & 1))
+}
+
+# The bytes and SCE's levels since the last call, with the first bit on the wire highest.
+wire() {
+  sed -n 's/.*spi_transfer_start.* tx=\[\([^]]*\)\].*/\1/p; s/.*gpio_value: 537 set \(.\)/SCE=\1/p' $tracing/trace |
+    tr -d - | xargs
+  : > $tracing/trace
+}
+
+uname -r
+modprobe -a spi-bcm2835 spidev
+dpkg --install segmentd.deb > /dev/null
+useradd pi
+adduser --quiet pi segmentd
+udevadm settle
+expect "no pin is driven without a config" "$(functions 23 25)" 00
+
+cp segmentd.toml $config
+chmod 644 $config
+systemctl start segmentd
+expect "doctor" "$(segmentctl doctor)" "running and healthy"
+expect "SPI has its pins, and SCE and INHb are outputs" "$(functions 9 10 11 23 25)" 44411
+expect "INHb is high, and SCE low" "$(level 23)$(level 25)" 10
+
+printf 'PIN,3,4\nCOM1,1A,1E\nCOM2,1B,1F\nCOM3,1C,1G\nCOM4,1D,1DP\n' | segmentctl import - 2> /dev/null >> $config
+sed -i '1i refresh-ms = 0' $config
+systemctl reload segmentd
+echo 1 | tee $tracing/events/{spi/spi_transfer_start,gpio/gpio_value}/enable > /dev/null
+setpriv --reuid pi --regid pi --init-groups segmentctl text main 7.
+# a, b, c and the point are D9, D10, D11 and D16. The rest is the BU91510's Figure 7 with FC = 011.
+frames=$(printf '82 SCE=1 %s SCE=0 ' 00e100000000000060 000000000000000001 000000000000000002 000000000000000003)
+expect "the bytes" "$(wire)" "${frames% }"
+
+systemctl stop segmentd
+if grep -q persist_gpio_outputs=1 /proc/cmdline; then
+  expect "a released INHb stays an output" "$(functions 23)$(level 23)" 10
+  expect "doctor says so" "$(segmentctl doctor || true)" "keeps a released output"
+else
+  expect "a released INHb is an input" "$(functions 23)" 0
+  expect "doctor says so" "$(segmentctl doctor || true)" "makes a released output an input"
+fi
+
+sed -i 's/BU91510/BU91520/; s/^# sdo = "GPIO24".*/sdo = "GPIO9"/' $config
+expect "MISO is refused as sdo" "$(segmentctl doctor || true)" "GPIO9 is the MISO pin"
+expect "and stays with SPI" "$(functions 9)" 4
