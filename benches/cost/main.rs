@@ -4,18 +4,25 @@
 mod bus;
 #[path = "../../tests/support/client.rs"]
 mod client;
+mod figures;
 mod measures;
+mod screens;
 mod subjects;
 
-fn main() {
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     if arguments == [subjects::EMPTY_SERVICE] {
-        return subjects::serve_nothing();
+        subjects::serve_nothing();
+        return ExitCode::SUCCESS;
     }
-    let all: [(&str, fn()); 6] = [
+    let all: [(&str, fn()); 8] = [
         ("idle", measures::idle),
         ("text", measures::text),
         ("keys", measures::keys),
+        ("layout", measures::layout),
+        ("screens", screens::screens),
         ("calls", measures::device_calls),
         ("memory", measures::memory),
         ("scale", measures::scale),
@@ -26,4 +33,5 @@ fn main() {
             measure();
         }
     }
+    if figures::MISSED.load(std::sync::atomic::Ordering::Relaxed) { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }

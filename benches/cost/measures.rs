@@ -3,40 +3,16 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::sleep;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustix::time::{ClockId, clock_gettime};
 use zbus::Variant;
 
 use crate::client::{Client, ROOT, request, unanswered};
+use crate::figures::{at_most, figure, median, micros, percentile};
 use crate::subjects::{Lcdd, Service};
 
 const RADIO: &str = include_str!("../../config/car-radio.toml");
-
-fn figure(name: &str, value: f64, unit: &str) -> f64 {
-    println!("  {name:52}{value:10.1} {unit}");
-    value
-}
-
-fn at_most(name: &str, value: f64, limit: f64) {
-    println!("  {name:52}{value:11.2}  at most {limit}: {}", if value <= limit { "holds" } else { "MISSED" });
-}
-
-fn micros(work: impl FnOnce()) -> f64 {
-    let start = Instant::now();
-    work();
-    start.elapsed().as_secs_f64() * 1e6
-}
-
-fn percentile(samples: &[f64], percent: usize) -> f64 {
-    let mut sorted = samples.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    sorted[sorted.len() * percent / 100]
-}
-
-fn median(name: &str, samples: &[f64]) -> f64 {
-    figure(&format!("{name}, median"), percentile(samples, 50), "µs")
-}
 
 fn ping(client: &mut Client) -> f64 {
     micros(|| _ = client.call("Peer.Ping", &()))
@@ -51,7 +27,7 @@ pub fn idle() {
     let (usual, silent) = (Service::daemon(RADIO, true), Service::daemon(&format!("refresh-ms = 0\n{RADIO}"), false));
     let lcdd = Lcdd::start();
     let counts = || [&usual.process, &silent.process, &lcdd.process].map(|process| process.wake_ups());
-    sleep(Duration::from_secs(1));
+    sleep(Duration::from_secs(3));
     let before = counts();
     sleep(Duration::from_secs(SECONDS.into()));
     let rate = |index: usize| (counts()[index] - before[index]) / f64::from(SECONDS);
@@ -61,26 +37,62 @@ pub fn idle() {
 }
 
 pub fn text() {
-    let (mut daemon, mut lcdd) = (Service::daemon(RADIO, true), Lcdd::start());
-    let client = &mut daemon.client;
-    let pair = |number| (ping(client), micros(|| _ = client.call("Display.SetText", &station(number))));
-    let (pings, texts): (Vec<_>, Vec<_>) = (0..20_000).map(pair).unzip();
-    let replies: Vec<_> = (0..200)
-        .map(|number| micros(|| lcdd.command(&format!("widget_set s w 1 1 {{{}}}", station(number).1))))
-        .collect();
-    let (ping, text, reply) =
-        (median("Ping", &pings), median("SetText", &texts), median("LCDd's widget_set", &replies));
+    let (mut daemon, mut floor, mut lcdd) = (Service::daemon(RADIO, true), Service::empty(), Lcdd::start());
+    let set_text =
+        |service: &mut Service, number| micros(|| _ = service.client.call("Display.SetText", &station(number)));
+    let (mut pings, mut texts, mut floors) = (Vec::new(), Vec::new(), Vec::new());
+    // In short turns, so that a drift of the machine falls on both.
+    for turn in 0..200 {
+        for (service, times) in [(&mut daemon, &mut texts), (&mut floor, &mut floors)] {
+            times.extend((0..100).map(|number| set_text(service, turn * 100 + number)));
+        }
+        pings.extend((0..100).map(|_| ping(&mut daemon.client)));
+    }
+    let widget_set = |number| micros(|| lcdd.command(&format!("widget_set s w 1 1 {{{}}}", station(number).1)));
+    let reply = median("LCDd's widget_set", &(0..200).map(widget_set).collect::<Vec<_>>());
+    median("Ping", &pings);
+    let (floor, text) = (median("the floor: a reply and one signal", &floors), median("SetText", &texts));
     let slow_ping = figure("Ping, p99", percentile(&pings, 99), "µs");
     let slow_text = figure("SetText, p99", percentile(&texts, 99), "µs");
-    at_most("SetText / Ping, medians", text / ping, 1.5);
+    at_most("SetText / the floor, medians", text / floor, 1.05);
     at_most("SetText / Ping, p99s", slow_text / slow_ping, 3.0);
     at_most("SetText / LCDd, medians, in percent", 100.0 * text / reply, 2.0);
 }
 
-/// From the chip's request, which the signal's time gives, to the signal's arrival.
-fn key_delay(client: &mut Client) -> f64 {
+pub fn layout() {
+    const KINDS: [&str; 5] =
+        ["g", "b+c dp", "a b c d e f g colon", "a b c d e f g1 g2 h i j k l m dp", "a+d b c e f g"];
+    let mut bits = 1..;
+    let mut cell = |index: usize| {
+        let strokes =
+            KINDS[index * 7 % 11 % 5].split(' ').zip(&mut bits).map(|(stroke, bit)| format!("'{stroke}' = 'D{bit}'"));
+        format!("{{ {} }},\n", strokes.collect::<Vec<_>>().join(", "))
+    };
+    let cells: String = (0..64).map(&mut cell).collect();
+    let config = format!("[[chip]]\nmodel = 'BU91530'\nduty = '1/5'\n[field.main]\ncells = [\n{cells}]");
+    let Service { client, .. } = &mut Service::daemon(&config, true);
+    for (kind, words) in
+        [("words", "Track 12:34 at -7.5 dB, Sound of 30s; "), ("digits", "1234567890"), ("accents", "Café Кино 10² ")]
+    {
+        let mut times: [Vec<f64>; 3] = Default::default();
+        for round in 0..300 {
+            let text = format!("{round} {}", words.repeat(4096));
+            for (index, bytes) in [1024, 4096].into_iter().enumerate() {
+                let end = (0..=bytes).rfind(|&end| text.is_char_boundary(end)).unwrap();
+                times[index].push(micros(|| _ = client.call("Display.SetText", &("main", &text[..end]))));
+            }
+            times[2].extend((0..3).map(|_| ping(client)));
+        }
+        let [short, long, ping] = times.map(|times| percentile(&times, 50));
+        at_most(&format!("4096 bytes of {kind} / Ping"), long / ping, 10.0);
+        at_most(&format!("4096 bytes of {kind} / 1024 bytes"), long / short, 4.0);
+    }
+}
+
+/// From the chip's request or the knob's last edge, which the signal's time gives, to the signal's arrival.
+fn key_delay(client: &mut Client, key: &str) -> f64 {
     let mut delay_of = |down, wanted| {
-        client.send(&[unanswered("Simulator.SetKey", &("band", down))]);
+        client.send(&[unanswered("Simulator.SetKey", &(key, down))]);
         let signal =
             std::iter::repeat_with(|| client.signal()).find(|signal| signal.header().member().unwrap() == wanted);
         let now = Duration::try_from(clock_gettime(ClockId::Monotonic)).unwrap();
@@ -98,33 +110,33 @@ fn flood(client: &mut Client, first: usize, count: usize) {
 }
 
 pub fn keys() {
-    const PRESSES: usize = 150;
-    /// The address and four bytes at 250 kHz.
-    const READ_MICROS: f64 = 160.0;
-    let Service { client, bus, .. } = &mut Service::daemon(RADIO, true);
+    const PRESSES: usize = 400;
+    let Service { client, bus, .. } = &mut Service::daemon(&format!("{RADIO}[knob.k]\nlines = [5, 6]"), true);
     client.subscribe("Keypad");
-    let busy_pings: Vec<_> = (0..5000).map(|_| ping(client)).collect();
-    let pair = |_| {
-        // A key finds every process asleep, so its Ping does too.
-        sleep(Duration::from_micros(16_400));
-        (ping(client), key_delay(client))
-    };
-    let (pings, quiet): (Vec<_>, Vec<_>) = (0..PRESSES).map(pair).unzip();
+    // A key finds every process asleep, so its Ping does too. A knob's edges come 2.5 ms apart.
+    let [quiet, _] = [("band", "key", 16_400), ("k-up", "knob", 2500)].map(|(key, name, rest)| {
+        let pair = |_| {
+            sleep(Duration::from_micros(rest));
+            (ping(client), key_delay(client, key))
+        };
+        let (pings, delays): (Vec<_>, Vec<_>) = (0..PRESSES).map(pair).unzip();
+        let (ping, delay) = (median(&format!("Ping, after {rest} µs of rest"), &pings), median(name, &delays));
+        at_most(&format!("{name} / rested Ping"), delay / ping, 1.1);
+        delay
+    });
     let done = AtomicBool::new(false);
     let flooded: Vec<_> = std::thread::scope(|scope| {
         scope.spawn(|| {
             let mut flooder = Client::connect(bus);
-            (0..).take_while(|_| !done.load(Ordering::Relaxed)).for_each(|round| flood(&mut flooder, round * 100, 100));
+            for round in (0..).take_while(|_| !done.load(Ordering::Relaxed)) {
+                flood(&mut flooder, round * 100, 100);
+            }
         });
-        let delays = (0..PRESSES).map(|_| key_delay(client)).collect();
+        let delays = (0..PRESSES / 2).map(|_| key_delay(client, "band")).collect();
         done.store(true, Ordering::Relaxed);
         delays
     });
-    let (busy_ping, ping) = (median("Ping, back to back", &busy_pings), median("Ping, after a scan's rest", &pings));
-    let (quiet, flooded) = (median("key", &quiet), median("key during a flood", &flooded));
-    at_most("key / rested Ping", quiet / ping, 1.5);
-    at_most("key / (1.5 × back-to-back Ping + the read's time)", quiet / (1.5 * busy_ping + READ_MICROS), 1.0);
-    at_most("key during a flood / key", flooded / quiet, 3.0);
+    at_most("key during a flood / key", median("key during a flood", &flooded) / quiet, 3.0);
 }
 
 pub fn device_calls() {
@@ -139,14 +151,18 @@ pub fn device_calls() {
 pub fn memory() {
     let (mut empty, mut daemon) = (Service::empty(), Service::daemon(RADIO, true));
     let after = |name, service: &mut Service, calls: usize| {
-        (0..calls / 100).for_each(|round| flood(&mut service.client, round * 100, 100));
+        for round in 0..calls / 100 {
+            flood(&mut service.client, round * 100, 100);
+        }
         figure(name, service.process.private_kib(), "KiB")
     };
     let empty = after("an empty zbus service, after 100,000 calls", &mut empty, 100_000);
     let warm = after("segmentd, after 100,000 calls", &mut daemon, 100_000);
     let worn = after("segmentd, after a million more", &mut daemon, 1_000_000);
     let deaf = Client::connect(&daemon.bus);
-    (0..200_000).for_each(|number| deaf.send(&[request(ROOT, "Display.SetText").build(&station(number)).unwrap()]));
+    for number in 0..200_000 {
+        deaf.send(&[request(ROOT, "Display.SetText").build(&station(number)).unwrap()]);
+    }
     let flooded = after("and after 200,000 whose replies nobody reads", &mut daemon, 100);
     at_most("KiB above the empty service", worn.max(flooded) - empty, 1024.0);
     at_most("growth over the million calls, in percent", 100.0 * (worn / warm - 1.0), 5.0);

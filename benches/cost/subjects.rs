@@ -10,7 +10,7 @@ use futures_util::StreamExt;
 use zbus::Message;
 
 use crate::bus::{Bus, Process, wait_until};
-use crate::client::{Client, NAME};
+use crate::client::{Client, NAME, ROOT};
 
 pub const EMPTY_SERVICE: &str = "empty-service";
 
@@ -73,7 +73,7 @@ impl Service {
     }
 }
 
-/// Owns the name, and answers every call with nothing.
+/// Owns the name, answers every call with nothing, and sends the signal that `SetText` would.
 pub fn serve_nothing() {
     tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
         let mut messages = zbus::connection::Builder::session().build_message_stream().await.unwrap();
@@ -81,7 +81,11 @@ pub fn serve_nothing() {
         connection.send(&crate::client::bus_request("RequestName").build(&(NAME, 0_u32)).unwrap()).await.unwrap();
         while let Some(Ok(message)) = messages.next().await {
             if message.message_type() == zbus::message::Type::MethodCall {
-                connection.send(&Message::method_return(&message.header()).build(&()).unwrap()).await.unwrap();
+                let (header, body) = (message.header(), message.body());
+                let reply = Message::method_return(&header).build(&()).unwrap();
+                let changed = Message::signal(ROOT, "io.segmentd1.Display", "TextChanged")
+                    .build(&body.deserialize::<(&str, &str)>().unwrap());
+                connection.send_all(&[reply, changed.unwrap()]).await.unwrap();
             }
         }
     });
@@ -111,7 +115,9 @@ impl Lcdd {
         wait_until("LCDd", || TcpStream::connect(address).is_ok());
         let mut lcdd = Self { process, socket: BufReader::new(TcpStream::connect(address).unwrap()) };
         lcdd.socket.get_ref().set_nodelay(true).unwrap();
-        ["hello", "screen_add s", "widget_add s w string"].iter().for_each(|command| lcdd.command(command));
+        for command in ["hello", "screen_add s", "widget_add s w string"] {
+            lcdd.command(command);
+        }
         lcdd
     }
 

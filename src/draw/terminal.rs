@@ -12,6 +12,8 @@ use crate::words::list;
 const METER_STEPS: usize = 8;
 /// Rows for a cell. A character is about twice as high as it is wide.
 const CELL_ROWS: std::ops::RangeInclusive<usize> = 4..=14;
+/// Where there is no screen to fill.
+const PRINTED_CELL_ROWS: usize = 7;
 const FIELD_GAP: usize = 3;
 
 /// How the cells are drawn.
@@ -129,7 +131,8 @@ fn attempts(scene: &Scene, size: Size, room: usize) -> Vec<(Form, Squeeze)> {
     let counts: Vec<usize> = counts.collect();
     let (longest, all) = (counts.iter().copied().max().unwrap_or(1), counts.iter().sum::<usize>().max(1));
     let mut attempts = Vec::new();
-    for rows in CELL_ROWS.rev().filter(|_| size.has_blocks) {
+    let most_rows = if size.rows == usize::MAX { PRINTED_CELL_ROWS } else { size.rows };
+    for rows in CELL_ROWS.rev().filter(|&rows| size.has_blocks && rows <= most_rows) {
         // All fields side by side, or else the longest by itself; narrower than the glass if that makes them fit.
         let widths = [room.saturating_sub(FIELD_GAP * counts.len().saturating_sub(1)) / all, room / longest];
         for columns in widths.into_iter().map(|width| width.min(rows * 3 / 2)).filter(|&columns| columns > rows) {

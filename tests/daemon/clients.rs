@@ -58,3 +58,18 @@ fn shell() {
         script
     });
 }
+
+#[test]
+#[ignore = "needs python3-dbus and python3-gi"]
+fn the_layer_example_survives_a_restart() {
+    let mut panel = Panel::start(&config());
+    let client = Process::spawn(&mut panel.bus.command(format!("{EXAMPLES}/layer.py")));
+    for (before, after) in [("0", "1"), ("1", "2")] {
+        panel.await_shown("main", before);
+        panel.told("press seek");
+        panel.await_shown("main", after);
+        panel.restart();
+    }
+    drop(client);
+    panel.await_shown("main", "");
+}

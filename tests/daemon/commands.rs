@@ -74,17 +74,26 @@ fn keys_prints_events() {
 
 #[test]
 fn users_text_cannot_steer_the_terminal() {
-    let mut panel = Panel::start(&config().replace("error", "clip"));
+    let mut panel = Panel::start(&config().replace("error", "scroll"));
     panel.client.call("Display.SetText", &("main", "\u{1b}[2J\u{9b}\u{7}"));
-    for command in ["status", "status --json", "watch", "screenshot", "icon \u{1b}[2J"] {
-        assert!(!panel.ctl(command).1.contains(['\u{1b}', '\u{9b}', '\u{7}']), "{command}");
+    for (command, expected) in
+        [("status", 0), ("status --json", 0), ("watch", 0), ("screenshot", 0), ("icon \u{1b}[2J", 2)]
+    {
+        let (status, output) = panel.ctl(command);
+        assert!(
+            status == expected && !output.is_empty() && !output.contains(['\u{1b}', '\u{9b}', '\u{7}']),
+            "{command}"
+        );
     }
 }
 
 #[test]
 fn every_example_config_passes_check_and_runs() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("config");
-    let files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
+    let files = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|end| end == "toml"));
     let model = |path| {
         let mut panel = Panel::start(&fs::read_to_string(path).unwrap());
         panel.client.call("Display.SetNumber", &("main", 21.0, 0_u8));
@@ -109,9 +118,10 @@ fn check_gives_every_problem_with_its_file_and_line_and_refuses_a_huge_file() {
     assert_eq!(parsed(ctl(&bus, "check bad.toml --json"))["problems"][1]["line"], 5);
     fs::write(bus.path("good.toml"), config()).unwrap();
     fs::File::create(bus.path("huge")).unwrap().set_len(1 << 30).unwrap();
-    for (command, limit) in [("check huge", 1), ("import huge", 8), ("decode --config good.toml huge", 64)] {
+    for (command, limit) in [("check huge", 1), ("import huge", 8)] {
         assert!(ctl(&bus, command).1.contains(&format!("larger than the limit of {limit} MiB")));
     }
+    assert!(ctl(&bus, "decode --config good.toml huge").1.contains("longer than 64 KiB"));
 }
 
 #[test]
@@ -140,6 +150,9 @@ fn chips_are_listed_with_their_evidence_and_drawn_with_bit_counts() {
             .1
             .contains("frame 1: 72 bits (56 display, 16 other)\n  │D1-56│0*3│P0-2│")
     );
+    let long_term = format!("0*{}3", "0".repeat(70_000));
+    fs::write(bus.path("own.toml"), ctl(&bus, "chip show BU91510 --toml").1.replace("0*3", &long_term)).unwrap();
+    assert_eq!(ctl(&bus, "chip show own.toml").0, 0);
     assert_eq!(parsed(ctl(&bus, "chip list --json")).as_array().unwrap().len(), 11);
 }
 
@@ -154,16 +167,6 @@ fn doctor_prints_a_fix_for_each_finding() {
         assert!(status == 1 && report.contains(expected), "{report}");
     }
     assert_eq!(parsed(Panel::start(&config()).ctl("doctor --json"))["ok"], true);
-}
-
-#[test]
-fn a_screenshot_marks_what_is_lit() {
-    let panel = Panel::start(&format!("{}[start]\nmain = '7.'", config()));
-    assert_eq!(panel.ctl("screenshot p.svg").0, 0);
-    let text = panel.read("p.svg");
-    let svg = roxmltree::Document::parse(&text).unwrap();
-    let lit = svg.descendants().filter(|node| node.attribute("class") == Some("on"));
-    assert_eq!(lit.map(|node| node.attribute("data-stroke").unwrap()).collect::<Vec<_>>(), ["a", "b", "c", "dp"]);
 }
 
 #[test]

@@ -9,9 +9,9 @@ use zbus::{OwnedVariant, Variant};
 use crate::client::{NAME, ROOT, request, unanswered};
 use crate::panel::{DIGITS, Panel, config, key_words, outcome};
 
-const XML: &str = include_str!("../../dbus/io.segmentd1.xml");
+pub const XML: &str = include_str!("../../dbus/io.segmentd1.xml");
 
-fn parse(xml: &str) -> Document<'_> {
+pub fn parse(xml: &str) -> Document<'_> {
     Document::parse_with_options(xml, ParsingOptions { allow_dtd: true, ..Default::default() }).unwrap()
 }
 
@@ -93,14 +93,16 @@ fn a_key_is_pressed_repeated_held_and_released_with_or_without_an_sdo_line() {
         assert_eq!(panel.client.property::<Vec<String>>("Keypad.Pressed"), ["seek"]);
         panel.key("seek", false);
         assert_eq!(key_words(panel.client.signal()), "KeyReleased seek");
-        assert!(!panel.read("log").contains("seek"));
+        let log = panel.read("log");
+        assert!(log.contains("serving") && !log.contains("seek"), "{log}");
     }
 }
 
 #[test]
 fn an_update_is_one_write_with_signals_and_reads_back() {
     let mut panel = Panel::start(&format!("refresh-ms = 0\n{}", config()));
-    ["Display", "Lights"].iter().for_each(|interface| panel.client.subscribe(interface));
+    panel.client.subscribe("Display");
+    panel.client.subscribe("Lights");
     let values: BTreeMap<String, Variant> =
         [("backlight", 0.5.into()), ("main", "1".into()), ("signal", 0.5.into()), ("stereo", true.into())]
             .map(|(name, value)| (name.into(), value))
@@ -189,4 +191,52 @@ fn a_change_of_power_is_announced() {
     let (interface, changed, _): (String, BTreeMap<String, OwnedVariant>, Vec<String>) =
         panel.client.signal().body().deserialize().unwrap();
     assert_eq!((interface.as_str(), &*changed["Power"]), ("io.segmentd1.Device", &Variant::new("sleep")));
+}
+
+#[test]
+fn update_takes_a_whole_number_for_a_level_and_its_own_state_back() {
+    let mut panel = Panel::start(&config());
+    panel
+        .client
+        .call("Display.Update", &BTreeMap::from([("signal", Variant::new(1)), ("backlight", Variant::new(0_u8))]));
+    assert_eq!(panel.glass(), "D41 D42");
+    for value in [-0.5, 1e9] {
+        panel.client.call("Display.SetNumber", &("main", value, 3_u8));
+        let (glass, state) =
+            (panel.glass(), panel.client.ask::<BTreeMap<String, OwnedVariant>>("Display.GetState", &()));
+        panel.client.call("Display.Update", &state);
+        assert_eq!(panel.glass(), glass);
+    }
+}
+
+#[test]
+fn a_scroll_tells_when_it_has_finished() {
+    let mut panel = Panel::start(&config().replace("overflow = \"error\"", "scroll-ms = 10\nscroll-pause-ms = 10"));
+    panel.client.subscribe("Display");
+    panel.client.call("Display.SetText", &("main", "HELLO"));
+    let members = [(); 3].map(|()| panel.client.signal().header().member().unwrap().to_string());
+    assert_eq!(members, ["TextChanged", "ScrollFinished", "ScrollFinished"]);
+}
+
+#[test]
+fn the_keys_that_a_layer_has_taken_are_its_owners_alone() {
+    let mut panel = Panel::start(&config());
+    let layer: OwnedObjectPath = panel.client.ask("Layers.Open", &(0, 0_u32));
+    panel.client.try_at(&layer, "Layer.TakeKeys", &true).unwrap();
+    panel.key("seek", true);
+    assert_eq!(key_words(panel.client.signal()), "KeyPressed seek");
+    let pressed = ("io.segmentd1.Keypad", "Pressed");
+    panel.client.try_at(&layer, "Properties.Get", &pressed).unwrap();
+    let refusal = crate::client::Client::connect(&panel.bus).try_at(&layer, "Properties.Get", &pressed).unwrap_err();
+    assert!(refusal.contains("AccessDenied"), "{refusal}");
+    assert_eq!(panel.status()["pressed"], serde_json::json!([]));
+}
+
+#[test]
+#[ignore = "needs qtbase5-dev-tools"]
+fn qt_generates_code_from_the_xml() {
+    let bus = crate::bus::Bus::start();
+    std::fs::write(bus.path("api.xml"), XML).unwrap();
+    let (status, code) = outcome(bus.command("/usr/lib/qt5/bin/qdbusxml2cpp").args(["-p", "-", "api.xml"]));
+    assert!(status == 0 && code.contains("Flash(const QVariantMap") && !code.contains("unknown type"), "{code}");
 }

@@ -94,7 +94,7 @@ fn a_state_file_of_format_1_opens_and_a_damaged_or_foreign_one_is_ignored_with_a
         (good, "D40", "showing what the last run showed"),
         (&good[..40], "D10 D11", "it is damaged"),
         (&good.replace(":1,", ":0,"), "D10 D11", "its format is 0"),
-        (&good.replace("stereo", "mono"), "", "no longer fit the config"),
+        (&good.replace("stereo", "mono"), "", "dropped 1 value that the config cannot show: \"mono\""),
     ] {
         panel.write("state.json", text);
         panel.restart();
@@ -142,11 +142,24 @@ fn a_listener_that_never_reads_costs_one_restart() {
     let mut panel = Panel::start_with(Bus::with_limits(&limits), &config().replace("error", "clip"), |_| {});
     let mut listener = Client::connect(&panel.bus);
     listener.subscribe("Display");
-    let long_text = |number: u32| ("main", format!("{number:x<4000}"));
-    (0..200).for_each(|number| panel.client.send(&[unanswered("Display.SetText", &long_text(number))]));
+    let long_text = |number: u32| ("main", format!("{:4000}", number % 1000));
+    for number in 0..200 {
+        panel.client.send(&[unanswered("Display.SetText", &long_text(number))]);
+    }
     assert_eq!(panel.daemon.exit_status(), Some(1));
     assert!(panel.read("log").contains("a client may have stopped reading"));
 
     panel.restart();
-    (0..400).for_each(|number| _ = panel.client.call("Display.SetText", &long_text(number)));
+    for number in 0..400 {
+        panel.client.call("Display.SetText", &long_text(number));
+    }
+}
+
+#[test]
+fn a_quiet_daemon_notices_a_bus_that_has_stopped_reading() {
+    let mut panel = Panel::start(&config());
+    panel.client.call("Peer.Ping", &());
+    panel.bus.process.signal(Signal::STOP);
+    assert_eq!(panel.daemon.exit_status(), Some(1));
+    assert!(panel.read("log").contains("lost the bus"));
 }

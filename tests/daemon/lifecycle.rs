@@ -1,5 +1,6 @@
 //! Start, reload and stop.
 
+use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::UnixDatagram;
 
 use rustix::process::Signal;
@@ -24,11 +25,16 @@ fn a_provisional_layout_is_refused_until_its_lines_are_pasted() {
 }
 
 #[test]
-fn a_second_daemon_is_turned_away() {
-    let panel = Panel::start(&config());
+fn a_second_daemon_is_turned_away_and_leaves_the_private_trace_alone() {
+    let bus = Bus::start();
+    std::fs::write(bus.path("t.txt"), "old").unwrap();
+    let panel = Panel::start_with(bus, &config(), |_| {});
+    let trace = panel.read("t.txt");
     let (status, message) =
-        outcome(panel.bus.command(DAEMON).args("--session --simulate --config panel.toml".split(' ')));
+        outcome(panel.bus.command(DAEMON).args("--session --simulate --config panel.toml --trace t.txt".split(' ')));
     assert!(status == 1 && message.contains("another segmentd owns"), "{message}");
+    assert!(trace.contains(" 42 ") && panel.read("t.txt").starts_with(&trace));
+    assert_eq!(std::fs::metadata(panel.bus.path("t.txt")).unwrap().permissions().mode() & 0o777, 0o600);
 }
 
 #[test]
@@ -56,7 +62,8 @@ fn a_reload_keeps_the_picture_lit_and_a_bad_config_changes_nothing() {
     panel.write("panel.toml", &config().replace("D40", "D50"));
     panel.daemon.signal(Signal::HUP);
     panel.await_glass("D10 D11 D50");
-    assert!(!panel.ctl("decode --config panel.toml t.txt").1.contains("dark"));
+    let told = panel.told("decode --config panel.toml t.txt");
+    assert!(told.contains("stereo") && !told.contains("dark"), "{told}");
 
     panel.write("panel.toml", &config().replace("D40", "D9"));
     let (status, message) = panel.ctl("reload");
@@ -81,4 +88,21 @@ fn systemd_hears_ready_then_the_watchdog_then_stopping() {
     panel.daemon.signal(Signal::TERM);
     assert_eq!(heard.find(|state| state != "WATCHDOG=1").unwrap(), "STOPPING=1");
     assert_eq!(panel.daemon.exit_status(), Some(0));
+}
+
+#[test]
+fn no_file_ends_or_stalls_a_running_daemon() {
+    let mut panel = Panel::start(&config());
+    let fields: String = (0..20_000).map(|n| format!("f{n}.cells=[{{}}]\n")).collect();
+    let names: String = (0..20_000).map(|n| format!("g{n}='1'\n")).collect();
+    for config in [
+        format!("{}[start]\nmain = \"1\\u00002\"", config()),
+        format!("{}x = [{}]", config(), "'',".repeat(300_000)),
+        format!("[[chip]]\nmodel = 'BU91510'\n[field]\n{fields}[start]\n{names}"),
+    ] {
+        panel.write("panel.toml", &config);
+        let (status, message) = panel.ctl("reload");
+        assert!(status == 2 && message.lines().count() <= 101, "{status}");
+        panel.client.call("Display.GetState", &());
+    }
 }

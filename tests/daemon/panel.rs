@@ -1,10 +1,11 @@
 //! The daemon on a simulated panel, with a client.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
-use zbus::Message;
+use zbus::{Message, OwnedVariant, Variant};
 
 use crate::bus::{Bus, Process, wait_until};
 use crate::client::{Client, ROOT};
@@ -94,12 +95,49 @@ impl Panel {
     }
 
     pub fn backlight(&mut self) -> f64 {
-        type Picture = (u64, Vec<String>, std::collections::BTreeMap<String, f64>, Vec<String>, String, String);
+        type Picture = (u64, Vec<String>, BTreeMap<String, f64>, Vec<String>, String, String);
         self.client.ask::<Picture>("Monitor.GetPicture", &()).2["backlight"]
     }
 
     pub fn key(&mut self, name: &str, down: bool) {
         self.client.call("Simulator.SetKey", &(name, down));
+    }
+
+    /// Its standard error goes to the file `errors`.
+    pub fn spawn_ctl(&self, arguments: &str) -> Process {
+        let mut command = self.bus.command(CTL);
+        command
+            .env("SEGMENTD_SESSION", "1")
+            .env("DBUS_SYSTEM_BUS_ADDRESS", "unix:path=absent")
+            .args(arguments.split(' '));
+        Process::spawn(
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(File::create(self.bus.path("errors")).unwrap()),
+        )
+    }
+
+    /// What all sheets together hold for an element, as text.
+    pub fn shown(&mut self, name: &str) -> String {
+        match &*self.client.ask::<BTreeMap<String, OwnedVariant>>("Monitor.GetShown", &())[name] {
+            Variant::Str(text) => text.to_string(),
+            other => other.to_string(),
+        }
+    }
+
+    #[track_caller]
+    pub fn await_shown(&mut self, name: &str, expected: &str) {
+        wait_until(&format!("{name} to show {expected:?}"), || self.shown(name) == expected);
+    }
+
+    pub fn status(&self) -> serde_json::Value {
+        serde_json::from_str(&self.ctl("status --json").1).unwrap()
+    }
+
+    /// For a command that must succeed, so that what its output lacks means something.
+    #[track_caller]
+    pub fn told(&self, arguments: &str) -> String {
+        let (status, output) = self.ctl(arguments);
+        assert_eq!(status, 0, "{output}");
+        output
     }
 
     pub fn ctl(&self, arguments: &str) -> (i32, String) {

@@ -1,41 +1,95 @@
-//! `watch` and `demo` in a terminal.
+//! `segmentctl screens` with clocks, files and commands.
 
-use crate::bus::{Bus, wait_until};
-use crate::client::Client;
-use crate::panel::{Panel, config, key_words};
-use crate::terminal::Terminal;
+use crate::bus::{Process, wait_until};
+use crate::panel::Panel;
 
-#[test]
-fn watch_follows_the_panel_and_presses_its_keys() {
-    let mut panel = Panel::start(&config());
-    panel.client.subscribe("Keypad");
-    let mut terminal = Terminal::run(&panel.bus, "watch");
-    terminal.expect("s:[seek]");
-    assert!(!terminal.bold().contains(['━', '┃']));
-    panel.client.call("Display.SetText", &("main", "7"));
-    panel.client.call("Display.SetIcon", &("stereo", true));
-    wait_until("the icon", || terminal.bold().contains("STEREO"));
-    assert_eq!((terminal.bold().matches("━━━").count(), terminal.bold().matches('┃').count()), (1, 2));
+pub const CLOCK_RADIO: &str = include_str!("../../config/clock-radio.toml");
 
-    terminal.press("s");
-    assert_eq!([(); 2].map(|()| key_words(panel.client.signal())), ["KeyPressed seek", "KeyReleased seek"]);
-    terminal.press(" ");
-    terminal.expect("<seek>");
-    terminal.press("q");
-    assert_eq!(terminal.process.exit_status(), Some(0));
-    wait_until("the terminal", || terminal.is_given_back());
+pub fn run_screens(panel: &Panel, file: &str) -> Process {
+    panel.write("screens.toml", file);
+    panel.spawn_ctl("screens screens.toml")
 }
 
 #[test]
-fn the_demos_radio_reacts_to_the_keyboard_and_to_the_session_bus() {
-    let bus = Bus::start();
-    let mut terminal = Terminal::run(&bus, "demo");
-    terminal.expect("on the session bus");
-    wait_until("FM", || terminal.bold().contains("FM"));
-    terminal.press("b");
-    wait_until("AM", || terminal.bold().contains("AM"));
-    Client::connect(&bus).call("Display.SetIcon", &("loud", true));
-    wait_until("the icon", || terminal.bold().contains("LOUD"));
-    terminal.press("\u{3}");
-    assert_eq!(terminal.process.exit_status(), Some(0));
+fn a_clock_shows_below_other_layers_and_comes_back_after_a_restart() {
+    let mut panel = Panel::start(CLOCK_RADIO);
+    let _screens =
+        run_screens(&panel, "time-zone = 'UTC'\n[[screen]]\nshow.clock = { clock = '%H:%M', blink-colon = true }");
+    let utc = || {
+        let minutes = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs() / 60;
+        format!("{:02}:{:02}", minutes / 60 % 24, minutes % 60)
+    };
+    for _ in 0..2 {
+        wait_until("the time", || panel.shown("clock") == utc());
+        wait_until("the colon", || panel.status()["blinking"]["clock"] == serde_json::json!(["", "colon"]));
+        panel.told("text clock 1 --for 1h --priority 0");
+        assert_eq!(panel.shown("clock"), "1");
+        panel.restart();
+    }
+}
+
+#[test]
+fn a_sensor_that_goes_missing_shows_dashes_and_is_logged_once() {
+    let mut panel = Panel::start(CLOCK_RADIO);
+    panel.write("temp", "21500\n");
+    let _screens = run_screens(&panel, "show.main = { file = 'temp', scale = 0.001, unit = 'C', every-ms = 10 }");
+    panel.await_shown("main", "21.5C");
+    std::fs::remove_file(panel.bus.path("temp")).unwrap();
+    panel.await_shown("main", "--------");
+    std::thread::sleep(std::time::Duration::from_millis(100));
+    panel.write("temp", "-3000");
+    panel.await_shown("main", "-3.0C");
+    assert_eq!(panel.read("errors").matches("no such file").count(), 1);
+}
+
+#[test]
+fn a_command_gets_no_shell_and_one_that_fails_or_hangs_shows_dashes() {
+    let mut panel = Panel::start(CLOCK_RADIO);
+    panel.write("script", "echo \"$1\"");
+    let _screens =
+        run_screens(&panel, "show.main = { command = ['sh', 'script', '$HOME;'], every-ms = 20, timeout-ms = 500 }");
+    for (script, shown) in [
+        (None, "$HOME;"),
+        (Some("echo 1; exit 1"), "--------"),
+        (Some("echo 2"), "2"),
+        (Some("echo 3; sleep 600"), "--------"),
+    ] {
+        if let Some(script) = script {
+            panel.write("script", script);
+        }
+        panel.await_shown("main", shown);
+    }
+}
+
+#[test]
+fn keys_step_through_the_screens_and_a_hold_does_not_also_tap() {
+    let mut panel = Panel::start(&format!("{CLOCK_RADIO}[keypad]\nhold-ms = 1500"));
+    let _screens = run_screens(
+        &panel,
+        "[[screen]]\nstay-ms = 600000\nshow = { main = 'ONE', alarm = true }\n[[screen]]\nstay-ms = 600000\nshow.main = 'TWO'\n\
+         [key]\nmode = [{ screen = 'next' }, { on = 'held', run = ['touch', 'held'] }]",
+    );
+    panel.await_shown("main", "ONE");
+    panel.told("press mode");
+    panel.await_shown("main", "TWO");
+    assert_eq!(panel.shown("alarm"), "false");
+    panel.told("press mode --for 1.6s");
+    wait_until("the command", || panel.bus.path("held").exists());
+    assert_eq!(panel.shown("main"), "TWO");
+}
+
+#[test]
+fn check_knows_the_examples_and_gives_a_mistakes_line() {
+    let panel = Panel::start(CLOCK_RADIO);
+    for example in
+        [include_str!("../../config/screens/clock-radio.toml"), include_str!("../../config/screens/server.toml")]
+    {
+        panel.write("screens.toml", example);
+        assert!(panel.told("check screens.toml").contains("is good for the running panel"));
+    }
+    panel.write("screens.toml", "[[screen]]\nshow.mian = 'x'");
+    for command in ["check screens.toml --config panel.toml", "screens screens.toml"] {
+        let (status, told) = panel.ctl(command);
+        assert!(status == 2 && told.starts_with("screens.toml:2: mian: "), "{told}");
+    }
 }

@@ -45,6 +45,13 @@ impl Terminal {
         self.keyboard.write_all(keys.as_bytes()).unwrap();
     }
 
+    /// Enter through the rest of a walk, which by itself must never write the config.
+    pub fn finish_walk(&mut self) {
+        self.press(&"\r".repeat(15));
+        self.expect("type y to write");
+        self.press("y");
+    }
+
     /// Only what is drawn as lit.
     pub fn bold(&self) -> String {
         let screen = self.parser.lock().unwrap().screen().clone();

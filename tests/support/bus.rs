@@ -71,9 +71,12 @@ impl Bus {
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
         command.env("DBUS_SESSION_BUS_ADDRESS", &self.address).env("DBUS_SYSTEM_BUS_ADDRESS", &self.address);
-        for inherited in ["NOTIFY_SOCKET", "RUNTIME_DIRECTORY", "JOURNAL_STREAM", "NO_COLOR"] {
+        for inherited in
+            ["NOTIFY_SOCKET", "RUNTIME_DIRECTORY", "JOURNAL_STREAM", "NO_COLOR", "SEGMENTD_SESSION", "TERM"]
+        {
             command.env_remove(inherited);
         }
+        command.env("LC_ALL", "C.UTF-8");
         command.current_dir(self.folder.path());
         command
     }

@@ -126,7 +126,7 @@ fn glass_rows(session: &Session, size: Size) -> Vec<Row> {
 
 fn key_rows(session: &Session, size: Size) -> Vec<Row> {
     let mut rows = paragraph("The glass is done. Every segment that you mapped is lit now.", Tone::Plain, size);
-    let keys = session.answers.progress.keys.iter().map(|(name, place)| format!("{name} ({place})"));
+    let keys = session.answers.progress.keys.iter().map(|(name, place)| format!("{name}={place}"));
     rows.extend(paragraph(&list(keys), Tone::Label, size));
     rows
 }

@@ -1,0 +1,57 @@
+//! `import` and `decode` as commands.
+
+use crate::bus::Bus;
+use crate::panel::{CTL, outcome};
+use crate::terminal::Terminal;
+
+const TABLE: &str = "| | SEG0 | SEG1 | SEG2 |\n|-|-|-|-|\n| COM0 | 1A | 1P | it's |\n| COM1 | 1B/2B | 2P | it's |\n";
+
+fn shell(bus: &Bus, command: &str) -> (i32, String) {
+    outcome(bus.command("sh").args(["-c", command]))
+}
+
+#[test]
+fn the_command_at_the_end_of_a_refusal_works() {
+    let bus = Bus::start();
+    std::fs::write(bus.path("my table.md"), TABLE).unwrap();
+    let (status, told) = outcome(bus.command(CTL).args(["import", "my table.md"]));
+    assert_eq!((status, told.matches("vendors differ").count()), (2, 1), "{told}");
+    let (status, told) = shell(&bus, told.lines().last().unwrap());
+    assert!(status == 0 && told.contains("{ a = \"S1.1\", dp = \"S2.1\" }") && told.contains("Field main"), "{told}");
+}
+
+#[test]
+fn in_a_terminal_the_questions_are_asked_with_a_picture() {
+    let bus = Bus::start();
+    std::fs::write(bus.path("t.md"), TABLE).unwrap();
+    let mut terminal = Terminal::run(&bus, "import t.md");
+    assert!(terminal.expect("[dp]").contains("f h i j b"));
+    terminal.press("x\rcolon\r\r\rS5-7\r");
+    terminal.expect("{ a = \"S5.1\", colon = \"S6.1\" }");
+}
+
+#[test]
+fn the_manuals_own_table_imports_from_standard_input() {
+    let page = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/mapping.md");
+    let (status, told) = shell(&Bus::start(), &format!("'{CTL}' import - < '{page}'"));
+    assert!(
+        status == 0 && told.contains("{ \"b+c\" = \"S9.1\" },\n]\n\n[icon]\ncol = \"S10.2\"\nt1 = \"S10.1\"\n"),
+        "{told}"
+    );
+}
+
+#[test]
+fn hostile_files_are_dealt_with_in_little_memory() {
+    let bus = Bus::start();
+    let mut book = rust_xlsxwriter::Workbook::new();
+    let (sheet, long) = (book.add_worksheet(), "x".repeat(32_000));
+    for row in 0..19_000 {
+        sheet.write(row, 0, &long).unwrap();
+    }
+    book.save(bus.path("long.xlsx")).unwrap();
+    std::fs::write(bus.path("commas.csv"), vec![b','; 60 << 20]).unwrap();
+    std::fs::write(bus.path("p.toml"), "[[chip]]\nmodel = 'BU91510'").unwrap();
+    for command in ["import long.xlsx", "decode --config p.toml commas.csv"] {
+        assert_eq!(shell(&bus, &format!("ulimit -v 500000; '{CTL}' {command}")).0, 2, "{command}");
+    }
+}

@@ -1,0 +1,77 @@
+//! What earlier releases promised. `tests/released` holds files that 0.1.0 wrote, and lists of its members and flags.
+
+use std::path::Path;
+
+use crate::bus::Bus;
+use crate::contract::{XML, parse};
+use crate::panel::{CTL, DAEMON, Panel, outcome};
+use crate::terminal::Terminal;
+
+fn released(name: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(name)).unwrap()
+}
+
+fn start() -> Panel {
+    let bus = Bus::start();
+    for name in ["chip.toml", "state.json", "panel.toml.walk"] {
+        std::fs::write(bus.path(name), released(name)).unwrap();
+    }
+    Panel::start_with(bus, &released("panel.toml"), |_| {})
+}
+
+#[test]
+fn its_config_chip_file_and_state_open_whole() {
+    let mut panel = start();
+    let status = panel.status();
+    let state = serde_json::json!({ "main": "12.3", "raw": "", "word": "E", "heat": true, "fan": 0.5, "lamp": 1.0 });
+    assert_eq!(
+        (&status["state"], &status["power"], &status["blinking"]),
+        (&state, &"blank".into(), &serde_json::json!({ "heat": [] }))
+    );
+    panel.told("power on");
+    assert!(panel.glass().contains("D38"), "the raw stroke");
+}
+
+#[test]
+fn its_walk_goes_on_with_every_answer() {
+    let panel = start();
+    let mut terminal = Terminal::run(&panel.bus, "walk");
+    terminal.expect("S4.3 to S4.4 were nothing");
+    terminal.finish_walk();
+    terminal.expect("the daemon is using it");
+    let config = panel.read("panel.toml");
+    for part in ["alarm = \"S3.2\"", "signal = [\"S3.3\", \"S3.4\"]", "{ g1 = \"S4.1\" },\n  { \"b+c\" = \"S4.2\" }"] {
+        assert!(config.contains(part), "{config}");
+    }
+}
+
+/// The XML equals the live service, by a test of the contract.
+#[test]
+fn every_member_is_still_there() {
+    let document = parse(XML);
+    let line = |member: roxmltree::Node| {
+        let arguments = member.children().filter(|child| child.has_tag_name("arg"));
+        let arguments = arguments
+            .map(|arg| format!("{}:{}", arg.attribute("direction").unwrap_or("out"), arg.attribute("type").unwrap()));
+        let start =
+            [member.parent_element()?.attribute("name"), Some(member.tag_name().name()), member.attribute("name")];
+        let words = start.into_iter().chain([member.attribute("type"), member.attribute("access")]).flatten();
+        Some(words.map(String::from).chain(arguments).collect::<Vec<_>>().join(" "))
+    };
+    let present: Vec<String> = document.descendants().filter_map(line).collect();
+    assert!(released("members.txt").lines().count() > 40);
+    for member in released("members.txt").lines() {
+        assert!(present.iter().any(|line| line == member), "{member}");
+    }
+}
+
+#[test]
+fn every_flag_is_still_there() {
+    let bus = Bus::start();
+    for line in released("flags.txt").lines() {
+        let (command, flags) = line.split_once(": ").unwrap();
+        let program = if command == "segmentd" { DAEMON } else { CTL };
+        let (status, help) = outcome(bus.command(program).args(command.split(' ').skip(1)).arg("--help"));
+        assert!(status == 0 && flags.split(' ').all(|flag| help.split_whitespace().any(|word| word == flag)), "{line}");
+    }
+}
