@@ -45,7 +45,10 @@ impl EdgeSource for Request {
         if !self.has_edge_event().map_err(io::Error::other)? {
             return Ok(None);
         }
-        let event = self.read_edge_event().map_err(io::Error::other)?;
+        // `read_edge_event` of gpiocdev 0.8.0 reads up to eight events, and drops all but the first.
+        let mut one_event = vec![0; self.edge_event_u64_size()];
+        let length = self.read_edge_events_into_slice(&mut one_event).map_err(io::Error::other)?;
+        let event = self.edge_event_from_slice(&one_event[..length]).map_err(io::Error::other)?;
         Ok(Some(Edge { at: edge_time(event.timestamp_ns), level: Level::high_if(event.kind == EdgeKind::Rising) }))
     }
 }
