@@ -37,14 +37,15 @@ pub fn idle() {
 }
 
 pub fn text() {
-    let (mut daemon, mut floor, mut lcdd) = (Service::daemon(RADIO, true), Service::empty(), Lcdd::start());
+    let mut lcdd = Lcdd::start();
     let set_text =
         |service: &mut Service, number| micros(|| _ = service.client.call("Display.SetText", &station(number)));
     let (mut pings, mut texts, mut floors) = (Vec::new(), Vec::new(), Vec::new());
-    // In short turns, so that a drift of the machine falls on both.
-    for turn in 0..200 {
+    // A process tends to stay on the core where it started, so each turn has new ones.
+    for _ in 0..200 {
+        let (mut daemon, mut floor) = (Service::daemon(RADIO, true), Service::empty());
         for (service, times) in [(&mut daemon, &mut texts), (&mut floor, &mut floors)] {
-            times.extend((0..100).map(|number| set_text(service, turn * 100 + number)));
+            times.extend((0..200).map(|number| set_text(service, number)).skip(100));
         }
         pings.extend((0..100).map(|_| ping(&mut daemon.client)));
     }
@@ -113,8 +114,8 @@ pub fn keys() {
     const PRESSES: usize = 400;
     let Service { client, bus, .. } = &mut Service::daemon(&format!("{RADIO}[knob.k]\nlines = [5, 6]"), true);
     client.subscribe("Keypad");
-    // A key finds every process asleep, so its Ping does too. A knob's edges come 2.5 ms apart.
-    let [quiet, _] = [("band", "key", 16_400), ("k-up", "knob", 2500)].map(|(key, name, rest)| {
+    // The bus and the client sleep through a key's scan, or a knob's click, so its Ping follows as long a rest.
+    let [quiet, _] = [("band", "key", 16_400), ("k-up", "knob", 10_000)].map(|(key, name, rest)| {
         let pair = |_| {
             sleep(Duration::from_micros(rest));
             (ping(client), key_delay(client, key))

@@ -15,6 +15,14 @@ pub enum LineName {
     OnHeader(u32),
 }
 
+/// The rest of the name, if it starts with this word, or else all of it.
+fn without_word<'a>(name: &'a str, word: &str) -> &'a str {
+    match name.split_at_checked(word.len()) {
+        Some((start, rest)) if start.eq_ignore_ascii_case(word) => rest.trim_start_matches([' ', '_', '-']),
+        _ => name,
+    }
+}
+
 impl LineName {
     /// The 25 of `GPIO25`, `BCM25`, `gpio 25`, `25` and `pinctrl-rp1:25`.
     pub fn header_offset(&self) -> Option<u32> {
@@ -22,9 +30,7 @@ impl LineName {
             Self::OnHeader(offset) => Some(*offset),
             Self::OnChip(label, offset) => HEADER_LABELS.contains(&label.as_str()).then_some(*offset),
             Self::Named(name) => {
-                let name = name.to_ascii_uppercase().replace([' ', '_', '-'], "");
-                let name = name.strip_prefix("BCM").unwrap_or(&name);
-                let digits = name.strip_prefix("GPIO").unwrap_or(name);
+                let digits = without_word(without_word(name, "BCM"), "GPIO");
                 digits.parse().ok().filter(|_| !digits.starts_with('+'))
             }
         }

@@ -155,12 +155,16 @@ fn parse_term(term: &str) -> Option<Vec<FrameBit>> {
 /// Bit 0 of each byte is first on the wire.
 pub fn pack(bits: impl IntoIterator<Item = bool>) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(24);
-    for (index, bit) in bits.into_iter().enumerate() {
-        if index % 8 == 0 {
-            bytes.push(0);
+    let (mut byte, mut filled) = (0, 0);
+    for bit in bits {
+        byte |= u8::from(bit) << filled;
+        filled += 1;
+        if filled == 8 {
+            bytes.push(byte);
+            (byte, filled) = (0, 0);
         }
-        bytes[index / 8] |= u8::from(bit) << (index % 8);
     }
+    bytes.extend((filled > 0).then_some(byte));
     bytes
 }
 

@@ -147,7 +147,7 @@ fn boxes(title: &str, frame: &str) -> String {
     let mut text = format!("\n  {title}: {total} bits{}\n", parts.unwrap_or_default());
     let mut rows = [String::from("  │"), String::from("   ")];
     for (term, bits) in runs {
-        let term = shortened(&term, WIDTH / 2);
+        let term = shortened(term, WIDTH / 2);
         let width = term.chars().count().max(bits.to_string().len());
         if rows[0].chars().count() + width >= WIDTH {
             text.extend(

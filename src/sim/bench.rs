@@ -85,7 +85,7 @@ impl Bench {
             let same = old.iter().position(|old| old.chip.wiring == chip.wiring && old.chip.model == chip.model);
             let mut device =
                 same.map_or_else(|| Device::powered_on(chip.clone(), &mut self.random), |index| old.remove(index));
-            device.chip = chip;
+            device.refit(chip);
             self.devices.push(device);
         }
     }

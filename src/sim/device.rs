@@ -1,5 +1,7 @@
 //! One simulated chip. Its methods give back the protocol violation that they see, if any.
 
+use std::collections::BTreeMap;
+
 use fastrand::Rng;
 
 use super::scan::{Scan, View};
@@ -24,8 +26,8 @@ pub struct Device {
     pub scan: Scan,
     pub falls: Vec<Moment>,
     settings: Option<Settings>,
-    /// One bit for each frame that has come since power-on.
-    frames_seen: u8,
+    /// The last payload of each frame that has come since power-on.
+    latched: BTreeMap<usize, Vec<u8>>,
     /// What it held when it lost power.
     lost_image: Option<Image>,
     /// It has been lit while some frames were still missing.
@@ -48,13 +50,21 @@ impl Device {
             scan: Scan::default(),
             falls: Vec::new(),
             settings: None,
-            frames_seen: 0,
+            latched: BTreeMap::new(),
             lost_image: None,
             woke_early: false,
             needs_clock_until: None,
             last_byte: 0,
             transfer: None,
             chip,
+        }
+    }
+
+    /// It stays powered, but the same bytes may now mean other bits.
+    pub fn refit(&mut self, chip: Chip) {
+        self.chip = chip;
+        for payload in self.latched.values_mut() {
+            payload.clear();
         }
     }
 
@@ -69,7 +79,7 @@ impl Device {
     }
 
     pub fn has_all_frames(&self) -> bool {
-        self.frames_seen.count_ones() as usize >= self.chip.layout.frame_count()
+        self.latched.len() >= self.chip.layout.frame_count()
     }
 
     pub fn catch_up(&mut self, now: Moment) {
@@ -154,7 +164,7 @@ impl Device {
 
     pub fn sce_fell(&mut self, now: Moment, is_inhibited: bool) -> Option<String> {
         let violation = match self.transfer.take()? {
-            Transfer::Write(payload) => self.latch(&payload, now, is_inhibited).err(),
+            Transfer::Write(payload) => self.latch(payload, now, is_inhibited).err(),
             Transfer::Read { data, sent } => {
                 // The data bits themselves make edges.
                 self.fall(now);
@@ -169,10 +179,14 @@ impl Device {
         violation
     }
 
-    fn latch(&mut self, payload: &[u8], now: Moment, is_inhibited: bool) -> Result<(), String> {
+    fn latch(&mut self, payload: Vec<u8>, now: Moment, is_inhibited: bool) -> Result<(), String> {
+        // Most frames of an update hold nothing new.
+        if self.settings.is_some() && self.latched.values().any(|last| *last == payload) {
+            return Ok(());
+        }
         let control = self.image.control.clone();
-        self.frames_seen |=
-            1 << self.chip.layout.decode(payload, &mut self.image).map_err(|error| error.to_string())?;
+        let frame = self.chip.layout.decode(&payload, &mut self.image).map_err(|error| error.to_string())?;
+        self.latched.insert(frame, payload);
         if !self.has_all_frames() {
             let is_lit = self.chip.model.settings(&self.image).is_ok_and(|set| set.sleep.is_none() && set.segments_on);
             self.woke_early |= is_lit && !is_inhibited;

@@ -43,7 +43,8 @@ pub fn letter_questions(
     let marks = ["dp", "colon"]
         .into_iter()
         .filter(free)
-        .filter(|&mark| !has(&mark.to_uppercase()) && !(mark == "dp" && point_is_p));
+        .filter(|&mark| !has(&mark.to_uppercase()))
+        .filter(|&mark| mark != "dp" || !point_is_p);
     let mut guesses = inner.into_iter().chain(marks);
     let mut guess = |letter: &str| if letter == "P" && point_is_p { "dp" } else { guesses.next().unwrap_or("icon") };
     unknown.keys().map(|letter| question(letter, guess(letter))).collect()

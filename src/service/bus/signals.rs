@@ -70,13 +70,21 @@ fn changed(audience: &Audience, element: &Element, value: &Value) -> Option<Mess
     }
 }
 
+fn toggle<T: PartialEq>(set: &mut Vec<T>, item: T) {
+    match set.iter().position(|other| *other == item) {
+        Some(index) => _ = set.remove(index),
+        None => set.push(item),
+    }
+}
+
 impl Announcer {
     pub fn new(daemon: &Daemon) -> Self {
         Self { power: daemon.driver.engine.power(), contrast: daemon.driver.engine.contrast(), health: Health::Ok }
     }
 
     pub fn announce(&mut self, daemon: &mut Daemon, outbox: &mut Vec<Message>) {
-        let mut new_pressed: Vec<Audience> = Vec::new();
+        // A knob's click is both a press and a release, and leaves `Pressed` as it was.
+        let mut moved: Vec<(Audience, String)> = Vec::new();
         for event in daemon.take_events() {
             outbox.extend(match event {
                 Event::Changed { audience, element, value } => changed(&audience, &daemon.panel()[element], &value),
@@ -88,14 +96,15 @@ impl Announcer {
                 }
                 Event::KeyFound { owner, place } => signal(ROOT_PATH, Some(&owner), &PROBE, "KeyFound", &place).ok(),
                 Event::Key(KeyEvent { action, key, at, audience }) => {
-                    if matches!(action, KeyAction::Pressed | KeyAction::Released) && !new_pressed.contains(&audience) {
-                        new_pressed.push(audience.clone());
+                    if matches!(action, KeyAction::Pressed | KeyAction::Released) {
+                        toggle(&mut moved, (audience.clone(), key.name.clone()));
                     }
                     tell(&audience, &KEYPAD, action.signal(), &(key.name, at.micros())).ok()
                 }
             });
         }
-        for audience in new_pressed {
+        while let Some((audience, _)) = moved.pop() {
+            moved.retain(|(other, _)| *other != audience);
             let pressed = Variant::new(daemon.driver.engine.pressed(|got_press| *got_press == audience));
             outbox.extend(properties_changed(&audience, &KEYPAD, [("Pressed", pressed)].into()));
         }
