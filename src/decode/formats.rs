@@ -6,7 +6,8 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::analyser::Analyser;
 use super::error::DecodeError;
-use super::levels_csv::{self, Heading};
+use super::heading::Heading;
+use super::levels_csv;
 use super::lines::{Counted, Lines};
 use super::recording::{Exchange, Place, Sink};
 use super::trace::trace_line;

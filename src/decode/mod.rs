@@ -4,6 +4,7 @@ mod analyser;
 mod channels;
 mod error;
 mod formats;
+mod heading;
 mod levels_csv;
 mod lines;
 mod listener;

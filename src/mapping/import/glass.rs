@@ -223,6 +223,10 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
     let assumptions = [
         (lettering.is_stroke_first, "A1 is taken as stroke a of digit 1."),
         (
+            lettering.has_unplaced_points,
+            "The numbers after DP are not digits', so those are icons. --rename NAME=2DP makes one a digit's point.",
+        ),
+        (
             lettering.uses_ours && choices.strokes.is_empty(),
             "H to M are taken row by row: h i j above, k l m below. --strokes changes that.",
         ),

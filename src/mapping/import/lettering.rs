@@ -33,6 +33,8 @@ pub struct Lettering<'a> {
     pub uses_ours: bool,
     /// P1, P2 and so on share pins with the digits, as points do.
     points_are_likely: bool,
+    /// Names such as a meter's DP-2, DP-20 and DP-200, whose numbers are not those of digits.
+    pub has_unplaced_points: bool,
 }
 
 fn convincing<K: Ord>(strokes: impl Iterator<Item = (K, String)>) -> impl Iterator<Item = K> {
@@ -66,6 +68,7 @@ impl<'a> Lettering<'a> {
             letters: BTreeMap::new(),
             uses_ours: false,
             points_are_likely: false,
+            has_unplaced_points: false,
         };
         let mut digit_pins = BTreeSet::new();
         for (pin, part) in &all {
@@ -82,7 +85,11 @@ impl<'a> Lettering<'a> {
             && !has("P")
             && !has("DP")
             && !all.iter().any(|(_, part)| part.before == "DP");
-        Self { uses_ours, points_are_likely, ..lettering }
+        let last_digit = lettering.letters.keys().map(|digit| digit.number).max().unwrap_or(u16::MAX);
+        let is_far_point =
+            |part: &Part| part.before == "DP" && part.number.is_some_and(|number| number / 3 > last_digit);
+        let has_unplaced_points = numbered().any(is_far_point);
+        Self { uses_ours, points_are_likely, has_unplaced_points, ..lettering }
     }
 
     fn given(&self, letters: &str) -> Option<Letter> {
@@ -127,6 +134,7 @@ impl<'a> Lettering<'a> {
                 Some(Letter::Strokes(strokes)) if Strokes::MARKS.contains(strokes) || self.is_stroke_first => {
                     Meaning::Strokes(digit, strokes)
                 }
+                None if self.has_unplaced_points => Meaning::Icon,
                 None if mark != "P" => Meaning::Strokes(digit, Strokes::DP),
                 None if self.points_are_likely => Meaning::Unknown(mark.to_owned()),
                 _ => Meaning::Icon,

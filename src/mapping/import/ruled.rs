@@ -1,5 +1,7 @@
 //! Reads a table whose columns are parted by upright lines: Markdown, and boxes drawn in text.
 
+use std::collections::BTreeMap;
+
 use super::grid::Grid;
 use crate::mapping::error::MappingError;
 
@@ -13,6 +15,21 @@ pub fn is_rule(line: &str) -> bool {
 
 fn indent(line: &str) -> usize {
     line.chars().take_while(|c| c.is_whitespace()).count()
+}
+
+/// What stands right of the upright that ends most lines' drawing, as a table does beside a sketch of the glass.
+pub fn last_pane(lines: &[String]) -> Option<Vec<String>> {
+    let edge_of = |line: &String| line.rfind(UPRIGHTS).map(|index| line[..index].chars().count());
+    let mut heights: BTreeMap<usize, usize> = BTreeMap::new();
+    for edge in lines.iter().filter_map(edge_of) {
+        *heights.entry(edge).or_default() += 1;
+    }
+    let (edge, _) = heights.into_iter().max_by_key(|(_, height)| *height)?;
+    let pane = |line: &String| match edge_of(line) == Some(edge) {
+        true => line.chars().skip(edge + 1).collect(),
+        false => String::new(),
+    };
+    Some(lines.iter().map(pane).collect())
 }
 
 pub fn read(lines: &[String]) -> Result<Grid, MappingError> {

@@ -69,5 +69,8 @@ pub fn grids(bytes: &[u8], sheet: Option<&str>) -> Result<Vec<Grid>, MappingErro
     for tab in [8, 4].into_iter().filter(|&tab| tab == 8 || as_plain.contains('\t')) {
         grids.extend([aligned::read(&plain, Across::Pins, tab)?, aligned::read(&plain, Across::Commons, tab)?]);
     }
+    if let Some(pane) = ruled::last_pane(&plain) {
+        grids.extend([aligned::read(&pane, Across::Pins, 8)?, aligned::read(&pane, Across::Commons, 8)?]);
+    }
     Ok(grids)
 }

@@ -209,6 +209,21 @@ fn the_usual_spellings_of_strokes_and_marks_are_known() {
 }
 
 #[test]
+fn a_meters_points_that_are_named_after_its_ranges_join_no_digit() {
+    let table = digit(|letter| format!("2{letter}"), &["DP-2", "DP-20", "DP-200"]);
+    assert!(import(&table, "").unwrap().contains("\ndp-2 = "));
+    assert!(import(&table, "--rename DP-20=2DP").unwrap().contains(", dp = "));
+}
+
+#[test]
+fn a_table_beside_a_sketch_is_read_without_it() {
+    let table = ["      SEG1 SEG2", "COM1   1F   1A", "COM2   1G   1B", "COM3   1E   1C", "COM4   1D   DP1"];
+    let sketch = ["COM1 2 3 4", "+--------+", "| 1A  1B |", "+--------+", " 1 | | 2  "];
+    let beside: String = sketch.iter().zip(table).map(|(left, right)| format!("// {left} | {right}\n")).collect();
+    assert_eq!(import(beside, "").unwrap(), import(table.join("\n"), "").unwrap());
+}
+
+#[test]
 fn names_that_differ_stay_different_icons() {
     let config =
         import(digit(|stroke| format!("1{stroke}"), &["ps+1", "ps-1", "m", "M", "+", "24H", "MAIN"]), "").unwrap();
