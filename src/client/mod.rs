@@ -10,4 +10,4 @@ pub use connection::{Client, Running};
 pub use error::ClientError;
 pub use proxies::LayerFacts;
 pub use sheet::{Layer, readings};
-pub use signals::KeySignal;
+pub use signals::{KeySignal, drained};

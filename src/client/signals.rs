@@ -1,7 +1,8 @@
 //! A sheet's signals, in the order that they were sent.
 
-use futures_util::StreamExt;
 use futures_util::stream::LocalBoxStream;
+use futures_util::{Stream, StreamExt};
+use tokio::sync::mpsc;
 use zbus::Message;
 
 use super::error::ClientError;
@@ -24,16 +25,36 @@ impl KeySignal {
     }
 }
 
+/// zbus stops reading a connection while one of its streams is full, and a reply would then wait behind the signals
+/// for ever. So a task takes them as they come.
+pub fn drained<T: Send + 'static>(
+    mut signals: impl Stream<Item = T> + Send + Unpin + 'static,
+) -> LocalBoxStream<'static, T> {
+    let (sender, mut receiver) = mpsc::unbounded_channel();
+    tokio::spawn(async move {
+        loop {
+            tokio::select! {
+                () = sender.closed() => break,
+                signal = signals.next() => match signal {
+                    Some(signal) => _ = sender.send(signal),
+                    None => break,
+                },
+            }
+        }
+    });
+    futures_util::stream::poll_fn(move |context| receiver.poll_recv(context)).boxed_local()
+}
+
 impl Sheet {
     /// The names of the fields whose scrolls end a pass.
     pub async fn finished_scrolls(&self) -> Result<LocalBoxStream<'static, String>, ClientError> {
         let signals = self.display.receive_scroll_finished().await?;
-        Ok(signals.filter_map(|signal| std::future::ready(signal.args().ok().map(|args| args.field))).boxed_local())
+        Ok(drained(signals.filter_map(|signal| std::future::ready(signal.args().ok().map(|args| args.field)))))
     }
 
-    /// From the daemon alone, whichever run of it that is. Keep reading them, or replies wait behind them.
+    /// From the daemon alone, whichever run of it that is.
     pub async fn key_signals(&self) -> Result<LocalBoxStream<'static, KeySignal>, ClientError> {
         let signals = self.keypad.inner().receive_all_signals().await?;
-        Ok(signals.filter_map(|message| std::future::ready(KeySignal::of(&message))).boxed_local())
+        Ok(drained(signals.filter_map(|message| std::future::ready(KeySignal::of(&message)))))
     }
 }

@@ -4,7 +4,7 @@ use futures_util::StreamExt;
 
 use super::report::{Outcome, Status, bad_input, say};
 use super::terminal::{Input, Terminal, has_blocks, is_interactive};
-use crate::client::{Client, Running};
+use crate::client::{Client, Running, drained};
 use crate::files::{FileError, MAX_CONFIG_BYTES, read_text, replace_file};
 use crate::mapping::walk::{Ending, Progress, Session, rows};
 use crate::panel::{Panel, Source};
@@ -84,7 +84,7 @@ impl Args {
 }
 
 async fn interview(client: &Client, session: &mut Session, progress_file: &Path) -> Outcome<Ending> {
-    let mut found_keys = client.probe.receive_key_found().await?;
+    let mut found_keys = drained(client.probe.receive_key_found().await?);
     let mut terminal = Terminal::open(has_blocks())?;
     let (mut saved, mut lit) = (None, None);
     loop {

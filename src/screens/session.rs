@@ -29,6 +29,7 @@ use crate::timer::Timer;
 use crate::wire::monotonic_now;
 
 const DAEMON: &str = "segmentd";
+const KEYS_AT_ONCE: usize = 32;
 const RETRY: Duration = Duration::from_secs(1);
 const NOTICE: Duration = Duration::from_millis(1500);
 
@@ -126,10 +127,12 @@ async fn show(
     let (teller, mut news) = mpsc::unbounded_channel();
     let buses = Buses::default();
     start_tasks(plan, &buses, &teller, on_session_bus);
-    let mut keys = match plan.bindings.is_empty() {
+    let keys = match plan.bindings.is_empty() {
         true => futures_util::stream::pending().boxed_local(),
         false => client.base.key_signals().await?,
     };
+    // Keys that came during a write share the next one.
+    let mut keys = keys.ready_chunks(KEYS_AT_ONCE);
     let (mut stage, mut actions) = (Stage::new(plan, panel), Actions::new(buses, teller));
     let (mut timer, mut alarm) = (Timer::new()?, Timer::on_wall_clock()?);
     loop {
@@ -149,7 +152,9 @@ async fn show(
         tokio::select! {
             () = poll_fn(|context| timer.poll(context)) => {}
             () = poll_fn(|context| alarm.poll(context)) => {}
-            Some(signal) = keys.next() => actions.hear(&signal, plan, &stage.players, &mut stage.turns, monotonic_now()),
+            Some(signals) = keys.next() => for signal in signals {
+                actions.hear(&signal, plan, &stage.players, &mut stage.turns, monotonic_now());
+            },
             Some(field) = passes.next() => if let Some(element) = panel.named(&field) {
                 stage.turns.note_pass_finished(element);
             },

@@ -1,5 +1,7 @@
 //! `segmentctl screens` with clocks, files and commands.
 
+use rustix::process::Signal;
+
 use crate::bus::{Process, wait_until};
 use crate::panel::Panel;
 
@@ -92,4 +94,25 @@ fn check_knows_the_examples_and_gives_a_mistakes_line() {
         let (status, told) = panel.ctl(command);
         assert!(status == 2 && told.starts_with("screens.toml:2: mian: "), "{told}");
     }
+}
+
+#[test]
+fn a_backlog_of_clicks_is_worked_off_whole() {
+    let mut panel = Panel::start(CLOCK_RADIO);
+    let pages: String = (0..7).map(|page| format!("[[screen]]\nstay-ms = 600000\nshow.main = '{page}'\n")).collect();
+    let keys = "volume-up = { screen = 'next' }\nmode = { run = ['touch', 'done'] }";
+    let screens = run_screens(&panel, &format!("{pages}[key]\n{keys}"));
+    panel.await_shown("main", "0");
+    screens.signal(Signal::STOP);
+    panel.client.subscribe("Keypad");
+    panel.client.call("Simulator.Turn", &("volume", 150));
+    for _press_or_release in 0..300 {
+        panel.client.signal();
+    }
+    screens.signal(Signal::CONT);
+    // The clicks pass every page, so only a key behind them shows that they are done.
+    panel.told("press mode");
+    wait_until("the last key", || panel.bus.path("done").exists());
+    panel.await_shown("main", "3");
+    assert_eq!(panel.read("errors"), "");
 }
