@@ -45,7 +45,7 @@ class Lines(Installed):
         for clicks in (40, -25, 1) if self.busy_display else (1, -1):
             board("turn", clicks)
             expected += ["volume-up" if clicks > 0 else "volume-down"] * abs(clicks)
-            wait_until(lambda: len(pressed(signals)) >= len(expected))
+            wait_until(lambda expected=expected: len(pressed(signals)) >= len(expected))
         self.assertEqual(pressed(signals), expected)
         self.assertIn("knob volume: GPIO5", run("segmentctl doctor"))
 
