@@ -95,7 +95,8 @@ impl Analyser {
         let dead = list(
             (0..3).filter(|&line| !self.moved[line]).map(|line| format!("{} ({})", ROLES[line], quoted(names[line]))),
         );
-        (!dead.is_empty()).then(|| format!("these lines look dead, as they never change: {dead}; check the probes, or name other channels with --columns"))
+        let advice = "check the probes, or name other channels with --columns";
+        (!dead.is_empty()).then(|| format!("these lines look dead, as they never change: {dead}; {advice}"))
     }
 }
 

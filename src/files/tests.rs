@@ -16,7 +16,9 @@ fn text_reads_the_same_however_it_was_saved() {
         wide(u16::to_le_bytes, ""),
         text.chars().map(|c| c as u8).collect(),
     ];
-    saved.iter().for_each(|bytes| assert_eq!(decode_text(bytes).as_deref(), Ok(text)));
+    for bytes in &saved {
+        assert_eq!(decode_text(bytes).as_deref(), Ok(text));
+    }
     let gbk = decode_text(b"1A\n\xa1\xe6").unwrap_err().to_string();
     assert!(gbk.starts_with("line 2 is not UTF-8"), "{gbk}");
     assert!(decode_text(b"PK\x03\x04\0\0\x08").unwrap_err().to_string().contains("save it as UTF-8"));

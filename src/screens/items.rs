@@ -106,7 +106,8 @@ impl<'a> Reading<'a> {
     }
 
     pub fn condition(&mut self, node: Node) -> Option<Condition> {
-        const ADVICE: &str = "write \"playing\", \"paused\", \"stopped\", hours such as \"22:00-07:00\", or a source with above or below";
+        const ADVICE: &str = "write \"playing\", \"paused\", \"stopped\", hours such as \"22:00-07:00\", \
+                              or a source with above or below";
         if node.is_table() && has(node, &LIMIT_KEYS) && !has(node, &["clock", "while"]) {
             let (source, table) = source_table(node, &[&QUANTITY_KEYS, &LIMIT_KEYS])?;
             return self.between(source, &table);

@@ -4,7 +4,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from guest import CONFIG, DISPLAY_CHIP, SCREENS, Installed, board, run, wait_until, wire
+from guest import CONFIG, DISPLAY_CHIP, PATIENCE, SCREENS, Installed, board, run, wait_until, wire
 
 LINES = """
 [key]
@@ -38,19 +38,19 @@ class Lines(Installed):
         board("contact", "17 1")
         wait_until(lambda: "KeyReleased" in signals.read_text())
 
-        if self.busy_display:
-            writer = subprocess.Popen("seq 150 | sed 's/.*/on\\noff/' | segmentctl icon corners --stdin", shell=True)
-            self.addCleanup(writer.wait)
+        flips = 150 if self.busy_display else 0
+        writer = subprocess.Popen(f"seq {flips} | sed 's/.*/on\\noff/' | segmentctl icon corners --stdin", shell=True)
         expected = ["eject"]
         for clicks in (40, -25, 1) if self.busy_display else (1, -1):
             board("turn", clicks)
             expected += ["volume-up" if clicks > 0 else "volume-down"] * abs(clicks)
             wait_until(lambda expected=expected: len(pressed(signals)) >= len(expected))
         self.assertEqual(pressed(signals), expected)
+        self.assertEqual(writer.wait(PATIENCE), 0)
         self.assertIn("knob volume: GPIO5", run("segmentctl doctor"))
 
         run("segmentctl light lamp on && systemctl stop segmentd")
-        self.assertEqual([event[2] for event in wire() if event[:2] == ["gpio", "18"]][-2:], ["1", "0"])
+        self.assertRegex("".join(event[2] for event in wire() if event[:2] == ["gpio", "18"]), "^0*10+$")
 
 
 class LinesWithoutV1(Lines):

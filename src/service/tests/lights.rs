@@ -17,7 +17,9 @@ fn off_and_full_are_exact_and_no_frame_on_the_way_flashes() {
         let frames = |engine: &mut Engine| {
             engine.frames(now).into_iter().flat_map(|(_, frames)| frames).collect::<Vec<Transaction>>()
         };
-        frames(&mut engine).iter().for_each(|frame| _ = chip.layout.decode(&frame.payload, &mut image).unwrap());
+        for frame in frames(&mut engine) {
+            chip.layout.decode(&frame.payload, &mut image).unwrap();
+        }
         for _ in 0..200 {
             let after = [(); 2].map(|()| random.choice(levels).unwrap());
             engine
