@@ -76,11 +76,27 @@ class Service(Installed):
         self.assertNotIn("pin-seven", outsider.read_text())
         self.assertNotIn("pin-seven", str(journal()))
 
-        run("systemctl stop segmentd")
+    def test_only_root_decides_that_it_stays_stopped(self):
+        bus = Path("bus").read_text().strip()
+        self.assertIn(bus, run("systemctl show dbus --property ExecStart"))
         ping = f"busctl call {PANEL} org.freedesktop.DBus.Peer Ping"
-        self.assertEqual(attempt(as_user("outsider", ping)).returncode, 1)
+        start = "busctl call org.freedesktop.DBus / org.freedesktop.DBus StartServiceByName su io.segmentd1 0"
+        CONFIG.write_text(DISPLAY_CHIP)
+
+        self.assertIn("Access denied", attempt(as_user("outsider", ping)).stdout)
+        # dbus-broker starts a service before it reads the policy.
+        if bus == "dbus-daemon":
+            self.assertEqual(unit("ActiveState"), "inactive")
+        run(as_user("outsider", start))
+
+        self.addCleanup(run, "systemctl unmask segmentd")
+        run("systemctl mask --now segmentd")
+        for command in (ping, as_user("outsider", ping), as_user("outsider", start)):
+            self.assertEqual(attempt(command).returncode, 1)
         self.assertEqual(unit("ActiveState"), "inactive")
-        self.assertIn(Path("bus").read_text().strip(), run("systemctl show dbus --property ExecStart"))
+
+        run("systemctl unmask segmentd")
+        run(as_user("member", ping))
 
     def test_doctor_and_clients_judge_the_config_as_the_service_would(self):
         self.start(DISPLAY_CHIP)
