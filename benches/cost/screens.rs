@@ -13,6 +13,7 @@ use crate::subjects::Service;
 const CLOCK_RADIO: &str = include_str!("../../config/clock-radio.toml");
 const CLOCK: &str = "show.clock = { clock = '%H:%M' }\n";
 const MINUTES: u32 = 3;
+const FRAMES_IN_AN_UPDATE: u64 = 4;
 
 fn start(daemon: &Service, file: &str) -> Process {
     std::fs::write(daemon.bus.path("screens.toml"), file).unwrap();
@@ -59,21 +60,26 @@ pub fn screens() {
 fn growth() {
     let knobs: Vec<String> = (0..10).map(|number| format!("k{number}")).collect();
     let wiring: String = knobs.iter().map(|name| format!("[knob.{name}]\nlines = ['{name}a', '{name}b']\n")).collect();
-    let mut daemon = Service::daemon(&format!("{CLOCK_RADIO}{wiring}"), true);
+    let mut daemon = Service::daemon(&format!("refresh-ms = 0\n{CLOCK_RADIO}{wiring}"), true);
     let keys: String = knobs.iter().map(|name| format!("{name}-up = {{ screen = 'next' }}\n")).collect();
     let screens =
         ["%H:%M", "%H.%M"].map(|format| format!("[[screen]]\nshow.main = {{ clock = '{format}' }}\n")).concat();
     let process = start(&daemon, &format!("{screens}[key]\n{keys}"));
-    let mut after = |name: &str, rounds: usize| {
-        for _ in 0..rounds {
-            daemon
-                .client
-                .send(&knobs.iter().map(|knob| unanswered("Simulator.Turn", &(knob, 1000))).collect::<Vec<_>>());
+    // Clicks that come together share an update, so only the chip's frames tell how many there were.
+    let mut updates = 0;
+    let mut after = |more: u64| {
+        let goal = updates + more;
+        while updates < goal {
+            let turns: Vec<_> = knobs.iter().map(|knob| unanswered("Simulator.Turn", &(knob, 1000))).collect();
+            daemon.client.send(&turns);
             sleep(Duration::from_millis(10_200));
+            let sent = daemon.client.property::<u64>("Device.FramesSent") / FRAMES_IN_AN_UPDATE;
+            assert!(sent > updates, "the screens have stalled");
+            updates = sent;
         }
-        figure("frames sent, four for an update", daemon.client.property::<u64>("Device.FramesSent") as f64, "");
-        figure(name, process.private_kib(), "KiB")
+        figure(&format!("after {updates} updates"), process.private_kib(), "KiB")
     };
-    let (warm, worn) = (after("after 10,000 updates", 1), after("after 100,000 more", 10));
+    let warm = after(10_000);
+    let worn = after(100_000);
     at_most("growth, in percent", 100.0 * (worn / warm - 1.0), 5.0);
 }
