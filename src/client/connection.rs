@@ -5,14 +5,14 @@ use std::time::Duration;
 
 use futures_util::StreamExt;
 use futures_util::stream::LocalBoxStream;
-use zbus::Connection;
-use zbus::connection::Builder;
 use zbus::fdo::DBusProxy;
 use zbus::names::BusName;
+use zbus::{Address, Connection};
 
 use super::error::ClientError;
 use super::proxies::{DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, proxy_at};
 use super::sheet::{Layer, Sheet, variants};
+use super::socket::builder_for;
 use crate::files::{FileError, load_for_real_pins, service_may_read};
 use crate::names::{BUS_NAME, DEFAULT_CONFIG, ROOT_PATH};
 use crate::panel::{Panel, Source, Value};
@@ -73,9 +73,11 @@ impl Client {
 
     /// Works whether or not there is a daemon.
     pub async fn connect_to_bus(session: bool) -> Result<Self, ClientError> {
-        let (builder, bus) = if session { (Builder::session(), "session") } else { (Builder::system(), "system") };
-        let connection = builder.method_timeout(PATIENCE).build().await;
-        Self::on(connection.map_err(|cause| ClientError::NoBus { bus, cause })?).await
+        let (address, bus) = if session { (Address::session(), "session") } else { (Address::system(), "system") };
+        let no_bus = |cause| ClientError::NoBus { bus, cause };
+        let builder = builder_for(address.map_err(no_bus)?);
+        let connection = builder.method_timeout(PATIENCE).build().await.map_err(no_bus)?;
+        Self::on(connection).await
     }
 
     pub async fn on(connection: Connection) -> Result<Self, ClientError> {

@@ -5,6 +5,7 @@ mod error;
 mod proxies;
 mod sheet;
 mod signals;
+mod socket;
 
 pub use connection::{Client, Running};
 pub use error::ClientError;

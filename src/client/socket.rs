@@ -1,0 +1,98 @@
+//! The socket to a bus, for a client that mostly sleeps.
+//!
+//! zbus's own always listens for room to write, so the process wakes each time that the bus has read a call. This one
+//! listens for room only while it has none.
+
+use std::io::{self, ErrorKind, Write};
+use std::net::Shutdown;
+use std::os::fd::{BorrowedFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+
+use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::net::unix::pipe::Receiver;
+use zbus::Address;
+use zbus::address::transport::{Transport, UnixSocket};
+use zbus::connection::Builder;
+use zbus::connection::socket::{BoxedSplit, ReadHalf, WriteHalf};
+
+/// A pipe's end is the one tokio type that listens for input alone.
+#[derive(Debug)]
+struct Input(BufReader<Receiver>);
+
+#[derive(Debug)]
+struct Output(UnixStream);
+
+#[async_trait::async_trait]
+impl ReadHalf for Input {
+    async fn recvmsg(&mut self, buffer: &mut [u8]) -> io::Result<(usize, Vec<OwnedFd>)> {
+        let count = self.0.read(buffer).await?;
+        Ok((count, Vec::new()))
+    }
+}
+
+#[async_trait::async_trait]
+impl WriteHalf for Output {
+    async fn sendmsg(&mut self, bytes: &[u8], _: &[BorrowedFd<'_>]) -> io::Result<usize> {
+        match self.0.write(bytes) {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                let mut listening = tokio::net::UnixStream::from_std(self.0.try_clone()?)?;
+                listening.write(bytes).await
+            }
+            written => written,
+        }
+    }
+
+    fn can_resume_writes(&self) -> bool {
+        true
+    }
+
+    async fn close(&mut self) -> io::Result<()> {
+        self.0.shutdown(Shutdown::Both)
+    }
+}
+
+fn split(socket: UnixStream) -> io::Result<BoxedSplit> {
+    socket.set_nonblocking(true)?;
+    let receiver = Receiver::from_owned_fd_unchecked(socket.try_clone()?.into())?;
+    let input = Input(BufReader::new(receiver));
+    Ok(BoxedSplit::new(Box::new(input), Box::new(Output(socket))))
+}
+
+/// Other kinds of address are left to zbus, and so is saying why one cannot be reached.
+pub fn builder_for(address: Address) -> Builder<'static> {
+    if let Transport::Unix(unix) = address.transport()
+        && let UnixSocket::File(path) = unix.path()
+        && let Ok(halves) = UnixStream::connect(path).and_then(split)
+    {
+        return Builder::socket(halves);
+    }
+    Builder::address(address)
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::StreamExt;
+    use futures_util::future::{join, try_join};
+    use zbus::{Guid, Message};
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_message_larger_than_the_socket_goes_whole_both_ways_and_the_end_is_seen() {
+        let (ours, theirs) = UnixStream::pair().unwrap();
+        let client = Builder::socket(split(ours).unwrap()).p2p().build_message_stream();
+        let server = Builder::unix_stream(theirs).server(Guid::generate()).p2p().build_message_stream();
+        let (mut at_client, mut at_server) = try_join(client, server).await.unwrap();
+        let (client, server) = (zbus::Connection::from(&at_client), zbus::Connection::from(&at_server));
+        let text: String = (0..400_000).map(|number| number.to_string()).collect();
+        let message = Message::signal("/a", "a.b", "C").build(&text).unwrap();
+
+        for (sender, arrivals) in [(&client, &mut at_server), (&server, &mut at_client)] {
+            let (sent, arrived) = join(sender.send(&message), arrivals.next()).await;
+            sent.unwrap();
+            assert!(arrived.unwrap().unwrap().body().deserialize::<String>().unwrap() == text);
+        }
+        server.close().await.unwrap();
+        assert!(!matches!(at_client.next().await, Some(Ok(_))));
+    }
+}
