@@ -9,7 +9,6 @@ use tracing::{debug, error, info, warn};
 use super::driver::Driver;
 use super::health::Health;
 use super::state_file::StateFile;
-use super::trace::Trace;
 use super::uinput::InputDevice;
 use crate::engine::{Audience, Dropped, Engine, Event, KeyEvent};
 use crate::files::{FileError, load_for_real_pins, load_panel, require_regular};
@@ -17,6 +16,7 @@ use crate::hal::{Board, Clock, Fault};
 use crate::moment::{Moment, earliest};
 use crate::panel::{Panel, Reason, Refusal};
 use crate::sim::Simulator;
+use crate::wire::Trace;
 use crate::wire::{LinuxBoard, monotonic_now};
 use crate::words::{counted, list, printable, quoted};
 

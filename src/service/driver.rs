@@ -5,12 +5,12 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use super::health::Health;
-use super::trace::Trace;
 use crate::chip::{Chip, ChipId, ClockIdle, LineName, Transaction};
 use crate::engine::{Dropped, Engine, Sample, Sdo};
 use crate::hal::{Board, Clock, Fault};
 use crate::moment::{Moment, earliest};
 use crate::panel::Panel;
+use crate::wire::Trace;
 use crate::wire::Wire;
 
 const FIRST_RETRY: Duration = Duration::from_millis(100);

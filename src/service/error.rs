@@ -1,7 +1,6 @@
 //! Why the daemon cannot start, or cannot go on.
 
 use std::io;
-use std::path::PathBuf;
 
 use crate::files::FileError;
 use crate::hal::Fault;
@@ -12,8 +11,8 @@ pub enum ServiceError {
     #[error(transparent)]
     Config(#[from] FileError),
 
-    #[error("cannot write the trace {}: {cause}; choose another path", .path.display())]
-    Trace { path: PathBuf, cause: io::Error },
+    #[error(transparent)]
+    Trace(#[from] crate::wire::TraceError),
 
     #[error(transparent)]
     Device(#[from] Fault),
@@ -49,6 +48,6 @@ pub enum ServiceError {
 impl ServiceError {
     /// 2 where a restart would fail the same way.
     pub fn exit_status(&self) -> u8 {
-        if matches!(self, Self::Config(_) | Self::Trace { .. }) { 2 } else { 1 }
+        if matches!(self, Self::Config(_) | Self::Trace(_)) { 2 } else { 1 }
     }
 }

@@ -10,7 +10,6 @@ mod logging;
 mod options;
 mod startup;
 mod state_file;
-mod trace;
 mod uinput;
 
 pub use bus::{claim_name, connect, connect_privately};

@@ -17,8 +17,8 @@ use super::error::ServiceError;
 use super::event_loop::{Order, serve};
 use super::logging;
 use super::options::Options;
-use super::trace::Trace;
 use crate::names::BUS_NAME;
+use crate::wire::Trace;
 use crate::wire::monotonic_now;
 
 const DEVICE_POLL: Duration = Duration::from_millis(250);

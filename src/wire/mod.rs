@@ -7,9 +7,11 @@ mod linux;
 mod panel_wire;
 mod protocol;
 mod spi;
+mod trace;
 
 pub use clock::monotonic_now;
 pub use gpio::inspect_line;
 pub use linux::LinuxBoard;
 pub use panel_wire::Wire;
 pub use spi::check_spi;
+pub use trace::{Trace, TraceError};

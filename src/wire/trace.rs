@@ -1,17 +1,24 @@
 //! Writes each transaction as a line: seconds, address and bytes.
 
-use std::fs::{File, Permissions, TryLockError};
-use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
-use std::path::Path;
-
-use super::error::ServiceError;
 use crate::chip::{ChipId, Transaction};
 use crate::moment::Moment;
 use crate::panel::Panel;
+use std::fs::{File, Permissions, TryLockError};
+use std::io::{self, Write};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::path::{Path, PathBuf};
 
 const MAX_TRACE_BYTES: u64 = 64 << 20;
 
+/// Why a trace cannot begin.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write the trace {}: {cause}; choose another path", .path.display())]
+pub struct TraceError {
+    path: PathBuf,
+    cause: io::Error,
+}
+
+/// The default one writes nothing.
 #[derive(Default)]
 pub struct Trace {
     file: Option<File>,
@@ -38,8 +45,8 @@ fn open_privately(path: &Path) -> io::Result<File> {
 }
 
 impl Trace {
-    pub fn create(path: &Path, start: Moment) -> Result<Self, ServiceError> {
-        let file = open_privately(path).map_err(|cause| ServiceError::Trace { path: path.to_owned(), cause })?;
+    pub fn create(path: &Path, start: Moment) -> Result<Self, TraceError> {
+        let file = open_privately(path).map_err(|cause| TraceError { path: path.to_owned(), cause })?;
         Ok(Self { file: Some(file), start, written: 0 })
     }
 
