@@ -8,7 +8,7 @@ use super::{Bit, DisplayBits};
 use crate::words::list;
 
 const MAX_FRAMES: usize = 4;
-const DIRECTION_BITS: usize = 2;
+pub(super) const DIRECTION_BITS: usize = 2;
 
 /// Everything that a chip remembers.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -65,8 +65,29 @@ impl Layout {
         self.frames.iter().map(|frame| pack(frame.iter().map(level))).collect()
     }
 
+    /// The length of each frame, in bytes.
+    pub fn frame_bytes(&self) -> impl Iterator<Item = usize> {
+        self.frames.iter().map(|frame| frame.len() / 8)
+    }
+
+    /// The display bits that one frame carries.
+    pub fn display_bits_in(&self, index: usize) -> impl Iterator<Item = Bit> {
+        self.frames[index].iter().filter_map(|slot| match slot {
+            FrameBit::Display(bit) => Some(*bit),
+            _ => None,
+        })
+    }
+
     /// Takes one payload into `image` and says which frame it was. A payload that fits no frame changes nothing.
     pub fn decode(&self, payload: &[u8], image: &mut Image) -> Result<usize, ChipError> {
+        let index = self.identify(payload)?;
+        self.check_fixed_bits(index, payload)?;
+        self.store(index, payload, image);
+        Ok(index)
+    }
+
+    /// Which frame a payload is, by its length and its direction bits.
+    pub fn identify(&self, payload: &[u8]) -> Result<usize, ChipError> {
         let length = payload.len() * 8;
         if self.frames.iter().all(|frame| frame.len() != length) {
             let lengths: BTreeSet<_> = self.frames.iter().map(Vec::len).collect();
@@ -77,21 +98,29 @@ impl Layout {
         }
         let last = payload.last().copied().unwrap_or(0);
         let ending = [FrameBit::Fixed(last & 0x40 != 0), FrameBit::Fixed(last & 0x80 != 0)];
-        let fits =
-            |frame: &Vec<FrameBit>| frame.len() == length && (self.frames.len() == 1 || direction(frame) == ending);
-        let index = self.frames.iter().position(fits).ok_or_else(|| {
+        let is_only_frame = self.frames.len() == 1;
+        let fits = |frame: &Vec<FrameBit>| frame.len() == length && (is_only_frame || direction(frame) == ending);
+        self.frames.iter().position(fits).ok_or_else(|| {
             let bits = format!("{}{}", last >> 6 & 1, last >> 7);
             ChipError::ForeignFrame(format!("no frame of {length} bits ends in the direction bits {bits}"))
-        })?;
-        let slots = || self.frames[index].iter().zip(unpack(payload));
-        if let Some(place) = slots().position(|(slot, level)| *slot == FrameBit::Fixed(!level)) {
-            return Err(ChipError::ForeignFrame(format!(
+        })
+    }
+
+    pub fn check_fixed_bits(&self, index: usize, payload: &[u8]) -> Result<(), ChipError> {
+        let mut slots = self.frames[index].iter().zip(unpack(payload));
+        match slots.position(|(slot, level)| *slot == FrameBit::Fixed(!level)) {
+            None => Ok(()),
+            Some(place) => Err(ChipError::ForeignFrame(format!(
                 "bit {} of frame {} is not the fixed value in the layout",
                 place + 1,
                 index + 1
-            )));
+            ))),
         }
-        for (slot, level) in slots() {
+    }
+
+    /// Takes a payload into `image` as this frame, whatever its fixed bits are.
+    pub fn store(&self, index: usize, payload: &[u8], image: &mut Image) {
+        for (slot, level) in self.frames[index].iter().zip(unpack(payload)) {
             match *slot {
                 FrameBit::Display(bit) => image.display.set(bit, level),
                 FrameBit::Named(name) if level => _ = image.control.insert(name),
@@ -99,7 +128,6 @@ impl Layout {
                 FrameBit::Fixed(_) | FrameBit::DontCare => {}
             }
         }
-        Ok(index)
     }
 }
 

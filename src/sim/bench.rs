@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
+use super::dc_meter::DcTime;
 use super::device::Device;
 use super::hand::Hand;
 use crate::chip::{ChipId, Edge, Hertz, Image, KeyPosition, Level, LineName};
@@ -85,7 +86,9 @@ impl Bench {
             let same = old.iter().position(|old| old.chip.wiring == chip.wiring && old.chip.model == chip.model);
             let mut device =
                 same.map_or_else(|| Device::powered_on(chip.clone(), &mut self.random), |index| old.remove(index));
+            let is_inhibited = chip.wiring.inhb.as_ref().is_some_and(|inhb| !self.is_high(inhb));
             device.refit(chip);
+            device.set_inhibited(is_inhibited, (self.clock)());
             self.devices.push(device);
         }
     }
@@ -101,8 +104,7 @@ impl Bench {
     pub fn set_key(&mut self, chip: ChipId, key: KeyPosition, down: bool) {
         let now = self.catch_up();
         if let Some(device) = self.devices.get_mut(chip.0) {
-            device.pressed.set(key, down);
-            device.rescan(now);
+            device.set_key(key, down, now);
         }
     }
 
@@ -169,6 +171,18 @@ impl Bench {
         device.chip.wiring.inhb.iter().all(|line| self.high_lines.contains(line)).then(|| device.image.clone())
     }
 
+    pub fn dc_time(&self, chip: ChipId) -> DcTime {
+        let device = self.devices.get(chip.0);
+        device.map(|device| device.dc_meter.read((self.clock)())).unwrap_or_default()
+    }
+
+    #[cfg(test)]
+    pub fn set_quirks(&mut self, quirks: super::Quirks) {
+        for device in &mut self.devices {
+            device.quirks = quirks;
+        }
+    }
+
     pub fn any_sce_is_high(&self) -> bool {
         self.devices.iter().any(|device| self.high_lines.contains(&device.chip.wiring.sce))
     }
@@ -226,15 +240,13 @@ impl Bench {
         let mut violations = Vec::new();
         for device in &mut self.devices {
             if device.chip.wiring.sce == *line {
-                let is_inhibited = device.chip.wiring.inhb.iter().any(|inhb| !self.high_lines.contains(inhb));
-                violations.extend(if high {
-                    device.sce_rose(&mut self.random)
-                } else {
-                    device.sce_fell(now, is_inhibited)
-                });
+                violations.extend(if high { device.sce_rose(&mut self.random) } else { device.sce_fell(now) });
             }
-            if high && device.chip.wiring.inhb.as_ref() == Some(line) && !device.has_all_frames() {
-                violations.push("INHb rose before every frame was in".into());
+            if device.chip.wiring.inhb.as_ref() == Some(line) {
+                device.set_inhibited(!high, now);
+                if high && !device.has_all_frames() {
+                    violations.push("INHb rose before every frame was in".into());
+                }
             }
         }
         self.note(violations);

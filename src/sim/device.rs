@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
+use super::dc_meter::DcMeter;
+use super::quirks::Quirks;
 use super::scan::{Scan, View};
-use crate::chip::{Address, Bit, Chip, ClockIdle, Hertz, Image, KeySet, Settings};
+use crate::chip::{Address, Bit, Chip, ClockIdle, Hertz, Image, KeyPosition, KeySet, Settings};
 use crate::moment::Moment;
 
 /// As in the kernel's queue.
@@ -22,9 +24,15 @@ enum Transfer {
 pub struct Device {
     pub chip: Chip,
     pub image: Image,
-    pub pressed: KeySet,
     pub scan: Scan,
     pub falls: Vec<Moment>,
+    pub quirks: Quirks,
+    pub dc_meter: DcMeter,
+    pressed: KeySet,
+    was_asleep_at_press: bool,
+    /// INHb is low, which stops the oscillator and grounds every pin.
+    is_inhibited: bool,
+    /// Absent until every frame has come.
     settings: Option<Settings>,
     /// The last payload of each frame that has come since power-on.
     latched: BTreeMap<usize, Vec<u8>>,
@@ -46,7 +54,11 @@ impl Device {
         let memory = (1..=model.display_bits(reset.duty)).filter_map(Bit::new).filter(|_| random.bool()).collect();
         Self {
             image: model.image(&reset, &memory),
+            quirks: Quirks::default(),
+            dc_meter: DcMeter::default(),
             pressed: KeySet::default(),
+            was_asleep_at_press: true,
+            is_inhibited: chip.wiring.inhb.is_some(),
             scan: Scan::default(),
             falls: Vec::new(),
             settings: None,
@@ -70,7 +82,29 @@ impl Device {
 
     pub fn power_cycle(&mut self, random: &mut Rng) {
         let lost_image = if self.has_all_frames() { Some(self.image.clone()) } else { self.lost_image.take() };
-        *self = Self { pressed: self.pressed, lost_image, ..Self::powered_on(self.chip.clone(), random) };
+        *self = Self {
+            pressed: self.pressed,
+            is_inhibited: self.is_inhibited,
+            quirks: self.quirks,
+            lost_image,
+            ..Self::powered_on(self.chip.clone(), random)
+        };
+    }
+
+    pub fn set_key(&mut self, key: KeyPosition, down: bool, now: Moment) {
+        if down {
+            self.was_asleep_at_press = self.settings.as_ref().is_none_or(|settings| settings.sleep.is_some());
+        }
+        self.pressed.set(key, down);
+        self.rescan(now);
+    }
+
+    pub fn set_inhibited(&mut self, is_inhibited: bool, now: Moment) {
+        if self.is_inhibited != is_inhibited {
+            self.is_inhibited = is_inhibited;
+            self.rescan(now);
+            self.meter_dc(now);
+        }
     }
 
     pub fn lose_clock(&self, now: Moment) -> Option<String> {
@@ -99,20 +133,33 @@ impl Device {
         self.transfer.is_none() && self.scan.request().is_some()
     }
 
-    /// After the keys or the settings have changed.
-    pub fn rescan(&mut self, now: Moment) {
-        let Chip { keypad: Some(keypad), clock: Some(clock), model, .. } = &self.chip else { return };
-        let Some((keys, settings)) = model.keys.as_ref().zip(self.settings.as_ref()) else { return };
+    /// The rate that the chip runs at under these settings. `None` while its clock stands still.
+    fn clock(&self, settings: &Settings) -> Option<Hertz> {
+        let has_external_clock = self.chip.settings.external_clock;
+        let source = match (settings.external_clock, has_external_clock) {
+            _ if self.is_inhibited => None,
+            (false, _) => self.chip.model.oscillator,
+            (true, true) => self.chip.clock,
+            (true, false) => None,
+        };
+        source.map(|source| source.typical_hz)
+    }
+
+    /// After the keys, the settings or INHb have changed.
+    fn rescan(&mut self, now: Moment) {
+        let Some(keypad) = &self.chip.keypad else { return };
+        let Some(keys) = &self.chip.model.keys else { return };
+        let Some(settings) = &self.settings else { return };
+        let Some(clock) = self.clock(settings) else {
+            return self.scan.stop();
+        };
         let rows = settings.sleep.unwrap_or(settings.key_rows).min(settings.key_rows);
         let pressed = self.pressed.within(keypad.matrix.keys_in_last_rows(rows));
-        let seen = if keypad.diodes { pressed } else { keypad.matrix.with_ghosts(pressed) };
-
         let view = View {
-            keys: seen,
-
-            asleep: settings.sleep.is_some(),
-            request_time: clock.typical_hz.time_for(keys.request_clocks),
-            rescan_time: clock.typical_hz.time_for(keys.rescan_clocks),
+            keys: if keypad.diodes { pressed } else { keypad.matrix.with_ghosts(pressed) },
+            asleep: if self.quirks.latches_sleep_flag { self.was_asleep_at_press } else { settings.sleep.is_some() },
+            request_time: clock.time_for(keys.request_clocks),
+            rescan_time: clock.time_for(keys.rescan_clocks),
         };
         self.scan.see(view, now);
     }
@@ -162,9 +209,9 @@ impl Device {
         self.woke_early = false;
     }
 
-    pub fn sce_fell(&mut self, now: Moment, is_inhibited: bool) -> Option<String> {
+    pub fn sce_fell(&mut self, now: Moment) -> Option<String> {
         let violation = match self.transfer.take()? {
-            Transfer::Write(payload) => self.latch(payload, now, is_inhibited).err(),
+            Transfer::Write(payload) => self.receive(payload, now).err(),
             Transfer::Read { data, sent } => {
                 // The data bits themselves make edges.
                 self.fall(now);
@@ -179,17 +226,34 @@ impl Device {
         violation
     }
 
-    fn latch(&mut self, payload: Vec<u8>, now: Moment, is_inhibited: bool) -> Result<(), String> {
+    /// A chip takes any frame of the right length, so a violation does not keep the frame out.
+    fn receive(&mut self, mut payload: Vec<u8>, now: Moment) -> Result<(), String> {
         // Most frames of an update hold nothing new.
         if self.settings.is_some() && self.latched.values().any(|last| *last == payload) {
             return Ok(());
         }
+        let layout = &self.chip.layout;
+        let well_formed = layout.identify(&payload).and_then(|frame| layout.check_fixed_bits(frame, &payload));
+        if layout.frame_bytes().all(|bytes| bytes != payload.len()) {
+            self.quirks.wrong_length.fit(&mut payload, layout.frame_bytes().max().unwrap_or(0));
+        }
+        let latched = match layout.identify(&payload) {
+            Ok(frame) => self.latch(frame, payload, now),
+            Err(_) => Ok(()),
+        };
+        well_formed.map_err(|error| error.to_string()).and(latched)
+    }
+
+    fn latch(&mut self, frame: usize, payload: Vec<u8>, now: Moment) -> Result<(), String> {
         let control = self.image.control.clone();
-        let frame = self.chip.layout.decode(&payload, &mut self.image).map_err(|error| error.to_string())?;
+        self.chip.layout.store(frame, &payload, &mut self.image);
         self.latched.insert(frame, payload);
+        if control != self.image.control {
+            self.meter_dc(now);
+        }
         if !self.has_all_frames() {
             let is_lit = self.chip.model.settings(&self.image).is_ok_and(|set| set.sleep.is_none() && set.segments_on);
-            self.woke_early |= is_lit && !is_inhibited;
+            self.woke_early |= is_lit && !self.is_inhibited;
             return Ok(());
         }
         let mut harm = None;
@@ -209,6 +273,18 @@ impl Device {
             return Err("it was lit while its memory was undefined".into());
         }
         harm.map_or(Ok(()), Err)
+    }
+
+    /// DC comes from a chip that is awake with no clock, and from a key row or a live port on a pin of the glass.
+    fn meter_dc(&mut self, now: Moment) {
+        let Ok(settings) = self.chip.model.settings(&self.image) else { return };
+        let board = &self.chip.settings;
+        let is_awake = settings.sleep.is_none();
+        let lacks_clock = settings.external_clock && !board.external_clock;
+        let has_extra_ports = settings.ports.len() > board.ports.len();
+        let high_rows = settings.key_rows.min(settings.sleep.unwrap_or(u8::MAX));
+        let is_at_dc = high_rows > board.key_rows || (is_awake && (lacks_clock || has_extra_ports));
+        self.dc_meter.set(is_at_dc && !self.is_inhibited, now);
     }
 
     /// Any pin that the config leaves to the glass may have glass on it, and key rows and ports hold a steady level.

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::bench::{Bench, Injected};
+use super::dc_meter::DcTime;
 use crate::chip::{ChipId, Image, KeyPosition, Level, LineName};
 use crate::hal::Clock;
 use crate::panel::{Input, Panel};
@@ -55,6 +56,15 @@ impl Simulator {
     /// What a chip holds. `None` while INHb keeps it dark.
     pub fn image(&self, chip: ChipId) -> Option<Image> {
         self.0.borrow().image(chip)
+    }
+
+    pub fn dc_time(&self, chip: ChipId) -> DcTime {
+        self.0.borrow().dc_time(chip)
+    }
+
+    #[cfg(test)]
+    pub fn set_quirks(&self, quirks: super::Quirks) {
+        self.0.borrow_mut().set_quirks(quirks);
     }
 
     pub fn violations(&self) -> Vec<String> {

@@ -53,6 +53,14 @@ impl Scan {
         }
     }
 
+    /// The clock stands still, so a scan gets nowhere. A request that was made stays.
+    pub fn stop(&mut self) {
+        self.view = View::default();
+        if let Phase::Scanning { .. } = self.phase {
+            self.phase = Phase::Idle;
+        }
+    }
+
     pub fn was_read(&mut self, now: Moment) {
         if self.view.keys.is_empty() { self.phase = Phase::Idle } else { self.start(now) }
     }
