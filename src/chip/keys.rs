@@ -58,6 +58,12 @@ impl KeySet {
     }
 }
 
+impl From<KeyPosition> for KeySet {
+    fn from(key: KeyPosition) -> Self {
+        Self::from_iter([key])
+    }
+}
+
 impl FromIterator<KeyPosition> for KeySet {
     fn from_iter<T: IntoIterator<Item = KeyPosition>>(keys: T) -> Self {
         Self(keys.into_iter().fold(0, |set, key| set | 1 << (key.0 - 1)))
@@ -89,6 +95,11 @@ impl Matrix {
 
     pub fn keys_in_last_rows(self, rows: u8) -> KeySet {
         (1..=self.size()).filter_map(KeyPosition::new).filter(|&key| self.rows_needed(key) <= rows).collect()
+    }
+
+    /// The keys of one row, counted from the last row, which is 1.
+    pub fn row_from_last(self, row: u8) -> KeySet {
+        self.keys_in_last_rows(row).without(self.keys_in_last_rows(row.saturating_sub(1)))
     }
 
     fn row(self, keys: KeySet, index: u8) -> u64 {

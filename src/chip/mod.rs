@@ -1,5 +1,6 @@
 //! What a chip model is, and how settings and display bits become frames and back.
 
+mod bit_counts;
 mod bits;
 mod error;
 mod fitted;
@@ -15,6 +16,7 @@ mod settings;
 mod transaction;
 mod validate;
 
+pub use bit_counts::BitCounts;
 pub use bits::{Bit, DisplayBits, Hertz, Pin};
 pub use fitted::{Chip, ChipId, Keypad, Wiring};
 pub use keys::{ClockIdle, KeyData, KeyFrame, KeyPosition, KeySet, Matrix};
@@ -22,8 +24,8 @@ pub use layout::{Image, Layout};
 pub use level::{Edge, Level, Pull};
 pub use library::{built_in, built_in_models, built_in_source};
 pub use line_name::{HEADER_LABELS, LineName};
-pub use model::{Bias, Duty, Evidence, Inversion, Model, Oscillator, Rate};
-pub use notation::runs;
+pub use model::{Bias, Duty, Evidence, Inversion, Keys, Model, Oscillator, Rate};
+pub use notation::{BitName, runs};
 pub use order::{Start, frames_for_change};
 pub use settings::{PortDrive, Settings};
 pub use transaction::{Address, Transaction};

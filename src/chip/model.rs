@@ -114,9 +114,14 @@ impl<T: Copy + Ord> Choice<T> {
     }
 
     pub(super) fn read(&self, control: &ControlBits) -> Result<T, ChipError> {
-        let code = Code { value: self.bits.read(control), width: self.bits.0.len() };
-        let value = self.codes.get(&code).copied().or(self.otherwise);
-        value.ok_or_else(|| unknown_code(&self.bits, code.value))
+        let code = self.bits.read(control);
+        self.meaning(code).ok_or_else(|| unknown_code(&self.bits, code))
+    }
+
+    /// `None` for a code that the chip file says nothing of.
+    pub fn meaning(&self, code: u32) -> Option<T> {
+        let code = Code { value: code, width: self.bits.0.len() };
+        self.codes.get(&code).copied().or(self.otherwise)
     }
 
     pub fn values(&self) -> impl Iterator<Item = T> {

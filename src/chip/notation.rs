@@ -66,6 +66,19 @@ impl Word {
         control.extend(self.0.iter().rev().enumerate().filter(|(place, _)| code >> place & 1 == 1).map(|(_, bit)| bit));
     }
 
+    /// Like [`Word::write`], but it also clears the bits that the code has as 0.
+    pub fn replace(&self, code: u32, control: &mut ControlBits) {
+        control.retain(|bit| !self.0.contains(bit));
+        self.write(code, control);
+    }
+
+    /// The bits that a code has as 1, most significant first.
+    pub fn ones(&self, code: u32) -> Vec<BitName> {
+        let mut control = ControlBits::new();
+        self.write(code, &mut control);
+        self.0.iter().copied().filter(|bit| control.contains(bit)).collect()
+    }
+
     pub fn read(&self, control: &ControlBits) -> u32 {
         self.0.iter().fold(0, |code, bit| code << 1 | u32::from(control.contains(bit)))
     }
