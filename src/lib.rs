@@ -22,6 +22,7 @@ mod service;
 mod sim;
 mod text;
 mod timer;
+mod verify;
 mod wire;
 mod words;
 

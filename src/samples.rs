@@ -14,7 +14,8 @@ pub fn reference(name: &str) -> String {
     std::fs::read_to_string(reference_path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
 }
 
-fn rounds() -> u64 {
+/// How many seeded cases a property test tries. `FUZZ_ROUNDS` asks for another number.
+pub fn rounds() -> u64 {
     std::env::var("FUZZ_ROUNDS").map_or(400, |rounds| rounds.parse().unwrap())
 }
 

@@ -22,6 +22,7 @@ mod screens;
 mod screenshot;
 mod status;
 mod text;
+mod verify;
 mod walk;
 mod watch;
 
@@ -78,6 +79,7 @@ enum Command {
     Reload(reload::Args),
     Watch(watch::Args),
     Screenshot(screenshot::Args),
+    Verify(verify::Args),
     Walk(walk::Args),
     Demo(demo::Args),
     Check(check::Args),
@@ -118,6 +120,7 @@ async fn run(Cli { session, command }: Cli) -> Outcome {
         Command::Demo(args) => args.run().await,
         Command::Screens(args) => args.run(session).await,
         Command::Check(args) => args.run(session).await,
+        Command::Verify(args) => args.run(),
         Command::Chip(args) => args.run(),
         Command::Decode(args) => args.run(),
         Command::Import(args) => args.run(),

@@ -28,9 +28,9 @@ pub use inputs::{Input, InputKind};
 pub use key::{Key, KeyId};
 pub use lights::{Light, Mode, Outlet, duty_of_lightness, lightness_of_duty};
 pub use lookup::{Panel, Source};
-pub use places::Segment;
+pub use places::{Segment, pin_ranges};
 pub use reader::{Node, Reader, Table, check_name};
-pub use real_pins::refuse_real_pins;
+pub use real_pins::{refuse_real_pins, unwired};
 pub use refusal::{Reason, Refusal};
 pub use screen::read_value;
 

@@ -4,11 +4,17 @@ use crate::chip::Chip;
 
 /// Why this chip may only be simulated, and what to add to its `[[chip]]` table.
 pub fn refuse_real_pins(chip: &Chip) -> Option<String> {
-    let unwired = format!(
-        "{} has no wiring; add spi = \"/dev/spidev0.0\" and sce = \"GPIO25\" to its [[chip]] table, or use --simulate",
-        chip.label()
-    );
-    provisional(chip).or(chip.wiring.made_up.then_some(unwired))
+    provisional(chip).or_else(|| Some(format!("{}, or use --simulate", unwired(chip)?)))
+}
+
+/// What to add, if the config does not say where the chip is.
+pub fn unwired(chip: &Chip) -> Option<String> {
+    chip.wiring.made_up.then(|| {
+        format!(
+            "{} has no wiring; add spi = \"/dev/spidev0.0\" and sce = \"GPIO25\" to its [[chip]] table",
+            chip.label()
+        )
+    })
 }
 
 fn provisional(chip: &Chip) -> Option<String> {
@@ -18,7 +24,8 @@ fn provisional(chip: &Chip) -> Option<String> {
     let key_frame = chip.keypad.iter().map(|keypad| format!("key-frame = \"{}\"\n", keypad.frame.notation));
     Some(format!(
         "the frame layout of {} at {duty} duty is provisional, so it is not sent to real pins: a misplaced bit can \
-         leave DC on the glass. Check these lines against {} of the datasheet, correct them, and paste them into its \
+         leave DC on the glass. Run `sudo segmentctl verify`, which asks for five numbers from {} of the datasheet, \
+         checks the layout on the board and writes it. Or correct these lines by that figure, and paste them into its \
          [[chip]] table:\n\nframes = [\n{frames}]\n{}\n{}",
         chip.label(),
         mode.source,

@@ -155,7 +155,7 @@ pub fn check(tables: &[Table], chips: &mut [Chip], keys: &[Key]) -> Lines {
             let guess = chip.keypad.as_ref().map_or("", |keypad| &keypad.frame.notation);
             node.warn(format!(
                 "the {}'s key read is provisional, so keys may come out as others; check \"{guess}\" against the \
-                 datasheet's figure, and give it as key-frame",
+                 datasheet's figure and give it as key-frame, or run `sudo segmentctl verify`",
                 chip.model.name
             ));
         }

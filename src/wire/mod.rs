@@ -12,6 +12,6 @@ mod trace;
 pub use clock::monotonic_now;
 pub use gpio::inspect_line;
 pub use linux::LinuxBoard;
-pub use panel_wire::Wire;
+pub use panel_wire::{SETTLE_BEFORE_INHB, Wire};
 pub use spi::check_spi;
 pub use trace::{Trace, TraceError};

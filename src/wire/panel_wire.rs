@@ -11,7 +11,8 @@ use crate::hal::{Board, Fault, InputLine, OutputLine, Watch};
 use crate::moment::{Moment, earliest};
 use crate::panel::Panel;
 
-const SETTLE_BEFORE_INHB: Duration = Duration::from_micros(10);
+/// The datasheets ask for this between the last frame and INHb's rise.
+pub const SETTLE_BEFORE_INHB: Duration = Duration::from_micros(10);
 
 struct LampLine {
     line: Shared<OutputLine>,
@@ -58,6 +59,7 @@ impl Wire {
                 spi: devices.bus(board, old, &wiring.spi, chip.write_clock)?,
                 sce: devices.output(board, old, &wiring.sce, Role::Sce)?,
                 sdo: wiring.sdo.as_ref().map(|line| devices.input(board, old, line, Watch::Falls)).transpose()?,
+                inhb: wiring.inhb.as_ref().map(|line| devices.output(board, old, line, Role::Inhb)).transpose()?,
                 write_clock: chip.write_clock,
             });
         }

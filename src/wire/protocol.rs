@@ -3,7 +3,7 @@
 use std::task::{Context, Poll};
 
 use super::devices::{IDLE_BYTE, Shared};
-use crate::chip::{Address, Hertz, Keypad, Transaction};
+use crate::chip::{Address, Hertz, Keypad, Level, Transaction};
 use crate::hal::{Fault, InputLine, OutputLine, Spi};
 use crate::moment::Moment;
 
@@ -12,6 +12,7 @@ pub struct Link {
     pub(super) spi: Shared<dyn Spi>,
     pub(super) sce: Shared<OutputLine>,
     pub(super) sdo: Option<Shared<dyn InputLine>>,
+    pub(super) inhb: Option<Shared<OutputLine>>,
     pub(super) write_clock: Hertz,
 }
 
@@ -24,6 +25,14 @@ fn mirror(bytes: &mut [u8]) {
 impl Link {
     pub fn write(&self, transaction: &Transaction) -> Result<(), Fault> {
         self.transact(self.write_clock, transaction.address, &mut transaction.payload.clone())
+    }
+
+    /// Does nothing where INHb is not wired.
+    pub fn set_inhb(&self, level: Level) -> Result<(), Fault> {
+        match &self.inhb {
+            Some(inhb) => inhb.borrow_mut().set_state((level == Level::High).into()),
+            None => Ok(()),
+        }
     }
 
     /// Only valid while [`Link::sdo_is_low`].

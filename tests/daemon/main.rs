@@ -19,5 +19,6 @@ mod released;
 mod screens;
 mod screenshots;
 mod shell;
+mod verify;
 mod walk;
 mod watch;

@@ -77,7 +77,8 @@ impl Doctor {
         let (label, wiring) = (chip.label(), &chip.wiring);
         self.findings.push(Finding::of(
             &format!("{label} layout"),
-            refuse_real_pins(chip).map_or(Ok("may reach real pins"), Err),
+            refuse_real_pins(chip)
+                .map_or(Ok("may reach real pins; `sudo segmentctl verify` checks it on the board"), Err),
         ));
         if wiring.made_up {
             return;

@@ -6,12 +6,19 @@ use crate::chip::LineName;
 use crate::hal::Fault;
 use crate::words::quoted;
 
+/// The name under which the kernel lists our lines.
+pub const CONSUMER: &str = "segmentd";
+
 pub fn fault(name: &LineName, why: impl Display) -> Fault {
     Fault::new(format!("GPIO line {name}: {why}"))
 }
 
 pub fn busy(name: &LineName, holder: &str) -> Fault {
-    fault(name, format!("busy, held by {}; stop that program or overlay, or use another line", quoted(holder)))
+    let fix = match holder {
+        CONSUMER => "stop the service with `sudo systemctl stop segmentd`, or end the segmentd or verify that has it",
+        _ => "stop that program or overlay, or use another line",
+    };
+    fault(name, format!("busy, held by {}; {fix}", quoted(holder)))
 }
 
 pub fn refused(name: &LineName, error: impl Display) -> Fault {

@@ -3,14 +3,12 @@
 use std::path::PathBuf;
 
 use super::edges::WatchedLine;
-use super::fault::{busy, refused};
+use super::fault::{CONSUMER, busy, refused};
 use super::find::{Found, find};
 use super::v1::{self, V1Output};
 use super::v2::{self, V2Output};
 use crate::chip::{Level, LineName};
 use crate::hal::{Fault, InputLine, OutputLine, Watch};
-
-const CONSUMER: &str = "segmentd";
 
 /// What `doctor` can tell of a line.
 pub struct LineStatus {
