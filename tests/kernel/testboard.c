@@ -5,6 +5,7 @@
  *
  * Every transfer and output level goes to the kernel's trace buffer. The parameters are the controls:
  *   keys     the four bytes of a key read, first bit on the wire highest; 0 lets go
+ *   chip     1 makes it obey a BU91520's first frame, as guessed; 2 takes it off the board, pull-up and all; 0 neither
  *   spidev   whether /dev/spidev0.0 exists
  *   contact  "17 0" brings a switch's line to that level, with bounce
  *   turn     turns the knob on lines 5 and 6 by this many clicks, at 100 a second
@@ -23,8 +24,11 @@
 #include <linux/spi/spi.h>
 #include <uapi/linux/gpio.h>
 
-enum { LINES = 28, KNOB = 5, CHIP_SELECT = 8, SDO = 24, SCE = 25 };
-enum { READ_ADDRESS = 0x43, SCAN_MS = 100 };
+enum { LINES = 28, KNOB = 5, CHIP_SELECT = 8, INHB = 23, SDO = 24, SCE = 25 };
+enum { WRITE_ADDRESS = 0x42, READ_ADDRESS = 0x43, SCAN_MS = 100, QUICK_SCAN_MS = 16 };
+enum { DEAF, OBEDIENT, ABSENT };
+/* In the last three bytes of a first frame, first bit on the wire highest. */
+enum { FRAME_BYTES = 12, KM0_KM1 = 3 << 17, OC = 1 << 6, BU = 7 << 2, DD = 3 };
 
 static DEFINE_MUTEX(board_lock);
 static DECLARE_BITMAP(outputs, LINES);
@@ -39,9 +43,23 @@ static DECLARE_BITMAP(interrupting, LINES);
 static const struct file_operations *real_operations;
 static unsigned int hidden_version;
 
+static unsigned int fitted;
+module_param_named(chip, fitted, uint, 0200);
+static u32 control = KM0_KM1 | BU;
+
 static bool sdo_level(void)
 {
-	return test_bit(SCE, high) || !requested_keys;
+	return fitted != ABSENT && (test_bit(SCE, high) || !requested_keys);
+}
+
+/* The bits of the next key read. PA is the last. */
+static u32 scanned_keys(void)
+{
+	if (fitted != OBEDIENT || !held_keys)
+		return held_keys;
+	if (!test_bit(INHB, high) || (control & OC) || (control & KM0_KM1) == KM0_KM1)
+		return 0;
+	return held_keys | !!(control & BU);
 }
 
 static void unlock_and_signal(bool sdo_before)
@@ -59,7 +77,7 @@ static void finish_scan(struct work_struct *unused)
 
 	mutex_lock(&board_lock);
 	before = sdo_level();
-	requested_keys = requested_keys ?: held_keys;
+	requested_keys = requested_keys ?: scanned_keys();
 	trace_printk("request %08x %llu\n", requested_keys, ktime_get_ns());
 	unlock_and_signal(before);
 }
@@ -76,6 +94,8 @@ static int transfer(struct spi_controller *unused, struct spi_device *device, st
 	reading = test_bit(SCE, high) && address == READ_ADDRESS;
 	if (reading && !requested_keys)
 		trace_printk("invalid-read\n");
+	if (sent && test_bit(SCE, high) && address == WRITE_ADDRESS && transfer->len == FRAME_BYTES && !(sent[11] & DD))
+		control = sent[9] << 16 | sent[10] << 8 | sent[11];
 	if (sent && !test_bit(SCE, high))
 		address = bitrev8(sent[transfer->len - 1]);
 	for (unsigned int i = 0; answer && i < transfer->len; i++)
@@ -93,8 +113,10 @@ static void set_level(struct gpio_chip *unused, unsigned int line, int level)
 	trace_printk("gpio %u %d\n", line, !!level);
 	if (line == SCE && !level && test_bit(SCE, high) && address == READ_ADDRESS) {
 		requested_keys = 0;
-		schedule_delayed_work(&scan, msecs_to_jiffies(SCAN_MS));
+		mod_delayed_work(system_wq, &scan, msecs_to_jiffies(fitted == OBEDIENT ? QUICK_SCAN_MS : SCAN_MS));
 	}
+	if (line == INHB && level && fitted == OBEDIENT)
+		mod_delayed_work(system_wq, &scan, msecs_to_jiffies(QUICK_SCAN_MS));
 	assign_bit(line, high, level);
 	unlock_and_signal(before);
 }
