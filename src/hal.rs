@@ -1,16 +1,15 @@
 //! What the wire needs of a board, on top of embedded-hal. Linux and the simulator both provide it.
 
 use std::path::Path;
-use std::rc::Rc;
+
 use std::task::{Context, Poll};
 use std::time::Duration;
 
 use embedded_hal::{digital, spi};
 
 use crate::chip::{Edge, Hertz, Level, LineName, Pull};
-use crate::moment::Moment;
+use crate::time::Moment;
 
-pub type Clock = Rc<dyn Fn() -> Moment>;
 pub type OutputLine = dyn digital::OutputPin<Error = Fault>;
 
 /// A failed call to a device, in words that name the cause and the fix.

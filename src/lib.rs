@@ -12,7 +12,6 @@ mod files;
 mod hal;
 mod key_codes;
 mod mapping;
-mod moment;
 mod names;
 mod panel;
 #[cfg(test)]
@@ -21,7 +20,7 @@ mod screens;
 mod service;
 mod sim;
 mod text;
-mod timer;
+mod time;
 mod verify;
 mod wire;
 mod words;

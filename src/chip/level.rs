@@ -1,6 +1,6 @@
 //! The levels of a GPIO line.
 
-use crate::moment::Moment;
+use crate::time::Moment;
 use crate::words::keywords;
 
 keywords! {

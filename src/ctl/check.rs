@@ -2,8 +2,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::report::Outcome;
-use super::report::{Format, bad_input};
+use super::report::{Format, Outcome, bad_input};
 use crate::chip::Chip;
 use crate::client::Client;
 use crate::files::{FileError, MAX_CONFIG_BYTES, load_panel, parse_panel, read_text};

@@ -2,8 +2,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::report::Outcome;
-use super::report::{Format, bad_input, columns, say};
+use super::report::{Format, Outcome, bad_input, columns, say};
 use crate::chip::{Duty, Model, built_in_models, built_in_source, runs};
 use crate::files::{MAX_CONFIG_BYTES, read_text};
 use crate::words::{Keyword, list, shortened};

@@ -1,7 +1,6 @@
 use super::arguments::number;
 use super::piped::show_lines;
-use super::report::Outcome;
-use super::report::bad_input;
+use super::report::{Outcome, bad_input};
 use super::show::Delivery;
 use crate::client::Client;
 use crate::panel::Value;

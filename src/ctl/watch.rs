@@ -4,8 +4,7 @@ use std::time::Duration;
 use crossterm::event::KeyCode;
 use tokio::time::{Instant, MissedTickBehavior};
 
-use super::report::Outcome;
-use super::report::say;
+use super::report::{Outcome, say};
 use super::terminal::{Input, Terminal, has_blocks, is_interactive};
 use crate::client::Client;
 use crate::draw::{Row, Scene, Size, Tone, terminal};

@@ -7,10 +7,10 @@ use super::tests::decode;
 use crate::chip::{ClockIdle, Image, Transaction};
 use crate::engine::{Engine, Power, SheetId};
 use crate::mapping::Draft;
-use crate::moment::Moment;
 use crate::panel::{Value, test_panel};
 use crate::samples::reference;
 use crate::text::Strokes;
+use crate::time::Moment;
 
 /// The config of the Toyota's glass and keys. Its B differs from ours.
 fn toyota() -> String {

@@ -7,11 +7,10 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use super::analyser::Analyser;
 use super::error::DecodeError;
 use super::heading::Heading;
-use super::levels_csv;
 use super::lines::{Counted, Lines};
 use super::recording::{Exchange, Place, Sink};
 use super::trace::trace_line;
-use super::{sigrok, vcd};
+use super::{levels_csv, sigrok, vcd};
 use crate::files::wide_encoding;
 
 const TOP_BYTES: u64 = 1 << 17;

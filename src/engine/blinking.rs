@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use crate::moment::Moment;
 use crate::panel::ElementId;
+use crate::time::Moment;
 
 /// Which elements blink, and since when any has.
 #[derive(Clone, Default)]

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::decoder::{Change, Decoder};
 use crate::chip::{Edge, Level};
-use crate::moment::{Moment, earliest};
 use crate::panel::InputKind;
+use crate::time::{Moment, earliest};
 
 /// Edges are counted in windows of this length.
 const WINDOW: Duration = Duration::from_secs(1);

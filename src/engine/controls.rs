@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::power::{Power, PowerState};
 use super::state::Engine;
-use crate::moment::Moment;
 use crate::panel::{Content, ElementId, Kind, Look, Mode, PowerPolicy, Reason, Refusal};
+use crate::time::Moment;
 
 const DIMMING: Duration = Duration::from_secs(1);
 

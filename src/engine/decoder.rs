@@ -2,8 +2,8 @@
 
 use super::knob::Knob;
 use crate::chip::{Edge, Level};
-use crate::moment::Moment;
 use crate::panel::{InputKind, KeyId};
+use crate::time::Moment;
 
 /// What a key did, and when.
 pub enum Change {

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use crate::moment::Moment;
 use crate::panel::{ElementId, Key, Value};
+use crate::time::Moment;
 use crate::words::keywords;
 
 /// A connection's unique name on the bus.

@@ -7,9 +7,9 @@ use super::blinking::Blinking;
 use super::scrolling::ScrollPlace;
 use super::sheets::{Entry, SheetId, Sheets};
 use crate::chip::DisplayBits;
-use crate::moment::{Moment, earliest};
 use crate::panel::{Blink, Content, ElementId, Field, Kind, Look, Panel, Segment};
 use crate::text::{Placed, Scroll, Strokes};
+use crate::time::{Moment, earliest};
 
 /// What is lit, and when that changes by itself.
 pub struct Framebuffer {

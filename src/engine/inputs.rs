@@ -3,8 +3,8 @@
 use super::contacts::{Contacts, Sample};
 use super::decoder::Change;
 use super::state::Engine;
-use crate::moment::Moment;
 use crate::panel::Input;
+use crate::time::Moment;
 
 impl Engine {
     /// In the order of the panel's inputs.

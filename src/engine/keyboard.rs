@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::event::{Audience, Event, KeyAction, KeyEvent};
-use crate::moment::{Moment, earliest};
 use crate::panel::{Key, KeyId, KeyTiming};
+use crate::time::{Moment, earliest};
 
 #[derive(Clone)]
 struct Held {

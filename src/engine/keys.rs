@@ -5,8 +5,8 @@ use super::event::{Audience, Event};
 use super::scanner::{KeyFault, Scanner, Sdo};
 use super::state::Engine;
 use crate::chip::ChipId;
-use crate::moment::Moment;
 use crate::panel::KeyId;
+use crate::time::Moment;
 
 impl Engine {
     pub fn scanning_chips(&self) -> impl Iterator<Item = ChipId> {

@@ -5,8 +5,8 @@ use std::time::Duration;
 use super::event::{ClientId, Closed, Event, LayerId};
 use super::sheets::{Layer, SheetId};
 use super::state::Engine;
-use crate::moment::Moment;
 use crate::panel::{ElementId, Refusal, Value};
+use crate::time::Moment;
 
 impl Engine {
     pub fn open_layer(

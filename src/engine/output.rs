@@ -6,8 +6,8 @@ use super::event::Event;
 use super::power::Power;
 use super::state::Engine;
 use crate::chip::{Chip, ChipId, DisplayBits, Image, Settings, Start, Transaction, frames_for_change};
-use crate::moment::Moment;
 use crate::panel::{Kind, Light, Outlet};
+use crate::time::Moment;
 
 impl Engine {
     /// The frames to send now. They count as sent, so report a failure with [`Engine::lose_chips`].

@@ -1,7 +1,7 @@
 //! On, blank and sleep, and the idle timeout.
 
-use crate::moment::Moment;
 use crate::panel::{KeyId, PowerPolicy};
+use crate::time::Moment;
 use crate::words::keywords;
 
 keywords! {

@@ -4,8 +4,8 @@
 
 use super::event::ClientId;
 use super::state::{Engine, Probe};
-use crate::moment::Moment;
 use crate::panel::{Reason, Refusal, Segment};
+use crate::time::Moment;
 
 impl Engine {
     pub fn prober(&self) -> Option<&ClientId> {

@@ -5,7 +5,7 @@
 use std::time::Duration;
 
 use crate::chip::{KeyData, KeySet, Keypad};
-use crate::moment::{Moment, earliest};
+use crate::time::{Moment, earliest};
 use crate::words::keywords;
 
 /// This many bad looks, each soon after the last, make a fault.

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use crate::moment::Moment;
 use crate::panel::Field;
 use crate::text::Scroll;
+use crate::time::Moment;
 
 /// One step of a pass, and when it came on show.
 #[derive(Clone, Copy, Debug)]

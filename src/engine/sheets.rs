@@ -5,8 +5,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::event::{Audience, ClientId, LayerId};
-use crate::moment::{Moment, earliest};
 use crate::panel::{Blink, Content, ElementId, Reason, Refusal};
+use crate::time::{Moment, earliest};
 
 const MAX_LAYERS_PER_CLIENT: usize = 8;
 const MAX_LAYERS: usize = 64;

@@ -13,8 +13,8 @@ use super::scanner::Scanner;
 use super::sent::Sent;
 use super::sheets::{Entry, Layer, Sheet, SheetId, Sheets};
 use super::state::{Controls, Engine, Probe};
-use crate::moment::Moment;
 use crate::panel::{ElementId, KeyId, Kind, Panel, Reason};
+use crate::time::Moment;
 
 /// An engine's state, to be applied to a panel that may differ.
 pub struct Snapshot {

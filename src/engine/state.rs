@@ -13,8 +13,8 @@ use super::power::PowerState;
 use super::scanner::Scanner;
 use super::sent::Sent;
 use super::sheets::{Entry, SheetId, Sheets};
-use crate::moment::Moment;
 use crate::panel::{ElementId, Panel, Segment};
+use crate::time::Moment;
 
 /// A panel, and all that has happened to it.
 pub struct Engine {

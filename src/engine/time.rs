@@ -3,7 +3,7 @@
 use super::event::Closed;
 use super::power::Power;
 use super::state::Engine;
-use crate::moment::{Moment, earliest};
+use crate::time::{Moment, earliest};
 
 impl Engine {
     /// Look at SDO first, so that a late wake-up does not repeat a key that is up.

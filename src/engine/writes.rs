@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::event::Event;
 use super::sheets::{Entry, SheetId};
 use super::state::Engine;
-use crate::moment::Moment;
 use crate::panel::{Activity, Blink, Content, ElementId, Kind, Reason, Refusal, Value};
+use crate::time::Moment;
 
 impl Engine {
     /// Sets all of the values or none. Lights take `fade` to get there.

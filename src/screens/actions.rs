@@ -13,7 +13,7 @@ use super::sampling::run_command;
 use super::turns::Turns;
 use crate::client::KeySignal;
 use crate::engine::KeyAction;
-use crate::moment::Moment;
+use crate::time::Moment;
 
 /// For this long after a key, the player may still tell of an older volume.
 const VOLUME_LAG: Duration = Duration::from_millis(1000);

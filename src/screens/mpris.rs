@@ -17,7 +17,7 @@ use zbus::{Connection, MessageStream, OwnedVariant, Variant, proxy};
 use super::news::{News, Teller, Troubles};
 use super::player::{Playback, PlayerBus, PlayerCommand, PlayerId, Track};
 use crate::client::drained;
-use crate::wire::monotonic_now;
+use crate::time::monotonic_now;
 use crate::words::Keyword;
 
 const PREFIX: &str = "org.mpris.MediaPlayer2.";

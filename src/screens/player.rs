@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use crate::moment::Moment;
+use crate::time::Moment;
 use crate::words::keywords;
 
 keywords! {

@@ -23,10 +23,8 @@ use super::stage::Stage;
 use super::values::first_still;
 use crate::client::{Client, ClientError};
 use crate::files::{FileError, MAX_CONFIG_BYTES, read_text};
-use crate::moment::earliest;
 use crate::panel::{Panel, Reader, Reason};
-use crate::timer::Timer;
-use crate::wire::monotonic_now;
+use crate::time::{Timer, earliest, monotonic_now};
 
 const DAEMON: &str = "segmentd";
 const KEYS_AT_ONCE: usize = 32;

@@ -13,8 +13,8 @@ use super::plan::{Condition, Item, Plan, Showing};
 use super::player::Players;
 use super::turns::Turns;
 use super::values::{Facts, stand_in};
-use crate::moment::{Moment, earliest};
 use crate::panel::{Kind, Panel};
+use crate::time::{Moment, earliest};
 
 const CLOCK: &str = "the clock";
 

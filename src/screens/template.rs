@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::player::Track;
-use crate::moment::Moment;
+use crate::time::Moment;
 use crate::words::{Keyword, NotAChoice, keywords};
 
 keywords! {

@@ -6,9 +6,9 @@ use super::error::SourceError;
 use super::player::{Playback, PlayerBus, Track};
 use super::stage::Stage;
 use super::*;
-use crate::moment::Moment;
 use crate::panel::{Panel, Value, test_panel};
 use crate::samples::{assert_some_were_accepted, mutations};
+use crate::time::Moment;
 
 const CLOCK_RADIO: &str = include_str!("../../config/screens/clock-radio.toml");
 const NOON: &str = "2026-07-01T12:00:00Z";

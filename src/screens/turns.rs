@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use super::plan::Screen;
 use super::values::Facts;
-use crate::moment::Moment;
 use crate::panel::{Content, ElementId, Field, Look};
 use crate::text::{Placed, Scroll};
+use crate::time::Moment;
 
 /// A text that scrolls, and until when its screen waits for it.
 struct Pass {

@@ -4,8 +4,8 @@ use jiff::ZonedDateTime;
 
 use super::plan::{Condition, Item, Quantity, Showing, Source};
 use super::player::{Playback, Track};
-use crate::moment::Moment;
 use crate::panel::{Element, Kind, Value};
+use crate::time::Moment;
 use crate::words::quoted;
 
 /// All that is known at one moment.

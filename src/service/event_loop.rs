@@ -12,8 +12,7 @@ use super::bus::{Bus, Dispatcher, Echo, MERGED_CALLS, PATIENCE};
 use super::daemon::Daemon;
 use super::driver::Woken;
 use super::error::ServiceError;
-use crate::moment::{Moment, earliest};
-use crate::timer::Timer;
+use crate::time::{Moment, Timer, earliest};
 
 /// What a signal asks of the daemon.
 pub enum Order {

@@ -18,8 +18,8 @@ use super::event_loop::{Order, serve};
 use super::logging;
 use super::options::Options;
 use crate::names::BUS_NAME;
+use crate::time::monotonic_now;
 use crate::wire::Trace;
-use crate::wire::monotonic_now;
 
 const DEVICE_POLL: Duration = Duration::from_millis(250);
 

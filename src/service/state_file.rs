@@ -8,7 +8,7 @@ use tracing::{info, warn};
 
 use crate::engine::{Engine, Saved};
 use crate::files::{FileError, read_bytes, replace_file, require_regular};
-use crate::moment::Moment;
+use crate::time::Moment;
 use crate::words::printable;
 
 const FORMAT: u32 = 1;

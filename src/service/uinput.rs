@@ -9,8 +9,8 @@ use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId};
 
 use crate::engine::KeyAction;
 use crate::key_codes::KeyCode;
-use crate::moment::Moment;
 use crate::panel::Panel;
+use crate::time::Moment;
 
 /// The package's udev rule matches this.
 const NAME: &str = "segmentd keys";

@@ -6,7 +6,7 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use crate::chip::{Edge, Level, LineName};
-use crate::moment::Moment;
+use crate::time::Moment;
 
 /// As in the kernel's queue, which drops the oldest.
 const QUEUED_EDGES: usize = 1024;

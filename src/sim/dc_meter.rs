@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::moment::Moment;
+use crate::time::Moment;
 
 /// How long the glass has been at DC.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

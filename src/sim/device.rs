@@ -8,7 +8,7 @@ use super::dc_meter::DcMeter;
 use super::quirks::Quirks;
 use super::scan::{Scan, View};
 use crate::chip::{Address, Bit, Chip, ClockIdle, Hertz, Image, KeyPosition, KeySet, Settings};
-use crate::moment::Moment;
+use crate::time::Moment;
 
 /// As in the kernel's queue.
 const QUEUED_FALLS: usize = 16;

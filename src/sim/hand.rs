@@ -6,8 +6,8 @@ use fastrand::Rng;
 
 use super::contact::Contact;
 use crate::chip::{Edge, Level, LineName};
-use crate::moment::Moment;
 use crate::panel::{Input, InputKind};
+use crate::time::Moment;
 
 /// A hundred clicks a second.
 const CLICK: Duration = Duration::from_millis(10);

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use super::bench::{Bench, Injected};
 use super::dc_meter::DcTime;
 use crate::chip::{ChipId, Image, KeyPosition, Level, LineName};
-use crate::hal::Clock;
 use crate::panel::{Input, Panel};
+use crate::time::Clock;
 
 /// A handle on the simulated board. Clones share it.
 #[derive(Clone)]

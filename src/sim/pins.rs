@@ -9,7 +9,7 @@ use super::bench::Injected;
 use super::handle::Simulator;
 use crate::chip::{Edge, Hertz, Level, LineName};
 use crate::hal::{Board, Fault, InputLine, OutputLine, Spi, Watch, spi_bus_by_exchange};
-use crate::moment::Moment;
+use crate::time::Moment;
 
 /// What a Pi's spidev runs at until it is told otherwise.
 const DEFAULT_CLOCK: Hertz = Hertz(125_000_000);

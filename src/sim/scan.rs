@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::chip::{KeyData, KeySet};
-use crate::moment::Moment;
+use crate::time::Moment;
 
 /// What the scan hardware can see at some moment.
 #[derive(Clone, Copy, Default, PartialEq)]

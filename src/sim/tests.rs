@@ -6,8 +6,8 @@ use std::rc::Rc;
 use super::Simulator;
 use crate::chip::{Chip, ChipId, Hertz, KeyPosition, Level, PortDrive, Settings, Wiring};
 use crate::hal::{Board, OutputLine, Spi, Watch};
-use crate::moment::Moment;
 use crate::panel::test_panel;
+use crate::time::Moment;
 
 struct Pins {
     simulator: Simulator,

@@ -1,6 +1,5 @@
 //! The 3-wire protocol over embedded-hal, and the Linux devices that carry it.
 
-mod clock;
 mod devices;
 mod gpio;
 mod linux;
@@ -9,7 +8,6 @@ mod protocol;
 mod spi;
 mod trace;
 
-pub use clock::monotonic_now;
 pub use gpio::inspect_line;
 pub use linux::LinuxBoard;
 pub use panel_wire::{SETTLE_BEFORE_INHB, Wire};

@@ -8,8 +8,8 @@ use super::devices::{Devices, Role, Shared};
 use super::protocol::Link;
 use crate::chip::{ChipId, Edge, Level, LineName};
 use crate::hal::{Board, Fault, InputLine, OutputLine, Watch};
-use crate::moment::{Moment, earliest};
 use crate::panel::Panel;
+use crate::time::{Moment, earliest};
 
 /// The datasheets ask for this between the last frame and INHb's rise.
 pub const SETTLE_BEFORE_INHB: Duration = Duration::from_micros(10);

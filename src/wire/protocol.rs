@@ -5,7 +5,7 @@ use std::task::{Context, Poll};
 use super::devices::{IDLE_BYTE, Shared};
 use crate::chip::{Address, Hertz, Keypad, Level, Transaction};
 use crate::hal::{Fault, InputLine, OutputLine, Spi};
-use crate::moment::Moment;
+use crate::time::Moment;
 
 /// The way to one chip.
 pub struct Link {

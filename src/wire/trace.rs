@@ -1,8 +1,8 @@
 //! Writes each transaction as a line: seconds, address and bytes.
 
 use crate::chip::{ChipId, Transaction};
-use crate::moment::Moment;
 use crate::panel::Panel;
+use crate::time::Moment;
 use std::fs::{File, Permissions, TryLockError};
 use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};

@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use futures_util::{Stream, StreamExt};
 
-use super::report::Outcome;
-use super::report::{Status, say};
+use super::report::{Outcome, Status, say};
 use super::terminal::is_interactive;
 use super::watch::{self, Style};
 use crate::client::{Client, KeySignal};

@@ -8,9 +8,8 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 
-use crate::moment::Moment;
+use crate::time::{Moment, monotonic_now};
 use crate::verify::{Finding, Timing};
-use crate::wire::monotonic_now;
 use crate::words::printable;
 
 /// How soon a signal is noticed.

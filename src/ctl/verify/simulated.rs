@@ -8,8 +8,8 @@ use crate::ctl::report::{Outcome, bad_input};
 use crate::files::load_panel;
 use crate::panel::{Kind, Panel, Segment};
 use crate::sim::Simulator;
+use crate::time::monotonic_now;
 use crate::verify::{KeyRequest, Subject};
-use crate::wire::monotonic_now;
 use crate::words::{counted, list, ranges};
 
 /// The simulator, and the key that is held on it.

@@ -9,8 +9,8 @@ use std::time::Duration;
 use zbus::Message;
 
 use super::connection::{Bus, call_the_bus};
-use crate::moment::Moment;
 use crate::service::error::ServiceError;
+use crate::time::Moment;
 
 /// A bus that takes nothing for this long is as good as gone.
 pub const PATIENCE: Duration = Duration::from_secs(10);

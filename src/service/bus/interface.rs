@@ -8,8 +8,8 @@ use zbus::{Message, Variant};
 use super::error::{CallError, CallResult};
 use super::object::Object;
 use crate::engine::ClientId;
-use crate::moment::Moment;
 use crate::service::daemon::Daemon;
+use crate::time::Moment;
 
 /// Arguments are written as `"s field, s text"`.
 pub type Arguments = &'static str;

@@ -8,8 +8,9 @@ use zbus::{Message, Variant};
 
 use super::interface::Interface;
 use super::object::{Object, layer_path};
-use super::{device::DEVICE, display::DISPLAY, keypad::KEYPAD, layers::LAYER, lights::LIGHTS};
-use super::{probe::PROBE, standard::PROPERTIES};
+use super::{
+    device::DEVICE, display::DISPLAY, keypad::KEYPAD, layers::LAYER, lights::LIGHTS, probe::PROBE, standard::PROPERTIES,
+};
 use crate::engine::{Audience, ClientId, Event, KeyAction, KeyEvent, Power};
 use crate::names::ROOT_PATH;
 use crate::panel::{Element, Kind, Value};

@@ -6,9 +6,9 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::chip::{Bit, ChipId, KeyPosition, KeySet, Level};
-use crate::moment::Moment;
 use crate::panel::Panel;
 use crate::sim::{DcTime, Quirks, Simulator};
+use crate::time::Moment;
 use crate::verify::{Finding, KeyRequest, Person, Report, Seen, Subject, Tester, Timing, verify};
 use crate::wire::Trace;
 

@@ -6,9 +6,9 @@ use std::time::Duration;
 use super::bench::{Bench, CHIP};
 use super::random_layouts::swapped;
 use crate::chip::{ChipId, Duty, Hertz, KeyPosition, built_in};
-use crate::moment::Moment;
 use crate::panel::{Panel, Source, test_panel};
 use crate::sim::{Injected, Quirks};
+use crate::time::Moment;
 use crate::verify::{Additions, Finding, KeyRequest, Proof, Subject};
 
 fn panel(model: &str, rest: &str) -> Rc<Panel> {

@@ -11,8 +11,7 @@ use tokio::io::unix::AsyncFd;
 use super::fault::fault;
 use crate::chip::{Edge, LineName};
 use crate::hal::{Fault, InputLine};
-use crate::moment::Moment;
-use crate::wire::clock::monotonic_now;
+use crate::time::{Moment, monotonic_now};
 
 /// A requested input.
 pub trait EdgeSource: AsFd + AsRawFd {

@@ -9,7 +9,7 @@ use rustix::time::{Itimerspec, TimerfdClockId, TimerfdFlags, TimerfdTimerFlags, 
 use tokio::io::Interest;
 use tokio::io::unix::AsyncFd;
 
-use crate::moment::Moment;
+use super::moment::Moment;
 
 /// Fires at a reading of its clock.
 pub struct Timer {
