@@ -9,10 +9,7 @@ mod decode;
 mod draw;
 mod engine;
 mod files;
-mod hal;
-mod key_codes;
 mod mapping;
-mod names;
 mod panel;
 #[cfg(test)]
 mod samples;
@@ -26,11 +23,6 @@ mod wire;
 mod words;
 
 use std::process::ExitCode;
-
-/// Both programs run on one thread.
-fn runtime() -> std::io::Result<tokio::runtime::Runtime> {
-    tokio::runtime::Builder::new_current_thread().enable_all().build()
-}
 
 /// Runs `segmentd` with this process's arguments.
 pub fn run_daemon() -> ExitCode {

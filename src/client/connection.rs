@@ -13,9 +13,9 @@ use super::error::ClientError;
 use super::proxies::{DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, proxy_at};
 use super::sheet::{Layer, Sheet, variants};
 use super::socket::builder_for;
-use crate::files::{FileError, load_for_real_pins, service_may_read};
-use crate::names::{BUS_NAME, DEFAULT_CONFIG, ROOT_PATH};
+use crate::files::{DEFAULT_CONFIG, FileError, load_for_real_pins, service_may_read};
 use crate::panel::{Panel, Source, Value};
+use crate::words::{BUS_NAME, ROOT_PATH};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 /// A drop-in may give the service another config, or --simulate.

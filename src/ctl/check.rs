@@ -5,11 +5,10 @@ use serde_json::{Value, json};
 use super::report::{Format, Outcome, bad_input};
 use crate::chip::Chip;
 use crate::client::Client;
-use crate::files::{FileError, MAX_CONFIG_BYTES, load_panel, parse_panel, read_text};
-use crate::names::{DEFAULT_CONFIG, DEFAULT_SCREENS};
-use crate::panel::{Panel, Problem, refuse_real_pins};
+use crate::files::{DEFAULT_CONFIG, DEFAULT_SCREENS, FileError, MAX_CONFIG_BYTES, load_panel, parse_panel, read_text};
+use crate::panel::{Panel, refuse_real_pins};
 use crate::screens;
-use crate::words::{counted, list};
+use crate::words::{Problem, counted, list};
 
 /// Report every problem in a config or a screens file, without touching a device
 #[derive(clap::Args)]

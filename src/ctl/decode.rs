@@ -8,8 +8,7 @@ use super::report::{Format, Outcome, bad_input, printable_json};
 use crate::chip::ClockIdle;
 use crate::decode::{self, DecodeError, Entry, Listener, Reading};
 use crate::draw::Scene;
-use crate::files::{FileError, load_panel};
-use crate::names::DEFAULT_CONFIG;
+use crate::files::{DEFAULT_CONFIG, FileError, load_panel};
 use crate::words::{Keyword, counted, printable};
 
 /// A smaller file is read before anyone wonders.

@@ -37,7 +37,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::client::Client;
-use crate::names::SESSION_VARIABLE;
+use crate::words::SESSION_VARIABLE;
 use report::{Failure, Outcome};
 
 /// Shows things on a segmentd panel, and helps to describe one
@@ -93,7 +93,7 @@ enum Command {
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    let runtime = crate::runtime().map_err(Failure::from);
+    let runtime = crate::time::runtime().map_err(Failure::from);
     runtime.and_then(|runtime| runtime.block_on(run(cli))).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
 

@@ -4,7 +4,7 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use super::report::{Outcome, Status};
 use crate::client::Client;
-use crate::names::DEFAULT_SCREENS;
+use crate::files::DEFAULT_SCREENS;
 use crate::screens::{self, ScreensError};
 
 /// Show clocks, sensors and players, and act on keys, as a screens file says

@@ -6,7 +6,9 @@ use std::path::Path;
 
 use super::error::FileError;
 use super::replace::has_access_list;
-use crate::names::SERVICE_USER;
+
+/// The user that the packaged service runs as.
+const SERVICE_USER: &str = "segmentd";
 
 /// The unit's `ProtectHome` hides these.
 const HIDDEN_FOLDERS: [&str; 3] = ["/home", "/root", "/run/user"];

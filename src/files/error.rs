@@ -3,8 +3,7 @@
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use crate::panel::Problem;
-use crate::words::printable;
+use crate::words::{Problem, printable};
 
 /// Why bytes cannot be read as text.
 #[derive(Debug, PartialEq, thiserror::Error)]

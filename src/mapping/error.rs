@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use crate::files::{FileError, TextFault};
-use crate::panel::PanelError;
-use crate::words::{NotARange, quoted};
+use crate::words::{BadName, NotARange, quoted};
 
 #[derive(Debug, thiserror::Error)]
 pub enum MappingError {
@@ -15,7 +14,7 @@ pub enum MappingError {
     NotText(#[from] TextFault),
 
     #[error(transparent)]
-    BadName(#[from] PanelError),
+    BadName(#[from] BadName),
 
     #[error(transparent)]
     BadRange(#[from] NotARange),

@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::key::{Key, KeyId};
-use super::reader::{Node, Table};
-use crate::words::{keywords, quoted, way_out};
+use crate::words::{Node, Table, keywords, quoted, way_out};
 
 /// When a key that stays down repeats, and counts as held.
 #[derive(Clone, Copy, Debug)]

@@ -3,12 +3,11 @@
 use std::error::Error;
 use std::time::Duration;
 
-use super::reader::{Node, Table, check_name};
 use super::wiring::{self, feature};
 use crate::chip::{
     Chip, Duty, Evidence, Hertz, Inversion, KeyFrame, Keypad, Model, Oscillator, Rate, Settings, built_in,
 };
-use crate::words::{list, quoted, way_out};
+use crate::words::{Node, Table, check_name, list, quoted, way_out};
 
 const MAX_CHIPS: usize = 16;
 /// Above flicker, and the slower the frames the less current they draw.
@@ -43,7 +42,7 @@ pub fn read<'a>(list: Node<'a>, chip_files: &mut ChipFiles) -> Option<(Vec<Table
     }
     let (mut tables, mut chips): (Vec<Table>, Vec<Chip>) = Default::default();
     for (index, node) in nodes.iter().enumerate() {
-        let Some(table) = node.table(&KEYS) else { continue };
+        let Some(table) = Table::new(*node, &KEYS) else { continue };
         let Some(chip) = read_chip(&table, index, chip_files) else { continue };
         if chip.name.is_none() && nodes.len() > 1 {
             node.report("with several chips each needs a name; add name = \"left\"");

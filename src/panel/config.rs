@@ -5,13 +5,12 @@ use std::error::Error;
 
 use super::chips::ChipFiles;
 use super::element::{Element, ElementId, Kind};
-use super::error::Problem;
 use super::keys::Keys;
 use super::lights::Lights;
 use super::lookup::{Panel, Source};
 use super::places::Places;
-use super::reader::{Node, Reader};
 use super::{behaviour, chips, glass, keys, lights, screen, wiring};
+use crate::words::{Node, Problem, Table, read_toml};
 
 const TOP_LEVEL_KEYS: [&str; 13] = [
     "refresh-ms",
@@ -44,12 +43,12 @@ impl Panel {
             source.chip_files.insert(name.to_owned(), text.clone());
             Ok(text)
         };
-        let (panel, warnings) = Reader::read(text, |root| Self::read(root, &mut remembering))?;
+        let (panel, warnings) = read_toml(text, |root| Self::read(root, &mut remembering))?;
         Ok(Self { source, warnings, ..panel })
     }
 
     fn read(root: Node, chip_files: &mut ChipFiles) -> Option<Self> {
-        let root = root.table(&TOP_LEVEL_KEYS)?;
+        let root = Table::new(root, &TOP_LEVEL_KEYS)?;
         let refresh = root.optional_period("refresh-ms", 2000);
         let blink = root.period("blink-ms", 1000);
         let key_timing = behaviour::read_key_timing(root.get("keypad"));

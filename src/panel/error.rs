@@ -3,22 +3,9 @@
 use crate::chip::{Duty, Matrix, Pin};
 use crate::words::quoted;
 
-pub const MAX_NAME_CHARS: usize = 64;
-
-/// Something wrong, or worth a warning, on one line of a file.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{line}: {message}")]
-pub struct Problem {
-    pub line: usize,
-    pub message: String,
-}
-
-/// A name or a place that the panel cannot take.
+/// A place that the panel cannot take.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum PanelError {
-    #[error("{} cannot be a name; use up to {MAX_NAME_CHARS} letters, digits, - and _", quoted(.0))]
-    BadName(String),
-
     #[error("there are several chips, so name one; {way_out}")]
     ChipNotNamed { way_out: String },
 

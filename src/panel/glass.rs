@@ -6,9 +6,8 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::element::{Field, Kind};
 use super::places::{Places, Segment};
-use super::reader::{Node, Table};
 use crate::text::{Cell, Line, Strokes};
-use crate::words::list;
+use crate::words::{Node, Table, list};
 
 pub const MAX_CELLS: usize = 64;
 const FIELD_KEYS: [&str; 7] = ["cells", "align", "overflow", "glyphs", "uppercase", "scroll-ms", "scroll-pause-ms"];
@@ -53,7 +52,7 @@ impl Claims<'_> {
 }
 
 fn read_field(node: Node, claims: &mut Claims) -> Option<Field> {
-    let table = node.table(&FIELD_KEYS)?;
+    let table = Table::new(node, &FIELD_KEYS)?;
     let list = table.require("cells", "add cells = [{ a = \"S1.1\", … }]")?;
     let cells = list.items()?;
     if !(1..=MAX_CELLS).contains(&cells.len()) {

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use super::key::{Key, KeyId, read_code};
-use super::reader::{Node, Table};
 use super::wiring::read_line;
 use crate::chip::{Level, LineName, Pull};
+use crate::words::{Node, Table};
 
 const DEBOUNCE_MILLIS: u32 = 20;
 
@@ -66,7 +66,7 @@ pub fn read_button(name: &str, table: &Table, line: Node, key: KeyId) -> Option<
 
 /// Gives the knob, and its keys, which are numbered from `first`.
 pub fn read_knob(node: Node, first: KeyId) -> Option<(Input, [Key; 2])> {
-    let table = node.table(&["lines", "edges", "pull", "up-code", "down-code"])?;
+    let table = Table::new(node, &["lines", "edges", "pull", "up-code", "down-code"])?;
     let list = table.require("lines", "add lines = [\"GPIO5\", \"GPIO6\"]")?;
     let [one, other] = list.items()?[..] else {
         return list.fail("give the knob's two lines, as in [\"GPIO5\", \"GPIO6\"]");

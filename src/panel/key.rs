@@ -1,9 +1,8 @@
 //! A named key.
 
-use super::reader::Node;
+use super::key_code::KeyCode;
 use crate::chip::{ChipId, KeyPosition};
-use crate::key_codes::KeyCode;
-use crate::words::quoted;
+use crate::words::{Node, quoted};
 
 /// A key's place in the panel's list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

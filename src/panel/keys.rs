@@ -3,9 +3,8 @@
 use super::inputs::{Input, read_button, read_knob};
 use super::key::{Key, KeyId, read_code};
 use super::places::Places;
-use super::reader::{Node, Table};
 use crate::chip::{Chip, ChipId, KeyPosition};
-use crate::words::quoted;
+use crate::words::{Node, Table, quoted};
 
 /// More than any board has lines for.
 const MAX_INPUTS: usize = 64;
@@ -45,7 +44,7 @@ impl<'a> Keys<'a> {
     fn read_key(&mut self, node: Node<'a>, chips: &mut [Chip]) -> Option<()> {
         let name = node.name().to_owned();
         let known = [&["at", "line", "code"][..], &BUTTON_KEYS].concat();
-        let table = if node.is_table() { node.table(&known)? } else { Table::default() };
+        let table = if node.is_table() { Table::new(node, &known)? } else { Table::default() };
         let code = table.get("code").and_then(read_code);
         let place = match (table.get("at"), table.get("line")) {
             (Some(_), Some(line)) => return line.fail("a key is in the matrix or on a line; remove at, or this"),

@@ -1,10 +1,9 @@
 //! Lights: reading `[light.*]`, and turning a level into a port's drive.
 
 use super::places::Places;
-use super::reader::{Node, Table};
 use super::wiring::read_line;
 use crate::chip::{Chip, ChipId, Level, LineName, Model, PortDrive};
-use crate::words::keywords;
+use crate::words::{Node, Table, keywords};
 
 /// Slower PWM is seen to flicker.
 const STEADY_PWM_HZ: f64 = 100.0;
@@ -83,7 +82,7 @@ pub struct Lights<'a> {
 pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> Lights<'a> {
     let mut found = Lights::default();
     for node in root.entries_of("light") {
-        let Some(table) = node.table(&["chip", "port", "line", "active", "mode", "curve", "on-in-sleep"]) else {
+        let Some(table) = Table::new(node, &["chip", "port", "line", "active", "mode", "curve", "on-in-sleep"]) else {
             continue;
         };
         let light = match table.get("line") {

@@ -7,14 +7,13 @@ use std::time::Duration;
 use super::behaviour::{KeyTiming, PowerPolicy};
 use super::content::Content;
 use super::element::{Element, ElementId};
-use super::error::Problem;
 use super::inputs::Input;
 use super::key::{Key, KeyId};
 use super::lights::Lamp;
 use super::places::{Places, Segment};
 use super::refusal::{Reason, Refusal};
 use crate::chip::{Chip, ChipId};
-use crate::words::{quoted, way_out};
+use crate::words::{Problem, quoted, way_out};
 
 /// What `[start]` or `[stop]` shows.
 pub type Screen = Vec<(ElementId, Rc<Content>)>;

@@ -6,9 +6,9 @@ use super::content::{Content, Value};
 use super::element::{Element, Kind};
 use super::lights::Outlet;
 use super::lookup::{Panel, Screen};
-use super::reader::{Node, Table};
 use super::refusal::Reason;
 use crate::text::TextError;
+use crate::words::{Node, Table};
 
 const SECTIONS_WITH_NAMES: [&str; 4] = ["field", "icon", "bar", "light"];
 

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::key::Key;
-use super::reader::{Node, Table};
 use crate::chip::{Chip, ChipId, LineName, Model, Wiring};
+use crate::words::{Node, Table};
 
 /// The MISO, MOSI and SCLK pins of the buses that have the same ones on every Pi. The kernel guards the selects.
 const BUS_PINS: [(&str, [u32; 3]); 3] = [("0", [9, 10, 11]), ("1", [19, 20, 21]), ("5", [13, 14, 15])];
@@ -41,7 +41,7 @@ pub fn read(table: &Table, model: &Model, index: usize) -> Wiring {
 pub fn read_line(node: Node) -> Option<LineName> {
     const OFFSETS: std::ops::RangeInclusive<u32> = 0..=u16::MAX as u32;
     if node.is_table() {
-        let table = node.table(&["chip", "offset"])?;
+        let table = Table::new(node, &["chip", "offset"])?;
         let chip = table.require("chip", "give the GPIO chip's label")?.string()?;
         return Some(LineName::OnChip(
             chip.into(),

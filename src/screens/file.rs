@@ -6,7 +6,8 @@ use super::items::Reading;
 use super::keys::read_bindings;
 use super::plan::{Action, Item, Plan, PlayerSettings, Screen, Showing, Source};
 use crate::files::FileError;
-use crate::panel::{Kind, Node, Panel, Reader, Table};
+use crate::panel::{Kind, Panel};
+use crate::words::{Node, Table, read_toml};
 
 /// Below what applications usually take.
 const PRIORITY: i32 = -100;
@@ -22,12 +23,12 @@ pub fn is_screens_file(text: &str) -> bool {
 /// Relative paths start at the folder of `path`.
 pub fn parse(text: &str, path: &Path, panel: &Panel) -> Result<Plan, FileError> {
     let folder = std::path::absolute(path).unwrap_or(path.to_owned()).with_file_name("");
-    let read = Reader::read(text, |root| read_plan(root, Reading::new(panel, &folder)));
+    let read = read_toml(text, |root| read_plan(root, Reading::new(panel, &folder)));
     read.map(|(plan, _)| plan).map_err(|problems| FileError::Problems { path: path.to_owned(), problems })
 }
 
 fn read_screen(node: Node, reading: &mut Reading) -> Option<Screen> {
-    let table = node.table(&["stay-ms", "while", "show"])?;
+    let table = Table::new(node, &["stay-ms", "while", "show"])?;
     table.require("show", "add a line such as show.main = { clock = \"%H:%M\" }");
     Some(Screen {
         stay: table.period("stay-ms", STAY_MILLIS),
@@ -37,7 +38,7 @@ fn read_screen(node: Node, reading: &mut Reading) -> Option<Screen> {
 }
 
 fn read_plan(node: Node, mut reading: Reading) -> Option<Plan> {
-    let root = node.table(&TOP_LEVEL_KEYS)?;
+    let root = Table::new(node, &TOP_LEVEL_KEYS)?;
     if ["screen", "show", "key"].iter().all(|key| root.get(key).is_none()) {
         node.report("there is nothing to do; add a [[screen]] with a line such as show.main = { clock = \"%H:%M\" }");
     }

@@ -6,9 +6,9 @@ use super::clock::{ClockFormat, Hours};
 use super::plan::{Command, Condition, Item, Origin, Quantity, Sensor, Showing, Source};
 use super::player::Playback;
 use super::template::Template;
-use crate::panel::{Element, Kind, Node, Panel, Table, Value, read_value};
+use crate::panel::{Element, Kind, Panel, Value, read_value};
 use crate::text::Strokes;
-use crate::words::Keyword;
+use crate::words::{Keyword, Node, Table};
 
 pub const TIMEOUT_MILLIS: u32 = 5000;
 const MAX_SENSORS: usize = 64;
@@ -45,7 +45,7 @@ fn source_table<'n>(node: Node<'n>, more: &[&[&str]]) -> Option<(Node<'n>, Table
     let reads_text = !["clock", "while"].contains(&name);
     let known: Vec<&str> =
         [name].into_iter().chain(own.iter().copied()).chain(more.concat().into_iter().filter(|_| reads_text)).collect();
-    let table = node.table(&known)?;
+    let table = Table::new(node, &known)?;
     Some((table.get(name)?, table))
 }
 

@@ -4,8 +4,7 @@ use super::items::{Reading, TIMEOUT_MILLIS};
 use super::plan::{Action, Binding};
 use super::player::PlayerCommand;
 use crate::engine::KeyAction;
-use crate::panel::{Node, Table};
-use crate::words::{keywords, quoted, way_out};
+use crate::words::{Node, Table, keywords, quoted, way_out};
 
 keywords! {
     /// Which screen a key goes to.
@@ -32,7 +31,7 @@ pub fn read_bindings(root: &Table, reading: &Reading) -> Vec<Binding> {
 }
 
 fn read_binding(node: Node, reading: &Reading) -> Option<Binding> {
-    let table = node.table(&["on", "player", "screen", "run", "timeout-ms"])?;
+    let table = Table::new(node, &["on", "player", "screen", "run", "timeout-ms"])?;
     let action = match (table.get("player"), table.get("screen"), table.get("run")) {
         (Some(command), None, None) => Action::Player(command.keyword()?),
         (None, Some(way), None) => Action::Step(if way.keyword::<Way>()? == Way::Next { 1 } else { -1 }),

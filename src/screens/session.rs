@@ -23,8 +23,9 @@ use super::stage::Stage;
 use super::values::first_still;
 use crate::client::{Client, ClientError};
 use crate::files::{FileError, MAX_CONFIG_BYTES, read_text};
-use crate::panel::{Panel, Reader, Reason};
+use crate::panel::{Panel, Reason};
 use crate::time::{Timer, earliest, monotonic_now};
+use crate::words::read_toml;
 
 const DAEMON: &str = "segmentd";
 const KEYS_AT_ONCE: usize = 32;
@@ -45,7 +46,7 @@ async fn keep_running(
     on_session_bus: bool,
 ) -> Result<std::convert::Infallible, ScreensError> {
     let text = read_text(path, MAX_CONFIG_BYTES)?;
-    Reader::read(&text, |_| Some(())).map_err(|problems| FileError::Problems { path: path.to_owned(), problems })?;
+    read_toml(&text, |_| Some(())).map_err(|problems| FileError::Problems { path: path.to_owned(), problems })?;
     let mut comings_and_goings = client.comings_and_goings().await?;
     let mut is_running = client.daemon_is_running().await?;
     let (mut troubles, mut has_fitted) = (Troubles::default(), false);

@@ -12,11 +12,10 @@ use super::state_file::StateFile;
 use super::uinput::InputDevice;
 use crate::engine::{Audience, Dropped, Engine, Event, KeyEvent};
 use crate::files::{FileError, load_for_real_pins, load_panel, require_regular};
-use crate::hal::{Board, Fault};
 use crate::panel::{Panel, Reason, Refusal};
 use crate::sim::Simulator;
 use crate::time::{Clock, Moment, earliest, monotonic_now};
-use crate::wire::{LinuxBoard, Trace};
+use crate::wire::{Board, Fault, LinuxBoard, Trace};
 use crate::words::{counted, list, printable, quoted};
 
 const LISTED_DROPS: usize = 20;

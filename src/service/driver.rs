@@ -7,10 +7,9 @@ use std::time::Duration;
 use super::health::Health;
 use crate::chip::{Chip, ChipId, ClockIdle, LineName, Transaction};
 use crate::engine::{Dropped, Engine, Sample, Sdo};
-use crate::hal::{Board, Fault};
 use crate::panel::Panel;
 use crate::time::{Clock, Moment, earliest};
-use crate::wire::{Trace, Wire};
+use crate::wire::{Board, Fault, Trace, Wire};
 
 const FIRST_RETRY: Duration = Duration::from_millis(100);
 const SLOWEST_RETRY: Duration = Duration::from_secs(2);

@@ -3,8 +3,8 @@
 use std::io;
 
 use crate::files::FileError;
-use crate::hal::Fault;
-use crate::names::BUS_NAME;
+use crate::wire::Fault;
+use crate::words::BUS_NAME;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ServiceError {

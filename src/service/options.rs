@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Parser;
 
 use super::logging::Severity;
-use crate::names::{DEFAULT_CONFIG, SESSION_VARIABLE};
-use crate::words::Keyword;
+use crate::files::DEFAULT_CONFIG;
+use crate::words::{Keyword, SESSION_VARIABLE};
 
 /// Serves a segment-LCD front panel on D-Bus as io.segmentd1
 #[derive(Parser)]

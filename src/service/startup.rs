@@ -17,16 +17,16 @@ use super::error::ServiceError;
 use super::event_loop::{Order, serve};
 use super::logging;
 use super::options::Options;
-use crate::names::BUS_NAME;
 use crate::time::monotonic_now;
 use crate::wire::Trace;
+use crate::words::BUS_NAME;
 
 const DEVICE_POLL: Duration = Duration::from_millis(250);
 
 pub fn main() -> ExitCode {
     let options = Options::parse();
     logging::start(options.log_level);
-    let runtime = crate::runtime().map_err(|cause| ServiceError::System { task: "start the event loop", cause });
+    let runtime = crate::time::runtime().map_err(|cause| ServiceError::System { task: "start the event loop", cause });
     let Err(error) = runtime.and_then(|runtime| runtime.block_on(run(options))) else { return ExitCode::SUCCESS };
     let why = error.to_string();
     error!("{why}");

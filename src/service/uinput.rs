@@ -8,8 +8,7 @@ use evdev::uinput::VirtualDevice;
 use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId};
 
 use crate::engine::KeyAction;
-use crate::key_codes::KeyCode;
-use crate::panel::Panel;
+use crate::panel::{KeyCode, Panel};
 use crate::time::Moment;
 
 /// The package's udev rule matches this.

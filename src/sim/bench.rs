@@ -9,9 +9,9 @@ use super::dc_meter::DcTime;
 use super::device::Device;
 use super::hand::Hand;
 use crate::chip::{ChipId, Edge, Hertz, Image, KeyPosition, Level, LineName};
-use crate::hal::Fault;
 use crate::panel::{Input, Panel};
 use crate::time::{Clock, Moment, earliest};
+use crate::wire::Fault;
 use crate::words::keywords;
 
 const KEPT_VIOLATIONS: usize = 100;

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::Simulator;
 use crate::chip::{Chip, ChipId, Hertz, KeyPosition, Level, PortDrive, Settings, Wiring};
-use crate::hal::{Board, OutputLine, Spi, Watch};
 use crate::panel::test_panel;
 use crate::time::Moment;
+use crate::wire::{Board, OutputLine, Spi, Watch};
 
 struct Pins {
     simulator: Simulator,

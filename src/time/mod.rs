@@ -6,4 +6,4 @@ mod timer;
 
 pub use clock::{Clock, monotonic_now};
 pub use moment::{Moment, earliest};
-pub use timer::Timer;
+pub use timer::{Timer, runtime};

@@ -63,3 +63,8 @@ impl Timer {
         Poll::Ready(())
     }
 }
+
+/// The runtime that timers need. Both programs run on one thread.
+pub fn runtime() -> io::Result<tokio::runtime::Runtime> {
+    tokio::runtime::Builder::new_current_thread().enable_all().build()
+}

@@ -5,10 +5,9 @@ use std::time::Duration;
 use super::finding::Finding;
 use super::patterns;
 use crate::chip::{Chip, ChipId, ClockIdle, Image, KeyData, Keypad, Level, Transaction};
-use crate::hal::{Board, Fault};
 use crate::panel::Panel;
 use crate::time::Moment;
-use crate::wire::{SETTLE_BEFORE_INHB, Trace, Wire};
+use crate::wire::{Board, Fault, SETTLE_BEFORE_INHB, Trace, Wire};
 
 /// The longest wait for an answer. With the frames before and after it, a setting then lasts under 0.1 s.
 pub const LONGEST_WAIT: Duration = Duration::from_millis(80);

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::board::{Board, Fault, InputLine, OutputLine, Spi, Watch};
 use crate::chip::{Hertz, Level, LineName};
-use crate::hal::{Board, Fault, InputLine, OutputLine, Spi, Watch};
 
 /// No chip has this address, so it is safe to clock out while SCE is low.
 pub const IDLE_BYTE: u8 = 0;

@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::time::Duration;
 
+use super::board::{Board, Fault, InputLine, OutputLine, Spi, Watch};
 use super::{gpio, spi};
 use crate::chip::{Level, LineName};
-use crate::hal::{Board, Fault, InputLine, OutputLine, Spi, Watch};
 
 pub struct LinuxBoard;
 

@@ -4,10 +4,10 @@ use std::cell::Cell;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
+use super::board::{Board, Fault, InputLine, OutputLine, Watch};
 use super::devices::{Devices, Role, Shared};
 use super::protocol::Link;
 use crate::chip::{ChipId, Edge, Level, LineName};
-use crate::hal::{Board, Fault, InputLine, OutputLine, Watch};
 use crate::panel::Panel;
 use crate::time::{Moment, earliest};
 

@@ -2,9 +2,9 @@
 
 use std::task::{Context, Poll};
 
+use super::board::{Fault, InputLine, OutputLine, Spi};
 use super::devices::{IDLE_BYTE, Shared};
 use crate::chip::{Address, Hertz, Keypad, Level, Transaction};
-use crate::hal::{Fault, InputLine, OutputLine, Spi};
 use crate::time::Moment;
 
 /// The way to one chip.

@@ -6,9 +6,8 @@ use super::finding::Finding;
 use crate::chip::{Chip, Level, LineName};
 use crate::engine::KeyFault;
 use crate::files::service_may_open_device;
-use crate::hal::Watch;
 use crate::panel::{InputKind, Panel, refuse_real_pins};
-use crate::wire::{check_spi, inspect_line};
+use crate::wire::{Watch, check_spi, inspect_line};
 
 /// Raspberry Pi OS's kernels have this, and keep a released output as it is.
 const PERSIST_SWITCHES: [&str; 2] = [

@@ -7,9 +7,9 @@ use serde_json::json;
 
 use super::report::{Format, Outcome, Status};
 use crate::client::{Client, ClientError, Running};
-use crate::files::{FileError, load_panel, service_may_read};
-use crate::names::{BUS_NAME, DEFAULT_CONFIG};
+use crate::files::{DEFAULT_CONFIG, FileError, load_panel, service_may_read};
 use crate::panel::Panel;
+use crate::words::BUS_NAME;
 use finding::{Finding, Verdict};
 
 const POLICY_FOLDERS: [&str; 2] = ["/usr/share/dbus-1/system.d", "/etc/dbus-1/system.d"];

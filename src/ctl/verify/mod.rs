@@ -9,13 +9,11 @@ use std::path::PathBuf;
 
 use super::report::{Failure, Format, Outcome, Status, bad_input, note, say};
 use crate::chip::{BitCounts, Chip, ChipId, Evidence};
-use crate::files::{MAX_CONFIG_BYTES, parse_panel, read_text, replace_file};
-use crate::hal::Board;
-use crate::names::DEFAULT_CONFIG;
+use crate::files::{DEFAULT_CONFIG, MAX_CONFIG_BYTES, parse_panel, read_text, replace_file};
 use crate::panel::{Panel, unwired};
 use crate::time::monotonic_now;
 use crate::verify::{Additions, Finding, Person, Report, Subject, Tester, verify, why_chip_cannot_answer};
-use crate::wire::{LinuxBoard, Trace};
+use crate::wire::{Board, LinuxBoard, Trace};
 use console::Console;
 use simulated::SimulatedBoard;
 use summary::{CUT_THE_POWER, Summary};

@@ -1,9 +1,9 @@
 //! What the user says about a table, and the small languages of those options.
 
 use crate::mapping::error::MappingError;
-use crate::panel::{MAX_CELLS, check_name};
+use crate::panel::MAX_CELLS;
 use crate::text::Strokes;
-use crate::words::{numbers, quoted};
+use crate::words::{check_name, numbers, quoted};
 
 const MAX_PINS: usize = 1024;
 

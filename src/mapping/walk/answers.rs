@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::progress::{Answer, Progress};
-use crate::panel::{Field, Kind, Panel, Segment, check_name};
+use crate::panel::{Field, Kind, Panel, Segment};
 use crate::text::{Cell, Family, Line, Strokes};
-use crate::words::list;
+use crate::words::{check_name, list};
 
 /// A panel, and what has been said about the segments that it leaves unmapped.
 pub struct Answers {

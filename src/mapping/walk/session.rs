@@ -4,9 +4,9 @@ use crossterm::event::KeyCode;
 
 use super::answers::{Answers, showing};
 use super::progress::{Answer, Progress, Step};
-use crate::panel::{MAX_CELLS, Panel, check_name};
+use crate::panel::{MAX_CELLS, Panel};
 use crate::text::{Family, Strokes};
-use crate::words::Keyword;
+use crate::words::{Keyword, check_name};
 
 const MAX_TYPED: usize = 70;
 

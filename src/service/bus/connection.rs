@@ -10,8 +10,8 @@ use zbus::address::transport::{Transport, UnixSocket};
 use zbus::connection::Builder;
 use zbus::{Address, Connection, Guid, Message, MessageStream};
 
-use crate::names::BUS_NAME;
 use crate::service::error::ServiceError;
+use crate::words::BUS_NAME;
 
 /// The most calls that share one write, and the most that wait in memory.
 pub const MERGED_CALLS: usize = 16;

@@ -9,10 +9,9 @@ use super::object::Object;
 use super::owners::Owners;
 use super::signals::Announcer;
 use super::tree::interfaces_of;
-use crate::names::{BUS_NAME, ROOT_PATH};
 use crate::panel::Reason;
 use crate::service::daemon::Daemon;
-use crate::words::{quoted, shortened, way_out};
+use crate::words::{BUS_NAME, ROOT_PATH, quoted, shortened, way_out};
 
 const MAX_CALL_BYTES: usize = 1 << 20;
 /// A system bus throws out whoever sends it more than 32 MiB.

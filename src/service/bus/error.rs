@@ -1,8 +1,8 @@
 //! The errors that a call can get.
 
-use crate::hal::Fault;
-use crate::names::BUS_NAME;
 use crate::panel::{Reason, Refusal};
+use crate::wire::Fault;
+use crate::words::BUS_NAME;
 
 pub type CallResult<T> = Result<T, CallError>;
 

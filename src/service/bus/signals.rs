@@ -12,11 +12,10 @@ use super::{
     device::DEVICE, display::DISPLAY, keypad::KEYPAD, layers::LAYER, lights::LIGHTS, probe::PROBE, standard::PROPERTIES,
 };
 use crate::engine::{Audience, ClientId, Event, KeyAction, KeyEvent, Power};
-use crate::names::ROOT_PATH;
 use crate::panel::{Element, Kind, Value};
 use crate::service::daemon::Daemon;
 use crate::service::health::Health;
-use crate::words::Keyword;
+use crate::words::{Keyword, ROOT_PATH};
 
 /// Remembers what clients were last told.
 pub struct Announcer {

@@ -17,11 +17,10 @@ use std::time::Duration;
 use super::driver::Driver;
 use crate::chip::{ChipId, Settings};
 use crate::engine::{ClientId, Dropped, Engine, Event, KeyAction, KeyEvent, Saved, SheetId};
-use crate::hal::Fault;
 use crate::panel::{Kind, Panel, Segment, Value, test_panel};
 use crate::sim::Simulator;
 use crate::time::{Clock, Moment};
-use crate::wire::Trace;
+use crate::wire::{Fault, Trace};
 
 /// Four digits with points, wired in order from D9, on a chip whose table is still open for more keys.
 fn config(chip: &str, rest: &str) -> String {

@@ -91,7 +91,7 @@ fn a_reload_can_respell_a_line_or_swap_the_roles_of_two() {
 #[test]
 fn a_reload_that_cannot_have_its_lines_leaves_the_old_panel_running() {
     use crate::chip::{Level, LineName};
-    use crate::hal::Board;
+    use crate::wire::Board;
     let wired = |lines: &str| config(&format!("spi = '/dev/spi'\n{lines}"), "[start]\nmain = '12'");
     let mut rig = Rig::new(&wired("sce = 25\ninhb = 23"));
     let _held = rig.simulator.output(&LineName::OnHeader(22), Level::Low).unwrap();

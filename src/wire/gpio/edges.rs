@@ -10,8 +10,8 @@ use tokio::io::unix::AsyncFd;
 
 use super::fault::fault;
 use crate::chip::{Edge, LineName};
-use crate::hal::{Fault, InputLine};
 use crate::time::{Moment, monotonic_now};
+use crate::wire::board::{Fault, InputLine};
 
 /// A requested input.
 pub trait EdgeSource: AsFd + AsRawFd {

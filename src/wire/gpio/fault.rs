@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::chip::LineName;
-use crate::hal::Fault;
+use crate::wire::board::Fault;
 use crate::words::quoted;
 
 /// The name under which the kernel lists our lines.

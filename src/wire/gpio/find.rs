@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use super::fault::fault;
 use crate::chip::{HEADER_LABELS, LineName};
-use crate::hal::Fault;
+use crate::wire::board::Fault;
 use crate::words::{list, quoted};
 
 /// A line that exists.

@@ -11,7 +11,7 @@ use super::edges::{EdgeSource, edge_time};
 use super::fault::{fault, refused};
 use super::find::Found;
 use crate::chip::{Edge, Level, LineName, Pull};
-use crate::hal::{Fault, Watch};
+use crate::wire::board::{Fault, Watch};
 
 fn builder(line: &Found, consumer: &str) -> Builder {
     let mut builder = Request::builder();

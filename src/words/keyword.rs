@@ -1,0 +1,62 @@
+//! Enums that users spell as words.
+
+use super::phrases::list;
+use super::quoting::quoted;
+
+/// An enum that users spell as one of a few words.
+pub trait Keyword: Copy + PartialEq + 'static {
+    const WORDS: &'static [(&'static str, Self)];
+
+    fn word(self) -> &'static str {
+        Self::WORDS.iter().find(|(_, value)| *value == self).map_or("", |(word, _)| word)
+    }
+
+    fn from_word(text: &str) -> Result<Self, NotAChoice> {
+        let found = Self::WORDS.iter().find(|(word, _)| word.eq_ignore_ascii_case(text.trim()));
+        let choices = || Self::WORDS.iter().map(|(word, _)| *word).collect();
+        found.map(|(_, value)| *value).ok_or_else(|| NotAChoice { text: text.to_owned(), choices: choices() })
+    }
+}
+
+/// A word that is none of a [`Keyword`]'s.
+#[derive(Debug, PartialEq, thiserror::Error)]
+#[error("{} is not a choice; use one of: {}", quoted(.text), list(.choices))]
+pub struct NotAChoice {
+    text: String,
+    choices: Vec<&'static str>,
+}
+
+/// Declares a [`Keyword`] enum that prints as its word and is read from it.
+macro_rules! keywords {
+    ($(#[$meta:meta])* $name:ident { $($(#[$note:meta])* $variant:ident = $word:literal),+ $(,)? }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize, serde::Serialize)]
+        #[serde(try_from = "String", into = "String")]
+        pub enum $name { $($(#[$note])* $variant),+ }
+
+        impl $crate::words::Keyword for $name {
+            const WORDS: &'static [(&'static str, Self)] = &[$(($word, Self::$variant)),+];
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                f.pad($crate::words::Keyword::word(*self))
+            }
+        }
+
+        impl TryFrom<String> for $name {
+            type Error = $crate::words::NotAChoice;
+
+            fn try_from(text: String) -> Result<Self, $crate::words::NotAChoice> {
+                $crate::words::Keyword::from_word(&text)
+            }
+        }
+
+        impl From<$name> for String {
+            fn from(value: $name) -> String {
+                value.to_string()
+            }
+        }
+    };
+}
+pub(crate) use keywords;

@@ -1,0 +1,156 @@
+//! One value of a TOML document, read as the type that it should have.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use toml::de::{DeTable, DeValue};
+
+use super::name::check_name;
+use super::problems::{Problem, ProblemLog};
+use super::syntax;
+use crate::words::keyword::Keyword;
+use crate::words::phrases::list;
+use crate::words::quoting::{quoted, shortened};
+
+const MAX_MESSAGE_CHARS: usize = 1000;
+
+/// Hands the document's root to `build`. Gives what that built with the warnings, or else the problems.
+pub fn read_toml<T>(text: &str, build: impl FnOnce(Node) -> Option<T>) -> Result<(T, Vec<Problem>), Vec<Problem>> {
+    let log = ProblemLog::new(text);
+    let root = DeTable::parse(text).map_err(|error| {
+        let line = log.line_at(error.span().map_or(0, |span| span.start));
+        let source = text.lines().nth(line - 1).unwrap_or_default();
+        vec![Problem { line, message: syntax::explain(source, &error) }]
+    })?;
+    let built = build(Node { log: &log, value: &DeValue::Table(root.into_inner()), offset: 0, key: "" });
+    log.finish(built)
+}
+
+/// A value, with the key that it is filed under. A method that gives `None` has reported why.
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    log: &'a ProblemLog,
+    value: &'a DeValue<'a>,
+    offset: usize,
+    pub key: &'a str,
+}
+
+impl<'a> Node<'a> {
+    pub fn line(self) -> usize {
+        self.log.line_at(self.offset)
+    }
+
+    fn problem(self, message: impl Display) -> Problem {
+        let message = match self.key {
+            "" => message.to_string(),
+            key if check_name(key).is_ok() => format!("{key}: {message}"),
+            key => format!("{}: {message}", quoted(key)),
+        };
+        Problem { line: self.line(), message: shortened(&message, MAX_MESSAGE_CHARS) }
+    }
+
+    pub fn report(self, message: impl Display) {
+        self.log.add_problem(|| self.problem(message));
+    }
+
+    /// For what works, but most likely not as its writer wants.
+    pub fn warn(self, message: impl Display) {
+        self.log.add_warning(|| self.problem(message));
+    }
+
+    pub fn fail<T>(self, message: impl Display) -> Option<T> {
+        self.report(message);
+        None
+    }
+
+    pub fn check<T>(self, result: Result<T, impl Display>) -> Option<T> {
+        result.map_err(|error| self.report(error)).ok()
+    }
+
+    /// Ends once enough problems are known, so that no file costs more than a good one of its size.
+    pub fn while_reading(self, nodes: Vec<Self>) -> impl Iterator<Item = Self> {
+        nodes.into_iter().take_while(move |_| !self.log.is_full())
+    }
+
+    fn expect<T>(self, found: Option<T>, wanted: &str) -> Option<T> {
+        found.or_else(|| self.fail(format!("write {wanted} here, not this {}", self.value.type_str())))
+    }
+
+    /// The key, as the name of something.
+    pub fn name(self) -> &'a str {
+        self.check(check_name(self.key));
+        self.key
+    }
+
+    pub fn is_table(self) -> bool {
+        self.value.is_table()
+    }
+
+    pub fn as_str(self) -> Option<&'a str> {
+        self.value.as_str()
+    }
+
+    pub fn as_bool(self) -> Option<bool> {
+        self.value.as_bool()
+    }
+
+    pub fn string(self) -> Option<&'a str> {
+        self.expect(self.as_str(), "text in quotes")
+    }
+
+    pub fn boolean(self) -> Option<bool> {
+        self.expect(self.as_bool(), "true or false")
+    }
+
+    pub fn keyword<K: Keyword>(self) -> Option<K> {
+        let choices = || list(K::WORDS.iter().map(|(word, _)| quoted(word)));
+        let word =
+            self.as_str().or_else(|| self.fail(format!("write one of these, with its quotes: {}", choices())))?;
+        self.check(K::from_word(word))
+    }
+
+    pub fn as_integer(self) -> Option<i128> {
+        self.value.as_integer().map(|number| i128::from_str_radix(number.as_str(), number.radix()).unwrap_or(i128::MAX))
+    }
+
+    pub fn integer(self, range: RangeInclusive<u32>) -> Option<u32> {
+        let number = self.expect(self.as_integer(), "a whole number")?;
+        let within = u32::try_from(number).ok().filter(|number| range.contains(number));
+        within.or_else(|| self.fail(format!("{number} is out of range; use {} to {}", range.start(), range.end())))
+    }
+
+    pub fn number(self, range: RangeInclusive<f64>) -> Option<f64> {
+        let float = self.value.as_float().and_then(|number| number.as_str().parse().ok());
+        let number = self.expect(float.or(self.as_integer().map(|number| number as f64)), "a number")?;
+        let within = range.contains(&number).then_some(number);
+        within.or_else(|| self.fail(format!("{number} is out of range; use {} to {}", range.start(), range.end())))
+    }
+
+    pub fn items(self) -> Option<Vec<Node<'a>>> {
+        let items = self.expect(self.value.as_array(), "a list in [ ]")?;
+        Some(items.iter().map(|item| Node { value: item.get_ref(), offset: item.span().start, ..self }).collect())
+    }
+
+    pub fn one_or_more(self) -> impl Iterator<Item = Self> {
+        let items = if self.value.is_array() { self.items().unwrap_or_default() } else { vec![self] };
+        if items.is_empty() {
+            self.report("the list is empty; give at least one entry");
+        }
+        self.while_reading(items)
+    }
+
+    pub fn entries(self) -> Option<Vec<Node<'a>>> {
+        let entries = self.expect(self.value.as_table(), "a table")?.iter();
+        let node = |(key, value): (&'a toml::Spanned<toml::de::DeString>, &'a toml::Spanned<DeValue>)| Node {
+            value: value.get_ref(),
+            offset: key.span().start,
+            key: key.get_ref(),
+            ..self
+        };
+        Some(entries.map(node).collect())
+    }
+
+    pub(super) fn has_entry(self, key: &str) -> bool {
+        self.value.get(key).is_some()
+    }
+}
