@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, HashMap};
 use std::error::Error;
 
+use super::checked::{Panel, Source};
 use super::chips::ChipFiles;
 use super::element::{Element, ElementId, Kind};
 use super::keys::Keys;
 use super::lights::Lights;
-use super::lookup::{Panel, Source};
 use super::places::Places;
-use super::{behaviour, chips, glass, keys, lights, screen, wiring};
+use super::{behaviour, chips, glass, keys, lights, start_stop, wiring};
 use crate::words::{Node, Problem, Table, read_toml};
 
 const TOP_LEVEL_KEYS: [&str; 13] = [
@@ -88,8 +88,8 @@ impl Panel {
         for (node, kind) in named {
             panel.add(node, kind);
         }
-        panel.start = screen::read(&root, "start", &panel);
-        panel.stop = screen::read(&root, "stop", &panel);
+        panel.start = start_stop::read(&root, "start", &panel);
+        panel.stop = start_stop::read(&root, "stop", &panel);
         Some(panel)
     }
 

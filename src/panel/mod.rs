@@ -1,6 +1,7 @@
 //! The config file becomes a checked panel of fields, icons, bars, lights and keys.
 
 mod behaviour;
+mod checked;
 mod chips;
 mod config;
 mod content;
@@ -12,14 +13,15 @@ mod key;
 mod key_code;
 mod keys;
 mod lights;
-mod lookup;
+
 mod places;
 mod real_pins;
 mod refusal;
-mod screen;
+mod start_stop;
 mod wiring;
 
 pub use behaviour::{Activity, KeyTiming, PowerPolicy};
+pub use checked::{Panel, Source};
 pub use content::{Blink, Content, Look, Value};
 pub use element::{Element, ElementId, Field, Kind};
 pub use glass::MAX_CELLS;
@@ -27,11 +29,10 @@ pub use inputs::{Input, InputKind};
 pub use key::{Key, KeyId};
 pub use key_code::KeyCode;
 pub use lights::{Light, Mode, Outlet, duty_of_lightness, lightness_of_duty};
-pub use lookup::{Panel, Source};
 pub use places::{Segment, pin_ranges};
 pub use real_pins::{refuse_real_pins, unwired};
 pub use refusal::{Reason, Refusal};
-pub use screen::read_value;
+pub use start_stop::read_value;
 
 #[cfg(test)]
 pub use tests::test_panel;

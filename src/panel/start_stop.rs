@@ -2,17 +2,17 @@
 
 use std::rc::Rc;
 
+use super::checked::{FixedContents, Panel};
 use super::content::{Content, Value};
 use super::element::{Element, Kind};
 use super::lights::Outlet;
-use super::lookup::{Panel, Screen};
 use super::refusal::Reason;
 use crate::text::TextError;
 use crate::words::{Node, Table};
 
 const SECTIONS_WITH_NAMES: [&str; 4] = ["field", "icon", "bar", "light"];
 
-pub fn read(root: &Table, section: &str, panel: &Panel) -> Screen {
+pub fn read(root: &Table, section: &str, panel: &Panel) -> FixedContents {
     let is_stop = section == "stop";
     let read_entry = |node: Node| {
         // One that is declared but faulty has had its own report.
@@ -27,7 +27,7 @@ pub fn read(root: &Table, section: &str, panel: &Panel) -> Screen {
         }
         Some((id, Rc::new(content)))
     };
-    let screen: Screen = root.entries_of(section).filter_map(read_entry).collect();
+    let screen: FixedContents = root.entries_of(section).filter_map(read_entry).collect();
     if let Some(node) = root.get(section).filter(|_| is_stop && !screen.is_empty())
         && panel.chips.iter().any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.made_up)
     {

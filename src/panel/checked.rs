@@ -1,4 +1,4 @@
-//! A checked panel, and how to find things in it.
+//! A panel whose config has been checked.
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -16,7 +16,7 @@ use crate::chip::{Chip, ChipId};
 use crate::words::{Problem, quoted, way_out};
 
 /// What `[start]` or `[stop]` shows.
-pub type Screen = Vec<(ElementId, Rc<Content>)>;
+pub type FixedContents = Vec<(ElementId, Rc<Content>)>;
 
 /// A config in which no problem was found.
 #[derive(Debug)]
@@ -30,8 +30,8 @@ pub struct Panel {
     pub blink: Duration,
     pub key_timing: KeyTiming,
     pub power: PowerPolicy,
-    pub start: Screen,
-    pub stop: Screen,
+    pub start: FixedContents,
+    pub stop: FixedContents,
     pub source: Source,
     pub warnings: Vec<Problem>,
     pub(super) names: HashMap<String, ElementId>,
