@@ -27,6 +27,7 @@ mod walk;
 mod watch;
 
 mod arguments;
+mod live_scene;
 mod piped;
 mod report;
 mod show;

@@ -1,6 +1,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::live_scene;
 use super::report::{Outcome, bad_input, note};
 use crate::client::Client;
 use crate::draw::{Scene, drawing, svg};
@@ -55,7 +56,7 @@ impl Args {
                 "a screenshot is SVG; end the name in .svg, or for PNG run `segmentctl screenshot | rsvg-convert > panel.png`",
             ));
         }
-        let scene = Scene::fetch(client).await?;
+        let scene = live_scene::fetch(client).await?;
         let picture = match &self.drawing {
             Some(path) => lit_drawing(path, &scene)?,
             None => svg::panel(&scene),

@@ -4,6 +4,7 @@ use std::time::Duration;
 use crossterm::event::KeyCode;
 use tokio::time::{Instant, MissedTickBehavior};
 
+use super::live_scene;
 use super::report::{Outcome, say};
 use super::terminal::{Input, Terminal, has_blocks, is_interactive};
 use crate::client::Client;
@@ -46,7 +47,7 @@ impl Args {
 
 pub async fn print(client: &Client, style: Style) -> Outcome {
     let rows = terminal::panel(
-        &Scene::fetch(client).await?,
+        &live_scene::fetch(client).await?,
         &[],
         Size { rows: usize::MAX, has_blocks: style.has_blocks(), ..Size::USUAL },
     );
@@ -90,7 +91,7 @@ impl Fingers {
 
 /// `note` goes on the bottom line.
 pub async fn live(client: &Client, style: Style, note: &str) -> Outcome {
-    let mut scene = Scene::fetch(client).await?;
+    let mut scene = live_scene::fetch(client).await?;
     let (mut screen, mut fingers) = (Terminal::open(style.has_blocks())?, Fingers::default());
     let mut frames = tokio::time::interval(FRAME);
     frames.set_missed_tick_behavior(MissedTickBehavior::Skip);
@@ -130,7 +131,7 @@ pub async fn live(client: &Client, style: Style, note: &str) -> Outcome {
             Input::Key(_) => {}
         }
         fingers.lift(client, |until| until.is_some_and(|until| until <= Instant::now())).await;
-        scene.refresh(client).await?;
+        live_scene::refresh(&mut scene, client).await?;
     }
     fingers.lift(client, |_| true).await;
     Ok(())

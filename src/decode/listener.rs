@@ -254,7 +254,7 @@ impl Listener {
             words.push(text);
             shown.insert(name, value);
         }
-        let strays = self.scene.strays();
+        let strays = self.scene.unmapped_lit();
         words.extend((!strays.is_empty()).then(|| format!("not in the config: {}", strays.join(" "))));
         let words = if words.is_empty() { "dark".to_owned() } else { list(words) };
         let screen = json!({ "shown": shown, "not_in_config": strays });

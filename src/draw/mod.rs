@@ -12,7 +12,7 @@ pub mod terminal;
 
 pub use line_art::{stroke_art, stroke_map};
 pub use row::{Row, Size, Tone};
-pub use scene::{Scene, Shape};
+pub use scene::{Picture, Scene, Shape};
 
 #[cfg(test)]
 mod tests;

@@ -1,9 +1,8 @@
-//! A panel and what is lit on it, as the daemon reports them.
+//! A panel and what is lit on it.
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::client::{Client, ClientError, Running, readings};
-use crate::panel::{Kind, Panel, Segment, Value};
+use crate::panel::{Kind, Panel, Segment};
 use crate::text::{Cell, Strokes};
 
 /// All that is needed to draw a panel.
@@ -16,7 +15,8 @@ pub struct Scene {
 /// What is lit and pressed at one moment.
 #[derive(Clone, Default, PartialEq)]
 pub struct Picture {
-    reloads: Option<u64>,
+    /// How often the daemon had been reloaded, which tells when the panel must be fetched again.
+    pub reloads: Option<u64>,
     pub lit: HashSet<Segment>,
     pub duty_cycles: BTreeMap<String, f64>,
     /// Each field's whole text, even if it scrolls.
@@ -39,37 +39,7 @@ impl Scene {
         Self { panel, simulated: false, picture: Picture::default() }
     }
 
-    fn of(Running { panel, simulated, .. }: Running) -> Self {
-        Self { simulated, ..Self::dark(panel) }
-    }
-
-    pub async fn fetch(client: &Client) -> Result<Self, ClientError> {
-        let mut scene = Self::of(client.running().await?);
-        scene.refresh(client).await?;
-        Ok(scene)
-    }
-
-    pub async fn refresh(&mut self, client: &Client) -> Result<(), ClientError> {
-        let shown = readings(client.monitor.get_shown().await?);
-        let outputs = client.monitor.get_picture().await?;
-        if self.picture.reloads.is_some_and(|known| known != outputs.reloads) {
-            *self = Self::of(client.running().await?);
-        }
-        self.picture = Picture {
-            reloads: Some(outputs.reloads),
-            lit: outputs.lit.iter().filter_map(|name| self.panel.places().segment(name).ok()).collect(),
-            duty_cycles: outputs.duty_cycles,
-            texts: shown
-                .into_iter()
-                .filter_map(|(name, value)| if let Value::Text(text) = value { Some((name, text)) } else { None })
-                .collect(),
-            pressed: outputs.pressed,
-            power: outputs.power,
-            health: outputs.health,
-        };
-        Ok(())
-    }
-
+    /// Each element's name and state.
     pub fn shapes(&self) -> impl Iterator<Item = (&str, Shape<'_>)> {
         let is_lit = |segment| self.picture.lit.contains(&segment);
         self.panel.elements.iter().map(move |element| {
@@ -84,7 +54,7 @@ impl Scene {
     }
 
     /// What is lit but belongs to no element.
-    pub fn strays(&self) -> Vec<String> {
+    pub fn unmapped_lit(&self) -> Vec<String> {
         let known: HashSet<Segment> = self.panel.mapped_segments().collect();
         let mut strays: Vec<_> = self.picture.lit.difference(&known).copied().collect();
         strays.sort();

@@ -116,7 +116,7 @@ pub fn panel(scene: &Scene) -> String {
             Shape::Light(_) => {}
         }
     }
-    small.extend(scene.strays().into_iter().map(|name| (name.clone(), word(&name, None, "on"))));
+    small.extend(scene.unmapped_lit().into_iter().map(|name| (name.clone(), word(&name, None, "on"))));
     let room = fields.iter().map(|(_, part)| part.width).fold(LEAST_ROOM, usize::max);
     let (mut body, mut width, mut y) = (String::new(), 0, 0);
     for (parts, height, gap) in [(fields, CELL_HEIGHT, FIELD_GAP), (small, SMALL_HEIGHT, GAP)] {

@@ -101,7 +101,7 @@ fn glass(scene: &Scene, form: Form, squeeze: Squeeze, room: usize, color: bool) 
             }
         }
     }
-    icons.extend(scene.strays().into_iter().map(|name| vec![Row::of(name, Tone::Lit)]));
+    icons.extend(scene.unmapped_lit().into_iter().map(|name| vec![Row::of(name, Tone::Lit)]));
     let parts = [side_by_side(fields, FIELD_GAP, room), side_by_side(icons, 2, room), side_by_side(meters, 3, room)];
     let parts: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
     if squeeze == Squeeze::Nothing { parts.join(&Row::default()) } else { parts.concat() }
