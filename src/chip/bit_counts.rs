@@ -45,14 +45,14 @@ pub enum CountError {
 }
 
 /// The part of a frame that the rule keeps from the chip file.
-struct Ending<'a> {
+struct ControlTail<'a> {
     /// From the first control bit on.
     control_terms: Vec<&'a str>,
     control_bits: usize,
     direction: &'a str,
 }
 
-impl<'a> Ending<'a> {
+impl<'a> ControlTail<'a> {
     fn of(frame: &'a str) -> Self {
         let mut runs = notation::runs(frame);
         let direction = runs.pop().map_or("", |(term, _)| term);
@@ -88,7 +88,7 @@ impl BitCounts {
         let mut bits_before = 0;
         for (index, guessed_frame) in guess.iter().enumerate() {
             let display = usize::from(self.display[index]);
-            let ending = Ending::of(guessed_frame);
+            let ending = ControlTail::of(guessed_frame);
             let Some(zeros) = length.checked_sub(display + ending.control_bits + DIRECTION_BITS) else {
                 return Err(CountError::NoRoom {
                     frame: index + 1,

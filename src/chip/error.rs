@@ -4,8 +4,8 @@ use crate::words::quoted;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum ChipError {
-    #[error("there is no built-in chip {}; {way_out}", quoted(.name))]
-    UnknownModel { name: String, way_out: String },
+    #[error("there is no built-in chip {}; {suggestion}", quoted(.name))]
+    UnknownModel { name: String, suggestion: String },
 
     #[error("the {model} has no {duty} duty; use one of: {duties}")]
     NoSuchDuty { model: String, duty: String, duties: String },

@@ -65,7 +65,7 @@ pub struct Wiring {
     pub sdo: Option<LineName>,
     pub inhb: Option<LineName>,
     /// The config left out `spi` or `sce`, so some of these names exist only in the simulator.
-    pub made_up: bool,
+    pub is_placeholder: bool,
 }
 
 impl Chip {

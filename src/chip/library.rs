@@ -2,7 +2,7 @@
 
 use super::Model;
 use super::error::ChipError;
-use crate::words::way_out;
+use crate::words::suggestion;
 
 const SOURCES: [&str; 11] = [
     include_str!("../../config/chips/bu91510.toml"),
@@ -39,6 +39,9 @@ fn find(name: &str) -> Result<(Model, &'static str), ChipError> {
     let mut models = candidates.filter_map(|source| Some((Model::parse(source).ok()?, source)));
     models.find(|(model, _)| model.name == part || model.aliases.iter().any(|alias| alias == part)).ok_or_else(|| {
         let names: Vec<String> = built_in_models().map(|model| model.name).collect();
-        ChipError::UnknownModel { name: name.to_owned(), way_out: way_out(part, names.iter().map(String::as_str)) }
+        ChipError::UnknownModel {
+            name: name.to_owned(),
+            suggestion: suggestion(part, names.iter().map(String::as_str)),
+        }
     })
 }

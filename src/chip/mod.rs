@@ -24,7 +24,7 @@ pub use layout::{Image, Layout};
 pub use level::{Edge, Level, Pull};
 pub use library::{built_in, built_in_models, built_in_source};
 pub use line_name::{HEADER_LABELS, LineName};
-pub use model::{Bias, Duty, Evidence, Inversion, Keys, Model, Oscillator, Rate};
+pub use model::{Bias, Duty, Evidence, Inversion, KeyScan, Model, Oscillator, Rate};
 pub use notation::{BitName, runs};
 pub use order::{Start, frames_for_change};
 pub use settings::{PortDrive, Settings};

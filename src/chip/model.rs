@@ -59,7 +59,7 @@ pub struct Model {
     pub pwm: Option<Pwm>,
     pub external_pwm: Option<ExternalPwm>,
     pub contrast: Option<Contrast>,
-    pub keys: Option<Keys>,
+    pub keys: Option<KeyScan>,
     #[serde(default)]
     pub options: BTreeMap<String, ChipOption>,
 }
@@ -257,7 +257,7 @@ impl Contrast {
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct Keys {
+pub struct KeyScan {
     pub read_address: Address,
     pub max_read_hz: Hertz,
     pub frame: String,
@@ -272,7 +272,7 @@ pub struct Keys {
     pub rows: Choice<u8>,
 }
 
-impl Keys {
+impl KeyScan {
     pub fn matrix(&self) -> Matrix {
         Matrix { rows: self.matrix[0], inputs: self.matrix[1] }
     }

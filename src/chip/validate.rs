@@ -1,7 +1,7 @@
 //! Reads a chip file, and refuses one whose parts do not agree.
 
 use super::error::ChipError;
-use super::model::{Choice, Keys, Pwm, Rate};
+use super::model::{Choice, KeyScan, Pwm, Rate};
 use super::{Bit, KeyPosition, Model, Pin};
 use crate::words::{printable, shortened};
 
@@ -123,7 +123,7 @@ impl Model {
         check_rate("pwm.rate", &pwm.rate)
     }
 
-    fn validate_keys(&self, keys: &Keys) -> Result<(), ChipError> {
+    fn validate_keys(&self, keys: &KeyScan) -> Result<(), ChipError> {
         let matrix = keys.matrix();
         require(
             (1..=KeyPosition::MAX).contains(&matrix.size()),

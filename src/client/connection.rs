@@ -11,7 +11,7 @@ use zbus::{Address, Connection};
 
 use super::error::ClientError;
 use super::proxies::{DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, proxy_at};
-use super::sheet::{Layer, Sheet, variants};
+use super::sheet::{OwnLayer, SheetProxies, variants};
 use super::socket::builder_for;
 use crate::files::{DEFAULT_CONFIG, FileError, load_for_real_pins, service_may_read};
 use crate::panel::{Panel, Source, Value};
@@ -23,7 +23,7 @@ const DROP_INS: [&str; 2] = ["/etc/systemd/system/segmentd.service.d", "/etc/sys
 
 /// The daemon's root object.
 pub struct Client {
-    pub base: Sheet,
+    pub base: SheetProxies,
     pub device: DeviceProxy<'static>,
     pub monitor: MonitorProxy<'static>,
     pub probe: ProbeProxy<'static>,
@@ -33,7 +33,7 @@ pub struct Client {
 }
 
 /// The config that the daemon runs.
-pub struct Running {
+pub struct RunningPanel {
     pub panel: Panel,
     /// Empty for the demo.
     pub path: String,
@@ -82,7 +82,7 @@ impl Client {
 
     pub async fn on(connection: Connection) -> Result<Self, ClientError> {
         Ok(Self {
-            base: Sheet::at(&connection, ROOT_PATH).await?,
+            base: SheetProxies::at(&connection, ROOT_PATH).await?,
             device: proxy_at(&connection, ROOT_PATH).await?,
             monitor: proxy_at(&connection, ROOT_PATH).await?,
             probe: proxy_at(&connection, ROOT_PATH).await?,
@@ -102,7 +102,7 @@ impl Client {
     }
 
     /// True each time that a daemon comes, and false when it goes. It ends with the bus.
-    pub async fn comings_and_goings(&self) -> Result<LocalBoxStream<'static, bool>, ClientError> {
+    pub async fn owner_changes(&self) -> Result<LocalBoxStream<'static, bool>, ClientError> {
         let changes = self.bus().await?.receive_name_owner_changed_with_args(&[(0, BUS_NAME)]).await?;
         Ok(changes.map(|change| change.args().is_ok_and(|names| names.new_owner.is_some())).boxed_local())
     }
@@ -115,10 +115,10 @@ impl Client {
         format!("{} (pid {pid}, {client})", program.trim()).trim().to_owned()
     }
 
-    pub async fn running(&self) -> Result<Running, ClientError> {
+    pub async fn running(&self) -> Result<RunningPanel, ClientError> {
         let config = self.monitor.get_config().await?;
         let panel = Source { config: config.text, chip_files: config.chip_files }.parse();
-        Ok(Running {
+        Ok(RunningPanel {
             panel: panel.map_err(|_| ClientError::ConfigTooNew)?,
             path: config.path,
             simulated: config.simulated,
@@ -131,9 +131,12 @@ impl Client {
         Ok((layers.into_iter().map(LayerFacts::from).collect(), Some(prober).filter(|prober| !prober.is_empty())))
     }
 
-    pub async fn open_layer(&self, priority: i32) -> Result<Layer, ClientError> {
+    pub async fn open_layer(&self, priority: i32) -> Result<OwnLayer, ClientError> {
         let path = self.layers.open(priority, 0).await?;
-        Ok(Layer { sheet: Sheet::at(&self.connection, &path).await?, handle: proxy_at(&self.connection, &path).await? })
+        Ok(OwnLayer {
+            sheet: SheetProxies::at(&self.connection, &path).await?,
+            handle: proxy_at(&self.connection, &path).await?,
+        })
     }
 
     pub async fn flash(&self, name: &str, value: &Value, priority: i32, span: Duration) -> Result<(), ClientError> {

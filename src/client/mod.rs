@@ -7,8 +7,8 @@ mod sheet;
 mod signals;
 mod socket;
 
-pub use connection::{Client, Running};
+pub use connection::{Client, RunningPanel};
 pub use error::ClientError;
 pub use proxies::LayerFacts;
-pub use sheet::{Layer, readings};
-pub use signals::{KeySignal, drained};
+pub use sheet::{OwnLayer, readings};
+pub use signals::{KeySignal, buffered};

@@ -9,19 +9,19 @@ use super::proxies::{DisplayProxy, KeypadProxy, LayerProxy, LightsProxy, Variant
 use crate::panel::Value;
 
 /// The interfaces that the base and the layers share.
-pub struct Sheet {
+pub struct SheetProxies {
     pub display: DisplayProxy<'static>,
     pub lights: LightsProxy<'static>,
     pub keypad: KeypadProxy<'static>,
 }
 
 /// A layer that this client has opened.
-pub struct Layer {
-    pub sheet: Sheet,
+pub struct OwnLayer {
+    pub sheet: SheetProxies,
     pub handle: LayerProxy<'static>,
 }
 
-impl Sheet {
+impl SheetProxies {
     pub(super) async fn at(connection: &Connection, path: &str) -> Result<Self, ClientError> {
         Ok(Self {
             display: proxy_at(connection, path).await?,

@@ -6,7 +6,7 @@ use tokio::sync::mpsc;
 use zbus::Message;
 
 use super::error::ClientError;
-use super::sheet::Sheet;
+use super::sheet::SheetProxies;
 use crate::engine::KeyAction;
 use crate::words::Keyword;
 
@@ -27,7 +27,7 @@ impl KeySignal {
 
 /// zbus stops reading a connection while one of its streams is full, and a reply would then wait behind the signals
 /// for ever. So a task takes them as they come.
-pub fn drained<T: Send + 'static>(
+pub fn buffered<T: Send + 'static>(
     mut signals: impl Stream<Item = T> + Send + Unpin + 'static,
 ) -> LocalBoxStream<'static, T> {
     let (sender, mut receiver) = mpsc::unbounded_channel();
@@ -45,16 +45,16 @@ pub fn drained<T: Send + 'static>(
     futures_util::stream::poll_fn(move |context| receiver.poll_recv(context)).boxed_local()
 }
 
-impl Sheet {
+impl SheetProxies {
     /// The names of the fields whose scrolls end a pass.
     pub async fn finished_scrolls(&self) -> Result<LocalBoxStream<'static, String>, ClientError> {
         let signals = self.display.receive_scroll_finished().await?;
-        Ok(drained(signals.filter_map(|signal| std::future::ready(signal.args().ok().map(|args| args.field)))))
+        Ok(buffered(signals.filter_map(|signal| std::future::ready(signal.args().ok().map(|args| args.field)))))
     }
 
     /// From the daemon alone, whichever run of it that is.
     pub async fn key_signals(&self) -> Result<LocalBoxStream<'static, KeySignal>, ClientError> {
         let signals = self.keypad.inner().receive_all_signals().await?;
-        Ok(drained(signals.filter_map(|message| std::future::ready(KeySignal::of(&message)))))
+        Ok(buffered(signals.filter_map(|message| std::future::ready(KeySignal::of(&message)))))
     }
 }

@@ -17,13 +17,13 @@ use zbus::connection::socket::{BoxedSplit, ReadHalf, WriteHalf};
 
 /// A pipe's end is the one tokio type that listens for input alone.
 #[derive(Debug)]
-struct Input(BufReader<Receiver>);
+struct SocketReader(BufReader<Receiver>);
 
 #[derive(Debug)]
-struct Output(UnixStream);
+struct SocketWriter(UnixStream);
 
 #[async_trait::async_trait]
-impl ReadHalf for Input {
+impl ReadHalf for SocketReader {
     async fn recvmsg(&mut self, buffer: &mut [u8]) -> io::Result<(usize, Vec<OwnedFd>)> {
         let count = self.0.read(buffer).await?;
         Ok((count, Vec::new()))
@@ -31,7 +31,7 @@ impl ReadHalf for Input {
 }
 
 #[async_trait::async_trait]
-impl WriteHalf for Output {
+impl WriteHalf for SocketWriter {
     async fn sendmsg(&mut self, bytes: &[u8], _: &[BorrowedFd<'_>]) -> io::Result<usize> {
         match self.0.write(bytes) {
             Err(error) if error.kind() == ErrorKind::WouldBlock => {
@@ -54,8 +54,8 @@ impl WriteHalf for Output {
 fn split(socket: UnixStream) -> io::Result<BoxedSplit> {
     socket.set_nonblocking(true)?;
     let receiver = Receiver::from_owned_fd_unchecked(socket.try_clone()?.into())?;
-    let input = Input(BufReader::new(receiver));
-    Ok(BoxedSplit::new(Box::new(input), Box::new(Output(socket))))
+    let input = SocketReader(BufReader::new(receiver));
+    Ok(BoxedSplit::new(Box::new(input), Box::new(SocketWriter(socket))))
 }
 
 /// Other kinds of address are left to zbus, and so is saying why one cannot be reached.

@@ -17,11 +17,11 @@ const WIDTH: usize = 78;
   segmentctl chip show LC75854 --toml > my-chip.toml")]
 pub struct Args {
     #[command(subcommand)]
-    command: Command,
+    command: ChipCommand,
 }
 
 #[derive(clap::Subcommand)]
-enum Command {
+enum ChipCommand {
     /// List every layout, with what it rests on
     List {
         #[command(flatten)]
@@ -45,8 +45,8 @@ enum Command {
 impl Args {
     pub fn run(self) -> Outcome {
         match self.command {
-            Command::List { format } => list_chips(format),
-            Command::Show { model: name, duty, toml, format } => {
+            ChipCommand::List { format } => list_chips(format),
+            ChipCommand::Show { model: name, duty, toml, format } => {
                 let source = match name.to_ascii_lowercase().ends_with(".toml") {
                     true => read_text(Path::new(&name), MAX_CONFIG_BYTES)?,
                     false => built_in_source(&name).map_err(bad_input)?.to_owned(),

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::report::{Format, Outcome, bad_input, printable_json};
 use crate::chip::ClockIdle;
-use crate::decode::{self, DecodeError, Entry, Listener, Reading};
+use crate::decode::{self, DecodeError, Listener, Observation, ReadSummary};
 use crate::draw::Scene;
 use crate::files::{DEFAULT_CONFIG, FileError, load_panel};
 use crate::words::{Keyword, counted, printable};
@@ -57,12 +57,12 @@ fn progress(size: u64) -> impl FnMut(usize) {
 }
 
 impl Args {
-    fn print_entries(&self, listener: &mut Listener) -> Outcome<Reading> {
+    fn print_entries(&self, listener: &mut Listener) -> Outcome<ReadSummary> {
         let unreadable = |cause| FileError::Unreadable { path: self.trace.clone(), cause };
         let file = File::open(&self.trace).map_err(unreadable)?;
         let size = file.metadata().map_err(unreadable)?.len();
         let mut output = BufWriter::new(io::stdout());
-        let mut print = |entries: Vec<Entry>| -> io::Result<()> {
+        let mut print = |entries: Vec<Observation>| -> io::Result<()> {
             for entry in entries {
                 let line = if self.format.json { printable_json(&entry.json()) } else { printable(&entry.words()) };
                 writeln!(output, "{line}")?;

@@ -11,7 +11,7 @@ use super::arguments::span;
 use super::report::{Format, Outcome, Status, bad_input};
 use crate::client::{Client, ClientError, KeySignal};
 use crate::engine::KeyAction;
-use crate::words::{Keyword, quoted, way_out};
+use crate::words::{Keyword, quoted, suggestion};
 
 /// Above what applications usually take.
 const TAKING_PRIORITY: i32 = 1000;
@@ -87,20 +87,20 @@ impl Args {
     }
 
     async fn print_events(&self, client: &Client) -> Outcome {
-        let mut comings_and_goings = client.comings_and_goings().await?;
+        let mut owner_changes = client.owner_changes().await?;
         let mut signals = self.listen(client).await?;
         // Silence would hide that there is no daemon, or no such key, or that the bus keeps the keys from us.
         let panel = client.running().await?.panel;
         let known = || panel.keys.iter().map(|key| key.name.as_str());
         if let Some(unknown) = self.keys.iter().find(|name| known().all(|known| known != *name)) {
-            return Err(bad_input(format!("there is no key {}; {}", quoted(unknown), way_out(unknown, known()))));
+            return Err(bad_input(format!("there is no key {}; {}", quoted(unknown), suggestion(unknown, known()))));
         }
         let mut printed = 0;
         while self.count.is_none_or(|count| printed < count) {
             tokio::select! {
                 biased;
                 signal = signals.next() => printed += usize::from(self.print(&signal.ok_or(ClientError::BusGone)?)?),
-                change = comings_and_goings.next() => {
+                change = owner_changes.next() => {
                     if change.ok_or(ClientError::BusGone)? && self.take {
                         signals = self.listen(client).await?;
                     }

@@ -43,34 +43,34 @@ struct Pipe<'a> {
     line_number: u64,
     latest: Option<Value>,
     /// Why the latest value is not on the glass.
-    trouble: Option<ClientError>,
+    last_error: Option<ClientError>,
 }
 
 pub async fn show_lines(target: Target<'_>, parse: impl Fn(&str) -> Result<Value, BadValue>) -> Outcome {
-    let mut comings_and_goings = target.client.comings_and_goings().await?;
+    let mut owner_changes = target.client.owner_changes().await?;
     target.require().await?;
     if target.delivery.is_for_the_base() {
         target.note_if_covered().await;
     }
-    let mut pipe = Pipe { target, line_number: 0, latest: None, trouble: None };
+    let mut pipe = Pipe { target, line_number: 0, latest: None, last_error: None };
     let mut lines = lines();
     let mut is_running = true;
     loop {
         tokio::select! {
             biased;
-            change = comings_and_goings.next() => {
+            change = owner_changes.next() => {
                 is_running = change.ok_or(ClientError::BusGone)?;
                 pipe.target.layer = None;
                 // A notice has had its time.
-                if pipe.trouble.is_none() && pipe.target.delivery.is_for_a_while() {
+                if pipe.last_error.is_none() && pipe.target.delivery.is_for_a_while() {
                     pipe.latest = None;
                 }
             }
             line = lines.recv() => match line {
                 Some(line) => pipe.take(&line?, &parse),
-                None => return pipe.trouble.map_or(Ok(()), |trouble| Err(trouble.into())),
+                None => return pipe.last_error.map_or(Ok(()), |last_error| Err(last_error.into())),
             },
-            () = tokio::time::sleep(RETRY), if is_running && pipe.trouble.is_some() => {}
+            () = tokio::time::sleep(RETRY), if is_running && pipe.last_error.is_some() => {}
         }
         pipe.deliver(is_running).await?;
     }
@@ -125,15 +125,15 @@ impl Pipe<'_> {
             sent = self.send().await;
         }
         match sent {
-            Ok(()) => self.trouble = None,
+            Ok(()) => self.last_error = None,
             Err(error) if error.is_absence() || error.reason() == Some(Reason::Hardware) => {
-                if self.trouble.is_none() {
+                if self.last_error.is_none() {
                     note(&format!("{error}\nThe latest line will show as soon as it can."));
                 }
                 if matches!(error, ClientError::NoSuchObject(_)) {
                     self.target.layer = None;
                 }
-                self.trouble = Some(error);
+                self.last_error = Some(error);
             }
             Err(error) => return Err(error.into()),
         }

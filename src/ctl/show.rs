@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::arguments::span;
 use super::report::{Outcome, bad_input, note};
-use crate::client::{Client, ClientError, Layer};
+use crate::client::{Client, ClientError, OwnLayer};
 use crate::panel::Value;
 
 /// Above what applications usually take.
@@ -33,7 +33,7 @@ pub struct Target<'a> {
     pub delivery: Delivery,
     pub fade_ms: u32,
     /// Opened when it is first needed.
-    pub layer: Option<Layer>,
+    pub layer: Option<OwnLayer>,
 }
 
 impl Delivery {

@@ -12,7 +12,7 @@ use tokio::signal::unix::{Signal, SignalKind, signal};
 use crate::draw::{Row, Size, Tone};
 
 /// What the user did.
-pub enum Input {
+pub enum UserInput {
     Key(KeyCode),
     Resized,
     /// Ctrl-C, a signal, or a terminal that has gone.
@@ -90,7 +90,7 @@ impl Terminal {
         io::stdout().flush()
     }
 
-    pub async fn input(&mut self) -> Input {
+    pub async fn input(&mut self) -> UserInput {
         loop {
             let event = tokio::select! {
                 event = self.events.next() => event,
@@ -98,17 +98,17 @@ impl Terminal {
             };
             match event {
                 Some(Ok(Event::Key(key))) if key.modifiers.contains(KeyModifiers::CONTROL) => match key.code {
-                    KeyCode::Char('c' | 'd') => return Input::Quit,
-                    KeyCode::Char('h') => return Input::Key(KeyCode::Backspace),
+                    KeyCode::Char('c' | 'd') => return UserInput::Quit,
+                    KeyCode::Char('h') => return UserInput::Key(KeyCode::Backspace),
                     _ => {}
                 },
-                Some(Ok(Event::Key(key))) if key.kind != KeyEventKind::Release => return Input::Key(key.code),
+                Some(Ok(Event::Key(key))) if key.kind != KeyEventKind::Release => return UserInput::Key(key.code),
                 Some(Ok(Event::Resize(..))) => {
                     self.shown.clear();
-                    return Input::Resized;
+                    return UserInput::Resized;
                 }
                 Some(Ok(_)) => {}
-                Some(Err(_)) | None => return Input::Quit,
+                Some(Err(_)) | None => return UserInput::Quit,
             }
         }
     }

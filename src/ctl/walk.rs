@@ -3,8 +3,8 @@ use std::path::{Path, PathBuf};
 use futures_util::StreamExt;
 
 use super::report::{Outcome, Status, bad_input, say};
-use super::terminal::{Input, Terminal, has_blocks, is_interactive};
-use crate::client::{Client, Running, drained};
+use super::terminal::{Terminal, UserInput, has_blocks, is_interactive};
+use crate::client::{Client, RunningPanel, buffered};
 use crate::files::{FileError, MAX_CONFIG_BYTES, read_text, replace_file};
 use crate::mapping::walk::{Ending, Progress, Session, rows};
 use crate::panel::{Panel, Source};
@@ -25,7 +25,7 @@ pub struct Args {
 }
 
 /// The config that the walk adds to, as it is now: it may be edited meanwhile.
-fn source_now(file: &Path, running: &Running) -> Result<Source, FileError> {
+fn source_now(file: &Path, running: &RunningPanel) -> Result<Source, FileError> {
     let mut source = running.panel.source.clone();
     if file.exists() {
         source.config = read_text(file, MAX_CONFIG_BYTES)?;
@@ -37,7 +37,7 @@ fn parse(source: &Source, file: &Path) -> Result<Panel, FileError> {
     source.parse().map_err(|problems| FileError::Problems { path: file.to_owned(), problems })
 }
 
-fn write(progress: &Progress, file: &Path, running: &Running) -> Outcome<Panel> {
+fn write(progress: &Progress, file: &Path, running: &RunningPanel) -> Outcome<Panel> {
     let mut source = source_now(file, running)?;
     source.config = progress.added_to(&source.config).map_err(bad_input)?;
     let panel = parse(&source, file)?;
@@ -84,7 +84,7 @@ impl Args {
 }
 
 async fn interview(client: &Client, session: &mut Session, progress_file: &Path) -> Outcome<Ending> {
-    let mut found_keys = drained(client.probe.receive_key_found().await?);
+    let mut found_keys = buffered(client.probe.receive_key_found().await?);
     let mut terminal = Terminal::open(has_blocks())?;
     let (mut saved, mut lit) = (None, None);
     loop {
@@ -99,11 +99,11 @@ async fn interview(client: &Client, session: &mut Session, progress_file: &Path)
         terminal.show(rows(session, terminal.size()))?;
         tokio::select! {
             input = terminal.input() => match input {
-                Input::Key(key) => if let Some(ending) = session.key(key) {
+                UserInput::Key(key) => if let Some(ending) = session.key(key) {
                     return Ok(ending);
                 },
-                Input::Quit => return Ok(Ending::Paused),
-                Input::Resized => {}
+                UserInput::Quit => return Ok(Ending::Paused),
+                UserInput::Resized => {}
             },
             signal = found_keys.next() => {
                 let signal = signal.ok_or_else(|| Status::NoDaemon.because("the bus has gone away; your answers are saved"))?;

@@ -6,7 +6,7 @@ use tokio::time::{Instant, MissedTickBehavior};
 
 use super::live_scene;
 use super::report::{Outcome, say};
-use super::terminal::{Input, Terminal, has_blocks, is_interactive};
+use super::terminal::{Terminal, UserInput, has_blocks, is_interactive};
 use crate::client::Client;
 use crate::draw::{Row, Scene, Size, Tone, terminal};
 
@@ -67,12 +67,12 @@ fn shortcuts(scene: &Scene) -> Vec<char> {
 
 /// The simulated keys that we hold down, with when each goes up.
 #[derive(Default)]
-struct Fingers {
+struct HeldKeys {
     down: BTreeMap<String, Option<Instant>>,
     last: Option<String>,
 }
 
-impl Fingers {
+impl HeldKeys {
     async fn press(&mut self, client: &Client, key: String, span: Option<Duration>) -> Outcome {
         client.simulator.set_key(&key, true).await?;
         self.down.insert(key.clone(), span.map(|span| Instant::now() + span));
@@ -92,7 +92,7 @@ impl Fingers {
 /// `note` goes on the bottom line.
 pub async fn live(client: &Client, style: Style, note: &str) -> Outcome {
     let mut scene = live_scene::fetch(client).await?;
-    let (mut screen, mut fingers) = (Terminal::open(style.has_blocks())?, Fingers::default());
+    let (mut screen, mut held_keys) = (Terminal::open(style.has_blocks())?, HeldKeys::default());
     let mut frames = tokio::time::interval(FRAME);
     frames.set_missed_tick_behavior(MissedTickBehavior::Skip);
     let mut drawn = None;
@@ -108,31 +108,31 @@ pub async fn live(client: &Client, style: Style, note: &str) -> Outcome {
         }
         let input = tokio::select! {
             input = screen.input() => input,
-            _ = frames.tick() => Input::Key(KeyCode::Null),
+            _ = frames.tick() => UserInput::Key(KeyCode::Null),
         };
         match input {
-            Input::Quit | Input::Key(KeyCode::Char('q') | KeyCode::Esc) => break,
-            Input::Key(KeyCode::Char(' ')) if fingers.down.values().any(Option::is_none) => {
-                fingers.lift(client, |_| true).await
+            UserInput::Quit | UserInput::Key(KeyCode::Char('q') | KeyCode::Esc) => break,
+            UserInput::Key(KeyCode::Char(' ')) if held_keys.down.values().any(Option::is_none) => {
+                held_keys.lift(client, |_| true).await
             }
-            Input::Key(KeyCode::Char(' ')) => {
-                if let Some(key) = fingers.last.clone() {
-                    fingers.press(client, key, None).await?;
+            UserInput::Key(KeyCode::Char(' ')) => {
+                if let Some(key) = held_keys.last.clone() {
+                    held_keys.press(client, key, None).await?;
                 }
             }
-            Input::Key(KeyCode::Char(typed)) => {
+            UserInput::Key(KeyCode::Char(typed)) => {
                 if let Some((key, _)) = scene.panel.keys.iter().zip(&letters).find(|(_, letter)| **letter == typed) {
                     let keypad = key.place.and_then(|(chip, _)| scene.panel[chip].keypad.as_ref());
                     let scan = keypad.map_or(TAP, |keypad| keypad.latest_request);
-                    fingers.press(client, key.name.clone(), Some(TAP.max(scan))).await?;
+                    held_keys.press(client, key.name.clone(), Some(TAP.max(scan))).await?;
                 }
             }
-            Input::Resized => drawn = None,
-            Input::Key(_) => {}
+            UserInput::Resized => drawn = None,
+            UserInput::Key(_) => {}
         }
-        fingers.lift(client, |until| until.is_some_and(|until| until <= Instant::now())).await;
+        held_keys.lift(client, |until| until.is_some_and(|until| until <= Instant::now())).await;
         live_scene::refresh(&mut scene, client).await?;
     }
-    fingers.lift(client, |_| true).await;
+    held_keys.lift(client, |_| true).await;
     Ok(())
 }

@@ -24,7 +24,7 @@ struct Open {
 }
 
 #[derive(Default)]
-struct Bus {
+struct BusState {
     last: Option<Levels>,
     address: Vec<bool>,
     open: Option<Open>,
@@ -33,14 +33,14 @@ struct Bus {
 /// Follows the levels of a recording's lines.
 pub struct Analyser {
     pub channels: Channels,
-    bus: Bus,
+    bus: BusState,
     first_changes: Vec<Levels>,
     moved: [bool; 4],
 }
 
 impl Analyser {
     pub fn new(channels: Channels) -> Self {
-        Self { channels, bus: Bus::default(), first_changes: Vec::new(), moved: [false; 4] }
+        Self { channels, bus: BusState::default(), first_changes: Vec::new(), moved: [false; 4] }
     }
 
     /// `place` is only worked out if a level has changed.
@@ -66,7 +66,7 @@ impl Analyser {
     pub fn diagnosis(&self, fits: impl Fn(&Exchange) -> bool) -> Option<String> {
         let names: Vec<&str> = self.channels.0.iter().map(|(_, name)| name.as_str()).collect();
         let fitting = |order: [usize; 3], inverted: bool| {
-            let mut bus = Bus::default();
+            let mut bus = BusState::default();
             let reordered = self
                 .first_changes
                 .iter()
@@ -100,7 +100,7 @@ impl Analyser {
     }
 }
 
-impl Bus {
+impl BusState {
     /// Both data lines are sampled as the clock rises.
     fn step(&mut self, now: Levels, place: Place, has_sdo: bool) -> Option<Record> {
         let [sce, scl, sdi, sdo] = now;

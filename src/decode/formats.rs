@@ -18,9 +18,9 @@ const TOP_BYTES: u64 = 1 << 17;
 const TITLE_ROWS: usize = 100;
 
 /// What is left of a recording once it has been read.
-pub struct Reading(Option<Analyser>);
+pub struct ReadSummary(Option<Analyser>);
 
-impl Reading {
+impl ReadSummary {
     /// What is wrong with the lines, for a recording of levels in which nothing decoded.
     pub fn diagnosis(&self, fits: impl Fn(&Exchange) -> bool) -> Option<String> {
         self.0.as_ref()?.diagnosis(fits)
@@ -39,7 +39,7 @@ pub fn read(
     columns: &[String],
     on_read: &mut dyn FnMut(usize),
     sink: &mut Sink,
-) -> Result<Reading, DecodeError> {
+) -> Result<ReadSummary, DecodeError> {
     let mut source = Counted { source, on_read };
     let top = top_of(&mut source)?;
     let mut analyser = if top.starts_with(b"PK\x03\x04") {
@@ -54,7 +54,7 @@ pub fn read(
     if let Some(analyser) = &mut analyser {
         analyser.finish(sink)?;
     }
-    Ok(Reading(analyser))
+    Ok(ReadSummary(analyser))
 }
 
 fn read_text(mut source: impl Read, columns: &[String], sink: &mut Sink) -> Result<Option<Analyser>, DecodeError> {

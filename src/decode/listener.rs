@@ -12,14 +12,14 @@ use crate::words::list;
 
 /// One line of the output.
 #[derive(Debug, PartialEq)]
-pub struct Entry {
+pub struct Observation {
     pub place: Place,
     pub kind: &'static str,
     pub words: String,
     pub details: Value,
 }
 
-impl Entry {
+impl Observation {
     pub fn words(&self) -> String {
         let place =
             self.place.seconds.map_or_else(|| format!("line {}", self.place.line), |seconds| format!("{seconds:.4}"));
@@ -43,7 +43,7 @@ impl Entry {
 }
 
 #[derive(Clone, Default)]
-struct Heard {
+struct ChipMemory {
     image: Image,
     /// One bit for each frame: ever, and since the last report.
     frames_ever: u8,
@@ -61,14 +61,14 @@ pub struct Listener {
     pub assumed_clock_idle: bool,
     scene: Scene,
     clock_idle: Option<ClockIdle>,
-    chips: Vec<Heard>,
+    chips: Vec<ChipMemory>,
     last_screen: Option<String>,
-    entries: Vec<Entry>,
+    entries: Vec<Observation>,
 }
 
 impl Listener {
     pub fn new(scene: Scene, clock_idle: Option<ClockIdle>) -> Self {
-        let chips = vec![Heard::default(); scene.panel.chips.len()];
+        let chips = vec![ChipMemory::default(); scene.panel.chips.len()];
         Self {
             decoded: 0,
             problems: 0,
@@ -81,7 +81,7 @@ impl Listener {
         }
     }
 
-    pub fn hear(&mut self, (place, exchange): Record) -> Vec<Entry> {
+    pub fn hear(&mut self, (place, exchange): Record) -> Vec<Observation> {
         match exchange.and_then(|exchange| self.exchange(&exchange, place)) {
             Ok(()) => self.decoded += 1,
             Err(why) => self.problem(place, why),
@@ -89,13 +89,13 @@ impl Listener {
         std::mem::take(&mut self.entries)
     }
 
-    pub fn finish(&mut self) -> Vec<Entry> {
+    pub fn finish(&mut self) -> Vec<Observation> {
         for chip in self.scene.panel.chip_ids() {
-            let (heard, count) = (&self.chips[chip.0], self.scene.panel[chip].layout.frame_count());
-            let missing = list((0..count).filter(|frame| heard.frames_ever >> frame & 1 == 0).map(|frame| frame + 1));
-            if heard.frames_ever != 0 && !missing.is_empty() {
+            let (memory, count) = (&self.chips[chip.0], self.scene.panel[chip].layout.frame_count());
+            let missing = list((0..count).filter(|frame| memory.frames_ever >> frame & 1 == 0).map(|frame| frame + 1));
+            if memory.frames_ever != 0 && !missing.is_empty() {
                 self.problem(
-                    heard.started,
+                    memory.started,
                     format!("{} never got frame {missing}; those bits are taken as 0", self.scene.panel[chip].label()),
                 );
             }
@@ -112,7 +112,7 @@ impl Listener {
 
     fn problem(&mut self, place: Place, words: String) {
         self.problems += 1;
-        self.entries.push(Entry { place, kind: "problem", words, details: Value::Null });
+        self.entries.push(Observation { place, kind: "problem", words, details: Value::Null });
     }
 
     fn exchange(&mut self, exchange: &Exchange, place: Place) -> Result<(), String> {
@@ -143,13 +143,13 @@ impl Listener {
         if self.chips[chip.0].frames_now & frame != 0 {
             self.report(chip);
         }
-        let heard = &mut self.chips[chip.0];
-        if heard.frames_now == 0 {
-            heard.started = place;
+        let memory = &mut self.chips[chip.0];
+        if memory.frames_now == 0 {
+            memory.started = place;
         }
-        (heard.image, heard.frames_now, heard.frames_ever) =
-            (image, heard.frames_now | frame, heard.frames_ever | frame);
-        if heard.frames_now.count_ones() as usize == count {
+        (memory.image, memory.frames_now, memory.frames_ever) =
+            (image, memory.frames_now | frame, memory.frames_ever | frame);
+        if memory.frames_now.count_ones() as usize == count {
             self.report(chip);
         }
         Ok(())
@@ -176,7 +176,7 @@ impl Listener {
         let words =
             format!("{}{}", if keys.is_empty() { "none" } else { &words }, if data.asleep { ", in sleep" } else { "" });
         let keys: Vec<_> = keys.iter().map(|(name, at)| json!({ "name": name, "at": at })).collect();
-        self.entries.push(Entry {
+        self.entries.push(Observation {
             place,
             kind: "keys",
             words,
@@ -186,14 +186,14 @@ impl Listener {
     }
 
     fn report(&mut self, id: ChipId) {
-        let heard = &mut self.chips[id.0];
-        if std::mem::take(&mut heard.frames_now) == 0
-            || heard.reported.replace(heard.image.clone()).as_ref() == Some(&heard.image)
+        let memory = &mut self.chips[id.0];
+        if std::mem::take(&mut memory.frames_now) == 0
+            || memory.reported.replace(memory.image.clone()).as_ref() == Some(&memory.image)
         {
             return;
         }
-        let (place, chip) = (heard.started, &self.scene.panel[id]);
-        let settings = match chip.model.settings(&heard.image) {
+        let (place, chip) = (memory.started, &self.scene.panel[id]);
+        let settings = match chip.model.settings(&memory.image) {
             Ok(settings) => settings,
             Err(why) => return self.problem(place, why.to_string()),
         };
@@ -202,27 +202,27 @@ impl Listener {
             Some(_) => "sleep".to_owned(),
             None => if settings.segments_on { "on" } else { "blank" }.to_owned(),
         };
-        let (lit, ports) = chip.outputs(&heard.image);
+        let (lit, ports) = chip.outputs(&memory.image);
         let levels = ports.iter().map(|duty| format!("{:.1}%", duty * 100.0)).collect::<Vec<_>>().join(" ");
         let mut described = [vec![("power", power)], chip.describe(&settings)].concat();
         described.extend((!ports.is_empty()).then_some(("port levels", levels)));
         let changes = list(
             described
                 .iter()
-                .filter(|setting| !heard.settings.contains(setting))
+                .filter(|setting| !memory.settings.contains(setting))
                 .map(|(name, value)| format!("{name} {value}")),
         );
         if !changes.is_empty() {
             let details = json!(described.iter().cloned().collect::<BTreeMap<_, _>>());
-            self.entries.push(Entry {
+            self.entries.push(Observation {
                 place,
                 kind: "settings",
                 words: format!("{}: {changes}", chip.label()),
                 details,
             });
         }
-        let is_new_duty = !heard.settings.contains(&("duty", settings.duty.to_string()));
-        heard.settings = described;
+        let is_new_duty = !memory.settings.contains(&("duty", settings.duty.to_string()));
+        memory.settings = described;
         self.scene.picture.lit.retain(|segment| segment.chip != id);
         if settings.duty == chip.settings.duty {
             self.scene.picture.lit.extend(lit.into_iter().map(|bit| Segment { chip: id, bit }));
@@ -259,7 +259,7 @@ impl Listener {
         let words = if words.is_empty() { "dark".to_owned() } else { list(words) };
         let screen = json!({ "shown": shown, "not_in_config": strays });
         if self.last_screen.replace(words.clone()).as_ref() != Some(&words) {
-            self.entries.push(Entry { place, kind: "screen", words, details: screen });
+            self.entries.push(Observation { place, kind: "screen", words, details: screen });
         }
     }
 }

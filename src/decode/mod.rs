@@ -14,8 +14,8 @@ mod trace;
 mod vcd;
 
 pub use error::DecodeError;
-pub use formats::{Reading, read};
-pub use listener::{Entry, Listener};
+pub use formats::{ReadSummary, read};
+pub use listener::{Listener, Observation};
 
 #[cfg(test)]
 mod capture_tests;

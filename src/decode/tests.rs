@@ -17,7 +17,7 @@ pub fn entries(
     bytes: &[u8],
     idle: ClockIdle,
     columns: &[String],
-) -> Result<(Vec<Entry>, Option<String>), String> {
+) -> Result<(Vec<Observation>, Option<String>), String> {
     let panel = Source { config: config.into(), ..Source::default() }.parse().unwrap();
     let mut listener = Listener::new(Scene::dark(panel), Some(idle));
     let mut entries = Vec::new();

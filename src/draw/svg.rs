@@ -21,7 +21,7 @@ const LEAST_ROOM: usize = 680;
 const UNLIT_GLASS: [f64; 3] = [150.0, 160.0, 140.0];
 const LIT_GLASS: [f64; 3] = [205.0, 230.0, 140.0];
 
-struct Part {
+struct Fragment {
     svg: String,
     width: usize,
 }
@@ -53,18 +53,18 @@ pub fn cell(cell: &Cell, name: Option<&str>, lit: Strokes, x: usize, y: usize) -
     svg + "</g>\n"
 }
 
-fn word(name: &str, id: Option<&str>, class: &str) -> Part {
+fn word(name: &str, id: Option<&str>, class: &str) -> Fragment {
     let text = name.to_uppercase();
     let width = text.chars().count() * LETTER_WIDTH;
     let id = id.map(|id| format!("id=\"{}\" ", escaped(id))).unwrap_or_default();
-    Part {
+    Fragment {
         svg: format!("<text {id}class=\"{class}\" y=\"19\" textLength=\"{width}\">{}</text>", escaped(&text)),
         width,
     }
 }
 
-fn bar_graph(name: &str, steps: &[bool]) -> Part {
-    let Part { mut svg, width } = word(name, None, "label");
+fn bar_graph(name: &str, steps: &[bool]) -> Fragment {
+    let Fragment { mut svg, width } = word(name, None, "label");
     for (index, &lit) in steps.iter().enumerate() {
         let (x, height) = (width + 8 + index * STEP_PITCH, 6 + 16 * (index + 1) / steps.len());
         _ = write!(
@@ -76,7 +76,7 @@ fn bar_graph(name: &str, steps: &[bool]) -> Part {
             20 - height as isize
         );
     }
-    Part { svg, width: width + 4 + steps.len() * STEP_PITCH }
+    Fragment { svg, width: width + 4 + steps.len() * STEP_PITCH }
 }
 
 /// Puts `body` on glass of this size, with a backlight from 0 to 1.
@@ -106,7 +106,7 @@ pub fn panel(scene: &Scene) -> String {
                 let svg = cells.iter().enumerate().map(|(index, (shape, lit))| {
                     cell(shape, Some(&format!("{name}.{}", index + 1)), *lit, index * CELL_PITCH, 0)
                 });
-                fields.push((name.to_owned(), Part { svg: svg.collect(), width: cells.len() * CELL_PITCH }));
+                fields.push((name.to_owned(), Fragment { svg: svg.collect(), width: cells.len() * CELL_PITCH }));
             }
             Shape::Icon(lit) => small.push((name.to_owned(), word(name, Some(name), class(lit)))),
             Shape::Bar(steps) => small.push((name.to_owned(), bar_graph(name, &steps))),

@@ -35,7 +35,7 @@ pub enum Sdo {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Doubt {
+struct Suspicion {
     strikes: u32,
     until: Moment,
     kind: KeyFault,
@@ -49,9 +49,9 @@ pub struct Scanner {
     down: KeySet,
     last_read: KeySet,
     release_at: Option<Moment>,
-    deaf_until: Moment,
+    ignore_edges_until: Moment,
     next_look: Option<Moment>,
-    doubt: Option<Doubt>,
+    suspicion: Option<Suspicion>,
 }
 
 impl KeyFault {
@@ -82,20 +82,20 @@ impl Scanner {
     }
 
     pub fn look_soon(&mut self, now: Moment) {
-        self.next_look = earliest([self.next_look, Some(now.max(self.deaf_until))]);
+        self.next_look = earliest([self.next_look, Some(now.max(self.ignore_edges_until))]);
     }
 
     /// While it does not, edges wait for the next look, so a chattering line cannot keep the daemon busy.
     pub fn listens(&self, now: Moment) -> bool {
-        now >= self.deaf_until
+        now >= self.ignore_edges_until
     }
 
     pub fn fault(&self) -> Option<KeyFault> {
-        self.doubt.filter(|doubt| doubt.strikes >= STRIKES_FOR_FAULT).map(|doubt| doubt.kind)
+        self.suspicion.filter(|suspicion| suspicion.strikes >= STRIKES_FOR_FAULT).map(|suspicion| suspicion.kind)
     }
 
     pub fn saw(&mut self, sdo: Sdo, keypad: &Keypad, rows: u8, polled: bool, now: Moment) {
-        self.doubt.take_if(|doubt| doubt.until <= now);
+        self.suspicion.take_if(|suspicion| suspicion.until <= now);
         let (mut pause, strike) = match sdo {
             Sdo::High => (Duration::ZERO, None),
             Sdo::Glitch => (PAUSE_AFTER_GLITCH, Some(KeyFault::Noisy)),
@@ -103,9 +103,9 @@ impl Scanner {
         };
         self.has_looked = true;
         if let Some(kind) = strike {
-            let strikes = self.doubt.map_or(0, |doubt| doubt.strikes).saturating_add(1);
+            let strikes = self.suspicion.map_or(0, |suspicion| suspicion.strikes).saturating_add(1);
             // A fault keeps its first name, or noise would flip it back and forth.
-            self.doubt = Some(Doubt { strikes, until: now + CALM, kind: self.fault().unwrap_or(kind) });
+            self.suspicion = Some(Suspicion { strikes, until: now + CALM, kind: self.fault().unwrap_or(kind) });
             if self.fault().is_some() {
                 pause = PAUSE_IN_FAULT;
             }
@@ -113,11 +113,11 @@ impl Scanner {
         if self.release_at.take_if(|at| *at <= now).is_some() {
             (self.down, self.last_read) = Default::default();
         }
-        self.deaf_until = now + pause;
+        self.ignore_edges_until = now + pause;
         self.next_look = match polled {
             true => Some(now + pause.max(keypad.poll)),
-            false if !pause.is_zero() => Some(self.deaf_until),
-            false => earliest([self.release_at, self.doubt.map(|doubt| doubt.until)]),
+            false if !pause.is_zero() => Some(self.ignore_edges_until),
+            false => earliest([self.release_at, self.suspicion.map(|suspicion| suspicion.until)]),
         };
     }
 
@@ -136,7 +136,7 @@ impl Scanner {
             return Err(KeyFault::Noisy);
         }
         self.release_at = Some(now + keypad.latest_request + RELEASE_MARGIN);
-        let noisy = self.doubt.is_some_and(|doubt| doubt.kind == KeyFault::Noisy);
+        let noisy = self.suspicion.is_some_and(|suspicion| suspicion.kind == KeyFault::Noisy);
         // So does one that may have waited. Only a key that is still down asks again.
         let may_be_old = !self.has_looked || self.fault().is_some();
         if keys != before && (sudden || noisy || may_be_old) {

@@ -22,8 +22,8 @@ pub enum MappingError {
     #[error("{0}")]
     BadOption(String),
 
-    #[error("{option} matches nothing in the table; {way_out}")]
-    MatchesNothing { option: String, way_out: String },
+    #[error("{option} matches nothing in the table; {suggestion}")]
+    MatchesNothing { option: String, suggestion: String },
 
     #[error("this is an old .xls file or a PDF; save the table as xlsx or CSV, or paste it into a text file")]
     OldFormat,

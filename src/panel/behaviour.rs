@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::key::{Key, KeyId};
-use crate::words::{Node, Table, keywords, quoted, way_out};
+use crate::words::{Node, Table, keywords, quoted, suggestion};
 
 /// When a key that stays down repeats, and counts as held.
 #[derive(Clone, Copy, Debug)]
@@ -72,7 +72,7 @@ fn read_wake_keys(node: Node, keys: &[Key], root: &Table) -> Vec<KeyId> {
         // A key that is declared but faulty has had its own report.
         if found.is_none() && !root.declares("key", name) {
             let known = keys.iter().map(|key| key.name.as_str());
-            item.report(format!("there is no key {}; {}", quoted(name), way_out(name, known)));
+            item.report(format!("there is no key {}; {}", quoted(name), suggestion(name, known)));
         }
         found
     };

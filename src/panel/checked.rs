@@ -13,7 +13,7 @@ use super::lights::Lamp;
 use super::places::{Places, Segment};
 use super::refusal::{Reason, Refusal};
 use crate::chip::{Chip, ChipId};
-use crate::words::{Problem, quoted, way_out};
+use crate::words::{Problem, quoted, suggestion};
 
 /// What `[start]` or `[stop]` shows.
 pub type FixedContents = Vec<(ElementId, Rc<Content>)>;
@@ -61,7 +61,7 @@ impl Panel {
 
     fn unknown(&self, noun: &str, name: &str, fits: impl Fn(&Element) -> bool) -> Refusal {
         let known = self.elements.iter().filter(|element| fits(element)).map(|element| element.name.as_str());
-        Reason::UnknownName.because(format!("there is no {noun} {}; {}", quoted(name), way_out(name, known)))
+        Reason::UnknownName.because(format!("there is no {noun} {}; {}", quoted(name), suggestion(name, known)))
     }
 
     pub fn element_ids(&self) -> impl Iterator<Item = ElementId> + use<> {

@@ -7,7 +7,7 @@ use super::wiring::{self, feature};
 use crate::chip::{
     Chip, Duty, Evidence, Hertz, Inversion, KeyFrame, Keypad, Model, Oscillator, Rate, Settings, built_in,
 };
-use crate::words::{Node, Table, check_name, list, quoted, way_out};
+use crate::words::{Node, Table, check_name, list, quoted, suggestion};
 
 const MAX_CHIPS: usize = 16;
 /// Above flicker, and the slower the frames the less current they draw.
@@ -125,7 +125,7 @@ fn read_drive(table: &Table, model: &Model, settings: &mut Settings) {
     for option in table.entries_of("options") {
         if !model.options.contains_key(option.key) {
             let known = model.options.keys().map(String::as_str);
-            option.report(format!("not an option of the {}; {}", model.name, way_out(option.key, known)));
+            option.report(format!("not an option of the {}; {}", model.name, suggestion(option.key, known)));
         } else if option.boolean() == Some(true) {
             settings.options.insert(option.key.to_owned());
         } else {

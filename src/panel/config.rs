@@ -6,8 +6,8 @@ use std::error::Error;
 use super::checked::{Panel, Source};
 use super::chips::ChipFiles;
 use super::element::{Element, ElementId, Kind};
-use super::keys::Keys;
-use super::lights::Lights;
+use super::keys::KeyList;
+use super::lights::LightList;
 use super::places::Places;
 use super::{behaviour, chips, glass, keys, lights, start_stop, wiring};
 use crate::words::{Node, Problem, Table, read_toml};
@@ -55,8 +55,8 @@ impl Panel {
         let chip_list = root.require("chip", "add a [[chip]] table with a model")?;
         let (tables, mut chips) = chips::read(chip_list, chip_files)?;
         // Lights and keys take pins, so they come before the glass.
-        let Lights { lights, lamps } = lights::read(&root, &mut chips);
-        let Keys { keys, inputs } = keys::read(&root, &mut chips);
+        let LightList { lights, lamps } = lights::read(&root, &mut chips);
+        let KeyList { keys, inputs } = keys::read(&root, &mut chips);
         let mut lines = wiring::check(&tables, &mut chips, &keys);
         for (node, input) in &inputs {
             for line in &input.lines {

@@ -6,11 +6,11 @@ use crate::words::quoted;
 /// A place that the panel cannot take.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum PanelError {
-    #[error("there are several chips, so name one; {way_out}")]
-    ChipNotNamed { way_out: String },
+    #[error("there are several chips, so name one; {suggestion}")]
+    ChipNotNamed { suggestion: String },
 
-    #[error("no chip has the name {}; {way_out}", quoted(.name))]
-    UnknownChip { name: String, way_out: String },
+    #[error("no chip has the name {}; {suggestion}", quoted(.name))]
+    UnknownChip { name: String, suggestion: String },
 
     #[error("{} (write chip:place): {cause}", quoted(.place))]
     OnWhichChip { place: String, cause: Box<PanelError> },

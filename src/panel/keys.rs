@@ -12,13 +12,13 @@ const BUTTON_KEYS: [&str; 3] = ["active", "pull", "debounce-ms"];
 
 /// All keys, and the buttons and knobs behind those that are in no matrix.
 #[derive(Default)]
-pub struct Keys<'a> {
+pub struct KeyList<'a> {
     pub keys: Vec<Key>,
     pub inputs: Vec<(Node<'a>, Input)>,
 }
 
-pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> Keys<'a> {
-    let mut found = Keys::default();
+pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> KeyList<'a> {
+    let mut found = KeyList::default();
     for node in root.entries_of("key") {
         found.read_key(node, chips);
     }
@@ -28,7 +28,7 @@ pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> Keys<'a> {
     found
 }
 
-impl<'a> Keys<'a> {
+impl<'a> KeyList<'a> {
     fn next_id(&self) -> KeyId {
         KeyId(self.keys.len())
     }

@@ -74,13 +74,13 @@ impl Light {
 
 /// All lights, and the lines of those that are on none of the chips.
 #[derive(Default)]
-pub struct Lights<'a> {
+pub struct LightList<'a> {
     pub lights: Vec<(Node<'a>, Light)>,
     pub lamps: Vec<(Node<'a>, Lamp)>,
 }
 
-pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> Lights<'a> {
-    let mut found = Lights::default();
+pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> LightList<'a> {
+    let mut found = LightList::default();
     for node in root.entries_of("light") {
         let Some(table) = Table::new(node, &["chip", "port", "line", "active", "mode", "curve", "on-in-sleep"]) else {
             continue;

@@ -2,7 +2,7 @@
 
 use super::error::PanelError;
 use crate::chip::{Bit, Chip, ChipId, KeyPosition, Pin};
-use crate::words::{list, shortened, way_out};
+use crate::words::{list, shortened, suggestion};
 
 /// One dark or lit spot on the glass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,10 +35,13 @@ impl Places<'_> {
         let names = || self.0.iter().filter_map(|chip| chip.name.as_deref());
         match name {
             None if self.0.len() == 1 => Ok(ChipId(0)),
-            None => Err(PanelError::ChipNotNamed { way_out: way_out("", names()) }),
+            None => Err(PanelError::ChipNotNamed { suggestion: suggestion("", names()) }),
             Some(name) => {
                 let found = self.0.iter().position(|chip| chip.name.as_deref() == Some(name)).map(ChipId);
-                found.ok_or_else(|| PanelError::UnknownChip { name: name.to_owned(), way_out: way_out(name, names()) })
+                found.ok_or_else(|| PanelError::UnknownChip {
+                    name: name.to_owned(),
+                    suggestion: suggestion(name, names()),
+                })
             }
         }
     }

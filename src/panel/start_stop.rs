@@ -29,7 +29,7 @@ pub fn read(root: &Table, section: &str, panel: &Panel) -> FixedContents {
     };
     let screen: FixedContents = root.entries_of(section).filter_map(read_entry).collect();
     if let Some(node) = root.get(section).filter(|_| is_stop && !screen.is_empty())
-        && panel.chips.iter().any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.made_up)
+        && panel.chips.iter().any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.is_placeholder)
     {
         node.warn(
             "Debian's kernels let INHb fall when the daemon ends, so this screen goes dark there; `segmentctl doctor` \

@@ -25,14 +25,14 @@ pub fn read(table: &Table, model: &Model, index: usize) -> Wiring {
     let sce = table.get("sce").and_then(read_line);
     let optional =
         |key, has: bool| feature(table, key, model, has.then_some(())).and_then(|(node, ())| read_line(node));
-    let made_up = |role: &str| LineName::Named(format!("simulated-{role}-{index}"));
+    let placeholder = |role: &str| LineName::Named(format!("simulated-{role}-{index}"));
     // With no wiring at all, the simulator gets every line that the chip has.
     let unwired = spi.is_none() && sce.is_none();
-    let line = |role, has| optional(role, has).or_else(|| (unwired && has).then(|| made_up(role)));
+    let line = |role, has| optional(role, has).or_else(|| (unwired && has).then(|| placeholder(role)));
     Wiring {
-        made_up: spi.is_none() || sce.is_none(),
+        is_placeholder: spi.is_none() || sce.is_none(),
         spi: spi.map_or_else(|| format!("simulated-spi-{index}").into(), Into::into),
-        sce: sce.unwrap_or_else(|| made_up("sce")),
+        sce: sce.unwrap_or_else(|| placeholder("sce")),
         sdo: line("sdo", model.keys.is_some()),
         inhb: line("inhb", model.has_inhb),
     }
@@ -85,13 +85,13 @@ fn bus_signal(spi: &Path, line: &LineName) -> Option<(&'static str, u32)> {
 }
 
 /// Gives each GPIO line one job.
-pub struct Lines {
+pub struct LineClaims {
     /// Each bus, and whether it has a MISO pin.
     buses: Vec<(PathBuf, bool)>,
     taken: Vec<(LineName, String)>,
 }
 
-impl Lines {
+impl LineClaims {
     /// Several may share a line in the same role.
     pub fn claim(&mut self, node: Node, line: &LineName, role: &str) {
         if let Some((_, other)) = self.taken.iter().find(|(taken, other)| taken == line && other != role) {
@@ -106,19 +106,19 @@ impl Lines {
             Some((spi.display(), signal, pin))
         });
         let Some((spi, signal, pin)) = on_bus else { return };
-        let way_out = match (role, signal) {
+        let suggestion = match (role, signal) {
             ("sdo", "MISO") => "wire SDO to a free pin such as GPIO24 as well and name that, or remove sdo to poll",
             (_, "MISO") => "use a free pin such as GPIO22, or if the overlay has no_miso, add miso = false to [[chip]]",
             _ => "use a free pin such as GPIO22",
         };
         node.report(format!(
-            "GPIO{pin} is the {signal} pin of {spi}, which a GPIO request takes out of SPI; {way_out}"
+            "GPIO{pin} is the {signal} pin of {spi}, which a GPIO request takes out of SPI; {suggestion}"
         ));
     }
 }
 
 /// Checks what the chips share, and settles whose keys are read. Gives the lines that they take.
-pub fn check(tables: &[Table], chips: &mut [Chip], keys: &[Key]) -> Lines {
+pub fn check(tables: &[Table], chips: &mut [Chip], keys: &[Key]) -> LineClaims {
     let has_keys = |index: usize| {
         let reserves_rows = tables[index].get("key-rows").is_some_and(|node| node.as_integer() != Some(0));
         reserves_rows || keys.iter().any(|key| key.position_on(ChipId(index)).is_some())
@@ -134,7 +134,7 @@ pub fn check(tables: &[Table], chips: &mut [Chip], keys: &[Key]) -> Lines {
     }
 
     let buses = chips.iter().zip(&has_miso).map(|(chip, &has_miso)| (chip.wiring.spi.clone(), has_miso));
-    let mut lines = Lines { buses: buses.collect(), taken: Vec::new() };
+    let mut lines = LineClaims { buses: buses.collect(), taken: Vec::new() };
     for (index, (table, chip)) in tables.iter().zip(&*chips).enumerate() {
         let Wiring { sce, sdo, inhb, .. } = &chip.wiring;
         for (line, role) in [(Some(sce), "sce"), (sdo.as_ref(), "sdo"), (inhb.as_ref(), "inhb")] {

@@ -4,7 +4,7 @@ use super::items::{Reading, TIMEOUT_MILLIS};
 use super::plan::{Action, Binding};
 use super::player::PlayerCommand;
 use crate::engine::KeyAction;
-use crate::words::{Node, Table, keywords, quoted, way_out};
+use crate::words::{Node, Table, keywords, quoted, suggestion};
 
 keywords! {
     /// Which screen a key goes to.
@@ -16,7 +16,7 @@ pub fn read_bindings(root: &Table, reading: &Reading) -> Vec<Binding> {
     let known = || reading.panel.keys.iter().map(|key| key.name.as_str());
     for node in root.entries_of("key") {
         if known().all(|name| name != node.key) {
-            node.report(format!("the panel has no key {}; {}", quoted(node.key), way_out(node.key, known())));
+            node.report(format!("the panel has no key {}; {}", quoted(node.key), suggestion(node.key, known())));
         }
         let mut own: Vec<Binding> = node.one_or_more().filter_map(|node| read_binding(node, reading)).collect();
         // A long press must not do what a short one does as well.

@@ -16,7 +16,7 @@ use zbus::{Connection, MessageStream, OwnedVariant, Variant, proxy};
 
 use super::news::{News, Teller, Troubles};
 use super::player::{Playback, PlayerBus, PlayerCommand, PlayerId, Track};
-use crate::client::drained;
+use crate::client::buffered;
 use crate::time::monotonic_now;
 use crate::words::Keyword;
 
@@ -187,9 +187,9 @@ impl Buses {
 async fn watch_bus(connection: &Connection, bus: PlayerBus, wanted: Option<&str>, teller: &Teller) -> zbus::Result<()> {
     let owners =
         "type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged',arg0namespace='org.mpris.MediaPlayer2'";
-    let mut comings_and_goings = drained(MessageStream::for_match_rule(owners, connection, None).await?);
+    let mut owner_changes = buffered(MessageStream::for_match_rule(owners, connection, None).await?);
     let from_players = format!("type='signal',path='{PATH}'");
-    let mut signals = drained(MessageStream::for_match_rule(from_players.as_str(), connection, None).await?);
+    let mut signals = buffered(MessageStream::for_match_rule(from_players.as_str(), connection, None).await?);
     let directory = DBusProxy::builder(connection).cache_properties(CacheProperties::No).build().await?;
     // A second instance adds `.instance123` to the name.
     let is_wanted = |name: &str| {
@@ -215,7 +215,7 @@ async fn watch_bus(connection: &Connection, bus: PlayerBus, wanted: Option<&str>
         }
         loop {
             tokio::select! {
-                change = comings_and_goings.next() => match change {
+                change = owner_changes.next() => match change {
                     Some(change) => break drop(change?),
                     None => return Ok(()),
                 },

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::client::{ClientError, Layer};
+use crate::client::{ClientError, OwnLayer};
 use crate::panel::{ElementId, Kind, Panel, Value};
 use crate::text::Strokes;
 
@@ -15,12 +15,12 @@ pub struct Wanted {
 
 /// A layer, and what it is known to hold.
 pub struct Painter {
-    layer: Layer,
+    layer: OwnLayer,
     held: Wanted,
 }
 
 impl Painter {
-    pub fn new(layer: Layer) -> Self {
+    pub fn new(layer: OwnLayer) -> Self {
         Self { layer, held: Wanted::default() }
     }
 

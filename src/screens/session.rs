@@ -47,7 +47,7 @@ async fn keep_running(
 ) -> Result<std::convert::Infallible, ScreensError> {
     let text = read_text(path, MAX_CONFIG_BYTES)?;
     read_toml(&text, |_| Some(())).map_err(|problems| FileError::Problems { path: path.to_owned(), problems })?;
-    let mut comings_and_goings = client.comings_and_goings().await?;
+    let mut owner_changes = client.owner_changes().await?;
     let mut is_running = client.daemon_is_running().await?;
     let (mut troubles, mut has_fitted) = (Troubles::default(), false);
     loop {
@@ -78,7 +78,7 @@ async fn keep_running(
         };
         tokio::select! {
             biased;
-            change = comings_and_goings.next() => is_running = change.ok_or(ClientError::BusGone)?,
+            change = owner_changes.next() => is_running = change.ok_or(ClientError::BusGone)?,
             ended = session => ended?,
         }
     }

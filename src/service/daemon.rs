@@ -150,12 +150,12 @@ impl Daemon {
         let path = self.config.as_ref().ok_or_else(|| Reason::Unsupported.because("the demo has no config file"))?;
         let panel = require_regular(path).and_then(|()| load(path, self.simulator.is_some()));
         let panel = panel.map_err(|why| Reason::BadConfig.because(why))?;
-        let refit = |panel: &Panel| {
+        let replace_panel = |panel: &Panel| {
             if let Some(simulator) = &self.simulator {
-                simulator.refit(panel);
+                simulator.replace_panel(panel);
             }
         };
-        let dropped = self.driver.reconfigure(panel, refit).map_err(|fault| Reason::Hardware.because(fault))?;
+        let dropped = self.driver.reconfigure(panel, replace_panel).map_err(|fault| Reason::Hardware.because(fault))?;
         log_dropped("values-dropped", &dropped);
         self.reloads += 1;
         self.panel_is_ready();

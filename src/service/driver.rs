@@ -21,7 +21,7 @@ const SHORTEST_QUEUE: usize = 16;
 
 /// Whose line has woken the loop.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Woken {
+pub enum MovedLine {
     Chip(ChipId),
     Input(usize),
 }
@@ -35,7 +35,7 @@ pub struct Counters {
 }
 
 /// Whether the devices are open.
-enum Reach {
+enum WireState {
     Up(Wire),
     Down { fault: Fault, retry_at: Moment },
 }
@@ -46,7 +46,7 @@ pub struct Driver {
     pub counters: Counters,
     board: Rc<dyn Board>,
     clock: Clock,
-    reach: Reach,
+    wire_state: WireState,
     retry_delay: Duration,
     last_fault: Moment,
     /// When the chips were last brought up to date. Deadlines count from here, so that none is skipped.
@@ -61,7 +61,7 @@ impl Driver {
     pub fn new(engine: Engine, board: Rc<dyn Board>, clock: Clock, trace: Trace) -> Self {
         let now = clock();
         Self {
-            reach: Reach::Down { fault: Fault::new("the devices are not open"), retry_at: now },
+            wire_state: WireState::Down { fault: Fault::new("the devices are not open"), retry_at: now },
             counters: Counters::default(),
             retry_delay: FIRST_RETRY,
             last_fault: Moment::default(),
@@ -79,7 +79,7 @@ impl Driver {
     }
 
     pub fn fault(&self) -> Option<&Fault> {
-        if let Reach::Down { fault, .. } = &self.reach { Some(fault) } else { None }
+        if let WireState::Down { fault, .. } = &self.wire_state { Some(fault) } else { None }
     }
 
     pub fn health(&self) -> Health {
@@ -103,15 +103,15 @@ impl Driver {
     }
 
     fn light(&mut self, wire: Wire) -> Result<(), Fault> {
-        self.reach = Reach::Up(wire);
+        self.wire_state = WireState::Up(wire);
         let lit = self.send_frames().and_then(|()| self.wire()?.reveal(&*self.board));
         lit.inspect_err(|fault| self.fail(fault))
     }
 
     fn wire(&self) -> Result<&Wire, Fault> {
-        match &self.reach {
-            Reach::Up(wire) => Ok(wire),
-            Reach::Down { fault, .. } => Err(fault.clone()),
+        match &self.wire_state {
+            WireState::Up(wire) => Ok(wire),
+            WireState::Down { fault, .. } => Err(fault.clone()),
         }
     }
 
@@ -122,7 +122,7 @@ impl Driver {
         self.retry_delay = if proven { FIRST_RETRY } else { (self.retry_delay * 2).min(SLOWEST_RETRY) };
         self.last_fault = now;
         self.counters.faults += 1;
-        self.reach = Reach::Down { fault: fault.clone(), retry_at: now + self.retry_delay };
+        self.wire_state = WireState::Down { fault: fault.clone(), retry_at: now + self.retry_delay };
         self.engine.roll_back();
         self.engine.lose_chips(now);
     }
@@ -159,34 +159,34 @@ impl Driver {
     }
 
     /// Does whatever is due. Faults show in the health.
-    pub fn step(&mut self, woken: Option<Woken>) {
-        if matches!(self.reach, Reach::Down { retry_at, .. } if retry_at <= self.now()) {
+    pub fn step(&mut self, moved_line: Option<MovedLine>) {
+        if matches!(self.wire_state, WireState::Down { retry_at, .. } if retry_at <= self.now()) {
             _ = self.connect();
         }
         let now = self.now();
-        if let Err(fault) = self.look_at_lines(woken, now) {
+        if let Err(fault) = self.look_at_lines(moved_line, now) {
             self.fail(&fault);
         }
         self.engine.advance(now);
         _ = self.flush();
     }
 
-    fn look_at_lines(&mut self, woken: Option<Woken>, now: Moment) -> Result<(), Fault> {
-        let Reach::Up(wire) = &self.reach else { return Ok(()) };
+    fn look_at_lines(&mut self, moved_line: Option<MovedLine>, now: Moment) -> Result<(), Fault> {
+        let WireState::Up(wire) = &self.wire_state else { return Ok(()) };
         let is_due = |at: Option<Moment>| at.is_some_and(|at| at <= now);
         let chips = self.engine.scanning_chips().filter(|&chip| {
             let fell = self.engine.listens_for_edges(chip, now) && is_due(wire.link(chip).next_fall());
-            woken == Some(Woken::Chip(chip)) || self.engine.look_is_due(chip, now) || fell
+            moved_line == Some(MovedLine::Chip(chip)) || self.engine.look_is_due(chip, now) || fell
         });
         let inputs = self.engine.contacts().iter().enumerate().filter(|&(input, contacts)| {
             let moved = contacts.listens() && is_due(wire.next_edge(input));
-            woken == Some(Woken::Input(input)) || is_due(contacts.next_look()) || moved
+            moved_line == Some(MovedLine::Input(input)) || is_due(contacts.next_look()) || moved
         });
-        let due: Vec<_> = inputs.map(|(input, _)| Woken::Input(input)).chain(chips.map(Woken::Chip)).collect();
+        let due: Vec<_> = inputs.map(|(input, _)| MovedLine::Input(input)).chain(chips.map(MovedLine::Chip)).collect();
         for one in due {
             match one {
-                Woken::Chip(chip) => self.look(chip)?,
-                Woken::Input(input) => self.sample(input)?,
+                MovedLine::Chip(chip) => self.look(chip)?,
+                MovedLine::Input(input) => self.sample(input)?,
             }
         }
         Ok(())
@@ -235,35 +235,35 @@ impl Driver {
     }
 
     pub fn deadline(&self) -> Option<Moment> {
-        let wire = match &self.reach {
-            Reach::Up(wire) => {
+        let wire = match &self.wire_state {
+            WireState::Up(wire) => {
                 let falls = self.listening_chips().map(|chip| wire.link(chip).next_fall());
                 earliest(falls.chain(self.listening_inputs().map(|input| wire.next_edge(input))))
             }
-            Reach::Down { retry_at, .. } => Some(*retry_at),
+            WireState::Down { retry_at, .. } => Some(*retry_at),
         };
         earliest([wire, self.engine.next_deadline(self.fault().is_none(), self.flushed_at)])
     }
 
-    pub fn poll_edge(&self, context: &mut Context) -> Poll<Woken> {
-        let Reach::Up(wire) = &self.reach else { return Poll::Pending };
+    pub fn poll_edge(&self, context: &mut Context) -> Poll<MovedLine> {
+        let WireState::Up(wire) = &self.wire_state else { return Poll::Pending };
         if let Some(chip) = self.listening_chips().find(|&chip| wire.link(chip).poll_fall(context).is_ready()) {
-            return Poll::Ready(Woken::Chip(chip));
+            return Poll::Ready(MovedLine::Chip(chip));
         }
         let input = self.listening_inputs().find(|&input| wire.poll_edge(input, context).is_ready());
-        input.map_or(Poll::Pending, |input| Poll::Ready(Woken::Input(input)))
+        input.map_or(Poll::Pending, |input| Poll::Ready(MovedLine::Input(input)))
     }
 
     /// Lines that keep their role are never let go. If a new one cannot be opened, the old panel goes on.
     /// `refit` tells a simulated board which panel is on it.
-    pub fn reconfigure(&mut self, panel: Rc<Panel>, refit: impl Fn(&Panel)) -> Result<Vec<Dropped>, Fault> {
-        let must_close = match &self.reach {
-            Reach::Up(wire) => wire.is_in_the_way_of(&*self.board, &panel)?,
-            Reach::Down { .. } => false,
+    pub fn reconfigure(&mut self, panel: Rc<Panel>, replace_panel: impl Fn(&Panel)) -> Result<Vec<Dropped>, Fault> {
+        let must_close = match &self.wire_state {
+            WireState::Up(wire) => wire.is_in_the_way_of(&*self.board, &panel)?,
+            WireState::Down { .. } => false,
         };
         if must_close {
             self.leave_for(&panel, None);
-            self.reach = Reach::Down { fault: Fault::new("the devices are not open"), retry_at: self.now() };
+            self.wire_state = WireState::Down { fault: Fault::new("the devices are not open"), retry_at: self.now() };
         }
         let opened = Wire::open(&*self.board, &panel, self.wire().ok());
         let wire = opened.inspect_err(|_| {
@@ -273,7 +273,7 @@ impl Driver {
             }
         })?;
         self.leave_for(&panel, Some(&wire));
-        refit(&panel);
+        replace_panel(&panel);
         let (engine, dropped) = Engine::resume(panel, self.engine.snapshot(), self.now());
         self.engine = engine;
         if self.fault().is_some() {
@@ -299,7 +299,7 @@ impl Driver {
             _ = self.send(id, &old[id].dark_frames());
         }
         self.let_fall_asleep(old.chip_ids().filter(|id| successor.is_none() || leaving.contains(id)));
-        if let Reach::Up(wire) = &self.reach {
+        if let WireState::Up(wire) = &self.wire_state {
             wire.darken(successor);
         }
     }
@@ -320,7 +320,7 @@ impl Driver {
             return;
         }
         self.let_fall_asleep(self.engine.panel().chip_ids());
-        if let Reach::Up(wire) = &self.reach {
+        if let WireState::Up(wire) = &self.wire_state {
             wire.darken(None);
         }
     }

@@ -10,20 +10,20 @@ use zbus::Message;
 
 use super::bus::{Bus, Dispatcher, Echo, MERGED_CALLS, PATIENCE};
 use super::daemon::Daemon;
-use super::driver::Woken;
+use super::driver::MovedLine;
 use super::error::ServiceError;
 use crate::time::{Moment, Timer, earliest};
 
 /// What a signal asks of the daemon.
-pub enum Order {
+pub enum ProcessSignal {
     Reload,
     Stop,
 }
 
 enum Wake {
-    Order(Order),
+    ProcessSignal(ProcessSignal),
     /// A deadline has come, or a line has moved.
-    Due(Option<Woken>),
+    Due(Option<MovedLine>),
     Message(Message),
     BusLost(ServiceError),
 }
@@ -47,10 +47,10 @@ impl Watchdog {
 pub async fn serve(
     mut daemon: Daemon,
     mut bus: Bus,
-    orders: impl Stream<Item = Order> + Unpin,
+    signals: impl Stream<Item = ProcessSignal> + Unpin,
 ) -> Result<(), ServiceError> {
     let mut dispatcher = Dispatcher::new(&daemon);
-    let result = run(&mut daemon, &mut bus, &mut dispatcher, orders).await;
+    let result = run(&mut daemon, &mut bus, &mut dispatcher, signals).await;
     daemon.stop();
     let farewell = dispatcher.take_messages(&mut daemon);
     if result.is_ok() && !farewell.is_empty() {
@@ -63,7 +63,7 @@ async fn run(
     daemon: &mut Daemon,
     bus: &mut Bus,
     dispatcher: &mut Dispatcher,
-    mut orders: impl Stream<Item = Order> + Unpin,
+    mut signals: impl Stream<Item = ProcessSignal> + Unpin,
 ) -> Result<(), ServiceError> {
     let no_timer = |cause| ServiceError::System { task: "use a timer", cause };
     let mut timer = Timer::new().map_err(no_timer)?;
@@ -83,25 +83,25 @@ async fn run(
         }
         timer.arm(deadline).map_err(no_timer)?;
         let wake = poll_fn(|context| {
-            if let Poll::Ready(order) = orders.poll_next_unpin(context) {
-                return Poll::Ready(Wake::Order(order.unwrap_or(Order::Stop)));
+            if let Poll::Ready(order) = signals.poll_next_unpin(context) {
+                return Poll::Ready(Wake::ProcessSignal(order.unwrap_or(ProcessSignal::Stop)));
             }
             match (daemon.driver.poll_edge(context), timer.poll(context)) {
-                (Poll::Ready(woken), _) => Poll::Ready(Wake::Due(Some(woken))),
+                (Poll::Ready(moved_line), _) => Poll::Ready(Wake::Due(Some(moved_line))),
                 (_, fired) if fired.is_ready() || is_due(daemon) => Poll::Ready(Wake::Due(None)),
                 _ => poll_bus(bus, context),
             }
         });
         let first = match wake.await {
-            Wake::Order(Order::Stop) => return Ok(()),
+            Wake::ProcessSignal(ProcessSignal::Stop) => return Ok(()),
             Wake::BusLost(error) => return Err(error),
             Wake::Message(message) => Some(message),
-            Wake::Order(Order::Reload) => {
+            Wake::ProcessSignal(ProcessSignal::Reload) => {
                 _ = daemon.reload();
                 None
             }
-            Wake::Due(woken) => {
-                daemon.driver.step(woken);
+            Wake::Due(moved_line) => {
+                daemon.driver.step(moved_line);
                 tell(daemon, bus, dispatcher, &mut echo).await?;
                 // Timers that are always behind, as on a slow wire, must still leave room for calls.
                 bus.waiting_message()

@@ -14,7 +14,7 @@ mod uinput;
 
 pub use bus::{claim_name, connect, connect_privately};
 pub use daemon::Daemon;
-pub use event_loop::{Order, serve};
+pub use event_loop::{ProcessSignal, serve};
 pub use options::Options;
 pub use startup::main;
 

@@ -14,7 +14,7 @@ use tracing::{error, info, warn};
 use super::bus::{claim_name, connect, require_free_name};
 use super::daemon::{Daemon, load};
 use super::error::ServiceError;
-use super::event_loop::{Order, serve};
+use super::event_loop::{ProcessSignal, serve};
 use super::logging;
 use super::options::Options;
 use crate::time::monotonic_now;
@@ -34,15 +34,15 @@ pub fn main() -> ExitCode {
     ExitCode::from(error.exit_status())
 }
 
-fn signals() -> io::Result<impl Stream<Item = Order> + Unpin> {
+fn signals() -> io::Result<impl Stream<Item = ProcessSignal> + Unpin> {
     let mut stops = [signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?];
     let mut reload = signal(SignalKind::hangup())?;
     Ok(futures_util::stream::poll_fn(move |context| {
         if stops.iter_mut().any(|stop| stop.poll_recv(context).is_ready()) {
             _ = sd_notify::notify(&[NotifyState::Stopping]);
-            return Poll::Ready(Some(Order::Stop));
+            return Poll::Ready(Some(ProcessSignal::Stop));
         }
-        reload.poll_recv(context).map(|_| Some(Order::Reload))
+        reload.poll_recv(context).map(|_| Some(ProcessSignal::Reload))
     }))
 }
 
@@ -67,7 +67,7 @@ async fn run(options: Options) -> Result<(), ServiceError> {
         if daemon.driver.counters.faults == 1 {
             warn!(segmentd_event = "waiting", "{fault}; waiting up to {} s", options.wait_for_devices);
         }
-        if let Ok(Some(Order::Stop)) = tokio::time::timeout(DEVICE_POLL, orders.next()).await {
+        if let Ok(Some(ProcessSignal::Stop)) = tokio::time::timeout(DEVICE_POLL, orders.next()).await {
             return Ok(());
         }
     }

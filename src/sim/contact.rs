@@ -37,7 +37,7 @@ impl Contact {
         }
     }
 
-    pub fn throw(&mut self, level: Level, at: Moment, random: &mut Rng) {
+    pub fn set_contact(&mut self, level: Level, at: Moment, random: &mut Rng) {
         if level == self.resting {
             return;
         }

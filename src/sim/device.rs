@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::dc_meter::DcMeter;
 use super::quirks::Quirks;
-use super::scan::{Scan, View};
+use super::scan::{Scan, ScanView};
 use crate::chip::{Address, Bit, Chip, ClockIdle, Hertz, Image, KeyPosition, KeySet, Settings};
 use crate::time::Moment;
 
@@ -73,7 +73,7 @@ impl Device {
     }
 
     /// It stays powered, but the same bytes may now mean other bits.
-    pub fn refit(&mut self, chip: Chip) {
+    pub fn replace_panel(&mut self, chip: Chip) {
         self.chip = chip;
         for payload in self.latched.values_mut() {
             payload.clear();
@@ -155,7 +155,7 @@ impl Device {
         };
         let rows = settings.sleep.unwrap_or(settings.key_rows).min(settings.key_rows);
         let pressed = self.pressed.within(keypad.matrix.keys_in_last_rows(rows));
-        let view = View {
+        let view = ScanView {
             keys: if keypad.diodes { pressed } else { keypad.matrix.with_ghosts(pressed) },
             asleep: if self.quirks.latches_sleep_flag { self.was_asleep_at_press } else { settings.sleep.is_some() },
             request_time: clock.time_for(keys.request_clocks),

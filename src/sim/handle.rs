@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::bench::{Bench, Injected};
+use super::circuit::{Circuit, Injected};
 use super::dc_meter::DcTime;
 use crate::chip::{ChipId, Image, KeyPosition, Level, LineName};
 use crate::panel::{Input, Panel};
@@ -11,18 +11,18 @@ use crate::time::Clock;
 
 /// A handle on the simulated board. Clones share it.
 #[derive(Clone)]
-pub struct Simulator(pub(super) Rc<RefCell<Bench>>);
+pub struct Simulator(pub(super) Rc<RefCell<Circuit>>);
 
 impl Simulator {
     pub fn new(panel: &Panel, clock: Clock, seed: u64) -> Self {
-        let simulator = Self(Rc::new(RefCell::new(Bench::new(clock, seed))));
-        simulator.refit(panel);
+        let simulator = Self(Rc::new(RefCell::new(Circuit::new(clock, seed))));
+        simulator.replace_panel(panel);
         simulator
     }
 
     /// Chips of the same model on the same wires keep their state. Others are new, and just powered on.
-    pub fn refit(&self, panel: &Panel) {
-        self.0.borrow_mut().refit(panel);
+    pub fn replace_panel(&self, panel: &Panel) {
+        self.0.borrow_mut().replace_panel(panel);
     }
 
     pub fn set_key(&self, chip: ChipId, key: KeyPosition, down: bool) {
@@ -30,8 +30,8 @@ impl Simulator {
     }
 
     /// Moves a button's contact.
-    pub fn throw(&self, line: &LineName, level: Level) {
-        self.0.borrow_mut().throw(line, level);
+    pub fn set_contact(&self, line: &LineName, level: Level) {
+        self.0.borrow_mut().set_contact(line, level);
     }
 
     /// Clockwise if positive, at a hundred clicks a second. False if that would take over a minute.

@@ -1,16 +1,16 @@
 //! Chips behind the same traits as the real board, fed only pin levels and bytes.
 
-mod bench;
+mod circuit;
 mod contact;
 mod dc_meter;
 mod device;
-mod hand;
 mod handle;
 mod pins;
 mod quirks;
 mod scan;
+mod switches;
 
-pub use bench::Injected;
+pub use circuit::Injected;
 pub use handle::Simulator;
 #[cfg(test)]
 pub use {dc_meter::DcTime, quirks::Quirks, quirks::WrongLength};

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use embedded_hal::digital::{ErrorType, InputPin, OutputPin};
 
-use super::bench::Injected;
+use super::circuit::Injected;
 use super::handle::Simulator;
 use crate::chip::{Edge, Hertz, Level, LineName};
 use crate::time::Moment;
@@ -29,9 +29,9 @@ struct SimLine {
 
 impl Simulator {
     fn open(&self) -> Result<u32, Fault> {
-        let mut bench = self.0.borrow_mut();
-        let epoch = bench.epoch;
-        bench.call(epoch, None).map(|_| epoch)
+        let mut circuit = self.0.borrow_mut();
+        let epoch = circuit.epoch;
+        circuit.call(epoch, None).map(|_| epoch)
     }
 
     fn line(&self, name: &LineName) -> Result<SimLine, Fault> {
@@ -76,10 +76,10 @@ impl Board for Simulator {
 
 impl SimSpi {
     fn exchange(&mut self, words: &mut [u8]) -> Result<(), Fault> {
-        let mut bench = self.simulator.0.borrow_mut();
-        let fails_under = bench.any_sce_is_high().then_some(Injected::Spi);
-        bench.call(self.epoch, fails_under)?;
-        bench.exchange(&self.path, self.clock, words);
+        let mut circuit = self.simulator.0.borrow_mut();
+        let fails_under = circuit.any_sce_is_high().then_some(Injected::Spi);
+        circuit.call(self.epoch, fails_under)?;
+        circuit.exchange(&self.path, self.clock, words);
         Ok(())
     }
 }
@@ -94,9 +94,9 @@ impl Spi for SimSpi {
 
 impl SimLine {
     fn drive(&mut self, high: bool) -> Result<(), Fault> {
-        let mut bench = self.simulator.0.borrow_mut();
-        let now = bench.call(self.epoch, Some(Injected::Gpio))?;
-        bench.drive(&self.name, high, now);
+        let mut circuit = self.simulator.0.borrow_mut();
+        let now = circuit.call(self.epoch, Some(Injected::Gpio))?;
+        circuit.drive(&self.name, high, now);
         Ok(())
     }
 }
@@ -127,17 +127,17 @@ impl InputPin for SimLine {
     }
 
     fn is_low(&mut self) -> Result<bool, Fault> {
-        let mut bench = self.simulator.0.borrow_mut();
-        let now = bench.call(self.epoch, Some(Injected::Gpio))?;
-        Ok(bench.is_low(&self.name, now))
+        let mut circuit = self.simulator.0.borrow_mut();
+        let now = circuit.call(self.epoch, Some(Injected::Gpio))?;
+        Ok(circuit.is_low(&self.name, now))
     }
 }
 
 impl InputLine for SimLine {
     fn take_edges(&mut self) -> Result<Vec<Edge>, Fault> {
-        let mut bench = self.simulator.0.borrow_mut();
-        let now = bench.call(self.epoch, Some(Injected::Gpio))?;
-        Ok(bench.take_edges(&self.name, now))
+        let mut circuit = self.simulator.0.borrow_mut();
+        let now = circuit.call(self.epoch, Some(Injected::Gpio))?;
+        Ok(circuit.take_edges(&self.name, now))
     }
 
     fn next_edge(&self) -> Option<Moment> {

@@ -7,7 +7,7 @@ use crate::time::Moment;
 
 /// What the scan hardware can see at some moment.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct View {
+pub struct ScanView {
     pub keys: KeySet,
     pub asleep: bool,
     pub request_time: Duration,
@@ -28,7 +28,7 @@ enum Phase {
 
 #[derive(Default)]
 pub struct Scan {
-    view: View,
+    view: ScanView,
     phase: Phase,
 }
 
@@ -41,7 +41,7 @@ impl Scan {
         self.request().map(|_| due)
     }
 
-    pub fn see(&mut self, view: View, now: Moment) {
+    pub fn see(&mut self, view: ScanView, now: Moment) {
         let keys_changed = std::mem::replace(&mut self.view, view).keys != view.keys;
         match self.phase {
             Phase::Idle if !view.keys.is_empty() => self.start(now),
@@ -55,7 +55,7 @@ impl Scan {
 
     /// The clock stands still, so a scan gets nowhere. A request that was made stays.
     pub fn stop(&mut self) {
-        self.view = View::default();
+        self.view = ScanView::default();
         if let Phase::Scanning { .. } = self.phase {
             self.phase = Phase::Idle;
         }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::step::Step;
+use super::step::CellStep;
 use super::symbols::{Symbol, cuts_number};
 use super::{Line, Strokes};
 
@@ -120,7 +120,7 @@ impl Line {
                 let stand_in = symbol.mark().and_then(|_| cell.exact('.', None)).unwrap_or_default();
                 window.is_broken |= !stand_in.is_empty();
                 window.strokes[place] = stand_in;
-                window.end += Step::with_marks(stand_in, &symbols[index + 1..], cell).symbols;
+                window.end += CellStep::with_marks(stand_in, &symbols[index + 1..], cell).symbols;
             }
         }
         window

@@ -5,7 +5,7 @@ use super::{Cell, Line, Strokes, font};
 
 /// What one cell shows.
 #[derive(Clone, Copy)]
-pub struct Step {
+pub struct CellStep {
     pub strokes: Strokes,
     /// The symbol, and the marks that joined it.
     pub symbols: usize,
@@ -19,7 +19,7 @@ impl Line {
     }
 
     /// `None` if the cell cannot show `symbols[index]` truthfully.
-    pub(super) fn step(&self, symbols: &[Symbol], index: usize, cell: &Cell) -> Option<Step> {
+    pub(super) fn step(&self, symbols: &[Symbol], index: usize, cell: &Cell) -> Option<CellStep> {
         let symbol = symbols[index];
         let strokes = match symbol.mark() {
             Some(mark) => {
@@ -29,17 +29,17 @@ impl Line {
             None => self.body(symbol, cell)?,
         };
         let is_makeshift = symbol.character == ':' && symbol.is_numeric() && strokes != Strokes::COLON;
-        Some(Step { is_makeshift, ..Step::with_marks(strokes, &symbols[index + 1..], cell) })
+        Some(CellStep { is_makeshift, ..CellStep::with_marks(strokes, &symbols[index + 1..], cell) })
     }
 
     /// The symbol in a shape that may be a digit's, for when it stands a cell apart from its number.
-    pub(super) fn step_apart(&self, symbols: &[Symbol], index: usize, cell: &Cell) -> Option<Step> {
+    pub(super) fn step_apart(&self, symbols: &[Symbol], index: usize, cell: &Cell) -> Option<CellStep> {
         let symbol = symbols[index];
         if !symbol.near_number || symbol.is_numeric() || symbol.mark().is_some() {
             return None;
         }
         let strokes = self.body(symbol, cell).or_else(|| self.body(Symbol { near_number: false, ..symbol }, cell))?;
-        Some(Step { strokes, symbols: 1, is_makeshift: false })
+        Some(CellStep { strokes, symbols: 1, is_makeshift: false })
     }
 
     fn body(&self, symbol: Symbol, cell: &Cell) -> Option<Strokes> {
@@ -83,7 +83,7 @@ impl Line {
     }
 }
 
-impl Step {
+impl CellStep {
     /// Takes in the marks at the start of `rest` that the cell has free.
     pub fn with_marks(strokes: Strokes, rest: &[Symbol], cell: &Cell) -> Self {
         let mut step = Self { strokes, symbols: 1, is_makeshift: false };

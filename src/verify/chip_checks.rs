@@ -11,7 +11,7 @@ use super::patterns;
 use super::person::{KeyRequest, Person};
 use super::report::{Report, Subject};
 use super::tester::{LONGEST_WAIT, Tester};
-use crate::chip::{BitName, Chip, Hertz, Image, KeyPosition, KeySet, Keypad, Keys};
+use crate::chip::{BitName, Chip, Hertz, Image, KeyPosition, KeyScan, KeySet, Keypad};
 
 /// A busy machine or a scan that was under way can spoil one try.
 const TRIES: usize = 3;
@@ -47,7 +47,7 @@ pub fn why_chip_cannot_answer(chip: &Chip) -> Option<String> {
 
 /// What the chip made of a setting.
 #[derive(Clone, Copy, PartialEq)]
-enum Mode {
+enum Reply {
     Awake,
     Asleep,
     Silent,
@@ -59,7 +59,7 @@ struct Checks<'a, 'b> {
     report: &'b mut Report,
     chip: &'a Chip,
     keypad: &'a Keypad,
-    keys: &'a Keys,
+    keys: &'a KeyScan,
     held: KeyPosition,
     /// The user has been asked to press the key again and again.
     is_pressed_anew: bool,
@@ -203,14 +203,14 @@ impl Checks<'_, '_> {
 
     fn sleep_bits(&mut self, person: Option<&mut (dyn Person + '_)>) -> Result<(), Finding> {
         let awake = patterns::awake(self.chip);
-        let mut mode = self.wake(&awake)?;
-        if mode == Mode::Asleep
+        let mut reply = self.wake(&awake)?;
+        if reply == Reply::Asleep
             && let Some(person) = person
         {
             self.is_pressed_anew = person.use_keys(KeyRequest::PressAgain)?;
-            mode = self.wake(&awake)?;
+            reply = self.wake(&awake)?;
         }
-        self.require_awake(mode, "the fewest bits set")?;
+        self.require_awake(reply, "the fewest bits set")?;
 
         for (bit, code) in patterns::single_sleep_bits(self.chip) {
             if !self.sleeps(&patterns::with_sleep_code(self.chip, code), &awake)? {
@@ -226,18 +226,18 @@ impl Checks<'_, '_> {
     }
 
     fn running_settings(&mut self) -> Result<(), Finding> {
-        let mode = self.wake(&patterns::running(self.chip))?;
-        self.require_awake(mode, "the settings that will run")?;
+        let reply = self.wake(&patterns::running(self.chip))?;
+        self.require_awake(reply, "the settings that will run")?;
         self.report.confirm(Subject::RunningSettings);
         Ok(())
     }
 
-    fn require_awake(&mut self, mode: Mode, settings: &'static str) -> Result<(), Finding> {
-        match mode {
-            Mode::Awake => Ok(()),
-            Mode::Asleep => Err(Finding::StaysAsleep(self.chip.model.sleep.bits.0.clone())),
-            Mode::Silent if self.is_pressed_anew => Err(Finding::KeyLetGo),
-            Mode::Silent => {
+    fn require_awake(&mut self, reply: Reply, settings: &'static str) -> Result<(), Finding> {
+        match reply {
+            Reply::Awake => Ok(()),
+            Reply::Asleep => Err(Finding::StaysAsleep(self.chip.model.sleep.bits.0.clone())),
+            Reply::Silent if self.is_pressed_anew => Err(Finding::KeyLetGo),
+            Reply::Silent => {
                 self.require_held(self.held.into())?;
                 Err(Finding::StopsWhenAwake(settings))
             }
@@ -255,19 +255,19 @@ impl Checks<'_, '_> {
     }
 
     /// Tries an image that should wake the chip.
-    fn wake(&mut self, image: &Image) -> Result<Mode, Finding> {
-        let mut mode = Mode::Silent;
+    fn wake(&mut self, image: &Image) -> Result<Reply, Finding> {
+        let mut reply = Reply::Silent;
         let mut tries = 0;
         while self.may_try(tries) {
             match self.tester.ask(self.keypad, image)? {
-                Some(answer) if !answer.data.asleep => return Ok(Mode::Awake),
-                Some(_) => mode = Mode::Asleep,
+                Some(answer) if !answer.data.asleep => return Ok(Reply::Awake),
+                Some(_) => reply = Reply::Asleep,
                 None => {}
             }
             self.take_break(tries)?;
             tries += 1;
         }
-        Ok(mode)
+        Ok(reply)
     }
 
     /// Whether an image makes a chip that was awake report sleep. It goes back to `awake` between tries, and does not

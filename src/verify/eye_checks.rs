@@ -17,7 +17,7 @@ const LIGHT_STEPS: u32 = 10;
 
 /// What the board puts out at one time.
 #[derive(Clone)]
-struct Picture {
+struct BoardState {
     image: Image,
     lamps: Vec<bool>,
 }
@@ -30,7 +30,7 @@ pub struct EyeCheck {
     /// What they should see.
     description: String,
     /// The pictures of each time that the glass is lit.
-    showings: Vec<Vec<Picture>>,
+    showings: Vec<Vec<BoardState>>,
     if_wrong: Finding,
 }
 
@@ -60,9 +60,9 @@ pub fn plan(panel: &Panel, id: ChipId) -> Vec<EyeCheck> {
     checks
 }
 
-fn lit(panel: &Panel, chip: &Chip, bits: impl IntoIterator<Item = Bit>) -> Picture {
+fn lit(panel: &Panel, chip: &Chip, bits: impl IntoIterator<Item = Bit>) -> BoardState {
     let display: DisplayBits = bits.into_iter().collect();
-    Picture { image: chip.model.image(&chip.settings, &display), lamps: vec![false; panel.lamps.len()] }
+    BoardState { image: chip.model.image(&chip.settings, &display), lamps: vec![false; panel.lamps.len()] }
 }
 
 /// The segments that one frame carries, unless that is none or all of them.
@@ -97,13 +97,13 @@ fn digits(panel: &Panel, id: ChipId) -> Option<EyeCheck> {
     if digits.iter().all(Vec::is_empty) {
         return None;
     }
-    let pictures: Vec<Picture> = digits.into_iter().map(|bits| lit(panel, &panel[id], bits)).collect();
+    let pictures: Vec<BoardState> = digits.into_iter().map(|bits| lit(panel, &panel[id], bits)).collect();
     Some(EyeCheck {
         subject: Subject::Digits,
         label: "the digits 0 to 9".to_owned(),
         description: "every cell of the fields counts from 0 to 9, and is blank for a digit that it cannot draw"
             .to_owned(),
-        showings: pictures.chunks(DIGITS_AT_A_TIME).map(<[Picture]>::to_vec).collect(),
+        showings: pictures.chunks(DIGITS_AT_A_TIME).map(<[BoardState]>::to_vec).collect(),
         if_wrong: Finding::WrongDigits,
     })
 }
@@ -140,14 +140,14 @@ fn light(panel: &Panel, id: ChipId, element: ElementId) -> Option<EyeCheck> {
     })
 }
 
-fn light_at(panel: &Panel, chip: &Chip, light: Light, level: f64) -> Picture {
+fn light_at(panel: &Panel, chip: &Chip, light: Light, level: f64) -> BoardState {
     let mut settings = chip.settings.clone();
     let mut lamps = vec![false; panel.lamps.len()];
     match light.outlet {
         Outlet::Port(_, port) => settings.ports[port] = light.drive(&chip.model, port, light.duty_cycle(level)),
         Outlet::Lamp(lamp) => lamps[lamp] = level > 0.0,
     }
-    Picture { image: chip.model.image(&settings, &DisplayBits::default()), lamps }
+    BoardState { image: chip.model.image(&settings, &DisplayBits::default()), lamps }
 }
 
 /// Ends at the first thing that the user does not see.

@@ -1,6 +1,6 @@
 //! The control bits that the checks send. All come from the chip file, and all have blank display data.
 
-use crate::chip::{BitName, Chip, DisplayBits, Image, Inversion, Keys, Settings};
+use crate::chip::{BitName, Chip, DisplayBits, Image, Inversion, KeyScan, Settings};
 
 /// The settings that will run, on blank glass.
 pub fn running(chip: &Chip) -> Image {
@@ -51,14 +51,14 @@ pub fn asleep(chip: &Chip) -> Image {
     with_sleep_code(chip, surest_sleep_code(chip))
 }
 
-pub fn asleep_with_row_code(chip: &Chip, keys: &Keys, code: u32) -> Image {
+pub fn asleep_with_row_code(chip: &Chip, keys: &KeyScan, code: u32) -> Image {
     let mut image = asleep(chip);
     keys.rows.bits.replace(code, &mut image.control);
     image
 }
 
 /// Asleep, with no other 1 that a misplaced scan bit could take for its own.
-pub fn only_row_code(chip: &Chip, keys: &Keys, code: u32) -> Image {
+pub fn only_row_code(chip: &Chip, keys: &KeyScan, code: u32) -> Image {
     let mut image = Image::default();
     chip.model.sleep.bits.write(surest_sleep_code(chip), &mut image.control);
     keys.rows.bits.write(code, &mut image.control);
@@ -81,7 +81,7 @@ pub fn resting(chip: &Chip) -> Image {
 }
 
 /// The codes that scan some of the reserved rows, each with its count of rows, fewest first.
-pub fn reserved_row_codes(chip: &Chip, keys: &Keys) -> Vec<(u8, u32)> {
+pub fn reserved_row_codes(chip: &Chip, keys: &KeyScan) -> Vec<(u8, u32)> {
     let mut codes: Vec<_> = keys.rows.codes.iter().map(|(code, &rows)| (rows, code.value)).collect();
     codes.retain(|(rows, _)| (1..=chip.settings.key_rows).contains(rows));
     codes.sort();
@@ -89,7 +89,7 @@ pub fn reserved_row_codes(chip: &Chip, keys: &Keys) -> Vec<(u8, u32)> {
 }
 
 /// The codes that turn the scan off, and need each of their ones to do so.
-pub fn scan_off_codes(keys: &Keys) -> Vec<u32> {
+pub fn scan_off_codes(keys: &KeyScan) -> Vec<u32> {
     let all_codes = 0..keys.rows.bits.codes() as u32;
     let off: Vec<u32> = all_codes.filter(|&code| keys.rows.meaning(code) == Some(0)).collect();
     let has_spare_one = |code: u32| off.iter().any(|&other| other != code && other & code == other);
@@ -97,7 +97,7 @@ pub fn scan_off_codes(keys: &Keys) -> Vec<u32> {
 }
 
 /// The scan bits that turning the scan off places.
-pub fn scan_off_bits(keys: &Keys) -> Vec<BitName> {
+pub fn scan_off_bits(keys: &KeyScan) -> Vec<BitName> {
     keys.rows.bits.ones(scan_off_codes(keys).into_iter().fold(0, |all, code| all | code))
 }
 
@@ -108,7 +108,7 @@ pub struct SecondRowStep {
     pub two_rows: u32,
 }
 
-pub fn second_row_step(chip: &Chip, keys: &Keys) -> Option<SecondRowStep> {
+pub fn second_row_step(chip: &Chip, keys: &KeyScan) -> Option<SecondRowStep> {
     let [(1, one_row), (2, two_rows), ..] = reserved_row_codes(chip, keys)[..] else { return None };
     let [bit] = keys.rows.bits.ones(one_row ^ two_rows)[..] else { return None };
     (!scan_off_bits(keys).contains(&bit)).then_some(SecondRowStep { bit, one_row, two_rows })
@@ -116,7 +116,7 @@ pub fn second_row_step(chip: &Chip, keys: &Keys) -> Option<SecondRowStep> {
 
 /// The scan bits that silence the chip whenever they are set, with the rows that are reserved. So does the clock bit,
 /// and nothing then tells them from it.
-pub fn bits_like_the_clock_bit(chip: &Chip, keys: &Keys) -> Vec<BitName> {
+pub fn bits_like_the_clock_bit(chip: &Chip, keys: &KeyScan) -> Vec<BitName> {
     let set_while_scanning = reserved_row_codes(chip, keys).into_iter().fold(0, |all, (_, code)| all | code);
     let mut bits = scan_off_bits(keys);
     bits.retain(|bit| !keys.rows.bits.ones(set_while_scanning).contains(bit));

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::chip_checks::{CLOCK_TOLERANCE, why_chip_cannot_answer};
 use super::finding::Finding;
 use super::{eye_checks, patterns};
-use crate::chip::{BitName, Chip, ChipId, Hertz, KeyPosition, Keys, Rate};
+use crate::chip::{BitName, Chip, ChipId, Hertz, KeyPosition, KeyScan, Rate};
 use crate::panel::{ElementId, Panel};
 use crate::words::{keywords, list};
 
@@ -36,7 +36,7 @@ keywords! {
 
 /// One line of the report.
 #[derive(Debug, Serialize)]
-pub struct Item {
+pub struct ReportItem {
     pub what: String,
     pub proof: Proof,
     /// The check that can confirm it, and the proof that this would be. Some things are beyond all checks.
@@ -47,7 +47,7 @@ pub struct Item {
 /// How far a run has got.
 #[derive(Debug, Default)]
 pub struct Report {
-    pub items: Vec<Item>,
+    pub items: Vec<ReportItem>,
     pub finding: Option<Finding>,
     pub measured_clock: Option<Hertz>,
     pub held_key: Option<KeyPosition>,
@@ -72,14 +72,14 @@ impl Report {
     }
 
     fn plan(&mut self, subject: Subject, proof: Proof, what: String) {
-        self.items.push(Item { what, proof: Proof::NotChecked, check: Some((subject, proof)) });
+        self.items.push(ReportItem { what, proof: Proof::NotChecked, check: Some((subject, proof)) });
     }
 
     fn rule_out(&mut self, what: String) {
-        self.items.push(Item { what, proof: Proof::NotChecked, check: None });
+        self.items.push(ReportItem { what, proof: Proof::NotChecked, check: None });
     }
 
-    fn plan_for_chip(&mut self, chip: &Chip, keys: &Keys) {
+    fn plan_for_chip(&mut self, chip: &Chip, keys: &KeyScan) {
         let inhb = if chip.wiring.inhb.is_some() { ", INHb" } else { "" };
         self.plan(Subject::Wires, Proof::Chip, format!("the wires: SCE, SCL, SDI, SDO{inhb}"));
         self.plan(Subject::TakesFrames, Proof::Chip, "it takes the frames".to_owned());
@@ -97,7 +97,7 @@ impl Report {
         self.plan(Subject::RunningSettings, Proof::Chip, "the settings that will run keep the clock going".to_owned());
     }
 
-    fn plan_scan_bits(&mut self, chip: &Chip, keys: &Keys) {
+    fn plan_scan_bits(&mut self, chip: &Chip, keys: &KeyScan) {
         let placed = patterns::scan_off_bits(keys);
         if !placed.is_empty() {
             let what = format!("the places of the bits that turn the scan off: {}", list(&placed));
@@ -113,7 +113,7 @@ impl Report {
         }
     }
 
-    fn plan_clock_bit(&mut self, chip: &Chip, keys: &Keys, bit: BitName) {
+    fn plan_clock_bit(&mut self, chip: &Chip, keys: &KeyScan, bit: BitName) {
         let what = format!("the place of the clock bit: {bit}");
         if !chip.settings.external_clock {
             self.plan(Subject::ClockBit, Proof::Chip, what);

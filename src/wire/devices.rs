@@ -14,7 +14,7 @@ pub type Shared<T> = Rc<RefCell<Box<T>>>;
 
 /// What an output is for. A line is taken over only in the same role.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
+pub enum OutputRole {
     Sce,
     Inhb,
     /// With the level at which it is off.
@@ -24,7 +24,7 @@ pub enum Role {
 #[derive(Default)]
 pub struct Devices {
     buses: Vec<(PathBuf, Shared<dyn Spi>)>,
-    outputs: Vec<((LineName, Role), Shared<OutputLine>)>,
+    outputs: Vec<((LineName, OutputRole), Shared<OutputLine>)>,
     inputs: Vec<((LineName, Watch), Shared<dyn InputLine>)>,
 }
 
@@ -65,9 +65,9 @@ impl Devices {
         board: &dyn Board,
         old: &Self,
         line: &LineName,
-        role: Role,
+        role: OutputRole,
     ) -> Result<Shared<OutputLine>, Fault> {
-        let first = if let Role::Lamp(off) = role { off } else { Level::Low };
+        let first = if let OutputRole::Lamp(off) = role { off } else { Level::Low };
         get(&mut self.outputs, &old.outputs, (board.identify(line)?, role), || board.output(line, first))
     }
 
@@ -82,7 +82,7 @@ impl Devices {
     }
 
     /// Whether this line is held, but not as an output in this role.
-    pub fn blocks_output(&self, line: &LineName, role: Role) -> bool {
+    pub fn blocks_output(&self, line: &LineName, role: OutputRole) -> bool {
         self.holds(line) && find(&self.outputs, &(line.clone(), role)).is_none()
     }
 
@@ -95,7 +95,7 @@ impl Devices {
     }
 
     pub fn raise_inhb(&self) -> Result<(), Fault> {
-        for (_, line) in self.outputs.iter().filter(|((_, role), _)| *role == Role::Inhb) {
+        for (_, line) in self.outputs.iter().filter(|((_, role), _)| *role == OutputRole::Inhb) {
             line.borrow_mut().set_high()?;
         }
         Ok(())
@@ -103,10 +103,10 @@ impl Devices {
 
     /// Turns off every INHb and lamp, but for those that `successor` has taken over.
     pub fn turn_off(&self, successor: &Self) {
-        for (key, line) in self.outputs.iter().filter(|((_, role), _)| *role != Role::Sce) {
+        for (key, line) in self.outputs.iter().filter(|((_, role), _)| *role != OutputRole::Sce) {
             if find(&successor.outputs, key).is_none() {
                 // They are being given up, and the other lines matter whether or not this one works.
-                _ = line.borrow_mut().set_state((key.1 == Role::Lamp(Level::High)).into());
+                _ = line.borrow_mut().set_state((key.1 == OutputRole::Lamp(Level::High)).into());
             }
         }
     }

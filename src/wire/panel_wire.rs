@@ -5,7 +5,7 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use super::board::{Board, Fault, InputLine, OutputLine, Watch};
-use super::devices::{Devices, Role, Shared};
+use super::devices::{Devices, OutputRole, Shared};
 use super::protocol::Link;
 use crate::chip::{ChipId, Edge, Level, LineName};
 use crate::panel::Panel;
@@ -29,10 +29,10 @@ pub struct Wire {
     devices: Devices,
 }
 
-fn outputs(panel: &Panel) -> impl Iterator<Item = (&LineName, Role)> {
-    let lamps = panel.lamps.iter().map(|lamp| (&lamp.line, Role::Lamp(lamp.active.opposite())));
-    let inhbs = panel.chips.iter().filter_map(|chip| Some((chip.wiring.inhb.as_ref()?, Role::Inhb)));
-    lamps.chain(inhbs).chain(panel.chips.iter().map(|chip| (&chip.wiring.sce, Role::Sce)))
+fn outputs(panel: &Panel) -> impl Iterator<Item = (&LineName, OutputRole)> {
+    let lamps = panel.lamps.iter().map(|lamp| (&lamp.line, OutputRole::Lamp(lamp.active.opposite())));
+    let inhbs = panel.chips.iter().filter_map(|chip| Some((chip.wiring.inhb.as_ref()?, OutputRole::Inhb)));
+    lamps.chain(inhbs).chain(panel.chips.iter().map(|chip| (&chip.wiring.sce, OutputRole::Sce)))
 }
 
 fn inputs(panel: &Panel) -> impl Iterator<Item = (&LineName, Watch)> {
@@ -57,9 +57,13 @@ impl Wire {
             let wiring = &chip.wiring;
             wire.links.push(Link {
                 spi: devices.bus(board, old, &wiring.spi, chip.write_clock)?,
-                sce: devices.output(board, old, &wiring.sce, Role::Sce)?,
+                sce: devices.output(board, old, &wiring.sce, OutputRole::Sce)?,
                 sdo: wiring.sdo.as_ref().map(|line| devices.input(board, old, line, Watch::Falls)).transpose()?,
-                inhb: wiring.inhb.as_ref().map(|line| devices.output(board, old, line, Role::Inhb)).transpose()?,
+                inhb: wiring
+                    .inhb
+                    .as_ref()
+                    .map(|line| devices.output(board, old, line, OutputRole::Inhb))
+                    .transpose()?,
                 write_clock: chip.write_clock,
             });
         }
@@ -68,7 +72,7 @@ impl Wire {
             wire.inputs.push(lines.collect::<Result<_, _>>()?);
         }
         for lamp in &panel.lamps {
-            let line = devices.output(board, old, &lamp.line, Role::Lamp(lamp.active.opposite()))?;
+            let line = devices.output(board, old, &lamp.line, OutputRole::Lamp(lamp.active.opposite()))?;
             wire.lamps.push(LampLine { line, active: lamp.active, is_on: Cell::new(None) });
         }
         Ok(wire)

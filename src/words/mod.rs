@@ -14,5 +14,5 @@ pub use names::{BUS_NAME, ROOT_PATH, SESSION_VARIABLE};
 pub use phrases::{counted, list, wrapped};
 pub use quoting::{printable, quoted, shortened};
 pub use ranges::{NotARange, numbers, ranges};
-pub use suggestion::way_out;
+pub use suggestion::suggestion;
 pub use toml_reader::{BadName, Node, Problem, Table, check_name, read_toml};

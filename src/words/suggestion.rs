@@ -6,7 +6,7 @@ use super::quoting::{QUOTED_CHARS, quoted, shortened};
 const LISTED_NAMES: usize = 12;
 
 /// What to write in place of an unknown name: the nearest known one, or else the known ones.
-pub fn way_out<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+pub fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     let typed = unknown.chars().take(QUOTED_CHARS).collect::<String>().to_lowercase();
     let distance = |name: &str| strsim::osa_distance(&typed, &shortened(name, QUOTED_CHARS).to_lowercase());
@@ -30,8 +30,8 @@ mod tests {
 
     #[test]
     fn a_near_miss_gets_one_suggestion_and_a_far_one_the_list() {
-        assert_eq!(way_out("mian", ["band", "main"]), "did you mean \"main\"?");
-        assert_eq!(way_out("MAIN", ["band", "main"]), "did you mean \"main\"?");
-        assert_eq!(way_out("volume", ["band", "main"]), "choose from: band, main");
+        assert_eq!(suggestion("mian", ["band", "main"]), "did you mean \"main\"?");
+        assert_eq!(suggestion("MAIN", ["band", "main"]), "did you mean \"main\"?");
+        assert_eq!(suggestion("volume", ["band", "main"]), "choose from: band, main");
     }
 }

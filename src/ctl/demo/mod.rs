@@ -11,7 +11,7 @@ use super::watch::{self, Style};
 use crate::client::{Client, KeySignal};
 use crate::engine::KeyAction;
 use crate::files::parse_panel;
-use crate::service::{self, Daemon, Order};
+use crate::service::{self, Daemon, ProcessSignal};
 use radio::Radio;
 
 const CONFIG: &str = include_str!("../../../config/car-radio.toml");
@@ -44,7 +44,7 @@ impl Args {
                 (bus, Client::on(connection).await?)
             }
         };
-        let serve = service::serve(daemon, bus, futures_util::stream::pending::<Order>());
+        let serve = service::serve(daemon, bus, futures_util::stream::pending::<ProcessSignal>());
         tokio::select! {
             served = serve => served.map_err(|why| Status::Fault.because(why)),
             played = play(&client, self.style, note) => played,

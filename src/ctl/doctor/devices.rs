@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::finding::Finding;
+use super::diagnosis::Diagnosis;
 use crate::chip::{Chip, Level, LineName};
 use crate::engine::KeyFault;
 use crate::files::service_may_open_device;
@@ -18,11 +18,11 @@ const PERSIST_SWITCHES: [&str; 2] = [
 struct Doctor {
     /// A healthy daemon is using these very devices.
     are_in_use: bool,
-    findings: Vec<Finding>,
+    diagnoses: Vec<Diagnosis>,
 }
 
-pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Finding> {
-    let mut doctor = Doctor { are_in_use, findings: Vec::new() };
+pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Diagnosis> {
+    let mut doctor = Doctor { are_in_use, diagnoses: Vec::new() };
     for chip in &panel.chips {
         doctor.check_chip(chip);
     }
@@ -46,18 +46,20 @@ pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Finding> {
     }
     if panel.keys.iter().any(|key| key.code.is_some()) {
         let node = Path::new("/dev/uinput");
-        doctor.findings.push(match node.exists() {
-            true => Finding::of("key codes", service_may_open_device(node).map(|()| node.display())),
-            false => Finding::fail("key codes", "/dev/uinput is missing; load it with `modprobe uinput`"),
+        doctor.diagnoses.push(match node.exists() {
+            true => Diagnosis::of("key codes", service_may_open_device(node).map(|()| node.display())),
+            false => Diagnosis::fail("key codes", "/dev/uinput is missing; load it with `modprobe uinput`"),
         });
     }
-    if panel.chips.iter().any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.made_up) || !panel.lamps.is_empty() {
-        doctor.findings.push(after_a_stop(panel));
+    if panel.chips.iter().any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.is_placeholder)
+        || !panel.lamps.is_empty()
+    {
+        doctor.diagnoses.push(after_a_stop(panel));
     }
-    doctor.findings
+    doctor.diagnoses
 }
 
-fn after_a_stop(panel: &Panel) -> Finding {
+fn after_a_stop(panel: &Panel) -> Diagnosis {
     let mut switches = PERSIST_SWITCHES.iter().filter_map(|path| std::fs::read_to_string(path).ok());
     let remark = if switches.next().is_some_and(|switch| switch.trim() == "Y") {
         "this kernel keeps a released output as it is, so a [stop] screen stays lit, and so does the last reading of a \
@@ -68,25 +70,25 @@ fn after_a_stop(panel: &Panel) -> Finding {
     } else {
         "this kernel makes a released output an input, so the [stop] screen goes dark; tie INHb high and remove inhb"
     };
-    Finding::note("after a stop", remark)
+    Diagnosis::note("after a stop", remark)
 }
 
 impl Doctor {
     fn check_chip(&mut self, chip: &Chip) {
         let (label, wiring) = (chip.label(), &chip.wiring);
-        self.findings.push(Finding::of(
+        self.diagnoses.push(Diagnosis::of(
             &format!("{label} layout"),
             refuse_real_pins(chip)
                 .map_or(Ok("may reach real pins; `sudo segmentctl verify` checks it on the board"), Err),
         ));
-        if wiring.made_up {
+        if wiring.is_placeholder {
             return;
         }
         let check = format!("{label} spi");
-        self.findings.push(match check_spi(&wiring.spi) {
+        self.diagnoses.push(match check_spi(&wiring.spi) {
             // Our own rights are not the service's.
-            Err(fault) if !fault.is_denied => Finding::fail(&check, fault),
-            _ => Finding::of(&check, service_may_open_device(&wiring.spi).map(|()| wiring.spi.display())),
+            Err(fault) if !fault.is_denied => Diagnosis::fail(&check, fault),
+            _ => Diagnosis::of(&check, service_may_open_device(&wiring.spi).map(|()| wiring.spi.display())),
         });
         self.check_line(&format!("{label} sce"), &wiring.sce, None);
         if let Some(inhb) = &wiring.inhb {
@@ -101,24 +103,24 @@ impl Doctor {
 
     /// `input` says how to read the line, the level that it should not rest at, and what that would mean.
     fn check_line(&mut self, check: &str, line: &LineName, input: Option<(Watch, (Level, &str))>) {
-        let finding = match (inspect_line(line, input.map(|(watch, _)| watch)), input) {
+        let diagnosis = match (inspect_line(line, input.map(|(watch, _)| watch)), input) {
             (Err(fault), _) if fault.is_denied && self.are_in_use => {
-                Finding::ok(check, format!("{line}, held by segmentd"))
+                Diagnosis::ok(check, format!("{line}, held by segmentd"))
             }
             (Err(fault), _) if fault.is_denied => {
-                Finding::note(check, format!("{line}: you may not look; run `sudo segmentctl doctor`"))
+                Diagnosis::note(check, format!("{line}: you may not look; run `sudo segmentctl doctor`"))
             }
-            (Err(fault), _) => Finding::fail(check, fault),
-            (Ok(status), Some((_, (bad, why)))) if status.level == Some(bad) => Finding::fail(check, why),
+            (Err(fault), _) => Diagnosis::fail(check, fault),
+            (Ok(status), Some((_, (bad, why)))) if status.level == Some(bad) => Diagnosis::fail(check, why),
             (Ok(status), _) => {
                 let found = format!(
                     "{line} on {}, {}",
                     status.node.display(),
                     if status.ours { "held by segmentd" } else { "free" }
                 );
-                Finding::of(check, service_may_open_device(&status.node).map(|()| found))
+                Diagnosis::of(check, service_may_open_device(&status.node).map(|()| found))
             }
         };
-        self.findings.push(finding);
+        self.diagnoses.push(diagnosis);
     }
 }

@@ -1,16 +1,16 @@
 mod devices;
-mod finding;
+mod diagnosis;
 
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
 use super::report::{Format, Outcome, Status};
-use crate::client::{Client, ClientError, Running};
+use crate::client::{Client, ClientError, RunningPanel};
 use crate::files::{DEFAULT_CONFIG, FileError, load_panel, service_may_read};
 use crate::panel::Panel;
 use crate::words::BUS_NAME;
-use finding::{Finding, Verdict};
+use diagnosis::{Diagnosis, Verdict};
 
 const POLICY_FOLDERS: [&str; 2] = ["/usr/share/dbus-1/system.d", "/etc/dbus-1/system.d"];
 
@@ -34,9 +34,9 @@ impl Args {
             Ok(Some((daemon, running))) => (daemon, Some(running)),
             Ok(None) => {
                 let fix = "`systemctl start segmentd` starts it, and `journalctl -u segmentd` says why it stopped";
-                (Finding::fail("daemon", format!("not running; {fix}")), None)
+                (Diagnosis::fail("daemon", format!("not running; {fix}")), None)
             }
-            Err(error) => (Finding::fail("daemon", error), None),
+            Err(error) => (Diagnosis::fail("daemon", error), None),
         };
         let running_path = running.as_ref().map(|running| PathBuf::from(&running.path));
         let running_path = running_path.filter(|path| !path.as_os_str().is_empty());
@@ -45,36 +45,36 @@ impl Args {
         let is_simulated = running.as_ref().is_some_and(|running| running.simulated);
         let daemon_has_devices = running.is_some() && daemon.verdict == Verdict::Ok;
 
-        let (mut findings, panel) = check_config(&path, !session && !is_simulated, running);
+        let (mut diagnoses, panel) = check_config(&path, !session && !is_simulated, running);
         if let Some(panel) = panel.filter(|_| !is_simulated) {
-            findings.extend(devices::check(&panel, daemon_has_devices));
+            diagnoses.extend(devices::check(&panel, daemon_has_devices));
         }
-        findings.extend((!session).then(check_policy));
-        findings.push(daemon);
+        diagnoses.extend((!session).then(check_policy));
+        diagnoses.push(daemon);
 
-        let all_well = findings.iter().all(|finding| finding.verdict != Verdict::Fail);
-        let json = json!({ "ok": all_well, "checks": findings.iter().map(Finding::json).collect::<Vec<_>>() });
-        self.format.print(&json, &findings.iter().map(Finding::line).collect::<String>())?;
+        let all_well = diagnoses.iter().all(|diagnosis| diagnosis.verdict != Verdict::Fail);
+        let json = json!({ "ok": all_well, "checks": diagnoses.iter().map(Diagnosis::json).collect::<Vec<_>>() });
+        self.format.print(&json, &diagnoses.iter().map(Diagnosis::line).collect::<String>())?;
         if all_well { Ok(()) } else { Err(Status::Fault.because("")) }
     }
 }
 
-async fn ask_daemon(session: bool) -> Result<Option<(Finding, Running)>, ClientError> {
+async fn ask_daemon(session: bool) -> Result<Option<(Diagnosis, RunningPanel)>, ClientError> {
     let client = Client::connect_to_bus(session).await?;
     // A call would start the service, and that drives pins.
     if !client.daemon_is_running().await? {
         return Ok(None);
     }
     let running = client.running().await?;
-    let finding = match client.device.health().await?.as_str() {
-        "ok" if running.simulated => Finding::ok("daemon", "running on the simulator, so no device is checked"),
-        "ok" => Finding::ok("daemon", "running and healthy"),
-        health => Finding::fail("daemon", format!("{health}: {}", client.device.health_detail().await?)),
+    let diagnosis = match client.device.health().await?.as_str() {
+        "ok" if running.simulated => Diagnosis::ok("daemon", "running on the simulator, so no device is checked"),
+        "ok" => Diagnosis::ok("daemon", "running and healthy"),
+        health => Diagnosis::fail("daemon", format!("{health}: {}", client.device.health_detail().await?)),
     };
-    Ok(Some((finding, running)))
+    Ok(Some((diagnosis, running)))
 }
 
-fn check_config(path: &Path, is_the_services: bool, running: Option<Running>) -> (Vec<Finding>, Option<Panel>) {
+fn check_config(path: &Path, is_the_services: bool, running: Option<RunningPanel>) -> (Vec<Diagnosis>, Option<Panel>) {
     let (panel, found) = match (load_panel(path), running) {
         (Ok(panel), _) => (panel, path.display().to_string()),
         (Err(FileError::Unreadable { cause, .. }), Some(running))
@@ -84,18 +84,19 @@ fn check_config(path: &Path, is_the_services: bool, running: Option<Running>) ->
         }
         (Err(error), _) => {
             let closed = service_may_read(path).err().filter(|_| is_the_services);
-            return (vec![Finding::fail("config", closed.unwrap_or(error))], None);
+            return (vec![Diagnosis::fail("config", closed.unwrap_or(error))], None);
         }
     };
     let chip_files = panel.source.chip_files.keys().map(|name| path.with_file_name("").join(name));
     let mut files = chip_files.chain([path.to_owned()]).filter(|_| is_the_services);
-    let mut findings = vec![Finding::of("config", files.try_for_each(|file| service_may_read(&file)).map(|()| found))];
-    findings.extend(panel.warnings.iter().map(|warning| Finding::note("config", format!("line {warning}"))));
-    (findings, Some(panel))
+    let mut diagnoses =
+        vec![Diagnosis::of("config", files.try_for_each(|file| service_may_read(&file)).map(|()| found))];
+    diagnoses.extend(panel.warnings.iter().map(|warning| Diagnosis::note("config", format!("line {warning}"))));
+    (diagnoses, Some(panel))
 }
 
-fn check_policy() -> Finding {
+fn check_policy() -> Diagnosis {
     let mut paths = POLICY_FOLDERS.iter().map(|folder| format!("{folder}/{BUS_NAME}.conf"));
     let fix = || format!("missing; install the package, or copy dbus/{BUS_NAME}.conf to {}", POLICY_FOLDERS[0]);
-    Finding::of("bus policy", paths.find(|path| Path::new(path).exists()).ok_or_else(fix))
+    Diagnosis::of("bus policy", paths.find(|path| Path::new(path).exists()).ok_or_else(fix))
 }

@@ -1,7 +1,7 @@
 //! Asks for what a bare `[[chip]]` table leaves open: the layout, and the key rows.
 
 use super::console::Console;
-use crate::chip::{BitCounts, Chip, Keys};
+use crate::chip::{BitCounts, Chip, KeyScan};
 use crate::ctl::report::note;
 use crate::verify::Finding;
 
@@ -47,7 +47,7 @@ fn bit_counts(typed: &str, frames: usize) -> Option<BitCounts> {
 }
 
 /// How many rows are wired. `None` if there are no keys.
-pub fn key_rows(console: &Console, keys: &Keys) -> Result<Option<u8>, Finding> {
+pub fn key_rows(console: &Console, keys: &KeyScan) -> Result<Option<u8>, Finding> {
     let last = keys.matrix().rows;
     note(&format!(
         "\nThe config reserves no key rows. Count the rows from the last one, KS{last}, back to the lowest that has \

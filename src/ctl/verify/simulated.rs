@@ -29,9 +29,9 @@ impl SimulatedBoard {
             return Err(bad_input(format!("{} must list the config's {chips}, in the same order", path.display())));
         }
         for (real, configured) in truth.chips.iter_mut().zip(&mut panel.chips) {
-            if real.wiring.made_up && !configured.wiring.made_up {
+            if real.wiring.is_placeholder && !configured.wiring.is_placeholder {
                 real.wiring = configured.wiring.clone();
-            } else if configured.wiring.made_up {
+            } else if configured.wiring.is_placeholder {
                 configured.wiring = real.wiring.clone();
             }
         }

@@ -20,12 +20,12 @@ pub enum Across {
     Commons,
 }
 
-struct Word {
+struct TextWord {
     text: String,
     span: Range<usize>,
 }
 
-impl Word {
+impl TextWord {
     fn is_common(&self) -> bool {
         common(bare(&self.text)).is_some()
     }
@@ -40,8 +40,8 @@ impl Word {
     }
 }
 
-fn words(line: &str, tab: usize) -> Vec<Word> {
-    let mut split: Vec<Word> = Vec::new();
+fn words(line: &str, tab: usize) -> Vec<TextWord> {
+    let mut split: Vec<TextWord> = Vec::new();
     let mut column = 0;
     for character in line.chars() {
         let width = match character {
@@ -52,7 +52,7 @@ fn words(line: &str, tab: usize) -> Vec<Word> {
         if !character.is_whitespace() && !UPRIGHTS.contains(&character) {
             match split.last_mut().filter(|word| word.span.end == column) {
                 Some(word) => word.text.push(character),
-                None => split.push(Word { text: character.into(), span: column..column }),
+                None => split.push(TextWord { text: character.into(), span: column..column }),
             }
             if let Some(word) = split.last_mut() {
                 word.span.end = column + width;
@@ -61,10 +61,10 @@ fn words(line: &str, tab: usize) -> Vec<Word> {
         column += width;
     }
     // `COM 1` is one word, but `PIN 1 2 3` is four.
-    let is_number = |word: &Word| word.text.parse::<u16>().is_ok();
-    let (mut joined, mut rest): (Vec<Word>, _) = (Vec::new(), split.into_iter().take(MAX_WORDS).peekable());
+    let is_number = |word: &TextWord| word.text.parse::<u16>().is_ok();
+    let (mut joined, mut rest): (Vec<TextWord>, _) = (Vec::new(), split.into_iter().take(MAX_WORDS).peekable());
     while let Some(word) = rest.next() {
-        let takes_it = |last: &&mut Word| {
+        let takes_it = |last: &&mut TextWord| {
             ["COM", "SEG", "PIN"].contains(&last.text.to_uppercase().as_str()) && last.span.end + 1 == word.span.start
         };
         match joined.last_mut().filter(takes_it).filter(|_| is_number(&word) && !rest.peek().is_some_and(is_number)) {
@@ -76,33 +76,33 @@ fn words(line: &str, tab: usize) -> Vec<Word> {
 }
 
 impl Across {
-    fn heads_a_column(self, word: &Word) -> bool {
+    fn heads_a_column(self, word: &TextWord) -> bool {
         word.is_common() || (self == Self::Pins && word.is_pin())
     }
 
-    fn is_heading(self, words: &[Word]) -> bool {
+    fn is_heading(self, words: &[TextWord]) -> bool {
         let commons: BTreeSet<u16> = words.iter().filter_map(|word| common(bare(&word.text))).collect();
         let first = words.iter().find(|word| word.is_common() || word.is_pin());
         let pins = words.iter().filter(|word| word.is_pin()).count();
         match self {
             Self::Commons => commons.len() > 1,
             Self::Pins => {
-                pins > 1 && pins * 3 > words.len() && (commons.len() != 1 || !first.is_some_and(Word::is_common))
+                pins > 1 && pins * 3 > words.len() && (commons.len() != 1 || !first.is_some_and(TextWord::is_common))
             }
         }
     }
 
     /// Prose and drawings around the table have neither a common nor a pin.
-    fn is_row(self, words: &[Word]) -> bool {
+    fn is_row(self, words: &[TextWord]) -> bool {
         words.iter().any(|word| if self == Self::Pins { word.is_common() } else { word.is_pin() })
     }
 }
 
 /// Words such as `LCD Pin` head one column.
-fn headings(words: Vec<Word>, across: Across) -> Vec<Word> {
-    let mut headings: Vec<Word> = Vec::new();
+fn headings(words: Vec<TextWord>, across: Across) -> Vec<TextWord> {
+    let mut headings: Vec<TextWord> = Vec::new();
     for word in words {
-        let is_text = |word: &Word| !across.heads_a_column(word);
+        let is_text = |word: &TextWord| !across.heads_a_column(word);
         match headings.last_mut().filter(|last| is_text(last) && is_text(&word) && last.span.end + 1 == word.span.start)
         {
             Some(last) => last.join(word),
@@ -113,11 +113,11 @@ fn headings(words: Vec<Word>, across: Across) -> Vec<Word> {
 }
 
 /// Each word's column by where it stands, and whether that is beyond doubt.
-fn by_position(words: &[Word], headings: &[Word], across: Across) -> (Vec<usize>, bool) {
+fn by_position(words: &[TextWord], headings: &[TextWord], across: Across) -> (Vec<usize>, bool) {
     let (mut columns, mut is_sure) = (Vec::new(), true);
     for (index, word) in words.iter().enumerate() {
         // Negative where they overlap.
-        let gap = |heading: &Word| {
+        let gap = |heading: &TextWord| {
             heading.span.start.max(word.span.start) as isize - heading.span.end.min(word.span.end) as isize
         };
         let mut gaps: Vec<(isize, usize)> = headings.iter().map(gap).zip(0..).collect();
@@ -139,10 +139,10 @@ fn by_position(words: &[Word], headings: &[Word], across: Across) -> (Vec<usize>
 }
 
 /// For a row with a word in every column, wherever they stand.
-fn by_count(words: &[Word], headings: &[Word], across: Across) -> Option<Vec<usize>> {
+fn by_count(words: &[TextWord], headings: &[TextWord], across: Across) -> Option<Vec<usize>> {
     let first = headings.iter().position(|heading| across.heads_a_column(heading))?;
     let labels = match across {
-        Across::Pins => words.iter().position(Word::is_common).map_or(first, |label| label + 1),
+        Across::Pins => words.iter().position(TextWord::is_common).map_or(first, |label| label + 1),
         Across::Commons => first.max(1),
     };
     let column = |index: usize| (MARGIN + first + index).saturating_sub(labels);

@@ -7,14 +7,14 @@ use super::guesses::letter_questions;
 use super::icons::icon_names;
 use super::lettering::{Lettering, Meaning, renamed};
 use super::names::{Digit, is_main_stroke, plain};
+use super::pin_map::PinMap;
 use super::pin_table::{Crossing, PinTable, cell_problems};
 use super::questions::{Question, Topic};
-use super::wiring::Wiring;
 use crate::mapping::draft::Draft;
 use crate::mapping::error::MappingError;
 use crate::panel::MAX_CELLS;
 use crate::text::Strokes;
-use crate::words::{list, quoted, ranges, way_out};
+use crate::words::{list, quoted, ranges, suggestion};
 
 /// More than four of the largest chips drive.
 const MAX_SEGMENTS: usize = 2000;
@@ -28,7 +28,7 @@ pub enum Attempt {
 /// A table, understood.
 pub struct Glass {
     pub draft: Draft,
-    pub(super) wiring: Wiring,
+    pub(super) pin_map: PinMap,
     /// Each field's digits, from the left.
     pub(super) fields: Vec<(String, Vec<Digit>)>,
     /// Each icon's name in the table, and in the config.
@@ -58,13 +58,13 @@ fn sort<'a>(crossings: &'a [Crossing], lettering: &Lettering, choices: &'a Choic
         match lettering.meaning(&crossing.name) {
             Meaning::Strokes(digit, strokes) => sorted.digits.entry(digit).or_default().push((strokes, crossing)),
             Meaning::Unknown(letter) => _ = sorted.unknown.entry(letter).or_insert(crossing),
-            Meaning::Tangle if new_name.is_none() => {
+            Meaning::TiedAcrossElements if new_name.is_none() => {
                 let why =
                     "it ties strokes of two digits, or a stroke and an icon, which a config cannot hold; what is it?";
                 let guess = format!("tied-{}-{}", crossing.pin, crossing.common);
                 sorted.questions.push(rename_question(crossing, why, guess));
             }
-            Meaning::Icon | Meaning::Tangle => {
+            Meaning::Icon | Meaning::TiedAcrossElements => {
                 let twins = sorted.icons.entry(new_name.unwrap_or(&crossing.name)).or_default();
                 if let [other] = twins[..]
                     && new_name.is_none()
@@ -82,9 +82,9 @@ fn sort<'a>(crossings: &'a [Crossing], lettering: &Lettering, choices: &'a Choic
 
 fn check_options(crossings: &[Crossing], lettering: &Lettering, choices: &Choices) -> Result<(), MappingError> {
     let names = || crossings.iter().map(|crossing| crossing.name.as_str());
-    let nothing = |option: String, way_out: String| Err(MappingError::MatchesNothing { option, way_out });
+    let nothing = |option: String, suggestion: String| Err(MappingError::MatchesNothing { option, suggestion });
     if let Some((old, new)) = choices.rename.iter().find(|(old, _)| names().all(|name| plain(name) != plain(old))) {
-        return nothing(format!("--rename {old}={new}"), way_out(old, names()));
+        return nothing(format!("--rename {old}={new}"), suggestion(old, names()));
     }
     if let Some((letter, _)) = choices.strokes.iter().find(|(letter, _)| !lettering.uses_letter(letter, crossings)) {
         return nothing(format!("--strokes {letter}"), "no digit has that letter, so remove it".into());
@@ -114,8 +114,8 @@ fn fields(digits: &BTreeSet<&Digit>, given: &[FieldRange]) -> Result<Vec<(String
         let own = if series.len() == 1 { series.first().copied().unwrap_or_default() } else { &field.series };
         let wanted: Vec<Digit> = field.digits.iter().map(|&number| Digit { series: own.to_owned(), number }).collect();
         if !wanted.iter().any(|digit| digits.contains(digit)) {
-            let way_out = format!("its digits are {}", list(digits));
-            return Err(MappingError::MatchesNothing { option: format!("--field {}", field.name), way_out });
+            let suggestion = format!("its digits are {}", list(digits));
+            return Err(MappingError::MatchesNothing { option: format!("--field {}", field.name), suggestion });
         }
         let repeats = |(name, others): &(String, Vec<Digit>)| {
             *name == field.name || others.iter().any(|digit| wanted.contains(digit))
@@ -131,21 +131,21 @@ fn fields(digits: &BTreeSet<&Digit>, given: &[FieldRange]) -> Result<Vec<(String
     Ok(fields)
 }
 
-fn homeless_question(digits: &BTreeSet<&Digit>, fields: &[(String, Vec<Digit>)]) -> Option<Question> {
-    let homeless: Vec<&&Digit> =
+fn unassigned_question(digits: &BTreeSet<&Digit>, fields: &[(String, Vec<Digit>)]) -> Option<Question> {
+    let unassigned: Vec<&&Digit> =
         digits.iter().filter(|digit| fields.iter().all(|(_, own)| !own.contains(digit))).collect();
-    let series = &homeless.first()?.series;
-    let numbers = homeless.iter().filter(|digit| digit.series == *series).take(MAX_CELLS).map(|digit| digit.number);
+    let series = &unassigned.first()?.series;
+    let numbers = unassigned.iter().filter(|digit| digit.series == *series).take(MAX_CELLS).map(|digit| digit.number);
     let subject = format!("{series}{}", ranges(numbers));
     let text = format!("no field has the digits {subject}; what is theirs called?");
     Some(Question { topic: Topic::Field, text, subject, guess: format!("field{}", fields.len() + 1) })
 }
 
-fn find_clashes(crossings: &[Crossing], sorted: &Sorted, wiring: &Wiring) -> Vec<String> {
+fn find_clashes(crossings: &[Crossing], sorted: &Sorted, pin_map: &PinMap) -> Vec<String> {
     let mut problems = Vec::new();
     let mut segments = BTreeMap::new();
     for crossing in crossings {
-        let Some(segment) = wiring.segment(crossing) else { continue };
+        let Some(segment) = pin_map.segment(crossing) else { continue };
         if let Some(other) = segments.insert(segment.clone(), &crossing.place) {
             problems.push(crossing.problem(format!("it and {other} are both on {segment}; check the pin numbers")));
         }
@@ -180,9 +180,9 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
     }
     let lettering = Lettering::new(crossings, choices);
     check_options(crossings, &lettering, choices)?;
-    let (wiring, pin_question) = Wiring::new(crossings, choices)?;
+    let (pin_map, pin_question) = PinMap::new(crossings, choices)?;
     let sorted = sort(crossings, &lettering, choices);
-    let problems = find_clashes(crossings, &sorted, &wiring);
+    let problems = find_clashes(crossings, &sorted, &pin_map);
     if !problems.is_empty() {
         return Err(cell_problems(problems));
     }
@@ -198,7 +198,7 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
         )));
     }
     let mut questions = letter_questions(&lettering, choices, &sorted.unknown);
-    questions.extend(sorted.questions.iter().cloned().chain(pin_question).chain(homeless_question(&digits, &fields)));
+    questions.extend(sorted.questions.iter().cloned().chain(pin_question).chain(unassigned_question(&digits, &fields)));
     if !questions.is_empty() {
         return Ok(Attempt::Open(questions));
     }
@@ -207,7 +207,7 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
     for (field, digits) in &fields {
         for (cell, digit) in (1..).zip(digits) {
             for (strokes, crossing) in sorted.digits.get(digit).into_iter().flatten() {
-                draft.add_stroke(field, cell, *strokes, wiring.segment(crossing).unwrap_or_default());
+                draft.add_stroke(field, cell, *strokes, pin_map.segment(crossing).unwrap_or_default());
             }
         }
     }
@@ -217,7 +217,7 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
     for (name, crossings) in &sorted.icons {
         draft
             .icons
-            .insert(names[name].clone(), crossings.iter().filter_map(|crossing| wiring.segment(crossing)).collect());
+            .insert(names[name].clone(), crossings.iter().filter_map(|crossing| pin_map.segment(crossing)).collect());
         icons.push((crossings[0].name.clone(), names[name].clone()));
     }
     let assumptions = [
@@ -238,5 +238,5 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
         ),
     ];
     let assumptions = assumptions.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect();
-    Ok(Attempt::Done(Box::new(Glass { draft, wiring, fields, icons, assumptions })))
+    Ok(Attempt::Done(Box::new(Glass { draft, pin_map, fields, icons, assumptions })))
 }

@@ -2,7 +2,7 @@
 
 /// How a pin's number is written.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Style {
+pub enum NumberStyle {
     /// `7` or `Pin 7`: most likely the glass's own.
     Plain,
     /// `SEG7` or `S7`: most likely a driver's.
@@ -38,15 +38,15 @@ pub fn common(text: &str) -> Option<u16> {
 }
 
 /// A cell such as `5 (SEG0)` has two.
-pub fn pin_numbers(text: &str) -> Vec<(Style, u16)> {
+pub fn pin_numbers(text: &str) -> Vec<(NumberStyle, u16)> {
     let words = numbered_words(text);
     let parts = text.split(|c: char| !c.is_alphanumeric()).filter(|part| !part.is_empty()).count();
     let has_segment = words.iter().any(|(letters, _)| ["SEG", "S", "SEGMENT"].contains(&letters.as_str()));
     let is_alone = parts == 1 || (parts == 2 && text.ends_with(".0"));
     let style = |letters: &str| match letters {
-        "PIN" => Some(Style::Plain),
-        "" | "P" if is_alone || has_segment => Some(Style::Plain),
-        "SEG" | "S" | "SEGMENT" | "LCDSEG" => Some(Style::Segment),
+        "PIN" => Some(NumberStyle::Plain),
+        "" | "P" if is_alone || has_segment => Some(NumberStyle::Plain),
+        "SEG" | "S" | "SEGMENT" | "LCDSEG" => Some(NumberStyle::Segment),
         _ => None,
     };
     if parts > 4 || common(text).is_some() {

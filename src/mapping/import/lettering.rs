@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::choices::{Choices, Letter};
-use super::names::{Digit, Part, is_main_stroke, parts, plain};
+use super::names::{Digit, NamePart, is_main_stroke, parts, plain};
 use super::pin_table::Crossing;
 use crate::text::Strokes;
 
@@ -17,7 +17,7 @@ pub enum Meaning {
     /// It has a letter that vendors use in different ways.
     Unknown(String),
     /// Strokes of two digits, or a stroke and an icon, on one segment.
-    Tangle,
+    TiedAcrossElements,
 }
 
 /// How the table spells its strokes.
@@ -54,7 +54,7 @@ pub fn renamed<'a>(choices: &'a Choices, name: &str) -> Option<&'a str> {
 impl<'a> Lettering<'a> {
     pub fn new(crossings: &[Crossing], choices: &'a Choices) -> Self {
         let named = crossings.iter().map(|one| (one.pin, renamed(choices, &one.name).unwrap_or(&one.name)));
-        let all: Vec<(u16, Part)> =
+        let all: Vec<(u16, NamePart)> =
             named.flat_map(|(pin, name)| parts(name).into_iter().map(move |part| (pin, part))).collect();
         let numbered = || all.iter().map(|(_, part)| part).filter(|part| part.number.is_some());
         let series = convincing(numbered().map(|part| ((part.before.clone(), part.number), part.after.clone())));
@@ -87,7 +87,7 @@ impl<'a> Lettering<'a> {
             && !all.iter().any(|(_, part)| part.before == "DP");
         let last_digit = lettering.letters.keys().map(|digit| digit.number).max().unwrap_or(u16::MAX);
         let is_far_point =
-            |part: &Part| part.before == "DP" && part.number.is_some_and(|number| number / 3 > last_digit);
+            |part: &NamePart| part.before == "DP" && part.number.is_some_and(|number| number / 3 > last_digit);
         let has_unplaced_points = numbered().any(is_far_point);
         Self { uses_ours, points_are_likely, has_unplaced_points, ..lettering }
     }
@@ -97,7 +97,7 @@ impl<'a> Lettering<'a> {
     }
 
     /// The digit and the letters of a part that is shaped like a stroke's name.
-    fn split(&self, Part { before, number, after }: &Part) -> Option<(Digit, String)> {
+    fn split(&self, NamePart { before, number, after }: &NamePart) -> Option<(Digit, String)> {
         let digit = |series: &str, number| Digit { series: series.to_owned(), number };
         match *number {
             Some(number) if !after.is_empty() && self.series.contains(before) => {
@@ -115,7 +115,7 @@ impl<'a> Lettering<'a> {
     }
 
     /// The digit that `DP3` belongs to, if there is such a digit.
-    fn marked_digit(&self, part: &Part, mark: &str) -> Option<Digit> {
+    fn marked_digit(&self, part: &NamePart, mark: &str) -> Option<Digit> {
         let number = part.number.filter(|_| part.before == mark && part.after.is_empty())?;
         let mut digits = self.letters.keys().filter(|digit| digit.number == number);
         digits.next().filter(|_| digits.next().is_none()).cloned()
@@ -127,7 +127,7 @@ impl<'a> Lettering<'a> {
         self.has(letter) || crossings.iter().any(is_mark)
     }
 
-    fn part_meaning(&self, part: &Part) -> Meaning {
+    fn part_meaning(&self, part: &NamePart) -> Meaning {
         for mark in ["DP", "DOT", "P"] {
             let Some(digit) = self.marked_digit(part, mark) else { continue };
             return match self.given(mark) {
@@ -202,7 +202,7 @@ impl<'a> Lettering<'a> {
             match meaning {
                 Meaning::Strokes(other, strokes) if other == digit => all |= strokes,
                 Meaning::Unknown(letter) => return Meaning::Unknown(letter),
-                _ => return Meaning::Tangle,
+                _ => return Meaning::TiedAcrossElements,
             }
         }
         Meaning::Strokes(digit, all)

@@ -10,6 +10,7 @@ mod icons;
 mod lettering;
 mod names;
 mod numbering;
+mod pin_map;
 mod pin_table;
 mod questions;
 mod ruled;
@@ -17,7 +18,6 @@ mod search;
 mod sources;
 mod summary;
 mod view;
-mod wiring;
 mod workbook;
 
 pub use choices::Choices;

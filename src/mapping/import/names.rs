@@ -15,7 +15,7 @@ impl std::fmt::Display for Digit {
 
 /// A name, or one of several tied ones, cut at its first number: `A1E` is ("A", 1, "E").
 #[derive(Clone, Debug)]
-pub struct Part {
+pub struct NamePart {
     pub before: String,
     pub number: Option<u16>,
     pub after: String,
@@ -26,7 +26,7 @@ pub fn plain(name: &str) -> String {
     name.to_uppercase().replace(['+', ',', '&', '\n'], "/").replace(' ', "")
 }
 
-pub fn parts(name: &str) -> Vec<Part> {
+pub fn parts(name: &str) -> Vec<NamePart> {
     let part = |text: &str| {
         let (before, rest) = text.split_at(text.find(|c: char| c.is_ascii_digit()).unwrap_or(text.len()));
         let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
@@ -36,7 +36,7 @@ pub fn parts(name: &str) -> Vec<Part> {
             ":" | "COL" => "COLON",
             letters => letters.trim_start_matches('.').trim_start_matches("SEG").trim_start_matches(['-', '_']),
         };
-        Part { before: before.trim_end_matches(['-', '_', '.']).to_owned(), number, after: letters.to_owned() }
+        NamePart { before: before.trim_end_matches(['-', '_', '.']).to_owned(), number, after: letters.to_owned() }
     };
     plain(name).split('/').filter(|text| !text.is_empty()).map(part).collect()
 }

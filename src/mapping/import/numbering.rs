@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::headings::{Style, common, pin_numbers};
+use super::headings::{NumberStyle, common, pin_numbers};
 
 const ADDRESS_WORDS: [&str; 7] = ["ADDR", "RAM", "MEM", "BIT", "BYTE", "OFFSET", "REG"];
 const PIN_WORDS: [&str; 5] = ["PIN", "BROCHE", "PAD", "NO", "脚"];
@@ -10,7 +10,7 @@ const GLASS_WORDS: [&str; 4] = ["LCD", "GLASS", "DISP", "PANEL"];
 const DRIVER_WORDS: [&str; 11] = ["MCU", "PIC", "IC", "DRIVER", "CHIP", "GPIO", "ARDUINO", "STM", "HT", "PORT", "CONN"];
 
 /// The cells of one row, by column.
-pub type Row<'a> = BTreeMap<u32, &'a str>;
+pub type GridRow<'a> = BTreeMap<u32, &'a str>;
 
 /// The pin numbers of one style in one row.
 #[derive(Clone)]
@@ -19,7 +19,7 @@ pub struct Numbering {
     /// The words before its first number, or else that number as it is written.
     pub heading: String,
     example: String,
-    style: Style,
+    style: NumberStyle,
     pub pins: BTreeMap<u32, u16>,
 }
 
@@ -27,7 +27,7 @@ fn simplified(text: &str) -> String {
     text.to_uppercase().chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
-pub fn numberings(row: u32, cells: &Row) -> Vec<Numbering> {
+pub fn numberings(row: u32, cells: &GridRow) -> Vec<Numbering> {
     let is_text = |text: &&&str| pin_numbers(text).is_empty() && common(text).is_none();
     let is_series = |text: &&&str| text.ends_with(|c: char| c.is_ascii_digit());
     let words =
@@ -38,7 +38,7 @@ pub fn numberings(row: u32, cells: &Row) -> Vec<Numbering> {
         let pins: BTreeMap<u32, u16> =
             cells.iter().filter_map(|(&column, text)| Some((column, number(text)?))).collect();
         let example = cells[pins.keys().next()?].to_owned();
-        let prefix = if style == Style::Segment { "SEG".to_owned() } else { example.clone() };
+        let prefix = if style == NumberStyle::Segment { "SEG".to_owned() } else { example.clone() };
         Some(Numbering {
             row,
             heading: if heading.is_empty() { prefix } else { heading.clone() },
@@ -47,7 +47,7 @@ pub fn numberings(row: u32, cells: &Row) -> Vec<Numbering> {
             pins,
         })
     };
-    [Style::Plain, Style::Segment].into_iter().filter_map(of_style).collect()
+    [NumberStyle::Plain, NumberStyle::Segment].into_iter().filter_map(of_style).collect()
 }
 
 impl Numbering {
@@ -65,7 +65,7 @@ impl Numbering {
     /// Higher for what is more likely the glass's own.
     pub fn likelihood(&self) -> i32 {
         let signs = [
-            (self.style == Style::Plain, 4),
+            (self.style == NumberStyle::Plain, 4),
             (self.has_word(&PIN_WORDS), 2),
             (self.has_word(&GLASS_WORDS), 1),
             (self.has_word(&DRIVER_WORDS), -5),
@@ -78,7 +78,7 @@ impl Numbering {
     pub fn closeness(&self, wanted: &str) -> Option<u8> {
         let (wanted, heading) = (simplified(wanted), simplified(&self.heading));
         let by_prefix =
-            self.style == Style::Segment && (wanted == "SEG" || simplified(&self.example).starts_with(&wanted));
+            self.style == NumberStyle::Segment && (wanted == "SEG" || simplified(&self.example).starts_with(&wanted));
         let signs = [(heading == wanted, 3), (by_prefix, 2), (heading.contains(&wanted), 1)];
         signs.into_iter().find(|(holds, _)| *holds && !wanted.is_empty()).map(|(_, closeness)| closeness)
     }

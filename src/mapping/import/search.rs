@@ -68,7 +68,10 @@ pub fn find_table(bytes: &[u8], choices: &Choices) -> Result<PinTable, MappingEr
     if table.lacks_wanted_heading {
         let headings = list(table.taken.union(&table.others).map(|heading| quoted(heading)));
         let option = format!("--pin-heading {}", quoted(wanted.unwrap_or_default()));
-        return Err(MappingError::MatchesNothing { option, way_out: format!("its pin numbers are headed {headings}") });
+        return Err(MappingError::MatchesNothing {
+            option,
+            suggestion: format!("its pin numbers are headed {headings}"),
+        });
     }
     if table.problems.is_empty() { Ok(table) } else { Err(cell_problems(table.problems)) }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::grid::Grid;
 use super::headings::{common, is_filler};
 use super::names::looks_like_a_stroke;
-use super::numbering::{Numbering, Row, numberings};
+use super::numbering::{GridRow, Numbering, numberings};
 use super::pin_table::{Crossing, PinTable};
 
 /// Each side of a block has at most this many rows of numbers.
@@ -22,7 +22,7 @@ struct Block {
 pub struct View<'a> {
     grid: &'a Grid,
     is_turned: bool,
-    rows: BTreeMap<u32, Row<'a>>,
+    rows: BTreeMap<u32, GridRow<'a>>,
 }
 
 fn commons_in<'a>(cells: impl Iterator<Item = &'a str>) -> BTreeSet<u16> {
@@ -30,7 +30,7 @@ fn commons_in<'a>(cells: impl Iterator<Item = &'a str>) -> BTreeSet<u16> {
 }
 
 /// A row of headings may list the commons' own pins too.
-fn common_of(cells: &Row) -> Option<u16> {
+fn common_of(cells: &GridRow) -> Option<u16> {
     let commons = commons_in(cells.values().copied());
     let segments =
         cells.values().filter(|text| text.to_uppercase().starts_with("SEG") && text.ends_with(char::is_numeric));
@@ -39,7 +39,7 @@ fn common_of(cells: &Row) -> Option<u16> {
 
 impl<'a> View<'a> {
     pub fn upright(grid: &'a Grid) -> Self {
-        let mut rows: BTreeMap<u32, Row> = BTreeMap::new();
+        let mut rows: BTreeMap<u32, GridRow> = BTreeMap::new();
         for (&(row, column), text) in &grid.cells {
             rows.entry(row).or_default().insert(column, text);
         }

@@ -6,7 +6,7 @@ use calamine::{Data, DataRef, Reader, Xlsx};
 
 use super::grid::Grid;
 use crate::mapping::error::MappingError;
-use crate::words::{quoted, way_out};
+use crate::words::{quoted, suggestion};
 
 const MAX_UNPACKED_BYTES: u64 = 32 << 20;
 const MAX_SHEETS: usize = 100;
@@ -35,8 +35,8 @@ pub fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<Grid>, MappingErro
     let mut names = workbook.sheet_names();
     if let Some(wanted) = wanted {
         if !names.iter().any(|name| name == wanted) {
-            let way_out = way_out(wanted, names.iter().map(String::as_str));
-            return Err(MappingError::BadOption(format!("there is no sheet {}; {way_out}", quoted(wanted))));
+            let suggestion = suggestion(wanted, names.iter().map(String::as_str));
+            return Err(MappingError::BadOption(format!("there is no sheet {}; {suggestion}", quoted(wanted))));
         }
         names = vec![wanted.to_owned()];
     }

@@ -16,7 +16,7 @@ pub struct Answers {
 }
 
 /// Each cell's strokes, with the segments that light them.
-pub type Wiring = Vec<Vec<(Strokes, String)>>;
+pub type FieldWiring = Vec<Vec<(Strokes, String)>>;
 
 impl Answers {
     pub fn new(panel: Panel, mut progress: Progress) -> Self {
@@ -113,13 +113,13 @@ impl Answers {
     }
 
     /// The fields that have answers, with what the config has of them.
-    pub fn fields(&self) -> BTreeMap<String, Wiring> {
+    pub fn fields(&self) -> BTreeMap<String, FieldWiring> {
         let mut fields = BTreeMap::new();
         for (name, cells) in self.progress.draft().fields {
             let named = |cell: &Vec<(Strokes, Segment)>| {
                 cell.iter().map(|&(strokes, segment)| (strokes, self.panel.places().pin_name(segment))).collect()
             };
-            let mut wiring: Wiring =
+            let mut wiring: FieldWiring =
                 self.configured_field(&name).map(|field| field.wiring.iter().map(named).collect()).unwrap_or_default();
             for (number, strokes) in cells {
                 wiring.resize(wiring.len().max(number), Vec::new());
@@ -151,7 +151,7 @@ impl Answers {
 }
 
 /// Each cell's shape, and its strokes for this digit. A cell that cannot draw it stays dark.
-pub fn showing(digit: u8, wiring: &Wiring) -> Vec<(Cell, Strokes)> {
+pub fn showing(digit: u8, wiring: &FieldWiring) -> Vec<(Cell, Strokes)> {
     let show = |strokes: &Vec<(Strokes, String)>| {
         let cell = Cell::new(strokes.iter().map(|part| part.0).collect());
         let (lit, text) = Line::new(vec![cell.clone()]).number(digit.into(), 0);

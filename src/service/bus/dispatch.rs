@@ -11,7 +11,7 @@ use super::signals::Announcer;
 use super::tree::interfaces_of;
 use crate::panel::Reason;
 use crate::service::daemon::Daemon;
-use crate::words::{BUS_NAME, ROOT_PATH, quoted, shortened, way_out};
+use crate::words::{BUS_NAME, ROOT_PATH, quoted, shortened, suggestion};
 
 const MAX_CALL_BYTES: usize = 1 << 20;
 /// A system bus throws out whoever sends it more than 32 MiB.
@@ -140,12 +140,12 @@ fn route(object: Object, all: &[&'static Interface], header: &Header) -> CallRes
         ),
         Some(wanted) if interfaces().next().is_none() => {
             let simulator = wanted == format!("{BUS_NAME}.Simulator");
-            let others = way_out(wanted, all.iter().map(|interface| interface.name));
+            let others = suggestion(wanted, all.iter().map(|interface| interface.name));
             let fix = if simulator { "start segmentd with --simulate".to_owned() } else { others };
             CallError::standard("UnknownInterface", format!("this object has no interface {}; {fix}", quoted(wanted)))
         }
         _ => {
-            let fix = way_out(member, methods().map(|method| method.name));
+            let fix = suggestion(member, methods().map(|method| method.name));
             CallError::standard("UnknownMethod", format!("there is no method {}; {fix}", quoted(member)))
         }
     })

@@ -18,7 +18,7 @@ pub const PATIENCE: Duration = Duration::from_secs(10);
 const FLOOD: u32 = 100;
 const DELAY: Duration = Duration::from_secs(2);
 
-enum Stage {
+enum EchoState {
     /// The bus has read all that we sent.
     Confirmed,
     AskAt(Moment),
@@ -33,32 +33,32 @@ enum Stage {
 }
 
 /// Whether the bus is known to have read what we sent.
-pub struct Echo(Stage);
+pub struct Echo(EchoState);
 
 impl Echo {
     pub fn new(bus: &Bus) -> Self {
-        Self(if bus.connection.is_bus() { Stage::Confirmed } else { Stage::Needless })
+        Self(if bus.connection.is_bus() { EchoState::Confirmed } else { EchoState::Needless })
     }
 
     pub fn deadline(&self) -> Option<Moment> {
         match self.0 {
-            Stage::AskAt(at) | Stage::Waiting { until: at, .. } => Some(at),
-            Stage::Confirmed | Stage::Needless => None,
+            EchoState::AskAt(at) | EchoState::Waiting { until: at, .. } => Some(at),
+            EchoState::Confirmed | EchoState::Needless => None,
         }
     }
 
     pub fn note_sent(&mut self, now: Moment) {
         match &mut self.0 {
-            Stage::Confirmed => self.0 = Stage::AskAt(now + DELAY),
-            Stage::Waiting { sent_since, .. } => *sent_since = Some(now),
-            Stage::AskAt(_) | Stage::Needless => {}
+            EchoState::Confirmed => self.0 = EchoState::AskAt(now + DELAY),
+            EchoState::Waiting { sent_since, .. } => *sent_since = Some(now),
+            EchoState::AskAt(_) | EchoState::Needless => {}
         }
     }
 
     pub fn hear(&mut self, message: &Message) {
-        let Stage::Waiting { serial, sent_since, others_heard, .. } = &mut self.0 else { return };
+        let EchoState::Waiting { serial, sent_since, others_heard, .. } = &mut self.0 else { return };
         if message.header().reply_serial() == Some(*serial) {
-            self.0 = sent_since.map_or(Stage::Confirmed, |sent| Stage::AskAt(sent + DELAY));
+            self.0 = sent_since.map_or(EchoState::Confirmed, |sent| EchoState::AskAt(sent + DELAY));
         } else {
             *others_heard = others_heard.saturating_add(1);
         }
@@ -69,12 +69,12 @@ impl Echo {
             return Ok(None);
         }
         // In a flood of calls the answer may be far behind. Then our replies fill the socket, if it is not read.
-        if matches!(self.0, Stage::Waiting { others_heard, .. } if others_heard < FLOOD) {
+        if matches!(self.0, EchoState::Waiting { others_heard, .. } if others_heard < FLOOD) {
             return Err(ServiceError::BusDeaf(PATIENCE));
         }
         let question = call_the_bus("GetId").build(&())?;
         let serial = question.primary_header().serial_num();
-        self.0 = Stage::Waiting { serial, until: now + PATIENCE, sent_since: None, others_heard: 0 };
+        self.0 = EchoState::Waiting { serial, until: now + PATIENCE, sent_since: None, others_heard: 0 };
         Ok(Some(question))
     }
 }

@@ -8,7 +8,7 @@ use super::monitor::outputs;
 use crate::panel::{Input, InputKind, KeyId, Reason};
 use crate::service::daemon::Daemon;
 use crate::sim::{Injected, Simulator};
-use crate::words::{Keyword, quoted, way_out};
+use crate::words::{Keyword, quoted, suggestion};
 
 pub const SIMULATOR: Interface = Interface {
     name: "io.segmentd1.Simulator",
@@ -45,7 +45,7 @@ fn set_key(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
     if let Some(input) = panel.inputs.iter().find(|input| id.is_some_and(|id| input.has_key(id))) {
         match input.kind {
             InputKind::Button { active, .. } => {
-                simulator.throw(&input.lines[0], if down { active } else { active.opposite() })
+                simulator.set_contact(&input.lines[0], if down { active } else { active.opposite() })
             }
             InputKind::Knob { up, .. } if down => turn_knob(simulator, input, if id == Some(up) { 1 } else { -1 })?,
             InputKind::Knob { .. } => {}
@@ -54,7 +54,7 @@ fn set_key(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
     }
     let place = id.and_then(|id| panel[id].place).or_else(|| panel.places().key(name).ok());
     let (chip, position) = place.ok_or_else(|| {
-        let fix = way_out(name, panel.keys.iter().map(|key| key.name.as_str()));
+        let fix = suggestion(name, panel.keys.iter().map(|key| key.name.as_str()));
         Reason::UnknownName.because(format!("{} is neither a key's name nor a place such as KD25; {fix}", quoted(name)))
     })?;
     simulator.set_key(chip, position, down);
@@ -65,7 +65,7 @@ fn turn(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
     let (name, steps): (&str, i32) = call.arguments()?;
     let knobs = || daemon.panel().inputs.iter().filter(|input| matches!(input.kind, InputKind::Knob { .. }));
     let knob = knobs().find(|knob| knob.name == name).ok_or_else(|| {
-        let fix = way_out(name, knobs().map(|knob| knob.name.as_str()));
+        let fix = suggestion(name, knobs().map(|knob| knob.name.as_str()));
         Reason::UnknownName.because(format!("there is no knob {}; {fix}", quoted(name)))
     })?;
     turn_knob(simulator(daemon)?, knob, steps)?;

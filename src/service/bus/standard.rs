@@ -10,7 +10,7 @@ use super::introspection::interface_xml;
 use super::object::{Object, children};
 use crate::panel::Reason;
 use crate::service::daemon::Daemon;
-use crate::words::{quoted, way_out};
+use crate::words::{quoted, suggestion};
 
 pub const PEER: Interface = Interface {
     name: "org.freedesktop.DBus.Peer",
@@ -79,7 +79,7 @@ fn introspect(daemon: &Daemon, call: &Call) -> CallResult<Message> {
 fn properties(call: &Call, name: &str) -> CallResult<Vec<&'static Property>> {
     let interfaces = || call.interfaces.iter();
     if !name.is_empty() && interfaces().all(|interface| interface.name != name) {
-        let fix = way_out(name, interfaces().map(|interface| interface.name));
+        let fix = suggestion(name, interfaces().map(|interface| interface.name));
         return Err(CallError::standard(
             "UnknownInterface",
             format!("this object has no interface {}; {fix}", quoted(name)),
@@ -94,7 +94,7 @@ fn properties(call: &Call, name: &str) -> CallResult<Vec<&'static Property>> {
 fn property(call: &Call, interface: &str, name: &str) -> CallResult<&'static Property> {
     let properties = properties(call, interface)?;
     properties.iter().copied().find(|property| property.name == name).ok_or_else(|| {
-        let fix = way_out(name, properties.iter().map(|property| property.name));
+        let fix = suggestion(name, properties.iter().map(|property| property.name));
         CallError::standard("UnknownProperty", format!("there is no property {}; {fix}", quoted(name)))
     })
 }

@@ -15,8 +15,8 @@ fn faceplate(knob: &str) -> Rig {
     rig
 }
 
-fn throw(rig: &Rig, line: u32, level: Level) {
-    rig.simulator.throw(&LineName::OnHeader(line), level);
+fn set_contact(rig: &Rig, line: u32, level: Level) {
+    rig.simulator.set_contact(&LineName::OnHeader(line), level);
 }
 
 fn turn(rig: &Rig, clicks: i32) {
@@ -28,7 +28,7 @@ fn a_button_of_either_polarity_is_debounced_and_repeats() {
     for (line, name, active) in [(17, "eject", Level::Low), (27, "lid", Level::High)] {
         let mut rig = faceplate("");
         for (level, millis) in [(active, 5), (active.opposite(), 100), (active, 1050), (active.opposite(), 100)] {
-            throw(&rig, line, level);
+            set_contact(&rig, line, level);
             rig.run(millis);
         }
         let events = rig.key_events();
@@ -74,7 +74,7 @@ fn clockwise_is_the_first_line_leading_and_half_a_turn_is_nothing() {
     ] {
         let mut rig = faceplate("");
         for (line, level) in moves {
-            throw(&rig, line, level);
+            set_contact(&rig, line, level);
             rig.run(300);
         }
         assert_eq!(rig.strokes(), expected);
@@ -93,13 +93,13 @@ fn a_click_wakes_the_panel() {
 #[test]
 fn a_chattering_line_is_ignored_cheaply_and_shows_in_the_health() {
     let mut rig = faceplate("");
-    throw(&rig, 17, Level::Low);
+    set_contact(&rig, 17, Level::Low);
     rig.run(50);
     rig.simulator.inject(Injected::LinesChatter, 0);
     rig.run(2000);
     assert!(rig.run(10_000) <= 3 * 50);
     assert_eq!((rig.driver.health().word(), rig.strokes().as_str()), ("line-chatters", "+eject -eject"));
-    throw(&rig, 17, Level::High);
+    set_contact(&rig, 17, Level::High);
     rig.simulator.inject(Injected::None, 0);
     rig.run(2000);
     turn(&rig, -1);

@@ -70,7 +70,7 @@ impl Rig {
     }
 
     fn try_reload(&mut self, config: &str) -> Result<Vec<Dropped>, Fault> {
-        self.driver.reconfigure(test_panel(config), |panel| self.simulator.refit(panel))
+        self.driver.reconfigure(test_panel(config), |panel| self.simulator.replace_panel(panel))
     }
 
     fn reload(&mut self, config: &str) -> Vec<Dropped> {
@@ -86,7 +86,7 @@ impl Rig {
         let time = Rc::clone(&self.time);
         self.driver =
             Driver::new(engine, Rc::new(self.simulator.clone()), Rc::new(move || time.get()), Trace::default());
-        self.simulator.refit(self.panel());
+        self.simulator.replace_panel(self.panel());
         _ = self.driver.connect();
         dropped
     }

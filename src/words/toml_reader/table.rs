@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::node::Node;
 use crate::words::keyword::Keyword;
-use crate::words::suggestion::way_out;
+use crate::words::suggestion::suggestion;
 
 /// A day.
 const MAX_MILLIS: u32 = 86_400_000;
@@ -25,7 +25,7 @@ impl<'a> Table<'a> {
         let entries = node.entries()?;
         for entry in node.while_reading(entries.clone()) {
             if !known.contains(&entry.key) {
-                entry.report(format!("unknown key; {}", way_out(entry.key, known.iter().copied())));
+                entry.report(format!("unknown key; {}", suggestion(entry.key, known.iter().copied())));
             }
         }
         Some(Self { node: Some(node), entries })
@@ -53,8 +53,8 @@ impl<'a> Table<'a> {
         self.entries.iter().copied().find(|entry| entry.key == key)
     }
 
-    pub fn require(&self, key: &str, way_out: &str) -> Option<Node<'a>> {
-        self.get(key).or_else(|| self.node?.fail(format!("{key} is missing; {way_out}")))
+    pub fn require(&self, key: &str, suggestion: &str) -> Option<Node<'a>> {
+        self.get(key).or_else(|| self.node?.fail(format!("{key} is missing; {suggestion}")))
     }
 
     pub fn entries_of(&self, key: &str) -> impl Iterator<Item = Node<'a>> + use<'a> {

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::dc_meter::DcTime;
 use super::device::Device;
-use super::hand::Hand;
+use super::switches::Switches;
 use crate::chip::{ChipId, Edge, Hertz, Image, KeyPosition, Level, LineName};
 use crate::panel::{Input, Panel};
 use crate::time::{Clock, Moment, earliest};
@@ -36,13 +36,13 @@ keywords! {
 }
 
 /// The state behind a simulator's handles.
-pub struct Bench {
+pub struct Circuit {
     pub violations: Vec<String>,
     pub calls: u64,
     /// Devices opened in an earlier epoch have vanished.
     pub epoch: u32,
     devices: Vec<Device>,
-    hand: Hand,
+    switches: Switches,
     inputs: Vec<Input>,
     held_lines: Vec<LineName>,
     high_lines: Vec<LineName>,
@@ -57,14 +57,14 @@ pub struct Bench {
     random: Rng,
 }
 
-impl Bench {
+impl Circuit {
     pub fn new(clock: Clock, seed: u64) -> Self {
         Self {
             violations: Vec::new(),
             calls: 0,
             epoch: 0,
             devices: Vec::new(),
-            hand: Hand::default(),
+            switches: Switches::default(),
             inputs: Vec::new(),
             held_lines: Vec::new(),
             high_lines: Vec::new(),
@@ -78,8 +78,8 @@ impl Bench {
         }
     }
 
-    pub fn refit(&mut self, panel: &Panel) {
-        self.hand.refit(&panel.inputs, &self.inputs);
+    pub fn replace_panel(&mut self, panel: &Panel) {
+        self.switches.replace_panel(&panel.inputs, &self.inputs);
         self.inputs.clone_from(&panel.inputs);
         let mut old = std::mem::take(&mut self.devices);
         for chip in panel.chips.iter().cloned() {
@@ -87,7 +87,7 @@ impl Bench {
             let mut device =
                 same.map_or_else(|| Device::powered_on(chip.clone(), &mut self.random), |index| old.remove(index));
             let is_inhibited = chip.wiring.inhb.as_ref().is_some_and(|inhb| !self.is_high(inhb));
-            device.refit(chip);
+            device.replace_panel(chip);
             device.set_inhibited(is_inhibited, (self.clock)());
             self.devices.push(device);
         }
@@ -108,14 +108,14 @@ impl Bench {
         }
     }
 
-    pub fn throw(&mut self, line: &LineName, level: Level) {
-        if let Some(contact) = self.hand.contact(line) {
-            contact.throw(level, (self.clock)(), &mut self.random);
+    pub fn set_contact(&mut self, line: &LineName, level: Level) {
+        if let Some(contact) = self.switches.contact(line) {
+            contact.set_contact(level, (self.clock)(), &mut self.random);
         }
     }
 
     pub fn turn(&mut self, knob: &Input, clicks: i32) -> bool {
-        self.hand.turn(knob, clicks, (self.clock)(), &mut self.random)
+        self.switches.turn(knob, clicks, (self.clock)(), &mut self.random)
     }
 
     pub fn is_high(&self, line: &LineName) -> bool {
@@ -262,7 +262,7 @@ impl Bench {
     }
 
     pub fn is_low(&mut self, line: &LineName, now: Moment) -> bool {
-        if let Some(contact) = self.hand.contact(line) {
+        if let Some(contact) = self.switches.contact(line) {
             return contact.level(now) == Level::Low;
         }
         match self.fault {
@@ -275,8 +275,8 @@ impl Bench {
 
     fn next_noise(&self, line: &LineName) -> Option<Moment> {
         let is_noisy = match self.fault {
-            Injected::SdoLow | Injected::SdoFloats | Injected::SdoChatters => !self.hand.has(line),
-            Injected::LinesChatter => self.hand.has(line),
+            Injected::SdoLow | Injected::SdoFloats | Injected::SdoChatters => !self.switches.has(line),
+            Injected::LinesChatter => self.switches.has(line),
             _ => false,
         };
         let taken = self.noise_taken.iter().find(|(noisy, _)| noisy == line);
@@ -285,11 +285,11 @@ impl Bench {
 
     pub fn next_edge(&self, line: &LineName) -> Option<Moment> {
         let falls = self.on_sdo(line).map(|device| device.falls.first().copied().or(device.scan.due()));
-        earliest(falls.chain([self.next_noise(line), self.hand.next_edge(line)]))
+        earliest(falls.chain([self.next_noise(line), self.switches.next_edge(line)]))
     }
 
     pub fn take_edges(&mut self, line: &LineName, now: Moment) -> Vec<Edge> {
-        let mut edges = self.hand.take_edges(line, now);
+        let mut edges = self.switches.take_edges(line, now);
         let buses: Vec<_> = self.on_sdo(line).map(|device| device.chip.wiring.spi.clone()).collect();
         for device in self.devices.iter_mut().filter(|device| buses.contains(&device.chip.wiring.spi)) {
             edges.extend(device.falls.drain(..).map(|at| Edge { at, level: Level::Low }));
@@ -299,7 +299,7 @@ impl Bench {
         let taken = if self.fault == Injected::SdoLow { now + Duration::from_secs(1 << 30) } else { now };
         self.noise_taken.retain(|(noisy, _)| noisy != line);
         self.noise_taken.push((line.clone(), taken));
-        let Some(level) = self.hand.contact(line).map(|contact| contact.level(now)) else {
+        let Some(level) = self.switches.contact(line).map(|contact| contact.level(now)) else {
             edges.push(Edge { at: now, level: Level::Low });
             return edges;
         };

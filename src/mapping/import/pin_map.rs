@@ -11,7 +11,7 @@ use crate::words::{list, ranges};
 const MOST_COMMONS: u16 = 5;
 
 /// From the vendor's numbers to the chip's.
-pub struct Wiring {
+pub struct PinMap {
     pub pins: BTreeMap<u16, u16>,
     pub commons: BTreeMap<u16, u16>,
     chip: String,
@@ -25,8 +25,8 @@ fn renumbered(
     let mut numbers = BTreeMap::new();
     for part in parts {
         if part.pairs.iter().all(|(from, _)| !present.contains(from)) {
-            let way_out = format!("it has names on {}", ranges(present.iter().copied()));
-            return Err(MappingError::MatchesNothing { option: format!("{option} {}", part.text), way_out });
+            let suggestion = format!("it has names on {}", ranges(present.iter().copied()));
+            return Err(MappingError::MatchesNothing { option: format!("{option} {}", part.text), suggestion });
         }
         for &(from, to) in &part.pairs {
             if to == 0 {
@@ -41,7 +41,7 @@ fn renumbered(
     Ok(numbers)
 }
 
-impl Wiring {
+impl PinMap {
     /// Also gives the question for the pins that have no place on the chip.
     pub fn new(crossings: &[Crossing], choices: &Choices) -> Result<(Self, Option<Question>), MappingError> {
         let glass_pins: BTreeSet<u16> = crossings.iter().map(|crossing| crossing.pin).collect();
@@ -58,12 +58,12 @@ impl Wiring {
         let lacks_common = |common: &&u16| commons.get(common).is_none_or(|&own| own > MOST_COMMONS);
         let unplaced = list(glass_commons.iter().filter(lacks_common).map(|common| format!("COM{common}")));
         if !unplaced.is_empty() {
-            let way_out = match glass_commons.len() > MOST_COMMONS.into() {
+            let suggestion = match glass_commons.len() > MOST_COMMONS.into() {
                 true => "no chip here drives that many commons, so this glass needs another driver",
                 false => "map all of them with --commons",
             };
             return Err(MappingError::BadOption(format!(
-                "the chip's commons 1 to {MOST_COMMONS} have no place for {unplaced}; {way_out}"
+                "the chip's commons 1 to {MOST_COMMONS} have no place for {unplaced}; {suggestion}"
             )));
         }
         let missing: Vec<u16> = glass_pins.iter().copied().filter(|pin| !pins.contains_key(pin)).collect();

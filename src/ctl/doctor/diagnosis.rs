@@ -10,13 +10,13 @@ keywords! {
 }
 
 /// What was checked, and what was found or else the cause and the fix.
-pub struct Finding {
+pub struct Diagnosis {
     check: String,
     pub verdict: Verdict,
     message: String,
 }
 
-impl Finding {
+impl Diagnosis {
     pub fn ok(check: &str, found: impl ToString) -> Self {
         Self { check: check.to_owned(), verdict: Verdict::Ok, message: found.to_string() }
     }

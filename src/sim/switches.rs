@@ -15,13 +15,13 @@ const CLICK: Duration = Duration::from_millis(10);
 const LONGEST_TURN: Duration = Duration::from_secs(60);
 
 #[derive(Default)]
-pub struct Hand {
+pub struct Switches {
     contacts: Vec<Contact>,
 }
 
-impl Hand {
+impl Switches {
     /// A line that stays keeps its level.
-    pub fn refit(&mut self, inputs: &[Input], before: &[Input]) {
+    pub fn replace_panel(&mut self, inputs: &[Input], before: &[Input]) {
         let mut old = std::mem::take(&mut self.contacts);
         for input in inputs {
             let open = if let InputKind::Button { active, .. } = input.kind { active.opposite() } else { Level::High };
@@ -62,7 +62,7 @@ impl Hand {
             at = at + CLICK / edges_per_click.into();
             let first_moves = (pair[0].resting == pair[1].resting) == (clicks > 0);
             let contact = &mut pair[usize::from(!first_moves)];
-            contact.throw(contact.resting.opposite(), at, random);
+            contact.set_contact(contact.resting.opposite(), at, random);
         }
         true
     }
