@@ -1,87 +1,78 @@
-//! Power, contrast and the lights' levels.
+//! What clients set for the panel as a whole: power, contrast and the probe.
 
-use std::time::Duration;
-
+use super::event::ClientId;
 use super::power::{Power, PowerState};
-use super::state::Engine;
-use crate::panel::{Content, ElementId, Kind, Look, Mode, PowerPolicy, Reason, Refusal};
-use crate::time::Moment;
+use crate::chip::Chip;
+use crate::panel::{Panel, Reason, Refusal, Segment};
 
-const DIMMING: Duration = Duration::from_secs(1);
+/// Small enough to copy whole before each request, so that the request can be taken back.
+#[derive(Clone)]
+pub struct Controls {
+    pub power: PowerState,
+    /// What a client set in place of the config's contrast.
+    pub contrast: Option<f64>,
+    pub probe: Option<Probe>,
+}
 
-impl Engine {
-    pub fn power(&self) -> Power {
-        self.controls.power.current()
+/// Lets one client light bare segments and hear bare keys, to map glass that the config does not describe.
+///
+/// Only the config's key rows are scanned. A key row holds DC on its pins, and any other pin may have glass on it.
+#[derive(Clone)]
+pub struct Probe {
+    pub owner: ClientId,
+    pub lit: Vec<Segment>,
+}
+
+impl Controls {
+    /// A probe keeps the chips on, whatever `Power` says.
+    pub fn chip_power(&self) -> Power {
+        if self.probe.is_some() { Power::On } else { self.power.current() }
     }
 
-    pub fn set_power(&mut self, wanted: Power, now: Moment) {
-        self.begin();
-        self.change_power(now, |power, _| power.set(wanted, now));
+    /// Whether what clients have set can be seen.
+    pub fn shows_display(&self) -> bool {
+        self.probe.is_none() && self.power.current() == Power::On
     }
 
-    /// The step in use on the first chip that has steps.
-    pub fn contrast(&self) -> f64 {
-        let chip = self.panel.chips.iter().find(|chip| chip.contrast_codes.len() > 1);
-        chip.map_or(1.0, |chip| chip.contrast_of(self.contrast_code(chip)))
-    }
-
-    pub fn set_contrast(&mut self, contrast: f64) -> Result<(), Refusal> {
-        if !(0.0..=1.0).contains(&contrast) {
-            return Err(Reason::InvalidValue.because("give a contrast from 0.0 to 1.0"));
-        }
-        if contrast < 1.0 && self.panel.chips.iter().all(|chip| chip.contrast_codes.len() == 1) {
-            return Err(Reason::Unsupported.because(
-                match self.panel.chips.iter().any(|chip| chip.model.contrast.is_some()) {
-                    true => "only contrast 1.0 is safe unless [[chip]] gives supply-volts, and they are above 3.1",
-                    false => "no chip of this panel has contrast steps; only 1.0 works",
-                },
-            ));
-        }
-        self.begin();
-        self.controls.contrast = Some(contrast);
-        self.revision += 1;
-        Ok(())
-    }
-
-    pub(super) fn show_all_again(&mut self, now: Moment) {
-        for element in self.panel.element_ids() {
-            self.show_again(element, now);
+    pub fn contrast_code(&self, chip: &Chip) -> u32 {
+        match self.contrast {
+            Some(contrast) => chip.contrast_code(contrast),
+            None => chip.settings.contrast_code,
         }
     }
 
-    pub(super) fn show_again(&mut self, element: ElementId, now: Moment) {
-        self.framebuffer.touch(element);
-        self.aim_light(element, None, now);
-    }
-
-    pub(super) fn change_power(&mut self, now: Moment, change: impl FnOnce(&mut PowerState, &PowerPolicy)) {
-        let before = self.controls.power;
-        change(&mut self.controls.power, &self.panel.power);
-        self.revision += u64::from(before.wanted != self.controls.power.wanted);
-        let dimmed = self.controls.power.is_dimmed();
-        if dimmed != before.is_dimmed() {
-            let lights: Vec<_> = self.controls.lights.keys().copied().collect();
-            for light in lights {
-                self.aim_light(light, dimmed.then_some(DIMMING), now);
-            }
+    /// The same for another config.
+    pub fn carried_over(&self, old: &Panel, new: &Panel) -> Self {
+        let mut controls = self.clone();
+        if contrast_codes(old) != contrast_codes(new) {
+            controls.contrast = None;
         }
-    }
-
-    /// With no `fade`, a light that is already on its way to the right level is left alone.
-    pub(super) fn aim_light(&mut self, element: ElementId, fade: Option<Duration>, now: Moment) {
-        let (Kind::Light(light), Some(course)) = (&self.panel[element].kind, self.controls.lights.get_mut(&element))
-        else {
-            return;
-        };
-        let level = match self.sheets.visible(element).1.content.as_deref() {
-            Some(Content { look: Look::Level(level), .. }) => *level,
-            _ => 0.0,
-        };
-        let dims = light.mode == Mode::Pwm;
-        let most = if dims && self.controls.power.is_dimmed() { self.panel.power.dim_level } else { 1.0 };
-        let target = light.duty_cycle(level.min(most));
-        if fade.is_some() || course.to != target {
-            course.aim(target, fade.filter(|_| dims).unwrap_or_default(), now);
+        if let Some(probe) = &mut controls.probe {
+            let names = probe.lit.iter().map(|&segment| old.places().pin_name(segment));
+            probe.lit = names.filter_map(|name| new.places().segment(&name).ok()).collect();
         }
+        controls
     }
+}
+
+/// Each chip's contrast in the config. A client's contrast holds until these change.
+pub fn contrast_codes(panel: &Panel) -> Vec<u32> {
+    panel.chips.iter().map(|chip| chip.settings.contrast_code).collect()
+}
+
+/// Refuses a contrast that no chip of the panel can give.
+pub fn check_contrast(contrast: f64, panel: &Panel) -> Result<(), Refusal> {
+    if !(0.0..=1.0).contains(&contrast) {
+        return Err(Reason::InvalidValue.because("give a contrast from 0.0 to 1.0"));
+    }
+    let has_safe_steps = panel.chips.iter().any(|chip| chip.contrast_codes.len() > 1);
+    if contrast == 1.0 || has_safe_steps {
+        return Ok(());
+    }
+    let why = if panel.chips.iter().any(|chip| chip.model.contrast.is_some()) {
+        "only contrast 1.0 is safe unless [[chip]] gives supply-volts, and they are above 3.1"
+    } else {
+        "no chip of this panel has contrast steps; only 1.0 works"
+    };
+    Err(Reason::Unsupported.because(why))
 }

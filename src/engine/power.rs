@@ -9,6 +9,7 @@ keywords! {
     Power { On = "on", Blank = "blank", Sleep = "sleep" }
 }
 
+/// How far idleness has got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Idle {
     Active,
@@ -48,6 +49,7 @@ impl PowerState {
         self.advance(policy, now);
     }
 
+    /// Ends dimming, and a sleep that came of idleness.
     pub fn activity(&mut self, now: Moment) {
         self.set(self.wanted, now);
     }
@@ -62,9 +64,13 @@ impl PowerState {
     }
 
     fn next_stage(&self, policy: &PowerPolicy) -> Option<(Idle, Moment)> {
-        let dim = policy.dim_after.filter(|_| self.idle == Idle::Active).map(|after| (Idle::Dimmed, after));
-        let (stage, after) = dim.or(policy.sleep_after.map(|after| (Idle::Asleep, after)))?;
-        (self.current() != Power::Sleep).then(|| (stage, self.last_activity + after))
+        if self.current() == Power::Sleep {
+            return None;
+        }
+        match policy.dim_after {
+            Some(after) if self.idle == Idle::Active => Some((Idle::Dimmed, self.last_activity + after)),
+            _ => Some((Idle::Asleep, self.last_activity + policy.sleep_after?)),
+        }
     }
 
     pub fn advance(&mut self, policy: &PowerPolicy, now: Moment) {

@@ -1,72 +1,406 @@
-//! Everything that the engine holds.
+//! Joins the rooms. Whatever concerns two of them, such as a key that wakes the display, is decided here.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::contacts::Contacts;
-use super::event::{ClientId, Event, LayerId};
-use super::fade::Fade;
-use super::framebuffer::Framebuffer;
-use super::keyboard::Keyboard;
-use super::power::PowerState;
-use super::scanner::Scanner;
-use super::sent::Sent;
-use super::sheets::{Entry, SheetId, Sheets};
-use crate::panel::{ElementId, Panel, Segment};
-use crate::time::Moment;
+use super::controls::{Controls, Probe, check_contrast, contrast_codes};
+use super::display::{Contents, Display, Dropped, SheetId};
+use super::event::{ClientId, Closed, Event, LayerId};
+use super::keys::{Change, Keys, Sample, Sdo};
+use super::output::{Output, Wanted};
+use super::power::{Power, PowerState};
+use super::saved::Saved;
+use crate::chip::{ChipId, Image, Transaction};
+use crate::panel::{Activity, Blink, ElementId, KeyId, Panel, Reason, Refusal, Segment, Value};
+use crate::time::{Moment, earliest};
 
 /// A panel, and all that has happened to it.
+///
+/// A request is staged until [`Engine::commit`], so that one whose frames fail to go out can be taken back.
 pub struct Engine {
-    pub(super) panel: Rc<Panel>,
-    pub(super) sheets: Sheets,
-    pub(super) controls: Controls,
-    pub(super) framebuffer: Framebuffer,
-    /// One for each chip.
-    pub(super) sent: Vec<Sent>,
-    pub(super) refresh_at: Option<Moment>,
-    pub(super) keyboard: Keyboard,
-    /// One for each chip.
-    pub(super) scanners: Vec<Scanner>,
-    /// One for each button or knob on lines.
-    pub(super) contacts: Vec<Contacts>,
-    /// Present from a request until its frames are out.
-    pub(super) undo: Option<Undo>,
-    pub(super) events: Vec<Event>,
-    /// Counts the changes to what is saved.
-    pub(super) revision: u64,
+    panel: Rc<Panel>,
+    display: Display,
+    keys: Keys,
+    output: Output,
+    controls: Controls,
+    events: Vec<Event>,
+    /// Present while requests are staged.
+    checkpoint: Option<Checkpoint>,
+    /// Counts the changes to the saved controls.
+    control_changes: u64,
 }
 
-/// The state that is small enough to copy whole before a request.
-#[derive(Clone)]
-pub struct Controls {
-    pub power: PowerState,
-    /// What a client set in place of the config's contrast.
-    pub contrast: Option<f64>,
-    pub lights: BTreeMap<ElementId, Fade>,
-    pub probe: Option<Probe>,
+/// How things were before the staged requests. The display keeps its own.
+struct Checkpoint {
+    controls: Controls,
+    event_count: usize,
 }
 
-/// One client's hold on the bare segments and keys.
-#[derive(Clone)]
-pub struct Probe {
-    pub owner: ClientId,
-    pub lit: Vec<Segment>,
+// Starting, reloading and stopping.
+impl Engine {
+    /// A first start, which shows `[start]`.
+    pub fn new(panel: Rc<Panel>, now: Moment) -> Self {
+        Self {
+            display: Display::new(Rc::clone(&panel), now),
+            keys: Keys::new(Rc::clone(&panel), now),
+            output: Output::new(Rc::clone(&panel), now),
+            controls: Controls { power: PowerState::new(now), contrast: None, probe: None },
+            events: Vec::new(),
+            checkpoint: None,
+            control_changes: 0,
+            panel,
+        }
+    }
+
+    /// After a restart. It keeps all that still fits the panel, and names the rest.
+    pub fn restored(panel: Rc<Panel>, saved: Saved, now: Moment) -> (Self, Vec<Dropped>) {
+        let mut engine = Self::new(panel, now);
+        engine.controls.power.set(saved.power, now);
+        let keeps_contrast = saved.configured_contrast.is_none_or(|codes| codes == contrast_codes(&engine.panel));
+        if keeps_contrast {
+            engine.controls.contrast = saved.contrast.filter(|contrast| (0.0..=1.0).contains(contrast));
+        }
+        let dropped = engine.display.restore(&saved.elements, saved.lists_cleared, now, &mut engine.events);
+        engine.control_changes = 1;
+        (engine, dropped)
+    }
+
+    /// The same state on another panel. Elements and keys are matched by name, and each change becomes an event.
+    pub fn reloaded(&self, panel: Rc<Panel>, now: Moment) -> (Self, Vec<Dropped>) {
+        let renumber = |event: &Event| event.clone().renumbered(|id| panel.counterpart(&self.panel[id]));
+        let mut events: Vec<Event> = self.events.iter().filter_map(renumber).collect();
+        let mut controls = self.controls.carried_over(&self.panel, &panel);
+        controls.power.follow(&panel.power, now);
+        let keys = self.keys.carried_over(Rc::clone(&panel), now, &mut events);
+        let (display, dropped) =
+            self.display.carried_over(Rc::clone(&panel), controls.power.is_dimmed(), now, &mut events);
+        let engine = Self {
+            output: self.output.carried_over(Rc::clone(&panel), now),
+            checkpoint: None,
+            control_changes: self.revision() + 1,
+            panel,
+            display,
+            keys,
+            controls,
+            events,
+        };
+        (engine, dropped)
+    }
+
+    pub fn saved(&self) -> Saved {
+        Saved {
+            power: self.controls.power.wanted,
+            contrast: self.controls.contrast,
+            configured_contrast: Some(contrast_codes(&self.panel)),
+            elements: self.display.saved_base(),
+            lists_cleared: true,
+        }
+    }
+
+    /// Differs from its last value whenever [`Engine::saved`] may.
+    pub fn revision(&self) -> u64 {
+        self.control_changes + self.display.base_changes()
+    }
+
+    /// Leaves only what the config wants after a stop. With nothing to show, the chips sleep.
+    pub fn shut_down(&mut self, now: Moment) {
+        self.lose_chips(now);
+        self.controls.probe = None;
+        self.controls.power.set(if self.panel.stop.is_empty() { Power::Sleep } else { Power::On }, now);
+        self.display.show_stop_screen(now);
+    }
 }
 
-/// What the staged requests have replaced.
-pub struct Undo {
-    pub controls: Controls,
-    pub entries: Vec<(SheetId, ElementId, Option<Entry>)>,
-    /// A layer's last write and its timeout.
-    pub lifetimes: Vec<(LayerId, Moment, Option<Duration>)>,
-    /// How many events there were.
-    pub events: usize,
-}
-
+// Questions.
 impl Engine {
     pub fn panel(&self) -> &Rc<Panel> {
         &self.panel
+    }
+
+    pub fn contents(&self) -> Contents<'_> {
+        self.display.contents()
+    }
+
+    pub fn keys(&self) -> &Keys {
+        &self.keys
+    }
+
+    pub fn power(&self) -> Power {
+        self.controls.power.current()
+    }
+
+    /// The step in use on the first chip that has steps.
+    pub fn contrast(&self) -> f64 {
+        let chip = self.panel.chips.iter().find(|chip| chip.contrast_codes.len() > 1);
+        chip.map_or(1.0, |chip| chip.contrast_of(self.controls.contrast_code(chip)))
+    }
+
+    /// The client that holds the probe.
+    pub fn prober(&self) -> Option<&ClientId> {
+        self.controls.probe.as_ref().map(|probe| &probe.owner)
+    }
+
+    /// Whether any client holds a layer or the probe.
+    pub fn has_owners(&self) -> bool {
+        !self.contents().layers().is_empty() || self.prober().is_some()
+    }
+
+    /// Whether anything would go if this client left.
+    pub fn holds_anything(&self, client: &ClientId) -> bool {
+        self.contents().layers_of(client).next().is_some() || self.prober() == Some(client)
+    }
+}
+
+// Requests that can be taken back.
+impl Engine {
+    /// Sets all of the values or none. Lights take `fade` to get there.
+    pub fn set(
+        &mut self,
+        sheet: SheetId,
+        values: Vec<(ElementId, Value)>,
+        fade: Duration,
+        now: Moment,
+    ) -> Result<(), Refusal> {
+        let contents = self.panel.contents(values)?;
+        let elements = contents.iter().map(|(element, _)| *element);
+        let lights: Vec<ElementId> = elements.filter(|&element| self.panel[element].light().is_some()).collect();
+        self.edit_display(now, |display, events| display.write(sheet, contents, now, events));
+        self.display.fade_lights(sheet, &lights, fade, now);
+        Ok(())
+    }
+
+    /// Shows a notice: the values stay for this long, in place of an earlier notice of the same priority.
+    pub fn flash(
+        &mut self,
+        values: Vec<(ElementId, Value)>,
+        priority: i32,
+        span: Duration,
+        now: Moment,
+    ) -> Result<(), Refusal> {
+        let mut contents = self.panel.contents(values)?;
+        if span.is_zero() {
+            contents.clear();
+        }
+        let layer = self.display.notice_layer(priority, now)?;
+        self.edit_display(now, |display, events| display.show_notice(layer, contents, span, now, events));
+        Ok(())
+    }
+
+    pub fn blink(&mut self, sheet: SheetId, element: ElementId, blink: Blink, now: Moment) -> Result<(), Refusal> {
+        if self.panel[element].light().is_some() {
+            return Err(Reason::Unsupported.because("lights do not blink; name a field, an icon or a bar"));
+        }
+        self.edit_display(now, |display, events| display.blink(sheet, element, blink, now, events));
+        Ok(())
+    }
+
+    /// Makes the sheet say nothing about the element.
+    pub fn unset(&mut self, sheet: SheetId, element: ElementId, now: Moment) {
+        self.edit_display(now, |display, events| display.unset(sheet, &[element], now, events));
+    }
+
+    /// The base keeps its lights. A layer lets go of everything.
+    pub fn clear(&mut self, sheet: SheetId, now: Moment) {
+        self.edit_display(now, |display, events| display.clear(sheet, now, events));
+    }
+
+    pub fn set_power(&mut self, wanted: Power, now: Moment) {
+        self.begin();
+        self.change_power(now, |power| power.set(wanted, now));
+    }
+
+    pub fn set_contrast(&mut self, contrast: f64) -> Result<(), Refusal> {
+        check_contrast(contrast, &self.panel)?;
+        self.begin();
+        self.controls.contrast = Some(contrast);
+        self.control_changes += 1;
+        Ok(())
+    }
+
+    /// Lights only these segments, in place of all else.
+    pub fn probe(&mut self, owner: ClientId, lit: Vec<Segment>) -> Result<(), Refusal> {
+        if self.prober().is_some_and(|prober| *prober != owner) {
+            return Err(Reason::NotOwner.because("another client is mapping the panel; stop it first"));
+        }
+        self.begin();
+        self.controls.probe = Some(Probe { owner, lit });
+        Ok(())
+    }
+
+    pub fn has_staged(&self) -> bool {
+        self.checkpoint.is_some()
+    }
+
+    pub fn commit(&mut self) {
+        self.checkpoint = None;
+        self.display.commit();
+    }
+
+    /// Takes back every request since the last commit, with its events.
+    pub fn roll_back(&mut self) {
+        let Some(checkpoint) = self.checkpoint.take() else { return };
+        self.display.roll_back();
+        self.controls = checkpoint.controls;
+        self.events.truncate(checkpoint.event_count);
+    }
+
+    fn begin(&mut self) {
+        if self.checkpoint.is_none() {
+            self.checkpoint = Some(Checkpoint { controls: self.controls.clone(), event_count: self.events.len() });
+            self.display.begin();
+        }
+    }
+
+    /// A change to the display ends idleness, unless the config leaves that to the keys.
+    fn edit_display(&mut self, now: Moment, edit: impl FnOnce(&mut Display, &mut Vec<Event>)) {
+        self.begin();
+        let changes_before = self.display.changes();
+        edit(&mut self.display, &mut self.events);
+        if self.display.changes() != changes_before && self.panel.power.activity == Activity::Any {
+            self.change_power(now, |power| power.activity(now));
+        }
+    }
+
+    fn change_power(&mut self, now: Moment, change: impl FnOnce(&mut PowerState)) {
+        let wanted_before = self.controls.power.wanted;
+        change(&mut self.controls.power);
+        if self.controls.power.wanted != wanted_before {
+            self.control_changes += 1;
+        }
+        self.display.set_dimmed(self.controls.power.is_dimmed(), now);
+    }
+}
+
+// Requests that hold at once, even while the chips cannot be reached.
+impl Engine {
+    pub fn open_layer(
+        &mut self,
+        owner: ClientId,
+        priority: i32,
+        timeout: Option<Duration>,
+        now: Moment,
+    ) -> Result<LayerId, Refusal> {
+        self.display.open_layer(owner, priority, timeout, now)
+    }
+
+    pub fn take_keys(&mut self, layer: LayerId, takes: bool, now: Moment) {
+        self.display.take_keys(layer, takes, now);
+    }
+
+    pub fn close_layer(&mut self, layer: LayerId, why: Closed, now: Moment) {
+        self.display.close_layer(layer, why, now, &mut self.events);
+    }
+
+    pub fn end_probe(&mut self, owner: &ClientId, now: Moment) {
+        if self.prober() == Some(owner) {
+            self.controls.probe = None;
+            // A key that is still down was the prober's, so the scanners go on knowing of it.
+            self.keys.release_all(now, &mut self.events);
+        }
+    }
+
+    pub fn client_left(&mut self, client: &ClientId, now: Moment) {
+        let layers: Vec<LayerId> = self.contents().layers_of(client).collect();
+        for layer in layers {
+            self.close_layer(layer, Closed::OwnerLeft, now);
+        }
+        self.end_probe(client, now);
+    }
+}
+
+// What comes from the board, and what goes to it.
+impl Engine {
+    /// `fell_at` is the kernel's time for the edge that began the request, where there is one.
+    pub fn saw_sdo(&mut self, chip: ChipId, sdo: Sdo, fell_at: Option<Moment>, now: Moment) {
+        let scan = self.keys.saw_sdo(chip, sdo, fell_at, now);
+        self.follow_keys(scan.changes, now);
+        if let Some(probe) = &self.controls.probe {
+            for position in scan.newly_down.iter() {
+                let place = self.panel.places().on_chip(chip, position);
+                self.events.push(Event::KeyFound { owner: probe.owner.clone(), place });
+            }
+        }
+    }
+
+    /// `input` is a place in the panel's list of buttons and knobs.
+    pub fn saw_lines(&mut self, input: usize, sample: Sample, now: Moment) {
+        let changes = self.keys.saw_lines(input, sample, now);
+        self.follow_keys(changes, now);
+    }
+
+    fn follow_keys(&mut self, changes: Vec<Change>, now: Moment) {
+        for change in changes {
+            match change {
+                Change::Down(key, at) => self.press(key, at, now),
+                Change::Up(key, at) => self.keys.release(key, at, &mut self.events),
+            }
+        }
+    }
+
+    fn press(&mut self, key: KeyId, at: Moment, now: Moment) {
+        if self.prober().is_some() || self.keys.is_down(key) {
+            return;
+        }
+        let audience = self.contents().key_audience();
+        self.keys.press(key, audience, at, &mut self.events);
+        let panel = Rc::clone(&self.panel);
+        self.change_power(now, |power| power.key_pressed(key, &panel.power, now));
+    }
+
+    /// Lets time pass. Look at SDO first, so that a late wake-up does not repeat a key that is up.
+    pub fn advance(&mut self, now: Moment) {
+        self.display.close_expired_layers(now, &mut self.events);
+        let panel = Rc::clone(&self.panel);
+        self.change_power(now, |power| power.advance(&panel.power, now));
+        self.keys.advance(now, &mut self.events);
+        if self.output.refresh_if_due(now) {
+            // The level is what counts, so this makes up for an edge that was lost.
+            self.keys.check_levels_soon(now);
+        }
+    }
+
+    /// `None` while nothing moves. Without `chips_work`, only what needs no wire counts.
+    pub fn next_deadline(&self, chips_work: bool, now: Moment) -> Option<Moment> {
+        let idle = self.controls.power.deadline(&self.panel.power);
+        let without_wire = earliest([self.display.next_expiry(), idle, self.keys.next_repeat()]);
+        if !chips_work {
+            return without_wire;
+        }
+        let is_asleep = self.controls.chip_power() == Power::Sleep;
+        let fade = if is_asleep { None } else { self.display.next_fade_step(now) };
+        earliest([without_wire, self.display.next_motion(), fade, self.keys.next_look(), self.output.next_refresh()])
+    }
+
+    /// The frames to send now. They count as sent, so report a failure with [`Engine::lose_chips`].
+    pub fn frames(&mut self, now: Moment) -> Vec<(ChipId, Vec<Transaction>)> {
+        self.display.paint(now, &mut self.events);
+        if !self.controls.shows_display() {
+            self.display.stop_motion();
+        }
+        let wanted = Wanted { panel: &self.panel, display: &self.display, controls: &self.controls, now };
+        self.output.frames(&wanted)
+    }
+
+    /// Whether each light on a line is on.
+    pub fn lamps(&self, now: Moment) -> Vec<bool> {
+        Wanted { panel: &self.panel, display: &self.display, controls: &self.controls, now }.lamps()
+    }
+
+    /// What a chip was last sent, unless that may not have arrived.
+    pub fn sent_image(&self, chip: ChipId) -> Option<Image> {
+        self.output.sent_image(chip)
+    }
+
+    /// The INHb lines have just been taken, low.
+    pub fn note_inhibited(&mut self) {
+        self.output.note_inhibited();
+    }
+
+    /// The chips cannot be reached: every key goes up, and nothing is known of what they hold.
+    pub fn lose_chips(&mut self, now: Moment) {
+        self.keys.start_afresh(now, &mut self.events);
+        self.output.forget_sent();
+        self.display.stop_motion();
     }
 
     pub fn take_events(&mut self) -> Vec<Event> {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::behaviour::{KeyTiming, PowerPolicy};
-use super::content::Content;
+use super::content::{Content, Value};
 use super::element::{Element, ElementId};
 use super::inputs::Input;
 use super::key::{Key, KeyId};
@@ -75,6 +75,27 @@ impl Panel {
 
     pub fn chip_ids(&self) -> impl Iterator<Item = ChipId> + use<> {
         (0..self.chips.len()).map(ChipId)
+    }
+
+    pub fn key_ids(&self) -> impl Iterator<Item = KeyId> + use<> {
+        (0..self.keys.len()).map(KeyId)
+    }
+
+    /// Lays all of the values out, or refuses them all.
+    pub fn contents(&self, values: Vec<(ElementId, Value)>) -> Result<Vec<(ElementId, Content)>, Refusal> {
+        values.into_iter().map(|(element, value)| Ok((element, self[element].content(value)?))).collect()
+    }
+
+    /// The element here that has the name and the type of one in another config.
+    pub fn counterpart(&self, other: &Element) -> Option<ElementId> {
+        self.named(&other.name).filter(|&id| self[id].kind.noun() == other.kind.noun())
+    }
+
+    /// The chips that have the same place in the list, model and wires as in another config.
+    pub fn chips_kept_from(&self, old: &Self) -> Vec<ChipId> {
+        let pairs = self.chip_ids().zip(&old.chips);
+        let kept = pairs.filter(|(id, before)| before.wiring == self[*id].wiring && before.model == self[*id].model);
+        kept.map(|(id, _)| id).collect()
     }
 
     pub fn places(&self) -> Places<'_> {

@@ -37,6 +37,15 @@ pub struct Field {
     pub scroll_pause: Duration,
 }
 
+impl Element {
+    pub fn light(&self) -> Option<Light> {
+        match self.kind {
+            Kind::Light(light) => Some(light),
+            _ => None,
+        }
+    }
+}
+
 impl Kind {
     pub fn noun(&self) -> &'static str {
         match self {

@@ -76,7 +76,7 @@ impl Daemon {
         let (state_file, saved) = StateFile::open(folder);
         self.state_file = state_file;
         let Some(saved) = saved else { return };
-        let (engine, dropped) = Engine::resume(Rc::clone(self.driver.engine.panel()), saved.into(), self.driver.now());
+        let (engine, dropped) = Engine::restored(Rc::clone(self.driver.engine.panel()), saved, self.driver.now());
         self.driver.engine = engine;
         info!(segmentd_event = "state-restored", "showing what the last run showed");
         log_dropped("state-ignored", &dropped);

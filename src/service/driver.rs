@@ -86,10 +86,10 @@ impl Driver {
         if let Some(fault) = self.fault() {
             return Health::Hardware(fault.to_string());
         }
-        if let Some((chip, fault)) = self.engine.key_fault() {
+        if let Some((chip, fault)) = self.engine.keys().fault() {
             return Health::Keys { fault, chip: self.engine.panel()[chip].label() };
         }
-        match self.engine.chattering_input() {
+        match self.engine.keys().chattering_input() {
             Some(input) => Health::Chatter(format!("{} {}", input.noun(), input.name)),
             None => Health::Ok,
         }
@@ -174,15 +174,19 @@ impl Driver {
     fn look_at_lines(&mut self, moved_line: Option<MovedLine>, now: Moment) -> Result<(), Fault> {
         let WireState::Up(wire) = &self.wire_state else { return Ok(()) };
         let is_due = |at: Option<Moment>| at.is_some_and(|at| at <= now);
-        let chips = self.engine.scanning_chips().filter(|&chip| {
-            let fell = self.engine.listens_for_edges(chip, now) && is_due(wire.link(chip).next_fall());
-            moved_line == Some(MovedLine::Chip(chip)) || self.engine.look_is_due(chip, now) || fell
-        });
-        let inputs = self.engine.contacts().iter().enumerate().filter(|&(input, contacts)| {
-            let moved = contacts.listens() && is_due(wire.next_edge(input));
-            moved_line == Some(MovedLine::Input(input)) || is_due(contacts.next_look()) || moved
-        });
-        let due: Vec<_> = inputs.map(|(input, _)| MovedLine::Input(input)).chain(chips.map(MovedLine::Chip)).collect();
+        let mut due = Vec::new();
+        for (input, contacts) in self.engine.keys().contacts().iter().enumerate() {
+            let has_edge = contacts.listens() && is_due(wire.next_edge(input));
+            if moved_line == Some(MovedLine::Input(input)) || is_due(contacts.next_look()) || has_edge {
+                due.push(MovedLine::Input(input));
+            }
+        }
+        for (chip, scanner) in self.engine.keys().scanners() {
+            let has_edge = scanner.listens(now) && is_due(wire.link(chip).next_fall());
+            if moved_line == Some(MovedLine::Chip(chip)) || is_due(scanner.next_look()) || has_edge {
+                due.push(MovedLine::Chip(chip));
+            }
+        }
         for one in due {
             match one {
                 MovedLine::Chip(chip) => self.look(chip)?,
@@ -195,7 +199,7 @@ impl Driver {
     fn sample(&mut self, input: usize) -> Result<(), Fault> {
         let (wire, began) = (self.wire()?, self.now());
         let mut edges = wire.take_edges(input)?;
-        let wants_levels = self.engine.contacts()[input].wants_levels() || edges.len() >= SHORTEST_QUEUE;
+        let wants_levels = self.engine.keys().contacts()[input].wants_levels() || edges.len() >= SHORTEST_QUEUE;
         let levels = wants_levels.then(|| wire.levels(input)).transpose()?;
         if wants_levels {
             // Any edge that the levels show must be in hand too, or it would count out of its turn.
@@ -227,11 +231,17 @@ impl Driver {
 
     fn listening_chips(&self) -> impl Iterator<Item = ChipId> {
         let now = self.now();
-        self.engine.scanning_chips().filter(move |&chip| self.engine.listens_for_edges(chip, now))
+        self.engine.keys().scanners().filter(move |(_, scanner)| scanner.listens(now)).map(|(chip, _)| chip)
     }
 
     fn listening_inputs(&self) -> impl Iterator<Item = usize> {
-        self.engine.contacts().iter().enumerate().filter(|(_, contacts)| contacts.listens()).map(|(input, _)| input)
+        self.engine
+            .keys()
+            .contacts()
+            .iter()
+            .enumerate()
+            .filter(|(_, contacts)| contacts.listens())
+            .map(|(input, _)| input)
     }
 
     pub fn deadline(&self) -> Option<Moment> {
@@ -274,7 +284,7 @@ impl Driver {
         })?;
         self.leave_for(&panel, Some(&wire));
         replace_panel(&panel);
-        let (engine, dropped) = Engine::resume(panel, self.engine.snapshot(), self.now());
+        let (engine, dropped) = self.engine.reloaded(panel, self.now());
         self.engine = engine;
         if self.fault().is_some() {
             self.engine.note_inhibited();

@@ -51,7 +51,7 @@ pub const DISPLAY: Interface = Interface {
             Ok(())
         }),
         Method::read("GetState", "", "a{sv} values", |daemon, call| {
-            call.reply(&to_variants(daemon.panel(), daemon.driver.engine.state(call.object.sheet())))
+            call.reply(&to_variants(daemon.panel(), daemon.driver.engine.contents().of_sheet(call.object.sheet())))
         }),
     ],
     signals: &[

@@ -45,7 +45,7 @@ pub const LAYER: Interface = Interface {
         }),
         Method::write("Unset", "s name", |daemon, call| {
             let element = daemon.panel().find(call.arguments()?)?;
-            daemon.driver.engine.unset(call.object.sheet(), vec![element], call.now);
+            daemon.driver.engine.unset(call.object.sheet(), element, call.now);
             Ok(())
         }),
     ],

@@ -28,7 +28,7 @@ pub const MONITOR: Interface = Interface {
             get_picture,
         ),
         Method::read("GetShown", "", "a{sv} values", |daemon, call| {
-            call.reply(&to_variants(daemon.panel(), daemon.driver.engine.shown()))
+            call.reply(&to_variants(daemon.panel(), daemon.driver.engine.contents().shown()))
         }),
         Method::read("GetLayers", "", "aa{sv} layers, s prober", get_layers),
         Method::read("GetMotion", "", "a{sas} blinking, as scrolling", get_motion),
@@ -71,14 +71,14 @@ fn get_picture(daemon: &Daemon, call: &Call) -> CallResult<Message> {
     let engine = &daemon.driver.engine;
     // Keys that another client has taken may be a PIN.
     let caller = call.sender();
-    let pressed = engine.pressed(|audience| !matches!(audience, Audience::Owner(_, owner) if *owner != caller));
+    let pressed = engine.keys().pressed(|audience| !matches!(audience, Audience::Owner(_, owner) if *owner != caller));
     call.reply(&(daemon.reloads, lit, lights, pressed, engine.power().word(), daemon.health().word()))
 }
 
 fn get_layers(daemon: &Daemon, call: &Call) -> CallResult<Message> {
     let engine = &daemon.driver.engine;
     let mut layers = Vec::new();
-    for layer in engine.layers().iter().rev() {
+    for layer in engine.contents().layers().iter().rev() {
         let set = layer.sheet.iter().filter(|(_, entry)| entry.content.is_some());
         let names: Vec<String> = set.map(|(&element, _)| daemon.panel()[element].name.clone()).collect();
         let mut facts = BTreeMap::from([
@@ -102,7 +102,7 @@ fn get_motion(daemon: &Daemon, call: &Call) -> CallResult<Message> {
     let engine = &daemon.driver.engine;
     let name = |element: ElementId| daemon.panel()[element].name.as_str();
     let blinking: BTreeMap<_, _> =
-        engine.blinking().iter().map(|(element, blink)| (name(*element), blink.cells())).collect();
-    let scrolling: Vec<_> = engine.scrolling().into_iter().map(name).collect();
+        engine.contents().blinking().iter().map(|(element, blink)| (name(*element), blink.cells())).collect();
+    let scrolling: Vec<_> = engine.contents().scrolling().into_iter().map(name).collect();
     call.reply(&(blinking, scrolling))
 }

@@ -105,7 +105,7 @@ impl Announcer {
         }
         while let Some((audience, _)) = moved.pop() {
             moved.retain(|(other, _)| *other != audience);
-            let pressed = Variant::new(daemon.driver.engine.pressed(|got_press| *got_press == audience));
+            let pressed = Variant::new(daemon.driver.engine.keys().pressed(|got_press| *got_press == audience));
             outbox.extend(properties_changed(&audience, &KEYPAD, [("Pressed", pressed)].into()));
         }
         self.announce_device(daemon, outbox);

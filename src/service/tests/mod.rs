@@ -82,7 +82,7 @@ impl Rig {
         let json = serde_json::to_string(&self.driver.engine.saved()).unwrap();
         let saved: Saved = serde_json::from_str(&json).unwrap();
         self.time.set(self.time.get() + Duration::from_millis(1));
-        let (engine, dropped) = Engine::resume(test_panel(config), saved.into(), self.time.get());
+        let (engine, dropped) = Engine::restored(test_panel(config), saved, self.time.get());
         let time = Rc::clone(&self.time);
         self.driver =
             Driver::new(engine, Rc::new(self.simulator.clone()), Rc::new(move || time.get()), Trace::default());

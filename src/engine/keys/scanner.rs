@@ -34,6 +34,7 @@ pub enum Sdo {
     Request(KeyData),
 }
 
+/// Recent bad looks, which may add up to a fault.
 #[derive(Clone, Copy, Debug)]
 struct Suspicion {
     strikes: u32,
@@ -94,35 +95,51 @@ impl Scanner {
         self.suspicion.filter(|suspicion| suspicion.strikes >= STRIKES_FOR_FAULT).map(|suspicion| suspicion.kind)
     }
 
-    pub fn saw(&mut self, sdo: Sdo, keypad: &Keypad, rows: u8, polled: bool, now: Moment) {
+    /// Takes one look at SDO, and plans the next. `rows` is how many rows the chip scans.
+    pub fn saw(&mut self, sdo: Sdo, keypad: &Keypad, rows: u8, is_polled: bool, now: Moment) {
         self.suspicion.take_if(|suspicion| suspicion.until <= now);
-        let (mut pause, strike) = match sdo {
-            Sdo::High => (Duration::ZERO, None),
-            Sdo::Glitch => (PAUSE_AFTER_GLITCH, Some(KeyFault::Noisy)),
-            Sdo::Request(data) => (keypad.soonest_request / 2, self.take(data, keypad, rows, now).err()),
+        let verdict = match sdo {
+            Sdo::High => Ok(()),
+            Sdo::Glitch => Err(KeyFault::Noisy),
+            Sdo::Request(data) => self.take(data, keypad, rows, now),
         };
         self.has_looked = true;
-        if let Some(kind) = strike {
-            let strikes = self.suspicion.map_or(0, |suspicion| suspicion.strikes).saturating_add(1);
-            // A fault keeps its first name, or noise would flip it back and forth.
-            self.suspicion = Some(Suspicion { strikes, until: now + CALM, kind: self.fault().unwrap_or(kind) });
-            if self.fault().is_some() {
-                pause = PAUSE_IN_FAULT;
-            }
+        if let Err(kind) = verdict {
+            self.suspect(kind, now);
         }
-        if self.release_at.take_if(|at| *at <= now).is_some() {
-            (self.down, self.last_read) = Default::default();
+        if self.release_at.is_some_and(|at| at <= now) {
+            self.release_at = None;
+            self.down = KeySet::default();
+            self.last_read = KeySet::default();
         }
+
+        let pause = match sdo {
+            _ if verdict.is_err() && self.fault().is_some() => PAUSE_IN_FAULT,
+            Sdo::High => Duration::ZERO,
+            Sdo::Glitch => PAUSE_AFTER_GLITCH,
+            Sdo::Request(_) => keypad.soonest_request / 2,
+        };
         self.ignore_edges_until = now + pause;
-        self.next_look = match polled {
-            true => Some(now + pause.max(keypad.poll)),
-            false if !pause.is_zero() => Some(self.ignore_edges_until),
-            false => earliest([self.release_at, self.suspicion.map(|suspicion| suspicion.until)]),
+        self.next_look = if is_polled {
+            Some(now + pause.max(keypad.poll))
+        } else if pause.is_zero() {
+            earliest([self.release_at, self.suspicion.map(|suspicion| suspicion.until)])
+        } else {
+            Some(self.ignore_edges_until)
         };
     }
 
+    fn suspect(&mut self, kind: KeyFault, now: Moment) {
+        let strikes = self.suspicion.map_or(0, |suspicion| suspicion.strikes).saturating_add(1);
+        // A fault keeps its first name, or noise would flip it back and forth.
+        let kind = self.fault().unwrap_or(kind);
+        self.suspicion = Some(Suspicion { strikes, until: now + CALM, kind });
+    }
+
+    /// Takes a key read, unless no chip could have given it.
     fn take(&mut self, data: KeyData, keypad: &Keypad, rows: u8, now: Moment) -> Result<(), KeyFault> {
-        let (keys, before) = (data.keys, std::mem::replace(&mut self.last_read, data.keys));
+        let keys = data.keys;
+        let before = std::mem::replace(&mut self.last_read, keys);
         if keys.is_empty() {
             return Err(KeyFault::StuckLow);
         }

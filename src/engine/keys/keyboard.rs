@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::event::{Audience, Event, KeyAction, KeyEvent};
+use crate::engine::event::{Audience, Event, KeyAction, KeyEvent};
 use crate::panel::{Key, KeyId, KeyTiming};
 use crate::time::{Moment, earliest};
 

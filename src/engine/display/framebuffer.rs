@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use super::blinking::Blinking;
+use super::blinking::{Blinking, Half};
 use super::scrolling::ScrollPlace;
-use super::sheets::{Entry, SheetId, Sheets};
+use super::sheets::{Entry, SheetId, Sheets, Visible};
 use crate::chip::DisplayBits;
 use crate::panel::{Blink, Content, ElementId, Field, Kind, Look, Panel, Segment};
 use crate::text::{Placed, Scroll, Strokes};
@@ -75,6 +75,7 @@ impl Framebuffer {
         }
     }
 
+    /// Has the element painted again.
     pub fn touch(&mut self, element: ElementId) {
         self.stale.insert(element);
     }
@@ -83,8 +84,7 @@ impl Framebuffer {
         self.moving.values().copied().min()
     }
 
-    /// Nothing moves while the glass cannot be seen, and it all starts afresh afterwards.
-    pub fn hide(&mut self) {
+    pub fn stop_motion(&mut self) {
         self.motion = Motion::default();
         self.stale.extend(std::mem::take(&mut self.moving).into_keys());
     }
@@ -94,10 +94,10 @@ impl Framebuffer {
         self.stale.extend(self.moving.iter().filter(|(_, due)| **due <= now).map(|(element, _)| element));
         let mut finished = Vec::new();
         while let Some(element) = self.stale.pop_first() {
-            let (sheet, entry) = sheets.visible(element);
+            let visible = sheets.visible(element);
             let due = match &panel[element].kind {
-                Kind::Field(field) => self.paint_field(panel, (sheet, element), field, entry, now, &mut finished),
-                kind => self.paint_marks(panel, element, kind, &entry, now),
+                Kind::Field(field) => self.paint_field(panel, element, field, visible, now, &mut finished),
+                kind => self.paint_marks(panel, element, kind, &visible.entry, now),
             };
             match due {
                 Some(due) => self.moving.insert(element, due),
@@ -109,6 +109,15 @@ impl Framebuffer {
 
     fn set(&mut self, segment: Segment, lit: bool) {
         self.bits[segment.chip.0].set(segment.bit, lit);
+    }
+
+    /// The half of the blinking that an element is in, if it blinks.
+    fn blink_half(&mut self, panel: &Panel, id: ElementId, blinks: bool, now: Moment) -> Option<Half> {
+        if !blinks {
+            self.motion.blinking.elements.remove(&id);
+            return None;
+        }
+        Some(self.motion.blinking.join(id, panel.blink, now))
     }
 
     /// An icon or a bar. Gives when it next changes.
@@ -123,12 +132,8 @@ impl Framebuffer {
             Some(Look::Level(fraction)) => (fraction * steps.len() as f64).round() as usize,
             _ => 0,
         };
-        let half = if lit_steps > 0 && entry.blink == Some(Blink::Whole) {
-            Some(self.motion.blinking.join(id, panel.blink, now))
-        } else {
-            self.motion.blinking.elements.remove(&id);
-            None
-        };
+        let blinks = lit_steps > 0 && entry.blink == Some(Blink::Whole);
+        let half = self.blink_half(panel, id, blinks, now);
         let is_dark = half.is_some_and(|half| half.is_dark);
         for (index, step) in steps.iter().enumerate() {
             for &segment in step {
@@ -142,9 +147,9 @@ impl Framebuffer {
     fn paint_field(
         &mut self,
         panel: &Panel,
-        (sheet, id): (SheetId, ElementId),
+        id: ElementId,
         field: &Field,
-        entry: Entry,
+        Visible { sheet, entry }: Visible,
         now: Moment,
         finished: &mut Vec<(SheetId, ElementId)>,
     ) -> Option<Moment> {
@@ -166,12 +171,8 @@ impl Framebuffer {
         }
 
         let blinking = entry.blink.map(|blink| blink.among(&strokes)).unwrap_or_default();
-        let half = if blinking.iter().any(|strokes| !strokes.is_empty()) {
-            Some(self.motion.blinking.join(id, panel.blink, now))
-        } else {
-            self.motion.blinking.elements.remove(&id);
-            None
-        };
+        let blinks = blinking.iter().any(|strokes| !strokes.is_empty());
+        let half = self.blink_half(panel, id, blinks, now);
         let mut lit_until = before.as_ref().map(|before| before.lit_until).unwrap_or_default();
         if let Some(dark) = half.filter(|half| half.is_dark) {
             // All that blinks shows with a changed cell, or 12 to 13 would read as 3.
@@ -194,7 +195,8 @@ impl Framebuffer {
             }
         }
         let due = earliest([scrolls_at, half.map(|half| half.ends)]);
-        if let Some(content) = entry.content.filter(|_| place.is_some() || !blinking.is_empty()) {
+        let is_moving = place.is_some() || !blinking.is_empty();
+        if is_moving && let Some(content) = entry.content {
             self.motion.fields.insert(id, MovingField { sheet, content, place, blinking, lit_until });
         }
         due

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use super::decoder::{Change, Decoder};
+use super::change::Change;
+use super::decoder::Decoder;
 use crate::chip::{Edge, Level};
 use crate::panel::InputKind;
 use crate::time::{Moment, earliest};
@@ -29,10 +30,12 @@ pub struct Sample {
     pub began: Moment,
 }
 
+/// The edges of one window.
 #[derive(Clone, Debug, Default)]
 struct Tally {
     since: Moment,
     edges: u32,
+    /// Those since the last one that changed a key.
     fruitless: u32,
     fruitless_since: Moment,
 }
@@ -70,7 +73,7 @@ impl Contacts {
 
     /// While a button settles or a line chatters, edges wait for the next look.
     pub fn listens(&self) -> bool {
-        !self.chatters() && !matches!(self.decoder, Some(Decoder::Button { is_settled: false, .. }))
+        !self.chatters() && !self.decoder.as_ref().is_some_and(Decoder::is_debouncing)
     }
 
     /// Makes up for an edge that was lost.
@@ -81,6 +84,7 @@ impl Contacts {
         }
     }
 
+    /// Takes a look at the lines, and gives what the keys did.
     pub fn saw(&mut self, kind: InputKind, sample: Sample, now: Moment) -> Vec<Change> {
         if let Some(chattered) = self.chattered {
             let chattered = if sample.edges.len() < CALM_EDGES { chattered } else { now };
@@ -96,13 +100,7 @@ impl Contacts {
         if !changes.is_empty() {
             self.tally.fruitless = 0;
         }
-        let settles_at = match (&self.decoder, kind) {
-            (Some(Decoder::Button { since, is_settled: false, .. }), InputKind::Button { debounce, .. }) => {
-                Some(*since + debounce)
-            }
-            (Some(Decoder::Knob(knob)), _) => knob.settles_at(),
-            _ => None,
-        };
+        let settles_at = self.decoder.as_ref().and_then(|decoder| decoder.settles_at(kind));
         self.next_look = earliest([settles_at, self.held_back.first().map(|_| now)]);
         changes
     }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::event::{Audience, ClientId, LayerId};
-use crate::panel::{Blink, Content, ElementId, Reason, Refusal};
+use crate::engine::event::{Audience, ClientId, LayerId};
+use crate::panel::{Blink, Content, Element, ElementId, Reason, Refusal, Value};
 use crate::time::{Moment, earliest};
 
 const MAX_LAYERS_PER_CLIENT: usize = 8;
@@ -26,13 +26,30 @@ pub struct Entry {
     pub blink: Option<Blink>,
 }
 
+impl Entry {
+    /// The plain value that clients read back.
+    pub fn reading(&self, element: &Element) -> Value {
+        match &self.content {
+            Some(content) => content.look.reading(),
+            None => element.dark(),
+        }
+    }
+}
+
+/// What the base, or one layer, says about the elements.
 pub type Sheet = BTreeMap<ElementId, Entry>;
+
+/// What an element shows, and the sheet that its content comes from.
+pub struct Visible {
+    pub sheet: SheetId,
+    pub entry: Entry,
+}
 
 /// A sheet above the base.
 #[derive(Clone)]
 pub struct Layer {
     pub id: LayerId,
-    /// A flash has none: it stays for its time, whoever leaves.
+    /// A notice has none: it stays for its time, whoever leaves.
     pub owner: Option<ClientId>,
     pub priority: i32,
     pub sheet: Sheet,
@@ -61,6 +78,7 @@ impl Sheets {
         Self { base: Sheet::new(), layers: Vec::new(), last_id: LayerId(now.micros()) }
     }
 
+    /// Without an owner, the layer is for a notice.
     pub fn open(
         &mut self,
         owner: Option<ClientId>,
@@ -113,7 +131,12 @@ impl Sheets {
         }
     }
 
-    /// Gives back what was there.
+    /// An empty entry if the sheet says nothing of the element.
+    pub fn entry(&self, id: SheetId, element: ElementId) -> Entry {
+        self.sheet(id).and_then(|sheet| sheet.get(&element)).cloned().unwrap_or_default()
+    }
+
+    /// Sets or removes an entry, and gives back what was there.
     pub fn put(&mut self, id: SheetId, element: ElementId, entry: Option<Entry>) -> Option<Entry> {
         let sheet = match id {
             SheetId::Base => &mut self.base,
@@ -125,7 +148,7 @@ impl Sheets {
         }
     }
 
-    /// Nobody hears of a flash.
+    /// Who hears of a sheet's changes. Nobody hears of a notice.
     pub fn audience(&self, id: SheetId) -> Option<Audience> {
         match id {
             SheetId::Base => Some(Audience::Everyone),
@@ -133,23 +156,18 @@ impl Sheets {
         }
     }
 
-    pub fn key_audience(&self) -> Audience {
-        let taker = self.layers.iter().rfind(|layer| layer.takes_keys);
-        taker.and_then(|layer| self.audience(SheetId::Layer(layer.id))).unwrap_or(Audience::Everyone)
-    }
-
-    /// What is on show, and from which sheet. Blinking below that sheet does not reach it.
-    pub fn visible(&self, element: ElementId) -> (SheetId, Entry) {
+    /// Blinking that is set below the content's sheet does not reach it.
+    pub fn visible(&self, element: ElementId) -> Visible {
         let layers = self.layers.iter().rev().map(|layer| (SheetId::Layer(layer.id), &layer.sheet));
         let mut blink = None;
         for (id, sheet) in layers.chain([(SheetId::Base, &self.base)]) {
             let Some(entry) = sheet.get(&element) else { continue };
             blink = blink.or(entry.blink.as_ref());
             if entry.content.is_some() {
-                return (id, Entry { content: entry.content.clone(), blink: blink.cloned() });
+                return Visible { sheet: id, entry: Entry { content: entry.content.clone(), blink: blink.cloned() } };
             }
         }
-        (SheetId::Base, Entry { content: None, blink: blink.cloned() })
+        Visible { sheet: SheetId::Base, entry: Entry { content: None, blink: blink.cloned() } }
     }
 
     pub fn expired(&self, now: Moment) -> Vec<LayerId> {

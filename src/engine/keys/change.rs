@@ -1,0 +1,10 @@
+//! What a scanner or a contact has to report.
+
+use crate::panel::KeyId;
+use crate::time::Moment;
+
+/// What a key did, and when.
+pub enum Change {
+    Down(KeyId, Moment),
+    Up(KeyId, Moment),
+}
