@@ -14,6 +14,7 @@ use zbus::Address;
 use zbus::address::transport::{Transport, UnixSocket};
 use zbus::connection::Builder;
 use zbus::connection::socket::{BoxedSplit, ReadHalf, WriteHalf};
+use zbus::export::async_trait::async_trait;
 
 /// A pipe's end is the one tokio type that listens for input alone.
 #[derive(Debug)]
@@ -22,7 +23,7 @@ struct SocketReader(BufReader<Receiver>);
 #[derive(Debug)]
 struct SocketWriter(UnixStream);
 
-#[async_trait::async_trait]
+#[async_trait]
 impl ReadHalf for SocketReader {
     async fn recvmsg(&mut self, buffer: &mut [u8]) -> io::Result<(usize, Vec<OwnedFd>)> {
         let count = self.0.read(buffer).await?;
@@ -30,7 +31,7 @@ impl ReadHalf for SocketReader {
     }
 }
 
-#[async_trait::async_trait]
+#[async_trait]
 impl WriteHalf for SocketWriter {
     async fn sendmsg(&mut self, bytes: &[u8], _: &[BorrowedFd<'_>]) -> io::Result<usize> {
         match self.0.write(bytes) {

@@ -83,7 +83,20 @@ impl Daemon {
     }
 
     pub(super) fn panel(&self) -> &Panel {
-        self.driver.engine.panel()
+        self.engine().panel()
+    }
+
+    pub(super) fn engine(&self) -> &Engine {
+        &self.driver.engine
+    }
+
+    /// What is changed through this reaches the chips at the next [`Driver::flush`].
+    pub(super) fn engine_mut(&mut self) -> &mut Engine {
+        &mut self.driver.engine
+    }
+
+    pub(super) fn now(&self) -> Moment {
+        self.driver.now()
     }
 
     /// After the panel is lit, at the start and on each reload.
@@ -111,11 +124,11 @@ impl Daemon {
         earliest([self.driver.deadline(), self.state_file.deadline(), self.input.deadline()])
     }
 
-    /// The chores that follow any request or timer.
-    pub(super) fn keep_up(&mut self) {
+    /// Follows any request or timer.
+    pub(super) fn do_chores(&mut self) {
         let now = self.driver.now();
-        self.state_file.keep_up(&self.driver.engine, now);
-        self.input.keep_up(now);
+        self.state_file.write_if_due(&self.driver.engine, now);
+        self.input.retry_if_due(now);
     }
 
     /// Gives the events for the bus, once the input device, the log and systemd have had their share.
@@ -124,7 +137,10 @@ impl Daemon {
         for event in &events {
             let Event::Key(KeyEvent { action, key, at, audience }) = event else { continue };
             debug!(segmentd_event = "key", key = key.name, "{} {}", action.signal(), key.name);
-            if let Some(code) = key.code.filter(|_| *audience == Audience::Everyone) {
+            // A key that a layer has taken is for that layer alone.
+            if *audience == Audience::Everyone
+                && let Some(code) = key.code
+            {
                 self.input.report(code, *action, *at);
             }
         }

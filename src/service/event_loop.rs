@@ -2,16 +2,15 @@
 
 use std::future::poll_fn;
 use std::task::{Context, Poll};
-use std::time::Duration;
 
 use futures_util::{Stream, StreamExt};
-use sd_notify::NotifyState;
 use zbus::Message;
 
-use super::bus::{Bus, Dispatcher, Echo, MERGED_CALLS, PATIENCE};
+use super::bus::{Bus, Dispatcher, Echo, MERGED_CALLS};
 use super::daemon::Daemon;
 use super::driver::MovedLine;
 use super::error::ServiceError;
+use super::watchdog::Watchdog;
 use crate::time::{Moment, Timer, earliest};
 
 /// What a signal asks of the daemon.
@@ -20,131 +19,149 @@ pub enum ProcessSignal {
     Stop,
 }
 
+/// Why the loop woke.
 enum Wake {
-    ProcessSignal(ProcessSignal),
+    Signal(ProcessSignal),
     /// A deadline has come, or a line has moved.
     Due(Option<MovedLine>),
     Message(Message),
-    BusLost(ServiceError),
 }
 
-/// Fed from the loop itself, so that systemd notices if the loop hangs.
-struct Watchdog {
-    period: Option<Duration>,
-    due: Option<Moment>,
+/// A daemon on its bus, and all that can wake it.
+struct EventLoop<S> {
+    daemon: Daemon,
+    bus: Bus,
+    signals: S,
+    dispatcher: Dispatcher,
+    timer: Timer,
+    watchdog: Watchdog,
+    echo: Echo,
+    deadline: Option<Moment>,
+    /// The last batch of calls was full, so more may be waiting.
+    is_flooded: bool,
 }
 
-impl Watchdog {
-    fn feed_if_due(&mut self, now: Moment) {
-        if let Some(period) = self.period.filter(|_| self.due.is_none_or(|due| due <= now)) {
-            _ = sd_notify::notify(&[NotifyState::Watchdog]);
-            self.due = Some(now + period);
-        }
-    }
-}
-
-/// Runs until an order stops it or the bus is lost. Either way it leaves the panel stopped.
+/// Runs until a signal stops it or the bus is lost. Either way it leaves the panel stopped.
 pub async fn serve(
     mut daemon: Daemon,
-    mut bus: Bus,
+    bus: Bus,
     signals: impl Stream<Item = ProcessSignal> + Unpin,
 ) -> Result<(), ServiceError> {
-    let mut dispatcher = Dispatcher::new(&daemon);
-    let result = run(&mut daemon, &mut bus, &mut dispatcher, signals).await;
-    daemon.stop();
-    let farewell = dispatcher.take_messages(&mut daemon);
-    if result.is_ok() && !farewell.is_empty() {
-        send(&bus, &farewell).await?;
+    let timer = Timer::new().map_err(timer_error).inspect_err(|_| daemon.stop())?;
+    let mut event_loop = EventLoop {
+        dispatcher: Dispatcher::new(&daemon),
+        watchdog: Watchdog::new(),
+        echo: Echo::new(&bus),
+        deadline: None,
+        is_flooded: false,
+        daemon,
+        bus,
+        signals,
+        timer,
+    };
+    let result = event_loop.run().await;
+    event_loop.daemon.stop();
+    // Keys that were down have gone up.
+    let last_messages = event_loop.dispatcher.take_messages(&mut event_loop.daemon);
+    if result.is_ok() && !last_messages.is_empty() {
+        event_loop.bus.send(&last_messages).await?;
     }
     result
 }
 
-async fn run(
-    daemon: &mut Daemon,
-    bus: &mut Bus,
-    dispatcher: &mut Dispatcher,
-    mut signals: impl Stream<Item = ProcessSignal> + Unpin,
-) -> Result<(), ServiceError> {
-    let no_timer = |cause| ServiceError::System { task: "use a timer", cause };
-    let mut timer = Timer::new().map_err(no_timer)?;
-    let mut watchdog = Watchdog { period: sd_notify::watchdog_enabled().map(|limit| limit / 3), due: None };
-    let mut echo = Echo::new(bus);
-    let mut busy = false;
-    loop {
-        watchdog.feed_if_due(daemon.driver.now());
-        if let Some(question) = echo.question_if_due(daemon.driver.now())? {
-            send(bus, &[question]).await?;
+fn timer_error(cause: std::io::Error) -> ServiceError {
+    ServiceError::System { task: "use a timer", cause }
+}
+
+impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
+    async fn run(&mut self) -> Result<(), ServiceError> {
+        loop {
+            self.show_signs_of_life().await?;
+            match self.wait().await? {
+                Wake::Signal(ProcessSignal::Stop) => return Ok(()),
+                Wake::Signal(ProcessSignal::Reload) => _ = self.daemon.reload(),
+                Wake::Due(moved_line) => self.do_what_is_due(moved_line).await?,
+                Wake::Message(message) => self.take_calls(message),
+            }
+            self.send_replies_and_signals().await?;
+            self.daemon.do_chores();
         }
-        let deadline = earliest([daemon.deadline(), watchdog.due, echo.deadline()]);
-        let is_due = |daemon: &Daemon| deadline.is_some_and(|due| due <= daemon.driver.now());
+    }
+
+    /// Tells systemd that the loop turns, and checks that the bus still reads us.
+    async fn show_signs_of_life(&mut self) -> Result<(), ServiceError> {
+        let now = self.daemon.now();
+        self.watchdog.feed_if_due(now);
+        if let Some(question) = self.echo.question_if_due(now)? {
+            self.bus.send(&[question]).await?;
+        }
+        Ok(())
+    }
+
+    async fn wait(&mut self) -> Result<Wake, ServiceError> {
+        self.deadline = earliest([self.daemon.deadline(), self.watchdog.deadline(), self.echo.deadline()]);
         // Work that never runs dry must still let the runtime hear edges, signals and the socket.
-        if std::mem::take(&mut busy) || is_due(daemon) {
+        if std::mem::take(&mut self.is_flooded) || self.is_due() {
             tokio::task::yield_now().await;
         }
-        timer.arm(deadline).map_err(no_timer)?;
-        let wake = poll_fn(|context| {
-            if let Poll::Ready(order) = signals.poll_next_unpin(context) {
-                return Poll::Ready(Wake::ProcessSignal(order.unwrap_or(ProcessSignal::Stop)));
-            }
-            match (daemon.driver.poll_edge(context), timer.poll(context)) {
-                (Poll::Ready(moved_line), _) => Poll::Ready(Wake::Due(Some(moved_line))),
-                (_, fired) if fired.is_ready() || is_due(daemon) => Poll::Ready(Wake::Due(None)),
-                _ => poll_bus(bus, context),
-            }
-        });
-        let first = match wake.await {
-            Wake::ProcessSignal(ProcessSignal::Stop) => return Ok(()),
-            Wake::BusLost(error) => return Err(error),
-            Wake::Message(message) => Some(message),
-            Wake::ProcessSignal(ProcessSignal::Reload) => {
-                _ = daemon.reload();
-                None
-            }
-            Wake::Due(moved_line) => {
-                daemon.driver.step(moved_line);
-                tell(daemon, bus, dispatcher, &mut echo).await?;
-                // Timers that are always behind, as on a slow wire, must still leave room for calls.
-                bus.waiting_message()
-            }
-        };
-        if first.is_some() {
-            let (mut next, mut room) = (first, MERGED_CALLS);
-            while let Some(message) = next {
-                echo.hear(&message);
-                dispatcher.receive(daemon, message);
-                room -= 1;
-                next = if room > 0 && !is_due(daemon) { bus.waiting_message() } else { None };
-            }
-            busy = room == 0;
+        self.timer.arm(self.deadline).map_err(timer_error)?;
+        poll_fn(|context| self.poll_wake(context)).await
+    }
+
+    fn is_due(&self) -> bool {
+        self.deadline.is_some_and(|due| due <= self.daemon.now())
+    }
+
+    /// The order here is the order of priority.
+    fn poll_wake(&mut self, context: &mut Context) -> Poll<Result<Wake, ServiceError>> {
+        if let Poll::Ready(signal) = self.signals.poll_next_unpin(context) {
+            return Poll::Ready(Ok(Wake::Signal(signal.unwrap_or(ProcessSignal::Stop))));
         }
-        tell(daemon, bus, dispatcher, &mut echo).await?;
-        daemon.keep_up();
+        let edge = self.daemon.driver.poll_edge(context);
+        let timer = self.timer.poll(context);
+        if let Poll::Ready(moved_line) = edge {
+            return Poll::Ready(Ok(Wake::Due(Some(moved_line))));
+        }
+        if timer.is_ready() || self.is_due() {
+            return Poll::Ready(Ok(Wake::Due(None)));
+        }
+        self.bus.poll_message(context).map_ok(Wake::Message)
     }
-}
 
-fn poll_bus(bus: &mut Bus, context: &mut Context) -> Poll<Wake> {
-    bus.messages.poll_next_unpin(context).map(|next| match next {
-        Some(Ok(message)) => Wake::Message(message),
-        Some(Err(error)) => Wake::BusLost(error.into()),
-        None => Wake::BusLost(ServiceError::BusClosed),
-    })
-}
-
-async fn tell(
-    daemon: &mut Daemon,
-    bus: &Bus,
-    dispatcher: &mut Dispatcher,
-    echo: &mut Echo,
-) -> Result<(), ServiceError> {
-    let messages = dispatcher.take_messages(daemon);
-    if !messages.is_empty() {
-        send(bus, &messages).await?;
-        echo.note_sent(daemon.driver.now());
+    async fn do_what_is_due(&mut self, moved_line: Option<MovedLine>) -> Result<(), ServiceError> {
+        self.daemon.driver.step(moved_line);
+        self.send_replies_and_signals().await?;
+        // Timers that are always behind, as on a slow wire, must still leave room for calls.
+        if let Some(message) = self.bus.waiting_message() {
+            self.take_calls(message);
+        }
+        Ok(())
     }
-    Ok(())
-}
 
-async fn send(bus: &Bus, messages: &[Message]) -> Result<(), ServiceError> {
-    let sent = tokio::time::timeout(PATIENCE, bus.connection.send_all(messages)).await;
-    Ok(sent.map_err(|_| ServiceError::BusDeaf(PATIENCE))??)
+    /// Takes this message and those that wait behind it, so that their writes share one update.
+    fn take_calls(&mut self, first: Message) {
+        self.receive(first);
+        for _ in 1..MERGED_CALLS {
+            if self.is_due() {
+                return;
+            }
+            let Some(message) = self.bus.waiting_message() else { return };
+            self.receive(message);
+        }
+        self.is_flooded = true;
+    }
+
+    fn receive(&mut self, message: Message) {
+        self.echo.hear(&message);
+        self.dispatcher.receive(&mut self.daemon, message);
+    }
+
+    async fn send_replies_and_signals(&mut self) -> Result<(), ServiceError> {
+        let messages = self.dispatcher.take_messages(&mut self.daemon);
+        if !messages.is_empty() {
+            self.bus.send(&messages).await?;
+            self.echo.note_sent(self.daemon.now());
+        }
+        Ok(())
+    }
 }

@@ -11,6 +11,7 @@ mod options;
 mod startup;
 mod state_file;
 mod uinput;
+mod watchdog;
 
 pub use bus::{claim_name, connect, connect_privately};
 pub use daemon::Daemon;

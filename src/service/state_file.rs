@@ -68,17 +68,22 @@ impl StateFile {
         self.due
     }
 
-    pub fn keep_up(&mut self, engine: &Engine, now: Moment) {
-        if self.path.is_some()
-            && engine.revision() != self.written_revision
-            && *self.due.get_or_insert(now + DELAY) <= now
-        {
+    pub fn write_if_due(&mut self, engine: &Engine, now: Moment) {
+        if self.path.is_none() || engine.revision() == self.written_revision {
+            return;
+        }
+        let due = *self.due.get_or_insert(now + DELAY);
+        if due <= now {
             self.write(engine);
         }
     }
 
+    /// Does nothing if the file is up to date.
     pub fn write(&mut self, engine: &Engine) {
-        let Some(path) = self.path.as_ref().filter(|_| engine.revision() != self.written_revision) else { return };
+        let Some(path) = &self.path else { return };
+        if engine.revision() == self.written_revision {
+            return;
+        }
         let result = write(path, engine.saved());
         match (&result, self.failing) {
             (Err(error), false) => warn!(segmentd_event = "state-unsaved", "{error}; a crash would clear the panel"),

@@ -15,6 +15,12 @@ use crate::time::Moment;
 const NAME: &str = "segmentd keys";
 const RETRY: Duration = Duration::from_secs(5);
 
+/// The values of a key's input event.
+const UP: i32 = 0;
+const DOWN: i32 = 1;
+const REPEAT: i32 = 2;
+
+/// The input device, which exists only while some key has a code.
 #[derive(Default)]
 pub struct InputDevice {
     codes: BTreeSet<KeyCode>,
@@ -35,11 +41,17 @@ impl InputDevice {
     }
 
     fn create(&mut self, now: Moment) {
+        if self.codes.is_empty() {
+            return;
+        }
         let keys: AttributeSet<_> = self.codes.iter().map(|code| evdev::KeyCode(code.0)).collect();
         let id = InputId::new(BusType::BUS_SPI, 0, 0, 1);
         let build = || VirtualDevice::builder()?.name(NAME).input_id(id).with_keys(&keys)?.build();
-        match (!self.codes.is_empty()).then(build).transpose() {
-            Ok(device) => (self.device, self.failure) = (device, None),
+        match build() {
+            Ok(device) => {
+                self.device = Some(device);
+                self.failure = None;
+            }
             Err(error) => self.fail(&error, now),
         }
     }
@@ -62,7 +74,7 @@ impl InputDevice {
         self.failure.as_ref().map(|(_, retry_at)| *retry_at)
     }
 
-    pub fn keep_up(&mut self, now: Moment) {
+    pub fn retry_if_due(&mut self, now: Moment) {
         if self.deadline().is_some_and(|due| due <= now) {
             self.create(now);
         }
@@ -75,13 +87,13 @@ impl InputDevice {
         let value = match (action, place) {
             (KeyAction::Pressed, _) => {
                 self.held.push(code);
-                1
+                DOWN
             }
             (KeyAction::Released, Some(place)) => {
                 self.held.remove(place);
-                self.held.contains(&code).into()
+                if self.held.contains(&code) { DOWN } else { UP }
             }
-            (KeyAction::Repeated, Some(_)) => 2,
+            (KeyAction::Repeated, Some(_)) => REPEAT,
             _ => return,
         };
         if let Err(error) = device.emit(&[InputEvent::new(EventType::KEY.0, code.0, value)]) {

@@ -3,6 +3,8 @@
 use std::io;
 use std::num::NonZeroUsize;
 use std::os::unix::net::UnixStream;
+use std::task::{Context, Poll};
+use std::time::Duration;
 
 use futures_util::stream::{self, LocalBoxStream};
 use futures_util::{FutureExt, StreamExt};
@@ -15,6 +17,8 @@ use crate::words::BUS_NAME;
 
 /// The most calls that share one write, and the most that wait in memory.
 pub const MERGED_CALLS: usize = 16;
+/// A bus that takes nothing for this long is as good as gone.
+pub const PATIENCE: Duration = Duration::from_secs(10);
 const DO_NOT_QUEUE: u32 = 4;
 const PRIMARY_OWNER: u32 = 1;
 /// Small, so that in a flood a key's signal does not wait behind hundreds of replies that the bus has yet to read.
@@ -32,7 +36,18 @@ impl Bus {
         Self { connection: (&messages).into(), messages: messages.boxed_local() }
     }
 
-    /// An error is not lost: the stream ends after it.
+    pub async fn send(&self, messages: &[Message]) -> Result<(), ServiceError> {
+        match tokio::time::timeout(PATIENCE, self.connection.send_all(messages)).await {
+            Ok(sent) => Ok(sent?),
+            Err(_) => Err(ServiceError::BusDeaf(PATIENCE)),
+        }
+    }
+
+    pub fn poll_message(&mut self, context: &mut Context) -> Poll<Result<Message, ServiceError>> {
+        self.messages.poll_next_unpin(context).map(|next| Ok(next.ok_or(ServiceError::BusClosed)??))
+    }
+
+    /// A message that has already come. An error is not lost: the stream ends after it.
     pub fn waiting_message(&mut self) -> Option<Message> {
         self.messages.next().now_or_never()??.ok()
     }

@@ -5,9 +5,9 @@ use zbus::Variant;
 use super::error::CallResult;
 use super::interface::{Interface, Method, Property};
 use super::values::{keyword, number};
-use crate::engine::Power;
+use crate::engine::{Engine, Power};
 use crate::panel::Reason;
-use crate::service::daemon::Daemon;
+use crate::time::Moment;
 use crate::words::Keyword;
 
 pub const DEVICE: Interface = Interface {
@@ -18,9 +18,8 @@ pub const DEVICE: Interface = Interface {
     })],
     signals: &[],
     properties: &[
-        Property::announced("Power", "s", |daemon, _| Variant::new(daemon.driver.engine.power().word()))
-            .writable(set_power),
-        Property::announced("Contrast", "d", |daemon, _| Variant::new(daemon.driver.engine.contrast()))
+        Property::announced("Power", "s", |daemon, _| Variant::new(daemon.engine().power().word())).writable(set_power),
+        Property::announced("Contrast", "d", |daemon, _| Variant::new(daemon.engine().contrast()))
             .writable(set_contrast),
         Property::announced("Health", "s", |daemon, _| Variant::new(daemon.health().word())),
         Property::announced("HealthDetail", "s", |daemon, _| Variant::new(daemon.health().detail())),
@@ -31,13 +30,13 @@ pub const DEVICE: Interface = Interface {
     ],
 };
 
-fn set_power(daemon: &mut Daemon, value: &Variant) -> CallResult<()> {
-    daemon.driver.engine.set_power(keyword::<Power>(value)?, daemon.driver.now());
+fn set_power(engine: &mut Engine, value: &Variant, now: Moment) -> CallResult<()> {
+    engine.set_power(keyword::<Power>(value)?, now);
     Ok(())
 }
 
-fn set_contrast(daemon: &mut Daemon, value: &Variant) -> CallResult<()> {
+fn set_contrast(engine: &mut Engine, value: &Variant, _: Moment) -> CallResult<()> {
     let contrast =
         number(value).ok_or_else(|| Reason::InvalidValue.because("give the contrast as d, from 0.0 to 1.0"))?;
-    Ok(daemon.driver.engine.set_contrast(contrast)?)
+    Ok(engine.set_contrast(contrast)?)
 }

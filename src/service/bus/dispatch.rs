@@ -37,7 +37,8 @@ impl Dispatcher {
             self.call(daemon, &message);
         } else if let Some(client) = self.owners.departure(&message) {
             self.settle(daemon);
-            daemon.driver.engine.client_left(&client, daemon.driver.now());
+            let now = daemon.now();
+            daemon.engine_mut().client_left(&client, now);
             _ = daemon.driver.flush();
         }
     }
@@ -46,40 +47,50 @@ impl Dispatcher {
     pub fn take_messages(&mut self, daemon: &mut Daemon) -> Vec<Message> {
         self.settle(daemon);
         self.announcer.announce(daemon, &mut self.outbox);
-        self.owners.drop_idle(&daemon.driver.engine, &mut self.outbox);
+        self.owners.drop_idle(daemon.engine(), &mut self.outbox);
         std::mem::take(&mut self.outbox)
     }
 
     fn call(&mut self, daemon: &mut Daemon, message: &Message) {
         let header = message.header();
         let call = prepare(daemon, message, &header);
-        let is_write = call.as_ref().is_ok_and(|call| matches!(call.method.handler, Handler::Write(_)));
-        if !is_write {
-            // Nothing may see a write that could still be taken back.
-            self.settle(daemon);
-        }
-        match call.map(|call| (call.method.handler, call)) {
-            Ok((Handler::Write(write), call)) => self.staged.push((message.clone(), write(daemon, &call))),
-            Ok((Handler::Read(read), call)) => self.answer(&header, read(daemon, &call)),
-            Ok((Handler::Act(act), call)) => {
-                // A layer's signals must not follow the reply that closes it.
-                self.announcer.announce(daemon, &mut self.outbox);
-                let result = act(daemon, &call);
-                _ = daemon.driver.flush();
-                self.answer(&header, result);
+        match call {
+            Ok(call) => self.run(daemon, message, &call),
+            Err(error) => {
+                self.settle(daemon);
+                self.answer(&header, Err(error));
             }
-            Err(error) => self.answer(&header, Err(error)),
         }
-        if daemon.driver.engine.has_owners() {
-            self.owners.watch(sender(&header), &daemon.driver.engine, &mut self.outbox);
+        if daemon.engine().has_owners() {
+            self.owners.watch(sender(&header), daemon.engine(), &mut self.outbox);
         }
     }
 
+    fn run(&mut self, daemon: &mut Daemon, message: &Message, call: &Call) {
+        match call.method.handler {
+            Handler::Write(write) => self.staged.push((message.clone(), write(daemon.engine_mut(), call))),
+            Handler::Read(read) => {
+                // Nothing may see a write that could still be taken back.
+                self.settle(daemon);
+                self.answer(call.header, read(daemon, call));
+            }
+            Handler::Act(act) => {
+                self.settle(daemon);
+                // A layer's signals must not follow the reply that closes it.
+                self.announcer.announce(daemon, &mut self.outbox);
+                let result = act(daemon, call);
+                _ = daemon.driver.flush();
+                self.answer(call.header, result);
+            }
+        }
+    }
+
+    /// Puts the staged writes on the wire, and answers each.
     fn settle(&mut self, daemon: &mut Daemon) {
         if self.staged.is_empty() {
             return;
         }
-        let sent = if daemon.driver.engine.has_staged() { daemon.driver.flush() } else { Ok(()) };
+        let sent = if daemon.engine().has_staged() { daemon.driver.flush() } else { Ok(()) };
         for (message, staged) in std::mem::take(&mut self.staged) {
             let header = message.header();
             let result = staged.and_then(|()| sent.as_ref().map_err(CallError::from).copied());
@@ -107,11 +118,12 @@ fn wants_reply(header: &Header) -> bool {
     !header.primary().flags().contains(Flags::NO_REPLY_EXPECTED)
 }
 
+/// Finds the call's method, and refuses a call that may not be made.
 fn prepare<'a>(daemon: &Daemon, message: &Message, header: &'a Header<'a>) -> CallResult<Call<'a>> {
     let object = Object::at(daemon, header.path().map_or("", |path| path.as_str()));
     let interfaces = interfaces_of(object, daemon.simulator.is_some());
     let method = route(object, interfaces, header)?;
-    let call = Call { header, body: message.body(), object, interfaces, method, now: daemon.driver.now() };
+    let call = Call { header, body: message.body(), object, interfaces, method, now: daemon.now() };
     if call.body.len() > MAX_CALL_BYTES {
         return Err(Reason::LimitExceeded
             .because(format!("a call may carry {MAX_CALL_BYTES} bytes; send less"))

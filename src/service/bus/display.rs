@@ -5,53 +5,54 @@ use std::time::Duration;
 use super::error::CallResult;
 use super::interface::{Call, Interface, Method};
 use super::values::{from_variants, to_variants};
+use crate::engine::Engine;
 use crate::panel::Value;
-use crate::service::daemon::Daemon;
 
 pub const DISPLAY: Interface = Interface {
     name: "io.segmentd1.Display",
     methods: &[
-        Method::write("SetText", "s field, s text", |daemon, call| {
+        Method::write("SetText", "s field, s text", |engine, call| {
             let (field, text) = call.arguments()?;
-            set(daemon, call, ("field", field), Value::Text(text), Duration::ZERO)
+            set(engine, call, ("field", field), Value::Text(text), Duration::ZERO)
         }),
-        Method::write("SetNumber", "s field, d value, y decimals", |daemon, call| {
+        Method::write("SetNumber", "s field, d value, y decimals", |engine, call| {
             let (field, value, decimals) = call.arguments()?;
-            set(daemon, call, ("field", field), Value::Number { value, decimals }, Duration::ZERO)
+            set(engine, call, ("field", field), Value::Number { value, decimals }, Duration::ZERO)
         }),
-        Method::write("SetStrokes", "s field, as cells", |daemon, call| {
+        Method::write("SetStrokes", "s field, as cells", |engine, call| {
             let (field, cells) = call.arguments()?;
-            set(daemon, call, ("field", field), Value::Strokes(cells), Duration::ZERO)
+            set(engine, call, ("field", field), Value::Strokes(cells), Duration::ZERO)
         }),
-        Method::write("SetIcon", "s icon, b on", |daemon, call| {
+        Method::write("SetIcon", "s icon, b on", |engine, call| {
             let (icon, on) = call.arguments()?;
-            set(daemon, call, ("icon", icon), Value::On(on), Duration::ZERO)
+            set(engine, call, ("icon", icon), Value::On(on), Duration::ZERO)
         }),
-        Method::write("SetBar", "s bar, d fraction", |daemon, call| {
+        Method::write("SetBar", "s bar, d fraction", |engine, call| {
             let (bar, fraction) = call.arguments()?;
-            set(daemon, call, ("bar", bar), Value::Level(fraction), Duration::ZERO)
+            set(engine, call, ("bar", bar), Value::Level(fraction), Duration::ZERO)
         }),
-        Method::write("SetBlink", "s name, b blink", |daemon, call| {
+        Method::write("SetBlink", "s name, b blink", |engine, call| {
             let (name, blink): (&str, bool) = call.arguments()?;
-            let element = daemon.panel().find(name)?;
-            Ok(daemon.driver.engine.blink(call.object.sheet(), element, blink.into(), call.now)?)
+            let element = engine.panel().find(name)?;
+            Ok(engine.blink(call.object.sheet(), element, blink.into(), call.now)?)
         }),
-        Method::write("SetBlinkStrokes", "s field, as cells", |daemon, call| {
+        Method::write("SetBlinkStrokes", "s field, as cells", |engine, call| {
             let (field, cells): (&str, Vec<String>) = call.arguments()?;
-            let element = daemon.panel().find_kind(field, "field")?;
-            let mask = daemon.panel()[element].blink_mask(&cells)?;
-            Ok(daemon.driver.engine.blink(call.object.sheet(), element, mask, call.now)?)
+            let element = engine.panel().find_kind(field, "field")?;
+            let mask = engine.panel()[element].blink_mask(&cells)?;
+            Ok(engine.blink(call.object.sheet(), element, mask, call.now)?)
         }),
-        Method::write("Update", "a{sv} values", |daemon, call| {
-            let values = from_variants(daemon.panel(), call.arguments()?)?;
-            Ok(daemon.driver.engine.set(call.object.sheet(), values, Duration::ZERO, call.now)?)
+        Method::write("Update", "a{sv} values", |engine, call| {
+            let values = from_variants(engine.panel(), call.arguments()?)?;
+            Ok(engine.set(call.object.sheet(), values, Duration::ZERO, call.now)?)
         }),
-        Method::write("Clear", "", |daemon, call| {
-            daemon.driver.engine.clear(call.object.sheet(), call.now);
+        Method::write("Clear", "", |engine, call| {
+            engine.clear(call.object.sheet(), call.now);
             Ok(())
         }),
         Method::read("GetState", "", "a{sv} values", |daemon, call| {
-            call.reply(&to_variants(daemon.panel(), daemon.driver.engine.contents().of_sheet(call.object.sheet())))
+            let values = daemon.engine().contents().of_sheet(call.object.sheet());
+            call.reply(&to_variants(daemon.panel(), values))
         }),
     ],
     signals: &[
@@ -63,13 +64,14 @@ pub const DISPLAY: Interface = Interface {
     properties: &[],
 };
 
+/// Sets one element, which must be of the type that the method is for.
 pub fn set(
-    daemon: &mut Daemon,
+    engine: &mut Engine,
     call: &Call,
     (noun, name): (&str, &str),
     value: Value,
     fade: Duration,
 ) -> CallResult<()> {
-    let element = daemon.panel().find_kind(name, noun)?;
-    Ok(daemon.driver.engine.set(call.object.sheet(), vec![(element, value)], fade, call.now)?)
+    let element = engine.panel().find_kind(name, noun)?;
+    Ok(engine.set(call.object.sheet(), vec![(element, value)], fade, call.now)?)
 }

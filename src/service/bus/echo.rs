@@ -8,16 +8,15 @@ use std::time::Duration;
 
 use zbus::Message;
 
-use super::connection::{Bus, call_the_bus};
+use super::connection::{Bus, PATIENCE, call_the_bus};
 use crate::service::error::ServiceError;
 use crate::time::Moment;
 
-/// A bus that takes nothing for this long is as good as gone.
-pub const PATIENCE: Duration = Duration::from_secs(10);
 /// Replies to this many calls are more than the socket holds.
 const FLOOD: u32 = 100;
 const DELAY: Duration = Duration::from_secs(2);
 
+/// Where the question stands.
 enum EchoState {
     /// The bus has read all that we sent.
     Confirmed,

@@ -7,12 +7,15 @@ use zbus::{Message, Variant};
 
 use super::error::{CallError, CallResult};
 use super::object::Object;
-use crate::engine::ClientId;
+use crate::engine::{ClientId, Engine};
 use crate::service::daemon::Daemon;
 use crate::time::Moment;
 
 /// Arguments are written as `"s field, s text"`.
 pub type Arguments = &'static str;
+
+/// Stages a property's new value.
+pub type Setter = fn(&mut Engine, &Variant, Moment) -> CallResult<()>;
 
 /// One incoming call, routed.
 pub struct Call<'a> {
@@ -45,7 +48,7 @@ pub struct Method {
 #[derive(Clone, Copy)]
 pub enum Handler {
     /// Stages a change. The call is answered once that is on the wire.
-    Write(fn(&mut Daemon, &Call) -> CallResult<()>),
+    Write(fn(&mut Engine, &Call) -> CallResult<()>),
     /// Changes something at once, whether or not the chips can be reached.
     Act(fn(&mut Daemon, &Call) -> CallResult<Message>),
     Read(fn(&Daemon, &Call) -> CallResult<Message>),
@@ -56,13 +59,13 @@ pub struct Property {
     pub name: &'static str,
     pub signature: &'static str,
     pub get: fn(&Daemon, Object) -> Variant<'static>,
-    pub set: Option<fn(&mut Daemon, &Variant) -> CallResult<()>>,
+    pub set: Option<Setter>,
     /// `PropertiesChanged` tells of its changes.
     pub announced: bool,
 }
 
 impl Method {
-    pub const fn write(name: &'static str, inputs: Arguments, run: fn(&mut Daemon, &Call) -> CallResult<()>) -> Self {
+    pub const fn write(name: &'static str, inputs: Arguments, run: fn(&mut Engine, &Call) -> CallResult<()>) -> Self {
         Self { name, inputs, outputs: "", handler: Handler::Write(run) }
     }
 
@@ -102,7 +105,7 @@ impl Property {
         Self { name, signature, get, set: None, announced: false }
     }
 
-    pub const fn writable(self, set: fn(&mut Daemon, &Variant) -> CallResult<()>) -> Self {
+    pub const fn writable(self, set: Setter) -> Self {
         Self { set: Some(set), ..self }
     }
 }

@@ -12,6 +12,6 @@ pub const KEYPAD: Interface = Interface {
     signals: &[("KeyPressed", KEY), ("KeyReleased", KEY), ("KeyRepeated", KEY), ("KeyHeld", KEY)],
     properties: &[Property::announced("Pressed", "as", |daemon, object| {
         let own = object.audience(daemon);
-        Variant::new(daemon.driver.engine.keys().pressed(|audience| *audience == own))
+        Variant::new(daemon.engine().keys().pressed(|audience| *audience == own))
     })],
 };

@@ -15,13 +15,13 @@ pub const LAYERS: Interface = Interface {
         Method::act("Open", "i priority, u timeout_ms", "o layer", |daemon, call| {
             let (priority, timeout_ms): (i32, u32) = call.arguments()?;
             let timeout = (timeout_ms > 0).then(|| Duration::from_millis(timeout_ms.into()));
-            let layer = daemon.driver.engine.open_layer(call.sender(), priority, timeout, call.now)?;
+            let layer = daemon.engine_mut().open_layer(call.sender(), priority, timeout, call.now)?;
             call.reply(&ObjectPath::try_from(layer_path(layer))?)
         }),
-        Method::write("Flash", "a{sv} values, i priority, u ms", |daemon, call| {
+        Method::write("Flash", "a{sv} values, i priority, u ms", |engine, call| {
             let (variants, priority, millis): (_, i32, u32) = call.arguments()?;
-            let values = from_variants(daemon.panel(), variants)?;
-            Ok(daemon.driver.engine.flash(values, priority, Duration::from_millis(millis.into()), call.now)?)
+            let values = from_variants(engine.panel(), variants)?;
+            Ok(engine.flash(values, priority, Duration::from_millis(millis.into()), call.now)?)
         }),
     ],
     signals: &[],
@@ -33,19 +33,19 @@ pub const LAYER: Interface = Interface {
     methods: &[
         Method::act("Close", "", "", |daemon, call| {
             if let Object::Layer(layer) = call.object {
-                daemon.driver.engine.close_layer(layer, Closed::Asked, call.now);
+                daemon.engine_mut().close_layer(layer, Closed::Asked, call.now);
             }
             call.reply(&())
         }),
         Method::act("TakeKeys", "b take", "", |daemon, call| {
             if let Object::Layer(layer) = call.object {
-                daemon.driver.engine.take_keys(layer, call.arguments()?, call.now);
+                daemon.engine_mut().take_keys(layer, call.arguments()?, call.now);
             }
             call.reply(&())
         }),
-        Method::write("Unset", "s name", |daemon, call| {
-            let element = daemon.panel().find(call.arguments()?)?;
-            daemon.driver.engine.unset(call.object.sheet(), element, call.now);
+        Method::write("Unset", "s name", |engine, call| {
+            let element = engine.panel().find(call.arguments()?)?;
+            engine.unset(call.object.sheet(), element, call.now);
             Ok(())
         }),
     ],

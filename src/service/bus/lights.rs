@@ -8,9 +8,9 @@ use crate::panel::Value;
 
 pub const LIGHTS: Interface = Interface {
     name: "io.segmentd1.Lights",
-    methods: &[Method::write("SetBrightness", "s light, d level, u fade_ms", |daemon, call| {
+    methods: &[Method::write("SetBrightness", "s light, d level, u fade_ms", |engine, call| {
         let (light, level, fade_ms): (&str, f64, u32) = call.arguments()?;
-        set(daemon, call, ("light", light), Value::Level(level), Duration::from_millis(fade_ms.into()))
+        set(engine, call, ("light", light), Value::Level(level), Duration::from_millis(fade_ms.into()))
     })],
     signals: &[("BrightnessChanged", "s light, d level")],
     properties: &[],

@@ -28,4 +28,4 @@ mod standard;
 
 pub use connection::{Bus, MERGED_CALLS, claim_name, connect, connect_privately, require_free_name};
 pub use dispatch::Dispatcher;
-pub use echo::{Echo, PATIENCE};
+pub use echo::Echo;

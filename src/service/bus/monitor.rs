@@ -28,7 +28,7 @@ pub const MONITOR: Interface = Interface {
             get_picture,
         ),
         Method::read("GetShown", "", "a{sv} values", |daemon, call| {
-            call.reply(&to_variants(daemon.panel(), daemon.driver.engine.contents().shown()))
+            call.reply(&to_variants(daemon.panel(), daemon.engine().contents().shown()))
         }),
         Method::read("GetLayers", "", "aa{sv} layers, s prober", get_layers),
         Method::read("GetMotion", "", "a{sas} blinking, as scrolling", get_motion),
@@ -45,12 +45,12 @@ pub fn outputs(daemon: &Daemon) -> (Vec<String>, BTreeMap<&str, f64>) {
         let image = daemon
             .simulator
             .as_ref()
-            .map_or_else(|| daemon.driver.engine.sent_image(chip), |simulator| simulator.image(chip));
+            .map_or_else(|| daemon.engine().sent_image(chip), |simulator| simulator.image(chip));
         let (bits, duty_cycles) = image.map(|image| panel[chip].outputs(&image)).unwrap_or_default();
         lit.extend(bits.into_iter().map(|bit| panel.places().bit_name(Segment { chip, bit })));
         ports.push(duty_cycles);
     }
-    let lamps = daemon.driver.engine.lamps(daemon.driver.now());
+    let lamps = daemon.engine().lamps(daemon.now());
     let duty_cycle = |outlet| match (outlet, &daemon.simulator) {
         (Outlet::Port(chip, port), _) => ports[chip.0].get(port).copied().unwrap_or(0.0),
         (Outlet::Lamp(index), None) => f64::from(lamps[index]),
@@ -68,7 +68,7 @@ pub fn outputs(daemon: &Daemon) -> (Vec<String>, BTreeMap<&str, f64>) {
 
 fn get_picture(daemon: &Daemon, call: &Call) -> CallResult<Message> {
     let (lit, lights) = outputs(daemon);
-    let engine = &daemon.driver.engine;
+    let engine = daemon.engine();
     // Keys that another client has taken may be a PIN.
     let caller = call.sender();
     let pressed = engine.keys().pressed(|audience| !matches!(audience, Audience::Owner(_, owner) if *owner != caller));
@@ -76,7 +76,7 @@ fn get_picture(daemon: &Daemon, call: &Call) -> CallResult<Message> {
 }
 
 fn get_layers(daemon: &Daemon, call: &Call) -> CallResult<Message> {
-    let engine = &daemon.driver.engine;
+    let engine = daemon.engine();
     let mut layers = Vec::new();
     for layer in engine.contents().layers().iter().rev() {
         let set = layer.sheet.iter().filter(|(_, entry)| entry.content.is_some());
@@ -99,7 +99,7 @@ fn get_layers(daemon: &Daemon, call: &Call) -> CallResult<Message> {
 }
 
 fn get_motion(daemon: &Daemon, call: &Call) -> CallResult<Message> {
-    let engine = &daemon.driver.engine;
+    let engine = daemon.engine();
     let name = |element: ElementId| daemon.panel()[element].name.as_str();
     let blinking: BTreeMap<_, _> =
         engine.contents().blinking().iter().map(|(element, blink)| (name(*element), blink.cells())).collect();

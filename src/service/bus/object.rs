@@ -23,7 +23,7 @@ pub fn layer_path(layer: LayerId) -> String {
 
 /// The next part of each path below `parent`.
 pub fn children(daemon: &Daemon, parent: &str) -> std::collections::BTreeSet<String> {
-    let owned = daemon.driver.engine.contents().layers().iter().filter(|layer| layer.owner.is_some());
+    let owned = daemon.engine().contents().layers().iter().filter(|layer| layer.owner.is_some());
     let paths = owned.map(|layer| layer_path(layer.id)).chain([ROOT_PATH.into(), LOG_CONTROL_PATH.into()]);
     let prefix = format!("{}/", parent.trim_end_matches('/'));
     paths.filter_map(|path: String| Some(path.strip_prefix(&prefix)?.split('/').next()?.to_owned())).collect()
@@ -37,7 +37,7 @@ impl Object {
             _ => {
                 let layer = path.strip_prefix(LAYER_PREFIX).and_then(|number| number.parse().ok()).map(LayerId);
                 layer
-                    .filter(|&layer| daemon.driver.engine.contents().layer_owner(layer).is_some())
+                    .filter(|&layer| daemon.engine().contents().layer_owner(layer).is_some())
                     .map_or(Self::Bare, Self::Layer)
             }
         }
@@ -50,8 +50,7 @@ impl Object {
     pub fn audience(self, daemon: &Daemon) -> Audience {
         let Self::Layer(layer) = self else { return Audience::Everyone };
         daemon
-            .driver
-            .engine
+            .engine()
             .contents()
             .layer_owner(layer)
             .map_or(Audience::Everyone, |owner| Audience::Owner(layer, owner.clone()))
@@ -59,6 +58,6 @@ impl Object {
 
     /// Only a layer has an owner.
     pub fn belongs_to_another(self, daemon: &Daemon, client: impl FnOnce() -> ClientId) -> bool {
-        matches!(self, Self::Layer(layer) if daemon.driver.engine.contents().layer_owner(layer) != Some(&client()))
+        matches!(self, Self::Layer(layer) if daemon.engine().contents().layer_owner(layer) != Some(&client()))
     }
 }

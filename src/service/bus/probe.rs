@@ -2,8 +2,8 @@
 
 use super::error::CallResult;
 use super::interface::{Call, Interface, Method};
+use crate::engine::Engine;
 use crate::panel::Reason;
-use crate::service::daemon::Daemon;
 
 pub const PROBE: Interface = Interface {
     name: "io.segmentd1.Probe",
@@ -11,7 +11,7 @@ pub const PROBE: Interface = Interface {
         Method::write("Show", "as segments", show),
         Method::write("FindKeys", "as segments", show),
         Method::act("End", "", "", |daemon, call| {
-            daemon.driver.engine.end_probe(&call.sender(), call.now);
+            daemon.engine_mut().end_probe(&call.sender(), call.now);
             call.reply(&())
         }),
     ],
@@ -19,9 +19,9 @@ pub const PROBE: Interface = Interface {
     properties: &[],
 };
 
-fn show(daemon: &mut Daemon, call: &Call) -> CallResult<()> {
+fn show(engine: &mut Engine, call: &Call) -> CallResult<()> {
     let names: std::collections::BTreeSet<&str> = call.arguments::<Vec<&str>>()?.into_iter().collect();
-    let segments = names.into_iter().map(|name| daemon.panel().places().segment(name));
+    let segments = names.into_iter().map(|name| engine.panel().places().segment(name));
     let lit = segments.collect::<Result<_, _>>().map_err(|why| Reason::UnknownName.because(why))?;
-    Ok(daemon.driver.engine.probe(call.sender(), lit)?)
+    Ok(engine.probe(call.sender(), lit)?)
 }

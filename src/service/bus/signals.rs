@@ -79,7 +79,7 @@ fn toggle<T: PartialEq>(set: &mut Vec<T>, item: T) {
 
 impl Announcer {
     pub fn new(daemon: &Daemon) -> Self {
-        Self { power: daemon.driver.engine.power(), contrast: daemon.driver.engine.contrast(), health: Health::Ok }
+        Self { power: daemon.engine().power(), contrast: daemon.engine().contrast(), health: Health::Ok }
     }
 
     pub fn announce(&mut self, daemon: &mut Daemon, outbox: &mut Vec<Message>) {
@@ -105,7 +105,7 @@ impl Announcer {
         }
         while let Some((audience, _)) = moved.pop() {
             moved.retain(|(other, _)| *other != audience);
-            let pressed = Variant::new(daemon.driver.engine.keys().pressed(|got_press| *got_press == audience));
+            let pressed = Variant::new(daemon.engine().keys().pressed(|got_press| *got_press == audience));
             outbox.extend(properties_changed(&audience, &KEYPAD, [("Pressed", pressed)].into()));
         }
         self.announce_device(daemon, outbox);

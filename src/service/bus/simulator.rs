@@ -30,7 +30,7 @@ pub const SIMULATOR: Interface = Interface {
     signals: &[],
     properties: &[
         Property::quiet("DeviceCalls", "t", |daemon, _| daemon.simulator.as_ref().map_or(0, Simulator::calls).into()),
-        Property::quiet("KeysDown", "as", |daemon, _| daemon.driver.engine.keys().pressed(|_| true).into()),
+        Property::quiet("KeysDown", "as", |daemon, _| daemon.engine().keys().pressed(|_| true).into()),
     ],
 };
 

@@ -52,13 +52,13 @@ pub const PROPERTIES: Interface = Interface {
             let values = properties.into_iter().map(|property| (property.name, (property.get)(daemon, call.object)));
             call.reply(&values.collect::<BTreeMap<_, _>>())
         }),
-        Method::write("Set", "s interface_name, s property_name, v value", |daemon, call| {
+        Method::write("Set", "s interface_name, s property_name, v value", |engine, call| {
             let (interface, name, value): (&str, &str, Variant) = call.arguments()?;
             let property = property(call, interface, name)?;
             let Some(set) = property.set else {
                 return Err(CallError::standard("PropertyReadOnly", format!("{name} can only be read")));
             };
-            set(daemon, &value)
+            set(engine, &value, call.now)
         }),
     ],
     signals: &[("PropertiesChanged", "s interface_name, a{sv} changed_properties, as invalidated_properties")],
