@@ -1,10 +1,15 @@
 //! Strings and numbers become strokes in cells.
+//!
+//! `Line` is the way in. It cleans a text into symbols, and hands them to the `Placer` (text that stands still), the
+//! `Scroller` (text that moves) or `Misfit` (text that is clipped or refused). All of them draw with `Glyphs`.
 
+mod align;
 mod cell;
 mod clean;
 mod error;
 mod font;
 mod line;
+mod misfit;
 mod number;
 mod reading;
 mod scroll;

@@ -1,6 +1,8 @@
 //! Shows a number with its point where the glass has one, or else dashes. Never a wrong number.
 
-use super::{Line, Strokes};
+use super::align::Align;
+use super::step::Glyphs;
+use super::{Cell, Strokes};
 
 /// A rounded number, split at its point.
 struct Decimal<'a> {
@@ -9,23 +11,43 @@ struct Decimal<'a> {
     fraction: &'a str,
 }
 
-impl Line {
-    /// The strokes of each cell, and the text that they read as. That text always fits the field.
-    pub fn number(&self, value: f64, decimals: u8) -> (Vec<Strokes>, String) {
+/// Places a number in a field's cells.
+pub struct NumberPlacer<'a> {
+    pub cells: &'a [Cell],
+    pub glyphs: Glyphs<'a>,
+    pub align: Align,
+}
+
+impl NumberPlacer<'_> {
+    /// Gives the strokes of each cell, and the text that they read as.
+    pub fn place(&self, value: f64, decimals: u8) -> (Vec<Strokes>, String) {
+        self.most_precise(value, decimals).unwrap_or_else(|| self.dashes())
+    }
+
+    /// Rounds decimals away until the number fits.
+    fn most_precise(&self, value: f64, decimals: u8) -> Option<(Vec<Strokes>, String)> {
+        if !value.is_finite() {
+            return None;
+        }
         let most = usize::from(decimals).min(self.cells.len());
-        let with_zero = (1..=most).rev().map(|places| (places, true));
+        let with_decimals =
+            |leading_zero| (1..=most).rev().find_map(|places| self.rounded(value, places, leading_zero));
+        let mut placed = with_decimals(true);
         // A half digit cannot draw the zero of 0.123, and .123 says more than 0.
-        let without_zero = (1..=most).rev().map(|places| (places, false)).filter(|_| value.abs() < 1.0);
-        let mut attempts = with_zero.chain(without_zero).chain([(0, true)]).filter(|_| value.is_finite());
-        attempts.find_map(|(places, zero)| self.rounded(value, places, zero)).unwrap_or_else(|| {
-            let dashes: Vec<_> = (0..self.cells.len()).map(|cell| self.exact(cell, '-')).collect();
-            let text = dashes.iter().map(|dash| if dash.is_some() { '-' } else { ' ' }).collect();
-            (dashes.into_iter().map(Option::unwrap_or_default).collect(), text)
-        })
+        if placed.is_none() && value.abs() < 1.0 {
+            placed = with_decimals(false);
+        }
+        placed.or_else(|| self.rounded(value, 0, true))
+    }
+
+    fn dashes(&self) -> (Vec<Strokes>, String) {
+        let dashes: Vec<_> = (0..self.cells.len()).map(|cell| self.exact(cell, '-')).collect();
+        let text = dashes.iter().map(|dash| if dash.is_some() { '-' } else { ' ' }).collect();
+        (dashes.into_iter().map(Option::unwrap_or_default).collect(), text)
     }
 
     fn exact(&self, cell: usize, character: char) -> Option<Strokes> {
-        self.cells.get(cell)?.exact(character, self.glyphs.get(&character).copied())
+        self.glyphs.exact(character, self.cells.get(cell)?)
     }
 
     fn rounded(&self, value: f64, places: usize, leading_zero: bool) -> Option<(Vec<Strokes>, String)> {
@@ -40,6 +62,7 @@ impl Line {
         Some((strokes, format!("{}{digits}", if negative { "-" } else { "" })))
     }
 
+    /// The number with its first digit in the cell `offset`, and how far that is from the alignment.
     fn digits_at(&self, number: &Decimal, offset: usize) -> Option<(Vec<Strokes>, usize)> {
         let mut strokes = vec![Strokes::NONE; self.cells.len()];
         let mut end = offset;
@@ -61,6 +84,6 @@ impl Line {
             strokes[cell] = minus;
             start = offset - 1;
         }
-        Some((strokes, self.misalignment(start, end)))
+        Some((strokes, self.align.distance(start..end, self.cells.len())))
     }
 }

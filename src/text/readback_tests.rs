@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use super::line::{Align, Overflow};
 use super::tests::{CLOCK, DIGITS, DOTTED, FOURTEEN, SEVEN, SIXTEEN, line};
 use super::*;
+use super::{align::Align, line::Overflow};
 use crate::panel::{Kind, test_panel};
 
 /// Other shapes that anyone takes for a digit.

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::step::CellStep;
+use super::step::{CellStep, Glyphs};
 use super::symbols::{Symbol, cuts_number};
-use super::{Line, Strokes};
+use super::{Cell, Strokes};
 
 /// The steps of one pass. Only the first and the last can be rests.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,8 +55,15 @@ impl Window {
     }
 }
 
-impl Line {
-    pub(super) fn scroll(&self, symbols: Vec<Symbol>) -> Scroll {
+/// Moves text through a field's cells.
+pub struct Scroller<'a> {
+    pub cells: &'a [Cell],
+    pub glyphs: Glyphs<'a>,
+}
+
+impl Scroller<'_> {
+    /// Plans one pass.
+    pub fn scroll(&self, symbols: Vec<Symbol>) -> Scroll {
         let opens = |window: &Window| window.seen.start == 0 && window.can_rest(&symbols);
         let mut openings = (0..self.cells.len()).map(|offset| (offset, self.window(&symbols, 0, offset)));
         let (run_in, rests_first) = match openings.find(|(_, window)| opens(window)) {
@@ -94,7 +101,7 @@ impl Line {
     }
 
     /// Moving text leaves a gap where a cell cannot draw its symbol.
-    pub fn scrolled(&self, scroll: &Scroll, step: usize) -> Vec<Strokes> {
+    pub fn strokes_at(&self, scroll: &Scroll, step: usize) -> Vec<Strokes> {
         let start = scroll.starts.get(step.saturating_sub(scroll.run_in)).copied().unwrap_or(0);
         self.window(&scroll.symbols, start, scroll.run_in.saturating_sub(step)).strokes
     }
@@ -106,7 +113,7 @@ impl Line {
         for (place, cell) in self.cells.iter().enumerate().skip(offset) {
             let index = window.end;
             let Some(symbol) = symbols.get(index) else { break };
-            if let Some(step) = self.step(symbols, index, cell) {
+            if let Some(step) = self.glyphs.step(symbols, index, cell) {
                 if window.seen.is_empty() {
                     window.seen.start = index;
                 } else if window.seen.end < index {

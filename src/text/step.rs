@@ -1,7 +1,9 @@
 //! Draws one symbol in one cell, so that it reads as itself. Still and scrolling text are both made of these steps.
 
+use std::collections::BTreeMap;
+
 use super::symbols::{Role, Symbol};
-use super::{Cell, Line, Strokes, font};
+use super::{Cell, Strokes, font};
 
 /// What one cell shows.
 #[derive(Clone, Copy)]
@@ -13,13 +15,22 @@ pub struct CellStep {
     pub is_makeshift: bool,
 }
 
-impl Line {
+/// Chooses shapes: a field's own ones, which this holds, and else the font's.
+#[derive(Clone, Copy)]
+pub struct Glyphs<'a>(pub &'a BTreeMap<char, Strokes>);
+
+impl Glyphs<'_> {
+    /// A shape that cannot be taken for another character, if the cell has one.
+    pub fn exact(&self, character: char, cell: &Cell) -> Option<Strokes> {
+        cell.exact(character, self.own_glyph(character))
+    }
+
     fn own_glyph(&self, character: char) -> Option<Strokes> {
-        self.glyphs.get(&character).copied()
+        self.0.get(&character).copied()
     }
 
     /// `None` if the cell cannot show `symbols[index]` truthfully.
-    pub(super) fn step(&self, symbols: &[Symbol], index: usize, cell: &Cell) -> Option<CellStep> {
+    pub fn step(&self, symbols: &[Symbol], index: usize, cell: &Cell) -> Option<CellStep> {
         let symbol = symbols[index];
         let strokes = match symbol.mark() {
             Some(mark) => {
@@ -33,7 +44,7 @@ impl Line {
     }
 
     /// The symbol in a shape that may be a digit's, for when it stands a cell apart from its number.
-    pub(super) fn step_apart(&self, symbols: &[Symbol], index: usize, cell: &Cell) -> Option<CellStep> {
+    pub fn step_apart(&self, symbols: &[Symbol], index: usize, cell: &Cell) -> Option<CellStep> {
         let symbol = symbols[index];
         if !symbol.near_number || symbol.is_numeric() || symbol.mark().is_some() {
             return None;
@@ -60,8 +71,8 @@ impl Line {
 
     fn passes_for_number(&self, shape: Strokes, cell: &Cell) -> bool {
         let body = shape.without(Strokes::MARKS);
-        let is_drawn_so = |digit| cell.exact(digit, self.own_glyph(digit)) == Some(body);
-        let is_own_digit = self.glyphs.range('0'..='9').any(|(_, own)| *own == body);
+        let is_drawn_so = |digit| self.exact(digit, cell) == Some(body);
+        let is_own_digit = self.0.range('0'..='9').any(|(_, own)| *own == body);
         // Only a 6 and a 9 have shapes that are not plainly digits.
         font::looks_numeric(body) || is_own_digit || is_drawn_so('6') || is_drawn_so('9')
     }

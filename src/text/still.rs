@@ -1,8 +1,9 @@
 //! Finds the best place for text that stands still.
 
-use super::line::Align;
+use super::align::Align;
+use super::step::Glyphs;
 use super::symbols::{Role, Symbol};
-use super::{Line, Strokes};
+use super::{Cell, Strokes};
 
 /// One way to go on from a symbol and a cell.
 #[derive(Clone, Copy)]
@@ -23,8 +24,9 @@ struct Route {
     end: usize,
 }
 
+/// Finds the best route from each symbol and cell, and remembers it.
 struct Search<'a> {
-    line: &'a Line,
+    placer: &'a Placer<'a>,
     symbols: &'a [Symbol],
     /// For each symbol, the fewest cells that the text needs from there on.
     needs: Vec<usize>,
@@ -34,9 +36,30 @@ struct Search<'a> {
 
 const GAP: Move = Move { symbols: 0, cells: 1, lit: (0, Strokes::NONE), blemishes: 0 };
 
-impl Line {
+/// Places text in a field's cells.
+#[derive(Clone, Copy)]
+pub struct Placer<'a> {
+    pub cells: &'a [Cell],
+    pub glyphs: Glyphs<'a>,
+    pub align: Align,
+}
+
+impl Placer<'_> {
+    /// Spaces at the ends put the text where its sender wants it, unless it cannot be read there.
+    pub fn place_padded(&self, symbols: &[Symbol]) -> Option<Vec<Strokes>> {
+        if self.is_too_long(symbols) {
+            return None;
+        }
+        self.place(symbols).or_else(|| {
+            let is_space = |symbol: &&Symbol| symbol.character == ' ';
+            let rest = &symbols[symbols.iter().take_while(is_space).count()..];
+            let bare = &rest[..rest.len() - rest.iter().rev().take_while(is_space).count()];
+            if bare.len() < symbols.len() { self.place(bare) } else { None }
+        })
+    }
+
     /// Of the placements that read back as the text, the one nearest to the alignment.
-    pub(super) fn place_still(&self, symbols: &[Symbol]) -> Option<Vec<Strokes>> {
+    pub fn place(&self, symbols: &[Symbol]) -> Option<Vec<Strokes>> {
         let mut strokes = vec![Strokes::NONE; self.cells.len()];
         if symbols.is_empty() {
             return Some(strokes);
@@ -48,7 +71,7 @@ impl Line {
         let spare = self.cells.len() - search.needs[0];
         let routes = (0..=spare).filter_map(|start| Some((start, search.route(0, start)?)));
         let rank = |(start, route): &(usize, Route)| {
-            (route.blemishes, self.misalignment(*start, route.end), route.end - start)
+            (route.blemishes, self.align.distance(*start..route.end, self.cells.len()), route.end - start)
         };
         let (mut cell, _) = routes.min_by_key(rank)?;
         let mut index = 0;
@@ -62,14 +85,14 @@ impl Line {
     }
 
     /// Whether it needs more cells than there are, even if every mark joins one.
-    pub(super) fn is_too_long(&self, symbols: &[Symbol]) -> bool {
+    pub fn is_too_long(&self, symbols: &[Symbol]) -> bool {
         // A cell holds at most three symbols.
         symbols.len() > 3 * self.cells.len()
             || symbols.iter().filter(|symbol| symbol.mark().is_none()).count() > self.cells.len()
     }
 
     /// The most symbols from the start of the text that have a placement.
-    pub(super) fn longest_start(&self, symbols: &[Symbol]) -> usize {
+    pub fn longest_start(&self, symbols: &[Symbol]) -> usize {
         let width = self.cells.len() + 1;
         let mut reached = vec![false; (3 * width + 1) * width];
         reached[..width].fill(true);
@@ -90,7 +113,7 @@ impl Line {
 
     /// The ways to go on with `symbols[index]` at this cell, the plainest first.
     fn moves(&self, symbols: &[Symbol], index: usize, cell: usize) -> impl Iterator<Item = Move> {
-        let step = self.step(symbols, index, &self.cells[cell]).map(|step| Move {
+        let step = self.glyphs.step(symbols, index, &self.cells[cell]).map(|step| Move {
             symbols: step.symbols,
             cells: 1,
             lit: (0, step.strokes),
@@ -115,7 +138,7 @@ impl Line {
         if cells.iter().any(|cell| cell.has_only_marks()) {
             return None;
         }
-        let step = self.step_apart(symbols, index, &cells[before])?;
+        let step = self.glyphs.step_apart(symbols, index, &cells[before])?;
         Some(Move { symbols: 1, cells: cells.len(), lit: (before, step.strokes), blemishes: before + after })
     }
 
@@ -123,7 +146,7 @@ impl Line {
     fn gap_before(&self, symbols: &[Symbol], index: usize, cell: usize) -> Option<Move> {
         let before = symbols[..index].last()?;
         let cell = &self.cells[cell];
-        let is_beyond_sign_cell = before.role == Role::Sign && self.step(symbols, index - 1, cell).is_none();
+        let is_beyond_sign_cell = before.role == Role::Sign && self.glyphs.step(symbols, index - 1, cell).is_none();
         let widens_space = before.character == ' ' && before.role != Role::Separator;
         if cell.has_only_marks() || is_beyond_sign_cell {
             Some(GAP)
@@ -134,20 +157,20 @@ impl Line {
 }
 
 impl<'a> Search<'a> {
-    fn new(line: &'a Line, symbols: &'a [Symbol]) -> Self {
+    fn new(placer: &'a Placer<'a>, symbols: &'a [Symbol]) -> Self {
         let mut needs = vec![0; symbols.len() + 1];
         for (index, symbol) in symbols.iter().enumerate().rev() {
             needs[index] = needs[index + 1] + usize::from(symbol.mark().is_none());
         }
-        Self { line, symbols, needs, routes: vec![None; symbols.len() * line.cells.len()] }
+        Self { placer, symbols, needs, routes: vec![None; symbols.len() * placer.cells.len()] }
     }
 
     fn route(&mut self, index: usize, cell: usize) -> Option<Route> {
-        let (line, symbols) = (self.line, self.symbols);
-        if cell + self.needs[index].max(1) > line.cells.len() {
+        let (placer, symbols) = (self.placer, self.symbols);
+        if cell + self.needs[index].max(1) > placer.cells.len() {
             return None;
         }
-        let place = index * line.cells.len() + cell;
+        let place = index * placer.cells.len() + cell;
         if let Some(known) = self.routes[place] {
             return known;
         }
@@ -160,9 +183,9 @@ impl<'a> Search<'a> {
             Some(Route { first, blemishes: first.blemishes + rest.blemishes, end: rest.end })
         };
         let rank = |route: &Route| {
-            (route.blemishes, if line.align == Align::Right { line.cells.len() - route.end } else { 0 })
+            (route.blemishes, if placer.align == Align::Right { placer.cells.len() - route.end } else { 0 })
         };
-        let best = line.moves(symbols, index, cell).filter_map(follow).min_by_key(rank);
+        let best = placer.moves(symbols, index, cell).filter_map(follow).min_by_key(rank);
         self.routes[place] = Some(best);
         best
     }

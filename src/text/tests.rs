@@ -1,5 +1,5 @@
-use super::line::{Align, Overflow};
 use super::*;
+use super::{align::Align, line::Overflow};
 
 pub const SEVEN: &str = "a b c d e f g";
 pub const DOTTED: &str = "a b c d e f g dp";
