@@ -2,7 +2,8 @@
 
 use std::io;
 
-use super::channels::{Channels, ROLES};
+use super::bad_record::BadRecord;
+use super::channels::{Channels, ROLES, SDO};
 use super::recording::{Exchange, Place, Record, Sink};
 use crate::chip::{ClockIdle, Transaction};
 use crate::words::{list, quoted};
@@ -13,6 +14,16 @@ const KEPT_CHANGES: usize = 20_000;
 
 /// SCE, SCL, SDI and SDO.
 pub type Levels = [bool; 4];
+
+/// The lines in the order that their names give.
+const AS_NAMED: [usize; 3] = [0, 1, 2];
+
+/// How SCE may have been recorded.
+#[derive(Clone, Copy, PartialEq)]
+enum Polarity {
+    Plain,
+    Inverted,
+}
 
 /// What has been clocked since SCE rose.
 struct Open {
@@ -54,49 +65,66 @@ impl Analyser {
         if self.first_changes.len() < KEPT_CHANGES {
             self.first_changes.push(levels);
         }
-        self.bus.step(levels, place(), self.channels.0.len() > 3).map_or(Ok(()), sink)
+        let has_sdo = self.channels.0.len() > SDO;
+        self.bus.step(levels, place(), has_sdo).map_or(Ok(()), sink)
     }
 
     pub fn finish(&mut self, sink: &mut Sink) -> io::Result<()> {
         let Some(open) = self.bus.open.take() else { return Ok(()) };
-        sink((open.place, Err("cut: the recording ends while SCE is high".into())))
+        sink((open.place, Err(BadRecord::EndsEarly)))
     }
 
     /// For a recording in which nothing decoded. `fits` says whether a chip would take an exchange.
     pub fn diagnosis(&self, fits: impl Fn(&Exchange) -> bool) -> Option<String> {
-        let names: Vec<&str> = self.channels.0.iter().map(|(_, name)| name.as_str()).collect();
-        let fitting = |order: [usize; 3], inverted: bool| {
-            let mut bus = BusState::default();
-            let reordered = self
-                .first_changes
-                .iter()
-                .map(|levels| [levels[order[0]] != inverted, levels[order[1]], levels[order[2]], true]);
-            let records = reordered.filter_map(|levels| bus.step(levels, Place::default(), false));
-            records.filter(|(_, exchange)| exchange.as_ref().is_ok_and(&fits)).count()
-        };
-        let count = names.len();
-        let orders = (0..count.pow(3)).map(|index| [index % count, index / count % count, index / count / count]);
-        let orders = orders.filter(|[sce, scl, sdi]| sce != scl && scl != sdi && sce != sdi);
-        if let Some((1.., order)) =
-            orders.map(|order| (fitting(order, false), order)).max().filter(|(_, order)| *order != [0, 1, 2])
-        {
-            let whole: Vec<usize> = order.into_iter().chain((0..count).filter(|line| !order.contains(line))).collect();
-            let swapped = (0..count)
-                .filter(|&role| whole[role] != role)
-                .map(|role| ROLES[role])
-                .collect::<Vec<_>>()
-                .join(" and ");
-            let columns = whole.iter().map(|&line| names[line]).collect::<Vec<_>>().join(",");
-            return Some(format!("{swapped} look swapped; add --columns '{columns}'"));
+        if let Some(advice) = self.swapped_lines(&fits) {
+            return Some(advice);
         }
-        if fitting([0, 1, 2], true) > 0 {
+        if self.count_fitting(AS_NAMED, Polarity::Inverted, &fits) > 0 {
             return Some("SCE looks inverted; record it at the chip's own pin".into());
         }
-        let dead = list(
-            (0..3).filter(|&line| !self.moved[line]).map(|line| format!("{} ({})", ROLES[line], quoted(names[line]))),
-        );
+        let still = AS_NAMED.into_iter().filter(|&line| !self.moved[line]);
+        let dead = list(still.map(|line| format!("{} ({})", ROLES[line], quoted(self.name_of(line)))));
         let advice = "check the probes, or name other channels with --columns";
         (!dead.is_empty()).then(|| format!("these lines look dead, as they never change: {dead}; {advice}"))
+    }
+
+    fn name_of(&self, line: usize) -> &str {
+        &self.channels.0[line].1
+    }
+
+    /// Tries every other order of the lines, and names the one that decodes best.
+    fn swapped_lines(&self, fits: impl Fn(&Exchange) -> bool) -> Option<String> {
+        let count = self.channels.0.len();
+        let triples = (0..count.pow(3)).map(|index| [index % count, index / count % count, index / count / count]);
+        let orders = triples.filter(|[sce, scl, sdi]| sce != scl && scl != sdi && sce != sdi);
+        let (fitting, best) = orders.map(|order| (self.count_fitting(order, Polarity::Plain, &fits), order)).max()?;
+        if fitting == 0 || best == AS_NAMED {
+            return None;
+        }
+        let mut lines = best.to_vec();
+        lines.extend((0..count).filter(|line| !best.contains(line)));
+        let swapped: Vec<&str> = (0..count).filter(|&role| lines[role] != role).map(|role| ROLES[role]).collect();
+        let columns: Vec<&str> = lines.iter().map(|&line| self.name_of(line)).collect();
+        Some(format!("{} look swapped; add --columns '{}'", swapped.join(" and "), columns.join(",")))
+    }
+
+    /// Plays the start of the recording again, with these lines as SCE, SCL and SDI.
+    fn count_fitting(
+        &self,
+        [sce, scl, sdi]: [usize; 3],
+        polarity: Polarity,
+        fits: impl Fn(&Exchange) -> bool,
+    ) -> usize {
+        let mut bus = BusState::default();
+        let mut count = 0;
+        for levels in &self.first_changes {
+            let enable = levels[sce] != (polarity == Polarity::Inverted);
+            if let Some((_, Ok(exchange))) = bus.step([enable, levels[scl], levels[sdi], true], Place::default(), false)
+            {
+                count += usize::from(fits(&exchange));
+            }
+        }
+        count
     }
 }
 
@@ -131,6 +159,6 @@ impl BusState {
             clock_idle: Some(open.clock_idle),
             chip: None,
         };
-        Some((open.place, open.address.map(exchange).ok_or("cut: SCE rose before a whole address".into())))
+        Some((open.place, open.address.map(exchange).ok_or(BadRecord::ShortAddress)))
     }
 }

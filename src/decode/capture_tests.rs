@@ -49,8 +49,8 @@ fn each_toyota_screen_gives_the_factory_radios_bytes() {
         let values = texts.chain(icons).map(|(name, value)| (panel.find(name).unwrap(), value)).collect();
         let mut engine = Engine::new(panel.clone(), now);
         // The radio's frames are for a chip that is already running.
-        let everything =
-            (panel.element_ids().zip(&panel.elements)).filter(|(_, element)| element.kind.noun() == "icon");
+        let everything = (panel.element_ids().zip(&panel.elements))
+            .filter(|(_, element)| element.kind.element_type() == crate::panel::ElementType::Icon);
         engine
             .set(SheetId::Base, everything.map(|(id, _)| (id, Value::On(true))).collect(), Duration::ZERO, now)
             .unwrap();
@@ -128,7 +128,7 @@ fn real_analysers_exports_decode_to_their_known_results() {
             super::tests::entries("[[chip]]\nmodel = 'LC75853N'\nkey-rows = 6", &bytes, ClockIdle::Low, &[]).unwrap();
         entries
             .iter()
-            .filter(|entry| entry.kind != "settings")
+            .filter(|entry| entry.kind != super::observation::ObservationKind::Settings)
             .map(|entry| entry.words().trim().to_owned())
             .collect::<Vec<_>>()
     };

@@ -1,9 +1,12 @@
 //! Finds the bus's lines among a recording's channels.
 
-use super::error::DecodeError;
+use super::error::{ChannelError, DecodeError};
 use crate::words::{list, quoted};
 
 pub const ROLES: [&str; 4] = ["SCE", "SCL", "SDI", "SDO"];
+/// SDO's place among the roles. It is the only one that may be left out.
+pub const SDO: usize = 3;
+/// For each role, its usual names. The first two are the datasheets' own.
 const NAMES: [&[&str]; 4] = [
     &["sce", "ce", "cs", "ss", "en", "enable"],
     &["scl", "cl", "clk", "sck", "sclk", "clock"],
@@ -21,7 +24,7 @@ fn words(name: &str) -> Vec<String> {
 }
 
 /// Of several channels that fit, the one that is named most like SCE: `LCD-CLK` goes with `LCD-CE`.
-fn by_role(role: usize, names: &[String], sce: Option<&str>) -> Result<Option<usize>, String> {
+fn by_role(role: usize, names: &[String], sce: Option<&str>) -> Result<Option<usize>, ChannelError> {
     let family = words(sce.unwrap_or("lcd"));
     let merit = |name: &String| {
         let own = words(name);
@@ -35,29 +38,28 @@ fn by_role(role: usize, names: &[String], sce: Option<&str>) -> Result<Option<us
     match fitting[..] {
         [] => Ok(None),
         [only] => Ok(Some(only)),
-        _ => Err(format!(
-            "{} could be any of {}",
-            ROLES[role],
-            list(fitting.iter().take(LISTED).map(|&index| quoted(&names[index])))
-        )),
+        _ => {
+            let candidates = list(fitting.iter().take(LISTED).map(|&index| quoted(&names[index])));
+            Err(ChannelError::Ambiguous { role: ROLES[role], candidates })
+        }
     }
 }
 
-fn find(names: &[String], given: &[String]) -> Result<Channels, String> {
+fn find(names: &[String], given: &[String]) -> Result<Channels, ChannelError> {
     let mut found: Vec<(usize, String)> = Vec::new();
     for (role, label) in ROLES.into_iter().enumerate() {
         let index = match given.get(role) {
             Some(wanted) => {
                 let exact = names.iter().position(|name| name.eq_ignore_ascii_case(wanted.trim()));
                 let index = exact.or_else(|| names.iter().position(|name| words(name) == words(wanted)));
-                Some(index.ok_or_else(|| format!("no channel is called {}", quoted(wanted)))?)
+                Some(index.ok_or_else(|| ChannelError::NoSuchName(wanted.clone()))?)
             }
             None => by_role(role, names, found.first().map(|(_, name)| name.as_str()))?,
         };
         match index.filter(|index| found.iter().all(|(taken, _)| taken != index)) {
             Some(index) => found.push((index, names[index].clone())),
-            None if role == 3 && given.len() < 4 => {}
-            None => return Err(format!("no channel of its own is named like {label}")),
+            None if role == SDO && given.len() <= SDO => {}
+            None => return Err(ChannelError::Missing(label)),
         }
     }
     Ok(Channels(found))

@@ -2,6 +2,20 @@
 
 use std::io;
 
+use super::bad_record::BadRecord;
+use crate::words::quoted;
+
+/// Why the bus's lines cannot be found among the channels.
+#[derive(Debug, thiserror::Error)]
+pub enum ChannelError {
+    #[error("{role} could be any of {candidates}")]
+    Ambiguous { role: &'static str, candidates: String },
+    #[error("no channel is called {}", quoted(.0))]
+    NoSuchName(String),
+    #[error("no channel of its own is named like {0}")]
+    Missing(&'static str),
+}
+
 #[derive(Debug, thiserror::Error)]
 pub enum DecodeError {
     #[error(transparent)]
@@ -20,11 +34,11 @@ pub enum DecodeError {
     LongLine(usize),
 
     #[error("line {line} and the {count} before it cannot be read: {why}")]
-    BadRows { line: usize, count: usize, why: String },
+    BadRows { line: usize, count: usize, why: BadRecord },
 
     #[error("it is not a whole {format} file ({why}); export it again")]
     Damaged { format: &'static str, why: String },
 
     #[error("{why}. Its channels are {found}; name SCE, SCL, SDI and SDO with --columns, in that order")]
-    Channels { why: String, found: String },
+    Channels { why: ChannelError, found: String },
 }

@@ -107,7 +107,7 @@ impl Heading {
         let mut time_column = names.iter().position(is_time);
         let named = time_column.and_then(|column| named_unit(&names[column]));
         let lacks_names = names.is_empty() || names.iter().any(|name| name == "logic");
-        if let Some(listed) = notes.value("channels").filter(|_| lacks_names) {
+        if lacks_names && let Some(listed) = notes.value("channels") {
             names = listed.split(',').map(|name| name.trim().to_owned()).collect();
             if names.len() + 1 == width {
                 names.insert(0, String::new());
@@ -119,7 +119,8 @@ impl Heading {
         }
 
         let rate = notes.value("samplerate").and_then(sample_rate);
-        let tick = rate.and_then(|rate| notes.sigrok_tick(rate)).filter(|_| named != Some(1.0));
+        let is_in_seconds = named == Some(1.0);
+        let tick = if is_in_seconds { None } else { rate.and_then(|rate| notes.sigrok_tick(rate)) };
         // Whole numbers with no unit could be anything, and are not taken for seconds.
         let has_fraction = |row: &Vec<u8>| {
             let time = time_column.and_then(|column| seconds(cells(row, separator).get(column)?));

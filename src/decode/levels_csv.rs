@@ -3,12 +3,12 @@
 use std::io::BufRead;
 
 use super::analyser::{Analyser, Levels};
+use super::bad_record::BadRecord;
 use super::channels::Channels;
 use super::error::DecodeError;
 use super::heading::{Heading, cells, is_note, level};
 use super::lines::Lines;
 use super::recording::{Place, Sink};
-use crate::words::quoted;
 
 /// After this many in a row, the file is given up.
 const MAX_BAD_ROWS: usize = 100;
@@ -18,24 +18,19 @@ fn read_row<'a>(
     heading: &Heading,
     row: impl Iterator<Item = &'a [u8]>,
     channels: &Channels,
-) -> Result<(Levels, &'a [u8]), String> {
+) -> Result<(Levels, &'a [u8]), BadRecord> {
     let (mut levels, mut time, mut found) = ([true; 4], &b""[..], 0);
     for (column, cell) in row.enumerate() {
         if let Some(line) = channels.0.iter().position(|(own, _)| *own == column) {
-            let not_a_level = || {
-                format!(
-                    "column {} holds {}, not a level; export 0 and 1",
-                    column + 1,
-                    quoted(&String::from_utf8_lossy(cell))
-                )
-            };
+            let not_a_level =
+                || BadRecord::NotALevel { column: column + 1, text: String::from_utf8_lossy(cell).into_owned() };
             levels[line] = level(cell).ok_or_else(not_a_level)?;
             found += 1;
         } else if heading.time_column == Some(column) {
             time = cell;
         }
     }
-    if found == channels.0.len() { Ok((levels, time)) } else { Err("cut: the row has too few columns".into()) }
+    if found == channels.0.len() { Ok((levels, time)) } else { Err(BadRecord::ShortRow) }
 }
 
 pub fn read(
@@ -57,9 +52,11 @@ pub fn read(
             None => read_row(heading, text.split(|&byte| byte == heading.separator), &analyser.channels),
         };
         let place = |time: &[u8]| {
-            let written = heading.seconds(time);
-            let counted = || heading.rate.filter(|_| heading.time_column.is_none()).map(|rate| samples as f64 / rate);
-            Place { line, seconds: written.or_else(counted) }
+            let seconds = match heading.time_column {
+                Some(_) => heading.seconds(time),
+                None => heading.rate.map(|rate| samples as f64 / rate),
+            };
+            Place { line, seconds }
         };
         match row {
             Ok((levels, time)) => {

@@ -1,59 +1,33 @@
 //! Follows the exchanges as each chip would, and says what changes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use serde_json::{Value, json};
+use serde_json::json;
 
+use super::bad_record::BadRecord;
+use super::observation::{Observation, ObservationKind};
 use super::recording::{Exchange, Place, Record};
-use crate::chip::{ChipId, ClockIdle, Image};
-use crate::draw::{Scene, Shape};
-use crate::panel::{Kind, Segment};
+use crate::chip::{Chip, ChipId, ClockIdle, Image, Settings};
+use crate::draw::Scene;
+use crate::panel::Segment;
 use crate::words::list;
 
-/// One line of the output.
-#[derive(Debug, PartialEq)]
-pub struct Observation {
-    pub place: Place,
-    pub kind: &'static str,
-    pub words: String,
-    pub details: Value,
-}
+/// A setting's name, and its value in words.
+type Setting = (&'static str, String);
 
-impl Observation {
-    pub fn words(&self) -> String {
-        let place =
-            self.place.seconds.map_or_else(|| format!("line {}", self.place.line), |seconds| format!("{seconds:.4}"));
-        let line = if self.kind == "problem" && self.place.seconds.is_some() {
-            format!(" (line {})", self.place.line)
-        } else {
-            String::new()
-        };
-        format!("{place:>10}  {:8} {}{line}", self.kind, self.words)
-    }
-
-    pub fn json(&self) -> Value {
-        json!({
-            "kind": self.kind,
-            "line": self.place.line,
-            "seconds": self.place.seconds,
-            "message": self.words,
-            "details": self.details,
-        })
-    }
-}
-
+/// One chip, as the recording has left it so far.
 #[derive(Clone, Default)]
 struct ChipMemory {
     image: Image,
-    /// One bit for each frame: ever, and since the last report.
-    frames_ever: u8,
-    frames_now: u8,
+    frames_ever: BTreeSet<usize>,
+    /// Those since the last report, and where the first of them was.
+    frames_now: BTreeSet<usize>,
     started: Place,
-    reported: Option<Image>,
-    settings: Vec<(&'static str, String)>,
+    reported_image: Option<Image>,
+    reported_settings: Vec<Setting>,
 }
 
-/// The config's chips, as the recording has left them so far.
+/// The config's chips, listening to a recording.
 pub struct Listener {
     pub decoded: usize,
     pub problems: usize,
@@ -63,45 +37,46 @@ pub struct Listener {
     clock_idle: Option<ClockIdle>,
     chips: Vec<ChipMemory>,
     last_screen: Option<String>,
-    entries: Vec<Observation>,
+    observations: Vec<Observation>,
 }
 
 impl Listener {
     pub fn new(scene: Scene, clock_idle: Option<ClockIdle>) -> Self {
-        let chips = vec![ChipMemory::default(); scene.panel.chips.len()];
         Self {
             decoded: 0,
             problems: 0,
             assumed_clock_idle: false,
+            chips: vec![ChipMemory::default(); scene.panel.chips.len()],
             scene,
             clock_idle,
-            chips,
             last_screen: None,
-            entries: Vec::new(),
+            observations: Vec::new(),
         }
     }
 
+    /// Takes the next record, and gives what it has shown.
     pub fn hear(&mut self, (place, exchange): Record) -> Vec<Observation> {
         match exchange.and_then(|exchange| self.exchange(&exchange, place)) {
             Ok(()) => self.decoded += 1,
             Err(why) => self.problem(place, why),
         }
-        std::mem::take(&mut self.entries)
+        std::mem::take(&mut self.observations)
     }
 
+    /// Gives what is still unreported at the recording's end.
     pub fn finish(&mut self) -> Vec<Observation> {
-        for chip in self.scene.panel.chip_ids() {
-            let (memory, count) = (&self.chips[chip.0], self.scene.panel[chip].layout.frame_count());
-            let missing = list((0..count).filter(|frame| memory.frames_ever >> frame & 1 == 0).map(|frame| frame + 1));
-            if memory.frames_ever != 0 && !missing.is_empty() {
-                self.problem(
-                    memory.started,
-                    format!("{} never got frame {missing}; those bits are taken as 0", self.scene.panel[chip].label()),
-                );
+        for id in self.scene.panel.chip_ids() {
+            let memory = &self.chips[id.0];
+            let chip = &self.scene.panel[id];
+            let unseen = (0..chip.layout.frame_count()).filter(|frame| !memory.frames_ever.contains(frame));
+            let missing = list(unseen.map(|frame| frame + 1));
+            if !memory.frames_ever.is_empty() && !missing.is_empty() {
+                let why = format!("{} never got frame {missing}; those bits are taken as 0", chip.label());
+                self.problem(memory.started, why);
             }
-            self.report(chip);
+            self.report(id);
         }
-        std::mem::take(&mut self.entries)
+        std::mem::take(&mut self.observations)
     }
 
     /// Whether one of the chips would take this as a whole frame.
@@ -110,156 +85,131 @@ impl Listener {
         chips.any(|chip| chip.layout.decode(&exchange.sent.payload, &mut Image::default()).is_ok())
     }
 
-    fn problem(&mut self, place: Place, words: String) {
+    fn problem(&mut self, place: Place, why: impl ToString) {
         self.problems += 1;
-        self.entries.push(Observation { place, kind: "problem", words, details: Value::Null });
+        self.observations.push(Observation::problem(place, why));
     }
 
-    fn exchange(&mut self, exchange: &Exchange, place: Place) -> Result<(), String> {
-        let (panel, address) = (&self.scene.panel, exchange.sent.address);
+    fn exchange(&mut self, exchange: &Exchange, place: Place) -> Result<(), BadRecord> {
+        let panel = &self.scene.panel;
+        let address = exchange.sent.address;
         let mut chips: Vec<_> = panel.chip_ids().filter(|&chip| panel[chip].answers_to(address)).collect();
-        if chips.len() > 1 {
-            chips.retain(|&chip| exchange.chip.is_none() || panel[chip].name == exchange.chip);
+        if chips.len() > 1 && exchange.chip.is_some() {
+            chips.retain(|&chip| panel[chip].name == exchange.chip);
         }
         match chips[..] {
             [chip] if panel[chip].model.write_address == address => self.write(chip, exchange, place),
             [chip] => self.read(chip, exchange, place),
-            [] => Err(format!("unknown address {address}: no chip of the config has it")),
-            _ => Err(format!(
-                "several chips have the address {address}; decode with a config of the one that was recorded"
-            )),
+            [] => Err(BadRecord::UnknownAddress(address)),
+            _ => Err(BadRecord::SharedAddress(address)),
         }
     }
 
-    fn write(&mut self, chip: ChipId, exchange: &Exchange, place: Place) -> Result<(), String> {
+    fn write(&mut self, chip: ChipId, exchange: &Exchange, place: Place) -> Result<(), BadRecord> {
         if !exchange.clocks.is_multiple_of(8) {
-            return Err(format!("cut: a write of {} bits, which is not whole bytes", exchange.clocks));
+            return Err(BadRecord::PartialByte(exchange.clocks));
         }
         let layout = &self.scene.panel[chip].layout;
-        let (mut image, count) = (self.chips[chip.0].image.clone(), layout.frame_count());
-        let frame =
-            1 << layout.decode(&exchange.sent.payload, &mut image).map_err(|why| format!("cut or foreign: {why}"))?;
+        let frame_count = layout.frame_count();
+        let mut image = self.chips[chip.0].image.clone();
+        let frame = layout.decode(&exchange.sent.payload, &mut image).map_err(BadRecord::ForeignFrame)?;
         // Some boards leave frames out, so a frame that comes again also ends a picture.
-        if self.chips[chip.0].frames_now & frame != 0 {
+        if self.chips[chip.0].frames_now.contains(&frame) {
             self.report(chip);
         }
         let memory = &mut self.chips[chip.0];
-        if memory.frames_now == 0 {
+        if memory.frames_now.is_empty() {
             memory.started = place;
         }
-        (memory.image, memory.frames_now, memory.frames_ever) =
-            (image, memory.frames_now | frame, memory.frames_ever | frame);
-        if memory.frames_now.count_ones() as usize == count {
+        memory.image = image;
+        memory.frames_now.insert(frame);
+        memory.frames_ever.insert(frame);
+        if memory.frames_now.len() == frame_count {
             self.report(chip);
         }
         Ok(())
     }
 
-    fn read(&mut self, chip: ChipId, exchange: &Exchange, place: Place) -> Result<(), String> {
+    fn read(&mut self, chip: ChipId, exchange: &Exchange, place: Place) -> Result<(), BadRecord> {
         let panel = &self.scene.panel;
-        let (keypad, answer) =
-            panel[chip].keypad.as_ref().zip(exchange.answer.as_ref()).ok_or("a key read, but SDO was not recorded")?;
+        let (Some(keypad), Some(answer)) = (&panel[chip].keypad, &exchange.answer) else {
+            return Err(BadRecord::NoSdo);
+        };
         if answer.len() != keypad.frame.bytes() {
-            return Err(format!(
-                "cut or foreign: a key read of {} bits, not {}",
-                exchange.clocks,
-                keypad.frame.bytes() * 8
-            ));
+            return Err(BadRecord::ReadLength { bits: exchange.clocks, wanted: keypad.frame.bytes() * 8 });
         }
         let clock_idle = exchange.clock_idle.or(self.clock_idle);
         self.assumed_clock_idle |= clock_idle.is_none();
         let data = keypad.frame.decode(answer, clock_idle.unwrap_or(ClockIdle::Low));
-        let name = |position| panel.keys.iter().find(|key| key.place == Some((chip, position))).map(|key| &key.name);
-        let keys: Vec<_> =
-            data.keys.iter().map(|position| (name(position), panel.places().on_chip(chip, position))).collect();
-        let words = list(keys.iter().map(|(name, at)| name.map_or(at.clone(), |name| format!("{name} ({at})"))));
-        let words =
-            format!("{}{}", if keys.is_empty() { "none" } else { &words }, if data.asleep { ", in sleep" } else { "" });
-        let keys: Vec<_> = keys.iter().map(|(name, at)| json!({ "name": name, "at": at })).collect();
-        self.entries.push(Observation {
-            place,
-            kind: "keys",
-            words,
-            details: json!({ "keys": keys, "asleep": data.asleep }),
-        });
+        self.observations.push(Observation::keys(place, panel, chip, data));
         Ok(())
     }
 
+    /// Ends a picture, and tells what it has changed.
     fn report(&mut self, id: ChipId) {
         let memory = &mut self.chips[id.0];
-        if std::mem::take(&mut memory.frames_now) == 0
-            || memory.reported.replace(memory.image.clone()).as_ref() == Some(&memory.image)
-        {
+        let has_new_frames = !std::mem::take(&mut memory.frames_now).is_empty();
+        if !has_new_frames || memory.reported_image.as_ref() == Some(&memory.image) {
             return;
         }
-        let (place, chip) = (memory.started, &self.scene.panel[id]);
+        memory.reported_image = Some(memory.image.clone());
+        let place = memory.started;
+        let chip = &self.scene.panel[id];
         let settings = match chip.model.settings(&memory.image) {
             Ok(settings) => settings,
-            Err(why) => return self.problem(place, why.to_string()),
-        };
-        let power = match settings.sleep {
-            Some(rows) if chip.keypad.is_some() => format!("sleep with {rows} key rows awake"),
-            Some(_) => "sleep".to_owned(),
-            None => if settings.segments_on { "on" } else { "blank" }.to_owned(),
+            Err(why) => return self.problem(place, why),
         };
         let (lit, ports) = chip.outputs(&memory.image);
-        let levels = ports.iter().map(|duty| format!("{:.1}%", duty * 100.0)).collect::<Vec<_>>().join(" ");
-        let mut described = [vec![("power", power)], chip.describe(&settings)].concat();
-        described.extend((!ports.is_empty()).then_some(("port levels", levels)));
-        let changes = list(
-            described
-                .iter()
-                .filter(|setting| !memory.settings.contains(setting))
-                .map(|(name, value)| format!("{name} {value}")),
-        );
-        if !changes.is_empty() {
-            let details = json!(described.iter().cloned().collect::<BTreeMap<_, _>>());
-            self.entries.push(Observation {
-                place,
-                kind: "settings",
-                words: format!("{}: {changes}", chip.label()),
-                details,
-            });
-        }
-        let is_new_duty = !memory.settings.contains(&("duty", settings.duty.to_string()));
-        memory.settings = described;
+        let described = describe(chip, &settings, &ports);
+        self.observations.extend(changed_settings(place, chip, &memory.reported_settings, &described));
+        let is_new_duty = !memory.reported_settings.contains(&("duty", settings.duty.to_string()));
+        memory.reported_settings = described;
+
         self.scene.picture.lit.retain(|segment| segment.chip != id);
         if settings.duty == chip.settings.duty {
             self.scene.picture.lit.extend(lit.into_iter().map(|bit| Segment { chip: id, bit }));
             self.report_screen(place);
         } else if is_new_duty {
+            let duty = settings.duty;
             self.problem(
                 place,
-                format!("the board sets {0} duty, so its segments cannot be read; set duty = \"{0}\"", settings.duty),
+                format!("the board sets {duty} duty, so its segments cannot be read; set duty = \"{duty}\""),
             );
         }
     }
 
     fn report_screen(&mut self, place: Place) {
-        let (mut words, mut shown) = (Vec::new(), BTreeMap::new());
-        for (element, (name, shape)) in self.scene.panel.elements.iter().zip(self.scene.shapes()) {
-            let (text, value) = match (&element.kind, shape) {
-                (Kind::Field(field), Shape::Field(cells)) if cells.iter().any(|(_, lit)| !lit.is_empty()) => {
-                    let text = field.line.read(&cells.iter().map(|(_, lit)| *lit).collect::<Vec<_>>());
-                    let strokes = text.contains('?').then(|| format!(" [{}]", list(cells.iter().map(|(_, lit)| lit))));
-                    (format!("{name} {text:?}{}", strokes.unwrap_or_default()), json!(text))
-                }
-                (_, Shape::Icon(true)) => (name.to_owned(), json!(true)),
-                (_, Shape::Bar(steps)) if steps.contains(&true) => (
-                    format!("{name} {}", steps.iter().map(|&lit| if lit { '#' } else { '-' }).collect::<String>()),
-                    json!(steps),
-                ),
-                _ => continue,
-            };
-            words.push(text);
-            shown.insert(name, value);
-        }
-        let strays = self.scene.unmapped_lit();
-        words.extend((!strays.is_empty()).then(|| format!("not in the config: {}", strays.join(" "))));
-        let words = if words.is_empty() { "dark".to_owned() } else { list(words) };
-        let screen = json!({ "shown": shown, "not_in_config": strays });
-        if self.last_screen.replace(words.clone()).as_ref() != Some(&words) {
-            self.entries.push(Observation { place, kind: "screen", words, details: screen });
+        let screen = Observation::screen(place, &self.scene);
+        if self.last_screen.as_ref() != Some(&screen.words) {
+            self.last_screen = Some(screen.words.clone());
+            self.observations.push(screen);
         }
     }
+}
+
+fn describe(chip: &Chip, settings: &Settings, ports: &[f64]) -> Vec<Setting> {
+    let power = match settings.sleep {
+        Some(rows) if chip.keypad.is_some() => format!("sleep with {rows} key rows awake"),
+        Some(_) => "sleep".to_owned(),
+        None if settings.segments_on => "on".to_owned(),
+        None => "blank".to_owned(),
+    };
+    let mut described = vec![("power", power)];
+    described.extend(chip.describe(settings));
+    if !ports.is_empty() {
+        let levels: Vec<String> = ports.iter().map(|duty| format!("{:.1}%", duty * 100.0)).collect();
+        described.push(("port levels", levels.join(" ")));
+    }
+    described
+}
+
+fn changed_settings(place: Place, chip: &Chip, before: &[Setting], now: &[Setting]) -> Option<Observation> {
+    let changed = now.iter().filter(|setting| !before.contains(setting));
+    let changes = list(changed.map(|(name, value)| format!("{name} {value}")));
+    if changes.is_empty() {
+        return None;
+    }
+    let all: BTreeMap<_, _> = now.iter().cloned().collect();
+    let words = format!("{}: {changes}", chip.label());
+    Some(Observation { place, kind: ObservationKind::Settings, words, details: json!(all) })
 }

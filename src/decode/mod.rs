@@ -1,6 +1,7 @@
 //! A recording of the bus becomes words. It is read as a stream, so its size does not matter.
 
 mod analyser;
+mod bad_record;
 mod channels;
 mod error;
 mod formats;
@@ -8,6 +9,7 @@ mod heading;
 mod levels_csv;
 mod lines;
 mod listener;
+mod observation;
 mod recording;
 mod sigrok;
 mod trace;
@@ -15,7 +17,8 @@ mod vcd;
 
 pub use error::DecodeError;
 pub use formats::{ReadSummary, read};
-pub use listener::{Listener, Observation};
+pub use listener::Listener;
+pub use observation::Observation;
 
 #[cfg(test)]
 mod capture_tests;

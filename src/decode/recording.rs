@@ -1,5 +1,6 @@
 //! What every kind of recording comes to.
 
+use super::bad_record::BadRecord;
 use crate::chip::{ClockIdle, Transaction};
 
 /// Where in a recording something is. A file that has no lines counts its samples.
@@ -23,7 +24,7 @@ pub struct Exchange {
 }
 
 /// An exchange, or why this part of the file is none.
-pub type Record = (Place, Result<Exchange, String>);
+pub type Record = (Place, Result<Exchange, BadRecord>);
 
 /// A decimal comma is read too.
 pub fn seconds(text: &str) -> Option<f64> {

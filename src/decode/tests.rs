@@ -174,7 +174,7 @@ fn lines_that_are_unnamed_swapped_or_dead_are_told_with_advice_that_works() {
     assert_eq!(diagnosis.unwrap(), "SCL and SDI look swapped; add --columns 'CE,DI,CL'");
     let (found, _) =
         entries(CONFIG, swapped.as_bytes(), ClockIdle::Low, &["CE", "DI", "CL"].map(String::from)).unwrap();
-    assert_eq!(found[1].kind, "screen");
+    assert_eq!(found[1].kind, super::observation::ObservationKind::Screen);
 
     let (_, diagnosis) = entries(CONFIG, b"CE,CL,DI\n0,0,0\n0,1,1\n", ClockIdle::Low, &[]).unwrap();
     assert!(diagnosis.unwrap().contains("never change: SCE (\"CE\");"));

@@ -1,18 +1,25 @@
 //! Reads a line of `segmentd --trace`.
 
+use super::bad_record::BadRecord;
 use super::recording::{Exchange, seconds};
 use crate::chip::Transaction;
 
 /// Longer than any frame that a layout can have.
 const MAX_LINE_BYTES: usize = 4096;
 
-pub fn trace_line(line: &str) -> (Option<f64>, Result<Exchange, String>) {
+/// Gives the line's time, if it has one, and its exchange.
+pub fn trace_line(line: &str) -> (Option<f64>, Result<Exchange, BadRecord>) {
     if line.len() > MAX_LINE_BYTES {
-        return (None, Err(format!("the line is longer than {MAX_LINE_BYTES} bytes")));
+        return (None, Err(BadRecord::LongLine(MAX_LINE_BYTES)));
     }
-    let (line, chip) = line.split_once('#').map_or((line, None), |(line, name)| (line, Some(name.trim().to_owned())));
+    let (line, chip) = match line.split_once('#') {
+        Some((line, name)) => (line, Some(name.trim().to_owned())),
+        None => (line, None),
+    };
     let (first, rest) = line.trim().split_once(char::is_whitespace).unwrap_or_default();
-    let seconds = seconds(first).filter(|_| first.len() != 2);
+    // Two digits are an address.
+    let seconds = if first.len() == 2 { None } else { seconds(first) };
+    let bytes = if seconds.is_some() { rest } else { line };
     let exchange = |sent: Transaction| Exchange {
         answer: Some(sent.payload.clone()),
         clocks: sent.payload.len() * 8,
@@ -20,5 +27,5 @@ pub fn trace_line(line: &str) -> (Option<f64>, Result<Exchange, String>) {
         sent,
         chip,
     };
-    (seconds, if seconds.is_some() { rest } else { line }.parse().map(exchange).map_err(|error| error.to_string()))
+    (seconds, bytes.parse().map(exchange).map_err(BadRecord::NoTransaction))
 }

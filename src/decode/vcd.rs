@@ -5,7 +5,7 @@ use std::io::{BufRead, Read};
 use vcd::{Command, IdCode, Parser, Value};
 
 use super::analyser::Analyser;
-use super::channels::Channels;
+use super::channels::{Channels, SDO};
 use super::error::DecodeError;
 use super::recording::{Place, Sink};
 
@@ -76,7 +76,7 @@ pub fn read(mut source: impl BufRead, given: &[String], sink: &mut Sink) -> Resu
         };
         if let Some(line) = codes.iter().position(|&own| own == code) {
             // SDO is open-drain, and has a pull-up.
-            levels[line] = value == Value::V1 || (line == 3 && value != Value::V0);
+            levels[line] = value == Value::V1 || (line == SDO && value != Value::V0);
         }
     }
     analyser.feed(levels, || place.unwrap_or_default(), sink)?;
