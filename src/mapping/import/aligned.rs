@@ -60,16 +60,20 @@ fn words(line: &str, tab: usize) -> Vec<TextWord> {
         }
         column += width;
     }
-    // `COM 1` is one word, but `PIN 1 2 3` is four.
+    join_numbers(split)
+}
+
+/// `COM 1` is one word, but `PIN 1 2 3` is four.
+fn join_numbers(words: Vec<TextWord>) -> Vec<TextWord> {
     let is_number = |word: &TextWord| word.text.parse::<u16>().is_ok();
-    let (mut joined, mut rest): (Vec<TextWord>, _) = (Vec::new(), split.into_iter().take(MAX_WORDS).peekable());
+    let is_label = |word: &TextWord| ["COM", "SEG", "PIN"].contains(&word.text.to_uppercase().as_str());
+    let mut joined: Vec<TextWord> = Vec::new();
+    let mut rest = words.into_iter().take(MAX_WORDS).peekable();
     while let Some(word) = rest.next() {
-        let takes_it = |last: &&mut TextWord| {
-            ["COM", "SEG", "PIN"].contains(&last.text.to_uppercase().as_str()) && last.span.end + 1 == word.span.start
-        };
-        match joined.last_mut().filter(takes_it).filter(|_| is_number(&word) && !rest.peek().is_some_and(is_number)) {
-            Some(last) => last.join(word),
-            None => joined.push(word),
+        let is_lone_number = is_number(&word) && !rest.peek().is_some_and(is_number);
+        match joined.last_mut() {
+            Some(last) if is_lone_number && is_label(last) && last.span.end + 1 == word.span.start => last.join(word),
+            _ => joined.push(word),
         }
     }
     joined

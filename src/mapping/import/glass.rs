@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::choices::{Choices, FieldRange};
 use super::guesses::letter_questions;
 use super::icons::icon_names;
-use super::lettering::{Lettering, Meaning, renamed};
+use super::lettering::{CONVINCING_STROKES, Lettering, Meaning, renamed};
 use super::names::{Digit, is_main_stroke, plain};
 use super::pin_map::PinMap;
 use super::pin_table::{Crossing, PinTable, cell_problems};
@@ -167,10 +167,10 @@ fn unread_stroke<'a>(names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
         let has_number = name.contains(|c: char| c.is_ascii_digit());
         let mut words =
             name.split(|c: char| !c.is_alphabetic()).map(str::to_uppercase).filter(|word| is_main_stroke(word));
-        words.next_back().filter(|_| has_number)
+        if has_number { words.next_back() } else { None }
     };
     let by_letter: BTreeMap<String, &str> = names.filter_map(|name| Some((letter(name)?, name))).collect();
-    by_letter.values().next().copied().filter(|_| by_letter.len() >= 5)
+    if by_letter.len() >= CONVINCING_STROKES { by_letter.into_values().next() } else { None }
 }
 
 pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingError> {
@@ -186,7 +186,9 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
     if !problems.is_empty() {
         return Err(cell_problems(problems));
     }
-    if let Some(name) = unread_stroke(sorted.icons.keys().copied()).filter(|_| sorted.digits.is_empty()) {
+    if sorted.digits.is_empty()
+        && let Some(name) = unread_stroke(sorted.icons.keys().copied())
+    {
         return Err(MappingError::NoField(name.to_owned()));
     }
     let digits = sorted.digits.keys().collect();

@@ -34,8 +34,8 @@ pub fn letter_questions(
     let has = |letters: &str| lettering.has(letters);
     let is_inner = unknown.len() > 2 || said.overlaps(Strokes::INNER);
     let free = |name: &&str| Strokes::named(name).is_ok_and(|strokes| !said.overlaps(strokes));
-    let mut inner: Vec<&str> =
-        ["h", "i", "j", "g2", "m", "l", "k"].into_iter().filter(|_| is_inner).filter(free).collect();
+    let mut inner = if is_inner { vec!["h", "i", "j", "g2", "m", "l", "k"] } else { Vec::new() };
+    inner.retain(free);
     if has("G2") || unknown.len() < inner.len() {
         inner.retain(|&name| name != "g2");
     }

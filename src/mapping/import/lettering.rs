@@ -8,7 +8,7 @@ use super::pin_table::Crossing;
 use crate::text::Strokes;
 
 /// A series such as A1E, or the order A1, counts once one digit has this many of the strokes A to G.
-const CONVINCING_STROKES: usize = 5;
+pub const CONVINCING_STROKES: usize = 5;
 
 /// What a name stands for.
 pub enum Meaning {
@@ -116,9 +116,14 @@ impl<'a> Lettering<'a> {
 
     /// The digit that `DP3` belongs to, if there is such a digit.
     fn marked_digit(&self, part: &NamePart, mark: &str) -> Option<Digit> {
-        let number = part.number.filter(|_| part.before == mark && part.after.is_empty())?;
-        let mut digits = self.letters.keys().filter(|digit| digit.number == number);
-        digits.next().filter(|_| digits.next().is_none()).cloned()
+        if part.before != mark || !part.after.is_empty() {
+            return None;
+        }
+        let digits: Vec<&Digit> = self.letters.keys().filter(|digit| Some(digit.number) == part.number).collect();
+        match digits[..] {
+            [only] => Some(only.clone()),
+            _ => None,
+        }
     }
 
     pub fn uses_letter(&self, letter: &str, crossings: &[Crossing]) -> bool {

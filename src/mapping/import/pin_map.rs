@@ -58,9 +58,10 @@ impl PinMap {
         let lacks_common = |common: &&u16| commons.get(common).is_none_or(|&own| own > MOST_COMMONS);
         let unplaced = list(glass_commons.iter().filter(lacks_common).map(|common| format!("COM{common}")));
         if !unplaced.is_empty() {
-            let suggestion = match glass_commons.len() > MOST_COMMONS.into() {
-                true => "no chip here drives that many commons, so this glass needs another driver",
-                false => "map all of them with --commons",
+            let suggestion = if glass_commons.len() > MOST_COMMONS.into() {
+                "no chip here drives that many commons, so this glass needs another driver"
+            } else {
+                "map all of them with --commons"
             };
             return Err(MappingError::BadOption(format!(
                 "the chip's commons 1 to {MOST_COMMONS} have no place for {unplaced}; {suggestion}"

@@ -25,10 +25,8 @@ pub fn last_pane(lines: &[String]) -> Option<Vec<String>> {
         *heights.entry(edge).or_default() += 1;
     }
     let (edge, _) = heights.into_iter().max_by_key(|(_, height)| *height)?;
-    let pane = |line: &String| match edge_of(line) == Some(edge) {
-        true => line.chars().skip(edge + 1).collect(),
-        false => String::new(),
-    };
+    let pane =
+        |line: &String| if edge_of(line) == Some(edge) { line.chars().skip(edge + 1).collect() } else { String::new() };
     Some(lines.iter().map(pane).collect())
 }
 
@@ -45,8 +43,11 @@ pub fn read(lines: &[String]) -> Result<Grid, MappingError> {
         let open_rows = block.iter().filter(|(_, line)| !line.trim_start().starts_with(UPRIGHTS));
         let first_text = open_rows.map(|(_, line)| indent(line)).min().unwrap_or(usize::MAX);
         for (index, &(row, line)) in block.iter().enumerate() {
-            let edged = line.trim_start().strip_prefix(UPRIGHTS).filter(|_| indent(line) <= first_text);
-            let cells: Vec<&str> = edged.unwrap_or(line).split(UPRIGHTS).collect();
+            let inside = match line.trim_start().strip_prefix(UPRIGHTS) {
+                Some(rest) if indent(line) <= first_text => rest,
+                _ => line,
+            };
+            let cells: Vec<&str> = inside.split(UPRIGHTS).collect();
             if index == 0 && std::mem::replace(&mut last_width, cells.len()) != cells.len() {
                 grid.breaks.insert(row);
             }

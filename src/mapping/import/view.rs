@@ -34,7 +34,8 @@ fn common_of(cells: &GridRow) -> Option<u16> {
     let commons = commons_in(cells.values().copied());
     let segments =
         cells.values().filter(|text| text.to_uppercase().starts_with("SEG") && text.ends_with(char::is_numeric));
-    commons.first().copied().filter(|_| commons.len() == 1 && segments.count() < 2)
+    let is_heading = commons.len() > 1 || segments.count() > 1;
+    if is_heading { None } else { commons.first().copied() }
 }
 
 impl<'a> View<'a> {

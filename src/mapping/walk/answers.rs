@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use super::complaint::Complaint;
 use super::progress::{Answer, Progress};
-use crate::panel::{Field, Kind, Panel, Segment};
+use crate::panel::{ElementType, Field, Kind, Panel, Segment};
 use crate::text::{Cell, Family, Line, Strokes};
 use crate::words::{check_name, list};
 
@@ -70,18 +71,18 @@ impl Answers {
     }
 
     /// A name may be used again only for more of the same thing.
-    pub fn check_free(&self, name: &str, noun: &str) -> Result<(), String> {
-        check_name(name).map_err(|error| error.to_string())?;
+    pub fn check_free(&self, name: &str, wanted: ElementType) -> Result<(), Complaint> {
+        check_name(name)?;
         let draft = self.progress.draft();
         let drafted = [
-            ("field", draft.fields.contains_key(name)),
-            ("icon", draft.icons.contains_key(name)),
-            ("bar", draft.bars.contains_key(name)),
+            (ElementType::Field, draft.fields.contains_key(name)),
+            (ElementType::Icon, draft.icons.contains_key(name)),
+            (ElementType::Bar, draft.bars.contains_key(name)),
         ];
-        let is_configured =
-            self.panel.named(name).is_some() && (noun != "field" || self.configured_field(name).is_none());
-        let is_taken = is_configured || drafted.iter().any(|&(other, has)| has && other != noun);
-        if is_taken { Err(format!("the name {name} is taken; choose another")) } else { Ok(()) }
+        let adds_to_a_field = wanted == ElementType::Field && self.configured_field(name).is_some();
+        let is_configured = self.panel.named(name).is_some() && !adds_to_a_field;
+        let is_taken = is_configured || drafted.iter().any(|&(other, has)| has && other != wanted);
+        if is_taken { Err(Complaint::NameTaken(name.to_owned())) } else { Ok(()) }
     }
 
     /// The bar and step that an empty answer stands for: the last bar, going on the way it went.

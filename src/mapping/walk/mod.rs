@@ -1,6 +1,7 @@
 //! Asks a person what each segment lights, and what each key is called.
 
 mod answers;
+mod complaint;
 mod progress;
 mod session;
 mod view;

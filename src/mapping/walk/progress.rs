@@ -24,6 +24,14 @@ pub enum Answer {
     Bar { name: String, step: usize },
 }
 
+impl Answer {
+    /// Whether it gives any of these strokes to this cell.
+    pub fn has_stroke(&self, wanted_field: &str, wanted_cell: usize, wanted: Strokes) -> bool {
+        let Self::Stroke { field, cell, strokes } = self else { return false };
+        field == wanted_field && *cell == wanted_cell && Strokes::parse(strokes).is_ok_and(|own| own.overlaps(wanted))
+    }
+}
+
 /// One answer, which may cover many segments, and is taken back as one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Step {

@@ -1,10 +1,11 @@
-//! What each keystroke means. It does no I/O. An `Err` is what to tell the person.
+//! What each keystroke means. It does no I/O.
 
 use crossterm::event::KeyCode;
 
 use super::answers::{Answers, showing};
+use super::complaint::Complaint;
 use super::progress::{Answer, Progress, Step};
-use crate::panel::{MAX_CELLS, Panel};
+use crate::panel::{ElementType, MAX_CELLS, Panel};
 use crate::text::{Family, Strokes};
 use crate::words::{Keyword, check_name};
 
@@ -50,7 +51,7 @@ pub struct Session {
     pub cell: usize,
     pub prompt: Prompt,
     pub typed: String,
-    pub complaint: Option<String>,
+    pub complaint: Option<Complaint>,
     /// Where it is, unless a segment is waiting for an answer.
     stage: Stage,
     /// A stroke that another segment has. Typed twice, it moves here.
@@ -132,13 +133,16 @@ impl Session {
         if self.prompt != Prompt::Stroke || self.stage() != Stage::Keys {
             return;
         }
-        self.complaint = self.answers.key_at(&place).map(|name| format!("{place} is already the key {name}"));
-        if self.complaint.is_none() {
-            self.prompt = Prompt::Key { place };
+        match self.answers.key_at(&place) {
+            Some(name) => self.complaint = Some(Complaint::KeyKnown { place, name: name.to_owned() }),
+            None => {
+                self.complaint = None;
+                self.prompt = Prompt::Key { place };
+            }
         }
     }
 
-    fn count_key(&mut self, key: KeyCode) -> Result<(), String> {
+    fn count_key(&mut self, key: KeyCode) -> Result<(), Complaint> {
         match key {
             KeyCode::Char(digit @ '0'..='9') if self.typed.len() < 3 => self.append(digit),
             KeyCode::Enter => {
@@ -146,38 +150,32 @@ impl Session {
                 self.stage = Stage::Keys;
                 self.ask(Prompt::Stroke)
             }
-            _ => Err("type the number of cells and Enter, or only Enter".into()),
+            _ => Err(Complaint::NoCount),
         }
     }
 
-    fn go_on(&mut self, from: Stage) -> Result<(), String> {
+    fn go_on(&mut self, from: Stage) -> Result<(), Complaint> {
         self.stage = match from {
             Stage::Check(9) => Stage::Confirm,
             Stage::Check(digit) => Stage::Check(digit + 1),
-            Stage::Confirm => return Err("type y to write the config, or q to stop for now".into()),
+            Stage::Confirm => return Err(Complaint::AtTheEnd),
             _ => Stage::Check(0),
         };
         Ok(())
     }
 
     /// Takes back one answer, named by its segment, its cell and stroke, or its name.
-    fn correct(&mut self, typed: &str) -> Result<(), String> {
+    fn correct(&mut self, typed: &str) -> Result<(), Complaint> {
         let progress = &mut self.answers.progress;
         let (field, stroke) = typed.split_once(' ').unwrap_or((&progress.field, typed));
-        let (field, letters) = (field.to_owned(), stroke.trim_start_matches(|c: char| c.is_ascii_digit()));
+        let field = field.to_owned();
+        let letters = stroke.trim_start_matches(|c: char| c.is_ascii_digit());
         let cell = stroke[..stroke.len() - letters.len()].parse::<usize>().ok();
         let wanted = Strokes::parse(&spaced(letters)).unwrap_or_default();
         let is_it = |segment: &String, answer: &Answer| {
-            segment.eq_ignore_ascii_case(typed)
-                || match answer {
-                    Answer::Stroke { field: own, cell: number, strokes } => {
-                        *own == field
-                            && Some(*number) == cell
-                            && Strokes::parse(strokes).is_ok_and(|own| own.overlaps(wanted))
-                    }
-                    Answer::Icon(name) | Answer::Bar { name, .. } => name == typed,
-                    Answer::Nothing => false,
-                }
+            let is_named = matches!(answer, Answer::Icon(name) | Answer::Bar { name, .. } if name == typed);
+            let is_the_stroke = cell.is_some_and(|cell| answer.has_stroke(&field, cell, wanted));
+            segment.eq_ignore_ascii_case(typed) || is_named || is_the_stroke
         };
         let found =
             progress.answers().find(|(segment, answer)| is_it(segment, answer)).map(|(_, answer)| answer.clone());
@@ -190,22 +188,22 @@ impl Session {
         if progress.keys.len() < keys {
             self.stage = Stage::Keys;
         } else if !progress.forget(is_it) {
-            return Err("no answer is called that; type a segment (S7.2), a stroke (3a, or title 3a) or a name".into());
+            return Err(Complaint::NoSuchAnswer);
         }
         self.ask(Prompt::Stroke)
     }
 
-    fn append(&mut self, typed: char) -> Result<(), String> {
+    fn append(&mut self, typed: char) -> Result<(), Complaint> {
         self.typed.push(typed);
         Ok(())
     }
 
-    fn ask(&mut self, prompt: Prompt) -> Result<(), String> {
+    fn ask(&mut self, prompt: Prompt) -> Result<(), Complaint> {
         (self.prompt, self.typed) = (prompt, String::new());
         Ok(())
     }
 
-    fn go_back(&mut self) -> Result<(), String> {
+    fn go_back(&mut self) -> Result<(), Complaint> {
         let has_fields = !self.answers.fields().is_empty();
         let earlier = match self.stage() {
             Stage::Confirm if has_fields => Some(Stage::Check(9)),
@@ -219,37 +217,38 @@ impl Session {
             self.stage = earlier;
             return Ok(());
         }
-        if let Answer::Stroke { field, cell, .. } =
-            self.answers.progress.steps.pop().ok_or("this is the first segment")?.answer
-        {
+        let taken_back = self.answers.progress.steps.pop().ok_or(Complaint::AtTheStart)?;
+        if let Answer::Stroke { field, cell, .. } = taken_back.answer {
             (self.answers.progress.field, self.cell) = (field, cell);
         }
         Ok(())
     }
 
-    fn answer(&mut self, answer: Answer, count: usize) -> Result<(), String> {
-        self.answers
-            .progress
-            .steps
-            .push(Step { segments: self.answers.remaining().take(count).cloned().collect(), answer });
+    /// How many of the next segments are on the pin of the lit one.
+    fn left_on_this_pin(&self) -> usize {
+        let pin = |segment: &String| segment.rsplit_once('.').map(|(pin, _)| pin.to_owned());
+        let current = self.answers.current().and_then(pin);
+        self.answers.remaining().take_while(|other| pin(other) == current).count()
+    }
+
+    /// Gives this answer to the next `count` segments.
+    fn answer(&mut self, answer: Answer, count: usize) -> Result<(), Complaint> {
+        let segments = self.answers.remaining().take(count).cloned().collect();
+        self.answers.progress.steps.push(Step { segments, answer });
         self.ask(Prompt::Stroke)
     }
 
-    fn stroke_key(&mut self, key: KeyCode) -> Result<(), String> {
-        let pin = |segment: &String| segment.rsplit_once('.').map(|(pin, _)| pin.to_owned());
+    fn stroke_key(&mut self, key: KeyCode) -> Result<(), Complaint> {
         let half_typed = self.typed.chars().last().filter(char::is_ascii_alphabetic);
         match (key, half_typed) {
             (KeyCode::Char(half @ ('1' | '2')), Some(letter)) => self.answer_strokes(&format!("{letter}{half}")),
             (KeyCode::Char(again), Some(letter)) if again.eq_ignore_ascii_case(&letter) => {
                 self.answer_strokes(&letter.to_string())
             }
-            (_, Some(letter)) => Err(format!("type 1 for the left half, 2 for the right, or {letter} again for both")),
+            (_, Some(letter)) => Err(Complaint::WhichHalf(letter)),
             (KeyCode::Char(digit @ '0'..='9'), _) if self.typed.len() < 2 => self.append(digit),
             (KeyCode::Char(' '), _) => self.answer(Answer::Nothing, 1),
-            (KeyCode::Char('x'), _) => self.answer(
-                Answer::Nothing,
-                self.answers.remaining().take_while(|other| pin(other) == self.answers.current().and_then(pin)).count(),
-            ),
+            (KeyCode::Char('x'), _) => self.answer(Answer::Nothing, self.left_on_this_pin()),
             (KeyCode::Enter, _) if self.typed.is_empty() => self.answer(Answer::Nothing, usize::MAX),
             (KeyCode::Tab, _) => self.ask(Prompt::Field),
             (KeyCode::Char('n'), _) => self.ask(Prompt::Icon),
@@ -262,58 +261,52 @@ impl Session {
                     (letter @ 'g', Family::Fourteen) | (letter @ ('a' | 'd' | 'g'), Family::Sixteen) => {
                         self.append(letter)
                     }
-                    ('h'..='m', Family::Seven) => Err(format!(
-                        "this field has 7 segments; press Tab and type \"{} 14\" to change that",
-                        self.answers.progress.field
-                    )),
+                    ('h'..='m', Family::Seven) => {
+                        Err(Complaint::OnlySevenSegments(self.answers.progress.field.clone()))
+                    }
                     (letter, _) => self.answer_strokes(&letter.to_string()),
                 }
             }
-            _ => Err("that key does nothing here; the list is above".into()),
+            _ => Err(Complaint::UnknownKey),
         }
     }
 
     /// A typed number becomes the current cell, and stays so.
-    fn take_cell(&mut self) -> Result<(), String> {
+    fn take_cell(&mut self) -> Result<(), Complaint> {
         let number = std::mem::take(&mut self.typed).trim_end_matches(char::is_alphabetic).parse().unwrap_or(self.cell);
-        self.cell = Some(number)
-            .filter(|number| (1..=MAX_CELLS).contains(number))
-            .ok_or(format!("cells count from 1 to {MAX_CELLS}"))?;
+        if !(1..=MAX_CELLS).contains(&number) {
+            return Err(Complaint::NoSuchCell);
+        }
+        self.cell = number;
         Ok(())
     }
 
-    fn answer_strokes(&mut self, names: &str) -> Result<(), String> {
+    fn answer_strokes(&mut self, names: &str) -> Result<(), Complaint> {
         if self.prompt == Prompt::Stroke {
             self.take_cell()?;
         }
-        let (strokes, field) =
-            (Strokes::parse(names).map_err(|error| error.to_string())?, self.answers.progress.field.clone());
-        self.answers.check_free(&field, "field")?;
+        let strokes = Strokes::parse(names)?;
+        let field = self.answers.progress.field.clone();
+        self.answers.check_free(&field, ElementType::Field)?;
         if strokes.is_empty() {
-            return Err("name a stroke".into());
+            return Err(Complaint::NoStroke);
         }
         // An answer that is taken back may be for an earlier segment than the lit one.
         let (cell, lit) = (self.cell, self.answers.current().cloned());
         if self.disputed.take() == Some((cell, strokes)) {
-            self.answers.progress.forget(|_, answer| {
-                matches!(answer, Answer::Stroke { field: own, cell: number, strokes: other }
-                    if *own == field && *number == cell && Strokes::parse(other).is_ok_and(|other| other.overlaps(strokes)))
-            });
+            self.answers.progress.forget(|_, answer| answer.has_stroke(&field, cell, strokes));
         }
         let twice = self.answers.strokes_of(cell) & strokes;
         if !twice.is_empty() {
             self.disputed = Some((cell, strokes));
-            return Err(format!(
-                "cell {cell} already has {twice}; type the right cell's number first, or the same again if the earlier \
-                 answer was wrong"
-            ));
+            return Err(Complaint::StrokeTaken { cell, strokes: twice });
         }
         let answer = Answer::Stroke { field, cell, strokes: strokes.to_string() };
         self.answers.progress.steps.push(Step { segments: lit.into_iter().collect(), answer });
         self.ask(Prompt::Stroke)
     }
 
-    fn submit(&mut self) -> Result<(), String> {
+    fn submit(&mut self) -> Result<(), Complaint> {
         let typed = self.typed.trim().to_owned();
         let (name, number) =
             typed.split_once(' ').map_or((&*typed, None), |(name, number)| (name, Some(number.trim())));
@@ -321,39 +314,37 @@ impl Session {
             if typed.is_empty() { place.to_lowercase().replace(['.', ':'], "-") } else { typed.replace(' ', "-") }
         };
         match self.prompt.clone() {
-            Prompt::Tied if typed.is_empty() => Err("type the strokes that lit together, as in bc".into()),
+            Prompt::Tied if typed.is_empty() => Err(Complaint::NoTiedStrokes),
             Prompt::Stroke | Prompt::Tied => self.answer_strokes(&spaced(&typed)),
             Prompt::Correction => self.correct(&typed),
             Prompt::Field => {
-                self.answers.check_free(name, "field")?;
-                self.answers.progress.families.extend(
-                    number
-                        .map(Family::from_word)
-                        .transpose()
-                        .map_err(|error| error.to_string())?
-                        .map(|family| (name.to_owned(), family)),
-                );
+                self.answers.check_free(name, ElementType::Field)?;
+                if let Some(segments) = number {
+                    self.answers.progress.families.insert(name.to_owned(), Family::from_word(segments)?);
+                }
                 (self.answers.progress.field, self.cell) = (name.to_owned(), 1);
                 self.ask(Prompt::Stroke)
             }
             Prompt::Icon => {
                 let name = or_place(self.answers.current().map_or("", String::as_str));
-                self.answers.check_free(&name, "icon")?;
+                self.answers.check_free(&name, ElementType::Icon)?;
                 self.answer(Answer::Icon(name), 1)
             }
             Prompt::Bar => {
-                let given = number.and_then(|number| Some((name.to_owned(), number.parse().ok()?)));
-                let (name, step) = given
-                    .or(self.answers.next_bar_step().filter(|_| typed.is_empty()))
-                    .ok_or("type a name and a step, as in: signal 1")?;
-                self.answers.check_free(&name, "bar")?;
+                let bar_step = match number {
+                    Some(number) => number.parse().ok().map(|step| (name.to_owned(), step)),
+                    None if typed.is_empty() => self.answers.next_bar_step(),
+                    None => None,
+                };
+                let (name, step) = bar_step.ok_or(Complaint::NoBarStep)?;
+                self.answers.check_free(&name, ElementType::Bar)?;
                 self.answer(Answer::Bar { name, step }, 1)
             }
             Prompt::Key { place } => {
                 let name = or_place(&place);
-                check_name(&name).map_err(|error| error.to_string())?;
+                check_name(&name)?;
                 if self.answers.has_key(&name) {
-                    return Err(format!("another key is called {name}; choose another name"));
+                    return Err(Complaint::KeyNameTaken(name));
                 }
                 self.answers.progress.keys.push((name, place));
                 self.ask(Prompt::Stroke)

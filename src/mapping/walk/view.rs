@@ -56,7 +56,8 @@ pub fn rows(session: &Session, size: Size) -> Vec<Row> {
         ending.push(std::mem::take(&mut last));
     }
     ending.push(last.and(" ", Tone::Plain).and(&session.typed, Tone::Lit).and(" ", Tone::Marked));
-    ending.extend(paragraph(session.complaint.as_deref().unwrap_or_default(), Tone::Lit, size));
+    let complaint = session.complaint.as_ref().map(ToString::to_string);
+    ending.extend(paragraph(&complaint.unwrap_or_default(), Tone::Lit, size));
     // The question matters most, so a small terminal loses the help first.
     rows.push(Row::default());
     rows.truncate(size.rows.saturating_sub(ending.len()));
