@@ -18,6 +18,7 @@ mod validate;
 
 pub use bit_counts::BitCounts;
 pub use bits::{Bit, DisplayBits, Hertz, Pin};
+pub use error::ChipError;
 pub use fitted::{Chip, ChipId, Keypad, Wiring};
 pub use keys::{ClockIdle, KeyData, KeyFrame, KeyPosition, KeySet, Matrix};
 pub use layout::{Image, Layout};

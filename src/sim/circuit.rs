@@ -8,6 +8,7 @@ use fastrand::Rng;
 use super::dc_meter::DcTime;
 use super::device::Device;
 use super::switches::Switches;
+use super::violation::Violation;
 use crate::chip::{ChipId, Edge, Hertz, Image, KeyPosition, Level, LineName};
 use crate::panel::{Input, Panel};
 use crate::time::{Clock, Moment, earliest};
@@ -15,6 +16,7 @@ use crate::wire::Fault;
 use crate::words::keywords;
 
 const KEPT_VIOLATIONS: usize = 100;
+const MOST_SPIKES: u128 = 500;
 const NOISE_PERIOD: Duration = Duration::from_micros(200);
 
 keywords! {
@@ -188,9 +190,11 @@ impl Circuit {
     }
 
     /// What an injected fault causes is no fault of the daemon's.
-    fn note(&mut self, violations: Vec<String>) {
-        let room = KEPT_VIOLATIONS.saturating_sub(self.violations.len());
-        self.violations.extend(violations.into_iter().filter(|_| self.fault == Injected::None).take(room));
+    fn note(&mut self, violations: Vec<Violation>) {
+        if self.fault == Injected::None {
+            let room = KEPT_VIOLATIONS.saturating_sub(self.violations.len());
+            self.violations.extend(violations.iter().take(room).map(Violation::to_string));
+        }
     }
 
     /// Counts a call on a device of this epoch, and fails it under the fault `fails_under`.
@@ -245,7 +249,7 @@ impl Circuit {
             if device.chip.wiring.inhb.as_ref() == Some(line) {
                 device.set_inhibited(!high, now);
                 if high && !device.has_all_frames() {
-                    violations.push("INHb rose before every frame was in".into());
+                    violations.push(Violation::InhbTooEarly);
                 }
             }
         }
@@ -296,14 +300,14 @@ impl Circuit {
         }
         let Some(first) = self.next_noise(line).filter(|&at| at <= now) else { return edges };
         // A line that sticks low falls only once.
-        let taken = if self.fault == Injected::SdoLow { now + Duration::from_secs(1 << 30) } else { now };
+        let taken = if self.fault == Injected::SdoLow { Moment::NEVER } else { now };
         self.noise_taken.retain(|(noisy, _)| noisy != line);
         self.noise_taken.push((line.clone(), taken));
         let Some(level) = self.switches.contact(line).map(|contact| contact.level(now)) else {
             edges.push(Edge { at: now, level: Level::Low });
             return edges;
         };
-        let spikes = 1 + (now.since(first).as_micros() / NOISE_PERIOD.as_micros()).min(500);
+        let spikes = 1 + (now.since(first).as_micros() / NOISE_PERIOD.as_micros()).min(MOST_SPIKES);
         for _ in 0..spikes {
             edges.extend([Edge { at: now, level: level.opposite() }, Edge { at: now, level }]);
         }

@@ -7,6 +7,7 @@ use fastrand::Rng;
 use super::dc_meter::DcMeter;
 use super::quirks::Quirks;
 use super::scan::{Scan, ScanView};
+use super::violation::Violation;
 use crate::chip::{Address, Bit, Chip, ClockIdle, Hertz, Image, KeyPosition, KeySet, Settings};
 use crate::time::Moment;
 
@@ -107,9 +108,9 @@ impl Device {
         }
     }
 
-    pub fn lose_clock(&self, now: Moment) -> Option<String> {
+    pub fn lose_clock(&self, now: Moment) -> Option<Violation> {
         let is_early = self.needs_clock_until.is_some_and(|until| now < until);
-        is_early.then(|| "DC on the glass: the external clock may stop less than a frame after sleep was set".into())
+        is_early.then_some(Violation::ClockLostTooEarly)
     }
 
     pub fn has_all_frames(&self) -> bool {
@@ -117,7 +118,9 @@ impl Device {
     }
 
     pub fn catch_up(&mut self, now: Moment) {
-        if let Some(at) = self.scan.catch_up(now).filter(|_| self.transfer.is_none()) {
+        if let Some(at) = self.scan.catch_up(now)
+            && self.transfer.is_none()
+        {
             self.fall(at);
         }
     }
@@ -165,7 +168,7 @@ impl Device {
     }
 
     /// Takes a byte with its first bit on the wire as bit 0, and gives the byte on SDO.
-    pub fn clock_byte(&mut self, byte: u8, clock: Hertz) -> (u8, Option<String>) {
+    pub fn clock_byte(&mut self, byte: u8, clock: Hertz) -> (u8, Option<Violation>) {
         let mut limit = self.chip.model.max_write_hz;
         let out = match &mut self.transfer {
             None => {
@@ -183,10 +186,10 @@ impl Device {
             }
             Some(Transfer::ForAnother) => return (u8::MAX, None),
         };
-        (out, (clock > limit).then(|| format!("a clock of {clock}, above the limit of {limit}")))
+        (out, (clock > limit).then_some(Violation::ClockTooFast { clock, limit }))
     }
 
-    pub fn sce_rose(&mut self, random: &mut Rng) -> Option<String> {
+    pub fn sce_rose(&mut self, random: &mut Rng) -> Option<Violation> {
         let address = Address(self.last_byte);
         let Some(keypad) = self.chip.keypad.as_ref().filter(|keypad| keypad.address == address) else {
             let is_ours = address == self.chip.model.write_address;
@@ -198,7 +201,7 @@ impl Device {
             None => (0..keypad.frame.bytes()).map(|_| random.u8(..)).collect(),
         };
         self.transfer = Some(Transfer::Read { data, sent: 0 });
-        self.scan.request().is_none().then(|| "a read while SDO is high".to_owned())
+        self.scan.request().is_none().then_some(Violation::UnaskedRead)
     }
 
     /// Forgets a transfer that a fault has cut.
@@ -209,14 +212,14 @@ impl Device {
         self.woke_early = false;
     }
 
-    pub fn sce_fell(&mut self, now: Moment) -> Option<String> {
+    pub fn sce_fell(&mut self, now: Moment) -> Option<Violation> {
         let violation = match self.transfer.take()? {
             Transfer::Write(payload) => self.receive(payload, now).err(),
             Transfer::Read { data, sent } => {
                 // The data bits themselves make edges.
                 self.fall(now);
                 self.scan.was_read(now);
-                (sent != data.len()).then(|| format!("a read of {sent} bytes, not {}", data.len()))
+                (sent != data.len()).then_some(Violation::ReadLength { sent, wanted: data.len() })
             }
             Transfer::ForAnother => None,
         };
@@ -227,7 +230,7 @@ impl Device {
     }
 
     /// A chip takes any frame of the right length, so a violation does not keep the frame out.
-    fn receive(&mut self, mut payload: Vec<u8>, now: Moment) -> Result<(), String> {
+    fn receive(&mut self, mut payload: Vec<u8>, now: Moment) -> Result<(), Violation> {
         // Most frames of an update hold nothing new.
         if self.settings.is_some() && self.latched.values().any(|last| *last == payload) {
             return Ok(());
@@ -241,10 +244,11 @@ impl Device {
             Ok(frame) => self.latch(frame, payload, now),
             Err(_) => Ok(()),
         };
-        well_formed.map_err(|error| error.to_string()).and(latched)
+        well_formed?;
+        latched
     }
 
-    fn latch(&mut self, frame: usize, payload: Vec<u8>, now: Moment) -> Result<(), String> {
+    fn latch(&mut self, frame: usize, payload: Vec<u8>, now: Moment) -> Result<(), Violation> {
         let control = self.image.control.clone();
         self.chip.layout.store(frame, &payload, &mut self.image);
         self.latched.insert(frame, payload);
@@ -258,7 +262,7 @@ impl Device {
         }
         let mut harm = None;
         if self.settings.is_none() || control != self.image.control {
-            let settings = self.chip.model.settings(&self.image).map_err(|error| error.to_string())?;
+            let settings = self.chip.model.settings(&self.image)?;
             harm = self.dc_on_glass(&settings);
             let was_awake = self.settings.as_ref().is_some_and(|before| before.sleep.is_none());
             if was_awake || settings.sleep.is_none() {
@@ -270,7 +274,7 @@ impl Device {
         // A change that is written just after a power loss is excused: nothing tells a driver of the loss.
         let was_refresh = self.lost_image.take().is_none_or(|lost| lost == self.image);
         if std::mem::take(&mut self.woke_early) && was_refresh {
-            return Err("it was lit while its memory was undefined".into());
+            return Err(Violation::LitTooEarly);
         }
         harm.map_or(Ok(()), Err)
     }
@@ -288,7 +292,7 @@ impl Device {
     }
 
     /// Any pin that the config leaves to the glass may have glass on it, and key rows and ports hold a steady level.
-    fn dc_on_glass(&self, new: &Settings) -> Option<String> {
+    fn dc_on_glass(&self, new: &Settings) -> Option<Violation> {
         let (configured, old) = (&self.chip.settings, self.settings.as_ref());
         let more_rows = new.key_rows > configured.key_rows && old.is_none_or(|old| old.key_rows != new.key_rows);
         let more_ports =
@@ -299,6 +303,6 @@ impl Device {
         let model = &self.chip.model;
         model
             .segment_pins(configured)
-            .find_map(|pin| Some(format!("DC on the glass: {pin} is {}", model.other_use(new, pin)?)))
+            .find_map(|pin| Some(Violation::PinOfTheGlass { pin, other_use: model.other_use(new, pin)? }))
     }
 }

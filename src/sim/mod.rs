@@ -9,6 +9,7 @@ mod pins;
 mod quirks;
 mod scan;
 mod switches;
+mod violation;
 
 pub use circuit::Injected;
 pub use handle::Simulator;

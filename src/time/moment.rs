@@ -7,6 +7,8 @@ use std::time::Duration;
 pub struct Moment(u64);
 
 impl Moment {
+    /// Later than any other.
+    pub const NEVER: Self = Self(u64::MAX);
     pub const fn from_micros(micros: u64) -> Self {
         Self(micros)
     }
