@@ -86,7 +86,10 @@ impl Chip {
 
     /// How long an external clock must go on after the chip is told to sleep: a whole frame.
     pub fn time_to_sleep(&self) -> Option<Duration> {
-        let clock = self.clock.filter(|_| self.settings.external_clock)?;
+        if !self.settings.external_clock {
+            return None;
+        }
+        let clock = self.clock?;
         let rate = self.model.frame_rate.as_ref();
         let divider = rate.and_then(|rate| rate.dividers.get(self.settings.frame_rate_code as usize));
         Some(clock.min_hz.time_for(divider.copied().unwrap_or(LONGEST_FRAME_CLOCKS)))
@@ -109,11 +112,12 @@ impl Chip {
         let awake = settings.sleep.is_none();
         let mut lit = if awake && settings.segments_on { self.model.segment_bits(&settings) } else { Vec::new() };
         lit.retain(|&bit| image.display.get(bit));
-        let runs = |drive| awake || drive == PortDrive::High;
-        (
-            lit,
-            settings.ports.iter().map(|&drive| if runs(drive) { self.model.duty_cycle(drive) } else { 0.0 }).collect(),
-        )
+        let duty_cycle = |&drive: &PortDrive| {
+            // Only a plain output works in sleep.
+            let works = awake || drive == PortDrive::High;
+            if works { self.model.duty_cycle(drive) } else { 0.0 }
+        };
+        (lit, settings.ports.iter().map(duty_cycle).collect())
     }
 
     /// The configured settings, on one line.

@@ -102,6 +102,7 @@ impl Matrix {
         self.keys_in_last_rows(row).without(self.keys_in_last_rows(row.saturating_sub(1)))
     }
 
+    /// One bit for each input of a row. Rows count from 0 here.
     fn row(self, keys: KeySet, index: u8) -> u64 {
         keys.0 >> (index * self.inputs) & (u64::MAX >> (64 - self.inputs))
     }
@@ -112,18 +113,25 @@ impl Matrix {
 
     /// The corners of every rectangle of keys. Without diodes, any one of them may be a ghost.
     pub fn possible_ghosts(self, keys: KeySet) -> KeySet {
-        KeySet(self.row_pairs().fold(0, |corners, (one, other)| {
-            let shared = self.row(keys, one) & self.row(keys, other);
-            if shared.count_ones() > 1 { corners | shared << (one * self.inputs) } else { corners }
-        }))
+        let mut corners = KeySet::default();
+        for (one, other) in self.row_pairs() {
+            let shared_inputs = self.row(keys, one) & self.row(keys, other);
+            if shared_inputs.count_ones() > 1 {
+                corners.0 |= shared_inputs << (one * self.inputs);
+            }
+        }
+        corners
     }
 
     /// What a matrix without diodes reads: rows that share an input are shorted together.
     pub fn with_ghosts(self, pressed: KeySet) -> KeySet {
-        let spread = KeySet(self.row_pairs().fold(pressed.0, |keys, (one, other)| {
-            let shorted = self.row(pressed, one) & self.row(pressed, other) != 0;
-            if shorted { keys | self.row(pressed, other) << (one * self.inputs) } else { keys }
-        }));
+        let mut spread = pressed;
+        for (one, other) in self.row_pairs() {
+            let is_shorted = self.row(pressed, one) & self.row(pressed, other) != 0;
+            if is_shorted {
+                spread.0 |= self.row(pressed, other) << (one * self.inputs);
+            }
+        }
         if spread == pressed { pressed } else { self.with_ghosts(spread) }
     }
 }

@@ -162,10 +162,12 @@ pub(super) fn check_each_once<'a>(
             FrameBit::Fixed(_) | FrameBit::DontCare => continue,
         };
         if !missing.remove(&name) {
-            return Err(ChipError::Notation(match wanted.contains(&name) {
-                true => format!("{name} appears twice; give each bit once"),
-                false => format!("{name} is not a bit of this chip here; `segmentctl chip show` lists them"),
-            }));
+            let why = if wanted.contains(&name) {
+                format!("{name} appears twice; give each bit once")
+            } else {
+                format!("{name} is not a bit of this chip here; `segmentctl chip show` lists them")
+            };
+            return Err(ChipError::Notation(why));
         }
     }
     match missing.len() {

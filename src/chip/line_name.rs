@@ -31,7 +31,7 @@ impl LineName {
             Self::OnChip(label, offset) => HEADER_LABELS.contains(&label.as_str()).then_some(*offset),
             Self::Named(name) => {
                 let digits = without_word(without_word(name, "BCM"), "GPIO");
-                digits.parse().ok().filter(|_| !digits.starts_with('+'))
+                if digits.starts_with('+') { None } else { digits.parse().ok() }
             }
         }
     }

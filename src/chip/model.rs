@@ -89,10 +89,10 @@ impl TryFrom<String> for Code {
     type Error = ChipError;
 
     fn try_from(text: String) -> Result<Self, ChipError> {
-        let value = u32::from_str_radix(&text, 2).ok().filter(|_| !text.starts_with('+'));
-        let why = || format!("{} is not a code; write its bits, as in \"011\"", quoted(&text));
-        let value = value.ok_or_else(|| ChipError::Notation(why()))?;
-        Ok(Self { value, width: text.len() })
+        match u32::from_str_radix(&text, 2) {
+            Ok(value) if !text.starts_with('+') => Ok(Self { value, width: text.len() }),
+            _ => Err(ChipError::Notation(format!("{} is not a code; write its bits, as in \"011\"", quoted(&text)))),
+        }
     }
 }
 
@@ -320,7 +320,10 @@ impl Model {
     /// Commons count from 1.
     pub fn bit_at(&self, duty: Duty, pin: Pin, common: usize) -> Option<Bit> {
         let place = self.pins_with_bits(duty).position(|other| other == pin)?;
-        (1..=duty.commons()).contains(&common).then(|| Bit::new(place * duty.commons() + common))?
+        if !(1..=duty.commons()).contains(&common) {
+            return None;
+        }
+        Bit::new(place * duty.commons() + common)
     }
 
     pub fn place_of(&self, duty: Duty, bit: Bit) -> Option<(Pin, usize)> {
@@ -338,7 +341,9 @@ impl Model {
 
     /// Ports count from 0.
     pub fn port_pin(&self, port: usize) -> Option<Pin> {
-        Some(Pin(self.ports.as_ref()?.first_pin.0.checked_add(u16::try_from(port).ok()?)?))
+        let Pin(first) = self.ports.as_ref()?.first_pin;
+        let offset = u16::try_from(port).ok()?;
+        first.checked_add(offset).map(Pin)
     }
 
     pub fn layout(&self, duty: Duty, frames: &[String]) -> Result<Layout, ChipError> {

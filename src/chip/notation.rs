@@ -63,7 +63,11 @@ impl Word {
     pub const MAX_BITS: usize = 16;
 
     pub fn write(&self, code: u32, control: &mut ControlBits) {
-        control.extend(self.0.iter().rev().enumerate().filter(|(place, _)| code >> place & 1 == 1).map(|(_, bit)| bit));
+        for (place, &bit) in self.0.iter().rev().enumerate() {
+            if code >> place & 1 == 1 {
+                control.insert(bit);
+            }
+        }
     }
 
     /// Like [`Word::write`], but it also clears the bits that the code has as 0.
@@ -157,7 +161,8 @@ fn parse_term(term: &str) -> Option<Vec<FrameBit>> {
     if prefix == term {
         return Some(vec![FrameBit::Named(BitName::new(term).ok()?)]);
     }
-    let (first, last) = (small(&first[prefix.len()..])?, small(last.strip_prefix(prefix).unwrap_or(last))?);
+    let first = small(&first[prefix.len()..])?;
+    let last = small(last.strip_prefix(prefix).unwrap_or(last))?;
     let slot = |number| match prefix {
         "D" => Bit::new(number).map(FrameBit::Display),
         _ => BitName::new(&format!("{prefix}{number}")).ok().map(FrameBit::Named),

@@ -102,8 +102,8 @@ impl Model {
         } else if settings.external_pwm_input && self.external_pwm.as_ref().is_some_and(|input| input.pin == pin) {
             Some("taken by the external PWM input".to_owned())
         } else {
-            let needs = self.options.iter().find(|(_, option)| option.pins.contains(&pin));
-            needs.filter(|(name, _)| !settings.options.contains(*name)).map(|(name, _)| format!("off without {name}"))
+            let (name, _) = self.options.iter().find(|(_, option)| option.pins.contains(&pin))?;
+            (!settings.options.contains(name)).then(|| format!("off without {name}"))
         }
     }
 
@@ -130,9 +130,17 @@ impl Model {
         let control = &mut image.control;
         self.duty_bits.write(self.duty.get(&settings.duty).map_or(0, |mode| mode.code.value), control);
         self.bias.write(settings.bias, control);
-        control.extend(self.frame_inversion_bit.filter(|_| settings.inversion == Inversion::Frame));
-        control.extend(self.external_clock.iter().filter(|_| settings.external_clock).map(|clock| clock.bit));
-        control.extend((!settings.segments_on).then_some(self.segments_off_bit));
+        if settings.inversion == Inversion::Frame {
+            control.extend(self.frame_inversion_bit);
+        }
+        if settings.external_clock
+            && let Some(clock) = &self.external_clock
+        {
+            control.insert(clock.bit);
+        }
+        if !settings.segments_on {
+            control.insert(self.segments_off_bit);
+        }
         control.extend(settings.options.iter().filter_map(|name| Some(self.options.get(name)?.bit)));
         if let Some(rows) = settings.sleep {
             self.sleep.write(rows, control);
@@ -204,14 +212,14 @@ impl Model {
     }
 
     fn read_port(&self, image: &Image, duty: Duty, port: usize) -> PortDrive {
-        let is_set = |bit: Option<_>| bit.is_some_and(|bit| image.control.contains(bit));
         let pwm = self.pwm.as_ref().filter(|pwm| port < pwm.words.len());
-        let switched = is_set(pwm.map(|pwm| &pwm.switch_bits.0[port]));
+        let is_plain = pwm.is_some_and(|pwm| image.control.contains(&pwm.switch_bits.0[port]));
+        let external_bit = self.external_pwm.as_ref().and_then(|external| external.bits.0.get(port));
+        if !is_plain && external_bit.is_some_and(|bit| image.control.contains(bit)) {
+            return PortDrive::External;
+        }
         match pwm {
-            _ if !switched && is_set(self.external_pwm.as_ref().and_then(|external| external.bits.0.get(port))) => {
-                PortDrive::External
-            }
-            Some(pwm) if !switched => {
+            Some(pwm) if !is_plain => {
                 let steps = pwm.words[port].read(&image.control) + u32::from(pwm.offset);
                 PortDrive::Pwm(steps.min(pwm.steps.into()) as u16)
             }

@@ -44,8 +44,10 @@ impl std::str::FromStr for Transaction {
         let byte = |word: &str| {
             let digits = word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word);
             let is_byte = digits.len() == 2 && digits.chars().all(|c| c.is_ascii_hexdigit());
-            let value = u8::from_str_radix(digits, 16).ok().filter(|_| is_byte);
-            value.ok_or_else(|| ChipError::NotAByte(word.to_owned()))
+            match u8::from_str_radix(digits, 16) {
+                Ok(value) if is_byte => Ok(value),
+                _ => Err(ChipError::NotAByte(word.to_owned())),
+            }
         };
         let mut bytes = text.split_whitespace().map(byte);
         let address = Address(bytes.next().ok_or(ChipError::NoAddress)??);

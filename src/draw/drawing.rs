@@ -39,6 +39,9 @@ pub struct Lit {
     pub unknown: Vec<String>,
 }
 
+/// A part of the source, and the text that takes its place.
+type Edit = (Range<usize>, String);
+
 /// The panel's parts under the names that shapes use.
 struct Parts<'a> {
     shapes: BTreeMap<&'a str, Shape<'a>>,
@@ -108,7 +111,11 @@ fn given_name<'a>(node: Node<'a, '_>) -> Option<&'a str> {
     let is_artwork = SHAPES.contains(&node.tag_name().name())
         && node.attribute((INKSCAPE, "groupmode")).is_none()
         && node.ancestors().all(|above| above.tag_name().name() != "defs");
-    node.attribute((INKSCAPE, "label")).or(node.attribute("id").filter(|id| !is_made_up(id))).filter(|_| is_artwork)
+    if !is_artwork {
+        return None;
+    }
+    let own_id = node.attribute("id").filter(|id| !is_made_up(id));
+    node.attribute((INKSCAPE, "label")).or(own_id)
 }
 
 fn end_of_name(source: &str, node: Node) -> usize {
@@ -116,7 +123,7 @@ fn end_of_name(source: &str, node: Node) -> usize {
     start + source[start..].find(|c: char| c.is_whitespace() || c == '/' || c == '>').unwrap_or(0)
 }
 
-fn class_edit(source: &str, node: Node, is_lit: bool) -> (Range<usize>, String) {
+fn class_edit(source: &str, node: Node, is_lit: bool) -> Edit {
     let Some(old) = node.attribute_node("class") else {
         let at = end_of_name(source, node);
         return (at..at, format!(" class=\"{}\"", class(is_lit)));
@@ -159,20 +166,34 @@ pub fn light(source: &str, scene: &Scene) -> Result<Lit, DrawingError> {
     if edits.is_empty() {
         return Err(DrawingError::NoNames);
     }
-    let styles = root.descendants().filter(|node| node.tag_name().name() == "style").flat_map(|style| style.children());
-    if !styles.filter_map(|text| text.text()).any(|text| text.contains(".off")) {
-        let tag = source[root.range().start + 1..end_of_name(source, root)]
-            .replace("svg", "style")
-            .replacen("style:", "svg:", 1);
-        let at = source[..root.range().end].rfind("</").unwrap_or(0);
-        edits.push((at..at, format!("<{tag}>{STYLE}</{tag}>\n")));
+    edits.extend(style_edit(source, root));
+    edits.extend(encoding_edit(source));
+    let unknown = unknown.into_iter().map(str::to_owned).collect();
+    Ok(Lit { svg: edited(source, edits), undrawn: parts.undrawn(), unknown })
+}
+
+/// Adds a style for unlit shapes, unless the drawing has its own.
+fn style_edit(source: &str, root: Node) -> Option<Edit> {
+    let styles = root.descendants().filter(|node| node.tag_name().name() == "style");
+    let mut rules = styles.flat_map(|style| style.children()).filter_map(|child| child.text());
+    if rules.any(|text| text.contains(".off")) {
+        return None;
     }
-    // What is written is UTF-8, whatever was read.
-    if let Some(end) =
-        source.find("?>").filter(|&end| source.starts_with("<?xml ") && !source[..end].to_lowercase().contains("utf-8"))
-    {
-        edits.push((0..end, "<?xml version=\"1.0\" encoding=\"UTF-8\"".to_owned()));
-    }
+    // The root may have a prefix, as in `svg:svg`.
+    let root_tag = &source[root.range().start + 1..end_of_name(source, root)];
+    let tag = root_tag.replace("svg", "style").replacen("style:", "svg:", 1);
+    let at = source[..root.range().end].rfind("</").unwrap_or(0);
+    Some((at..at, format!("<{tag}>{STYLE}</{tag}>\n")))
+}
+
+/// What is written is UTF-8, whatever was read.
+fn encoding_edit(source: &str) -> Option<Edit> {
+    let end = source.find("?>")?;
+    let declares_another = source.starts_with("<?xml ") && !source[..end].to_lowercase().contains("utf-8");
+    declares_another.then(|| (0..end, "<?xml version=\"1.0\" encoding=\"UTF-8\"".to_owned()))
+}
+
+fn edited(source: &str, mut edits: Vec<Edit>) -> String {
     edits.sort_by_key(|(range, _)| range.start);
     edits.dedup();
     let (mut svg, mut copied) = (String::new(), 0);
@@ -181,6 +202,5 @@ pub fn light(source: &str, scene: &Scene) -> Result<Lit, DrawingError> {
         svg += &text;
         copied = range.end;
     }
-    svg += &source[copied..];
-    Ok(Lit { svg, undrawn: parts.undrawn(), unknown: unknown.into_iter().map(str::to_owned).collect() })
+    svg + &source[copied..]
 }

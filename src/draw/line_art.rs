@@ -29,18 +29,23 @@ const SHORT: [&Art; 3] = {
 };
 
 fn cell_rows(cells: &[(&Cell, Strokes)], art: &[&Art], spacing: &str, color: bool) -> Vec<Row> {
-    let draw = |line: &&Art| {
-        cells.iter().fold(Row::default(), |row, (cell, lit)| {
-            let drawn = line.iter().fold(row, |row, &(stroke, character)| {
-                match !stroke.is_empty() && cell.strokes().contains(stroke) {
-                    true => row.mark(character, lit.contains(stroke), color),
-                    false => row.and(' ', Tone::Plain),
-                }
-            });
-            drawn.and(spacing, Tone::Plain)
-        })
-    };
-    art.iter().map(draw).collect()
+    let mut rows = Vec::new();
+    for line in art {
+        let mut row = Row::default();
+        for (cell, lit) in cells {
+            for &(stroke, character) in *line {
+                let is_on_glass = !stroke.is_empty() && cell.strokes().contains(stroke);
+                row = if is_on_glass {
+                    row.mark(character, lit.contains(stroke), color)
+                } else {
+                    row.and(' ', Tone::Plain)
+                };
+            }
+            row = row.and(spacing, Tone::Plain);
+        }
+        rows.push(row);
+    }
+    rows
 }
 
 /// Cells at full size, seven columns each.

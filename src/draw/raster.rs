@@ -11,6 +11,11 @@ const BRAILLE_BITS: [u32; 8] = [0x01, 0x08, 0x02, 0x10, 0x04, 0x20, 0x40, 0x80];
 /// Blocks are solid, but too coarse for the diagonals of a smaller cell.
 const LEAST_ROWS_FOR_BLOCKS: usize = 7;
 
+/// A character is two dots wide, and this many high.
+const BLOCK_DOTS_DOWN: usize = 2;
+const BRAILLE_DOTS_DOWN: usize = 4;
+const BLANK_BRAILLE: u32 = 0x2800;
+
 /// How many characters one cell takes, with the gap after it.
 #[derive(Clone, Copy)]
 pub struct CellSize {
@@ -38,12 +43,12 @@ impl Canvas {
         let (width, height) = (size.columns * 2, size.rows * dots_down);
         let across = if width >= 26 {
             4.0
-        } else if width >= 14 || dots_down == 2 {
+        } else if width >= 14 || dots_down == BLOCK_DOTS_DOWN {
             2.0
         } else {
             1.0
         };
-        let down = if dots_down == 2 { across / 2.0 } else { across };
+        let down = if dots_down == BLOCK_DOTS_DOWN { across / 2.0 } else { across };
         // The middle strokes stand in the middle only if the sizes are even or odd with their thickness.
         let fitted = |room: usize, thickness: f64| room - (room + thickness as usize) % 2;
         let gap = (width / 5).max(across as usize + 2);
@@ -93,10 +98,22 @@ fn dots_of(canvas: &Canvas, strokes: &[(&str, Strokes)]) -> Vec<bool> {
         .collect()
 }
 
+/// The block character with these dots, which are numbered row by row.
+fn quadrant(dots: impl Iterator<Item = usize>) -> char {
+    QUADRANTS[dots.map(|dot| 1 << dot).sum::<usize>()]
+}
+
+fn braille(dots: impl Iterator<Item = usize>) -> char {
+    match dots.map(|dot| BRAILLE_BITS[dot]).sum::<u32>() {
+        0 => ' ',
+        bits => char::from_u32(BLANK_BRAILLE + bits).unwrap_or(' '),
+    }
+}
+
 /// A dark cell shows its outline faintly, if there is colour. Faint strokes beside lit ones would blur a letter.
 pub fn raster(cells: &[(&Cell, Strokes)], size: CellSize, color: bool) -> Vec<Row> {
     let is_simple = cells.iter().all(|(cell, _)| cell.family() == Family::Seven);
-    let dots_down = if size.rows >= LEAST_ROWS_FOR_BLOCKS || is_simple { 2 } else { 4 };
+    let dots_down = if size.rows >= LEAST_ROWS_FOR_BLOCKS || is_simple { BLOCK_DOTS_DOWN } else { BRAILLE_DOTS_DOWN };
     let canvas = Canvas::new(size, dots_down);
     let mut rows = vec![Row::default(); size.rows];
     for &(cell, lit) in cells {
@@ -112,13 +129,7 @@ pub fn raster(cells: &[(&Cell, Strokes)], size: CellSize, color: bool) -> Vec<Ro
                     dots.get((line * dots_down + dot / 2) * canvas.width + column * 2 + dot % 2) == Some(&true)
                 };
                 let set = (0..dots_down * 2).filter(is_set);
-                match dots_down {
-                    2 => QUADRANTS[set.map(|dot| 1 << dot).sum::<usize>()],
-                    _ => Some(set.map(|dot| BRAILLE_BITS[dot]).sum::<u32>())
-                        .filter(|&bits| bits > 0)
-                        .and_then(|bits| char::from_u32(0x2800 + bits))
-                        .unwrap_or(' '),
-                }
+                if dots_down == BLOCK_DOTS_DOWN { quadrant(set) } else { braille(set) }
             };
             *row = std::mem::take(row).and((0..size.columns).map(character).collect::<String>(), tone);
         }

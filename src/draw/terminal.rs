@@ -79,13 +79,8 @@ fn glass(scene: &Scene, form: Form, squeeze: Squeeze, room: usize, color: bool) 
             Shape::Field(cells) => {
                 let text = scene.picture.texts.get(name).map_or("", String::as_str);
                 let caption = Row::of(format!("{name} "), Tone::Label).and(text, Tone::Plain);
-                fields.extend(field_blocks(
-                    Some(caption).filter(|_| squeeze < Squeeze::UnlitIcons),
-                    &cells,
-                    form,
-                    room,
-                    color,
-                ));
+                let caption = (squeeze < Squeeze::UnlitIcons).then_some(caption);
+                fields.extend(field_blocks(caption, &cells, form, room, color));
             }
             Shape::Icon(true) => icons.push(vec![Row::of(name.to_uppercase(), Tone::Lit)]),
             Shape::Icon(false) if color && squeeze < Squeeze::UnlitIcons => {
@@ -108,19 +103,17 @@ fn glass(scene: &Scene, form: Form, squeeze: Squeeze, room: usize, color: bool) 
 }
 
 fn keys(scene: &Scene, letters: &[char], squeeze: Squeeze, room: usize) -> Vec<Row> {
-    let key = |(index, key): (usize, &crate::panel::Key)| {
-        let is_down = scene.picture.pressed.contains(&key.name);
-        let letter = Row::of(letters.get(index).map(|letter| format!("{letter}:")).unwrap_or_default(), Tone::Lit);
-        let shown = is_down || !letters.is_empty() || squeeze < Squeeze::UnlitIcons;
-        shown.then(|| {
-            vec![if is_down {
-                letter.and(format!("<{}>", key.name), Tone::Marked)
-            } else {
-                letter.and(format!("[{}]", key.name), Tone::Plain)
-            }]
-        })
-    };
-    let rows = side_by_side(scene.panel.keys.iter().enumerate().filter_map(key).collect(), 1, room);
+    let mut blocks = Vec::new();
+    for (index, key) in scene.panel.keys.iter().enumerate() {
+        let shortcut = letters.get(index).map(|letter| format!("{letter}:"));
+        let shortcut = Row::of(shortcut.unwrap_or_default(), Tone::Lit);
+        if scene.picture.pressed.contains(&key.name) {
+            blocks.push(vec![shortcut.and(format!("<{}>", key.name), Tone::Marked)]);
+        } else if !letters.is_empty() || squeeze < Squeeze::UnlitIcons {
+            blocks.push(vec![shortcut.and(format!("[{}]", key.name), Tone::Plain)]);
+        }
+    }
+    let rows = side_by_side(blocks, 1, room);
     rows.into_iter().map(|row| Row::of(" ", Tone::Plain).then(row).fitted(room + 1)).collect()
 }
 
@@ -151,17 +144,23 @@ pub fn panel(scene: &Scene, letters: &[char], size: Size) -> Vec<Row> {
     if size.has_blocks { rows } else { rows.into_iter().map(Row::in_ascii).collect() }
 }
 
+/// The chips, and whatever is unusual.
+fn title(scene: &Scene) -> String {
+    let mut title = format!("─ {}", list(scene.panel.chips.iter().map(|chip| chip.label())));
+    if scene.simulated {
+        title += " · simulated";
+    }
+    for (state, usual) in [(&scene.picture.power, "on"), (&scene.picture.health, "ok")] {
+        if !state.is_empty() && state != usual {
+            title += &format!(" · {state}");
+        }
+    }
+    title + " "
+}
+
 fn largest_that_fits(scene: &Scene, letters: &[char], size: Size) -> Vec<Row> {
     let room = size.columns.saturating_sub(4).max(1);
-    let picture = &scene.picture;
-    let states = [
-        (scene.simulated, "simulated"),
-        (picture.power != "on", &picture.power),
-        (picture.health != "ok", &picture.health),
-    ];
-    let states =
-        states.into_iter().filter(|(shown, word)| *shown && !word.is_empty()).map(|(_, word)| format!(" · {word}"));
-    let title = format!("─ {}{} ", list(scene.panel.chips.iter().map(|chip| chip.label())), states.collect::<String>());
+    let title = title(scene);
     let mut rows = Vec::new();
     for (form, squeeze) in attempts(scene, size, room) {
         rows = vec![Row::of(format!("╭{title:─<width$.width$}╮", width = room + 2), Tone::Label)];

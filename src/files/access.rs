@@ -41,12 +41,14 @@ impl Account {
     /// What cannot be looked at, or has rules beyond its mode, is given the benefit of the doubt.
     fn may(&self, wanted: u32, path: &Path) -> bool {
         let Ok(metadata) = fs::metadata(path) else { return true };
-        let shift = match () {
-            () if metadata.uid() == self.uid => 6,
-            () if self.gids.contains(&metadata.gid()) => 3,
-            () => 0,
+        let rights = if metadata.uid() == self.uid {
+            metadata.mode() >> 6
+        } else if self.gids.contains(&metadata.gid()) {
+            metadata.mode() >> 3
+        } else {
+            metadata.mode()
         };
-        metadata.mode() >> shift & wanted == wanted || has_access_list(path)
+        rights & wanted == wanted || has_access_list(path)
     }
 }
 

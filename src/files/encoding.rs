@@ -8,23 +8,30 @@ use super::error::TextFault;
 pub fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let zeros_from = |start: usize| bytes.iter().skip(start).step_by(2).take(64).filter(|&&byte| byte == 0).count();
     let mostly_zeros_from = |start| zeros_from(start) * 2 > (bytes.len() / 2).min(64);
-    [(1, UTF_16LE), (0, UTF_16BE)]
-        .into_iter()
-        .find(|(start, _)| mostly_zeros_from(*start))
-        .map(|(_, encoding)| encoding)
+    if mostly_zeros_from(1) {
+        Some(UTF_16LE)
+    } else if mostly_zeros_from(0) {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
 }
 
 pub fn decode_text(bytes: &[u8]) -> Result<String, TextFault> {
     let narrow = || if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
     let (encoding, mark_length) =
         Encoding::for_bom(bytes).unwrap_or_else(|| (wide_encoding(bytes).unwrap_or_else(narrow), 0));
-    if let Some(line) = line_in_unknown_code_page(bytes).filter(|_| encoding == WINDOWS_1252) {
+    if encoding == WINDOWS_1252
+        && let Some(line) = line_in_unknown_code_page(bytes)
+    {
         return Err(TextFault::UnknownCodePage(line));
     }
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..]);
     match text {
         Some(text) if !text.contains('\0') => {
-            Ok(text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"))
+            // DOS programs end a file with Ctrl-Z.
+            let bare = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+            Ok(bare.replace("\r\n", "\n").replace('\r', "\n"))
         }
         _ => Err(TextFault::NotText),
     }

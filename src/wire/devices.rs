@@ -32,6 +32,7 @@ fn find<K: PartialEq, T: ?Sized>(pool: &[(K, Shared<T>)], key: &K) -> Option<Sha
     pool.iter().find(|(known, _)| known == key).map(|(_, device)| Rc::clone(device))
 }
 
+/// The device from this pool, or else the one that `old` has, or else a new one.
 fn get<K: PartialEq, T: ?Sized>(
     pool: &mut Vec<(K, Shared<T>)>,
     old: &[(K, Shared<T>)],
@@ -103,10 +104,15 @@ impl Devices {
 
     /// Turns off every INHb and lamp, but for those that `successor` has taken over.
     pub fn turn_off(&self, successor: &Self) {
-        for (key, line) in self.outputs.iter().filter(|((_, role), _)| *role != OutputRole::Sce) {
+        for (key, line) in &self.outputs {
+            let off = match key.1 {
+                OutputRole::Sce => continue,
+                OutputRole::Inhb => Level::Low,
+                OutputRole::Lamp(off) => off,
+            };
             if find(&successor.outputs, key).is_none() {
                 // They are being given up, and the other lines matter whether or not this one works.
-                _ = line.borrow_mut().set_state((key.1 == OutputRole::Lamp(Level::High)).into());
+                _ = line.borrow_mut().set_state((off == Level::High).into());
             }
         }
     }

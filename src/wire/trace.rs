@@ -53,12 +53,16 @@ impl Trace {
     pub fn record(&mut self, panel: &Panel, chip: ChipId, transaction: &Transaction, now: impl Fn() -> Moment) {
         let Some(file) = &mut self.file else { return };
         let is_ambiguous = panel.chips.iter().filter(|other| other.answers_to(transaction.address)).count() > 1;
-        let name = panel[chip].name.as_ref().filter(|_| is_ambiguous).map(|name| format!(" # {name}"));
-        let line = format!("{:.7} {transaction}{}\n", now().since(self.start).as_secs_f64(), name.unwrap_or_default());
+        let mut line = format!("{:.7} {transaction}", now().since(self.start).as_secs_f64());
+        if is_ambiguous && let Some(name) = &panel[chip].name {
+            line += &format!(" # {name}");
+        }
+        line.push('\n');
         self.written += line.len() as u64;
-        let result = match self.written <= MAX_TRACE_BYTES {
-            true => file.write_all(line.as_bytes()).map_err(|error| error.to_string()),
-            false => Err(format!("it has reached its limit of {} MiB", MAX_TRACE_BYTES >> 20)),
+        let result = if self.written <= MAX_TRACE_BYTES {
+            file.write_all(line.as_bytes())
+        } else {
+            Err(io::Error::other(format!("it has reached its limit of {} MiB", MAX_TRACE_BYTES >> 20)))
         };
         if let Err(why) = result {
             tracing::warn!(segmentd_event = "trace-ended", "the trace ends here: {why}; restart to begin a new one");

@@ -47,15 +47,15 @@ impl GpioChip {
         HEADER_LABELS.contains(&self.chip.label())
     }
 
-    fn info(&mut self, offset: u32) -> Result<LineInfo, String> {
+    fn info(&mut self, offset: u32) -> io::Result<LineInfo> {
         let holder = |is_used: bool, consumer: &str| {
             is_used.then(|| if consumer.is_empty() { "the kernel" } else { consumer }.to_owned())
         };
         if let Some(chip) = &self.v2 {
-            let info = chip.line_info(offset).map_err(|error| error.to_string())?;
+            let info = chip.line_info(offset).map_err(io::Error::other)?;
             return Ok(LineInfo { holder: holder(info.used, &info.consumer), name: info.name });
         }
-        let info = self.chip.get_line(offset).and_then(|line| line.info()).map_err(|error| error.to_string())?;
+        let info = self.chip.get_line(offset).and_then(|line| line.info()).map_err(io::Error::other)?;
         // `is_used` is also true of a free line that was left as an output.
         let holder = holder(info.is_kernel(), info.consumer().unwrap_or_default());
         Ok(LineInfo { name: info.name().unwrap_or_default().to_owned(), holder })

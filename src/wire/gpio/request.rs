@@ -45,19 +45,19 @@ pub fn request_input(name: &LineName, watch: Watch) -> Result<Box<dyn InputLine>
 
 fn input(line: &Found, watch: Watch, consumer: &str) -> Result<Box<dyn InputLine>, Fault> {
     let name = &line.name;
+    let by_v2 = || v2::input(line, watch, consumer);
+    let Some(handle) = &line.v1 else {
+        let request = by_v2().map_err(|error| refused(name, error))?;
+        return Ok(Box::new(WatchedLine::new(request, name)?));
+    };
     // Version 1 queues 16 edges, and a contact can bounce more often during one display write.
-    let tries_v2 = line.v1.is_none() || watch != Watch::Falls;
-    let by_v2 = tries_v2.then(|| v2::input(line, watch, consumer));
-    match (by_v2, &line.v1) {
-        (Some(Ok(request)), _) => Ok(Box::new(WatchedLine::new(request, name)?)),
-        (_, Some(handle)) => {
-            let events = v1::input(handle, watch, consumer).map_err(|error| refused(name, error))?;
-            Ok(Box::new(WatchedLine::new(events, name)?))
-        }
-        (by_v2, None) => {
-            Err(refused(name, by_v2.and_then(Result::err).map(|error| error.to_string()).unwrap_or_default()))
-        }
+    if watch != Watch::Falls
+        && let Ok(request) = by_v2()
+    {
+        return Ok(Box::new(WatchedLine::new(request, name)?));
     }
+    let events = v1::input(handle, watch, consumer).map_err(|error| refused(name, error))?;
+    Ok(Box::new(WatchedLine::new(events, name)?))
 }
 
 /// Drives nothing. With `sample`, a free line is read as an input.
