@@ -3,7 +3,7 @@ use super::piped::show_lines;
 use super::report::Outcome;
 use super::show::Delivery;
 use crate::client::Client;
-use crate::panel::Value;
+use crate::panel::{ElementType, Value};
 
 /// Fill a bar
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub struct Args {
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        let target = self.delivery.to(client, "bar", &self.bar);
+        let target = self.delivery.to(client, ElementType::Bar, &self.bar);
         match self.level {
             Some(level) => target.show_once(Value::Level(level)).await,
             None => show_lines(target, |line| level(line).map(Value::Level)).await,

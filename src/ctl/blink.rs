@@ -1,7 +1,7 @@
 use super::arguments::state;
 use super::report::{Outcome, bad_input};
 use crate::client::{Client, ClientError};
-use crate::panel::{Kind, MAX_CELLS};
+use crate::panel::{ElementType, Kind, MAX_CELLS};
 use crate::text::Strokes;
 use crate::words::{counted, numbers};
 
@@ -32,7 +32,7 @@ impl Args {
             return Ok(client.base.display.set_blink(&self.name, is_on).await?);
         }
         let panel = client.running().await?.panel;
-        let id = panel.find_kind(&self.name, "field").map_err(ClientError::from)?;
+        let id = panel.find_kind(&self.name, ElementType::Field).map_err(ClientError::from)?;
         let Kind::Field(field) = &panel[id].kind else { return Ok(()) };
         let cells = &field.line.cells;
         let chosen = self.cells.as_deref().map(|text| numbers(text, MAX_CELLS)).transpose().map_err(bad_input)?;

@@ -6,9 +6,9 @@ use super::report::{Format, Outcome, bad_input};
 use crate::chip::Chip;
 use crate::client::Client;
 use crate::files::{DEFAULT_CONFIG, DEFAULT_SCREENS, FileError, MAX_CONFIG_BYTES, load_panel, parse_panel, read_text};
-use crate::panel::{Panel, refuse_real_pins};
+use crate::panel::{ElementType, Panel, refuse_real_pins};
 use crate::screens;
-use crate::words::{Problem, counted, list};
+use crate::words::{Keyword, Problem, counted, list};
 
 /// Report every problem in a config or a screens file, without touching a device
 #[derive(clap::Args)]
@@ -104,9 +104,13 @@ impl Args {
     }
 
     fn describe(&self, panel: &Panel) -> Outcome {
-        let count = |noun| counted(panel.elements.iter().filter(|element| element.kind.noun() == noun).count(), noun);
-        let counts =
-            list(["field", "icon", "bar", "light"].map(count).into_iter().chain([counted(panel.keys.len(), "key")]));
+        let mut counts = Vec::new();
+        for &(noun, wanted) in ElementType::WORDS {
+            let count = panel.elements.iter().filter(|element| element.kind.element_type() == wanted).count();
+            counts.push(counted(count, noun));
+        }
+        counts.push(counted(panel.keys.len(), "key"));
+        let counts = list(counts);
         let notes: Vec<_> = panel.chips.iter().filter_map(refuse_real_pins).collect();
         let verdict = match panel.warnings.len() {
             0 => "is good".to_owned(),

@@ -5,9 +5,10 @@ use serde_json::{Value, json};
 use super::report::{Format, Outcome, bad_input, columns, say};
 use crate::chip::{Duty, Model, built_in_models, built_in_source, runs};
 use crate::files::{MAX_CONFIG_BYTES, read_text};
-use crate::words::{Keyword, list, shortened};
+use crate::words::{Keyword, shortened};
 
 const WIDTH: usize = 78;
+const BOX_INDENT: usize = 3;
 
 /// List the built-in chips, or draw one's frames
 #[derive(clap::Args)]
@@ -47,9 +48,10 @@ impl Args {
         match self.command {
             ChipCommand::List { format } => list_chips(format),
             ChipCommand::Show { model: name, duty, toml, format } => {
-                let source = match name.to_ascii_lowercase().ends_with(".toml") {
-                    true => read_text(Path::new(&name), MAX_CONFIG_BYTES)?,
-                    false => built_in_source(&name).map_err(bad_input)?.to_owned(),
+                let source = if name.to_ascii_lowercase().ends_with(".toml") {
+                    read_text(Path::new(&name), MAX_CONFIG_BYTES)?
+                } else {
+                    built_in_source(&name).map_err(bad_input)?.to_owned()
                 };
 
                 let mut model = Model::parse(&source).map_err(|why| bad_input(format!("{name}: {why}")))?;
@@ -138,24 +140,33 @@ fn drawing(model: &Model) -> String {
 fn boxes(title: &str, frame: &str) -> String {
     let runs = runs(frame);
     let total: usize = runs.iter().map(|(_, bits)| bits).sum();
-    let count = |is: fn(&str) -> bool| runs.iter().filter(|(term, _)| is(term)).map(|(_, bits)| bits).sum::<usize>();
-    let display =
-        count(|term| term.strip_prefix('D').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit())));
-    let parts = (display > 0)
-        .then(|| format!(" ({})", list([format!("{display} display"), format!("{} other", total - display)])));
-    let mut text = format!("\n  {title}: {total} bits{}\n", parts.unwrap_or_default());
-    let mut rows = [String::from("  │"), String::from("   ")];
+    let display: usize = runs.iter().filter(|(term, _)| is_display_term(term)).map(|(_, bits)| bits).sum();
+    let mut text = format!("\n  {title}: {total} bits");
+    if display > 0 {
+        text += &format!(" ({display} display, {} other)", total - display);
+    }
+    text.push('\n');
+
+    let mut terms = String::new();
+    let mut counts = String::new();
     for (term, bits) in runs {
         let term = shortened(term, WIDTH / 2);
         let width = term.chars().count().max(bits.to_string().len());
-        if rows[0].chars().count() + width >= WIDTH {
-            text.extend(
-                std::mem::replace(&mut rows, ["  │".into(), "   ".into()]).map(|row| row.trim_end().to_owned() + "\n"),
-            );
+        if BOX_INDENT + terms.chars().count() + width >= WIDTH {
+            text += &box_rows(&terms, &counts);
+            terms.clear();
+            counts.clear();
         }
-        rows[0] += &format!("{term:^width$}│");
-        rows[1] += &format!("{bits:^width$} ");
+        terms += &format!("{term:^width$}│");
+        counts += &format!("{bits:^width$} ");
     }
-    text.extend(rows.map(|row| row.trim_end().to_owned() + "\n"));
-    text
+    text + &box_rows(&terms, &counts)
+}
+
+fn is_display_term(term: &str) -> bool {
+    term.strip_prefix('D').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+}
+
+fn box_rows(terms: &str, counts: &str) -> String {
+    format!("  │{terms}\n   {}\n", counts.trim_end())
 }

@@ -3,7 +3,7 @@ use super::piped::show_lines;
 use super::report::Outcome;
 use super::show::Delivery;
 use crate::client::Client;
-use crate::panel::Value;
+use crate::panel::{ElementType, Value};
 
 /// Turn an icon on or off
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub struct Args {
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        let target = self.delivery.to(client, "icon", &self.icon);
+        let target = self.delivery.to(client, ElementType::Icon, &self.icon);
         if self.delivery.stdin {
             return show_lines(target, |line| state(line).map(Value::On)).await;
         }

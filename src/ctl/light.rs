@@ -3,7 +3,7 @@ use super::piped::show_lines;
 use super::report::Outcome;
 use super::show::Delivery;
 use crate::client::Client;
-use crate::panel::Value;
+use crate::panel::{ElementType, Value};
 
 /// Set a light's brightness
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ pub struct Args {
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        let mut target = self.delivery.to(client, "light", &self.light);
+        let mut target = self.delivery.to(client, ElementType::Light, &self.light);
         target.fade_ms = self.fade_ms;
         match self.level {
             Some(level) => target.show_once(Value::Level(level)).await,

@@ -3,7 +3,7 @@ use super::piped::show_lines;
 use super::report::{Outcome, bad_input};
 use super::show::Delivery;
 use crate::client::Client;
-use crate::panel::Value;
+use crate::panel::{ElementType, Value};
 
 /// Show a number, rounded to fit the field
 #[derive(clap::Args)]
@@ -29,7 +29,7 @@ pub struct Args {
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        let target = self.delivery.to(client, "field", &self.field);
+        let target = self.delivery.to(client, ElementType::Field, &self.field);
         let parse = |text: &str| {
             let (value, written) = number(text)?;
             Ok(Value::Number { value, decimals: self.decimals.or(self.most_decimals).unwrap_or(written) })

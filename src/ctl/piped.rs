@@ -10,7 +10,7 @@ use super::arguments::BadValue;
 use super::report::{Outcome, note};
 use super::show::Target;
 use crate::client::ClientError;
-use crate::panel::{Reason, Value};
+use crate::panel::{ElementType, Reason, Value};
 
 /// More than any field takes, so a line that is cut here is refused.
 const MAX_LINE_BYTES: u64 = 8192;
@@ -79,11 +79,11 @@ pub async fn show_lines(target: Target<'_>, parse: impl Fn(&str) -> Result<Value
 impl Pipe<'_> {
     /// The last good value must not stay, as if it were still true. A light is left as it is.
     fn unknown(&self) -> Option<Value> {
-        match self.target.noun {
-            "field" => Some(Value::DASHES),
-            "icon" => Some(Value::On(false)),
-            "bar" => Some(Value::Level(0.0)),
-            _ => None,
+        match self.target.element_type {
+            ElementType::Field => Some(Value::DASHES),
+            ElementType::Icon => Some(Value::On(false)),
+            ElementType::Bar => Some(Value::Level(0.0)),
+            ElementType::Light => None,
         }
     }
 

@@ -32,8 +32,10 @@ pub struct Args {
 }
 
 fn note_names(path: &Path, what: &str, names: &[String]) {
-    let more =
-        names.len().checked_sub(LISTED_NAMES + 1).map(|more| format!(" and {} more", more + 1)).unwrap_or_default();
+    let more = match names.len().saturating_sub(LISTED_NAMES) {
+        0 => String::new(),
+        count => format!(" and {count} more"),
+    };
     if !names.is_empty() {
         note(&format!("{}: {what}: {}{more}", path.display(), list(names.iter().take(LISTED_NAMES))));
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::arguments::span;
 use super::report::{Outcome, bad_input, note};
 use crate::client::{Client, ClientError, OwnLayer};
-use crate::panel::Value;
+use crate::panel::{ElementType, Value};
 
 /// Above what applications usually take.
 const NOTICE_PRIORITY: i32 = 1000;
@@ -28,7 +28,7 @@ pub struct Delivery {
 /// One element, and how values reach it.
 pub struct Target<'a> {
     pub client: &'a Client,
-    pub noun: &'static str,
+    pub element_type: ElementType,
     pub name: &'a str,
     pub delivery: Delivery,
     pub fade_ms: u32,
@@ -45,15 +45,15 @@ impl Delivery {
         self.span.is_none() && self.priority.is_none()
     }
 
-    pub fn to<'a>(self, client: &'a Client, noun: &'static str, name: &'a str) -> Target<'a> {
-        Target { client, noun, name, delivery: self, fade_ms: 0, layer: None }
+    pub fn to<'a>(self, client: &'a Client, element_type: ElementType, name: &'a str) -> Target<'a> {
+        Target { client, element_type, name, delivery: self, fade_ms: 0, layer: None }
     }
 }
 
 impl Target<'_> {
     /// A bar and a light take the same values, so only the config tells them apart.
     pub async fn require(&self) -> Result<(), ClientError> {
-        self.client.running().await?.panel.find_kind(self.name, self.noun)?;
+        self.client.running().await?.panel.find_kind(self.name, self.element_type)?;
         Ok(())
     }
 
@@ -75,7 +75,9 @@ impl Target<'_> {
         if let Some(span) = span {
             return self.client.flash(self.name, value, priority.unwrap_or(NOTICE_PRIORITY), span).await;
         }
-        if let Some(priority) = priority.filter(|_| self.layer.is_none()) {
+        if self.layer.is_none()
+            && let Some(priority) = priority
+        {
             self.layer = Some(self.client.open_layer(priority).await?);
         }
         let sheet = self.layer.as_ref().map_or(&self.client.base, |layer| &layer.sheet);
@@ -83,7 +85,9 @@ impl Target<'_> {
             Value::Text(ref text) => sheet.display.set_text(self.name, text).await,
             Value::Number { value, decimals } => sheet.display.set_number(self.name, value, decimals).await,
             Value::On(on) => sheet.display.set_icon(self.name, on).await,
-            Value::Level(level) if self.noun == "bar" => sheet.display.set_bar(self.name, level).await,
+            Value::Level(level) if self.element_type == ElementType::Bar => {
+                sheet.display.set_bar(self.name, level).await
+            }
             Value::Level(level) => sheet.lights.set_brightness(self.name, level, self.fade_ms).await,
             Value::Strokes(_) => sheet.update([(self.name, value)]).await,
         }

@@ -91,7 +91,7 @@ impl Args {
                 blinking.get(name).map(|mask| blink_words(mask)),
             ];
             let remarks = list(remarks.into_iter().flatten());
-            elements.push(vec![element.kind.noun().to_owned(), name.clone(), visible.to_string(), remarks]);
+            elements.push(vec![element.kind.element_type().to_string(), name.clone(), visible.to_string(), remarks]);
         }
         let json = json!({
             "health": outputs.health, "health_detail": detail, "power": outputs.power, "contrast": contrast,

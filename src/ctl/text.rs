@@ -2,7 +2,7 @@ use super::piped::show_lines;
 use super::report::Outcome;
 use super::show::Delivery;
 use crate::client::Client;
-use crate::panel::Value;
+use crate::panel::{ElementType, Value};
 
 /// Show text in a field
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub struct Args {
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        let target = self.delivery.to(client, "field", &self.field);
+        let target = self.delivery.to(client, ElementType::Field, &self.field);
         match self.text {
             Some(text) => target.show_once(Value::Text(text)).await,
             None => show_lines(target, |line| Ok(Value::Text(line.to_owned()))).await,

@@ -57,7 +57,10 @@ pub async fn print(client: &Client, style: Style) -> Outcome {
 /// A letter for each key: one from its name if that is free.
 fn shortcuts(scene: &Scene) -> Vec<char> {
     let mut taken = Vec::new();
-    for key in scene.panel.keys.iter().filter(|_| scene.simulated) {
+    if !scene.simulated {
+        return taken;
+    }
+    for key in &scene.panel.keys {
         let number = key.name.chars().last().filter(char::is_ascii_digit);
         let mut choices = number.into_iter().chain(key.name.chars()).chain('a'..='z').chain('0'..='9').chain('A'..='Z');
         taken.extend(choices.find(|c| c.is_ascii_alphanumeric() && *c != 'q' && !taken.contains(c)));

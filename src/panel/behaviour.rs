@@ -49,12 +49,13 @@ pub fn read_power(node: Option<Node>, keys: &[Key], root: &Table) -> PowerPolicy
         activity: table.keyword("activity").unwrap_or(Activity::Any),
     };
     let sleeps_first = policy.dim_after.zip(policy.sleep_after).is_some_and(|(dim, sleep)| dim >= sleep);
-    if let Some(node) = table.get("dim-after-ms").filter(|_| sleeps_first) {
+    if sleeps_first && let Some(node) = table.get("dim-after-ms") {
         node.report("both times count from the last activity; make this less than sleep-after-ms");
     }
-    if let Some(node) = table
-        .get("activity")
-        .filter(|_| policy.activity == Activity::Keys && root.get("key").or(root.get("knob")).is_none())
+    let has_keys = root.get("key").is_some() || root.get("knob").is_some();
+    if policy.activity == Activity::Keys
+        && !has_keys
+        && let Some(node) = table.get("activity")
     {
         node.report("the panel has no keys, so nothing could wake it; use \"any\"");
     }

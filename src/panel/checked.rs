@@ -6,14 +6,14 @@ use std::time::Duration;
 
 use super::behaviour::{KeyTiming, PowerPolicy};
 use super::content::{Content, Value};
-use super::element::{Element, ElementId};
+use super::element::{Element, ElementId, ElementType};
 use super::inputs::Input;
 use super::key::{Key, KeyId};
 use super::lights::Lamp;
 use super::places::{Places, Segment};
 use super::refusal::{Reason, Refusal};
 use crate::chip::{Chip, ChipId};
-use crate::words::{Problem, quoted, suggestion};
+use crate::words::{Keyword, Problem, quoted, suggestion};
 
 /// What `[start]` or `[stop]` shows.
 pub type FixedContents = Vec<(ElementId, Rc<Content>)>;
@@ -53,10 +53,11 @@ impl Panel {
         self.named(name).ok_or_else(|| self.unknown("field, icon, bar or light", name, |_| true))
     }
 
-    /// Finds an element that must be a "field", an "icon", a "bar" or a "light".
-    pub fn find_kind(&self, name: &str, noun: &str) -> Result<ElementId, Refusal> {
-        let found = self.named(name).filter(|&id| self[id].kind.noun() == noun);
-        found.ok_or_else(|| self.unknown(noun, name, |element| element.kind.noun() == noun))
+    /// Finds an element that must be of this type.
+    pub fn find_kind(&self, name: &str, wanted: ElementType) -> Result<ElementId, Refusal> {
+        let fits = |element: &Element| element.kind.element_type() == wanted;
+        let found = self.named(name).filter(|&id| fits(&self[id]));
+        found.ok_or_else(|| self.unknown(wanted.word(), name, fits))
     }
 
     fn unknown(&self, noun: &str, name: &str, fits: impl Fn(&Element) -> bool) -> Refusal {
@@ -88,7 +89,7 @@ impl Panel {
 
     /// The element here that has the name and the type of one in another config.
     pub fn counterpart(&self, other: &Element) -> Option<ElementId> {
-        self.named(&other.name).filter(|&id| self[id].kind.noun() == other.kind.noun())
+        self.named(&other.name).filter(|&id| self[id].kind.element_type() == other.kind.element_type())
     }
 
     /// The chips that have the same place in the list, model and wires as in another config.

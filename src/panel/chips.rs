@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::wiring::{self, feature};
 use crate::chip::{
-    Chip, Duty, Evidence, Hertz, Inversion, KeyFrame, Keypad, Model, Oscillator, Rate, Settings, built_in,
+    Chip, Duty, Evidence, Hertz, Inversion, KeyFrame, Keypad, Layout, Model, Oscillator, Rate, Settings, built_in,
 };
 use crate::words::{Node, Table, check_name, list, quoted, suggestion};
 
@@ -60,10 +60,10 @@ fn read_chip(table: &Table, index: usize, chip_files: &mut ChipFiles) -> Option<
     let given_duty = read_duty(table, &model);
     // Without its duty, the rest is checked at the one that has the most commons, so that no false problem follows.
     let duty = given_duty.or(model.duty.keys().copied().max())?;
-    let own_frames = table.get("frames").filter(|_| given_duty.is_some()).and_then(|node| {
-        let frames: Option<Vec<_>> = node.items()?.into_iter().map(|item| Some(item.string()?.to_owned())).collect();
-        node.check(model.layout(duty, &frames?))
-    });
+    let own_frames = match (given_duty, table.get("frames")) {
+        (Some(duty), Some(node)) => read_frames(node, &model, duty),
+        _ => None,
+    };
     let mode = model.duty.get(&duty)?;
     let provisional = own_frames.is_none() && mode.evidence == Evidence::Provisional;
     let layout = own_frames.or_else(|| table.check(model.layout(duty, &mode.frames)))?;
@@ -92,6 +92,14 @@ fn read_chip(table: &Table, index: usize, chip_files: &mut ChipFiles) -> Option<
     };
     read_contrast(table, &mut chip);
     Some(chip)
+}
+
+fn read_frames(node: Node, model: &Model, duty: Duty) -> Option<Layout> {
+    let mut frames = Vec::new();
+    for item in node.items()? {
+        frames.push(item.string()?.to_owned());
+    }
+    node.check(model.layout(duty, &frames))
 }
 
 fn read_model(node: Node, chip_files: &mut ChipFiles) -> Option<Model> {
@@ -145,27 +153,18 @@ fn read_clock(table: &Table, model: &Model, settings: &mut Settings) -> Option<O
 }
 
 fn read_rates(table: &Table, model: &Model, clock: Option<Oscillator>, settings: &mut Settings) {
-    let clock = clock.map(|clock| clock.typical_hz);
-    let nearest = |key, rate: Option<&Rate>| {
-        let (node, (rate, clock)) = feature(table, key, model, rate.zip(clock))?;
-        let wanted = node.number(0.0..=1e9)?;
-        let steps = || rate.steps(clock).map(|(_, hertz)| hertz);
-        let (least, most) = (steps().fold(f64::MAX, f64::min), steps().fold(0.0, f64::max));
-        if !(least / RATE_TOLERANCE..=most * RATE_TOLERANCE).contains(&wanted) {
-            return node.fail(format!("{wanted} Hz is far outside the chip's range; use {least:.0} to {most:.0}"));
-        }
-        Some(rate.nearest(clock, wanted))
-    };
-    let frame_rate = model.frame_rate.as_ref();
-    let usual = frame_rate.zip(clock).map(|(rate, clock)| rate.nearest(clock, DEFAULT_FRAME_HZ));
-    settings.frame_rate_code = nearest("frame-hz", frame_rate).or(usual).unwrap_or(0);
-    let pwm_rate = model.pwm.as_ref().map(|pwm| &pwm.rate);
-    let external = pwm_rate.zip(clock).filter(|_| settings.external_clock);
-    let steady = external.map(|(rate, clock)| rate.slowest_from(clock, DEFAULT_PWM_HZ));
-    settings.pwm_rate_code = nearest("pwm-hz", pwm_rate).or(steady).unwrap_or(0);
-
-    let frame_hz = frame_rate.zip(clock).and_then(|(rate, clock)| rate.hertz(clock, settings.frame_rate_code));
-    if let Some(hertz) = frame_hz.filter(|&hertz| hertz < STEADY_FRAME_HZ)
+    let frame_node = feature(table, "frame-hz", model, model.frame_rate.as_ref()).map(|(node, _)| node);
+    let pwm_node = feature(table, "pwm-hz", model, model.pwm.as_ref()).map(|(node, _)| node);
+    let Some(clock) = clock.map(|clock| clock.typical_hz) else { return };
+    if let Some(pwm) = &model.pwm {
+        let usual = if settings.external_clock { pwm.rate.slowest_from(clock, DEFAULT_PWM_HZ) } else { 0 };
+        settings.pwm_rate_code = pwm_node.and_then(|node| read_rate(node, &pwm.rate, clock)).unwrap_or(usual);
+    }
+    let Some(rate) = &model.frame_rate else { return };
+    let usual = rate.nearest(clock, DEFAULT_FRAME_HZ);
+    settings.frame_rate_code = frame_node.and_then(|node| read_rate(node, rate, clock)).unwrap_or(usual);
+    if let Some(hertz) = rate.hertz(clock, settings.frame_rate_code)
+        && hertz < STEADY_FRAME_HZ
         && let Some(node) = table.get("frame-hz").or(table.get("external-clock-hz"))
     {
         node.warn(format!(
@@ -173,6 +172,18 @@ fn read_rates(table: &Table, model: &Model, clock: Option<Oscillator>, settings:
              {STEADY_FRAME_HZ} or more"
         ));
     }
+}
+
+/// The code of the step that is nearest to the rate asked for.
+fn read_rate(node: Node, rate: &Rate, clock: Hertz) -> Option<u32> {
+    let wanted = node.number(0.0..=1e9)?;
+    let steps = || rate.steps(clock).map(|(_, hertz)| hertz);
+    let least = steps().fold(f64::MAX, f64::min);
+    let most = steps().fold(0.0, f64::max);
+    if !(least / RATE_TOLERANCE..=most * RATE_TOLERANCE).contains(&wanted) {
+        return node.fail(format!("{wanted} Hz is far outside the chip's range; use {least:.0} to {most:.0}"));
+    }
+    Some(rate.nearest(clock, wanted))
 }
 
 /// Ports and key rows that are wired up, though no light or key is declared on them.
@@ -209,11 +220,11 @@ fn read_keypad(table: &Table, model: &Model, clock: Option<Oscillator>) -> Optio
     })
 }
 
-fn read_contrast(table: &Table, chip: &mut Chip) {
+/// The supply decides which contrast steps are safe.
+fn read_supply(node: Node, chip: &mut Chip) {
     let [least, most] = chip.model.supply_volts.unwrap_or([1.0, 10.0]);
-    let supply = table.get("supply-volts").map(|node| node.number(least..=most));
-    if let Some((node, volts)) = table.get("supply-volts").zip(supply.flatten())
-        && let Some(needed) = chip.model.input_high.map(|level| level.volts(volts))
+    let Some(volts) = node.number(least..=most) else { return };
+    if let Some(needed) = chip.model.input_high.map(|level| level.volts(volts))
         && needed > PI_HIGH_VOLTS
     {
         node.warn(format!(
@@ -222,8 +233,15 @@ fn read_contrast(table: &Table, chip: &mut Chip) {
             chip.model.name
         ));
     }
-    if let Some((contrast, volts)) = chip.model.contrast.as_ref().zip(supply.flatten()) {
+    if let Some(contrast) = &chip.model.contrast {
         chip.contrast_codes = contrast.allowed(volts);
+    }
+}
+
+fn read_contrast(table: &Table, chip: &mut Chip) {
+    let supply = table.get("supply-volts");
+    if let Some(node) = supply {
+        read_supply(node, chip);
     }
     let Some((node, _)) = feature(table, "contrast", &chip.model, chip.model.contrast.as_ref()) else { return };
     match node.number(0.0..=1.0) {

@@ -96,8 +96,10 @@ impl Panel {
     fn add(&mut self, node: Node, kind: Kind) {
         let name = node.name().to_owned();
         if let Some(&twin) = self.names.get(&name) {
-            return node
-                .report(format!("names are unique, so rename this or the {} of this name", self[twin].kind.noun()));
+            return node.report(format!(
+                "names are unique, so rename this or the {} of this name",
+                self[twin].kind.element_type()
+            ));
         }
         self.names.insert(name.clone(), ElementId(self.elements.len()));
         self.elements.push(Element { name, kind });

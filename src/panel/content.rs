@@ -25,7 +25,8 @@ pub enum Value {
 }
 
 impl Value {
-    /// What a field shows for a value that is not known.
+    /// What a field shows for a value that is not known. Any number that does not fit shows dashes, so on D-Bus and in
+    /// the saved state this is simply the largest one.
     pub const DASHES: Self = Self::Number { value: f64::MAX, decimals: 0 };
 }
 
@@ -110,7 +111,7 @@ impl Element {
     }
 
     fn refuse(&self, reason: Reason, why: impl std::fmt::Display) -> Refusal {
-        reason.because(format!("{} {}: {why}", self.kind.noun(), self.name))
+        reason.because(format!("{} {}: {why}", self.kind.element_type(), self.name))
     }
 
     fn refuse_text(&self, error: TextError) -> Refusal {
@@ -125,8 +126,8 @@ impl Element {
         Err(self.refuse(Reason::LimitExceeded, format!("{bytes} bytes are too many; send {MAX_TEXT_BYTES} or fewer")))
     }
 
-    pub fn content(&self, mut value: Value) -> Result<Content, Refusal> {
-        let look = match (&self.kind, &mut value) {
+    pub fn content(&self, value: Value) -> Result<Content, Refusal> {
+        let look = match (&self.kind, &value) {
             // D-Bus cannot carry it, so reading it back would cost the daemon its connection.
             (Kind::Field(_), Value::Text(text)) if text.contains('\0') => {
                 return Err(self.refuse(Reason::InvalidValue, "the text holds the character U+0000; remove it"));
@@ -136,9 +137,11 @@ impl Element {
                 let placed = field.line.text(text).map_err(|error| self.refuse_text(error))?;
                 Look::Cells { placed, text: text.clone() }
             }
+            (Kind::Field(_), Value::Number { value, .. }) if !value.is_finite() => {
+                // NaN and infinity show dashes too, but could not be compared or saved.
+                return self.content(Value::DASHES);
+            }
             (Kind::Field(field), Value::Number { value, decimals }) => {
-                // All of these show dashes, and a finite one can be compared and saved.
-                *value = if value.is_finite() { *value } else { f64::MAX };
                 let (strokes, text) = field.line.number(*value, *decimals);
                 Look::Cells { placed: Placed::Still(strokes), text }
             }

@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::lights::Light;
 use super::places::Segment;
 use crate::text::{Line, Strokes};
+use crate::words::keywords;
 
 /// An element's place in the panel's list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,6 +16,11 @@ pub struct ElementId(pub usize);
 pub struct Element {
     pub name: String,
     pub kind: Kind,
+}
+
+keywords! {
+    /// What an element is, without its wiring.
+    ElementType { Field = "field", Icon = "icon", Bar = "bar", Light = "light" }
 }
 
 /// What an element is, with its wiring.
@@ -47,12 +53,12 @@ impl Element {
 }
 
 impl Kind {
-    pub fn noun(&self) -> &'static str {
+    pub fn element_type(&self) -> ElementType {
         match self {
-            Self::Field(_) => "field",
-            Self::Icon(_) => "icon",
-            Self::Bar(_) => "bar",
-            Self::Light(_) => "light",
+            Self::Field(_) => ElementType::Field,
+            Self::Icon(_) => ElementType::Icon,
+            Self::Bar(_) => ElementType::Bar,
+            Self::Light(_) => ElementType::Light,
         }
     }
 

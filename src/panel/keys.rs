@@ -57,8 +57,10 @@ impl<'a> KeyList<'a> {
             }
             (at, None) => Some(self.read_place(at.unwrap_or(node), chips)?),
         };
-        for setting in BUTTON_KEYS.iter().filter_map(|key| table.get(key)).filter(|_| place.is_some()) {
-            setting.report("only a key on a line has this; remove it");
+        if place.is_some() {
+            for setting in BUTTON_KEYS.iter().filter_map(|key| table.get(key)) {
+                setting.report("only a key on a line has this; remove it");
+            }
         }
         self.keys.push(Key { name, place, code });
         Some(())

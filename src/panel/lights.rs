@@ -121,7 +121,7 @@ fn read_port(node: Node, table: &Table, chips: &mut [Chip]) -> Option<Light> {
     let chip_name = table.get("chip").and_then(Node::string);
     let id = table.get("chip").unwrap_or(node).check(Places(chips).chip(chip_name))?;
     let Chip { model, settings, clock, .. } = &mut chips[id.0];
-    let Some(ports) = model.ports.as_ref().filter(|_| model.port_count() > 0) else {
+    let Some(ports) = model.ports.as_ref().filter(|ports| ports.count.at_least(1).is_some()) else {
         return node
             .fail(format!("the chip file of the {} gives no ports; give the light a line = \"GPIO18\"", model.name));
     };
@@ -139,12 +139,11 @@ fn read_port(node: Node, table: &Table, chips: &mut [Chip]) -> Option<Light> {
     if on_in_sleep && mode != Mode::Switch {
         table.get("on-in-sleep").unwrap_or(node).report("PWM stops in sleep; use mode = \"switch\"");
     }
-    let pwm_hz = model
-        .pwm
-        .as_ref()
-        .zip(*clock)
-        .and_then(|(pwm, clock)| pwm.rate.hertz(clock.typical_hz, settings.pwm_rate_code));
-    if let Some(hertz) = pwm_hz.filter(|&hertz| mode == Mode::Pwm && hertz < STEADY_PWM_HZ) {
+    if mode == Mode::Pwm
+        && let (Some(pwm), Some(clock)) = (&model.pwm, clock)
+        && let Some(hertz) = pwm.rate.hertz(clock.typical_hz, settings.pwm_rate_code)
+        && hertz < STEADY_PWM_HZ
+    {
         node.warn(format!("PWM at {hertz:.0} Hz flickers; give the chip a pwm-hz of {STEADY_PWM_HZ} or more"));
     }
     let count = ports.count.at_least(number as u8).map_or(0, usize::from);

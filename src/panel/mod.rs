@@ -23,7 +23,7 @@ mod wiring;
 pub use behaviour::{Activity, KeyTiming, PowerPolicy};
 pub use checked::{Panel, Source};
 pub use content::{Blink, Content, Look, Value};
-pub use element::{Element, ElementId, Field, Kind};
+pub use element::{Element, ElementId, ElementType, Field, Kind};
 pub use glass::MAX_CELLS;
 pub use inputs::{Input, InputKind};
 pub use key::{Key, KeyId};

@@ -19,7 +19,10 @@ pub fn unwired(chip: &Chip) -> Option<String> {
 
 fn provisional(chip: &Chip) -> Option<String> {
     let duty = chip.settings.duty;
-    let mode = chip.model.duty.get(&duty).filter(|_| chip.provisional)?;
+    if !chip.provisional {
+        return None;
+    }
+    let mode = chip.model.duty.get(&duty)?;
     let frames: String = mode.frames.iter().map(|frame| format!("  \"{frame}\",\n")).collect();
     let key_frame = chip.keypad.iter().map(|keypad| format!("key-frame = \"{}\"\n", keypad.frame.notation));
     Some(format!(

@@ -28,8 +28,11 @@ pub fn read(root: &Table, section: &str, panel: &Panel) -> FixedContents {
         Some((id, Rc::new(content)))
     };
     let screen: FixedContents = root.entries_of(section).filter_map(read_entry).collect();
-    if let Some(node) = root.get(section).filter(|_| is_stop && !screen.is_empty())
-        && panel.chips.iter().any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.is_placeholder)
+    let has_real_inhb = panel.chips.iter().any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.is_placeholder);
+    if is_stop
+        && has_real_inhb
+        && !screen.is_empty()
+        && let Some(node) = root.get(section)
     {
         node.warn(
             "Debian's kernels let INHb fall when the daemon ends, so this screen goes dark there; `segmentctl doctor` \

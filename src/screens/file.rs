@@ -76,7 +76,9 @@ fn read_time_zone(node: Node) -> Option<jiff::tz::TimeZone> {
 
 fn read_player<'a>(node: Option<Node>, mut items: impl Iterator<Item = &'a Item>, panel: &Panel) -> PlayerSettings {
     let table = Table::or_empty(node, &["bus", "name", "volume-step", "notice"]);
-    let named = table.get("notice").and_then(|node| node.check(panel.find_kind(node.string()?, "field")));
+    let named = table
+        .get("notice")
+        .and_then(|node| node.check(panel.find_kind(node.string()?, crate::panel::ElementType::Field)));
     let showing_player =
         || items.find(|item| matches!(item.content, Showing::Text(Source::Player(_)))).map(|item| item.element);
     let first_field = || panel.element_ids().find(|&id| matches!(panel[id].kind, Kind::Field(_)));

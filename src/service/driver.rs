@@ -102,6 +102,7 @@ impl Driver {
         self.light(wire)
     }
 
+    /// Takes the wire into use, and shows the panel on it.
     fn light(&mut self, wire: Wire) -> Result<(), Fault> {
         self.wire_state = WireState::Up(wire);
         let lit = self.send_frames().and_then(|()| self.wire()?.reveal(&*self.board));
@@ -189,13 +190,14 @@ impl Driver {
         }
         for one in due {
             match one {
-                MovedLine::Chip(chip) => self.look(chip)?,
+                MovedLine::Chip(chip) => self.look_at_sdo(chip)?,
                 MovedLine::Input(input) => self.sample(input)?,
             }
         }
         Ok(())
     }
 
+    /// Hands the edges of a button or a knob to the engine.
     fn sample(&mut self, input: usize) -> Result<(), Fault> {
         let (wire, began) = (self.wire()?, self.now());
         let mut edges = wire.take_edges(input)?;
@@ -210,7 +212,7 @@ impl Driver {
     }
 
     /// Trusts the level, not the edge: every write makes edges on a waiting request.
-    fn look(&mut self, chip: ChipId) -> Result<(), Fault> {
+    fn look_at_sdo(&mut self, chip: ChipId) -> Result<(), Fault> {
         let panel = Rc::clone(self.engine.panel());
         let Some(keypad) = &panel[chip].keypad else { return Ok(()) };
         let (link, before) = (self.wire()?.link(chip), self.now());
@@ -317,7 +319,9 @@ impl Driver {
     /// Whoever supplies an external clock may stop it once we are gone.
     fn let_fall_asleep(&self, chips: impl Iterator<Item = ChipId>) {
         let longest = chips.filter_map(|chip| self.engine.panel()[chip].time_to_sleep()).max();
-        if let Some(frame) = longest.filter(|_| self.fault().is_none()) {
+        if self.fault().is_none()
+            && let Some(frame) = longest
+        {
             self.board.wait(frame + frame / 10);
         }
     }

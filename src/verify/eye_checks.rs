@@ -159,10 +159,10 @@ pub fn run(tester: &mut Tester, person: &mut dyn Person, report: &mut Report) ->
             continue;
         }
         if check.subject == Subject::AllSegments && !is_anything_lit(tester, person, &check)? {
-            return Err(match report.has_confirmed(Subject::RunningSettings) {
-                true => Finding::GlassDarkThoughRunning(tester.chip().model.segments_off_bit),
-                false => Finding::GlassStaysDark,
-            });
+            if report.has_confirmed(Subject::RunningSettings) {
+                return Err(Finding::GlassDarkThoughRunning(tester.chip().model.segments_off_bit));
+            }
+            return Err(Finding::GlassStaysDark);
         }
         return Err(check.if_wrong);
     }

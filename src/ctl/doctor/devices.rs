@@ -15,6 +15,15 @@ const PERSIST_SWITCHES: [&str; 2] = [
     "/sys/module/pinctrl_bcm2835/parameters/persist_gpio_outputs",
 ];
 
+/// How to read an input, and the level that it should not rest at.
+#[derive(Clone, Copy)]
+struct RestingLevel<'a> {
+    watch: Watch,
+    wrong: Level,
+    meaning: &'a str,
+}
+
+/// Gathers the diagnoses.
 struct Doctor {
     /// A healthy daemon is using these very devices.
     are_in_use: bool,
@@ -27,18 +36,17 @@ pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Diagnosis> {
         doctor.check_chip(chip);
     }
     for input in &panel.inputs {
-        let stuck = match input.kind {
-            InputKind::Button { active, .. } => {
-                Some((active, "it reads as pressed; check its wiring, active and pull"))
-            }
+        let check = format!("{} {}", input.noun(), input.name);
+        let resting = match input.kind {
+            InputKind::Button { active, .. } => Some(RestingLevel {
+                watch: Watch::BothEdges(input.pull),
+                wrong: active,
+                meaning: "it reads as pressed; check its wiring, active and pull",
+            }),
             InputKind::Knob { .. } => None,
         };
         for line in &input.lines {
-            doctor.check_line(
-                &format!("{} {}", input.noun(), input.name),
-                line,
-                stuck.map(|stuck| (Watch::BothEdges(input.pull), stuck)),
-            );
+            doctor.check_line(&check, line, resting);
         }
     }
     for lamp in &panel.lamps {
@@ -46,9 +54,10 @@ pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Diagnosis> {
     }
     if panel.keys.iter().any(|key| key.code.is_some()) {
         let node = Path::new("/dev/uinput");
-        doctor.diagnoses.push(match node.exists() {
-            true => Diagnosis::of("key codes", service_may_open_device(node).map(|()| node.display())),
-            false => Diagnosis::fail("key codes", "/dev/uinput is missing; load it with `modprobe uinput`"),
+        doctor.diagnoses.push(if node.exists() {
+            Diagnosis::of("key codes", service_may_open_device(node).map(|()| node.display()))
+        } else {
+            Diagnosis::fail("key codes", "/dev/uinput is missing; load it with `modprobe uinput`")
         });
     }
     if panel.chips.iter().any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.is_placeholder)
@@ -97,13 +106,17 @@ impl Doctor {
         if let Some(sdo) = &wiring.sdo {
             let why =
                 format!("{} (a key press that nobody has read also holds it low)", KeyFault::StuckLow.diagnosis());
-            self.check_line(&format!("{label} sdo"), sdo, Some((Watch::Falls, (Level::Low, &why))));
+            self.check_line(
+                &format!("{label} sdo"),
+                sdo,
+                Some(RestingLevel { watch: Watch::Falls, wrong: Level::Low, meaning: &why }),
+            );
         }
     }
 
-    /// `input` says how to read the line, the level that it should not rest at, and what that would mean.
-    fn check_line(&mut self, check: &str, line: &LineName, input: Option<(Watch, (Level, &str))>) {
-        let diagnosis = match (inspect_line(line, input.map(|(watch, _)| watch)), input) {
+    fn check_line(&mut self, check: &str, line: &LineName, resting: Option<RestingLevel>) {
+        let status = inspect_line(line, resting.map(|resting| resting.watch));
+        let diagnosis = match (status, resting) {
             (Err(fault), _) if fault.is_denied && self.are_in_use => {
                 Diagnosis::ok(check, format!("{line}, held by segmentd"))
             }
@@ -111,7 +124,9 @@ impl Doctor {
                 Diagnosis::note(check, format!("{line}: you may not look; run `sudo segmentctl doctor`"))
             }
             (Err(fault), _) => Diagnosis::fail(check, fault),
-            (Ok(status), Some((_, (bad, why)))) if status.level == Some(bad) => Diagnosis::fail(check, why),
+            (Ok(status), Some(resting)) if status.level == Some(resting.wrong) => {
+                Diagnosis::fail(check, resting.meaning)
+            }
             (Ok(status), _) => {
                 let found = format!(
                     "{line} on {}, {}",

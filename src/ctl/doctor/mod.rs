@@ -30,7 +30,7 @@ pub struct Args {
 
 impl Args {
     pub async fn run(self, session: bool) -> Outcome {
-        let (daemon, running) = match ask_daemon(session).await {
+        let (daemon, mut running) = match ask_daemon(session).await {
             Ok(Some((daemon, running))) => (daemon, Some(running)),
             Ok(None) => {
                 let fix = "`systemctl start segmentd` starts it, and `journalctl -u segmentd` says why it stopped";
@@ -41,12 +41,15 @@ impl Args {
         let running_path = running.as_ref().map(|running| PathBuf::from(&running.path));
         let running_path = running_path.filter(|path| !path.as_os_str().is_empty());
         let path = self.config.clone().or(running_path.clone()).unwrap_or(DEFAULT_CONFIG.into());
-        let running = running.filter(|_| self.config.is_none() || self.config == running_path);
+        // A daemon that runs another config says nothing about this one.
+        if self.config.is_some() && self.config != running_path {
+            running = None;
+        }
         let is_simulated = running.as_ref().is_some_and(|running| running.simulated);
         let daemon_has_devices = running.is_some() && daemon.verdict == Verdict::Ok;
 
         let (mut diagnoses, panel) = check_config(&path, !session && !is_simulated, running);
-        if let Some(panel) = panel.filter(|_| !is_simulated) {
+        if !is_simulated && let Some(panel) = panel {
             diagnoses.extend(devices::check(&panel, daemon_has_devices));
         }
         diagnoses.extend((!session).then(check_policy));
@@ -83,14 +86,14 @@ fn check_config(path: &Path, is_the_services: bool, running: Option<RunningPanel
             (running.panel, format!("{}, as the daemon read it", path.display()))
         }
         (Err(error), _) => {
-            let closed = service_may_read(path).err().filter(|_| is_the_services);
+            let closed = if is_the_services { service_may_read(path).err() } else { None };
             return (vec![Diagnosis::fail("config", closed.unwrap_or(error))], None);
         }
     };
     let chip_files = panel.source.chip_files.keys().map(|name| path.with_file_name("").join(name));
-    let mut files = chip_files.chain([path.to_owned()]).filter(|_| is_the_services);
-    let mut diagnoses =
-        vec![Diagnosis::of("config", files.try_for_each(|file| service_may_read(&file)).map(|()| found))];
+    let mut files = chip_files.chain([path.to_owned()]);
+    let access = if is_the_services { files.try_for_each(|file| service_may_read(&file)) } else { Ok(()) };
+    let mut diagnoses = vec![Diagnosis::of("config", access.map(|()| found))];
     diagnoses.extend(panel.warnings.iter().map(|warning| Diagnosis::note("config", format!("line {warning}"))));
     (diagnoses, Some(panel))
 }

@@ -22,7 +22,7 @@ pub struct Summary<'a> {
 impl Summary<'_> {
     /// The lines that were tried. The key frame is among them only if the chip has confirmed it.
     fn layout(&self) -> Additions {
-        let keypad = self.chip.keypad.as_ref().filter(|_| self.report.has_confirmed(Subject::KeyFrame));
+        let keypad = if self.report.has_confirmed(Subject::KeyFrame) { self.chip.keypad.as_ref() } else { None };
         Additions {
             key_rows: None,
             frames: Some(self.chip.layout.notation.clone()),

@@ -74,9 +74,10 @@ async fn open(address: zbus::Result<Address>) -> zbus::Result<MessageStream> {
 }
 
 pub async fn connect(session: bool) -> Result<Bus, ServiceError> {
-    let messages = match session {
-        true => open(Address::session()).await.map_err(ServiceError::NoSessionBus)?,
-        false => open(Address::system()).await.map_err(ServiceError::NoSystemBus)?,
+    let messages = if session {
+        open(Address::session()).await.map_err(ServiceError::NoSessionBus)?
+    } else {
+        open(Address::system()).await.map_err(ServiceError::NoSystemBus)?
     };
     Ok(Bus::new(messages))
 }

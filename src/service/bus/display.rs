@@ -6,30 +6,30 @@ use super::error::CallResult;
 use super::interface::{Call, Interface, Method};
 use super::values::{from_variants, to_variants};
 use crate::engine::Engine;
-use crate::panel::Value;
+use crate::panel::{ElementType, Value};
 
 pub const DISPLAY: Interface = Interface {
     name: "io.segmentd1.Display",
     methods: &[
         Method::write("SetText", "s field, s text", |engine, call| {
             let (field, text) = call.arguments()?;
-            set(engine, call, ("field", field), Value::Text(text), Duration::ZERO)
+            set(engine, call, ElementType::Field, field, Value::Text(text), Duration::ZERO)
         }),
         Method::write("SetNumber", "s field, d value, y decimals", |engine, call| {
             let (field, value, decimals) = call.arguments()?;
-            set(engine, call, ("field", field), Value::Number { value, decimals }, Duration::ZERO)
+            set(engine, call, ElementType::Field, field, Value::Number { value, decimals }, Duration::ZERO)
         }),
         Method::write("SetStrokes", "s field, as cells", |engine, call| {
             let (field, cells) = call.arguments()?;
-            set(engine, call, ("field", field), Value::Strokes(cells), Duration::ZERO)
+            set(engine, call, ElementType::Field, field, Value::Strokes(cells), Duration::ZERO)
         }),
         Method::write("SetIcon", "s icon, b on", |engine, call| {
             let (icon, on) = call.arguments()?;
-            set(engine, call, ("icon", icon), Value::On(on), Duration::ZERO)
+            set(engine, call, ElementType::Icon, icon, Value::On(on), Duration::ZERO)
         }),
         Method::write("SetBar", "s bar, d fraction", |engine, call| {
             let (bar, fraction) = call.arguments()?;
-            set(engine, call, ("bar", bar), Value::Level(fraction), Duration::ZERO)
+            set(engine, call, ElementType::Bar, bar, Value::Level(fraction), Duration::ZERO)
         }),
         Method::write("SetBlink", "s name, b blink", |engine, call| {
             let (name, blink): (&str, bool) = call.arguments()?;
@@ -38,7 +38,7 @@ pub const DISPLAY: Interface = Interface {
         }),
         Method::write("SetBlinkStrokes", "s field, as cells", |engine, call| {
             let (field, cells): (&str, Vec<String>) = call.arguments()?;
-            let element = engine.panel().find_kind(field, "field")?;
+            let element = engine.panel().find_kind(field, ElementType::Field)?;
             let mask = engine.panel()[element].blink_mask(&cells)?;
             Ok(engine.blink(call.object.sheet(), element, mask, call.now)?)
         }),
@@ -68,10 +68,11 @@ pub const DISPLAY: Interface = Interface {
 pub fn set(
     engine: &mut Engine,
     call: &Call,
-    (noun, name): (&str, &str),
+    wanted: ElementType,
+    name: &str,
     value: Value,
     fade: Duration,
 ) -> CallResult<()> {
-    let element = engine.panel().find_kind(name, noun)?;
+    let element = engine.panel().find_kind(name, wanted)?;
     Ok(engine.set(call.object.sheet(), vec![(element, value)], fade, call.now)?)
 }
