@@ -24,7 +24,8 @@ fn station(number: usize) -> (&'static str, String) {
 
 pub fn idle() {
     const SECONDS: u32 = 20;
-    let (usual, silent) = (Service::daemon(RADIO, true), Service::daemon(&format!("refresh-ms = 0\n{RADIO}"), false));
+    let usual = Service::daemon(RADIO, true);
+    let silent = Service::daemon(&format!("refresh-ms = 0\n{RADIO}"), false);
     let lcdd = Lcdd::start();
     let counts = || [&usual.process, &silent.process, &lcdd.process].map(|process| process.wake_ups());
     sleep(Duration::from_secs(3));
@@ -40,10 +41,13 @@ pub fn text() {
     let mut lcdd = Lcdd::start();
     let set_text =
         |service: &mut Service, number| micros(|| _ = service.client.call("Display.SetText", &station(number)));
-    let (mut pings, mut texts, mut floors) = (Vec::new(), Vec::new(), Vec::new());
+    let mut pings = Vec::new();
+    let mut texts = Vec::new();
+    let mut floors = Vec::new();
     // A process tends to stay on the core where it started, so each turn has new ones.
     for _ in 0..200 {
-        let (mut daemon, mut floor) = (Service::daemon(RADIO, true), Service::empty());
+        let mut daemon = Service::daemon(RADIO, true);
+        let mut floor = Service::empty();
         for (service, times) in [(&mut daemon, &mut texts), (&mut floor, &mut floors)] {
             times.extend((0..200).map(|number| set_text(service, number)).skip(100));
         }
@@ -52,7 +56,8 @@ pub fn text() {
     let widget_set = |number| micros(|| lcdd.command(&format!("widget_set s w 1 1 {{{}}}", station(number).1)));
     let reply = median("LCDd's widget_set", &(0..200).map(widget_set).collect::<Vec<_>>());
     median("Ping", &pings);
-    let (floor, text) = (median("the floor: a reply and one signal", &floors), median("SetText", &texts));
+    let floor = median("the floor: a reply and one signal", &floors);
+    let text = median("SetText", &texts);
     let slow_ping = figure("Ping, p99", percentile(&pings, 99), "µs");
     let slow_text = figure("SetText, p99", percentile(&texts, 99), "µs");
     at_most("SetText / the floor, medians", text / floor, 1.05);
@@ -121,7 +126,8 @@ pub fn keys() {
             (ping(client), key_delay(client, key))
         };
         let (pings, delays): (Vec<_>, Vec<_>) = (0..PRESSES).map(pair).unzip();
-        let (ping, delay) = (median(&format!("Ping, after {rest} µs of rest"), &pings), median(name, &delays));
+        let ping = median(&format!("Ping, after {rest} µs of rest"), &pings);
+        let delay = median(name, &delays);
         at_most(&format!("{name} / rested Ping"), delay / ping, 1.1);
         delay
     });
@@ -150,7 +156,8 @@ pub fn device_calls() {
 }
 
 pub fn memory() {
-    let (mut empty, mut daemon) = (Service::empty(), Service::daemon(RADIO, true));
+    let mut empty = Service::empty();
+    let mut daemon = Service::daemon(RADIO, true);
     let after = |name, service: &mut Service, calls: usize| {
         for round in 0..calls / 100 {
             flood(&mut service.client, round * 100, 100);

@@ -45,7 +45,8 @@ pub struct Service {
 impl Service {
     fn start(command: impl FnOnce(&Bus) -> Command) -> Self {
         let bus = Bus::start();
-        let (mut client, mut command) = (Client::connect(&bus), command(&bus));
+        let mut client = Client::connect(&bus);
+        let mut command = command(&bus);
         client.call_the_bus("AddMatch", &format!("member='NameOwnerChanged',arg0='{NAME}'"));
         let start = Instant::now();
         let process = Process::spawn(command.stderr(Stdio::null()));
@@ -81,7 +82,8 @@ pub fn serve_nothing() {
         connection.send(&crate::client::bus_request("RequestName").build(&(NAME, 0_u32)).unwrap()).await.unwrap();
         while let Some(Ok(message)) = messages.next().await {
             if message.message_type() == zbus::message::Type::MethodCall {
-                let (header, body) = (message.header(), message.body());
+                let header = message.header();
+                let body = message.body();
                 let reply = Message::method_return(&header).build(&()).unwrap();
                 let changed = Message::signal(ROOT, "io.segmentd1.Display", "TextChanged")
                     .build(&body.deserialize::<(&str, &str)>().unwrap());

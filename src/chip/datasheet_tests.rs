@@ -20,7 +20,8 @@ struct Row {
 
 /// Every table line that `is_row` accepts, with the last line before it that starts a table.
 fn rows(datasheet: &str, is_row: impl Fn(&str) -> bool) -> Vec<Row> {
-    let (mut rows, mut headings) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut headings = Vec::new();
     for line in reference(&format!("datasheets/{datasheet}.txt")).lines().filter(|line| line.contains('\t')) {
         let cells: Vec<String> = line.split('\t').map(|cell| cell.trim().to_owned()).collect();
         if is_row(&cells[0]) {
@@ -74,7 +75,8 @@ impl Row {
 
     /// Whether the settings are what the row's text says.
     fn describes(&self, model: &Model, settings: &Settings, port: usize) -> bool {
-        let (text, drive) = (self.text(), settings.ports.get(port - 1).copied());
+        let text = self.text();
+        let drive = settings.ports.get(port - 1).copied();
         let says = |word: &str| text[0].contains(word);
         let divides = |rate: &Rate, code| {
             let hertz = 600_000.0 / f64::from(*numbers(&text[0]).last().unwrap());

@@ -173,13 +173,15 @@ fn parse_term(term: &str) -> Option<Vec<FrameBit>> {
 /// Bit 0 of each byte is first on the wire.
 pub fn pack(bits: impl IntoIterator<Item = bool>) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(24);
-    let (mut byte, mut filled) = (0, 0);
+    let mut byte = 0;
+    let mut filled = 0;
     for bit in bits {
         byte |= u8::from(bit) << filled;
         filled += 1;
         if filled == 8 {
             bytes.push(byte);
-            (byte, filled) = (0, 0);
+            byte = 0;
+            filled = 0;
         }
     }
     bytes.extend((filled > 0).then_some(byte));

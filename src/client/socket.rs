@@ -84,7 +84,8 @@ mod tests {
         let client = Builder::socket(split(ours).unwrap()).p2p().build_message_stream();
         let server = Builder::unix_stream(theirs).server(Guid::generate()).p2p().build_message_stream();
         let (mut at_client, mut at_server) = try_join(client, server).await.unwrap();
-        let (client, server) = (zbus::Connection::from(&at_client), zbus::Connection::from(&at_server));
+        let client = zbus::Connection::from(&at_client);
+        let server = zbus::Connection::from(&at_server);
         let text: String = (0..400_000).map(|number| number.to_string()).collect();
         let message = Message::signal("/a", "a.b", "C").build(&text).unwrap();
 

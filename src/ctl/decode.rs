@@ -45,7 +45,8 @@ pub struct Args {
 /// Shows on a terminal how much of a large file has been read.
 fn progress(size: u64) -> impl FnMut(usize) {
     let is_shown = size >= PROGRESS_FROM_BYTES && io::stderr().is_terminal();
-    let (mut done, mut shown) = (0, 0);
+    let mut done = 0;
+    let mut shown = 0;
     move |count| {
         done += count as u64;
         let percent = (done * 100 / size.max(1)).min(100);
@@ -85,7 +86,8 @@ impl Args {
     pub fn run(self) -> Outcome {
         let mut listener = Listener::new(Scene::dark(load_panel(&self.config)?), self.clock_idle);
         let reading = self.print_entries(&mut listener)?;
-        let (decoded, problems) = (listener.decoded, listener.problems);
+        let decoded = listener.decoded;
+        let problems = listener.problems;
         let mut summary = format!("{} decoded, {}", counted(decoded, "transaction"), counted(problems, "problem"));
         let assumed = listener.assumed_clock_idle;
         if assumed {

@@ -61,7 +61,8 @@ impl Args {
             return Err(bad_input("only a simulated key can be pressed from here; start segmentd with --simulate"));
         }
         let name = held_name(&running.panel, &self.key);
-        let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+        let mut interrupt = signal(SignalKind::interrupt())?;
+        let mut terminate = signal(SignalKind::terminate())?;
         client.simulator.set_key(&self.key, true).await?;
         let was_seen = wait_until(client, name, true).await?;
         // A key must not be left down.

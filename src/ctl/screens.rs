@@ -25,7 +25,8 @@ impl Args {
     pub async fn run(self, session: bool) -> Outcome {
         let client = Client::connect_to_bus(session).await?;
         // Ending in good order also ends the commands that are running.
-        let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+        let mut interrupt = signal(SignalKind::interrupt())?;
+        let mut terminate = signal(SignalKind::terminate())?;
         tokio::select! {
             _ = interrupt.recv() => Ok(()),
             _ = terminate.recv() => Ok(()),

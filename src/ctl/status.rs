@@ -46,14 +46,18 @@ fn blink_words(mask: &[String]) -> String {
 
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
-        let (running, device) = (client.running().await?, &client.device);
+        let running = client.running().await?;
+        let device = &client.device;
         let outputs = client.monitor.get_picture().await?;
         let state = plain(readings(client.base.display.get_state().await?));
         let shown = plain(readings(client.monitor.get_shown().await?));
         let (layers, prober) = client.layers().await?;
         let (blinking, scrolling) = client.monitor.get_motion().await?;
-        let (detail, contrast) = (device.health_detail().await?, device.contrast().await?);
-        let (frames, reads, faults) = (device.frames_sent().await?, device.key_reads().await?, device.faults().await?);
+        let detail = device.health_detail().await?;
+        let contrast = device.contrast().await?;
+        let frames = device.frames_sent().await?;
+        let reads = device.key_reads().await?;
+        let faults = device.faults().await?;
         let key_taker = prober.clone().or_else(|| layers.iter().find(|layer| layer.takes_keys)?.owner.clone());
         let keys_go_to = match &key_taker {
             Some(owner) => format!("only {}", client.describe(owner).await),

@@ -86,7 +86,8 @@ impl Args {
 async fn interview(client: &Client, session: &mut Session, progress_file: &Path) -> Outcome<Ending> {
     let mut found_keys = buffered(client.probe.receive_key_found().await?);
     let mut terminal = Terminal::open(has_blocks())?;
-    let (mut saved, mut lit) = (None, None);
+    let mut saved = None;
+    let mut lit = None;
     loop {
         if saved.as_ref() != Some(&session.answers.progress) {
             session.answers.progress.save(progress_file).map_err(bad_input)?;

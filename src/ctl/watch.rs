@@ -95,12 +95,14 @@ impl HeldKeys {
 /// `note` goes on the bottom line.
 pub async fn live(client: &Client, style: Style, note: &str) -> Outcome {
     let mut scene = live_scene::fetch(client).await?;
-    let (mut screen, mut held_keys) = (Terminal::open(style.has_blocks())?, HeldKeys::default());
+    let mut screen = Terminal::open(style.has_blocks())?;
+    let mut held_keys = HeldKeys::default();
     let mut frames = tokio::time::interval(FRAME);
     frames.set_missed_tick_behavior(MissedTickBehavior::Skip);
     let mut drawn = None;
     loop {
-        let (letters, size) = (shortcuts(&scene), screen.size());
+        let letters = shortcuts(&scene);
+        let size = screen.size();
         let view = Some((scene.picture.clone(), size));
         if std::mem::replace(&mut drawn, view.clone()) != view {
             let mut rows = terminal::panel(&scene, &letters, Size { rows: size.rows.saturating_sub(1), ..size });

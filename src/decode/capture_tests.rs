@@ -39,7 +39,8 @@ fn lines_after<'a>(text: &'a str, label: &'a str) -> impl Iterator<Item = &'a st
 #[test]
 #[ignore = "needs SEGMENTD_REFERENCES"]
 fn each_toyota_screen_gives_the_factory_radios_bytes() {
-    let (panel, now) = (test_panel(&toyota()), Moment::default());
+    let panel = test_panel(&toyota());
+    let now = Moment::default();
     let screens = reference("captures/toyota-lc75853n/screens.txt");
     assert_eq!(screens.split("\n\n").count(), 7);
     for screen in screens.split("\n\n") {

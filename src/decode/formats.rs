@@ -59,7 +59,8 @@ pub fn read(
 
 fn read_text(mut source: impl Read, columns: &[String], sink: &mut Sink) -> Result<Option<Analyser>, DecodeError> {
     let top = top_of(&mut source)?;
-    let (mut first_lines, mut lines) = (Vec::new(), Lines::new(top.as_slice()));
+    let mut first_lines = Vec::new();
+    let mut lines = Lines::new(top.as_slice());
     while let Some((..=TITLE_ROWS, line)) = lines.next()? {
         first_lines.push(line.to_vec());
     }

@@ -19,7 +19,9 @@ fn read_row<'a>(
     row: impl Iterator<Item = &'a [u8]>,
     channels: &Channels,
 ) -> Result<(Levels, &'a [u8]), BadRecord> {
-    let (mut levels, mut time, mut found) = ([true; 4], &b""[..], 0);
+    let mut levels = [true; 4];
+    let mut time = &b""[..];
+    let mut found = 0;
     for (column, cell) in row.enumerate() {
         if let Some(line) = channels.0.iter().position(|(own, _)| *own == column) {
             let not_a_level =
@@ -40,7 +42,8 @@ pub fn read(
     sink: &mut Sink,
 ) -> Result<Analyser, DecodeError> {
     let mut analyser = Analyser::new(Channels::find(&heading.names, given)?);
-    let (mut samples, mut bad_rows) = (0_u64, 0);
+    let mut samples = 0_u64;
+    let mut bad_rows = 0;
     while let Some((line, text)) = lines.next()? {
         let is_blank = text.iter().all(|&byte| byte.is_ascii_whitespace() || byte == heading.separator);
         if line <= heading.lines || is_blank || is_note(text) {

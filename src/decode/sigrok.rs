@@ -52,7 +52,9 @@ pub fn read(source: impl Read + Seek, given: &[String], sink: &mut Sink) -> Resu
 
     let chunks = (1..).map_while(|number| archive.index_for_name(&format!("{stem}-{number}")));
     let chunks: Vec<usize> = archive.index_for_name(stem).into_iter().chain(chunks).collect();
-    let (mut buffer, mut last, mut count) = (Vec::new(), Vec::new(), 0_u64);
+    let mut buffer = Vec::new();
+    let mut last = Vec::new();
+    let mut count = 0_u64;
     for chunk in chunks {
         let mut part = archive.by_index(chunk).map_err(damaged)?;
         while part.by_ref().take((width * SAMPLES_AT_ONCE) as u64).read_to_end(&mut buffer).map_err(damaged)? > 0 {

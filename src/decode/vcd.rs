@@ -41,7 +41,9 @@ fn mended_header(source: &mut impl BufRead) -> Result<String, DecodeError> {
 pub fn read(mut source: impl BufRead, given: &[String], sink: &mut Sink) -> Result<Analyser, DecodeError> {
     let header = mended_header(&mut source)?;
     let mut parser = Parser::new(header.as_bytes().chain(source));
-    let (mut names, mut codes, mut tick) = (Vec::new(), Vec::new(), None);
+    let mut names = Vec::new();
+    let mut codes = Vec::new();
+    let mut tick = None;
     for command in &mut parser {
         match command.map_err(damaged)? {
             Command::Timescale(count, unit) => tick = Some(f64::from(count) * unit.fraction()),

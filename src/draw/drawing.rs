@@ -153,7 +153,8 @@ pub fn light(source: &str, scene: &Scene) -> Result<Lit, DrawingError> {
     let root =
         Some(document.root_element()).filter(|root| root.tag_name().name() == "svg").ok_or(DrawingError::NotSvg)?;
     let mut parts = Parts { shapes: scene.shapes().collect(), drawn_strokes: BTreeMap::new(), drawn: BTreeSet::new() };
-    let (mut edits, mut unknown) = (Vec::new(), BTreeSet::new());
+    let mut edits = Vec::new();
+    let mut unknown = BTreeSet::new();
     for node in root.descendants().skip(1).filter(Node::is_element) {
         let names = [node.attribute((INKSCAPE, "label")), node.attribute("id")];
         match names.into_iter().flatten().find_map(|name| parts.claim(name)) {
@@ -196,7 +197,8 @@ fn encoding_edit(source: &str) -> Option<Edit> {
 fn edited(source: &str, mut edits: Vec<Edit>) -> String {
     edits.sort_by_key(|(range, _)| range.start);
     edits.dedup();
-    let (mut svg, mut copied) = (String::new(), 0);
+    let mut svg = String::new();
+    let mut copied = 0;
     for (range, text) in edits {
         svg += source.get(copied..range.start).unwrap_or_default();
         svg += &text;

@@ -40,7 +40,8 @@ fn distance_across(point: Point, (from, to): (Point, Point)) -> Option<f64> {
 
 impl Canvas {
     fn new(size: CellSize, dots_down: usize) -> Self {
-        let (width, height) = (size.columns * 2, size.rows * dots_down);
+        let width = size.columns * 2;
+        let height = size.rows * dots_down;
         let across = if width >= 26 {
             4.0
         } else if width >= 14 || dots_down == BLOCK_DOTS_DOWN {
@@ -82,7 +83,8 @@ impl Canvas {
         let snapped = |(x, y): Point| {
             self.scaled(((x / WIDTH * 2.0).round() * WIDTH / 2.0, (y / HEIGHT * 2.0).round() * HEIGHT / 2.0))
         };
-        let (from, to) = (snapped(corners[0]), snapped(corners[3]));
+        let from = snapped(corners[0]);
+        let to = snapped(corners[3]);
         if from.0 == to.0 || from.1 == to.1 {
             return is_within(from, to);
         }

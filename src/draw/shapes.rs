@@ -21,9 +21,11 @@ pub fn dots(stroke: Strokes) -> &'static [f64] {
 /// A bar with pointed ends, from one corner of the cell's grid to another.
 fn bar((x1, y1): Point, (x2, y2): Point, half: f64) -> Vec<Point> {
     let length = (x2 - x1).hypot(y2 - y1);
-    let (dx, dy) = ((x2 - x1) / length, (y2 - y1) / length);
+    let dx = (x2 - x1) / length;
+    let dy = (y2 - y1) / length;
     let at = |along: f64, across: f64| (x1 + dx * along - dy * across, y1 + dy * along + dx * across);
-    let (start, end) = (1.0, length - 1.0);
+    let start = 1.0;
+    let end = length - 1.0;
     vec![
         at(start, 0.0),
         at(start + half, half),
@@ -36,9 +38,15 @@ fn bar((x1, y1): Point, (x2, y2): Point, half: f64) -> Vec<Point> {
 
 /// A diagonal, kept inside the quarter between a corner and the centre.
 fn diagonal((x, y): Point, half: f64) -> Vec<Point> {
-    let (dx, dy, inset) = ((WIDTH / 2.0 - x).signum(), (HEIGHT / 2.0 - y).signum(), half + 1.2);
-    let (x1, y1, x2, y2) = (x + dx * inset, y + dy * inset, WIDTH / 2.0 - dx * inset, HEIGHT / 2.0 - dy * inset);
-    let (across, down) = (dx * 3.0, dy * 7.5);
+    let dx = (WIDTH / 2.0 - x).signum();
+    let dy = (HEIGHT / 2.0 - y).signum();
+    let inset = half + 1.2;
+    let x1 = x + dx * inset;
+    let y1 = y + dy * inset;
+    let x2 = WIDTH / 2.0 - dx * inset;
+    let y2 = HEIGHT / 2.0 - dy * inset;
+    let across = dx * 3.0;
+    let down = dy * 7.5;
     vec![(x1, y1), (x1 + across, y1), (x2, y2 - down), (x2, y2), (x2 - across, y2), (x1, y1 + down)]
 }
 

@@ -66,7 +66,8 @@ fn word(name: &str, id: Option<&str>, class: &str) -> Fragment {
 fn bar_graph(name: &str, steps: &[bool]) -> Fragment {
     let Fragment { mut svg, width } = word(name, None, "label");
     for (index, &lit) in steps.iter().enumerate() {
-        let (x, height) = (width + 8 + index * STEP_PITCH, 6 + 16 * (index + 1) / steps.len());
+        let x = width + 8 + index * STEP_PITCH;
+        let height = 6 + 16 * (index + 1) / steps.len();
         _ = write!(
             svg,
             "<rect id=\"{}.{}\" class=\"{}\" x=\"{x}\" y=\"{}\" width=\"9\" height=\"{height}\"/>",
@@ -81,7 +82,8 @@ fn bar_graph(name: &str, steps: &[bool]) -> Fragment {
 
 /// Puts `body` on glass of this size, with a backlight from 0 to 1.
 pub fn document(body: &str, width: usize, height: usize, backlight: f64) -> String {
-    let (width, height) = (width + 2 * MARGIN, height + 2 * MARGIN);
+    let width = width + 2 * MARGIN;
+    let height = height + 2 * MARGIN;
     let [red, green, blue] =
         [0, 1, 2].map(|part| (UNLIT_GLASS[part] + (LIT_GLASS[part] - UNLIT_GLASS[part]) * backlight).round());
     format!(
@@ -99,7 +101,9 @@ pub fn document(body: &str, width: usize, height: usize, backlight: f64) -> Stri
 }
 
 pub fn panel(scene: &Scene) -> String {
-    let (mut fields, mut small, mut backlight) = (Vec::new(), Vec::new(), None);
+    let mut fields = Vec::new();
+    let mut small = Vec::new();
+    let mut backlight = None;
     for (name, shape) in scene.shapes() {
         match shape {
             Shape::Field(cells) => {
@@ -118,7 +122,9 @@ pub fn panel(scene: &Scene) -> String {
     }
     small.extend(scene.unmapped_lit().into_iter().map(|name| (name.clone(), word(&name, None, "on"))));
     let room = fields.iter().map(|(_, part)| part.width).fold(LEAST_ROOM, usize::max);
-    let (mut body, mut width, mut y) = (String::new(), 0, 0);
+    let mut body = String::new();
+    let mut width = 0;
+    let mut y = 0;
     for (parts, height, gap) in [(fields, CELL_HEIGHT, FIELD_GAP), (small, SMALL_HEIGHT, GAP)] {
         for row in flow(parts, |(_, part)| part.width, gap, room) {
             let mut x = 0;

@@ -73,7 +73,9 @@ fn meter(name: &str, steps: impl IntoIterator<Item = bool>, color: bool) -> Row 
 }
 
 fn glass(scene: &Scene, form: Form, squeeze: Squeeze, room: usize, color: bool) -> Vec<Row> {
-    let (mut fields, mut icons, mut meters) = (Vec::new(), Vec::new(), Vec::new());
+    let mut fields = Vec::new();
+    let mut icons = Vec::new();
+    let mut meters = Vec::new();
     for (name, shape) in scene.shapes() {
         match shape {
             Shape::Field(cells) => {
@@ -122,7 +124,8 @@ fn attempts(scene: &Scene, size: Size, room: usize) -> Vec<(Form, Squeeze)> {
     let counts =
         scene.shapes().filter_map(|(_, shape)| if let Shape::Field(cells) = shape { Some(cells.len()) } else { None });
     let counts: Vec<usize> = counts.collect();
-    let (longest, all) = (counts.iter().copied().max().unwrap_or(1), counts.iter().sum::<usize>().max(1));
+    let longest = counts.iter().copied().max().unwrap_or(1);
+    let all = counts.iter().sum::<usize>().max(1);
     let mut attempts = Vec::new();
     let most_rows = if size.rows == usize::MAX { PRINTED_CELL_ROWS } else { size.rows };
     for rows in CELL_ROWS.rev().filter(|&rows| size.has_blocks && rows <= most_rows) {

@@ -10,7 +10,8 @@ fn font_sheet(family: Family) -> String {
     let line = Line::new(vec![Cell::whole(family)]);
     let mut body = String::new();
     for (index, character) in characters().enumerate() {
-        let (x, y) = (index % COLUMNS * svg::CELL_PITCH, index / COLUMNS * ROW);
+        let x = index % COLUMNS * svg::CELL_PITCH;
+        let y = index / COLUMNS * ROW;
         let Ok(Placed::Still(lit)) = line.text(&character.to_string()) else { panic!("{character}") };
         let label = svg::escaped(&character.to_string());
         body += &format!("<text class=\"label\" x=\"{}\" y=\"{}\">{label}</text>", x + 22, y + svg::CELL_HEIGHT + 20);

@@ -40,7 +40,8 @@ pub fn read<'a>(list: Node<'a>, chip_files: &mut ChipFiles) -> Option<(Vec<Table
     if nodes.len() > MAX_CHIPS {
         return list.fail(format!("{} chips are too many; a panel has at most {MAX_CHIPS}", nodes.len()));
     }
-    let (mut tables, mut chips): (Vec<Table>, Vec<Chip>) = Default::default();
+    let mut tables = Vec::new();
+    let mut chips: Vec<Chip> = Vec::new();
     for (index, node) in nodes.iter().enumerate() {
         let Some(table) = Table::new(*node, &KEYS) else { continue };
         let Some(chip) = read_chip(&table, index, chip_files) else { continue };

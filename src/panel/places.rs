@@ -57,7 +57,8 @@ impl Places<'_> {
     pub fn segment(self, text: &str) -> Result<Segment, PanelError> {
         let (id, place) = self.split(text)?;
         let Chip { model, settings, .. } = &self.0[id.0];
-        let (duty, commons) = (settings.duty, settings.duty.commons());
+        let duty = settings.duty;
+        let commons = settings.duty.commons();
         let shown = || shortened(&place, 32);
         let (pin, common) = if let Some(number) = number_after("D", &place) {
             Bit::new(number).and_then(|bit| model.place_of(duty, bit)).ok_or_else(|| PanelError::NoSuchBit {

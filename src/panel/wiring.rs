@@ -63,7 +63,8 @@ fn bus_number(spi: &Path) -> Option<&str> {
 }
 
 fn on_one_bus(one: &Chip, other: &Chip) -> bool {
-    let (one, other) = (&one.wiring.spi, &other.wiring.spi);
+    let one = &one.wiring.spi;
+    let other = &other.wiring.spi;
     one == other || bus_number(one).is_some_and(|number| bus_number(other) == Some(number))
 }
 

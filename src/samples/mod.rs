@@ -29,15 +29,18 @@ pub fn assert_some_were_accepted(accepted: u64) {
 pub fn mutations(good: &str) -> impl Iterator<Item = String> {
     const SPLINTERS: &str = "0|1|9|255|65535|4294967296|99999999999999999999|-|*|.|,|;|:|/|+|#|\
         \"|=|[|]|{|}| |\t|\n|x|D|S|COM|é|–|\u{1b}|nan";
-    let (good, splinters): (Vec<char>, Vec<&str>) = (good.chars().collect(), SPLINTERS.split('|').collect());
+    let good: Vec<char> = good.chars().collect();
+    let splinters: Vec<&str> = SPLINTERS.split('|').collect();
     (0..rounds()).map(move |seed| {
-        let (mut random, mut text) = (Rng::with_seed(seed), good.clone());
+        let mut random = Rng::with_seed(seed);
+        let mut text = good.clone();
         for _ in 0..random.usize(1..4) {
             let mut span = |most: usize, length: usize| {
                 let start = random.usize(..=length);
                 start..length.min(start + random.usize(..=most))
             };
-            let (cut, copied) = (span(3, text.len()), span(12, good.len()));
+            let cut = span(3, text.len());
+            let copied = span(12, good.len());
             let splinter = splinters[random.usize(..splinters.len())];
             text.splice(cut, if random.bool() { splinter.chars().collect() } else { good[copied].to_vec() });
         }

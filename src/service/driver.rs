@@ -199,7 +199,8 @@ impl Driver {
 
     /// Hands the edges of a button or a knob to the engine.
     fn sample(&mut self, input: usize) -> Result<(), Fault> {
-        let (wire, began) = (self.wire()?, self.now());
+        let wire = self.wire()?;
+        let began = self.now();
         let mut edges = wire.take_edges(input)?;
         let wants_levels = self.engine.keys().contacts()[input].wants_levels() || edges.len() >= SHORTEST_QUEUE;
         let levels = wants_levels.then(|| wire.levels(input)).transpose()?;
@@ -215,7 +216,8 @@ impl Driver {
     fn look_at_sdo(&mut self, chip: ChipId) -> Result<(), Fault> {
         let panel = Rc::clone(self.engine.panel());
         let Some(keypad) = &panel[chip].keypad else { return Ok(()) };
-        let (link, before) = (self.wire()?.link(chip), self.now());
+        let link = self.wire()?.link(chip);
+        let before = self.now();
         let fell_at = link.take_fall(self.last_read)?;
         if !link.sdo_is_low(keypad)? {
             self.engine.saw_sdo(chip, if fell_at.is_some() { Sdo::Glitch } else { Sdo::High }, None, before);

@@ -90,6 +90,8 @@ impl StateFile {
             (Ok(()), true) => info!(segmentd_event = "state-saved", "{} can be written again", path.display()),
             _ => {}
         }
-        (self.failing, self.written_revision, self.due) = (result.is_err(), engine.revision(), None);
+        self.failing = result.is_err();
+        self.written_revision = engine.revision();
+        self.due = None;
     }
 }

@@ -293,7 +293,8 @@ impl Device {
 
     /// Any pin that the config leaves to the glass may have glass on it, and key rows and ports hold a steady level.
     fn dc_on_glass(&self, new: &Settings) -> Option<Violation> {
-        let (configured, old) = (&self.chip.settings, self.settings.as_ref());
+        let configured = &self.chip.settings;
+        let old = self.settings.as_ref();
         let more_rows = new.key_rows > configured.key_rows && old.is_none_or(|old| old.key_rows != new.key_rows);
         let more_ports =
             new.ports.len() > configured.ports.len() && old.is_none_or(|old| old.ports.len() != new.ports.len());

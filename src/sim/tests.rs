@@ -25,7 +25,8 @@ impl Pins {
 
     fn with(model: &str, rest: &str) -> Self {
         let panel = test_panel(&format!("[[chip]]\nmodel = '{model}'\n{rest}"));
-        let (time, wiring) = (Rc::new(Cell::new(Moment::default())), panel.chips[0].wiring.clone());
+        let time = Rc::new(Cell::new(Moment::default()));
+        let wiring = panel.chips[0].wiring.clone();
         let clock = Rc::clone(&time);
         let simulator = Simulator::new(&panel, Rc::new(move || clock.get()), 1);
         Self {

@@ -204,9 +204,11 @@ fn random_text(random: &mut Rng) -> String {
 #[test]
 fn any_glass_shows_no_number_that_was_not_sent_and_loses_no_character() {
     let mut random = Rng::with_seed(10);
-    let (mut stills, mut scrolls) = (0, 0);
+    let mut stills = 0;
+    let mut scrolls = 0;
     for _ in 0..20_000 {
-        let (line, text) = (random_line(&mut random), random_text(&mut random));
+        let line = random_line(&mut random);
+        let text = random_text(&mut random);
         let sent = numbers(&text);
         let pictures = match line.text(&text) {
             Ok(Placed::Still(strokes)) if line.overflow != Overflow::Clip => {

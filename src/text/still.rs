@@ -133,7 +133,8 @@ impl Placer<'_> {
     /// A letter that has only a digit's shape gets a dark cell on each side where it touches something.
     fn move_apart(&self, symbols: &[Symbol], index: usize, cell: usize) -> Option<Move> {
         let gap_to = |neighbour: Option<&Symbol>| usize::from(neighbour.is_some_and(|other| other.character != ' '));
-        let (before, after) = (gap_to(symbols[..index].last()), gap_to(symbols.get(index + 1)));
+        let before = gap_to(symbols[..index].last());
+        let after = gap_to(symbols.get(index + 1));
         let cells = self.cells.get(cell..=cell + before + after)?;
         if cells.iter().any(|cell| cell.has_only_marks()) {
             return None;
@@ -166,7 +167,8 @@ impl<'a> Search<'a> {
     }
 
     fn route(&mut self, index: usize, cell: usize) -> Option<Route> {
-        let (placer, symbols) = (self.placer, self.symbols);
+        let placer = self.placer;
+        let symbols = self.symbols;
         if cell + self.needs[index].max(1) > placer.cells.len() {
             return None;
         }
@@ -175,7 +177,8 @@ impl<'a> Search<'a> {
             return known;
         }
         let follow = |first: Move| {
-            let (index, cell) = (index + first.symbols, cell + first.cells);
+            let index = index + first.symbols;
+            let cell = cell + first.cells;
             if index == symbols.len() {
                 return Some(Route { first, blemishes: first.blemishes, end: cell });
             }

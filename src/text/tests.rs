@@ -186,7 +186,8 @@ fn a_number_read_back_from_any_glass_is_the_rounded_value_or_dashes() {
     for _ in 0..20_000 {
         let cells: Vec<_> = (0..random.usize(1..8)).map(|_| kinds[random.usize(..kinds.len())]).collect();
         let line = Line { align: [Align::Left, Align::Right, Align::Center][random.usize(..3)], ..line(&cells) };
-        let (value, decimals) = ((random.f64() - 0.5) * 10_f64.powi(random.i32(-3..6)), random.u8(..5));
+        let value = (random.f64() - 0.5) * 10_f64.powi(random.i32(-3..6));
+        let decimals = random.u8(..5);
         let glass = read(&line.number(value, decimals).0);
         if glass.chars().all(|c| "- ".contains(c)) {
             continue;

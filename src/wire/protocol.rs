@@ -71,7 +71,8 @@ impl Link {
 
     /// Four kernel calls. No Pi controller can send the lowest bit first, so the bytes are mirrored here.
     fn transact(&self, clock: Hertz, address: Address, data: &mut [u8]) -> Result<(), Fault> {
-        let (mut spi, mut sce) = (self.spi.borrow_mut(), self.sce.borrow_mut());
+        let mut spi = self.spi.borrow_mut();
+        let mut sce = self.sce.borrow_mut();
         spi.set_clock(clock);
         spi.write(&[address.0.reverse_bits()])?;
         mirror(data);

@@ -18,7 +18,8 @@ pub fn numbers(text: &str, most: usize) -> Result<Vec<u16>, NotARange> {
     let mut numbers = Vec::new();
     for part in text.split(',') {
         let (first, last) = part.split_once('-').unwrap_or((part, part));
-        let (first, last) = (number(first)?, number(last)?);
+        let first = number(first)?;
+        let last = number(last)?;
         if first <= last {
             numbers.extend(first..=last)
         } else {

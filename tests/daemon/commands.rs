@@ -44,7 +44,8 @@ fn each_command_changes_the_glass() {
 
 #[test]
 fn exit_codes_tell_bad_input_from_an_absent_daemon() {
-    let (panel, empty) = (Panel::start(&config()), Bus::start());
+    let panel = Panel::start(&config());
+    let empty = Bus::start();
     for ((status, message), expected_status, expected) in [
         (panel.ctl("icon stero on"), 2, "did you mean \"stereo\"?"),
         (panel.ctl("txet main 1"), 2, "text"),

@@ -202,8 +202,8 @@ fn update_takes_a_whole_number_for_a_level_and_its_own_state_back() {
     assert_eq!(panel.glass(), "D41 D42");
     for value in [-0.5, 1e9] {
         panel.client.call("Display.SetNumber", &("main", value, 3_u8));
-        let (glass, state) =
-            (panel.glass(), panel.client.ask::<BTreeMap<String, OwnedVariant>>("Display.GetState", &()));
+        let glass = panel.glass();
+        let state = panel.client.ask::<BTreeMap<String, OwnedVariant>>("Display.GetState", &());
         panel.client.call("Display.Update", &state);
         assert_eq!(panel.glass(), glass);
     }

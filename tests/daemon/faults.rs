@@ -115,7 +115,8 @@ fn losing_the_bus_is_a_failure_that_systemd_restarts() {
 fn keys_and_other_clients_are_served_while_one_floods_and_never_reads() {
     let mut panel = Panel::start(&config());
     panel.client.subscribe("Keypad");
-    let (flooder, done) = (Client::connect(&panel.bus), AtomicBool::new(false));
+    let flooder = Client::connect(&panel.bus);
+    let done = AtomicBool::new(false);
     std::thread::scope(|scope| {
         scope.spawn(|| {
             for round in (0..200).take_while(|_| !done.load(Ordering::Relaxed)) {

@@ -74,7 +74,8 @@ fn a_reload_keeps_the_picture_lit_and_a_bad_config_changes_nothing() {
 #[test]
 fn systemd_hears_ready_then_the_watchdog_then_stopping() {
     let bus = Bus::start();
-    let (socket, path) = (UnixDatagram::bind(bus.path("notify")).unwrap(), bus.path("notify"));
+    let socket = UnixDatagram::bind(bus.path("notify")).unwrap();
+    let path = bus.path("notify");
     socket.set_read_timeout(Some(PATIENCE)).unwrap();
     let mut panel = Panel::start_with(bus, &config(), |command| {
         _ = command.env("NOTIFY_SOCKET", path).env("WATCHDOG_USEC", "300000")

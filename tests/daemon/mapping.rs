@@ -44,7 +44,8 @@ fn the_manuals_own_table_imports_from_standard_input() {
 fn hostile_files_are_dealt_with_in_little_memory() {
     let bus = Bus::start();
     let mut book = rust_xlsxwriter::Workbook::new();
-    let (sheet, long) = (book.add_worksheet(), "x".repeat(32_000));
+    let sheet = book.add_worksheet();
+    let long = "x".repeat(32_000);
     for row in 0..19_000 {
         sheet.write(row, 0, &long).unwrap();
     }

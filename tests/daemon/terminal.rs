@@ -30,7 +30,8 @@ impl Terminal {
         let process = Process::spawn(command.stdin(side()).stdout(side()).stderr(side()));
 
         let parser = Arc::new(Mutex::new(vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0)));
-        let (mut output, shared) = (master.try_clone().unwrap(), Arc::clone(&parser));
+        let mut output = master.try_clone().unwrap();
+        let shared = Arc::clone(&parser);
         std::thread::spawn(move || {
             let mut bytes = [0; 1 << 16];
             while let Ok(length @ 1..) = output.read(&mut bytes) {

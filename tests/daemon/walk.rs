@@ -86,8 +86,11 @@ fn answer(sight: Option<&Sight>, place: &mut (String, usize)) -> String {
 #[test]
 fn a_walk_with_a_slip_and_a_crash_gives_the_true_config_at_three_keystrokes_a_segment() {
     let truth = glass_and_keys(TRUTH);
-    let (sights, mut panel) = (sights(&truth), Panel::start(CHIP));
-    let (mut terminal, mut place, mut keystrokes) = (Terminal::run(&panel.bus, "walk"), (String::new(), 0), 0);
+    let sights = sights(&truth);
+    let mut panel = Panel::start(CHIP);
+    let mut terminal = Terminal::run(&panel.bus, "walk");
+    let mut place = (String::new(), 0);
+    let mut keystrokes = 0;
     terminal.expect("How many character cells");
     assert_eq!(panel.glass().split(' ').count(), 244);
     terminal.press("9\r");

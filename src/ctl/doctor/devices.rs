@@ -84,7 +84,8 @@ fn after_a_stop(panel: &Panel) -> Diagnosis {
 
 impl Doctor {
     fn check_chip(&mut self, chip: &Chip) {
-        let (label, wiring) = (chip.label(), &chip.wiring);
+        let label = chip.label();
+        let wiring = &chip.wiring;
         self.diagnoses.push(Diagnosis::of(
             &format!("{label} layout"),
             refuse_real_pins(chip)

@@ -41,7 +41,8 @@ impl Diagnosis {
     }
 
     pub fn json(&self) -> Value {
-        let (is_ok, is_note) = (self.verdict != Verdict::Fail, self.verdict == Verdict::Note);
+        let is_ok = self.verdict != Verdict::Fail;
+        let is_note = self.verdict == Verdict::Note;
         json!({ "check": self.check, "ok": is_ok, "note": is_note, "message": self.message })
     }
 }

@@ -29,7 +29,8 @@ impl Fade {
         if elapsed >= self.span {
             return self.to;
         }
-        let (from, to) = (lightness_of_duty(self.from), lightness_of_duty(self.to));
+        let from = lightness_of_duty(self.from);
+        let to = lightness_of_duty(self.to);
         duty_of_lightness(from + (to - from) * elapsed.div_duration_f64(self.span))
     }
 

@@ -155,7 +155,8 @@ impl Framebuffer {
     ) -> Option<Moment> {
         let before = self.motion.fields.remove(&id);
         let mut strokes = vec![Strokes::NONE; field.wiring.len()];
-        let (mut place, mut scrolls_at) = (None, None);
+        let mut place = None;
+        let mut scrolls_at = None;
         if let Some(content) = &entry.content {
             if let Some(scroll) = scroll_of(content) {
                 let kept = before.as_ref().and_then(|before| before.place_in(sheet, content, scroll));

@@ -118,7 +118,8 @@ fn headings(words: Vec<TextWord>, across: Across) -> Vec<TextWord> {
 
 /// Each word's column by where it stands, and whether that is beyond doubt.
 fn by_position(words: &[TextWord], headings: &[TextWord], across: Across) -> (Vec<usize>, bool) {
-    let (mut columns, mut is_sure) = (Vec::new(), true);
+    let mut columns = Vec::new();
+    let mut is_sure = true;
     for (index, word) in words.iter().enumerate() {
         // Negative where they overlap.
         let gap = |heading: &TextWord| {

@@ -94,7 +94,8 @@ fn name(text: &str) -> Result<String, MappingError> {
 impl Renumbering {
     pub fn parse(text: &str) -> Result<Self, MappingError> {
         let (from, to) = pair(text)?;
-        let (from, to) = (numbers(&from, MAX_PINS)?, numbers(&to, MAX_PINS)?);
+        let from = numbers(&from, MAX_PINS)?;
+        let to = numbers(&to, MAX_PINS)?;
         if from.len() != to.len() {
             let sides = format!("{} on the left and {} on the right", from.len(), to.len());
             return Err(MappingError::BadOption(format!("{} has {sides}; make them equal", quoted(text))));

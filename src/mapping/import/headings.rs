@@ -13,7 +13,8 @@ pub enum NumberStyle {
 fn numbered_words(text: &str) -> Vec<(String, u16)> {
     let text = text.strip_suffix(".0").unwrap_or(text).to_uppercase();
     let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let (mut found, mut before) = (Vec::new(), "");
+    let mut found = Vec::new();
+    let mut before = "";
     for word in words {
         let letters = word.trim_end_matches(|c: char| c.is_ascii_digit());
         if let Ok(number) = word[letters.len()..].parse() {

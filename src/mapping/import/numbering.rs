@@ -76,7 +76,8 @@ impl Numbering {
 
     /// Higher for a closer match: the heading itself, the letters of its numbers, or a part of the heading.
     pub fn closeness(&self, wanted: &str) -> Option<u8> {
-        let (wanted, heading) = (simplified(wanted), simplified(&self.heading));
+        let wanted = simplified(wanted);
+        let heading = simplified(&self.heading);
         let by_prefix =
             self.style == NumberStyle::Segment && (wanted == "SEG" || simplified(&self.example).starts_with(&wanted));
         let signs = [(heading == wanted, 3), (by_prefix, 2), (heading.contains(&wanted), 1)];

@@ -75,8 +75,8 @@ impl PinMap {
                 .last()
                 .unwrap_or(first);
             let start = pins.values().max().map_or(1, |highest| highest.saturating_add(1));
-            let (subject, guess) =
-                (ranges(first..=last), format!("S{}", ranges(start..=start.saturating_add(last - first))));
+            let subject = ranges(first..=last);
+            let guess = format!("S{}", ranges(start..=start.saturating_add(last - first)));
             let why = if first == 0 {
                 "the table counts its pins from 0, and the chip from S1"
             } else {

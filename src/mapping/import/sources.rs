@@ -24,7 +24,8 @@ fn uncommented(line: &str) -> String {
 
 fn read_separated(text: &str, separator: u8) -> Result<Grid, MappingError> {
     let mut reader = separated::reader(separator).from_reader(text.as_bytes());
-    let (mut grid, mut row) = (Grid::default(), 0);
+    let mut grid = Grid::default();
+    let mut row = 0;
     for record in reader.records().map_while(Result::ok) {
         // The reader skips empty lines, which are rows to the user.
         let start = record.position().map_or(0, |position| position.byte() as usize);
@@ -60,7 +61,8 @@ pub fn grids(bytes: &[u8], sheet: Option<&str>) -> Result<Vec<Grid>, MappingErro
         return Err(MappingError::TooLarge("more than 256 KiB of text"));
     }
     let plain: Vec<String> = lines.iter().map(|line| uncommented(line)).collect();
-    let (as_saved, as_plain) = (lines.join("\n"), plain.join("\n"));
+    let as_saved = lines.join("\n");
+    let as_plain = plain.join("\n");
     let mut grids = Vec::new();
     for separator in [b',', b';', b'\t'].into_iter().filter(|separator| as_saved.as_bytes().contains(separator)) {
         grids.push(read_separated(if separator == b';' { &as_saved } else { &as_plain }, separator)?);

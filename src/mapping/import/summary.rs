@@ -32,7 +32,8 @@ fn field_lines(glass: &Glass) -> Vec<String> {
 }
 
 pub fn summary(table: &PinTable, glass: &Glass) -> String {
-    let (pins, commons) = (&glass.pin_map.pins, &glass.pin_map.commons);
+    let pins = &glass.pin_map.pins;
+    let commons = &glass.pin_map.commons;
     let headings = |set: &std::collections::BTreeSet<String>| list(set.iter().map(|heading| quoted(heading)));
     let mut chip_pins: Vec<u16> = pins.values().copied().collect();
     chip_pins.sort_unstable();

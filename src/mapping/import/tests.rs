@@ -148,7 +148,9 @@ fn a_workbook_with_damaged_cells_is_refused_or_read() {
     let good = workbook(&TABLE.lines().map(|line| line.split(',').collect()).collect::<Vec<_>>());
     assert!(import(&good[..good.len() / 2], "").is_err());
     let mut archive = zip::ZipArchive::new(Cursor::new(good)).unwrap();
-    let (name, mut sheet, mut accepted) = ("xl/worksheets/sheet2.xml", String::new(), 0);
+    let name = "xl/worksheets/sheet2.xml";
+    let mut sheet = String::new();
+    let mut accepted = 0;
     archive.by_name(name).unwrap().read_to_string(&mut sheet).unwrap();
     for damaged in mutations(&sheet).step_by(2) {
         let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));

@@ -51,7 +51,8 @@ impl<'a> View<'a> {
     pub fn turned(grid: &'a Grid) -> Vec<Self> {
         let upright = Self::upright(grid).rows;
         let has_heading = upright.values().any(|cells| commons_in(cells.values().copied()).len() > 1);
-        let (mut views, mut last_row): (Vec<Self>, u32) = (Vec::new(), 0);
+        let mut views: Vec<Self> = Vec::new();
+        let mut last_row = 0;
         for (row, cells) in upright {
             let is_heading = commons_in(cells.values().copied()).len() > 1;
             let follows_break = grid.breaks.range(last_row..=row).any(|&at| at > last_row);
@@ -97,7 +98,8 @@ impl<'a> View<'a> {
         let numbers_come_last = blocks[0].above.is_empty();
         let mut last_taken: Option<Numbering> = None;
         for (index, pair) in blocks.windows(2).enumerate() {
-            let (above, below) = (adjoining(pair[0].above.iter().rev()), adjoining(pair[1].above.iter()));
+            let above = adjoining(pair[0].above.iter().rev());
+            let below = adjoining(pair[1].above.iter());
             let is_last = index + 2 == blocks.len();
             let mut candidates = match (numbers_come_last && !below.is_empty(), is_last && index == 0) {
                 (true, _) => below,

@@ -133,7 +133,8 @@ impl Answers {
 
     /// What is likely to have been missed.
     pub fn warnings(&self) -> Vec<String> {
-        let (mut warnings, fields) = (Vec::new(), self.fields());
+        let mut warnings = Vec::new();
+        let fields = self.fields();
         for (name, cells) in &fields {
             let empty =
                 list((1..).zip(cells).filter(|(_, cell)| cell.is_empty()).map(|(number, _): (usize, _)| number));

@@ -199,7 +199,8 @@ impl Session {
     }
 
     fn ask(&mut self, prompt: Prompt) -> Result<(), Complaint> {
-        (self.prompt, self.typed) = (prompt, String::new());
+        self.prompt = prompt;
+        self.typed = String::new();
         Ok(())
     }
 
@@ -219,7 +220,8 @@ impl Session {
         }
         let taken_back = self.answers.progress.steps.pop().ok_or(Complaint::AtTheStart)?;
         if let Answer::Stroke { field, cell, .. } = taken_back.answer {
-            (self.answers.progress.field, self.cell) = (field, cell);
+            self.answers.progress.field = field;
+            self.cell = cell;
         }
         Ok(())
     }
@@ -292,7 +294,8 @@ impl Session {
             return Err(Complaint::NoStroke);
         }
         // An answer that is taken back may be for an earlier segment than the lit one.
-        let (cell, lit) = (self.cell, self.answers.current().cloned());
+        let cell = self.cell;
+        let lit = self.answers.current().cloned();
         if self.disputed.take() == Some((cell, strokes)) {
             self.answers.progress.forget(|_, answer| answer.has_stroke(&field, cell, strokes));
         }
@@ -322,7 +325,8 @@ impl Session {
                 if let Some(segments) = number {
                     self.answers.progress.families.insert(name.to_owned(), Family::from_word(segments)?);
                 }
-                (self.answers.progress.field, self.cell) = (name.to_owned(), 1);
+                self.answers.progress.field = name.to_owned();
+                self.cell = 1;
                 self.ask(Prompt::Stroke)
             }
             Prompt::Icon => {

@@ -141,8 +141,8 @@ fn prepare<'a>(daemon: &Daemon, message: &Message, header: &'a Header<'a>) -> Ca
 }
 
 fn route(object: Object, all: &[&'static Interface], header: &Header) -> CallResult<&'static Method> {
-    let (wanted, member) =
-        (header.interface().map(|name| name.as_str()), header.member().map_or("", |name| name.as_str()));
+    let wanted = header.interface().map(|name| name.as_str());
+    let member = header.member().map_or("", |name| name.as_str());
     let interfaces = || all.iter().filter(|interface| wanted.is_none_or(|wanted| wanted == interface.name));
     let methods = || interfaces().flat_map(|interface| interface.methods);
     methods().find(|method| method.name == member).ok_or_else(|| match wanted {

@@ -40,7 +40,8 @@ pub const MONITOR: Interface = Interface {
 /// The lit segments, and each light's duty cycle. A simulated chip says what reached it; a real one cannot.
 pub fn outputs(daemon: &Daemon) -> (Vec<String>, BTreeMap<&str, f64>) {
     let panel = daemon.panel();
-    let (mut lit, mut ports) = (Vec::new(), Vec::new());
+    let mut lit = Vec::new();
+    let mut ports = Vec::new();
     for chip in panel.chip_ids() {
         let image = daemon
             .simulator

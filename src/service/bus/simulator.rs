@@ -40,7 +40,8 @@ fn simulator(daemon: &Daemon) -> CallResult<&Simulator> {
 
 fn set_key(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
     let (name, down): (&str, bool) = call.arguments()?;
-    let (panel, simulator) = (daemon.panel(), simulator(daemon)?);
+    let panel = daemon.panel();
+    let simulator = simulator(daemon)?;
     let id = panel.keys.iter().position(|key| key.name == name).map(KeyId);
     if let Some(input) = panel.inputs.iter().find(|input| id.is_some_and(|id| input.has_key(id))) {
         match input.kind {

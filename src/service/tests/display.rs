@@ -61,7 +61,8 @@ fn a_mask_blinks_only_its_strokes_and_an_edit_shows_at_once() {
 #[test]
 fn a_flash_covers_for_its_time_and_replaces_one_of_its_priority() {
     let mut rig = Rig::new(&config("", "[start]\nmain = '1'"));
-    let (main, left) = (rig.panel().find("main").unwrap(), rig.panel().find("left").unwrap());
+    let main = rig.panel().find("main").unwrap();
+    let left = rig.panel().find("left").unwrap();
     let second = Duration::from_secs(1);
     rig.request(|engine, now| engine.flash(vec![(main, text("2")), (left, Value::On(true))], 5, second * 9, now))
         .unwrap();

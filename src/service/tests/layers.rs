@@ -10,7 +10,8 @@ fn open(rig: &mut Rig, owner: &str, priority: i32, timeout_ms: Option<u64>) -> L
 #[test]
 fn the_highest_layer_that_sets_an_element_wins_until_it_goes() {
     let mut rig = Rig::new(&config("", "[start]\nmain = '1'\nback = 0.5"));
-    let (high, low) = (open(&mut rig, "x", 9, None), open(&mut rig, "y", -3, None));
+    let high = open(&mut rig, "x", 9, None);
+    let low = open(&mut rig, "y", -3, None);
     rig.set_on(SheetId::Layer(high), "main", text("3"));
     rig.set_on(SheetId::Layer(low), "main", text("2"));
     rig.set_on(SheetId::Layer(low), "back", Value::Level(1.0));
@@ -49,7 +50,8 @@ fn a_release_goes_to_whoever_got_the_press() {
     rig.request(|engine, now| engine.close_layer(menu, Closed::Asked, now));
     rig.key("b", false);
     rig.run(150);
-    let (all, own) = (Audience::Everyone, Audience::Owner(menu, client("menu")));
+    let all = Audience::Everyone;
+    let own = Audience::Owner(menu, client("menu"));
     assert_eq!(
         rig.key_events().into_iter().map(|event| event.audience).collect::<Vec<_>>(),
         [all.clone(), all, own.clone(), own]

@@ -11,9 +11,13 @@ fn off_and_full_are_exact_and_no_frame_on_the_way_flashes() {
         let config = format!(
             "[[chip]]\nmodel = '{model}'\n[light.a]\nport = 1\ncurve = 'linear'\n[light.b]\nport = 2\ncurve = 'linear'"
         );
-        let (panel, now, mut random) = (test_panel(&config), Moment::default(), fastrand::Rng::with_seed(5));
-        let (chip, mut engine) = (&panel.chips[0], Engine::new(Rc::clone(&panel), now));
-        let (mut image, mut before) = (Image::default(), [0.0; 2]);
+        let panel = test_panel(&config);
+        let now = Moment::default();
+        let mut random = fastrand::Rng::with_seed(5);
+        let chip = &panel.chips[0];
+        let mut engine = Engine::new(Rc::clone(&panel), now);
+        let mut image = Image::default();
+        let mut before = [0.0; 2];
         let frames = |engine: &mut Engine| {
             engine.frames(now).into_iter().flat_map(|(_, frames)| frames).collect::<Vec<Transaction>>()
         };

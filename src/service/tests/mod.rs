@@ -60,7 +60,8 @@ impl Rig {
     }
 
     fn traced(config: &str, trace: Trace) -> Self {
-        let (panel, time) = (test_panel(config), Rc::new(Cell::new(Moment::from_micros(1))));
+        let panel = test_panel(config);
+        let time = Rc::new(Cell::new(Moment::from_micros(1)));
         let shared = Rc::clone(&time);
         let clock: Clock = Rc::new(move || shared.get());
         let simulator = Simulator::new(&panel, Rc::clone(&clock), 7);
@@ -97,7 +98,8 @@ impl Rig {
 
     /// Gives how often the daemon would have woken.
     fn run(&mut self, millis: u64) -> u64 {
-        let (end, mut wakes) = (self.time.get() + Duration::from_millis(millis), 0);
+        let end = self.time.get() + Duration::from_millis(millis);
+        let mut wakes = 0;
         while let Some(due) = self.driver.deadline().filter(|&due| due <= end) {
             self.time.set(due.max(self.time.get()));
             self.driver.step(None);

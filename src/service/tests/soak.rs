@@ -100,8 +100,10 @@ impl Soak {
     }
 
     fn change_layers(&mut self) {
-        let (owner, now) = (self.random.u8(..3), self.rig.time.get());
-        let (engine, layers) = (&mut self.rig.driver.engine, &mut self.model.layers);
+        let owner = self.random.u8(..3);
+        let now = self.rig.time.get();
+        let engine = &mut self.rig.driver.engine;
+        let layers = &mut self.model.layers;
         match self.random.u8(..8) {
             0 => {
                 engine.client_left(&client(&owner.to_string()), now);
@@ -111,10 +113,8 @@ impl Soak {
                 engine.close_layer(layers.remove(self.random.usize(..layers.len())).id, Closed::Asked, now)
             }
             _ => {
-                let (priority, timeout) = (
-                    self.random.i32(-1..2),
-                    self.random.bool().then(|| Duration::from_millis(self.random.u64(1..3000))),
-                );
+                let priority = self.random.i32(-1..2);
+                let timeout = self.random.bool().then(|| Duration::from_millis(self.random.u64(1..3000)));
                 if let Ok(id) = engine.open_layer(client(&owner.to_string()), priority, timeout, now) {
                     engine.take_keys(id, self.random.bool(), now);
                     layers.push(Layer { id, owner, priority, timeout, touched: now, sheet: Sheet::new() });
@@ -204,7 +204,8 @@ impl Soak {
 
 fn soak(wiring: &'static str, seed: u64, operations: u64) {
     let model = Model { base: Sheet::new(), layers: Vec::new(), power: Power::On, has_icon: true };
-    let (rig, random) = (Rig::new(&config(wiring, "")), Rng::with_seed(seed));
+    let rig = Rig::new(&config(wiring, ""));
+    let random = Rng::with_seed(seed);
     let mut soak = Soak {
         rig,
         wiring,
@@ -231,7 +232,8 @@ fn soak(wiring: &'static str, seed: u64, operations: u64) {
     soak.check_keys();
     assert_eq!((soak.rig.outputs(0), soak.rig.driver.health().word()), (soak.model.outputs(), "ok"));
     assert_eq!(soak.held, BTreeMap::new());
-    let (presses, faults) = (soak.presses, soak.faults + soak.rig.driver.counters.faults);
+    let presses = soak.presses;
+    let faults = soak.faults + soak.rig.driver.counters.faults;
     assert!(soak.carried_over > operations / 400);
     assert!(presses > operations / 200 && faults > 0, "too tame: {presses} presses and {faults} faults");
 }

@@ -73,7 +73,8 @@ fn chips() -> (Vec<GpioChip>, Option<PathBuf>) {
     let nodes = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with("gpiochip"));
     // Raspberry Pi OS links gpiochip4 to gpiochip0.
     let nodes: BTreeSet<PathBuf> = nodes.filter_map(|entry| entry.path().canonicalize().ok()).collect();
-    let (mut chips, mut denied) = (Vec::new(), None);
+    let mut chips = Vec::new();
+    let mut denied = None;
     for node in nodes {
         match GpioChip::open(&node) {
             Ok(chip) => chips.push(chip),
