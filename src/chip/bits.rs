@@ -63,6 +63,7 @@ impl FromIterator<Bit> for DisplayBits {
     }
 }
 
+/// A frequency.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 pub struct Hertz(pub u32);
 

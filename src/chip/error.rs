@@ -2,6 +2,7 @@
 
 use crate::words::quoted;
 
+/// Each message names the cause and the way out.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum ChipError {
     #[error("there is no built-in chip {}; {suggestion}", quoted(.name))]
@@ -40,6 +41,7 @@ pub enum ChipError {
 }
 
 impl ChipError {
+    /// Puts the name of a part, such as `frame 2`, before the message.
     pub(super) fn within(self, part: impl ToString) -> Self {
         Self::In { part: part.to_string(), cause: Box::new(self) }
     }

@@ -74,6 +74,7 @@ impl Chip {
         self.name.as_ref().map_or_else(|| self.model.name.clone(), |name| format!("{name} ({})", self.model.name))
     }
 
+    /// Whether the address is its own, for a write or for a key read.
     pub fn answers_to(&self, address: Address) -> bool {
         self.model.write_address == address || self.keypad.as_ref().is_some_and(|keypad| keypad.address == address)
     }
@@ -101,6 +102,7 @@ impl Chip {
         self.contrast_codes.iter().copied().min_by(|a, b| error(a).total_cmp(&error(b))).unwrap_or(0)
     }
 
+    /// A code's contrast, from 0 for the weakest to 1 for the strongest.
     pub fn contrast_of(&self, code: u32) -> f64 {
         let weakest = self.model.contrast.as_ref().map_or(1, |contrast| contrast.bits.codes() - 1).max(1);
         1.0 - f64::from(code) / weakest as f64

@@ -25,6 +25,7 @@ impl fmt::Display for KeyPosition {
     }
 }
 
+/// Some of one chip's keys.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct KeySet(u64);
 
@@ -49,6 +50,7 @@ impl KeySet {
         Self(self.0 & !other.0)
     }
 
+    /// The keys that are in both sets.
     pub fn within(self, other: Self) -> Self {
         Self(self.0 & other.0)
     }
@@ -93,6 +95,7 @@ impl Matrix {
         self.rows.saturating_sub((key.0 - 1) / self.inputs)
     }
 
+    /// The keys that a chip sees while it scans this many rows.
     pub fn keys_in_last_rows(self, rows: u8) -> KeySet {
         (1..=self.size()).filter_map(KeyPosition::new).filter(|&key| self.rows_needed(key) <= rows).collect()
     }
@@ -141,6 +144,7 @@ keywords! {
     ClockIdle { Low = "low", High = "high" }
 }
 
+/// What a key read says.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct KeyData {
     pub keys: KeySet,
@@ -148,6 +152,7 @@ pub struct KeyData {
     pub asleep: bool,
 }
 
+/// What one clock of a key read carries.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum KeyBit {
     Key(KeyPosition),

@@ -106,6 +106,7 @@ impl Layout {
         })
     }
 
+    /// Refuses a payload that has the wrong value in one of this frame's literal bits.
     pub fn check_fixed_bits(&self, index: usize, payload: &[u8]) -> Result<(), ChipError> {
         let mut slots = self.frames[index].iter().zip(unpack(payload));
         match slots.position(|(slot, level)| *slot == FrameBit::Fixed(!level)) {
@@ -135,6 +136,7 @@ fn direction(frame: &[FrameBit]) -> &[FrameBit] {
     &frame[frame.len().saturating_sub(DIRECTION_BITS)..]
 }
 
+/// Reads one line of notation, which must come to whole bytes.
 pub(super) fn parse_frame(text: &str, needs_direction: bool) -> Result<Vec<FrameBit>, ChipError> {
     let frame = notation::parse(text)?;
     if frame.is_empty() || frame.len() % 8 != 0 {
@@ -149,6 +151,7 @@ pub(super) fn parse_frame(text: &str, needs_direction: bool) -> Result<Vec<Frame
     Ok(frame)
 }
 
+/// Refuses frames in which a wanted bit is missing or doubled, or another appears.
 pub(super) fn check_each_once<'a>(
     slots: impl Iterator<Item = &'a FrameBit>,
     wanted: impl Iterator<Item = String>,

@@ -22,10 +22,12 @@ pub fn built_in_models() -> impl Iterator<Item = Model> {
     SOURCES.into_iter().filter_map(|source| Model::parse(source).ok())
 }
 
+/// The built-in model of this name.
 pub fn built_in(name: &str) -> Result<Model, ChipError> {
     find(name).map(|(model, _)| model)
 }
 
+/// The text of a built-in model's chip file.
 pub fn built_in_source(name: &str) -> Result<&'static str, ChipError> {
     find(name).map(|(_, source)| source)
 }

@@ -9,9 +9,18 @@ use super::notation::{BitName, ControlBits, Word};
 use super::{Address, Bit, Hertz, KeyFrame, Layout, Matrix, Pin};
 use crate::words::{keywords, list, quoted};
 
-keywords! { Duty { Static = "static", Half = "1/2", Third = "1/3", Quarter = "1/4", Fifth = "1/5" } }
-keywords! { Bias { Third = "1/3", Half = "1/2" } }
-keywords! { Inversion { Line = "line", Frame = "frame" } }
+keywords! {
+    /// How many commons the glass has: 1/4 is four.
+    Duty { Static = "static", Half = "1/2", Third = "1/3", Quarter = "1/4", Fifth = "1/5" }
+}
+keywords! {
+    /// The steps of the drive voltage, as the glass's drawing gives them.
+    Bias { Third = "1/3", Half = "1/2" }
+}
+keywords! {
+    /// How often the drive voltage changes its sign.
+    Inversion { Line = "line", Frame = "frame" }
+}
 keywords! {
     /// What a frame layout rests on.
     Evidence { Figure = "datasheet figure", Capture = "capture", Drivers = "other drivers", Provisional = "provisional" }
@@ -23,6 +32,7 @@ impl Duty {
     }
 }
 
+/// All that is known of one type of chip.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Model {
@@ -64,6 +74,7 @@ pub struct Model {
     pub options: BTreeMap<String, ChipOption>,
 }
 
+/// The frames at one duty, and what they rest on.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct DutyMode {
@@ -128,6 +139,7 @@ impl<T: Copy + Ord> Choice<T> {
         self.codes.values().copied()
     }
 
+    /// The smallest value that a code gives and that is enough.
     pub fn at_least(&self, needed: T) -> Option<T> {
         self.values().filter(|&value| value >= needed).min()
     }
@@ -148,6 +160,7 @@ pub struct InputHigh {
 }
 
 impl InputHigh {
+    /// The least voltage of a high input at this supply.
     pub fn volts(self, supply_volts: f64) -> f64 {
         let relaxed = self.relaxed.filter(|[from_volts, _]| supply_volts >= *from_volts);
         supply_volts * relaxed.map_or(self.share, |[_, share]| share)
@@ -163,6 +176,7 @@ pub struct Oscillator {
     pub max_hz: Hertz,
 }
 
+/// The input that can replace the chip's own oscillator.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct ExternalClock {
@@ -185,6 +199,7 @@ impl Rate {
         self.dividers.get(code as usize).map(|&divider| f64::from(clock.0) / f64::from(divider))
     }
 
+    /// Each code, with the frequency that it gives on this clock.
     pub fn steps(&self, clock: Hertz) -> impl Iterator<Item = (u32, f64)> {
         (0..).map_while(move |code| Some((code, self.hertz(clock, code)?)))
     }
@@ -196,12 +211,14 @@ impl Rate {
         self.nearest(clock, enough.fold(fastest, f64::min))
     }
 
+    /// The code whose frequency is nearest to the wanted one.
     pub fn nearest(&self, clock: Hertz, wanted: f64) -> u32 {
         let error = |step: &(u32, f64)| (step.1 - wanted).abs();
         self.steps(clock).min_by(|a, b| error(a).total_cmp(&error(b))).map_or(0, |(code, _)| code)
     }
 }
 
+/// The segment pins that can be plain outputs instead.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Ports {
@@ -209,6 +226,7 @@ pub struct Ports {
     pub count: Choice<u8>,
 }
 
+/// The chip's own PWM on its first ports.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Pwm {
@@ -221,6 +239,7 @@ pub struct Pwm {
     pub rate: Rate,
 }
 
+/// An input that ports can pass on, with a bit for each port.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ExternalPwm {
@@ -228,6 +247,7 @@ pub struct ExternalPwm {
     pub pin: Pin,
 }
 
+/// The steps of the drive voltage, VLCD.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Contrast {
@@ -239,6 +259,7 @@ pub struct Contrast {
 }
 
 impl Contrast {
+    /// VLCD as a share of the supply.
     pub fn ratio(&self, code: u32) -> f64 {
         1.0 - self.step * f64::from(code)
     }
@@ -255,6 +276,7 @@ impl Contrast {
     }
 }
 
+/// How the chip scans its key matrix, and how that is read.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct KeyScan {
@@ -288,6 +310,7 @@ impl KeyScan {
     }
 }
 
+/// A control bit that the config switches by name.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ChipOption {
@@ -313,6 +336,7 @@ impl Model {
         (1..=self.pins).map(Pin).filter(|pin| !commons.contains(pin))
     }
 
+    /// How many there are at this duty.
     pub fn display_bits(&self, duty: Duty) -> usize {
         self.pins_with_bits(duty).count() * duty.commons()
     }
@@ -326,6 +350,7 @@ impl Model {
         Bit::new(place * duty.commons() + common)
     }
 
+    /// The pin and the common of a display bit.
     pub fn place_of(&self, duty: Duty, bit: Bit) -> Option<(Pin, usize)> {
         let index = bit.number() - 1;
         Some((self.pins_with_bits(duty).nth(index / duty.commons())?, index % duty.commons() + 1))
@@ -346,10 +371,12 @@ impl Model {
         first.checked_add(offset).map(Pin)
     }
 
+    /// Checks these lines of notation against the model's bits.
     pub fn layout(&self, duty: Duty, frames: &[String]) -> Result<Layout, ChipError> {
         Layout::new(frames, self.display_bits(duty), &self.control_bits())
     }
 
+    /// Every control bit that the file gives a meaning.
     pub(super) fn control_bits(&self) -> Vec<BitName> {
         let mut words = vec![&self.duty_bits, &self.zero_bits, &self.bias.bits, &self.sleep.bits];
         words.extend(self.frame_rate.iter().map(|rate| &rate.bits));

@@ -62,6 +62,7 @@ pub struct Word(pub Vec<BitName>);
 impl Word {
     pub const MAX_BITS: usize = 16;
 
+    /// Sets the bits that the code has as 1, and leaves the others.
     pub fn write(&self, code: u32, control: &mut ControlBits) {
         for (place, &bit) in self.0.iter().rev().enumerate() {
             if code >> place & 1 == 1 {
@@ -87,6 +88,7 @@ impl Word {
         self.0.iter().fold(0, |code, bit| code << 1 | u32::from(control.contains(bit)))
     }
 
+    /// How many values it can hold.
     pub fn codes(&self) -> usize {
         1 << self.0.len()
     }
@@ -126,6 +128,7 @@ fn terms(frame: &str) -> impl Iterator<Item = &str> {
     frame.split(|c: char| c.is_whitespace() || c == ',').filter(|term| !term.is_empty())
 }
 
+/// What each clock of a frame carries.
 pub fn parse(frame: &str) -> Result<Vec<FrameBit>, ChipError> {
     let mut slots = Vec::new();
     for term in terms(frame) {

@@ -125,6 +125,7 @@ impl Model {
         self.bit_at(duty, self.port_pin(port)?, 1)
     }
 
+    /// The bits that a chip must hold for these settings and this display.
     pub fn image(&self, settings: &Settings, display: &DisplayBits) -> Image {
         let mut image = Image { display: *display, control: ControlBits::new() };
         let control = &mut image.control;
@@ -182,6 +183,7 @@ impl Model {
         }
     }
 
+    /// What the control bits of an image say.
     pub fn settings(&self, image: &Image) -> Result<Settings, ChipError> {
         let control = &image.control;
         let duty_code = self.duty_bits.read(control);

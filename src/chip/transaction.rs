@@ -7,6 +7,7 @@ use serde::Deserialize;
 use super::error::ChipError;
 use super::notation::pack;
 
+/// The byte that goes out while SCE is low, and picks the chip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub struct Address(pub u8);
 

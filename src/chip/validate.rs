@@ -13,6 +13,7 @@ fn require(holds: bool, otherwise: impl Into<String>) -> Result<(), ChipError> {
 }
 
 impl Model {
+    /// Reads and checks a chip file's text.
     pub fn parse(text: &str) -> Result<Self, ChipError> {
         let model: Self = toml::from_str(text).map_err(|error| {
             let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();

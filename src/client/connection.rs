@@ -80,6 +80,7 @@ impl Client {
         Self::on(connection).await
     }
 
+    /// Uses a connection that is already open.
     pub async fn on(connection: Connection) -> Result<Self, ClientError> {
         Ok(Self {
             base: SheetProxies::at(&connection, ROOT_PATH).await?,
@@ -115,6 +116,7 @@ impl Client {
         format!("{} (pid {pid}, {client})", program.trim()).trim().to_owned()
     }
 
+    /// The config that the daemon runs.
     pub async fn running(&self) -> Result<RunningPanel, ClientError> {
         let config = self.monitor.get_config().await?;
         let panel = Source { config: config.text, chip_files: config.chip_files }.parse();
@@ -139,6 +141,7 @@ impl Client {
         })
     }
 
+    /// Shows a notice.
     pub async fn flash(&self, name: &str, value: &Value, priority: i32, span: Duration) -> Result<(), ClientError> {
         let millis = span.as_millis().try_into().unwrap_or(u32::MAX);
         self.layers.flash(variants([(name, value)]), priority, millis).await

@@ -64,6 +64,7 @@ impl ClientError {
         matches!(self, Self::NotRunning(_) | Self::CannotStart(_) | Self::NoAnswer(_) | Self::NoSuchObject(_))
     }
 
+    /// Why the daemon refused, if this is a refusal.
     pub fn reason(&self) -> Option<Reason> {
         if let Self::Refused(refusal) = self { Some(refusal.reason) } else { None }
     }

@@ -7,6 +7,7 @@ use zbus::{OwnedObjectPath, OwnedVariant, Variant, proxy};
 
 use super::error::ClientError;
 
+/// The D-Bus type `a{sv}`.
 pub type Variants = BTreeMap<String, OwnedVariant>;
 
 /// What `Monitor.GetConfig` gives.

@@ -36,6 +36,7 @@ impl SheetProxies {
     }
 }
 
+/// Values as `Update` and `Flash` take them.
 pub(super) fn variants<'a>(values: impl IntoIterator<Item = (&'a str, &'a Value)>) -> BTreeMap<&'a str, Variant<'a>> {
     let variant = |value: &'a Value| match value {
         Value::Text(text) => Variant::new(text.as_str()),

@@ -20,6 +20,7 @@ use zbus::export::async_trait::async_trait;
 #[derive(Debug)]
 struct SocketReader(BufReader<Receiver>);
 
+/// Writes at once, and waits for room only if there is none.
 #[derive(Debug)]
 struct SocketWriter(UnixStream);
 

@@ -7,6 +7,7 @@ use crate::words::quoted;
 /// D-Bus carries milliseconds in 32 bits.
 const LONGEST_SPAN: Duration = Duration::from_millis(u32::MAX as u64);
 
+/// Each message says what to write.
 #[derive(Debug, thiserror::Error)]
 pub enum BadValue {
     #[error("write 0 to 1, 0% to 100%, on or off")]
@@ -19,6 +20,7 @@ pub enum BadValue {
     Span,
 }
 
+/// Reads `0.4`, `40%`, `on` or `off`.
 pub fn level(text: &str) -> Result<f64, BadValue> {
     let text = text.trim();
     let level = match text.strip_suffix('%') {
@@ -28,6 +30,7 @@ pub fn level(text: &str) -> Result<f64, BadValue> {
     level.filter(|level| (0.0..=1.0).contains(level)).ok_or(BadValue::Level)
 }
 
+/// Reads `on`, `off` and their usual other spellings.
 pub fn state(text: &str) -> Result<bool, BadValue> {
     match text.trim().to_ascii_lowercase().as_str() {
         "on" | "true" | "t" | "yes" | "y" | "1" => Ok(true),

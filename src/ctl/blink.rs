@@ -1,3 +1,5 @@
+//! `segmentctl blink`.
+
 use super::arguments::state;
 use super::report::{Outcome, bad_input};
 use crate::client::{Client, ClientError};

@@ -1,3 +1,5 @@
+//! `segmentctl check`.
+
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
@@ -28,6 +30,7 @@ pub struct Args {
     format: Format,
 }
 
+/// A chip and its settings, on one line.
 pub fn chip_words(chip: &Chip) -> String {
     format!("{}: {}", chip.label(), chip.summary())
 }

@@ -1,3 +1,5 @@
+//! `segmentctl chip`.
+
 use std::path::Path;
 
 use serde_json::{Value, json};

@@ -1,3 +1,5 @@
+//! `segmentctl clear`.
+
 use super::report::Outcome;
 use crate::client::Client;
 

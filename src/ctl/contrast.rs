@@ -1,3 +1,5 @@
+//! `segmentctl contrast`.
+
 use super::arguments::level;
 use super::report::Outcome;
 use crate::client::Client;

@@ -1,3 +1,5 @@
+//! `segmentctl decode`.
+
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;

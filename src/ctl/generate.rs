@@ -1,3 +1,5 @@
+//! `segmentctl generate`, which only the package's build uses.
+
 use std::fs;
 use std::path::PathBuf;
 

@@ -1,3 +1,5 @@
+//! `segmentctl icon`.
+
 use super::arguments::state;
 use super::piped::show_lines;
 use super::report::Outcome;

@@ -1,3 +1,5 @@
+//! `segmentctl import`.
+
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 

@@ -1,3 +1,5 @@
+//! `segmentctl keys`.
+
 use std::os::fd::AsFd;
 use std::time::Duration;
 

@@ -1,3 +1,5 @@
+//! `segmentctl light`.
+
 use super::arguments::level;
 use super::piped::show_lines;
 use super::report::Outcome;

@@ -1,3 +1,5 @@
+//! `segmentctl number`.
+
 use super::arguments::number;
 use super::piped::show_lines;
 use super::report::{Outcome, bad_input};

@@ -38,6 +38,7 @@ fn next_line(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
     Ok(Some(line).filter(|line| !line.is_empty()))
 }
 
+/// The lines so far, and whether the latest is on the glass.
 struct Pipe<'a> {
     target: Target<'a>,
     line_number: u64,
@@ -46,6 +47,7 @@ struct Pipe<'a> {
     last_error: Option<ClientError>,
 }
 
+/// Runs until standard input ends.
 pub async fn show_lines(target: Target<'_>, parse: impl Fn(&str) -> Result<Value, BadValue>) -> Outcome {
     let mut owner_changes = target.client.owner_changes().await?;
     target.require().await?;

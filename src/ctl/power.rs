@@ -1,3 +1,5 @@
+//! `segmentctl power`.
+
 use super::report::Outcome;
 use crate::client::Client;
 use crate::engine::Power;

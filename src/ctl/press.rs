@@ -1,3 +1,5 @@
+//! `segmentctl press`.
+
 use std::time::Duration;
 
 use tokio::signal::unix::{SignalKind, signal};

@@ -1,3 +1,5 @@
+//! `segmentctl reload`.
+
 use super::report::Outcome;
 use crate::client::Client;
 

@@ -8,6 +8,7 @@ use crate::files::FileError;
 use crate::panel::Reason;
 use crate::words::printable;
 
+/// What a command, or a step of one, comes to.
 pub type Outcome<T = ()> = Result<T, Failure>;
 
 /// The exit status.
@@ -40,6 +41,7 @@ pub fn bad_input(message: impl ToString) -> Failure {
 }
 
 impl Failure {
+    /// Prints the message, and gives the exit status.
     pub fn report(self) -> ExitCode {
         if !self.message.is_empty() {
             note(&self.message);
@@ -111,6 +113,7 @@ pub struct Format {
 }
 
 impl Format {
+    /// Prints the one or the other, as `--json` says.
     pub fn print(self, json: &serde_json::Value, words: &str) -> Outcome {
         if self.json { say(&printable_json(json)) } else { say(words) }
     }

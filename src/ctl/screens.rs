@@ -1,3 +1,5 @@
+//! `segmentctl screens`.
+
 use std::path::PathBuf;
 
 use tokio::signal::unix::{SignalKind, signal};

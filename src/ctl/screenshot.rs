@@ -1,3 +1,5 @@
+//! `segmentctl screenshot`.
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 

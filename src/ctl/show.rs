@@ -45,6 +45,7 @@ impl Delivery {
         self.span.is_none() && self.priority.is_none()
     }
 
+    /// The element that values will go to in this way.
     pub fn to<'a>(self, client: &'a Client, element_type: ElementType, name: &'a str) -> Target<'a> {
         Target { client, element_type, name, delivery: self, fade_ms: 0, layer: None }
     }
@@ -70,6 +71,7 @@ impl Target<'_> {
         Ok(())
     }
 
+    /// Sends one value: as a notice, to our layer, or to the base.
     pub async fn send(&mut self, value: &Value) -> Result<(), ClientError> {
         let Delivery { span, priority, .. } = self.delivery;
         if let Some(span) = span {

@@ -1,3 +1,5 @@
+//! `segmentctl status`.
+
 use std::collections::BTreeMap;
 
 use serde_json::json;

@@ -90,6 +90,7 @@ impl Terminal {
         io::stdout().flush()
     }
 
+    /// Waits for the next thing that the user does.
     pub async fn input(&mut self) -> UserInput {
         loop {
             let event = tokio::select! {

@@ -1,3 +1,5 @@
+//! `segmentctl text`.
+
 use super::piped::show_lines;
 use super::report::Outcome;
 use super::show::Delivery;

@@ -1,3 +1,5 @@
+//! `segmentctl walk`.
+
 use std::path::{Path, PathBuf};
 
 use futures_util::StreamExt;

@@ -1,3 +1,5 @@
+//! `segmentctl watch`.
+
 use std::collections::BTreeMap;
 use std::time::Duration;
 
@@ -45,6 +47,7 @@ impl Args {
     }
 }
 
+/// Prints the panel once.
 pub async fn print(client: &Client, style: Style) -> Outcome {
     let rows = terminal::panel(
         &live_scene::fetch(client).await?,

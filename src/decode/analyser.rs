@@ -34,6 +34,7 @@ struct Open {
     sdo: Vec<bool>,
 }
 
+/// The levels last seen, and what has been clocked since.
 #[derive(Default)]
 struct BusState {
     last: Option<Levels>,
@@ -69,6 +70,7 @@ impl Analyser {
         self.bus.step(levels, place(), has_sdo).map_or(Ok(()), sink)
     }
 
+    /// Reports an exchange that the recording ends in the middle of.
     pub fn finish(&mut self, sink: &mut Sink) -> io::Result<()> {
         let Some(open) = self.bus.open.take() else { return Ok(()) };
         sink((open.place, Err(BadRecord::EndsEarly)))

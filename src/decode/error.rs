@@ -16,6 +16,7 @@ pub enum ChannelError {
     Missing(&'static str),
 }
 
+/// After one of these, reading cannot go on.
 #[derive(Debug, thiserror::Error)]
 pub enum DecodeError {
     #[error(transparent)]

@@ -36,6 +36,7 @@ enum Unit {
 /// The comments above the table.
 struct Notes(Vec<String>);
 
+/// Splits one line of CSV.
 pub fn cells(line: &[u8], separator: u8) -> Vec<String> {
     let record = separated::reader(separator).from_reader(line).into_byte_records().next().and_then(Result::ok);
     record.iter().flatten().map(|cell| String::from_utf8_lossy(cell).trim().trim_matches('"').to_owned()).collect()
@@ -49,6 +50,7 @@ pub fn level(cell: &[u8]) -> Option<bool> {
     }
 }
 
+/// Whether the line is one of sigrok's comments.
 pub fn is_note(line: &[u8]) -> bool {
     let line = line.strip_prefix(b"\"").unwrap_or(line);
     line.starts_with(b"; ") || line.starts_with(b"META ")

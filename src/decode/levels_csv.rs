@@ -35,6 +35,7 @@ fn read_row<'a>(
     if found == channels.0.len() { Ok((levels, time)) } else { Err(BadRecord::ShortRow) }
 }
 
+/// `given` are the user's names for the lines.
 pub fn read(
     mut lines: Lines<impl BufRead>,
     heading: &Heading,

@@ -17,6 +17,7 @@ const STYLE: &str = ".off{opacity:.08!important}";
 /// The parser recurses.
 const MAX_DEPTH: usize = 200;
 
+/// Why a drawing cannot be lit.
 #[derive(Debug, thiserror::Error)]
 pub enum DrawingError {
     #[error("it is not well-formed SVG: {0}; save it again as Inkscape SVG or plain SVG")]
@@ -145,6 +146,7 @@ fn is_too_deep(source: &str) -> bool {
     })
 }
 
+/// Gives each named shape the class `on` or `off`.
 pub fn light(source: &str, scene: &Scene) -> Result<Lit, DrawingError> {
     if is_too_deep(source) {
         return Err(DrawingError::TooDeep);

@@ -3,6 +3,7 @@
 use super::row::{Row, Tone};
 use crate::text::{Cell, Family, Strokes};
 
+/// One row of a cell: each place has a stroke, and the character that draws it.
 type Art = [(Strokes, char)];
 const GAP: (Strokes, char) = (Strokes::NONE, ' ');
 

@@ -36,6 +36,7 @@ impl Row {
         Self::default().and(text, tone)
     }
 
+    /// Appends text.
     pub fn and(mut self, text: impl Into<String>, tone: Tone) -> Self {
         // Names may come from any file.
         let text = printable(&text.into()).replace('\n', "\\n");
@@ -46,6 +47,7 @@ impl Row {
         self
     }
 
+    /// Appends another row.
     pub fn then(self, other: Self) -> Self {
         other.0.into_iter().fold(self, |row, (text, tone)| row.and(text, tone))
     }
@@ -70,6 +72,7 @@ impl Row {
         }
     }
 
+    /// For a terminal that has nothing else.
     pub fn in_ascii(self) -> Self {
         let simpler = |character| match character {
             '━' | '─' => '-',
@@ -87,6 +90,7 @@ impl Row {
         Self(self.0.into_iter().map(|(text, tone)| (text.chars().map(simpler).collect(), tone)).collect())
     }
 
+    /// The text without its tones.
     pub fn plain(&self) -> String {
         self.0.iter().map(|(text, _)| text.as_str()).collect()
     }

@@ -35,6 +35,7 @@ pub enum Shape<'a> {
 }
 
 impl Scene {
+    /// A panel with nothing lit.
     pub fn dark(panel: Panel) -> Self {
         Self { panel, simulated: false, picture: Picture::default() }
     }

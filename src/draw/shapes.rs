@@ -7,6 +7,7 @@ pub const HEIGHT: f64 = 80.0;
 pub const DOT_RADIUS: f64 = 4.0;
 pub const DOT_X: f64 = WIDTH + 11.0;
 
+/// Across and down, from the cell's upper left corner.
 pub type Point = (f64, f64);
 
 /// The heights of a mark's dots. Other strokes have none.

@@ -21,6 +21,7 @@ const LEAST_ROOM: usize = 680;
 const UNLIT_GLASS: [f64; 3] = [150.0, 160.0, 140.0];
 const LIT_GLASS: [f64; 3] = [205.0, 230.0, 140.0];
 
+/// The SVG of one element.
 struct Fragment {
     svg: String,
     width: usize,
@@ -100,6 +101,7 @@ pub fn document(body: &str, width: usize, height: usize, backlight: f64) -> Stri
     )
 }
 
+/// The whole picture.
 pub fn panel(scene: &Scene) -> String {
     let mut fields = Vec::new();
     let mut small = Vec::new();

@@ -32,6 +32,7 @@ keywords! {
 }
 
 impl KeyAction {
+    /// The name of its D-Bus signal.
     pub fn signal(self) -> &'static str {
         match self {
             Self::Pressed => "KeyPressed",

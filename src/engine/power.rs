@@ -31,6 +31,7 @@ impl PowerState {
         Self { wanted: Power::On, idle: Idle::Active, last_activity: now }
     }
 
+    /// What the chips should be in.
     pub fn current(&self) -> Power {
         if self.idle == Idle::Asleep { Power::Sleep } else { self.wanted }
     }
@@ -54,6 +55,7 @@ impl PowerState {
         self.set(self.wanted, now);
     }
 
+    /// Wakes the panel, if this key may.
     pub fn key_pressed(&mut self, key: KeyId, policy: &PowerPolicy, now: Moment) {
         let is_wake_key = policy.wake_keys.contains(&key);
         if self.wanted == Power::Sleep && is_wake_key {
@@ -73,6 +75,7 @@ impl PowerState {
         }
     }
 
+    /// Dims or sleeps, if it is time.
     pub fn advance(&mut self, policy: &PowerPolicy, now: Moment) {
         while let Some((stage, _)) = self.next_stage(policy).filter(|(_, due)| *due <= now) {
             self.idle = stage;

@@ -227,10 +227,12 @@ impl Engine {
         Ok(())
     }
 
+    /// Whether any request is waiting for its frames to go out.
     pub fn has_staged(&self) -> bool {
         self.checkpoint.is_some()
     }
 
+    /// Keeps the staged requests.
     pub fn commit(&mut self) {
         self.checkpoint = None;
         self.display.commit();
@@ -403,6 +405,7 @@ impl Engine {
         self.display.stop_motion();
     }
 
+    /// Gives what has happened since the last call.
     pub fn take_events(&mut self) -> Vec<Event> {
         std::mem::take(&mut self.events)
     }

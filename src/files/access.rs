@@ -16,6 +16,7 @@ const READ: u32 = 0o4;
 const READ_WRITE: u32 = 0o6;
 const ENTER: u32 = 0o1;
 
+/// A user, and all their groups.
 struct Account {
     uid: u32,
     gids: Vec<u32>,
@@ -56,6 +57,7 @@ fn closed(path: &Path, fix: String) -> Result<(), FileError> {
     Err(FileError::ClosedToTheService { path: path.to_owned(), fix })
 }
 
+/// Says what to change, if the packaged service could not read this file.
 pub fn service_may_read(path: &Path) -> Result<(), FileError> {
     let Some(account) = Account::of_the_service() else { return Ok(()) };
     let Ok(target) = path.canonicalize().or_else(|_| fs::read_link(path)) else { return Ok(()) };

@@ -17,6 +17,7 @@ pub fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
+/// Takes UTF-8 and UTF-16, with or without a mark, and any line ends.
 pub fn decode_text(bytes: &[u8]) -> Result<String, TextFault> {
     let narrow = || if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
     let (encoding, mark_length) =

@@ -15,6 +15,7 @@ pub enum TextFault {
     NotText,
 }
 
+/// Each message names the file, and the way out.
 #[derive(Debug, thiserror::Error)]
 pub enum FileError {
     #[error("cannot read {}: {}", shown(.path), explained(.cause))]

@@ -52,6 +52,7 @@ fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     fs::remove_file(draft_path)
 }
 
+/// Whether the file has rights beyond its mode.
 pub fn has_access_list(path: &Path) -> bool {
     rustix::fs::getxattr(path, "system.posix_acl_access", &mut [0_u8; 0]).is_ok()
 }

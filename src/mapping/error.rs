@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use crate::files::{FileError, TextFault};
 use crate::words::{BadName, NotARange, quoted};
 
+/// Each message names the cause and the way out.
 #[derive(Debug, thiserror::Error)]
 pub enum MappingError {
     #[error(transparent)]

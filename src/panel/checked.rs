@@ -49,6 +49,7 @@ impl Panel {
         self.names.get(name).copied()
     }
 
+    /// Like [`Panel::named`], but its refusal suggests a name.
     pub fn find(&self, name: &str) -> Result<ElementId, Refusal> {
         self.named(name).ok_or_else(|| self.unknown("field, icon, bar or light", name, |_| true))
     }

@@ -126,6 +126,7 @@ impl Element {
         Err(self.refuse(Reason::LimitExceeded, format!("{bytes} bytes are too many; send {MAX_TEXT_BYTES} or fewer")))
     }
 
+    /// Checks the value, and lays it out.
     pub fn content(&self, value: Value) -> Result<Content, Refusal> {
         let look = match (&self.kind, &value) {
             // D-Bus cannot carry it, so reading it back would cost the daemon its connection.

@@ -18,6 +18,7 @@ struct Claims<'a> {
     lines: HashMap<Segment, usize>,
 }
 
+/// Gives each element with the node that declares it.
 pub fn read<'a>(root: &Table<'a>, places: Places) -> Vec<(Node<'a>, Kind)> {
     let mut claims = Claims { places, lines: HashMap::new() };
     let mut named = Vec::new();

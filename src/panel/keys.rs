@@ -17,6 +17,7 @@ pub struct KeyList<'a> {
     pub inputs: Vec<(Node<'a>, Input)>,
 }
 
+/// Also reserves the key rows on the chips.
 pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> KeyList<'a> {
     let mut found = KeyList::default();
     for node in root.entries_of("key") {

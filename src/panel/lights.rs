@@ -49,11 +49,13 @@ pub fn duty_of_lightness(lightness: f64) -> f64 {
     if lightness > 0.08 { ((lightness + 0.16) / 1.16).powi(3).min(1.0) } else { lightness / 9.033 }
 }
 
+/// The way back from [`duty_of_lightness`].
 pub fn lightness_of_duty(duty: f64) -> f64 {
     if duty > 0.008856 { (1.16 * duty.cbrt() - 0.16).min(1.0) } else { duty * 9.033 }
 }
 
 impl Light {
+    /// The share of time that the light is on at this level.
     pub fn duty_cycle(&self, level: f64) -> f64 {
         match (self.mode, self.curve) {
             (Mode::Pwm, Curve::Perceptual) => duty_of_lightness(level),
@@ -79,6 +81,7 @@ pub struct LightList<'a> {
     pub lamps: Vec<(Node<'a>, Lamp)>,
 }
 
+/// Also reserves the ports on the chips.
 pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> LightList<'a> {
     let mut found = LightList::default();
     for node in root.entries_of("light") {

@@ -12,6 +12,7 @@ use crate::words::{Node, Table};
 
 const SECTIONS_WITH_NAMES: [&str; 4] = ["field", "icon", "bar", "light"];
 
+/// `section` is `start` or `stop`.
 pub fn read(root: &Table, section: &str, panel: &Panel) -> FixedContents {
     let is_stop = section == "stop";
     let read_entry = |node: Node| {

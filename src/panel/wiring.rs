@@ -17,6 +17,7 @@ pub fn feature<'a, T>(table: &Table<'a>, key: &str, model: &Model, part: Option<
     Some((node, part))
 }
 
+/// What the config leaves out gets a placeholder, which only the simulator has.
 pub fn read(table: &Table, model: &Model, index: usize) -> Wiring {
     let spi = table.get("spi").and_then(|node| match node.string()? {
         path if path.starts_with('/') && !path.contains(char::is_control) => Some(path),
@@ -38,6 +39,7 @@ pub fn read(table: &Table, model: &Model, index: usize) -> Wiring {
     }
 }
 
+/// Reads a GPIO line's name in any of its spellings.
 pub fn read_line(node: Node) -> Option<LineName> {
     const OFFSETS: std::ops::RangeInclusive<u32> = 0..=u16::MAX as u32;
     if node.is_table() {

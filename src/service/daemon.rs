@@ -153,6 +153,7 @@ impl Daemon {
         events
     }
 
+    /// If the new config is refused, the old one keeps running.
     pub(super) fn reload(&mut self) -> Result<(), Refusal> {
         let result = self.try_reload();
         match &result {

@@ -78,6 +78,7 @@ impl Driver {
         (self.clock)()
     }
 
+    /// Why the devices are closed, if they are.
     pub fn fault(&self) -> Option<&Fault> {
         if let WireState::Down { fault, .. } = &self.wire_state { Some(fault) } else { None }
     }
@@ -259,6 +260,7 @@ impl Driver {
         earliest([wire, self.engine.next_deadline(self.fault().is_none(), self.flushed_at)])
     }
 
+    /// Ready when a line that is listened to has moved.
     pub fn poll_edge(&self, context: &mut Context) -> Poll<MovedLine> {
         let WireState::Up(wire) = &self.wire_state else { return Poll::Pending };
         if let Some(chip) = self.listening_chips().find(|&chip| wire.link(chip).poll_fall(context).is_ready()) {

@@ -6,6 +6,7 @@ use crate::files::FileError;
 use crate::wire::Fault;
 use crate::words::BUS_NAME;
 
+/// Each of these ends the daemon.
 #[derive(Debug, thiserror::Error)]
 pub enum ServiceError {
     #[error(transparent)]

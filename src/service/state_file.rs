@@ -16,12 +16,14 @@ const MAX_BYTES: u64 = 64 << 20;
 /// Changes within this time share one write.
 const DELAY: Duration = Duration::from_millis(500);
 
+/// The file's outer object.
 #[derive(Serialize, Deserialize)]
 struct Stored<T> {
     format: u32,
     state: T,
 }
 
+/// The default one has no path, and writes nothing.
 #[derive(Default)]
 pub struct StateFile {
     path: Option<PathBuf>,
@@ -30,6 +32,7 @@ pub struct StateFile {
     failing: bool,
 }
 
+/// Why the state cannot be read or written.
 #[derive(Debug, thiserror::Error)]
 enum StateError {
     #[error(transparent)]

@@ -80,6 +80,7 @@ impl InputDevice {
         }
     }
 
+    /// Passes a key's event on to the kernel.
     pub fn report(&mut self, code: KeyCode, action: KeyAction, now: Moment) {
         let Some(device) = &mut self.device else { return };
         let place = self.held.iter().position(|&held| held == code);

@@ -124,10 +124,12 @@ impl Circuit {
         self.high_lines.contains(line)
     }
 
+    /// Remembers that the driver has slept, which a test's clock does not show.
     pub fn note_wait(&mut self, span: Duration) {
         self.waited_until = (self.clock)() + span;
     }
 
+    /// Takes a line, which only one may do.
     pub fn hold(&mut self, line: &LineName) -> Result<(), Fault> {
         if self.held_lines.contains(line) {
             return Err(Fault::new(format!("the simulated line {line} is busy")));
@@ -235,6 +237,7 @@ impl Circuit {
         self.note(violations);
     }
 
+    /// An output goes to this level.
     pub fn drive(&mut self, line: &LineName, high: bool, now: Moment) {
         if self.high_lines.contains(line) == high {
             return;

@@ -37,6 +37,7 @@ impl Contact {
         }
     }
 
+    /// Moves the contact, with bounce, once its earlier moves are done.
     pub fn set_contact(&mut self, level: Level, at: Moment, random: &mut Rng) {
         if level == self.resting {
             return;

@@ -48,6 +48,7 @@ pub struct Device {
 }
 
 impl Device {
+    /// In the datasheet's reset state, with anything in its display memory.
     pub fn powered_on(chip: Chip, random: &mut Rng) -> Self {
         let model = &chip.model;
         let sleep = model.sleep.values().max();
@@ -108,6 +109,7 @@ impl Device {
         }
     }
 
+    /// The external clock may stop now.
     pub fn lose_clock(&self, now: Moment) -> Option<Violation> {
         let is_early = self.needs_clock_until.is_some_and(|until| now < until);
         is_early.then_some(Violation::ClockLostTooEarly)
@@ -117,6 +119,7 @@ impl Device {
         self.latched.len() >= self.chip.layout.frame_count()
     }
 
+    /// Lets the key scan run until now.
     pub fn catch_up(&mut self, now: Moment) {
         if let Some(at) = self.scan.catch_up(now)
             && self.transfer.is_none()

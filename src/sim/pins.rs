@@ -14,6 +14,7 @@ use crate::wire::{Board, Fault, InputLine, OutputLine, Spi, Watch, spi_bus_by_ex
 /// What a Pi's spidev runs at until it is told otherwise.
 const DEFAULT_CLOCK: Hertz = Hertz(125_000_000);
 
+/// A simulated spidev node.
 struct SimSpi {
     simulator: Simulator,
     epoch: u32,
@@ -21,6 +22,7 @@ struct SimSpi {
     clock: Hertz,
 }
 
+/// A simulated GPIO line, in either direction.
 struct SimLine {
     simulator: Simulator,
     epoch: u32,

@@ -14,6 +14,7 @@ pub struct ScanView {
     pub rescan_time: Duration,
 }
 
+/// Where a scan is.
 #[derive(Clone, Copy, Default)]
 enum Phase {
     #[default]
@@ -26,6 +27,7 @@ enum Phase {
     Requesting(KeyData),
 }
 
+/// One chip's key scan.
 #[derive(Default)]
 pub struct Scan {
     view: ScanView,
@@ -41,6 +43,7 @@ impl Scan {
         self.request().map(|_| due)
     }
 
+    /// The keys or the settings have changed.
     pub fn see(&mut self, view: ScanView, now: Moment) {
         let keys_changed = std::mem::replace(&mut self.view, view).keys != view.keys;
         match self.phase {

@@ -14,6 +14,7 @@ const CLICK: Duration = Duration::from_millis(10);
 /// A knob may be this far behind its orders.
 const LONGEST_TURN: Duration = Duration::from_secs(60);
 
+/// The contacts of all buttons and knobs.
 #[derive(Default)]
 pub struct Switches {
     contacts: Vec<Contact>,

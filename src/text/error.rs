@@ -3,6 +3,7 @@
 use super::Strokes;
 use crate::words::{counted, list, quoted};
 
+/// Each message names the cause, and what to send instead.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum TextError {
     #[error("{} is too long for {}; shorten it", quoted(.text), counted(*.cells, "cell"))]

@@ -186,6 +186,7 @@ fn shapes(character: char) -> Option<&'static [Strokes; 3]> {
     FONT.glyphs.get(index)
 }
 
+/// Whether the fonts have the character.
 pub fn has(character: char) -> bool {
     shapes(character).is_some()
 }
@@ -199,10 +200,12 @@ fn shapes_in(table: &[(char, Strokes)], character: char) -> impl Iterator<Item =
     table.iter().filter(move |(known, _)| *known == character).map(|(_, shape)| *shape)
 }
 
+/// Other shapes of a character, for a cell that lacks a stroke of the usual one.
 pub fn variants(character: char) -> impl Iterator<Item = Strokes> {
     shapes_in(&FONT.variants, character)
 }
 
+/// Shapes of a letter that cannot be taken for a digit.
 pub fn beside_digits(character: char) -> impl Iterator<Item = Strokes> {
     shapes_in(&FONT.beside_digits, character)
 }

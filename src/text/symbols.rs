@@ -45,6 +45,7 @@ impl Symbol {
     }
 }
 
+/// Gives each character of clean text its role.
 pub fn symbols(plain: &str) -> Vec<Symbol> {
     let symbol = |character| Symbol { character, role: Role::Prose, near_number: false };
     let mut symbols: Vec<Symbol> = plain.chars().map(symbol).collect();

@@ -3,6 +3,7 @@
 use std::ops::Add;
 use std::time::Duration;
 
+/// Microseconds since the clock began.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Moment(u64);
 
@@ -31,6 +32,7 @@ impl Add<Duration> for Moment {
     }
 }
 
+/// `None` if there is no deadline at all.
 pub fn earliest(deadlines: impl IntoIterator<Item = Option<Moment>>) -> Option<Moment> {
     deadlines.into_iter().flatten().min()
 }

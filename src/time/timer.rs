@@ -32,6 +32,7 @@ impl Timer {
         Ok(Self { fd: AsyncFd::with_interest(fd, Interest::READABLE)?, armed: None })
     }
 
+    /// `None` disarms it.
     pub fn arm(&mut self, deadline: Option<Moment>) -> io::Result<()> {
         self.set(deadline.map(|deadline| Duration::from_micros(deadline.micros().max(1))), TimerfdTimerFlags::ABSTIME)
     }

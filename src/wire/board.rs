@@ -10,6 +10,7 @@ use embedded_hal::{digital, spi};
 use crate::chip::{Edge, Hertz, Level, LineName, Pull};
 use crate::time::Moment;
 
+/// A requested output.
 pub type OutputLine = dyn digital::OutputPin<Error = Fault>;
 
 /// A failed call to a device, in words that name the cause and the fix.
@@ -26,6 +27,7 @@ impl Fault {
         Self { message: message.into(), is_denied: false }
     }
 
+    /// Marks the fault as one of rights.
     pub fn denied_if(self, is_denied: bool) -> Self {
         Self { is_denied, ..self }
     }

@@ -10,6 +10,7 @@ use crate::chip::{Hertz, Level, LineName};
 /// No chip has this address, so it is safe to clock out while SCE is low.
 pub const IDLE_BYTE: u8 = 0;
 
+/// A device that several chips, or an old and a new config, may hold.
 pub type Shared<T> = Rc<RefCell<Box<T>>>;
 
 /// What an output is for. A line is taken over only in the same role.
@@ -21,6 +22,7 @@ pub enum OutputRole {
     Lamp(Level),
 }
 
+/// Each method that opens a device first looks for it here, and then among the `old` ones.
 #[derive(Default)]
 pub struct Devices {
     buses: Vec<(PathBuf, Shared<dyn Spi>)>,

@@ -7,6 +7,7 @@ use super::board::{Board, Fault, InputLine, OutputLine, Spi, Watch};
 use super::{gpio, spi};
 use crate::chip::{Level, LineName};
 
+/// It opens each device when asked, and keeps nothing itself.
 pub struct LinuxBoard;
 
 impl Board for LinuxBoard {

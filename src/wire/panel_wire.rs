@@ -14,6 +14,7 @@ use crate::time::{Moment, earliest};
 /// The datasheets ask for this between the last frame and INHb's rise.
 pub const SETTLE_BEFORE_INHB: Duration = Duration::from_micros(10);
 
+/// A light's line, and what it was last set to.
 struct LampLine {
     line: Shared<OutputLine>,
     active: Level,

@@ -12,6 +12,7 @@ use crate::chip::Hertz;
 /// Legal for every chip, in place of the node's default of 125 MHz.
 const SAFE_CLOCK: Hertz = Hertz(100_000);
 
+/// An open node, and the clock for its next transfers.
 pub struct LinuxSpi {
     bus: SpidevBus,
     path: PathBuf,

@@ -1,3 +1,5 @@
+//! `segmentctl demo`: the daemon, a simulated board and a small application in one process.
+
 mod radio;
 
 use std::path::Path;

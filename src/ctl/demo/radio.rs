@@ -16,6 +16,7 @@ const AM: [(&str, f64); 2] = [("AM   810", 0.6), ("AM  1440", 0.2)];
 const LOUDEST: u8 = 30;
 const VOLUME_SHOWN: Duration = Duration::from_secs(2);
 
+/// The state of a make-believe radio.
 pub struct Radio {
     on: bool,
     fm: bool,
@@ -34,6 +35,7 @@ impl Radio {
         if self.fm { &FM } else { &AM }
     }
 
+    /// Acts on a key, and shows the result.
     pub async fn hear(&mut self, client: &Client, signal: &KeySignal) -> Outcome {
         match (signal.action, signal.key.as_str()) {
             (Pressed, "power") => {

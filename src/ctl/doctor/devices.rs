@@ -30,6 +30,7 @@ struct Doctor {
     diagnoses: Vec<Diagnosis>,
 }
 
+/// With `are_in_use`, a healthy daemon holds these very devices.
 pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Diagnosis> {
     let mut doctor = Doctor { are_in_use, diagnoses: Vec::new() };
     for chip in &panel.chips {

@@ -29,6 +29,7 @@ impl Diagnosis {
         Self { verdict: Verdict::Fail, ..Self::ok(check, fix) }
     }
 
+    /// Passes with what was found, or fails with the fix.
     pub fn of(check: &str, result: Result<impl ToString, impl ToString>) -> Self {
         match result {
             Ok(found) => Self::ok(check, found),

@@ -1,3 +1,5 @@
+//! `segmentctl doctor`.
+
 mod devices;
 mod diagnosis;
 

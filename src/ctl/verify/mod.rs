@@ -1,3 +1,5 @@
+//! `segmentctl verify`.
+
 mod console;
 mod questions;
 mod simulated;

@@ -18,6 +18,7 @@ impl ScrollPlace {
         Self { step: 0, since: now }
     }
 
+    /// When the next step comes.
     pub fn due(self, field: &Field, scroll: &Scroll) -> Moment {
         self.since + self.stay(field, scroll)
     }

@@ -229,6 +229,7 @@ impl Display {
         }
     }
 
+    /// Replaces what the notice's layer holds, and starts its time.
     pub fn show_notice(
         &mut self,
         id: LayerId,

@@ -63,6 +63,7 @@ impl Contacts {
         self.next_look
     }
 
+    /// Whether the next look must read the levels, as well as the edges.
     pub fn wants_levels(&self) -> bool {
         self.wants_levels
     }

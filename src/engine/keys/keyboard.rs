@@ -6,6 +6,7 @@ use crate::engine::event::{Audience, Event, KeyAction, KeyEvent};
 use crate::panel::{Key, KeyId, KeyTiming};
 use crate::time::{Moment, earliest};
 
+/// A key that is down, and who got its press.
 #[derive(Clone)]
 struct Held {
     key: Key,
@@ -55,6 +56,7 @@ impl Keyboard {
         }
     }
 
+    /// Makes the repeats and the holds that are due.
     pub fn advance(&mut self, timing: KeyTiming, now: Moment, events: &mut Vec<Event>) {
         for held in self.held.values_mut() {
             if let Some(due) = held.repeat_at.filter(|&due| due <= now) {

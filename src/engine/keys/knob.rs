@@ -67,6 +67,7 @@ impl Knob {
         (self.travel.abs() >= self.edges_per_click).then(|| self.last_edge + SETTLE)
     }
 
+    /// Gives the clicks that have now stood long enough.
     pub fn settle(&mut self, now: Moment) -> i32 {
         if self.settles_at().is_some_and(|at| at <= now) { self.take_clicks() } else { 0 }
     }

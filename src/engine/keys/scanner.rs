@@ -56,6 +56,7 @@ pub struct Scanner {
 }
 
 impl KeyFault {
+    /// What to check, for `HealthDetail`.
     pub fn diagnosis(self) -> &'static str {
         match self {
             Self::StuckLow => {

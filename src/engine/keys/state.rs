@@ -131,6 +131,7 @@ impl Keys {
         ScanResult { changes, newly_down }
     }
 
+    /// Takes a look at a button or a knob, and gives what its keys did.
     pub fn saw_lines(&mut self, input: usize, sample: Sample, now: Moment) -> Vec<Change> {
         self.contacts[input].saw(self.panel.inputs[input].kind, sample, now)
     }
@@ -158,6 +159,7 @@ impl Keys {
         self.keyboard.advance(self.panel.key_timing, now, events);
     }
 
+    /// Has every line read, in case an edge was lost.
     pub fn check_levels_soon(&mut self, now: Moment) {
         for scanner in &mut self.scanners {
             scanner.look_soon(now);

@@ -20,6 +20,7 @@ pub enum Across {
     Commons,
 }
 
+/// A word, and the columns of its line that it stands in.
 struct TextWord {
     text: String,
     span: Range<usize>,
@@ -154,6 +155,7 @@ fn by_count(words: &[TextWord], headings: &[TextWord], across: Across) -> Option
     (words.len() == labels + headings.len() - first).then(|| (0..words.len()).map(column).collect())
 }
 
+/// `tab` is the width of a tab stop.
 pub fn read(lines: &[String], across: Across, tab: usize) -> Result<Grid, MappingError> {
     let mut grid = Grid { is_drawn: true, is_lined_up: true, ..Grid::default() };
     let rows = || (0_u32..).zip(lines).filter(|(_, line)| !is_rule(line)).map(|(row, line)| (row, words(line, tab)));

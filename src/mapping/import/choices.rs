@@ -69,12 +69,14 @@ pub struct FieldRange {
     pub digits: Vec<u16>,
 }
 
+/// Splits `OLD=NEW`.
 pub fn pair(text: &str) -> Result<(String, String), MappingError> {
     let no_sign = || MappingError::BadOption(format!("{} needs an = between its two sides", quoted(text)));
     let (left, right) = text.rsplit_once('=').ok_or_else(no_sign)?;
     Ok((left.trim().to_owned(), right.trim().to_owned()))
 }
 
+/// Reads one part of `--strokes`.
 pub fn letter(text: &str) -> Result<(String, Letter), MappingError> {
     let (letter, meaning) = pair(text)?;
     let meaning = match Strokes::parse(&meaning) {

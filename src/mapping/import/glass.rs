@@ -173,6 +173,7 @@ fn unread_stroke<'a>(names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     if by_letter.len() >= CONVINCING_STROKES { by_letter.into_values().next() } else { None }
 }
 
+/// Makes config of a table, or says what must be asked first.
 pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingError> {
     let crossings = &table.crossings;
     if crossings.len() > MAX_SEGMENTS {

@@ -54,6 +54,7 @@ pub fn bare(text: &str) -> &str {
 }
 
 impl Grid {
+    /// Cleans the text, and keeps it unless it is empty.
     pub fn put(&mut self, at: (u32, u32), text: &str) -> Result<(), MappingError> {
         if text.is_empty() {
             return Ok(());

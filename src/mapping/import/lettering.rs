@@ -45,6 +45,7 @@ fn convincing<K: Ord>(strokes: impl Iterator<Item = (K, String)>) -> impl Iterat
     found.into_iter().filter(|(_, letters)| letters.len() >= CONVINCING_STROKES).map(|(digit, _)| digit)
 }
 
+/// The name that `--rename` gives in place of this one.
 pub fn renamed<'a>(choices: &'a Choices, name: &str) -> Option<&'a str> {
     let exact = choices.rename.iter().find(|(old, _)| old == name);
     let loose = || choices.rename.iter().find(|(old, _)| plain(old) == plain(name));
@@ -213,6 +214,7 @@ impl<'a> Lettering<'a> {
         Meaning::Strokes(digit, all)
     }
 
+    /// Whether any digit has these letters.
     pub fn has(&self, letters: &str) -> bool {
         self.letters.values().any(|own| own.contains(letters))
     }

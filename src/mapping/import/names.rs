@@ -26,6 +26,7 @@ pub fn plain(name: &str) -> String {
     name.to_uppercase().replace(['+', ',', '&', '\n'], "/").replace(' ', "")
 }
 
+/// The tied names of `2B/2C`, or else the one name.
 pub fn parts(name: &str) -> Vec<NamePart> {
     let part = |text: &str| {
         let (before, rest) = text.split_at(text.find(|c: char| c.is_ascii_digit()).unwrap_or(text.len()));
@@ -41,6 +42,7 @@ pub fn parts(name: &str) -> Vec<NamePart> {
     plain(name).split('/').filter(|text| !text.is_empty()).map(part).collect()
 }
 
+/// Whether it is one of A to G.
 pub fn is_main_stroke(letters: &str) -> bool {
     matches!(letters.as_bytes(), [b'A'..=b'G'])
 }

@@ -27,6 +27,7 @@ fn simplified(text: &str) -> String {
     text.to_uppercase().chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
+/// The pin numbers that a row has, in each style.
 pub fn numberings(row: u32, cells: &GridRow) -> Vec<Numbering> {
     let is_text = |text: &&&str| pin_numbers(text).is_empty() && common(text).is_none();
     let is_series = |text: &&&str| text.ends_with(|c: char| c.is_ascii_digit());
@@ -58,6 +59,7 @@ impl Numbering {
         heading.split(|c: char| !c.is_alphanumeric()).any(is_one)
     }
 
+    /// Whether these are places in a driver's memory, and so no pins.
     pub fn is_an_address(&self) -> bool {
         self.has_word(&ADDRESS_WORDS)
     }

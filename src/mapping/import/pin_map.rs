@@ -88,6 +88,7 @@ impl PinMap {
         Ok((Self { pins, commons, chip }, question))
     }
 
+    /// As a config spells it. `None` while the pin has no place on the chip.
     pub fn segment(&self, crossing: &Crossing) -> Option<String> {
         Some(format!("{}S{}.{}", self.chip, self.pins.get(&crossing.pin)?, self.commons.get(&crossing.common)?))
     }

@@ -32,6 +32,7 @@ pub struct PinTable {
 }
 
 impl Crossing {
+    /// Names the cell before the message.
     pub fn problem(&self, why: impl std::fmt::Display) -> String {
         format!("{} ({}): {why}", self.place, quoted(&self.name))
     }

@@ -39,6 +39,7 @@ fn common_of(cells: &GridRow) -> Option<u16> {
 }
 
 impl<'a> View<'a> {
+    /// The grid as it is.
     pub fn upright(grid: &'a Grid) -> Self {
         let mut rows: BTreeMap<u32, GridRow> = BTreeMap::new();
         for (&(row, column), text) in &grid.cells {
@@ -93,6 +94,7 @@ impl<'a> View<'a> {
         blocks
     }
 
+    /// Adds its names to the table. `wanted` is the heading that `--pin-heading` gives.
     pub fn read(&self, wanted: Option<&str>, table: &mut PinTable) {
         let blocks = self.blocks();
         let numbers_come_last = blocks[0].above.is_empty();

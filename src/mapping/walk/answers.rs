@@ -36,6 +36,7 @@ impl Answers {
         Self { panel, progress, segments }
     }
 
+    /// The segments that have no answer yet.
     pub fn remaining(&self) -> impl Iterator<Item = &String> {
         let answered: HashSet<&String> = self.progress.answers().map(|(segment, _)| segment).collect();
         self.segments.iter().filter(move |segment| !answered.contains(segment))
@@ -50,6 +51,7 @@ impl Answers {
         if let Kind::Field(field) = &self.panel[self.panel.named(name)?].kind { Some(field) } else { None }
     }
 
+    /// How many segments the current field's cells have.
     pub fn family(&self) -> Family {
         let configured =
             || self.configured_field(&self.progress.field)?.line.cells.iter().map(|cell| cell.family()).max();

@@ -68,6 +68,7 @@ impl Default for Progress {
 }
 
 impl Progress {
+    /// A walk starts afresh if there is no such file.
     pub fn load(path: &Path) -> Result<Self, MappingError> {
         if !path.exists() {
             return Ok(Self::default());

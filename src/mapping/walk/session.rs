@@ -69,6 +69,7 @@ impl Session {
         Self { answers, cell, prompt: Prompt::Stroke, typed: String::new(), complaint: None, stage, disputed: None }
     }
 
+    /// Where the walk is. Stages that have nothing to ask are skipped.
     pub fn stage(&self) -> Stage {
         match self.stage {
             Stage::Count => Stage::Count,
@@ -106,6 +107,7 @@ impl Session {
         }
     }
 
+    /// Takes a keystroke from the terminal.
     pub fn key(&mut self, key: KeyCode) -> Option<Ending> {
         self.complaint = None;
         let is_idle = self.prompt == Prompt::Stroke && self.typed.is_empty();
@@ -129,6 +131,7 @@ impl Session {
         None
     }
 
+    /// Takes a key that was pressed on the panel.
     pub fn key_found(&mut self, place: String) {
         if self.prompt != Prompt::Stroke || self.stage() != Stage::Keys {
             return;

@@ -28,6 +28,7 @@ fn paragraph(text: &str, tone: Tone, size: Size) -> Vec<Row> {
     lines.into_iter().map(|line| Row::of(format!(" {line}"), tone)).collect()
 }
 
+/// The whole screen.
 pub fn rows(session: &Session, size: Size) -> Vec<Row> {
     let total = session.answers.segments.len();
     let done = total - session.answers.remaining().count();

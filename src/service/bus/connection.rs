@@ -53,6 +53,7 @@ impl Bus {
     }
 }
 
+/// Starts a call to the bus itself.
 pub(super) fn call_the_bus(member: &str) -> zbus::message::Builder<'_> {
     Message::method_call("/org/freedesktop/DBus", member)
         .destination("org.freedesktop.DBus")

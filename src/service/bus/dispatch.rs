@@ -32,6 +32,7 @@ impl Dispatcher {
         Self { staged: Vec::new(), outbox: Vec::new(), announcer: Announcer::new(daemon), owners: Owners::default() }
     }
 
+    /// Takes one message. Its reply waits in [`Dispatcher::take_messages`].
     pub fn receive(&mut self, daemon: &mut Daemon, message: Message) {
         if message.message_type() == Type::MethodCall {
             self.call(daemon, &message);

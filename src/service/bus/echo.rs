@@ -54,6 +54,7 @@ impl Echo {
         }
     }
 
+    /// Every incoming message goes through here, since it may be the answer.
     pub fn hear(&mut self, message: &Message) {
         let EchoState::Waiting { serial, sent_since, others_heard, .. } = &mut self.0 else { return };
         if message.header().reply_serial() == Some(*serial) {
@@ -63,6 +64,7 @@ impl Echo {
         }
     }
 
+    /// Fails if the last question is still unanswered.
     pub fn question_if_due(&mut self, now: Moment) -> Result<Option<Message>, ServiceError> {
         if self.deadline().is_none_or(|due| now < due) {
             return Ok(None);

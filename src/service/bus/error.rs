@@ -4,6 +4,7 @@ use crate::panel::{Reason, Refusal};
 use crate::wire::Fault;
 use crate::words::BUS_NAME;
 
+/// What a handler gives.
 pub type CallResult<T> = Result<T, CallError>;
 
 /// A D-Bus error.

@@ -89,6 +89,7 @@ impl Method {
 }
 
 impl Property {
+    /// A property whose changes `PropertiesChanged` tells.
     pub const fn announced(
         name: &'static str,
         signature: &'static str,
@@ -97,6 +98,7 @@ impl Property {
         Self { name, signature, get, set: None, announced: true }
     }
 
+    /// A property that changes without a signal.
     pub const fn quiet(
         name: &'static str,
         signature: &'static str,

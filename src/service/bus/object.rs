@@ -47,6 +47,7 @@ impl Object {
         if let Self::Layer(layer) = self { SheetId::Layer(layer) } else { SheetId::Base }
     }
 
+    /// Who hears of this object's changes.
     pub fn audience(self, daemon: &Daemon) -> Audience {
         let Self::Layer(layer) = self else { return Audience::Everyone };
         daemon

@@ -22,6 +22,7 @@ fn match_rule(change: &str, client: &ClientId) -> zbus::Result<Message> {
 }
 
 impl Owners {
+    /// Asks the bus to tell when this client leaves, if it holds anything.
     pub fn watch(&mut self, client: ClientId, engine: &Engine, outbox: &mut Vec<Message>) {
         if client.0.is_empty() || self.watched.contains_key(&client) || !engine.holds_anything(&client) {
             return;
@@ -34,6 +35,7 @@ impl Owners {
         }
     }
 
+    /// Stops watching the clients that hold nothing any more.
     pub fn drop_idle(&mut self, engine: &Engine, outbox: &mut Vec<Message>) {
         self.watched.retain(|client, _| {
             let holds = engine.holds_anything(client);

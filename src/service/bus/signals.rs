@@ -82,6 +82,7 @@ impl Announcer {
         Self { power: daemon.engine().power(), contrast: daemon.engine().contrast(), health: Health::Ok }
     }
 
+    /// Adds a signal for each event and each changed property.
     pub fn announce(&mut self, daemon: &mut Daemon, outbox: &mut Vec<Message>) {
         // A knob's click is both a press and a release, and leaves `Pressed` as it was.
         let mut moved: Vec<(Audience, String)> = Vec::new();

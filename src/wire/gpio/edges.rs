@@ -28,6 +28,7 @@ pub fn edge_time(nanos: u64) -> Moment {
     Moment::from_micros(nanos / 1000).min(monotonic_now())
 }
 
+/// An input that can wake the event loop.
 pub struct WatchedLine<S: EdgeSource> {
     source: AsyncFd<S>,
     name: LineName,

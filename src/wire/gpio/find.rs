@@ -20,12 +20,14 @@ pub struct Found {
     pub v1: Option<gpio_cdev::Line>,
 }
 
+/// An open `/dev/gpiochip` node.
 struct GpioChip {
     chip: gpio_cdev::Chip,
     /// Only opened where version 1 is missing.
     v2: Option<gpiocdev::Chip>,
 }
 
+/// What the kernel says of a line.
 struct LineInfo {
     name: String,
     holder: Option<String>,

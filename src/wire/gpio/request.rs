@@ -26,6 +26,7 @@ fn find_free(name: &LineName) -> Result<Found, Fault> {
     }
 }
 
+/// The one name that all spellings of this line come to.
 pub fn identify(name: &LineName) -> Result<LineName, Fault> {
     let line = find(name)?;
     Ok(LineName::OnChip(line.node.display().to_string(), line.offset))

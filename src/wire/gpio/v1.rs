@@ -49,6 +49,7 @@ impl EdgeSource for LineEventHandle {
     }
 }
 
+/// An output line.
 pub struct V1Output {
     pin: CdevPin,
     name: LineName,

@@ -53,6 +53,7 @@ impl EdgeSource for Request {
     }
 }
 
+/// An output line.
 pub struct V2Output {
     request: Request,
     name: LineName,

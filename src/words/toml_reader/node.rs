@@ -49,6 +49,7 @@ impl<'a> Node<'a> {
         Problem { line: self.line(), message: shortened(&message, MAX_MESSAGE_CHARS) }
     }
 
+    /// Records a problem on this node's line.
     pub fn report(self, message: impl Display) {
         self.log.add_problem(|| self.problem(message));
     }
@@ -58,11 +59,13 @@ impl<'a> Node<'a> {
         self.log.add_warning(|| self.problem(message));
     }
 
+    /// Records a problem, and gives `None`.
     pub fn fail<T>(self, message: impl Display) -> Option<T> {
         self.report(message);
         None
     }
 
+    /// Records the error as a problem.
     pub fn check<T>(self, result: Result<T, impl Display>) -> Option<T> {
         result.map_err(|error| self.report(error)).ok()
     }
@@ -94,6 +97,7 @@ impl<'a> Node<'a> {
         self.value.as_bool()
     }
 
+    /// Unlike `as_str`, it reports another type.
     pub fn string(self) -> Option<&'a str> {
         self.expect(self.as_str(), "text in quotes")
     }
@@ -131,6 +135,7 @@ impl<'a> Node<'a> {
         Some(items.iter().map(|item| Node { value: item.get_ref(), offset: item.span().start, ..self }).collect())
     }
 
+    /// The items of a list, or else the value itself.
     pub fn one_or_more(self) -> impl Iterator<Item = Self> {
         let items = if self.value.is_array() { self.items().unwrap_or_default() } else { vec![self] };
         if items.is_empty() {
@@ -139,6 +144,7 @@ impl<'a> Node<'a> {
         self.while_reading(items)
     }
 
+    /// The values of a table, each with its key.
     pub fn entries(self) -> Option<Vec<Node<'a>>> {
         let entries = self.expect(self.value.as_table(), "a table")?.iter();
         let node = |(key, value): (&'a toml::Spanned<toml::de::DeString>, &'a toml::Spanned<DeValue>)| Node {

@@ -31,6 +31,7 @@ impl<'a> Table<'a> {
         Some(Self { node: Some(node), entries })
     }
 
+    /// For a table that the file may leave out.
     pub fn or_empty(node: Option<Node<'a>>, known: &[&str]) -> Self {
         node.and_then(|node| Self::new(node, known)).unwrap_or_default()
     }
@@ -53,10 +54,12 @@ impl<'a> Table<'a> {
         self.entries.iter().copied().find(|entry| entry.key == key)
     }
 
+    /// Reports a missing key, with the `suggestion`.
     pub fn require(&self, key: &str, suggestion: &str) -> Option<Node<'a>> {
         self.get(key).or_else(|| self.node?.fail(format!("{key} is missing; {suggestion}")))
     }
 
+    /// The entries of the table under this key, if there is one.
     pub fn entries_of(&self, key: &str) -> impl Iterator<Item = Node<'a>> + use<'a> {
         self.get(key).into_iter().flat_map(|node| node.while_reading(node.entries().unwrap_or_default()))
     }
@@ -69,6 +72,7 @@ impl<'a> Table<'a> {
         self.get(key)?.boolean()
     }
 
+    /// A time in milliseconds.
     pub fn period(&self, key: &str, default_millis: u32) -> Duration {
         let millis = self.get(key).and_then(|node| node.integer(MIN_PERIOD_MILLIS..=MAX_MILLIS));
         Duration::from_millis(millis.unwrap_or(default_millis).into())
