@@ -100,9 +100,12 @@ fn an_address_in_the_wrong_bit_order_is_not_heard() {
 #[test]
 fn a_request_comes_9840_clocks_after_a_press_and_again_after_each_read() {
     let mut pins = Pins::with("BU91520", "key-rows = 6");
+    // INHb low would stop the oscillator.
+    let mut inhb = pins.simulator.output(pins.wiring.inhb.as_ref().unwrap(), Level::Low).unwrap();
     for direction in [0x00, 0x80, 0x40, 0xc0] {
         pins.send(100_000, 0x42, &[0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, direction]);
     }
+    inhb.set_high().unwrap();
     pins.simulator.set_key(ChipId(0), KeyPosition::new(25).unwrap(), true);
     assert_eq!((pins.sdo_is_low_at(16_399), pins.sdo_is_low_at(16_400)), (false, true));
     assert_eq!(pins.send(100_000, 0x43, &[0; 4]), [0, 0, 0, 2]);
