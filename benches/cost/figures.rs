@@ -12,7 +12,10 @@ pub fn figure(name: &str, value: f64, unit: &str) -> f64 {
 
 pub fn at_most(name: &str, value: f64, limit: f64) {
     MISSED.fetch_or(value > limit, Ordering::Relaxed);
-    println!("  {name:52}{value:11.2}  at most {limit}: {}", if value <= limit { "holds" } else { "MISSED" });
+    println!(
+        "  {name:52}{value:11.2}  at most {limit}: {}",
+        if value <= limit { "holds" } else { "MISSED" }
+    );
 }
 
 pub fn micros(work: impl FnOnce()) -> f64 {

@@ -12,7 +12,10 @@ mod subjects;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let arguments: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .collect();
     if arguments == [subjects::EMPTY_SERVICE] {
         subjects::serve_nothing();
         return ExitCode::SUCCESS;
@@ -33,5 +36,9 @@ fn main() -> ExitCode {
             measure();
         }
     }
-    if figures::MISSED.load(std::sync::atomic::Ordering::Relaxed) { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+    if figures::MISSED.load(std::sync::atomic::Ordering::Relaxed) {
+        ExitCode::FAILURE
+    } else {
+        ExitCode::SUCCESS
+    }
 }

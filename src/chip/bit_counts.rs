@@ -27,7 +27,11 @@ pub enum CountError {
         "the display bits add up to {sum}, but the chip has {wanted} at {duty} duty; read the \"Display data\" of each \
          frame again, and check that the figure is the one for {duty} duty"
     )]
-    DisplaySum { sum: usize, wanted: usize, duty: Duty },
+    DisplaySum {
+        sum: usize,
+        wanted: usize,
+        duty: Duty,
+    },
 
     #[error(
         "{display} display bits, {control} control bits and 2 direction bits make {}, which is not whole bytes; read \
@@ -41,7 +45,13 @@ pub enum CountError {
          control bits that we guess there ({names}). If the numbers are right, its lines must be typed: copy the \
          figure into `frames` in the [[chip]] table, starting from what `segmentctl check` prints"
     )]
-    NoRoom { frame: usize, length: usize, display: usize, control: usize, names: String },
+    NoRoom {
+        frame: usize,
+        length: usize,
+        display: usize,
+        control: usize,
+        names: String,
+    },
 }
 
 /// The part of a frame that the rule keeps from the chip file.
@@ -75,7 +85,10 @@ impl BitCounts {
     pub fn frames(&self, model: &Model, duty: Duty) -> Result<Vec<String>, CountError> {
         let guess = model.duty.get(&duty).map_or(&[][..], |mode| &mode.frames);
         if self.display.len() != guess.len() {
-            return Err(CountError::FrameCount { frames: guess.len(), given: self.display.len() });
+            return Err(CountError::FrameCount {
+                frames: guess.len(),
+                given: self.display.len(),
+            });
         }
         let sum = self.display.iter().copied().map(usize::from).sum();
         let wanted = model.display_bits(duty);
@@ -89,7 +102,8 @@ impl BitCounts {
         for (index, guessed_frame) in guess.iter().enumerate() {
             let display = usize::from(self.display[index]);
             let ending = ControlTail::of(guessed_frame);
-            let Some(zeros) = length.checked_sub(display + ending.control_bits + DIRECTION_BITS) else {
+            let Some(zeros) = length.checked_sub(display + ending.control_bits + DIRECTION_BITS)
+            else {
                 return Err(CountError::NoRoom {
                     frame: index + 1,
                     length,
@@ -129,8 +143,17 @@ mod tests {
     use super::*;
     use crate::chip::built_in;
 
-    fn frames(model: &str, duty: Duty, display: &[u16], control: u16) -> Result<Vec<String>, CountError> {
-        BitCounts { display: display.to_vec(), control }.frames(&built_in(model).unwrap(), duty)
+    fn frames(
+        model: &str,
+        duty: Duty,
+        display: &[u16],
+        control: u16,
+    ) -> Result<Vec<String>, CountError> {
+        BitCounts {
+            display: display.to_vec(),
+            control,
+        }
+        .frames(&built_in(model).unwrap(), duty)
     }
 
     /// The numbers are those of the datasheets' figures, and the chip files hold the figures' lines.
@@ -146,20 +169,34 @@ mod tests {
             ("LC75883", Duty::Third, &[57, 57, 57], 13),
         ] {
             let known = &built_in(model).unwrap().duty[&duty].frames;
-            assert_eq!(&frames(model, duty, display, control).unwrap(), known, "{model}");
+            assert_eq!(
+                &frames(model, duty, display, control).unwrap(),
+                known,
+                "{model}"
+            );
         }
     }
 
     #[test]
     fn numbers_that_cannot_be_right_say_what_to_read_again() {
         for (display, control, expected) in [
-            (&[72, 84, 120][..], 22, "give 4 counts of display bits, not 3"),
-            (&[72, 84, 60, 56], 22, "add up to 272, but the chip has 276 at 1/4 duty"),
+            (
+                &[72, 84, 120][..],
+                22,
+                "give 4 counts of display bits, not 3",
+            ),
+            (
+                &[72, 84, 60, 56],
+                22,
+                "add up to 272, but the chip has 276 at 1/4 duty",
+            ),
             (&[72, 84, 60, 60], 24, "make 98, which is not whole bytes"),
             (&[72, 60, 72, 72], 22, "frame 3 has 96 bits"),
             (&[80, 76, 60, 60], 14, "its lines must be typed"),
         ] {
-            let message = frames("BU91520", Duty::Quarter, display, control).unwrap_err().to_string();
+            let message = frames("BU91520", Duty::Quarter, display, control)
+                .unwrap_err()
+                .to_string();
             assert!(message.contains(expected), "{message}");
         }
     }

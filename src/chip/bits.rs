@@ -22,7 +22,9 @@ impl Bit {
     pub const MAX: usize = 1024;
 
     pub fn new(number: usize) -> Option<Self> {
-        (1..=Self::MAX).contains(&number).then_some(Self(number as u16))
+        (1..=Self::MAX)
+            .contains(&number)
+            .then_some(Self(number as u16))
     }
 
     pub fn number(self) -> usize {
@@ -70,7 +72,9 @@ pub struct Hertz(pub u32);
 impl Hertz {
     /// How long this many cycles take, rounded up to a microsecond.
     pub fn time_for(self, cycles: u32) -> std::time::Duration {
-        std::time::Duration::from_micros((u64::from(cycles) * 1_000_000).div_ceil(self.0.max(1).into()))
+        std::time::Duration::from_micros(
+            (u64::from(cycles) * 1_000_000).div_ceil(self.0.max(1).into()),
+        )
     }
 }
 

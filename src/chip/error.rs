@@ -9,10 +9,18 @@ pub enum ChipError {
     UnknownModel { name: String, suggestion: String },
 
     #[error("the {model} has no {duty} duty; use one of: {duties}")]
-    NoSuchDuty { model: String, duty: String, duties: String },
+    NoSuchDuty {
+        model: String,
+        duty: String,
+        duties: String,
+    },
 
     #[error("line {line}, {}: {why}", quoted(.source_line))]
-    Syntax { line: usize, source_line: String, why: String },
+    Syntax {
+        line: usize,
+        source_line: String,
+        why: String,
+    },
 
     /// The parts of a chip file do not agree.
     #[error("{0}")]
@@ -43,6 +51,9 @@ pub enum ChipError {
 impl ChipError {
     /// Puts the name of a part, such as `frame 2`, before the message.
     pub(super) fn within(self, part: impl ToString) -> Self {
-        Self::In { part: part.to_string(), cause: Box::new(self) }
+        Self::In {
+            part: part.to_string(),
+            cause: Box::new(self),
+        }
     }
 }

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::model::Contrast;
 use super::{
-    Address, Bit, DisplayBits, Hertz, Image, KeyFrame, Layout, LineName, Matrix, Model, Oscillator, PortDrive, Rate,
-    Settings, Start, Transaction, frames_for_change,
+    Address, Bit, DisplayBits, Hertz, Image, KeyFrame, Layout, LineName, Matrix, Model, Oscillator,
+    PortDrive, Rate, Settings, Start, Transaction, frames_for_change,
 };
 use crate::words::list;
 
@@ -71,18 +71,36 @@ pub struct Wiring {
 impl Chip {
     /// How messages name it.
     pub fn label(&self) -> String {
-        self.name.as_ref().map_or_else(|| self.model.name.clone(), |name| format!("{name} ({})", self.model.name))
+        self.name.as_ref().map_or_else(
+            || self.model.name.clone(),
+            |name| format!("{name} ({})", self.model.name),
+        )
     }
 
     /// Whether the address is its own, for a write or for a key read.
     pub fn answers_to(&self, address: Address) -> bool {
-        self.model.write_address == address || self.keypad.as_ref().is_some_and(|keypad| keypad.address == address)
+        self.model.write_address == address
+            || self
+                .keypad
+                .as_ref()
+                .is_some_and(|keypad| keypad.address == address)
     }
 
     /// Puts it to sleep with every segment and port off.
     pub fn dark_frames(&self) -> Vec<Transaction> {
-        let dark = Settings { segments_on: false, sleep: self.model.sleep.at_least(0), ..self.settings.clone() };
-        frames_for_change(&self.model, &self.layout, Start::Unknown, &[], &dark, &DisplayBits::default())
+        let dark = Settings {
+            segments_on: false,
+            sleep: self.model.sleep.at_least(0),
+            ..self.settings.clone()
+        };
+        frames_for_change(
+            &self.model,
+            &self.layout,
+            Start::Unknown,
+            &[],
+            &dark,
+            &DisplayBits::default(),
+        )
     }
 
     /// How long an external clock must go on after the chip is told to sleep: a whole frame.
@@ -92,39 +110,67 @@ impl Chip {
         }
         let clock = self.clock?;
         let rate = self.model.frame_rate.as_ref();
-        let divider = rate.and_then(|rate| rate.dividers.get(self.settings.frame_rate_code as usize));
-        Some(clock.min_hz.time_for(divider.copied().unwrap_or(LONGEST_FRAME_CLOCKS)))
+        let divider =
+            rate.and_then(|rate| rate.dividers.get(self.settings.frame_rate_code as usize));
+        Some(
+            clock
+                .min_hz
+                .time_for(divider.copied().unwrap_or(LONGEST_FRAME_CLOCKS)),
+        )
     }
 
     /// The code nearest to a contrast from 0 to 1, among those that the supply allows.
     pub fn contrast_code(&self, contrast: f64) -> u32 {
         let error = |code: &u32| (self.contrast_of(*code) - contrast).abs();
-        self.contrast_codes.iter().copied().min_by(|a, b| error(a).total_cmp(&error(b))).unwrap_or(0)
+        self.contrast_codes
+            .iter()
+            .copied()
+            .min_by(|a, b| error(a).total_cmp(&error(b)))
+            .unwrap_or(0)
     }
 
     /// A code's contrast, from 0 for the weakest to 1 for the strongest.
     pub fn contrast_of(&self, code: u32) -> f64 {
-        let weakest = self.model.contrast.as_ref().map_or(1, |contrast| contrast.bits.codes() - 1).max(1);
+        let weakest = self
+            .model
+            .contrast
+            .as_ref()
+            .map_or(1, |contrast| contrast.bits.codes() - 1)
+            .max(1);
         1.0 - f64::from(code) / weakest as f64
     }
 
     /// The segments that are lit, and each port's duty cycle, while the chip holds this image.
     pub fn outputs(&self, image: &Image) -> (Vec<Bit>, Vec<f64>) {
-        let Ok(settings) = self.model.settings(image) else { return Default::default() };
+        let Ok(settings) = self.model.settings(image) else {
+            return Default::default();
+        };
         let awake = settings.sleep.is_none();
-        let mut lit = if awake && settings.segments_on { self.model.segment_bits(&settings) } else { Vec::new() };
+        let mut lit = if awake && settings.segments_on {
+            self.model.segment_bits(&settings)
+        } else {
+            Vec::new()
+        };
         lit.retain(|&bit| image.display.get(bit));
         let duty_cycle = |&drive: &PortDrive| {
             // Only a plain output works in sleep.
             let works = awake || drive == PortDrive::High;
-            if works { self.model.duty_cycle(drive) } else { 0.0 }
+            if works {
+                self.model.duty_cycle(drive)
+            } else {
+                0.0
+            }
         };
         (lit, settings.ports.iter().map(duty_cycle).collect())
     }
 
     /// The configured settings, on one line.
     pub fn summary(&self) -> String {
-        list(self.describe(&self.settings).iter().map(|(name, value)| format!("{name} {value}")))
+        list(
+            self.describe(&self.settings)
+                .iter()
+                .map(|(name, value)| format!("{name} {value}")),
+        )
     }
 
     /// The settings in users' units, as pairs of a name and a value.
@@ -132,24 +178,64 @@ impl Chip {
         let model = &self.model;
         let clock = self.clock.map(|clock| clock.typical_hz);
         let hertz = |rate: &Rate, code| Some(format!("{:.1} Hz", rate.hertz(clock?, code)?));
-        let source = if settings.external_clock { "external" } else { "internal" };
+        let source = if settings.external_clock {
+            "external"
+        } else {
+            "internal"
+        };
         let contrast = |table: &Contrast| {
             let code = settings.contrast_code;
-            format!("{:.2} ({:.3} × VDD)", self.contrast_of(code), table.ratio(code))
+            format!(
+                "{:.2} ({:.3} × VDD)",
+                self.contrast_of(code),
+                table.ratio(code)
+            )
         };
         let options = list(&settings.options);
         let described = [
             ("duty", Some(settings.duty.to_string())),
             ("bias", Some(settings.bias.to_string())),
-            ("inversion", model.frame_inversion_bit.map(|_| settings.inversion.to_string())),
-            ("clock", model.external_clock.as_ref().map(|_| source.to_owned())),
-            ("frame rate", model.frame_rate.as_ref().and_then(|rate| hertz(rate, settings.frame_rate_code))),
-            ("PWM rate", model.pwm.as_ref().and_then(|pwm| hertz(&pwm.rate, settings.pwm_rate_code))),
+            (
+                "inversion",
+                model
+                    .frame_inversion_bit
+                    .map(|_| settings.inversion.to_string()),
+            ),
+            (
+                "clock",
+                model.external_clock.as_ref().map(|_| source.to_owned()),
+            ),
+            (
+                "frame rate",
+                model
+                    .frame_rate
+                    .as_ref()
+                    .and_then(|rate| hertz(rate, settings.frame_rate_code)),
+            ),
+            (
+                "PWM rate",
+                model
+                    .pwm
+                    .as_ref()
+                    .and_then(|pwm| hertz(&pwm.rate, settings.pwm_rate_code)),
+            ),
             ("contrast", model.contrast.as_ref().map(contrast)),
-            ("ports", model.ports.as_ref().map(|_| settings.ports.len().to_string())),
-            ("key rows", model.keys.as_ref().map(|_| settings.key_rows.to_string())),
+            (
+                "ports",
+                model
+                    .ports
+                    .as_ref()
+                    .map(|_| settings.ports.len().to_string()),
+            ),
+            (
+                "key rows",
+                model.keys.as_ref().map(|_| settings.key_rows.to_string()),
+            ),
             ("options", (!options.is_empty()).then_some(options)),
         ];
-        described.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+        described
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, value?)))
+            .collect()
     }
 }

@@ -15,7 +15,9 @@ impl KeyPosition {
     pub const MAX: usize = 64;
 
     pub fn new(number: usize) -> Option<Self> {
-        (1..=Self::MAX).contains(&number).then_some(Self(number as u8))
+        (1..=Self::MAX)
+            .contains(&number)
+            .then_some(Self(number as u8))
     }
 }
 
@@ -56,7 +58,9 @@ impl KeySet {
     }
 
     pub fn iter(self) -> impl Iterator<Item = KeyPosition> {
-        (1..=(u64::BITS - self.0.leading_zeros()) as u8).map(KeyPosition).filter(move |&key| self.contains(key))
+        (1..=(u64::BITS - self.0.leading_zeros()) as u8)
+            .map(KeyPosition)
+            .filter(move |&key| self.contains(key))
     }
 }
 
@@ -97,12 +101,16 @@ impl Matrix {
 
     /// The keys that a chip sees while it scans this many rows.
     pub fn keys_in_last_rows(self, rows: u8) -> KeySet {
-        (1..=self.size()).filter_map(KeyPosition::new).filter(|&key| self.rows_needed(key) <= rows).collect()
+        (1..=self.size())
+            .filter_map(KeyPosition::new)
+            .filter(|&key| self.rows_needed(key) <= rows)
+            .collect()
     }
 
     /// The keys of one row, counted from the last row, which is 1.
     pub fn row_from_last(self, row: u8) -> KeySet {
-        self.keys_in_last_rows(row).without(self.keys_in_last_rows(row.saturating_sub(1)))
+        self.keys_in_last_rows(row)
+            .without(self.keys_in_last_rows(row.saturating_sub(1)))
     }
 
     /// One bit for each input of a row. Rows count from 0 here.
@@ -111,7 +119,9 @@ impl Matrix {
     }
 
     fn row_pairs(self) -> impl Iterator<Item = (u8, u8)> {
-        (0..self.rows).flat_map(move |one| (0..self.rows).map(move |other| (one, other))).filter(|(a, b)| a != b)
+        (0..self.rows)
+            .flat_map(move |one| (0..self.rows).map(move |other| (one, other)))
+            .filter(|(a, b)| a != b)
     }
 
     /// The corners of every rectangle of keys. Without diodes, any one of them may be a ghost.
@@ -135,7 +145,11 @@ impl Matrix {
                 spread.0 |= self.row(pressed, other) << (one * self.inputs);
             }
         }
-        if spread == pressed { pressed } else { self.with_ghosts(spread) }
+        if spread == pressed {
+            pressed
+        } else {
+            self.with_ghosts(spread)
+        }
     }
 }
 
@@ -172,16 +186,26 @@ impl KeyFrame {
         let parsed = parse_frame(notation, false)?;
         let keys = || (1..=matrix.size()).filter_map(KeyPosition::new);
         let asleep = BitName::new("PA")?;
-        check_each_once(parsed.iter(), keys().map(|key| key.to_string()).chain([asleep.to_string()]))?;
+        check_each_once(
+            parsed.iter(),
+            keys()
+                .map(|key| key.to_string())
+                .chain([asleep.to_string()]),
+        )?;
         let meaning = |slot: &FrameBit| match slot {
             FrameBit::Named(name) if *name == asleep => KeyBit::Asleep,
             FrameBit::Named(name) => {
                 let number = name.to_string().trim_start_matches("KD").parse().ok();
-                number.and_then(KeyPosition::new).map_or(KeyBit::Unused, KeyBit::Key)
+                number
+                    .and_then(KeyPosition::new)
+                    .map_or(KeyBit::Unused, KeyBit::Key)
             }
             _ => KeyBit::Unused,
         };
-        Ok(Self { slots: parsed.iter().map(meaning).collect(), notation: notation.to_owned() })
+        Ok(Self {
+            slots: parsed.iter().map(meaning).collect(),
+            notation: notation.to_owned(),
+        })
     }
 
     pub fn bytes(&self) -> usize {
@@ -190,7 +214,11 @@ impl KeyFrame {
 
     fn sampled(&self, idle: ClockIdle) -> impl Iterator<Item = KeyBit> {
         let skipped = usize::from(idle == ClockIdle::High);
-        self.slots.iter().copied().skip(skipped).chain(std::iter::repeat_n(KeyBit::Unused, skipped))
+        self.slots
+            .iter()
+            .copied()
+            .skip(skipped)
+            .chain(std::iter::repeat_n(KeyBit::Unused, skipped))
     }
 
     pub fn decode(&self, payload: &[u8], idle: ClockIdle) -> KeyData {

@@ -25,15 +25,25 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub(super) fn new(notation: &[String], display_bits: usize, control: &[BitName]) -> Result<Self, ChipError> {
+    pub(super) fn new(
+        notation: &[String],
+        display_bits: usize,
+        control: &[BitName],
+    ) -> Result<Self, ChipError> {
         if !(1..=MAX_FRAMES).contains(&notation.len()) {
-            return Err(ChipError::Notation(format!("give 1 to {MAX_FRAMES} frames, not {}", notation.len())));
+            return Err(ChipError::Notation(format!(
+                "give 1 to {MAX_FRAMES} frames, not {}",
+                notation.len()
+            )));
         }
         let mut frames: Vec<Vec<FrameBit>> = Vec::new();
         for (number, text) in (1..).zip(notation) {
-            let frame =
-                parse_frame(text, notation.len() > 1).map_err(|error| error.within(format!("frame {number}")))?;
-            if let Some(twin) = frames.iter().position(|other| direction(other) == direction(&frame)) {
+            let frame = parse_frame(text, notation.len() > 1)
+                .map_err(|error| error.within(format!("frame {number}")))?;
+            if let Some(twin) = frames
+                .iter()
+                .position(|other| direction(other) == direction(&frame))
+            {
                 return Err(ChipError::Notation(format!(
                     "frames {} and {number} end in the same direction bits; they must differ",
                     twin + 1
@@ -41,9 +51,17 @@ impl Layout {
             }
             frames.push(frame);
         }
-        let display = (1..=display_bits).filter_map(Bit::new).map(|bit| bit.to_string());
-        check_each_once(frames.iter().flatten(), display.chain(control.iter().map(BitName::to_string)))?;
-        Ok(Self { frames, notation: notation.to_vec() })
+        let display = (1..=display_bits)
+            .filter_map(Bit::new)
+            .map(|bit| bit.to_string());
+        check_each_once(
+            frames.iter().flatten(),
+            display.chain(control.iter().map(BitName::to_string)),
+        )?;
+        Ok(Self {
+            frames,
+            notation: notation.to_vec(),
+        })
     }
 
     pub fn frame_count(&self) -> usize {
@@ -51,7 +69,9 @@ impl Layout {
     }
 
     pub(super) fn frame_has_any(&self, index: usize, names: &[BitName]) -> bool {
-        self.frames[index].iter().any(|slot| matches!(slot, FrameBit::Named(name) if names.contains(name)))
+        self.frames[index]
+            .iter()
+            .any(|slot| matches!(slot, FrameBit::Named(name) if names.contains(name)))
     }
 
     /// The payload of each frame, in the layout's order.
@@ -62,7 +82,10 @@ impl Layout {
             FrameBit::Fixed(level) => level,
             FrameBit::DontCare => false,
         };
-        self.frames.iter().map(|frame| pack(frame.iter().map(level))).collect()
+        self.frames
+            .iter()
+            .map(|frame| pack(frame.iter().map(level)))
+            .collect()
     }
 
     /// The length of each frame, in bytes.
@@ -97,12 +120,19 @@ impl Layout {
             )));
         }
         let last = payload.last().copied().unwrap_or(0);
-        let ending = [FrameBit::Fixed(last & 0x40 != 0), FrameBit::Fixed(last & 0x80 != 0)];
+        let ending = [
+            FrameBit::Fixed(last & 0x40 != 0),
+            FrameBit::Fixed(last & 0x80 != 0),
+        ];
         let is_only_frame = self.frames.len() == 1;
-        let fits = |frame: &Vec<FrameBit>| frame.len() == length && (is_only_frame || direction(frame) == ending);
+        let fits = |frame: &Vec<FrameBit>| {
+            frame.len() == length && (is_only_frame || direction(frame) == ending)
+        };
         self.frames.iter().position(fits).ok_or_else(|| {
             let bits = format!("{}{}", last >> 6 & 1, last >> 7);
-            ChipError::ForeignFrame(format!("no frame of {length} bits ends in the direction bits {bits}"))
+            ChipError::ForeignFrame(format!(
+                "no frame of {length} bits ends in the direction bits {bits}"
+            ))
         })
     }
 
@@ -145,8 +175,14 @@ pub(super) fn parse_frame(text: &str, needs_direction: bool) -> Result<Vec<Frame
             frame.len()
         )));
     }
-    if needs_direction && !direction(&frame).iter().all(|slot| matches!(slot, FrameBit::Fixed(_))) {
-        return Err(ChipError::Notation("it must end in two direction bits, such as 01".to_owned()));
+    if needs_direction
+        && !direction(&frame)
+            .iter()
+            .all(|slot| matches!(slot, FrameBit::Fixed(_)))
+    {
+        return Err(ChipError::Notation(
+            "it must end in two direction bits, such as 01".to_owned(),
+        ));
     }
     Ok(frame)
 }

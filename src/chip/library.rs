@@ -19,7 +19,9 @@ const SOURCES: [&str; 11] = [
 ];
 
 pub fn built_in_models() -> impl Iterator<Item = Model> {
-    SOURCES.into_iter().filter_map(|source| Model::parse(source).ok())
+    SOURCES
+        .into_iter()
+        .filter_map(|source| Model::parse(source).ok())
 }
 
 /// The built-in model of this name.
@@ -37,13 +39,17 @@ fn find(name: &str) -> Result<(Model, &'static str), ChipError> {
     let upper = name.trim().to_ascii_uppercase();
     let part = upper.split('-').next().unwrap_or_default();
     let spelled = format!("\"{part}\"");
-    let candidates = SOURCES.into_iter().filter(|source| source.contains(&spelled));
+    let candidates = SOURCES
+        .into_iter()
+        .filter(|source| source.contains(&spelled));
     let mut models = candidates.filter_map(|source| Some((Model::parse(source).ok()?, source)));
-    models.find(|(model, _)| model.name == part || model.aliases.iter().any(|alias| alias == part)).ok_or_else(|| {
-        let names: Vec<String> = built_in_models().map(|model| model.name).collect();
-        ChipError::UnknownModel {
-            name: name.to_owned(),
-            suggestion: suggestion(part, names.iter().map(String::as_str)),
-        }
-    })
+    models
+        .find(|(model, _)| model.name == part || model.aliases.iter().any(|alias| alias == part))
+        .ok_or_else(|| {
+            let names: Vec<String> = built_in_models().map(|model| model.name).collect();
+            ChipError::UnknownModel {
+                name: name.to_owned(),
+                suggestion: suggestion(part, names.iter().map(String::as_str)),
+            }
+        })
 }

@@ -18,7 +18,9 @@ pub enum LineName {
 /// The rest of the name, if it starts with this word, or else all of it.
 fn without_word<'a>(name: &'a str, word: &str) -> &'a str {
     match name.split_at_checked(word.len()) {
-        Some((start, rest)) if start.eq_ignore_ascii_case(word) => rest.trim_start_matches([' ', '_', '-']),
+        Some((start, rest)) if start.eq_ignore_ascii_case(word) => {
+            rest.trim_start_matches([' ', '_', '-'])
+        }
         _ => name,
     }
 }
@@ -28,10 +30,16 @@ impl LineName {
     pub fn header_offset(&self) -> Option<u32> {
         match self {
             Self::OnHeader(offset) => Some(*offset),
-            Self::OnChip(label, offset) => HEADER_LABELS.contains(&label.as_str()).then_some(*offset),
+            Self::OnChip(label, offset) => {
+                HEADER_LABELS.contains(&label.as_str()).then_some(*offset)
+            }
             Self::Named(name) => {
                 let digits = without_word(without_word(name, "BCM"), "GPIO");
-                if digits.starts_with('+') { None } else { digits.parse().ok() }
+                if digits.starts_with('+') {
+                    None
+                } else {
+                    digits.parse().ok()
+                }
             }
         }
     }
@@ -41,8 +49,12 @@ impl PartialEq for LineName {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Named(one), Self::Named(other)) if one.eq_ignore_ascii_case(other) => true,
-            (Self::OnChip(one, offset), Self::OnChip(other, other_offset)) => one == other && offset == other_offset,
-            _ => self.header_offset().is_some_and(|offset| other.header_offset() == Some(offset)),
+            (Self::OnChip(one, offset), Self::OnChip(other, other_offset)) => {
+                one == other && offset == other_offset
+            }
+            _ => self
+                .header_offset()
+                .is_some_and(|offset| other.header_offset() == Some(offset)),
         }
     }
 }

@@ -101,8 +101,14 @@ impl TryFrom<String> for Code {
 
     fn try_from(text: String) -> Result<Self, ChipError> {
         match u32::from_str_radix(&text, 2) {
-            Ok(value) if !text.starts_with('+') => Ok(Self { value, width: text.len() }),
-            _ => Err(ChipError::Notation(format!("{} is not a code; write its bits, as in \"011\"", quoted(&text)))),
+            Ok(value) if !text.starts_with('+') => Ok(Self {
+                value,
+                width: text.len(),
+            }),
+            _ => Err(ChipError::Notation(format!(
+                "{} is not a code; write its bits, as in \"011\"",
+                quoted(&text)
+            ))),
         }
     }
 }
@@ -126,12 +132,16 @@ impl<T: Copy + Ord> Choice<T> {
 
     pub(super) fn read(&self, control: &ControlBits) -> Result<T, ChipError> {
         let code = self.bits.read(control);
-        self.meaning(code).ok_or_else(|| unknown_code(&self.bits, code))
+        self.meaning(code)
+            .ok_or_else(|| unknown_code(&self.bits, code))
     }
 
     /// `None` for a code that the chip file says nothing of.
     pub fn meaning(&self, code: u32) -> Option<T> {
-        let code = Code { value: code, width: self.bits.0.len() };
+        let code = Code {
+            value: code,
+            width: self.bits.0.len(),
+        };
         self.codes.get(&code).copied().or(self.otherwise)
     }
 
@@ -147,7 +157,10 @@ impl<T: Copy + Ord> Choice<T> {
 
 pub(super) fn unknown_code(bits: &Word, code: u32) -> ChipError {
     let names: Vec<_> = bits.0.iter().map(BitName::to_string).collect();
-    ChipError::UnknownCode { bits: names.join(" "), code: format!("{code:0width$b}", width = names.len()) }
+    ChipError::UnknownCode {
+        bits: names.join(" "),
+        code: format!("{code:0width$b}", width = names.len()),
+    }
 }
 
 /// The least level that the inputs take as high, as a share of the supply.
@@ -162,7 +175,9 @@ pub struct InputHigh {
 impl InputHigh {
     /// The least voltage of a high input at this supply.
     pub fn volts(self, supply_volts: f64) -> f64 {
-        let relaxed = self.relaxed.filter(|[from_volts, _]| supply_volts >= *from_volts);
+        let relaxed = self
+            .relaxed
+            .filter(|[from_volts, _]| supply_volts >= *from_volts);
         supply_volts * relaxed.map_or(self.share, |[_, share]| share)
     }
 }
@@ -196,7 +211,9 @@ pub struct Rate {
 
 impl Rate {
     pub fn hertz(&self, clock: Hertz, code: u32) -> Option<f64> {
-        self.dividers.get(code as usize).map(|&divider| f64::from(clock.0) / f64::from(divider))
+        self.dividers
+            .get(code as usize)
+            .map(|&divider| f64::from(clock.0) / f64::from(divider))
     }
 
     /// Each code, with the frequency that it gives on this clock.
@@ -206,15 +223,23 @@ impl Rate {
 
     /// The slowest step that reaches `least`, or else the fastest.
     pub fn slowest_from(&self, clock: Hertz, least: f64) -> u32 {
-        let enough = self.steps(clock).map(|(_, hertz)| hertz).filter(|&hertz| hertz >= least);
-        let fastest = self.steps(clock).map(|(_, hertz)| hertz).fold(0.0, f64::max);
+        let enough = self
+            .steps(clock)
+            .map(|(_, hertz)| hertz)
+            .filter(|&hertz| hertz >= least);
+        let fastest = self
+            .steps(clock)
+            .map(|(_, hertz)| hertz)
+            .fold(0.0, f64::max);
         self.nearest(clock, enough.fold(fastest, f64::min))
     }
 
     /// The code whose frequency is nearest to the wanted one.
     pub fn nearest(&self, clock: Hertz, wanted: f64) -> u32 {
         let error = |step: &(u32, f64)| (step.1 - wanted).abs();
-        self.steps(clock).min_by(|a, b| error(a).total_cmp(&error(b))).map_or(0, |(code, _)| code)
+        self.steps(clock)
+            .min_by(|a, b| error(a).total_cmp(&error(b)))
+            .map_or(0, |(code, _)| code)
     }
 }
 
@@ -270,7 +295,9 @@ impl Contrast {
         const MARGIN: f64 = 1e-6;
         let legal = |&code: &u32| {
             let volts = self.ratio(code) * supply_volts;
-            code == 0 || (volts > self.min_volts - MARGIN && supply_volts - volts > self.min_drop_volts + MARGIN)
+            code == 0
+                || (volts > self.min_volts - MARGIN
+                    && supply_volts - volts > self.min_drop_volts + MARGIN)
         };
         (0..self.bits.codes() as u32).filter(legal).collect()
     }
@@ -296,7 +323,10 @@ pub struct KeyScan {
 
 impl KeyScan {
     pub fn matrix(&self) -> Matrix {
-        Matrix { rows: self.matrix[0], inputs: self.matrix[1] }
+        Matrix {
+            rows: self.matrix[0],
+            inputs: self.matrix[1],
+        }
     }
 
     pub fn key_frame(&self) -> Result<KeyFrame, ChipError> {
@@ -305,8 +335,14 @@ impl KeyScan {
 
     /// The segment pins lost to scanning this many rows.
     pub fn pins_taken(&self, rows: u8) -> impl Iterator<Item = Pin> {
-        let row_pins = self.row_pins.iter().skip(self.matrix().rows.saturating_sub(rows).into());
-        row_pins.chain(&self.input_pins).copied().filter(move |_| rows > 0)
+        let row_pins = self
+            .row_pins
+            .iter()
+            .skip(self.matrix().rows.saturating_sub(rows).into());
+        row_pins
+            .chain(&self.input_pins)
+            .copied()
+            .filter(move |_| rows > 0)
     }
 }
 
@@ -332,8 +368,13 @@ impl Model {
 
     /// The pins that have display bits at this duty, in the order of their bits.
     fn pins_with_bits(&self, duty: Duty) -> impl Iterator<Item = Pin> {
-        let commons = self.duty.get(&duty).map_or(&[][..], |mode| &mode.common_pins);
-        (1..=self.pins).map(Pin).filter(|pin| !commons.contains(pin))
+        let commons = self
+            .duty
+            .get(&duty)
+            .map_or(&[][..], |mode| &mode.common_pins);
+        (1..=self.pins)
+            .map(Pin)
+            .filter(|pin| !commons.contains(pin))
     }
 
     /// How many there are at this duty.
@@ -353,11 +394,17 @@ impl Model {
     /// The pin and the common of a display bit.
     pub fn place_of(&self, duty: Duty, bit: Bit) -> Option<(Pin, usize)> {
         let index = bit.number() - 1;
-        Some((self.pins_with_bits(duty).nth(index / duty.commons())?, index % duty.commons() + 1))
+        Some((
+            self.pins_with_bits(duty).nth(index / duty.commons())?,
+            index % duty.commons() + 1,
+        ))
     }
 
     pub fn port_count(&self) -> usize {
-        self.ports.as_ref().and_then(|ports| ports.count.values().max()).map_or(0, usize::from)
+        self.ports
+            .as_ref()
+            .and_then(|ports| ports.count.values().max())
+            .map_or(0, usize::from)
     }
 
     pub fn pwm_port_count(&self) -> usize {
@@ -378,14 +425,26 @@ impl Model {
 
     /// Every control bit that the file gives a meaning.
     pub(super) fn control_bits(&self) -> Vec<BitName> {
-        let mut words = vec![&self.duty_bits, &self.zero_bits, &self.bias.bits, &self.sleep.bits];
+        let mut words = vec![
+            &self.duty_bits,
+            &self.zero_bits,
+            &self.bias.bits,
+            &self.sleep.bits,
+        ];
         words.extend(self.frame_rate.iter().map(|rate| &rate.bits));
         words.extend(self.ports.iter().map(|ports| &ports.count.bits));
-        words.extend(self.pwm.iter().flat_map(|pwm| pwm.words.iter().chain([&pwm.switch_bits, &pwm.rate.bits])));
+        words.extend(
+            self.pwm
+                .iter()
+                .flat_map(|pwm| pwm.words.iter().chain([&pwm.switch_bits, &pwm.rate.bits])),
+        );
         words.extend(self.external_pwm.iter().map(|external| &external.bits));
         words.extend(self.contrast.iter().map(|contrast| &contrast.bits));
         words.extend(self.keys.iter().map(|keys| &keys.rows.bits));
-        let mut bits: Vec<BitName> = words.into_iter().flat_map(|word| word.0.iter().copied()).collect();
+        let mut bits: Vec<BitName> = words
+            .into_iter()
+            .flat_map(|word| word.0.iter().copied())
+            .collect();
         bits.push(self.segments_off_bit);
         bits.extend(self.frame_inversion_bit);
         bits.extend(self.external_clock.iter().map(|clock| clock.bit));

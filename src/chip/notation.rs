@@ -27,7 +27,9 @@ impl BitName {
                 quoted(name)
             )));
         }
-        Ok(Self(name.bytes().fold(0, |packed, byte| packed << 8 | u64::from(byte.to_ascii_uppercase()))))
+        Ok(Self(name.bytes().fold(0, |packed, byte| {
+            packed << 8 | u64::from(byte.to_ascii_uppercase())
+        })))
     }
 }
 
@@ -41,7 +43,11 @@ impl TryFrom<String> for BitName {
 
 impl fmt::Display for BitName {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.to_be_bytes().into_iter().filter(|&byte| byte != 0).try_for_each(|byte| write!(f, "{}", byte as char))
+        self.0
+            .to_be_bytes()
+            .into_iter()
+            .filter(|&byte| byte != 0)
+            .try_for_each(|byte| write!(f, "{}", byte as char))
     }
 }
 
@@ -81,11 +87,17 @@ impl Word {
     pub fn ones(&self, code: u32) -> Vec<BitName> {
         let mut control = ControlBits::new();
         self.write(code, &mut control);
-        self.0.iter().copied().filter(|bit| control.contains(bit)).collect()
+        self.0
+            .iter()
+            .copied()
+            .filter(|bit| control.contains(bit))
+            .collect()
     }
 
     pub fn read(&self, control: &ControlBits) -> u32 {
-        self.0.iter().fold(0, |code, bit| code << 1 | u32::from(control.contains(bit)))
+        self.0
+            .iter()
+            .fold(0, |code, bit| code << 1 | u32::from(control.contains(bit)))
     }
 
     /// How many values it can hold.
@@ -100,11 +112,21 @@ impl TryFrom<String> for Word {
     fn try_from(text: String) -> Result<Self, ChipError> {
         let name = |slot| match slot {
             FrameBit::Named(name) => Ok(name),
-            _ => Err(ChipError::Notation(format!("{} may only name control bits, as in \"FC0-2\"", quoted(&text)))),
+            _ => Err(ChipError::Notation(format!(
+                "{} may only name control bits, as in \"FC0-2\"",
+                quoted(&text)
+            ))),
         };
-        let names = parse(&text)?.into_iter().map(name).collect::<Result<Vec<_>, _>>()?;
+        let names = parse(&text)?
+            .into_iter()
+            .map(name)
+            .collect::<Result<Vec<_>, _>>()?;
         if names.len() > Self::MAX_BITS {
-            return Err(ChipError::Notation(format!("{} has more than {} bits", quoted(&text), Self::MAX_BITS)));
+            return Err(ChipError::Notation(format!(
+                "{} has more than {} bits",
+                quoted(&text),
+                Self::MAX_BITS
+            )));
         }
         Ok(Self(names))
     }
@@ -121,23 +143,34 @@ pub enum FrameBit {
 
 /// Each term of a frame with its length in bits.
 pub fn runs(frame: &str) -> Vec<(&str, usize)> {
-    terms(frame).map(|term| (term, parse(term).map_or(0, |slots| slots.len()))).collect()
+    terms(frame)
+        .map(|term| (term, parse(term).map_or(0, |slots| slots.len())))
+        .collect()
 }
 
 fn terms(frame: &str) -> impl Iterator<Item = &str> {
-    frame.split(|c: char| c.is_whitespace() || c == ',').filter(|term| !term.is_empty())
+    frame
+        .split(|c: char| c.is_whitespace() || c == ',')
+        .filter(|term| !term.is_empty())
 }
 
 /// What each clock of a frame carries.
 pub fn parse(frame: &str) -> Result<Vec<FrameBit>, ChipError> {
     let mut slots = Vec::new();
     for term in terms(frame) {
-        slots.extend(parse_term(&term.to_ascii_uppercase().replace('–', "-")).ok_or_else(|| {
-            let examples = "D1-56, FC0-2, DR, 0*3, x or 01";
-            ChipError::Notation(format!("cannot read {}; write terms such as {examples}", quoted(term)))
-        })?);
+        slots.extend(
+            parse_term(&term.to_ascii_uppercase().replace('–', "-")).ok_or_else(|| {
+                let examples = "D1-56, FC0-2, DR, 0*3, x or 01";
+                ChipError::Notation(format!(
+                    "cannot read {}; write terms such as {examples}",
+                    quoted(term)
+                ))
+            })?,
+        );
         if slots.len() > MAX_FRAME_BITS {
-            return Err(ChipError::Notation(format!("a frame may have at most {MAX_FRAME_BITS} bits")));
+            return Err(ChipError::Notation(format!(
+                "a frame may have at most {MAX_FRAME_BITS} bits"
+            )));
         }
     }
     Ok(slots)
@@ -151,10 +184,18 @@ fn parse_term(term: &str) -> Option<Vec<FrameBit>> {
         _ => None,
     };
     let literals = |text: &str| text.chars().map(literal).collect::<Option<Vec<_>>>();
-    let small = |text: &str| text.parse::<usize>().ok().filter(|&number| number <= MAX_FRAME_BITS);
+    let small = |text: &str| {
+        text.parse::<usize>()
+            .ok()
+            .filter(|&number| number <= MAX_FRAME_BITS)
+    };
 
     if let Some((repeated, count)) = term.split_once('*') {
-        return Some(literals(repeated).filter(|slots| slots.len() == 1)?.repeat(small(count)?));
+        return Some(
+            literals(repeated)
+                .filter(|slots| slots.len() == 1)?
+                .repeat(small(count)?),
+        );
     }
     if let Some(slots) = literals(term) {
         return Some(slots);
@@ -168,9 +209,15 @@ fn parse_term(term: &str) -> Option<Vec<FrameBit>> {
     let last = small(last.strip_prefix(prefix).unwrap_or(last))?;
     let slot = |number| match prefix {
         "D" => Bit::new(number).map(FrameBit::Display),
-        _ => BitName::new(&format!("{prefix}{number}")).ok().map(FrameBit::Named),
+        _ => BitName::new(&format!("{prefix}{number}"))
+            .ok()
+            .map(FrameBit::Named),
     };
-    if first <= last { (first..=last).map(slot).collect() } else { (last..=first).rev().map(slot).collect() }
+    if first <= last {
+        (first..=last).map(slot).collect()
+    } else {
+        (last..=first).rev().map(slot).collect()
+    }
 }
 
 /// Bit 0 of each byte is first on the wire.
@@ -192,5 +239,7 @@ pub fn pack(bits: impl IntoIterator<Item = bool>) -> Vec<u8> {
 }
 
 pub fn unpack(bytes: &[u8]) -> impl Iterator<Item = bool> {
-    bytes.iter().flat_map(|byte| (0..8).map(move |place| byte >> place & 1 == 1))
+    bytes
+        .iter()
+        .flat_map(|byte| (0..8).map(move |place| byte >> place & 1 == 1))
 }

@@ -25,9 +25,19 @@ pub fn frames_for_change(
 ) -> Vec<Transaction> {
     let forwards = |settings: &Settings| -> Vec<Transaction> {
         let payloads = layout.encode(&model.image(settings, display)).into_iter();
-        payloads.map(|payload| Transaction { address: model.write_address, payload }).collect()
+        payloads
+            .map(|payload| Transaction {
+                address: model.write_address,
+                payload,
+            })
+            .collect()
     };
-    let changes = || before.iter().zip(&settings.ports).map(|(old, new)| (old.is_pwm(), new.is_pwm()));
+    let changes = || {
+        before
+            .iter()
+            .zip(&settings.ports)
+            .map(|(old, new)| (old.is_pwm(), new.is_pwm()))
+    };
     let enters_pwm = changes().any(|change| change == (false, true));
     let leaves_pwm = changes().any(|change| change == (true, false));
     // The new settings, but with the ports that go to this mode left as they were.

@@ -8,16 +8,27 @@ fn frames(text: &str) -> Vec<String> {
 #[test]
 fn all_eleven_built_in_files_load_and_are_found_in_any_spelling() {
     assert_eq!(built_in_models().count(), 11);
-    for (spelling, name) in [("bu91510kv-m", "BU91510"), ("BU91530KVT-ME2", "BU91530"), ("Bu91600fv-M", "BU91600FV")] {
+    for (spelling, name) in [
+        ("bu91510kv-m", "BU91510"),
+        ("BU91530KVT-ME2", "BU91530"),
+        ("Bu91600fv-M", "BU91600FV"),
+    ] {
         assert_eq!(built_in(spelling).unwrap().name, name);
     }
 }
 
 #[test]
 fn only_three_rohm_chips_are_provisional() {
-    let guessed =
-        built_in_models().filter(|model| model.duty.values().any(|mode| mode.evidence == Evidence::Provisional));
-    assert_eq!(guessed.map(|model| model.name).collect::<Vec<_>>(), ["BU91520", "BU91530", "BU91600FUV", "BU91600FV"]);
+    let guessed = built_in_models().filter(|model| {
+        model
+            .duty
+            .values()
+            .any(|mode| mode.evidence == Evidence::Provisional)
+    });
+    assert_eq!(
+        guessed.map(|model| model.name).collect::<Vec<_>>(),
+        ["BU91520", "BU91530", "BU91600FUV", "BU91600FV"]
+    );
 }
 
 #[test]
@@ -29,8 +40,14 @@ fn a_layout_needs_each_bit_once_whole_bytes_and_distinct_directions() {
         ("D1-5 SC 00/D6-7 0*4 01", "missing: D8"),
         ("D1-5 0 00/D6-8 0*3 01", "missing: SC"),
         ("D1-5 SC 00/D6-9 0*2 01", "D9 is not a bit of this chip"),
-        ("D1-5 SC 00/D6-8 0*4 01", "frame 2: 9 bits are not whole bytes"),
-        ("D1-5 SC 01/D6-8 0*3 01", "frames 1 and 2 end in the same direction bits"),
+        (
+            "D1-5 SC 00/D6-8 0*4 01",
+            "frame 2: 9 bits are not whole bytes",
+        ),
+        (
+            "D1-5 SC 01/D6-8 0*3 01",
+            "frames 1 and 2 end in the same direction bits",
+        ),
         ("D1-5 00 SC/D6-8 0*3 01", "must end in two direction bits"),
         ("D1-5 SC 00/D6..8 0*3 01", "cannot read \"D6..8\""),
         ("0*2048 0*8", "at most 2048 bits"),
@@ -44,7 +61,10 @@ fn a_layout_needs_each_bit_once_whole_bytes_and_distinct_directions() {
 fn contrast_steps_keep_to_the_datasheets_limits() {
     // VLCD must be at least 2.5 V, and more than 0.6 V below the supply.
     let contrast = built_in("BU91530").unwrap().contrast.unwrap();
-    assert_eq!(contrast.allowed(6.0), [0, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
+    assert_eq!(
+        contrast.allowed(6.0),
+        [0, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]
+    );
     assert_eq!(contrast.allowed(4.0), [0, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
     assert_eq!(contrast.allowed(3.3), [0, 8, 9]);
     assert_eq!(contrast.allowed(3.0), [0]);
@@ -52,9 +72,24 @@ fn contrast_steps_keep_to_the_datasheets_limits() {
 
 #[test]
 fn a_key_read_is_shifted_by_the_clocks_resting_level() {
-    let frame = built_in("LC75853N").unwrap().keys.unwrap().key_frame().unwrap();
-    let keys = |idle| frame.decode(&[0, 0, 0, 1], idle).keys.iter().map(|key| key.to_string()).collect::<Vec<_>>();
-    assert_eq!((keys(ClockIdle::High), keys(ClockIdle::Low)), (vec!["KD25".into()], vec!["KD24".into()]));
+    let frame = built_in("LC75853N")
+        .unwrap()
+        .keys
+        .unwrap()
+        .key_frame()
+        .unwrap();
+    let keys = |idle| {
+        frame
+            .decode(&[0, 0, 0, 1], idle)
+            .keys
+            .iter()
+            .map(|key| key.to_string())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        (keys(ClockIdle::High), keys(ClockIdle::Low)),
+        (vec!["KD25".into()], vec!["KD24".into()])
+    );
 }
 
 #[test]
@@ -64,7 +99,9 @@ fn damaged_frames_are_refused_or_carry_every_bit() {
     let image = model.image(&model.plain_settings(Duty::Quarter), &display);
     let mut accepted = 0;
     for text in mutations(&model.duty[&Duty::Quarter].frames.join("/")) {
-        let Ok(layout) = model.layout(Duty::Quarter, &frames(&text)) else { continue };
+        let Ok(layout) = model.layout(Duty::Quarter, &frames(&text)) else {
+            continue;
+        };
         let mut received = Image::default();
         for payload in layout.encode(&image) {
             layout.decode(&payload, &mut received).unwrap();
@@ -79,7 +116,9 @@ fn damaged_frames_are_refused_or_carry_every_bit() {
 fn damaged_chip_files_are_refused_or_can_be_driven() {
     let mut accepted = 0;
     for text in mutations(built_in_source("BU91520").unwrap()) {
-        let Ok(model) = Model::parse(&text) else { continue };
+        let Ok(model) = Model::parse(&text) else {
+            continue;
+        };
         accepted += 1;
         for (&duty, mode) in &model.duty {
             let settings = model.plain_settings(duty);

@@ -27,14 +27,19 @@ pub struct Transaction {
 impl Transaction {
     /// From levels in wire order. Clocks past the last whole byte are left out.
     pub fn from_bits(address: [bool; 8], data: &[bool]) -> Self {
-        Self { address: Address(pack(address)[0]), payload: pack(data[..data.len() / 8 * 8].iter().copied()) }
+        Self {
+            address: Address(pack(address)[0]),
+            payload: pack(data[..data.len() / 8 * 8].iter().copied()),
+        }
     }
 }
 
 impl fmt::Display for Transaction {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}", self.address)?;
-        self.payload.iter().try_for_each(|byte| write!(f, " {byte:02X}"))
+        self.payload
+            .iter()
+            .try_for_each(|byte| write!(f, " {byte:02X}"))
     }
 }
 
@@ -43,7 +48,10 @@ impl std::str::FromStr for Transaction {
 
     fn from_str(text: &str) -> Result<Self, ChipError> {
         let byte = |word: &str| {
-            let digits = word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word);
+            let digits = word
+                .strip_prefix("0x")
+                .or(word.strip_prefix("0X"))
+                .unwrap_or(word);
             let is_byte = digits.len() == 2 && digits.chars().all(|c| c.is_ascii_hexdigit());
             match u8::from_str_radix(digits, 16) {
                 Ok(value) if is_byte => Ok(value),
@@ -52,6 +60,9 @@ impl std::str::FromStr for Transaction {
         };
         let mut bytes = text.split_whitespace().map(byte);
         let address = Address(bytes.next().ok_or(ChipError::NoAddress)??);
-        Ok(Self { address, payload: bytes.collect::<Result<_, _>>()? })
+        Ok(Self {
+            address,
+            payload: bytes.collect::<Result<_, _>>()?,
+        })
     }
 }

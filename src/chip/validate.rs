@@ -9,44 +9,76 @@ const FORMAT: u32 = 1;
 const MAX_OPTIONS: usize = 256;
 
 fn require(holds: bool, otherwise: impl Into<String>) -> Result<(), ChipError> {
-    if holds { Ok(()) } else { Err(ChipError::Inconsistent(printable(&otherwise.into()))) }
+    if holds {
+        Ok(())
+    } else {
+        Err(ChipError::Inconsistent(printable(&otherwise.into())))
+    }
 }
 
 impl Model {
     /// Reads and checks a chip file's text.
     pub fn parse(text: &str) -> Result<Self, ChipError> {
         let model: Self = toml::from_str(text).map_err(|error| {
-            let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+            let before = error
+                .span()
+                .and_then(|span| text.get(..span.start))
+                .unwrap_or_default();
             let index = before.matches('\n').count();
             let source_line = text.lines().nth(index).unwrap_or_default().to_owned();
-            ChipError::Syntax { line: index + 1, source_line, why: printable(&shortened(error.message(), 500)) }
+            ChipError::Syntax {
+                line: index + 1,
+                source_line,
+                why: printable(&shortened(error.message(), 500)),
+            }
         })?;
         model.validate()?;
         Ok(model)
     }
 
     fn validate(&self) -> Result<(), ChipError> {
-        require(self.format == FORMAT, format!("format {} is unknown; this segmentd reads {FORMAT}", self.format))?;
+        require(
+            self.format == FORMAT,
+            format!(
+                "format {} is unknown; this segmentd reads {FORMAT}",
+                self.format
+            ),
+        )?;
         let sources = self.duty.values().map(|mode| &mode.source);
-        let mut texts =
-            [&self.name, &self.maker].into_iter().chain(&self.notes).chain(sources).chain(self.options.keys());
-        require(texts.all(|text| !text.contains(char::is_control)), "remove the control characters from its texts")?;
+        let mut texts = [&self.name, &self.maker]
+            .into_iter()
+            .chain(&self.notes)
+            .chain(sources)
+            .chain(self.options.keys());
+        require(
+            texts.all(|text| !text.contains(char::is_control)),
+            "remove the control characters from its texts",
+        )?;
         require(self.max_write_hz.0 > 0, "max-write-hz must be above 0")?;
         self.validate_sizes()?;
         let mut bits = self.control_bits();
         bits.sort();
         if let Some(twins) = bits.windows(2).find(|pair| pair[0] == pair[1]) {
-            return Err(ChipError::Inconsistent(format!("the bit {} has two meanings; give it one", twins[0])));
+            return Err(ChipError::Inconsistent(format!(
+                "the bit {} has two meanings; give it one",
+                twins[0]
+            )));
         }
         self.validate_duties()?;
         self.validate_clocks()?;
         check_choice("bias", &self.bias)?;
         check_choice("sleep", &self.sleep)?;
-        require(self.sleep.codes.keys().all(|code| code.value != 0), "sleep: leave out the code 0, which is awake")?;
+        require(
+            self.sleep.codes.keys().all(|code| code.value != 0),
+            "sleep: leave out the code 0, which is awake",
+        )?;
         self.validate_ports()?;
         if let Some(contrast) = &self.contrast {
             let weakest = contrast.ratio(contrast.bits.codes() as u32 - 1);
-            require(contrast.step > 0.0 && weakest > 0.0, "contrast: step must keep every level between 0 and 1")?;
+            require(
+                contrast.step > 0.0 && weakest > 0.0,
+                "contrast: step must keep every level between 0 and 1",
+            )?;
         }
         if let Some(keys) = &self.keys {
             self.validate_keys(keys)?;
@@ -58,11 +90,23 @@ impl Model {
     fn validate_sizes(&self) -> Result<(), ChipError> {
         let commons = self.duty.values().map(|mode| mode.common_pins.len());
         let options = self.options.values().map(|option| option.pins.len());
-        let keys = self.keys.iter().map(|keys| keys.row_pins.len() + keys.input_pins.len());
+        let keys = self
+            .keys
+            .iter()
+            .map(|keys| keys.row_pins.len() + keys.input_pins.len());
         let listed = self.missing_pins.len() + commons.chain(options).chain(keys).sum::<usize>();
-        require(usize::from(self.pins) <= 2 * Bit::MAX, format!("pins: at most {} display bits work", Bit::MAX))?;
-        require(listed <= Bit::MAX, format!("its lists name {listed} pins; keep them to {}", Bit::MAX))?;
-        require(self.options.len() <= MAX_OPTIONS, format!("give at most {MAX_OPTIONS} options"))
+        require(
+            usize::from(self.pins) <= 2 * Bit::MAX,
+            format!("pins: at most {} display bits work", Bit::MAX),
+        )?;
+        require(
+            listed <= Bit::MAX,
+            format!("its lists name {listed} pins; keep them to {}", Bit::MAX),
+        )?;
+        require(
+            self.options.len() <= MAX_OPTIONS,
+            format!("give at most {MAX_OPTIONS} options"),
+        )
     }
 
     fn has_pin(&self, pin: Pin) -> bool {
@@ -70,14 +114,28 @@ impl Model {
     }
 
     fn validate_duties(&self) -> Result<(), ChipError> {
-        require(!self.duty.is_empty(), "give at least one [duty.\"1/4\"] table")?;
+        require(
+            !self.duty.is_empty(),
+            "give at least one [duty.\"1/4\"] table",
+        )?;
         for (&duty, mode) in &self.duty {
             let fail = |why: String| format!("duty {duty}: {why}");
-            require(self.display_bits(duty) <= Bit::MAX, fail(format!("at most {} display bits work", Bit::MAX)))?;
-            require(mode.code.width == self.duty_bits.0.len(), fail("code needs a digit for each duty bit".into()))?;
-            let twins = self.duty.values().filter(|other| other.code == mode.code).count();
+            require(
+                self.display_bits(duty) <= Bit::MAX,
+                fail(format!("at most {} display bits work", Bit::MAX)),
+            )?;
+            require(
+                mode.code.width == self.duty_bits.0.len(),
+                fail("code needs a digit for each duty bit".into()),
+            )?;
+            let twins = self
+                .duty
+                .values()
+                .filter(|other| other.code == mode.code)
+                .count();
             require(twins == 1, fail("its code is another duty's too".into()))?;
-            self.layout(duty, &mode.frames).map_err(|error| error.within(format!("duty {duty}")))?;
+            self.layout(duty, &mode.frames)
+                .map_err(|error| error.within(format!("duty {duty}")))?;
         }
         Ok(())
     }
@@ -85,7 +143,9 @@ impl Model {
     fn validate_clocks(&self) -> Result<(), ChipError> {
         match self.oscillator {
             Some(clock) => require(
-                0 < clock.min_hz.0 && clock.min_hz <= clock.typical_hz && clock.typical_hz <= clock.max_hz,
+                0 < clock.min_hz.0
+                    && clock.min_hz <= clock.typical_hz
+                    && clock.typical_hz <= clock.max_hz,
                 "oscillator: give 0 < min-hz <= typical-hz <= max-hz",
             )?,
             None => require(
@@ -102,12 +162,20 @@ impl Model {
     fn validate_ports(&self) -> Result<(), ChipError> {
         if let Some(ports) = &self.ports {
             check_choice("ports.count", &ports.count)?;
-            let most = ports.count.otherwise.map_or(0, usize::from).max(self.port_count());
-            let exist = (0..most).all(|port| self.port_pin(port).is_some_and(|pin| self.has_pin(pin)));
+            let most = ports
+                .count
+                .otherwise
+                .map_or(0, usize::from)
+                .max(self.port_count());
+            let exist =
+                (0..most).all(|port| self.port_pin(port).is_some_and(|pin| self.has_pin(pin)));
             require(exist, "ports: they run past the chip's pins")?;
         }
         if let Some(external) = &self.external_pwm {
-            require(external.bits.0.len() == self.port_count(), "external-pwm: give one bit for each port")?;
+            require(
+                external.bits.0.len() == self.port_count(),
+                "external-pwm: give one bit for each port",
+            )?;
         }
         if let Some(pwm) = &self.pwm {
             self.validate_pwm(pwm)?;
@@ -116,11 +184,23 @@ impl Model {
     }
 
     fn validate_pwm(&self, pwm: &Pwm) -> Result<(), ChipError> {
-        require(pwm.words.len() <= self.port_count(), "pwm: there are more words than ports")?;
-        require(pwm.words.len() == pwm.switch_bits.0.len(), "pwm: give one switch bit for each word")?;
-        require(pwm.offset <= 1 && pwm.steps > 1, "pwm: offset must be 0 or 1, and steps at least 2")?;
+        require(
+            pwm.words.len() <= self.port_count(),
+            "pwm: there are more words than ports",
+        )?;
+        require(
+            pwm.words.len() == pwm.switch_bits.0.len(),
+            "pwm: give one switch bit for each word",
+        )?;
+        require(
+            pwm.offset <= 1 && pwm.steps > 1,
+            "pwm: offset must be 0 or 1, and steps at least 2",
+        )?;
         let reach = |codes: usize| codes + usize::from(pwm.offset) >= pwm.steps.into();
-        require(pwm.words.iter().all(|word| reach(word.codes())), "pwm: a word is too short for the steps")?;
+        require(
+            pwm.words.iter().all(|word| reach(word.codes())),
+            "pwm: a word is too short for the steps",
+        )?;
         check_rate("pwm.rate", &pwm.rate)
     }
 
@@ -132,25 +212,46 @@ impl Model {
         )?;
         check_choice("keys.rows", &keys.rows)?;
         let mut counts = keys.rows.values().chain(keys.rows.otherwise);
-        require(counts.all(|rows| rows <= matrix.rows), "keys.rows: a code gives more rows than the matrix has")?;
-        require(keys.pins_taken(matrix.rows).all(|pin| self.has_pin(pin)), "keys: a pin is past the chip's pins")?;
-        require(keys.read_address != self.write_address, "keys: read-address must differ from write-address")?;
+        require(
+            counts.all(|rows| rows <= matrix.rows),
+            "keys.rows: a code gives more rows than the matrix has",
+        )?;
+        require(
+            keys.pins_taken(matrix.rows).all(|pin| self.has_pin(pin)),
+            "keys: a pin is past the chip's pins",
+        )?;
+        require(
+            keys.read_address != self.write_address,
+            "keys: read-address must differ from write-address",
+        )?;
         require(keys.max_read_hz.0 > 0, "keys: max-read-hz must be above 0")?;
         require(
             0 < keys.request_clocks && keys.request_clocks <= keys.rescan_clocks,
             "keys: give 0 < request-clocks <= rescan-clocks",
         )?;
-        keys.key_frame().map(drop).map_err(|error| error.within("keys.frame"))
+        keys.key_frame()
+            .map(drop)
+            .map_err(|error| error.within("keys.frame"))
     }
 }
 
 fn check_choice<T>(name: &str, choice: &Choice<T>) -> Result<(), ChipError> {
     let width = choice.bits.0.len();
     let fits = !choice.codes.is_empty() && choice.codes.keys().all(|code| code.width == width);
-    require(fits, format!("{name}: give codes of {width} digits, one digit for each bit"))
+    require(
+        fits,
+        format!("{name}: give codes of {width} digits, one digit for each bit"),
+    )
 }
 
 fn check_rate(name: &str, rate: &Rate) -> Result<(), ChipError> {
-    let fits = (1..=rate.bits.codes()).contains(&rate.dividers.len()) && !rate.dividers.contains(&0);
-    require(fits, format!("{name}: give 1 to {} dividers, each above 0", rate.bits.codes()))
+    let fits =
+        (1..=rate.bits.codes()).contains(&rate.dividers.len()) && !rate.dividers.contains(&0);
+    require(
+        fits,
+        format!(
+            "{name}: give 1 to {} dividers, each above 0",
+            rate.bits.codes()
+        ),
+    )
 }

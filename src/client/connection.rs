@@ -10,7 +10,9 @@ use zbus::names::BusName;
 use zbus::{Address, Connection};
 
 use super::error::ClientError;
-use super::proxies::{DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, proxy_at};
+use super::proxies::{
+    DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, proxy_at,
+};
 use super::sheet::{OwnLayer, SheetProxies, variants};
 use super::socket::builder_for;
 use crate::files::{DEFAULT_CONFIG, FileError, load_for_real_pins, service_may_read};
@@ -19,7 +21,10 @@ use crate::words::{BUS_NAME, ROOT_PATH};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 /// A drop-in may give the service another config, or --simulate.
-const DROP_INS: [&str; 2] = ["/etc/systemd/system/segmentd.service.d", "/etc/systemd/system/segmentd.service"];
+const DROP_INS: [&str; 2] = [
+    "/etc/systemd/system/segmentd.service.d",
+    "/etc/systemd/system/segmentd.service",
+];
 
 /// The daemon's root object.
 pub struct Client {
@@ -73,10 +78,18 @@ impl Client {
 
     /// Works whether or not there is a daemon.
     pub async fn connect_to_bus(session: bool) -> Result<Self, ClientError> {
-        let (address, bus) = if session { (Address::session(), "session") } else { (Address::system(), "system") };
+        let (address, bus) = if session {
+            (Address::session(), "session")
+        } else {
+            (Address::system(), "system")
+        };
         let no_bus = |cause| ClientError::NoBus { bus, cause };
         let builder = builder_for(address.map_err(no_bus)?);
-        let connection = builder.method_timeout(PATIENCE).build().await.map_err(no_bus)?;
+        let connection = builder
+            .method_timeout(PATIENCE)
+            .build()
+            .await
+            .map_err(no_bus)?;
         Self::on(connection).await
     }
 
@@ -99,27 +112,52 @@ impl Client {
 
     /// Unlike a call, this does not start it.
     pub async fn daemon_is_running(&self) -> Result<bool, ClientError> {
-        Ok(self.bus().await?.name_has_owner(BusName::try_from(BUS_NAME)?).await?)
+        Ok(self
+            .bus()
+            .await?
+            .name_has_owner(BusName::try_from(BUS_NAME)?)
+            .await?)
     }
 
     /// True each time that a daemon comes, and false when it goes. It ends with the bus.
     pub async fn owner_changes(&self) -> Result<LocalBoxStream<'static, bool>, ClientError> {
-        let changes = self.bus().await?.receive_name_owner_changed_with_args(&[(0, BUS_NAME)]).await?;
-        Ok(changes.map(|change| change.args().is_ok_and(|names| names.new_owner.is_some())).boxed_local())
+        let changes = self
+            .bus()
+            .await?
+            .receive_name_owner_changed_with_args(&[(0, BUS_NAME)])
+            .await?;
+        Ok(changes
+            .map(|change| change.args().is_ok_and(|names| names.new_owner.is_some()))
+            .boxed_local())
     }
 
     /// Another client, as `python3 (pid 812)`.
     pub async fn describe(&self, client: &str) -> String {
-        let pid = async { self.bus().await.ok()?.get_connection_unix_process_id(client.try_into().ok()?).await.ok() };
-        let Some(pid) = pid.await else { return client.to_owned() };
+        let pid = async {
+            self.bus()
+                .await
+                .ok()?
+                .get_connection_unix_process_id(client.try_into().ok()?)
+                .await
+                .ok()
+        };
+        let Some(pid) = pid.await else {
+            return client.to_owned();
+        };
         let program = std::fs::read_to_string(format!("/proc/{pid}/comm")).unwrap_or_default();
-        format!("{} (pid {pid}, {client})", program.trim()).trim().to_owned()
+        format!("{} (pid {pid}, {client})", program.trim())
+            .trim()
+            .to_owned()
     }
 
     /// The config that the daemon runs.
     pub async fn running(&self) -> Result<RunningPanel, ClientError> {
         let config = self.monitor.get_config().await?;
-        let panel = Source { config: config.text, chip_files: config.chip_files }.parse();
+        let panel = Source {
+            config: config.text,
+            chip_files: config.chip_files,
+        }
+        .parse();
         Ok(RunningPanel {
             panel: panel.map_err(|_| ClientError::ConfigTooNew)?,
             path: config.path,
@@ -130,7 +168,10 @@ impl Client {
     /// The layers from the top down, and the client that is probing.
     pub async fn layers(&self) -> Result<(Vec<LayerFacts>, Option<String>), ClientError> {
         let (layers, prober) = self.monitor.get_layers().await?;
-        Ok((layers.into_iter().map(LayerFacts::from).collect(), Some(prober).filter(|prober| !prober.is_empty())))
+        Ok((
+            layers.into_iter().map(LayerFacts::from).collect(),
+            Some(prober).filter(|prober| !prober.is_empty()),
+        ))
     }
 
     pub async fn open_layer(&self, priority: i32) -> Result<OwnLayer, ClientError> {
@@ -142,8 +183,16 @@ impl Client {
     }
 
     /// Shows a notice.
-    pub async fn flash(&self, name: &str, value: &Value, priority: i32, span: Duration) -> Result<(), ClientError> {
+    pub async fn flash(
+        &self,
+        name: &str,
+        value: &Value,
+        priority: i32,
+        span: Duration,
+    ) -> Result<(), ClientError> {
         let millis = span.as_millis().try_into().unwrap_or(u32::MAX);
-        self.layers.flash(variants([(name, value)]), priority, millis).await
+        self.layers
+            .flash(variants([(name, value)]), priority, millis)
+            .await
     }
 }

@@ -25,11 +25,16 @@ pub enum ClientError {
     #[error(transparent)]
     Refused(#[from] Refusal),
 
-    #[error("only root and the segmentd group may use the panel; run `sudo adduser $USER segmentd` and log in again")]
+    #[error(
+        "only root and the segmentd group may use the panel; run `sudo adduser $USER segmentd` and log in again"
+    )]
     NotInGroup,
 
     #[error("cannot reach the {bus} bus ({cause}), so there is no segmentd to talk to")]
-    NoBus { bus: &'static str, cause: zbus::Error },
+    NoBus {
+        bus: &'static str,
+        cause: zbus::Error,
+    },
 
     #[error("the bus has gone away")]
     BusGone,
@@ -61,43 +66,69 @@ pub enum ClientError {
 impl ClientError {
     /// Whether the daemon may yet come back and take the same call.
     pub fn is_absence(&self) -> bool {
-        matches!(self, Self::NotRunning(_) | Self::CannotStart(_) | Self::NoAnswer(_) | Self::NoSuchObject(_))
+        matches!(
+            self,
+            Self::NotRunning(_) | Self::CannotStart(_) | Self::NoAnswer(_) | Self::NoSuchObject(_)
+        )
     }
 
     /// Why the daemon refused, if this is a refusal.
     pub fn reason(&self) -> Option<Reason> {
-        if let Self::Refused(refusal) = self { Some(refusal.reason) } else { None }
+        if let Self::Refused(refusal) = self {
+            Some(refusal.reason)
+        } else {
+            None
+        }
     }
 
     fn standard(name: &str, message: String) -> Self {
-        match name.strip_prefix("org.freedesktop.DBus.Error.").unwrap_or(name) {
+        match name
+            .strip_prefix("org.freedesktop.DBus.Error.")
+            .unwrap_or(name)
+        {
             // The bus's own refusal, in the words of dbus-daemon and of dbus-broker.
-            "AccessDenied" if message.starts_with("Rejected") || message.starts_with("Sender is not") => {
+            "AccessDenied"
+                if message.starts_with("Rejected") || message.starts_with("Sender is not") =>
+            {
                 Self::NotInGroup
             }
             "AccessDenied" => Reason::NotOwner.because(message).into(),
             "ServiceUnknown" | "NameHasNoOwner" | "TimedOut" => Self::NotRunning(message),
-            other if other.starts_with("Spawn.") || other.starts_with("org.freedesktop.systemd1.") => {
+            other
+                if other.starts_with("Spawn.")
+                    || other.starts_with("org.freedesktop.systemd1.") =>
+            {
                 Self::NotRunning(message)
             }
             "NoReply" | "Timeout" => Self::NoAnswer(message),
             "UnknownObject" => Self::NoSuchObject(message),
-            _ => Self::Unexpected { name: name.to_owned(), message },
+            _ => Self::Unexpected {
+                name: name.to_owned(),
+                message,
+            },
         }
     }
 
     fn unnamed(error: zbus::Error) -> Self {
         match &error {
-            zbus::Error::MethodError(name, message, _) => Self::standard(name, message.clone().unwrap_or_default()),
+            zbus::Error::MethodError(name, message, _) => {
+                Self::standard(name, message.clone().unwrap_or_default())
+            }
             zbus::Error::FDO(standard) => match &**standard {
                 zbus::fdo::Error::ZBus(inner) => inner.clone().into(),
-                named => Self::standard(&named.name(), named.description().unwrap_or_default().to_owned()),
+                named => Self::standard(
+                    &named.name(),
+                    named.description().unwrap_or_default().to_owned(),
+                ),
             },
             zbus::Error::InputOutput(cause) if cause.kind() == std::io::ErrorKind::TimedOut => {
                 Self::NoAnswer(error.to_string())
             }
             zbus::Error::InputOutput(_) => Self::BusGone,
-            _ => Self::Unexpected { name: "a D-Bus error".into(), message: error.to_string() },
+            _ => Self::Unexpected {
+                name: "a D-Bus error".into(),
+                message: error.to_string(),
+            },
         }
     }
 }

@@ -56,7 +56,11 @@ impl From<Variants> for LayerFacts {
     }
 }
 
-#[proxy(interface = "io.segmentd1.Display", default_service = "io.segmentd1", default_path = "/io/segmentd1")]
+#[proxy(
+    interface = "io.segmentd1.Display",
+    default_service = "io.segmentd1",
+    default_path = "/io/segmentd1"
+)]
 pub trait Display {
     fn set_text(&self, field: &str, text: &str) -> Result<(), ClientError>;
     fn set_number(&self, field: &str, value: f64, decimals: u8) -> Result<(), ClientError>;
@@ -71,18 +75,30 @@ pub trait Display {
     fn scroll_finished(&self, field: String) -> zbus::Result<()>;
 }
 
-#[proxy(interface = "io.segmentd1.Lights", default_service = "io.segmentd1", default_path = "/io/segmentd1")]
+#[proxy(
+    interface = "io.segmentd1.Lights",
+    default_service = "io.segmentd1",
+    default_path = "/io/segmentd1"
+)]
 pub trait Lights {
     fn set_brightness(&self, light: &str, level: f64, fade_ms: u32) -> Result<(), ClientError>;
 }
 
-#[proxy(interface = "io.segmentd1.Keypad", default_service = "io.segmentd1", default_path = "/io/segmentd1")]
+#[proxy(
+    interface = "io.segmentd1.Keypad",
+    default_service = "io.segmentd1",
+    default_path = "/io/segmentd1"
+)]
 pub trait Keypad {
     #[zbus(property(emits_changed_signal = "false"))]
     fn pressed(&self) -> zbus::Result<Vec<String>>;
 }
 
-#[proxy(interface = "io.segmentd1.Device", default_service = "io.segmentd1", default_path = "/io/segmentd1")]
+#[proxy(
+    interface = "io.segmentd1.Device",
+    default_service = "io.segmentd1",
+    default_path = "/io/segmentd1"
+)]
 pub trait Device {
     fn reload(&self) -> Result<(), ClientError>;
     #[zbus(property(emits_changed_signal = "false"))]
@@ -107,20 +123,37 @@ pub trait Device {
     fn set_contrast(&self, contrast: f64) -> zbus::Result<()>;
 }
 
-#[proxy(interface = "io.segmentd1.Layers", default_service = "io.segmentd1", default_path = "/io/segmentd1")]
+#[proxy(
+    interface = "io.segmentd1.Layers",
+    default_service = "io.segmentd1",
+    default_path = "/io/segmentd1"
+)]
 pub trait Layers {
     fn open(&self, priority: i32, timeout_ms: u32) -> Result<OwnedObjectPath, ClientError>;
-    fn flash(&self, values: BTreeMap<&str, Variant<'_>>, priority: i32, ms: u32) -> Result<(), ClientError>;
+    fn flash(
+        &self,
+        values: BTreeMap<&str, Variant<'_>>,
+        priority: i32,
+        ms: u32,
+    ) -> Result<(), ClientError>;
 }
 
-#[proxy(interface = "io.segmentd1.Layer", default_service = "io.segmentd1", default_path = "/io/segmentd1")]
+#[proxy(
+    interface = "io.segmentd1.Layer",
+    default_service = "io.segmentd1",
+    default_path = "/io/segmentd1"
+)]
 pub trait Layer {
     fn close(&self) -> Result<(), ClientError>;
     fn take_keys(&self, take: bool) -> Result<(), ClientError>;
     fn unset(&self, name: &str) -> Result<(), ClientError>;
 }
 
-#[proxy(interface = "io.segmentd1.Monitor", default_service = "io.segmentd1", default_path = "/io/segmentd1")]
+#[proxy(
+    interface = "io.segmentd1.Monitor",
+    default_service = "io.segmentd1",
+    default_path = "/io/segmentd1"
+)]
 pub trait Monitor {
     fn get_config(&self) -> Result<RunningConfig, ClientError>;
     fn get_picture(&self) -> Result<Outputs, ClientError>;
@@ -129,7 +162,11 @@ pub trait Monitor {
     fn get_motion(&self) -> Result<(BTreeMap<String, Vec<String>>, Vec<String>), ClientError>;
 }
 
-#[proxy(interface = "io.segmentd1.Probe", default_service = "io.segmentd1", default_path = "/io/segmentd1")]
+#[proxy(
+    interface = "io.segmentd1.Probe",
+    default_service = "io.segmentd1",
+    default_path = "/io/segmentd1"
+)]
 pub trait Probe {
     fn show(&self, segments: &[String]) -> Result<(), ClientError>;
     fn end(&self) -> Result<(), ClientError>;
@@ -137,7 +174,11 @@ pub trait Probe {
     fn key_found(&self, place: String) -> zbus::Result<()>;
 }
 
-#[proxy(interface = "io.segmentd1.Simulator", default_service = "io.segmentd1", default_path = "/io/segmentd1")]
+#[proxy(
+    interface = "io.segmentd1.Simulator",
+    default_service = "io.segmentd1",
+    default_path = "/io/segmentd1"
+)]
 pub trait Simulator {
     fn set_key(&self, key: &str, down: bool) -> Result<(), ClientError>;
     #[zbus(property(emits_changed_signal = "false"))]
@@ -150,5 +191,8 @@ where
     P: From<zbus::Proxy<'static>> + zbus::proxy::Defaults,
 {
     let builder = zbus::proxy::Builder::<P>::new(connection).path(path.to_owned());
-    Ok(builder.cache_properties(zbus::proxy::CacheProperties::No).build().await?)
+    Ok(builder
+        .cache_properties(zbus::proxy::CacheProperties::No)
+        .build()
+        .await?)
 }

@@ -31,13 +31,18 @@ impl SheetProxies {
     }
 
     /// Sets all of them in one write, or none.
-    pub async fn update<'a>(&self, values: impl IntoIterator<Item = (&'a str, &'a Value)>) -> Result<(), ClientError> {
+    pub async fn update<'a>(
+        &self,
+        values: impl IntoIterator<Item = (&'a str, &'a Value)>,
+    ) -> Result<(), ClientError> {
         self.display.update(variants(values)).await
     }
 }
 
 /// Values as `Update` and `Flash` take them.
-pub(super) fn variants<'a>(values: impl IntoIterator<Item = (&'a str, &'a Value)>) -> BTreeMap<&'a str, Variant<'a>> {
+pub(super) fn variants<'a>(
+    values: impl IntoIterator<Item = (&'a str, &'a Value)>,
+) -> BTreeMap<&'a str, Variant<'a>> {
     let variant = |value: &'a Value| match value {
         Value::Text(text) => Variant::new(text.as_str()),
         Value::Number { value, decimals } => Variant::new((*value, *decimals)),
@@ -45,7 +50,10 @@ pub(super) fn variants<'a>(values: impl IntoIterator<Item = (&'a str, &'a Value)
         Value::On(on) => Variant::new(*on),
         Value::Level(level) => Variant::new(*level),
     };
-    values.into_iter().map(|(name, value)| (name, variant(value))).collect()
+    values
+        .into_iter()
+        .map(|(name, value)| (name, variant(value)))
+        .collect()
 }
 
 /// From what `GetState` or `GetShown` gave.
@@ -56,5 +64,8 @@ pub fn readings(variants: Variants) -> BTreeMap<String, Value> {
         Variant::F64(level) => Some(Value::Level(*level)),
         _ => None,
     };
-    variants.into_iter().filter_map(|(name, variant)| Some((name, reading(&variant)?))).collect()
+    variants
+        .into_iter()
+        .filter_map(|(name, variant)| Some((name, reading(&variant)?)))
+        .collect()
 }

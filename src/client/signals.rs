@@ -21,7 +21,11 @@ impl KeySignal {
     fn of(message: &Message) -> Option<Self> {
         let action = KeyAction::from_word(message.header().member()?.strip_prefix("Key")?).ok()?;
         let (key, monotonic_usec) = message.body().deserialize().ok()?;
-        Some(Self { key, action, monotonic_usec })
+        Some(Self {
+            key,
+            action,
+            monotonic_usec,
+        })
     }
 }
 
@@ -49,12 +53,16 @@ impl SheetProxies {
     /// The names of the fields whose scrolls end a pass.
     pub async fn finished_scrolls(&self) -> Result<LocalBoxStream<'static, String>, ClientError> {
         let signals = self.display.receive_scroll_finished().await?;
-        Ok(buffered(signals.filter_map(|signal| std::future::ready(signal.args().ok().map(|args| args.field)))))
+        Ok(buffered(signals.filter_map(|signal| {
+            std::future::ready(signal.args().ok().map(|args| args.field))
+        })))
     }
 
     /// From the daemon alone, whichever run of it that is.
     pub async fn key_signals(&self) -> Result<LocalBoxStream<'static, KeySignal>, ClientError> {
         let signals = self.keypad.inner().receive_all_signals().await?;
-        Ok(buffered(signals.filter_map(|message| std::future::ready(KeySignal::of(&message)))))
+        Ok(buffered(signals.filter_map(|message| {
+            std::future::ready(KeySignal::of(&message))
+        })))
     }
 }

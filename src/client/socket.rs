@@ -57,7 +57,10 @@ fn split(socket: UnixStream) -> io::Result<BoxedSplit> {
     socket.set_nonblocking(true)?;
     let receiver = Receiver::from_owned_fd_unchecked(socket.try_clone()?.into())?;
     let input = SocketReader(BufReader::new(receiver));
-    Ok(BoxedSplit::new(Box::new(input), Box::new(SocketWriter(socket))))
+    Ok(BoxedSplit::new(
+        Box::new(input),
+        Box::new(SocketWriter(socket)),
+    ))
 }
 
 /// Other kinds of address are left to zbus, and so is saying why one cannot be reached.
@@ -82,8 +85,13 @@ mod tests {
     #[tokio::test]
     async fn a_message_larger_than_the_socket_goes_whole_both_ways_and_the_end_is_seen() {
         let (ours, theirs) = UnixStream::pair().unwrap();
-        let client = Builder::socket(split(ours).unwrap()).p2p().build_message_stream();
-        let server = Builder::unix_stream(theirs).server(Guid::generate()).p2p().build_message_stream();
+        let client = Builder::socket(split(ours).unwrap())
+            .p2p()
+            .build_message_stream();
+        let server = Builder::unix_stream(theirs)
+            .server(Guid::generate())
+            .p2p()
+            .build_message_stream();
         let (mut at_client, mut at_server) = try_join(client, server).await.unwrap();
         let client = zbus::Connection::from(&at_client);
         let server = zbus::Connection::from(&at_server);
@@ -93,7 +101,15 @@ mod tests {
         for (sender, arrivals) in [(&client, &mut at_server), (&server, &mut at_client)] {
             let (sent, arrived) = join(sender.send(&message), arrivals.next()).await;
             sent.unwrap();
-            assert!(arrived.unwrap().unwrap().body().deserialize::<String>().unwrap() == text);
+            assert!(
+                arrived
+                    .unwrap()
+                    .unwrap()
+                    .body()
+                    .deserialize::<String>()
+                    .unwrap()
+                    == text
+            );
         }
         server.close().await.unwrap();
         assert!(!matches!(at_client.next().await, Some(Ok(_))));

@@ -24,10 +24,16 @@ pub enum BadValue {
 pub fn level(text: &str) -> Result<f64, BadValue> {
     let text = text.trim();
     let level = match text.strip_suffix('%') {
-        Some(percent) => percent.trim().parse().ok().map(|percent: f64| percent / 100.0),
+        Some(percent) => percent
+            .trim()
+            .parse()
+            .ok()
+            .map(|percent: f64| percent / 100.0),
         None => text.parse().ok().or(state(text).ok().map(f64::from)),
     };
-    level.filter(|level| (0.0..=1.0).contains(level)).ok_or(BadValue::Level)
+    level
+        .filter(|level| (0.0..=1.0).contains(level))
+        .ok_or(BadValue::Level)
 }
 
 /// Reads `on`, `off` and their usual other spellings.
@@ -41,9 +47,15 @@ pub fn state(text: &str) -> Result<bool, BadValue> {
 
 /// A number, and how many decimals it is written with.
 pub fn number(text: &str) -> Result<(f64, u8), BadValue> {
-    let value: f64 = text.trim().parse().map_err(|_| BadValue::Number(text.to_owned()))?;
-    let decimals_of =
-        |text: &str| text.split_once('.').map_or(0, |(_, rest)| rest.chars().take_while(char::is_ascii_digit).count());
+    let value: f64 = text
+        .trim()
+        .parse()
+        .map_err(|_| BadValue::Number(text.to_owned()))?;
+    let decimals_of = |text: &str| {
+        text.split_once('.').map_or(0, |(_, rest)| {
+            rest.chars().take_while(char::is_ascii_digit).count()
+        })
+    };
     let decimals = decimals_of(text).max(decimals_of(&value.to_string()));
     Ok((value, decimals.try_into().unwrap_or(u8::MAX)))
 }
@@ -60,5 +72,8 @@ pub fn span(text: &str) -> Result<Duration, BadValue> {
         _ => return Err(BadValue::Span),
     };
     let count: f64 = count.trim().parse().map_err(|_| BadValue::Span)?;
-    Duration::try_from_secs_f64(count * unit).ok().filter(|span| *span <= LONGEST_SPAN).ok_or(BadValue::Span)
+    Duration::try_from_secs_f64(count * unit)
+        .ok()
+        .filter(|span| *span <= LONGEST_SPAN)
+        .ok_or(BadValue::Span)
 }

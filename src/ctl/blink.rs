@@ -34,19 +34,40 @@ impl Args {
             return Ok(client.base.display.set_blink(&self.name, is_on).await?);
         }
         let panel = client.running().await?.panel;
-        let id = panel.find_kind(&self.name, ElementType::Field).map_err(ClientError::from)?;
-        let Kind::Field(field) = &panel[id].kind else { return Ok(()) };
+        let id = panel
+            .find_kind(&self.name, ElementType::Field)
+            .map_err(ClientError::from)?;
+        let Kind::Field(field) = &panel[id].kind else {
+            return Ok(());
+        };
         let cells = &field.line.cells;
-        let chosen = self.cells.as_deref().map(|text| numbers(text, MAX_CELLS)).transpose().map_err(bad_input)?;
-        if let Some(beyond) = chosen.iter().flatten().find(|&&number| !(1..=cells.len()).contains(&number.into())) {
+        let chosen = self
+            .cells
+            .as_deref()
+            .map(|text| numbers(text, MAX_CELLS))
+            .transpose()
+            .map_err(bad_input)?;
+        if let Some(beyond) = chosen
+            .iter()
+            .flatten()
+            .find(|&&number| !(1..=cells.len()).contains(&number.into()))
+        {
             let size = counted(cells.len(), "cell");
-            return Err(bad_input(format!("{} has no cell {beyond}; it has {size}, counted from 1", self.name)));
+            return Err(bad_input(format!(
+                "{} has no cell {beyond}; it has {size}, counted from 1",
+                self.name
+            )));
         }
         let mut mask = Vec::new();
         let mut lacking = self.strokes.unwrap_or_default();
         for (number, cell) in (1..).zip(cells) {
             mask.push(match self.strokes {
-                _ if chosen.as_ref().is_some_and(|chosen| !chosen.contains(&number)) => String::new(),
+                _ if chosen
+                    .as_ref()
+                    .is_some_and(|chosen| !chosen.contains(&number)) =>
+                {
+                    String::new()
+                }
                 None => "*".to_owned(),
                 Some(strokes) => {
                     lacking = lacking.without(cell.strokes());
@@ -60,6 +81,10 @@ impl Args {
                 self.name
             )));
         }
-        Ok(client.base.display.set_blink_strokes(&self.name, &mask).await?)
+        Ok(client
+            .base
+            .display
+            .set_blink_strokes(&self.name, &mask)
+            .await?)
     }
 }

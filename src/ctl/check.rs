@@ -7,7 +7,10 @@ use serde_json::{Value, json};
 use super::report::{Format, Outcome, bad_input};
 use crate::chip::Chip;
 use crate::client::Client;
-use crate::files::{DEFAULT_CONFIG, DEFAULT_SCREENS, FileError, MAX_CONFIG_BYTES, load_panel, parse_panel, read_text};
+use crate::files::{
+    DEFAULT_CONFIG, DEFAULT_SCREENS, FileError, MAX_CONFIG_BYTES, load_panel, parse_panel,
+    read_text,
+};
 use crate::panel::{ElementType, Panel, refuse_real_pins};
 use crate::screens;
 use crate::words::{Keyword, Problem, counted, list};
@@ -49,7 +52,10 @@ pub fn chip_json(chip: &Chip) -> Value {
 }
 
 fn problems_json(problems: &[Problem]) -> Vec<Value> {
-    problems.iter().map(|one| json!({ "line": one.line, "message": one.message })).collect()
+    problems
+        .iter()
+        .map(|one| json!({ "line": one.line, "message": one.message }))
+        .collect()
 }
 
 impl Args {
@@ -65,14 +71,24 @@ impl Args {
         if self.config.is_some() || screens::is_screens_file(&text) {
             let (panel, origin) = self.panel_for_screens(session).await?;
             let plan = screens::parse(&text, &self.file, &panel)?;
-            let counts = list([counted(plan.screens.len(), "screen"), counted(plan.bindings.len(), "key action")]);
+            let counts = list([
+                counted(plan.screens.len(), "screen"),
+                counted(plan.bindings.len(), "key action"),
+            ]);
             let json = json!({ "ok": true, "file": self.file.to_string_lossy(), "problems": [] });
-            return Ok(self.format.print(&json, &format!("{} is good for {origin}: {counts}", self.file.display())));
+            return Ok(self.format.print(
+                &json,
+                &format!("{} is good for {origin}: {counts}", self.file.display()),
+            ));
         }
         let panel = parse_panel(&text, &self.file)?;
         let screens_file = Path::new(DEFAULT_SCREENS);
         if self.file == Path::new(DEFAULT_CONFIG) && screens_file.exists() {
-            screens::parse(&read_text(screens_file, MAX_CONFIG_BYTES)?, screens_file, &panel)?;
+            screens::parse(
+                &read_text(screens_file, MAX_CONFIG_BYTES)?,
+                screens_file,
+                &panel,
+            )?;
         }
         Ok(self.describe(&panel))
     }
@@ -97,19 +113,30 @@ impl Args {
         if !self.format.json {
             return Err(error.into());
         }
-        let file = if let FileError::Problems { path, .. } = &error { path.clone() } else { self.file.clone() };
+        let file = if let FileError::Problems { path, .. } = &error {
+            path.clone()
+        } else {
+            self.file.clone()
+        };
         let problems = match error {
             FileError::Problems { problems, .. } => problems_json(&problems),
             other => vec![json!({ "line": null, "message": other.to_string() })],
         };
-        self.format.print(&json!({ "ok": false, "file": file.to_string_lossy(), "problems": problems }), "")?;
+        self.format.print(
+            &json!({ "ok": false, "file": file.to_string_lossy(), "problems": problems }),
+            "",
+        )?;
         Err(bad_input(String::new()))
     }
 
     fn describe(&self, panel: &Panel) -> Outcome {
         let mut counts = Vec::new();
         for &(noun, wanted) in ElementType::WORDS {
-            let count = panel.elements.iter().filter(|element| element.kind.element_type() == wanted).count();
+            let count = panel
+                .elements
+                .iter()
+                .filter(|element| element.kind.element_type() == wanted)
+                .count();
             counts.push(counted(count, noun));
         }
         counts.push(counted(panel.keys.len(), "key"));
@@ -121,10 +148,19 @@ impl Args {
         };
         let mut lines = vec![format!("{} {verdict}: {counts}", self.file.display())];
         lines.extend(panel.chips.iter().map(chip_words));
+        lines.extend(panel.warnings.iter().map(|one| {
+            format!(
+                "{}:{}: warning: {}",
+                self.file.display(),
+                one.line,
+                one.message
+            )
+        }));
         lines.extend(
-            panel.warnings.iter().map(|one| format!("{}:{}: warning: {}", self.file.display(), one.line, one.message)),
+            notes
+                .iter()
+                .map(|note| format!("\nOnly for --simulate: {note}")),
         );
-        lines.extend(notes.iter().map(|note| format!("\nOnly for --simulate: {note}")));
         let chips: Vec<_> = panel.chips.iter().map(chip_json).collect();
         let json = json!({
             "ok": true,

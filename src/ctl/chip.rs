@@ -49,19 +49,29 @@ impl Args {
     pub fn run(self) -> Outcome {
         match self.command {
             ChipCommand::List { format } => list_chips(format),
-            ChipCommand::Show { model: name, duty, toml, format } => {
+            ChipCommand::Show {
+                model: name,
+                duty,
+                toml,
+                format,
+            } => {
                 let source = if name.to_ascii_lowercase().ends_with(".toml") {
                     read_text(Path::new(&name), MAX_CONFIG_BYTES)?
                 } else {
                     built_in_source(&name).map_err(bad_input)?.to_owned()
                 };
 
-                let mut model = Model::parse(&source).map_err(|why| bad_input(format!("{name}: {why}")))?;
+                let mut model =
+                    Model::parse(&source).map_err(|why| bad_input(format!("{name}: {why}")))?;
                 if let Some(duty) = duty {
                     model.mode(duty).map_err(bad_input)?;
                     model.duty.retain(|&other, _| other == duty);
                 }
-                if toml { say(&source) } else { format.print(&model_json(&model), &drawing(&model)) }
+                if toml {
+                    say(&source)
+                } else {
+                    format.print(&model_json(&model), &drawing(&model))
+                }
             }
         }
     }
@@ -93,28 +103,49 @@ fn segments(model: &Model, duty: Duty) -> usize {
 }
 
 fn key_count(model: &Model) -> usize {
-    model
-        .keys
-        .as_ref()
-        .map_or(0, |keys| usize::from(keys.rows.values().max().unwrap_or(0)) * usize::from(keys.matrix().inputs))
+    model.keys.as_ref().map_or(0, |keys| {
+        usize::from(keys.rows.values().max().unwrap_or(0)) * usize::from(keys.matrix().inputs)
+    })
 }
 
 fn list_chips(format: Format) -> Outcome {
     let models: Vec<Model> = built_in_models().collect();
-    let mut rows = vec![["model", "duty", "segments", "keys", "ports", "layout from"].map(String::from).to_vec()];
+    let mut rows = vec![
+        ["model", "duty", "segments", "keys", "ports", "layout from"]
+            .map(String::from)
+            .to_vec(),
+    ];
     for model in &models {
         for (&duty, mode) in model.duty.iter().rev() {
-            let counts = [segments(model, duty), key_count(model), model.port_count()].map(|count| count.to_string());
-            rows.push([&[model.name.clone(), duty.to_string()], &counts[..], &[mode.evidence.to_string()]].concat());
+            let counts = [segments(model, duty), key_count(model), model.port_count()]
+                .map(|count| count.to_string());
+            rows.push(
+                [
+                    &[model.name.clone(), duty.to_string()],
+                    &counts[..],
+                    &[mode.evidence.to_string()],
+                ]
+                .concat(),
+            );
         }
     }
     let note = "\nA provisional layout is a guess. It reaches real pins only if your config gives `frames`.";
-    format.print(&models.iter().map(model_json).collect(), &(columns(&rows) + note))
+    format.print(
+        &models.iter().map(model_json).collect(),
+        &(columns(&rows) + note),
+    )
 }
 
 fn drawing(model: &Model) -> String {
-    let address = |byte: u8| (0..8).map(|place| (byte >> place & 1).to_string()).collect::<String>();
-    let mut text = format!("{} {}. The first bit on the wire is on the left.\n", model.maker, model.name);
+    let address = |byte: u8| {
+        (0..8)
+            .map(|place| (byte >> place & 1).to_string())
+            .collect::<String>()
+    };
+    let mut text = format!(
+        "{} {}. The first bit on the wire is on the left.\n",
+        model.maker, model.name
+    );
     text.extend(model.notes.iter().map(|note| format!("{note}\n")));
     for (duty, mode) in model.duty.iter().rev() {
         text += &format!("\n{duty} duty: {} ({})\n", mode.evidence, mode.source);
@@ -142,7 +173,11 @@ fn drawing(model: &Model) -> String {
 fn boxes(title: &str, frame: &str) -> String {
     let runs = runs(frame);
     let total: usize = runs.iter().map(|(_, bits)| bits).sum();
-    let display: usize = runs.iter().filter(|(term, _)| is_display_term(term)).map(|(_, bits)| bits).sum();
+    let display: usize = runs
+        .iter()
+        .filter(|(term, _)| is_display_term(term))
+        .map(|(_, bits)| bits)
+        .sum();
     let mut text = format!("\n  {title}: {total} bits");
     if display > 0 {
         text += &format!(" ({display} display, {} other)", total - display);
@@ -166,7 +201,8 @@ fn boxes(title: &str, frame: &str) -> String {
 }
 
 fn is_display_term(term: &str) -> bool {
-    term.strip_prefix('D').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+    term.strip_prefix('D')
+        .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
 }
 
 fn box_rows(terms: &str, counts: &str) -> String {

@@ -19,11 +19,13 @@ const CLEAR_LINE: &str = "\r\x1b[K";
 
 /// Print the screens, settings and keys in a bus recording
 #[derive(clap::Args)]
-#[command(after_help = "A recording is a trace from `segmentd --trace`, or a logic analyser's CSV, VCD or sigrok .sr.
+#[command(
+    after_help = "A recording is a trace from `segmentd --trace`, or a logic analyser's CSV, VCD or sigrok .sr.
 
 Examples:
   segmentctl decode --config panel.toml trace.txt
-  segmentctl decode --config panel.toml --columns 'Channel 0,Channel 1,Channel 2,Channel 3' digital.csv")]
+  segmentctl decode --config panel.toml --columns 'Channel 0,Channel 1,Channel 2,Channel 3' digital.csv"
+)]
 pub struct Args {
     /// The config with the chips and the glass to read it by
     #[arg(long, value_name = "FILE", default_value = DEFAULT_CONFIG)]
@@ -61,19 +63,27 @@ fn progress(size: u64) -> impl FnMut(usize) {
 
 impl Args {
     fn print_entries(&self, listener: &mut Listener) -> Outcome<ReadSummary> {
-        let unreadable = |cause| FileError::Unreadable { path: self.trace.clone(), cause };
+        let unreadable = |cause| FileError::Unreadable {
+            path: self.trace.clone(),
+            cause,
+        };
         let file = File::open(&self.trace).map_err(unreadable)?;
         let size = file.metadata().map_err(unreadable)?.len();
         let mut output = BufWriter::new(io::stdout());
         let mut print = |entries: Vec<Observation>| -> io::Result<()> {
             for entry in entries {
-                let line = if self.format.json { printable_json(&entry.json()) } else { printable(&entry.words()) };
+                let line = if self.format.json {
+                    printable_json(&entry.json())
+                } else {
+                    printable(&entry.words())
+                };
                 writeln!(output, "{line}")?;
             }
             Ok(())
         };
-        let reading =
-            decode::read(file, &self.columns, &mut progress(size), &mut |record| print(listener.hear(record)));
+        let reading = decode::read(file, &self.columns, &mut progress(size), &mut |record| {
+            print(listener.hear(record))
+        });
         if size >= PROGRESS_FROM_BYTES && io::stderr().is_terminal() {
             write!(io::stderr(), "{CLEAR_LINE}")?;
         }
@@ -90,19 +100,25 @@ impl Args {
         let reading = self.print_entries(&mut listener)?;
         let decoded = listener.decoded;
         let problems = listener.problems;
-        let mut summary = format!("{} decoded, {}", counted(decoded, "transaction"), counted(problems, "problem"));
+        let mut summary = format!(
+            "{} decoded, {}",
+            counted(decoded, "transaction"),
+            counted(problems, "problem")
+        );
         let assumed = listener.assumed_clock_idle;
         if assumed {
             summary += "\nKeys are read for a clock that rests low, as segmentd's does; if not, add --clock-idle high";
         }
-        let json =
-            json!({ "kind": "summary", "decoded": decoded, "problems": problems, "assumed_clock_idle": assumed });
+        let json = json!({ "kind": "summary", "decoded": decoded, "problems": problems, "assumed_clock_idle": assumed });
         self.format.print(&json, &summary)?;
         if decoded > 0 {
             return Ok(());
         }
-        let why =
-            reading.diagnosis(|exchange| listener.fits(exchange)).unwrap_or("check the model and the duty".into());
-        Err(bad_input(format!("nothing in it fits the config's chips; {why}")))
+        let why = reading
+            .diagnosis(|exchange| listener.fits(exchange))
+            .unwrap_or("check the model and the duty".into());
+        Err(bad_input(format!(
+            "nothing in it fits the config's chips; {why}"
+        )))
     }
 }

@@ -29,6 +29,8 @@ impl Args {
         if self.delivery.stdin {
             return show_lines(target, |line| state(line).map(Value::On)).await;
         }
-        target.show_once(Value::On(self.state.unwrap_or(true))).await
+        target
+            .show_once(Value::On(self.state.unwrap_or(true)))
+            .await
     }
 }

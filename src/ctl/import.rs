@@ -39,7 +39,9 @@ pub struct Args {
 
 /// This command again, with the answers added.
 fn command_with(answers: &[[String; 2]]) -> String {
-    let mut words: Vec<String> = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
+    let mut words: Vec<String> = std::env::args_os()
+        .map(|word| word.to_string_lossy().into_owned())
+        .collect();
     for group in answers.chunk_by(|one, other| one[0] == other[0] && one[0] != "--field") {
         let values: Vec<&str> = group.iter().map(|[_, value]| value.as_str()).collect();
         match values.join(",") {
@@ -47,9 +49,19 @@ fn command_with(answers: &[[String; 2]]) -> String {
             value => words.extend([group[0][0].clone(), value]),
         }
     }
-    let is_plain = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_=,./:+".contains(c));
-    let quote =
-        |word: &String| if is_plain(word) { word.clone() } else { format!("'{}'", word.replace('\'', "'\\''")) };
+    let is_plain = |word: &str| {
+        !word.is_empty()
+            && word
+                .chars()
+                .all(|c| c.is_alphanumeric() || "-_=,./:+".contains(c))
+    };
+    let quote = |word: &String| {
+        if is_plain(word) {
+            word.clone()
+        } else {
+            format!("'{}'", word.replace('\'', "'\\''"))
+        }
+    };
     words.iter().map(quote).collect::<Vec<_>>().join(" ")
 }
 
@@ -61,17 +73,30 @@ fn cell_picture() -> String {
         "   icon no stroke",
         "",
     ]);
-    rows.map(|(strokes, remark)| format!("    {strokes}{remark}\n")).collect()
+    rows.map(|(strokes, remark)| format!("    {strokes}{remark}\n"))
+        .collect()
 }
 
 fn ask(question: &Question, choices: &mut Choices) -> Outcome<[String; 2]> {
     loop {
-        write!(io::stderr(), "{} [{}] ", printable(&question.text), printable(&question.guess))?;
+        write!(
+            io::stderr(),
+            "{} [{}] ",
+            printable(&question.text),
+            printable(&question.guess)
+        )?;
         let mut line = String::new();
         if io::stdin().read_line(&mut line)? == 0 {
             return Err(bad_input("\nno answer, so nothing was written"));
         }
-        match question.answer(if line.trim().is_empty() { &question.guess } else { line.trim() }, choices) {
+        match question.answer(
+            if line.trim().is_empty() {
+                &question.guess
+            } else {
+                line.trim()
+            },
+            choices,
+        ) {
             Ok(answer) => return Ok(answer),
             Err(error) => note(&error.to_string()),
         }
@@ -84,14 +109,21 @@ impl Args {
         if is_piped && io::stdin().is_terminal() {
             note("Paste the table, then press Ctrl-D.");
         }
-        let bytes =
-            if is_piped { read_standard_input(MAX_TABLE_BYTES)? } else { read_bytes(&self.table, MAX_TABLE_BYTES)? };
+        let bytes = if is_piped {
+            read_standard_input(MAX_TABLE_BYTES)?
+        } else {
+            read_bytes(&self.table, MAX_TABLE_BYTES)?
+        };
         let table = find_table(&bytes, &self.choices).map_err(|error| self.in_file(&error))?;
         self.convert(&table)
     }
 
     fn in_file(&self, error: &MappingError) -> Failure {
-        let lines: Vec<_> = error.to_string().lines().map(|line| format!("{}: {line}", self.table.display())).collect();
+        let lines: Vec<_> = error
+            .to_string()
+            .lines()
+            .map(|line| format!("{}: {line}", self.table.display()))
+            .collect();
         bad_input(lines.join("\n"))
     }
 
@@ -99,20 +131,26 @@ impl Args {
         let can_ask = io::stdin().is_terminal() && io::stderr().is_terminal();
         let mut answers = Vec::new();
         for _ in 0..MAX_ROUNDS {
-            let questions = match assemble(table, &self.choices).map_err(|error| self.in_file(&error))? {
+            let questions = match assemble(table, &self.choices)
+                .map_err(|error| self.in_file(&error))?
+            {
                 Attempt::Open(questions) => questions,
                 Attempt::Done(_) if !can_ask && !answers.is_empty() => {
-                    let advice =
-                        "These answers are guesses. Check them against the glass's drawing and your wiring, and run:";
+                    let advice = "These answers are guesses. Check them against the glass's drawing and your wiring, and run:";
                     return Err(bad_input(format!("\n{advice}\n{}", command_with(&answers))));
                 }
                 Attempt::Done(glass) => {
                     note(&summary(table, &glass));
                     if !answers.is_empty() {
-                        note(&format!("\nThe same without questions:\n{}", command_with(&answers)));
+                        note(&format!(
+                            "\nThe same without questions:\n{}",
+                            command_with(&answers)
+                        ));
                     }
                     let config = glass.draft.added_to("").map_err(bad_input)?;
-                    return self.format.print(&toml::from_str(&config).map_err(bad_input)?, &config);
+                    return self
+                        .format
+                        .print(&toml::from_str(&config).map_err(bad_input)?, &config);
                 }
             };
             if questions.iter().any(Question::is_about_a_stroke) {
@@ -124,11 +162,15 @@ impl Args {
                 } else {
                     note(&format!("{}: {}", self.table.display(), question.text));
                     answers.push(
-                        question.answer(&question.guess, &mut self.choices).map_err(|error| self.in_file(&error))?,
+                        question
+                            .answer(&question.guess, &mut self.choices)
+                            .map_err(|error| self.in_file(&error))?,
                     );
                 }
             }
         }
-        Err(bad_input("too much of the table is unclear; correct its names and numbers"))
+        Err(bad_input(
+            "too much of the table is unclear; correct its names and numbers",
+        ))
     }
 }

@@ -20,12 +20,14 @@ const TAKING_PRIORITY: i32 = 1000;
 
 /// Print key events as they happen
 #[derive(clap::Args)]
-#[command(after_help = "A press and its release are two events. To wait for one key at a time, add --on pressed.
+#[command(
+    after_help = "A press and its release are two events. To wait for one key at a time, add --on pressed.
 
 Examples:
   segmentctl keys
   segmentctl keys --on pressed --count 1
-  segmentctl keys ok back --on pressed --count 1 --timeout 5s --take")]
+  segmentctl keys ok back --on pressed --count 1 --timeout 5s --take"
+)]
 pub struct Args {
     /// Only these keys
     #[arg(value_name = "KEY")]
@@ -52,7 +54,10 @@ pub struct Args {
 }
 
 /// Ends when standard output is a pipe that nobody reads any more.
-#[expect(deprecated, reason = "its successor is unsafe, and this descriptor is owned and never swapped")]
+#[expect(
+    deprecated,
+    reason = "its successor is unsafe, and this descriptor is owned and never swapped"
+)]
 async fn reader_has_gone() {
     let output = std::io::stdout().as_fd().try_clone_to_owned();
     let interest = Interest::WRITABLE | Interest::ERROR;
@@ -78,7 +83,10 @@ impl Args {
         }
     }
 
-    async fn listen(&self, client: &Client) -> Result<LocalBoxStream<'static, KeySignal>, ClientError> {
+    async fn listen(
+        &self,
+        client: &Client,
+    ) -> Result<LocalBoxStream<'static, KeySignal>, ClientError> {
         if !self.take {
             return client.base.key_signals().await;
         }
@@ -94,8 +102,16 @@ impl Args {
         // Silence would hide that there is no daemon, or no such key, or that the bus keeps the keys from us.
         let panel = client.running().await?.panel;
         let known = || panel.keys.iter().map(|key| key.name.as_str());
-        if let Some(unknown) = self.keys.iter().find(|name| known().all(|known| known != *name)) {
-            return Err(bad_input(format!("there is no key {}; {}", quoted(unknown), suggestion(unknown, known()))));
+        if let Some(unknown) = self
+            .keys
+            .iter()
+            .find(|name| known().all(|known| known != *name))
+        {
+            return Err(bad_input(format!(
+                "there is no key {}; {}",
+                quoted(unknown),
+                suggestion(unknown, known())
+            )));
         }
         let mut printed = 0;
         while self.count.is_none_or(|count| printed < count) {
@@ -113,12 +129,28 @@ impl Args {
     }
 
     /// Says whether the event was wanted.
-    fn print(&self, &KeySignal { ref key, action: event, monotonic_usec }: &KeySignal) -> Outcome<bool> {
-        if !(self.keys.is_empty() || self.keys.contains(key)) || !(self.on.is_empty() || self.on.contains(&event)) {
+    fn print(
+        &self,
+        &KeySignal {
+            ref key,
+            action: event,
+            monotonic_usec,
+        }: &KeySignal,
+    ) -> Outcome<bool> {
+        if !(self.keys.is_empty() || self.keys.contains(key))
+            || !(self.on.is_empty() || self.on.contains(&event))
+        {
             return Ok(false);
         }
-        let words = format!("{}.{:06} {key} {event}", monotonic_usec / 1_000_000, monotonic_usec % 1_000_000);
-        self.format.print(&json!({ "key": key, "event": event, "monotonic_usec": monotonic_usec }), &words)?;
+        let words = format!(
+            "{}.{:06} {key} {event}",
+            monotonic_usec / 1_000_000,
+            monotonic_usec % 1_000_000
+        );
+        self.format.print(
+            &json!({ "key": key, "event": event, "monotonic_usec": monotonic_usec }),
+            &words,
+        )?;
         Ok(true)
     }
 }

@@ -21,13 +21,21 @@ pub async fn refresh(scene: &mut Scene, client: &Client) -> Result<(), ClientErr
         }
     }
     let outputs = client.monitor.get_picture().await?;
-    if scene.picture.reloads.is_some_and(|known| known != outputs.reloads) {
+    if scene
+        .picture
+        .reloads
+        .is_some_and(|known| known != outputs.reloads)
+    {
         *scene = dark_scene(client).await?;
     }
     let places = scene.panel.places();
     scene.picture = Picture {
         reloads: Some(outputs.reloads),
-        lit: outputs.lit.iter().filter_map(|name| places.segment(name).ok()).collect(),
+        lit: outputs
+            .lit
+            .iter()
+            .filter_map(|name| places.segment(name).ok())
+            .collect(),
         duty_cycles: outputs.duty_cycles,
         texts,
         pressed: outputs.pressed,
@@ -39,5 +47,8 @@ pub async fn refresh(scene: &mut Scene, client: &Client) -> Result<(), ClientErr
 
 async fn dark_scene(client: &Client) -> Result<Scene, ClientError> {
     let running = client.running().await?;
-    Ok(Scene { simulated: running.simulated, ..Scene::dark(running.panel) })
+    Ok(Scene {
+        simulated: running.simulated,
+        ..Scene::dark(running.panel)
+    })
 }

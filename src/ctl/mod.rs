@@ -95,7 +95,9 @@ enum Command {
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let runtime = crate::time::runtime().map_err(Failure::from);
-    runtime.and_then(|runtime| runtime.block_on(run(cli))).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    runtime
+        .and_then(|runtime| runtime.block_on(run(cli)))
+        .map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
 
 async fn run(Cli { session, command }: Cli) -> Outcome {

@@ -17,7 +17,11 @@ pub struct Args {
     /// The field's name in the config
     field: String,
     /// The number
-    #[arg(allow_hyphen_values = true, required_unless_present = "stdin", conflicts_with = "stdin")]
+    #[arg(
+        allow_hyphen_values = true,
+        required_unless_present = "stdin",
+        conflicts_with = "stdin"
+    )]
     value: Option<String>,
     /// The most decimals to show [default: as many as the value is written with]
     decimals: Option<u8>,
@@ -34,7 +38,10 @@ impl Args {
         let target = self.delivery.to(client, ElementType::Field, &self.field);
         let parse = |text: &str| {
             let (value, written) = number(text)?;
-            Ok(Value::Number { value, decimals: self.decimals.or(self.most_decimals).unwrap_or(written) })
+            Ok(Value::Number {
+                value,
+                decimals: self.decimals.or(self.most_decimals).unwrap_or(written),
+            })
         };
         match &self.value {
             Some(text) => target.show_once(parse(text).map_err(bad_input)?).await,

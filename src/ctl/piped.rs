@@ -31,7 +31,10 @@ fn lines() -> mpsc::Receiver<io::Result<Vec<u8>>> {
 
 fn next_line(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
     let mut line = Vec::new();
-    input.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line)?;
+    input
+        .by_ref()
+        .take(MAX_LINE_BYTES)
+        .read_until(b'\n', &mut line)?;
     if line.len() as u64 == MAX_LINE_BYTES && !line.ends_with(b"\n") {
         input.skip_until(b'\n')?;
     }
@@ -48,13 +51,21 @@ struct Pipe<'a> {
 }
 
 /// Runs until standard input ends.
-pub async fn show_lines(target: Target<'_>, parse: impl Fn(&str) -> Result<Value, BadValue>) -> Outcome {
+pub async fn show_lines(
+    target: Target<'_>,
+    parse: impl Fn(&str) -> Result<Value, BadValue>,
+) -> Outcome {
     let mut owner_changes = target.client.owner_changes().await?;
     target.require().await?;
     if target.delivery.is_for_the_base() {
         target.note_if_covered().await;
     }
-    let mut pipe = Pipe { target, line_number: 0, latest: None, last_error: None };
+    let mut pipe = Pipe {
+        target,
+        line_number: 0,
+        latest: None,
+        last_error: None,
+    };
     let mut lines = lines();
     let mut is_running = true;
     loop {
@@ -118,10 +129,16 @@ impl Pipe<'_> {
 
     async fn deliver(&mut self, is_running: bool) -> Outcome {
         // A call would start a service that root has stopped.
-        let mut sent =
-            if is_running { self.send().await } else { Err(ClientError::NotRunning("it has stopped".into())) };
+        let mut sent = if is_running {
+            self.send().await
+        } else {
+            Err(ClientError::NotRunning("it has stopped".into()))
+        };
         if let Err(error) = &sent
-            && matches!(error.reason(), Some(Reason::DoesNotFit | Reason::InvalidValue | Reason::LimitExceeded))
+            && matches!(
+                error.reason(),
+                Some(Reason::DoesNotFit | Reason::InvalidValue | Reason::LimitExceeded)
+            )
         {
             self.reject(error);
             sent = self.send().await;
@@ -130,7 +147,9 @@ impl Pipe<'_> {
             Ok(()) => self.last_error = None,
             Err(error) if error.is_absence() || error.reason() == Some(Reason::Hardware) => {
                 if self.last_error.is_none() {
-                    note(&format!("{error}\nThe latest line will show as soon as it can."));
+                    note(&format!(
+                        "{error}\nThe latest line will show as soon as it can."
+                    ));
                 }
                 if matches!(error, ClientError::NoSuchObject(_)) {
                     self.target.layer = None;

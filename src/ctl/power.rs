@@ -15,7 +15,11 @@ pub struct Args {
 }
 
 fn power(word: &str) -> Result<Power, NotAChoice> {
-    if word.trim().eq_ignore_ascii_case("off") { Ok(Power::Sleep) } else { Power::from_word(word) }
+    if word.trim().eq_ignore_ascii_case("off") {
+        Ok(Power::Sleep)
+    } else {
+        Power::from_word(word)
+    }
 }
 
 impl Args {

@@ -35,8 +35,17 @@ fn held_name<'a>(panel: &'a Panel, wanted: &str) -> Option<&'a str> {
         let place = panel.places().key(wanted).ok()?;
         panel.keys.iter().position(|key| key.place == Some(place))
     };
-    let id = KeyId(panel.keys.iter().position(|key| key.name == wanted).or_else(at_place)?);
-    let is_click = panel.inputs.iter().any(|input| input.has_key(id) && matches!(input.kind, InputKind::Knob { .. }));
+    let id = KeyId(
+        panel
+            .keys
+            .iter()
+            .position(|key| key.name == wanted)
+            .or_else(at_place)?,
+    );
+    let is_click = panel
+        .inputs
+        .iter()
+        .any(|input| input.has_key(id) && matches!(input.kind, InputKind::Knob { .. }));
     (!is_click).then_some(&panel[id].name)
 }
 
@@ -47,7 +56,14 @@ async fn wait_until(client: &Client, name: Option<&str>, is_down: bool) -> Outco
         sleep(UNSEEN_TAP).await;
         return Ok(true);
     };
-    while client.simulator.keys_down().await?.iter().any(|key| key == name) != is_down {
+    while client
+        .simulator
+        .keys_down()
+        .await?
+        .iter()
+        .any(|key| key == name)
+        != is_down
+    {
         if Instant::now() > give_up_at {
             return Ok(false);
         }
@@ -60,7 +76,9 @@ impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
         let running = client.running().await?;
         if !running.simulated {
-            return Err(bad_input("only a simulated key can be pressed from here; start segmentd with --simulate"));
+            return Err(bad_input(
+                "only a simulated key can be pressed from here; start segmentd with --simulate",
+            ));
         }
         let name = held_name(&running.panel, &self.key);
         let mut interrupt = signal(SignalKind::interrupt())?;

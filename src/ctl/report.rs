@@ -32,7 +32,10 @@ pub struct Failure {
 
 impl Status {
     pub fn because(self, message: impl ToString) -> Failure {
-        Failure { status: self, message: message.to_string() }
+        Failure {
+            status: self,
+            message: message.to_string(),
+        }
     }
 }
 
@@ -76,8 +79,12 @@ impl From<ClientError> for Failure {
             },
             ClientError::NotInGroup => Status::NotAllowed,
             ClientError::NoBus { .. } | ClientError::BusGone => Status::NoDaemon,
-            ClientError::NotRunning(_) | ClientError::CannotStart(_) | ClientError::NoAnswer(_) => Status::NoDaemon,
-            ClientError::NoSuchObject(_) | ClientError::ConfigTooNew | ClientError::Unexpected { .. } => Status::Fault,
+            ClientError::NotRunning(_) | ClientError::CannotStart(_) | ClientError::NoAnswer(_) => {
+                Status::NoDaemon
+            }
+            ClientError::NoSuchObject(_)
+            | ClientError::ConfigTooNew
+            | ClientError::Unexpected { .. } => Status::Fault,
         };
         status.because(error)
     }
@@ -96,12 +103,22 @@ pub fn note(text: &str) {
 
 /// Prints a line in which nothing can steer the terminal.
 pub fn say(text: &str) -> Outcome {
-    Ok(writeln!(io::stdout(), "{}", printable(text.trim_end_matches('\n')))?)
+    Ok(writeln!(
+        io::stdout(),
+        "{}",
+        printable(text.trim_end_matches('\n'))
+    )?)
 }
 
 /// JSON escapes only the first 32 control characters by itself.
 pub fn printable_json(json: &serde_json::Value) -> String {
-    let escaped = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
+    let escaped = |c: char| {
+        if c.is_control() {
+            format!("\\u{:04x}", u32::from(c))
+        } else {
+            c.to_string()
+        }
+    };
     json.to_string().chars().map(escaped).collect()
 }
 
@@ -115,16 +132,30 @@ pub struct Format {
 impl Format {
     /// Prints the one or the other, as `--json` says.
     pub fn print(self, json: &serde_json::Value, words: &str) -> Outcome {
-        if self.json { say(&printable_json(json)) } else { say(words) }
+        if self.json {
+            say(&printable_json(json))
+        } else {
+            say(words)
+        }
     }
 }
 
 /// Lines up rows of cells in columns.
 pub fn columns(rows: &[Vec<String>]) -> String {
-    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+    let width = |column: usize| {
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.chars().count())
+            .max()
+    };
     let widths: Vec<usize> = (0..).map_while(width).collect();
     let line = |row: &Vec<String>| {
-        row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect::<String>()
+        row.iter()
+            .zip(&widths)
+            .map(|(cell, &width)| format!("{cell:width$}  "))
+            .collect::<String>()
     };
-    rows.iter().map(|row| line(row).trim_end().to_owned() + "\n").collect()
+    rows.iter()
+        .map(|row| line(row).trim_end().to_owned() + "\n")
+        .collect()
 }

@@ -11,7 +11,9 @@ use crate::files::read_text;
 use crate::words::list;
 
 const MAX_DRAWING_BYTES: u64 = 32 << 20;
-const OTHER_FORMATS: [&str; 10] = ["png", "jpg", "jpeg", "gif", "webp", "bmp", "tif", "tiff", "pdf", "svgz"];
+const OTHER_FORMATS: [&str; 10] = [
+    "png", "jpg", "jpeg", "gif", "webp", "bmp", "tif", "tiff", "pdf", "svgz",
+];
 const LISTED_NAMES: usize = 60;
 
 /// Write the glass as an SVG picture
@@ -39,7 +41,11 @@ fn note_names(path: &Path, what: &str, names: &[String]) {
         count => format!(" and {count} more"),
     };
     if !names.is_empty() {
-        note(&format!("{}: {what}: {}{more}", path.display(), list(names.iter().take(LISTED_NAMES))));
+        note(&format!(
+            "{}: {what}: {}{more}",
+            path.display(),
+            list(names.iter().take(LISTED_NAMES))
+        ));
     }
 }
 
@@ -54,7 +60,11 @@ fn lit_drawing(path: &Path, scene: &Scene) -> Outcome<String> {
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
         let file = self.file.filter(|file| file.as_os_str() != "-");
-        let extension = file.as_ref().and_then(|file| file.extension()).unwrap_or_default().to_ascii_lowercase();
+        let extension = file
+            .as_ref()
+            .and_then(|file| file.extension())
+            .unwrap_or_default()
+            .to_ascii_lowercase();
         if OTHER_FORMATS.iter().any(|other| extension == *other) {
             return Err(bad_input(
                 "a screenshot is SVG; end the name in .svg, or for PNG run `segmentctl screenshot | rsvg-convert > panel.png`",
@@ -69,8 +79,11 @@ impl Args {
             Some(file) => std::fs::write(&file, picture)
                 .map_err(|error| bad_input(format!("cannot write {}: {error}", file.display()))),
             // A drawing's tabs are its own, but nothing in it may steer a terminal.
-            None => Ok(std::io::stdout()
-                .write_all(picture.replace(|c: char| c.is_control() && !c.is_ascii_whitespace(), " ").as_bytes())?),
+            None => Ok(std::io::stdout().write_all(
+                picture
+                    .replace(|c: char| c.is_control() && !c.is_ascii_whitespace(), " ")
+                    .as_bytes(),
+            )?),
         }
     }
 }

@@ -46,15 +46,31 @@ impl Delivery {
     }
 
     /// The element that values will go to in this way.
-    pub fn to<'a>(self, client: &'a Client, element_type: ElementType, name: &'a str) -> Target<'a> {
-        Target { client, element_type, name, delivery: self, fade_ms: 0, layer: None }
+    pub fn to<'a>(
+        self,
+        client: &'a Client,
+        element_type: ElementType,
+        name: &'a str,
+    ) -> Target<'a> {
+        Target {
+            client,
+            element_type,
+            name,
+            delivery: self,
+            fade_ms: 0,
+            layer: None,
+        }
     }
 }
 
 impl Target<'_> {
     /// A bar and a light take the same values, so only the config tells them apart.
     pub async fn require(&self) -> Result<(), ClientError> {
-        self.client.running().await?.panel.find_kind(self.name, self.element_type)?;
+        self.client
+            .running()
+            .await?
+            .panel
+            .find_kind(self.name, self.element_type)?;
         Ok(())
     }
 
@@ -64,7 +80,9 @@ impl Target<'_> {
             return Ok(self.send(&value).await?);
         }
         if self.delivery.priority.is_some() {
-            return Err(bad_input("a layer goes when its client does, so --priority needs --for or --stdin"));
+            return Err(bad_input(
+                "a layer goes when its client does, so --priority needs --for or --stdin",
+            ));
         }
         self.send(&value).await?;
         self.note_if_covered().await;
@@ -75,34 +93,54 @@ impl Target<'_> {
     pub async fn send(&mut self, value: &Value) -> Result<(), ClientError> {
         let Delivery { span, priority, .. } = self.delivery;
         if let Some(span) = span {
-            return self.client.flash(self.name, value, priority.unwrap_or(NOTICE_PRIORITY), span).await;
+            return self
+                .client
+                .flash(self.name, value, priority.unwrap_or(NOTICE_PRIORITY), span)
+                .await;
         }
         if self.layer.is_none()
             && let Some(priority) = priority
         {
             self.layer = Some(self.client.open_layer(priority).await?);
         }
-        let sheet = self.layer.as_ref().map_or(&self.client.base, |layer| &layer.sheet);
+        let sheet = self
+            .layer
+            .as_ref()
+            .map_or(&self.client.base, |layer| &layer.sheet);
         match *value {
             Value::Text(ref text) => sheet.display.set_text(self.name, text).await,
-            Value::Number { value, decimals } => sheet.display.set_number(self.name, value, decimals).await,
+            Value::Number { value, decimals } => {
+                sheet.display.set_number(self.name, value, decimals).await
+            }
             Value::On(on) => sheet.display.set_icon(self.name, on).await,
             Value::Level(level) if self.element_type == ElementType::Bar => {
                 sheet.display.set_bar(self.name, level).await
             }
-            Value::Level(level) => sheet.lights.set_brightness(self.name, level, self.fade_ms).await,
+            Value::Level(level) => {
+                sheet
+                    .lights
+                    .set_brightness(self.name, level, self.fade_ms)
+                    .await
+            }
             Value::Strokes(_) => sheet.update([(self.name, value)]).await,
         }
     }
 
     /// A write to the base succeeds under a layer, but cannot be seen.
     pub async fn note_if_covered(&self) {
-        let Ok((layers, _)) = self.client.layers().await else { return };
-        let covers = layers.into_iter().filter(|layer| layer.elements.iter().any(|name| name == self.name));
+        let Ok((layers, _)) = self.client.layers().await else {
+            return;
+        };
+        let covers = layers
+            .into_iter()
+            .filter(|layer| layer.elements.iter().any(|name| name == self.name));
         let mut lasting = covers.filter(|layer| layer.ms_left.is_none());
         if let Some(owner) = lasting.find_map(|layer| layer.owner) {
             let owner = self.client.describe(&owner).await;
-            note(&format!("{} is set, but a layer of {owner} covers it; add --for 5s to show it on top", self.name));
+            note(&format!(
+                "{} is set, but a layer of {owner} covers it; add --for 5s to show it on top",
+                self.name
+            ));
         }
     }
 }

@@ -12,7 +12,9 @@ use crate::words::list;
 
 /// Show the panel's health, its chips, what is on it and who put it there
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  segmentctl status\n  segmentctl status --json | jq .shown.main")]
+#[command(
+    after_help = "Examples:\n  segmentctl status\n  segmentctl status --json | jq .shown.main"
+)]
 pub struct Args {
     #[command(flatten)]
     format: Format,
@@ -25,7 +27,10 @@ fn plain(values: BTreeMap<String, Value>) -> BTreeMap<String, serde_json::Value>
         Value::Level(level) => json!(level),
         other => json!(other),
     };
-    values.into_iter().map(|(name, value)| (name, plain(value))).collect()
+    values
+        .into_iter()
+        .map(|(name, value)| (name, plain(value)))
+        .collect()
 }
 
 async fn layer_words(client: &Client, layer: &LayerFacts) -> String {
@@ -33,17 +38,32 @@ async fn layer_words(client: &Client, layer: &LayerFacts) -> String {
         Some(owner) => client.describe(owner).await,
         None => "a flash".to_owned(),
     };
-    let left = layer.ms_left.map(|millis| format!(", {:.1} s left", f64::from(millis) / 1000.0)).unwrap_or_default();
-    let sets = if layer.elements.is_empty() { "nothing".to_owned() } else { list(&layer.elements) };
+    let left = layer
+        .ms_left
+        .map(|millis| format!(", {:.1} s left", f64::from(millis) / 1000.0))
+        .unwrap_or_default();
+    let sets = if layer.elements.is_empty() {
+        "nothing".to_owned()
+    } else {
+        list(&layer.elements)
+    };
     format!("priority {}, {owner}{left}: {sets}", layer.priority)
 }
 
 fn blink_words(mask: &[String]) -> String {
     let parts = (1..).zip(mask).filter(|(_, strokes)| !strokes.is_empty());
     let part = |(cell, strokes): (usize, &String)| {
-        if strokes == "*" { format!("cell {cell}") } else { format!("{strokes} of cell {cell}") }
+        if strokes == "*" {
+            format!("cell {cell}")
+        } else {
+            format!("{strokes} of cell {cell}")
+        }
     };
-    if mask.is_empty() { "blinks".to_owned() } else { format!("blinks in {}", list(parts.map(part))) }
+    if mask.is_empty() {
+        "blinks".to_owned()
+    } else {
+        format!("blinks in {}", list(parts.map(part)))
+    }
 }
 
 impl Args {
@@ -60,7 +80,9 @@ impl Args {
         let frames = device.frames_sent().await?;
         let reads = device.key_reads().await?;
         let faults = device.faults().await?;
-        let key_taker = prober.clone().or_else(|| layers.iter().find(|layer| layer.takes_keys)?.owner.clone());
+        let key_taker = prober
+            .clone()
+            .or_else(|| layers.iter().find(|layer| layer.takes_keys)?.owner.clone());
         let keys_go_to = match &key_taker {
             Some(owner) => format!("only {}", client.describe(owner).await),
             None => "everyone".to_owned(),
@@ -71,16 +93,39 @@ impl Args {
             row("health", format!("{} {detail}", outputs.health)),
             row("power", outputs.power.clone()),
             row("contrast", format!("{contrast:.2}")),
-            row("config", format!("{}{}", running.path, if running.simulated { " (simulated)" } else { "" })),
-            row("counters", format!("{frames} frames sent, {reads} key reads, {faults} faults")),
+            row(
+                "config",
+                format!(
+                    "{}{}",
+                    running.path,
+                    if running.simulated {
+                        " (simulated)"
+                    } else {
+                        ""
+                    }
+                ),
+            ),
+            row(
+                "counters",
+                format!("{frames} frames sent, {reads} key reads, {faults} faults"),
+            ),
             row("keys go to", keys_go_to),
             row("pressed", list(&outputs.pressed)),
         ];
-        rows.extend(running.panel.chips.iter().map(|chip| row("chip", chip_words(chip))));
+        rows.extend(
+            running
+                .panel
+                .chips
+                .iter()
+                .map(|chip| row("chip", chip_words(chip))),
+        );
         if let Some(prober) = &prober {
             rows.push(row(
                 "probe",
-                format!("{} lights bare segments in place of all this", client.describe(prober).await),
+                format!(
+                    "{} lights bare segments in place of all this",
+                    client.describe(prober).await
+                ),
             ));
         }
         for layer in &layers {
@@ -90,14 +135,21 @@ impl Args {
         let mut elements = Vec::new();
         for element in &running.panel.elements {
             let name = &element.name;
-            let Some((visible, base)) = shown.get(name).zip(state.get(name)) else { continue };
+            let Some((visible, base)) = shown.get(name).zip(state.get(name)) else {
+                continue;
+            };
             let remarks = [
                 (visible != base).then(|| format!("over {base}")),
                 scrolling.contains(name).then(|| "scrolls".to_owned()),
                 blinking.get(name).map(|mask| blink_words(mask)),
             ];
             let remarks = list(remarks.into_iter().flatten());
-            elements.push(vec![element.kind.element_type().to_string(), name.clone(), visible.to_string(), remarks]);
+            elements.push(vec![
+                element.kind.element_type().to_string(),
+                name.clone(),
+                visible.to_string(),
+                remarks,
+            ]);
         }
         let json = json!({
             "health": outputs.health, "health_detail": detail, "power": outputs.power, "contrast": contrast,
@@ -107,6 +159,9 @@ impl Args {
             "layers": layers, "prober": prober, "keys_taken_by": key_taker,
             "chips": running.panel.chips.iter().map(chip_json).collect::<Vec<_>>(),
         });
-        self.format.print(&json, &format!("{}\n{}", columns(&rows), columns(&elements)))
+        self.format.print(
+            &json,
+            &format!("{}\n{}", columns(&rows), columns(&elements)),
+        )
     }
 }

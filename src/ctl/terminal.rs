@@ -34,27 +34,49 @@ pub fn is_interactive() -> bool {
 /// The Linux console's font has few block characters, and a locale that is not UTF-8 has none.
 pub fn has_blocks() -> bool {
     let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
-    let is_simple = variable("TERM").is_some_and(|term| term == "linux" || term == "dumb" || term.starts_with("vt"));
-    let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable);
-    !is_simple && locale.is_none_or(|locale| locale.to_lowercase().replace('-', "").contains("utf8"))
+    let is_simple = variable("TERM")
+        .is_some_and(|term| term == "linux" || term == "dumb" || term.starts_with("vt"));
+    let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
+        .into_iter()
+        .find_map(variable);
+    !is_simple
+        && locale.is_none_or(|locale| locale.to_lowercase().replace('-', "").contains("utf8"))
 }
 
 impl Terminal {
     pub fn open(has_blocks: bool) -> io::Result<Self> {
         let terminate = signal(SignalKind::terminate())?;
         terminal::enable_raw_mode()?;
-        let screen = Self { events: EventStream::new(), terminate, shown: Vec::new(), has_blocks };
-        execute!(io::stdout(), EnterAlternateScreen, cursor::Hide, terminal::DisableLineWrap, Clear(ClearType::All))?;
+        let screen = Self {
+            events: EventStream::new(),
+            terminate,
+            shown: Vec::new(),
+            has_blocks,
+        };
+        execute!(
+            io::stdout(),
+            EnterAlternateScreen,
+            cursor::Hide,
+            terminal::DisableLineWrap,
+            Clear(ClearType::All)
+        )?;
         Ok(screen)
     }
 
     pub fn size(&self) -> Size {
         let color = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         match terminal::size() {
-            Ok((columns @ 1.., rows @ 1..)) => {
-                Size { columns: columns.into(), rows: rows.into(), color, has_blocks: self.has_blocks }
-            }
-            _ => Size { color, has_blocks: self.has_blocks, ..Size::USUAL },
+            Ok((columns @ 1.., rows @ 1..)) => Size {
+                columns: columns.into(),
+                rows: rows.into(),
+                color,
+                has_blocks: self.has_blocks,
+            },
+            _ => Size {
+                color,
+                has_blocks: self.has_blocks,
+                ..Size::USUAL
+            },
         }
     }
 
@@ -66,8 +88,16 @@ impl Terminal {
         }
         rows.resize(size.rows, Row::default());
         let mut output = Vec::new();
-        for (index, row) in rows.iter().enumerate().filter(|&(index, row)| self.shown.get(index) != Some(row)) {
-            queue!(output, cursor::MoveTo(0, index as u16), Clear(ClearType::CurrentLine))?;
+        for (index, row) in rows
+            .iter()
+            .enumerate()
+            .filter(|&(index, row)| self.shown.get(index) != Some(row))
+        {
+            queue!(
+                output,
+                cursor::MoveTo(0, index as u16),
+                Clear(ClearType::CurrentLine)
+            )?;
             for (text, tone) in &row.0 {
                 let (attribute, color) = match tone {
                     Tone::Plain => (Attribute::NormalIntensity, Color::Reset),
@@ -98,12 +128,16 @@ impl Terminal {
                 _ = self.terminate.recv() => None,
             };
             match event {
-                Some(Ok(Event::Key(key))) if key.modifiers.contains(KeyModifiers::CONTROL) => match key.code {
-                    KeyCode::Char('c' | 'd') => return UserInput::Quit,
-                    KeyCode::Char('h') => return UserInput::Key(KeyCode::Backspace),
-                    _ => {}
-                },
-                Some(Ok(Event::Key(key))) if key.kind != KeyEventKind::Release => return UserInput::Key(key.code),
+                Some(Ok(Event::Key(key))) if key.modifiers.contains(KeyModifiers::CONTROL) => {
+                    match key.code {
+                        KeyCode::Char('c' | 'd') => return UserInput::Quit,
+                        KeyCode::Char('h') => return UserInput::Key(KeyCode::Backspace),
+                        _ => {}
+                    }
+                }
+                Some(Ok(Event::Key(key))) if key.kind != KeyEventKind::Release => {
+                    return UserInput::Key(key.code);
+                }
                 Some(Ok(Event::Resize(..))) => {
                     self.shown.clear();
                     return UserInput::Resized;
@@ -117,7 +151,12 @@ impl Terminal {
 
 impl Drop for Terminal {
     fn drop(&mut self) {
-        _ = execute!(io::stdout(), terminal::EnableLineWrap, cursor::Show, LeaveAlternateScreen);
+        _ = execute!(
+            io::stdout(),
+            terminal::EnableLineWrap,
+            cursor::Show,
+            LeaveAlternateScreen
+        );
         _ = terminal::disable_raw_mode();
     }
 }

@@ -16,7 +16,11 @@ pub struct Args {
     /// The field's name in the config
     field: String,
     /// Empty text blanks the field
-    #[arg(allow_hyphen_values = true, required_unless_present = "stdin", conflicts_with = "stdin")]
+    #[arg(
+        allow_hyphen_values = true,
+        required_unless_present = "stdin",
+        conflicts_with = "stdin"
+    )]
     text: Option<String>,
 
     #[command(flatten)]

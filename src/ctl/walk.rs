@@ -36,7 +36,10 @@ fn source_now(file: &Path, running: &RunningPanel) -> Result<Source, FileError> 
 }
 
 fn parse(source: &Source, file: &Path) -> Result<Panel, FileError> {
-    source.parse().map_err(|problems| FileError::Problems { path: file.to_owned(), problems })
+    source.parse().map_err(|problems| FileError::Problems {
+        path: file.to_owned(),
+        problems,
+    })
 }
 
 fn write(progress: &Progress, file: &Path, running: &RunningPanel) -> Outcome<Panel> {
@@ -50,12 +53,16 @@ fn write(progress: &Progress, file: &Path, running: &RunningPanel) -> Outcome<Pa
 impl Args {
     pub async fn run(self, client: &Client) -> Outcome {
         if !is_interactive() {
-            return Err(bad_input("walk asks questions, so it needs a terminal; over ssh, use `ssh -t`"));
+            return Err(bad_input(
+                "walk asks questions, so it needs a terminal; over ssh, use `ssh -t`",
+            ));
         }
         let running = client.running().await?;
         let file = self.file.unwrap_or_else(|| running.path.clone().into());
         if file.as_os_str().is_empty() {
-            return Err(bad_input("this daemon has no config file; name a file to write"));
+            return Err(bad_input(
+                "this daemon has no config file; name a file to write",
+            ));
         }
         let mut progress_file = file.clone().into_os_string();
         progress_file.push(".walk");
@@ -67,32 +74,56 @@ impl Args {
         client.probe.end().await?;
         let answers_at = progress_file.display();
         if ending? == Ending::Paused {
-            return say(&format!("Your answers are in {answers_at}. Run the same command to go on."));
+            return say(&format!(
+                "Your answers are in {answers_at}. Run the same command to go on."
+            ));
         }
         let panel = write(&session.answers.progress, &file, &running).map_err(|failure| {
-            bad_input(format!("{}\nNothing was written, and your answers are still in {answers_at}.", failure.message))
+            bad_input(format!(
+                "{}\nNothing was written, and your answers are still in {answers_at}.",
+                failure.message
+            ))
         })?;
         std::fs::remove_file(&progress_file)?;
         for warning in &panel.warnings {
-            say(&format!("{}:{}: warning: {}", file.display(), warning.line, warning.message))?;
+            say(&format!(
+                "{}:{}: warning: {}",
+                file.display(),
+                warning.line,
+                warning.message
+            ))?;
         }
-        if file.canonicalize().is_ok_and(|file| Path::new(&running.path).canonicalize().is_ok_and(|used| used == file))
-        {
+        if file.canonicalize().is_ok_and(|file| {
+            Path::new(&running.path)
+                .canonicalize()
+                .is_ok_and(|used| used == file)
+        }) {
             client.device.reload().await?;
-            return say(&format!("Wrote {}, and the daemon is using it.", file.display()));
+            return say(&format!(
+                "Wrote {}, and the daemon is using it.",
+                file.display()
+            ));
         }
         say(&format!("Wrote {}.", file.display()))
     }
 }
 
-async fn interview(client: &Client, session: &mut Session, progress_file: &Path) -> Outcome<Ending> {
+async fn interview(
+    client: &Client,
+    session: &mut Session,
+    progress_file: &Path,
+) -> Outcome<Ending> {
     let mut found_keys = buffered(client.probe.receive_key_found().await?);
     let mut terminal = Terminal::open(has_blocks())?;
     let mut saved = None;
     let mut lit = None;
     loop {
         if saved.as_ref() != Some(&session.answers.progress) {
-            session.answers.progress.save(progress_file).map_err(bad_input)?;
+            session
+                .answers
+                .progress
+                .save(progress_file)
+                .map_err(bad_input)?;
             saved = Some(session.answers.progress.clone());
         }
         let wanted = session.lit();

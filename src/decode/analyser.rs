@@ -52,11 +52,21 @@ pub struct Analyser {
 
 impl Analyser {
     pub fn new(channels: Channels) -> Self {
-        Self { channels, bus: BusState::default(), first_changes: Vec::new(), moved: [false; 4] }
+        Self {
+            channels,
+            bus: BusState::default(),
+            first_changes: Vec::new(),
+            moved: [false; 4],
+        }
     }
 
     /// `place` is only worked out if a level has changed.
-    pub fn feed(&mut self, levels: Levels, place: impl FnOnce() -> Place, sink: &mut Sink) -> io::Result<()> {
+    pub fn feed(
+        &mut self,
+        levels: Levels,
+        place: impl FnOnce() -> Place,
+        sink: &mut Sink,
+    ) -> io::Result<()> {
         if self.bus.last == Some(levels) {
             return Ok(());
         }
@@ -72,7 +82,9 @@ impl Analyser {
 
     /// Reports an exchange that the recording ends in the middle of.
     pub fn finish(&mut self, sink: &mut Sink) -> io::Result<()> {
-        let Some(open) = self.bus.open.take() else { return Ok(()) };
+        let Some(open) = self.bus.open.take() else {
+            return Ok(());
+        };
         sink((open.place, Err(BadRecord::EndsEarly)))
     }
 
@@ -85,9 +97,11 @@ impl Analyser {
             return Some("SCE looks inverted; record it at the chip's own pin".into());
         }
         let still = AS_NAMED.into_iter().filter(|&line| !self.moved[line]);
-        let dead = list(still.map(|line| format!("{} ({})", ROLES[line], quoted(self.name_of(line)))));
+        let dead =
+            list(still.map(|line| format!("{} ({})", ROLES[line], quoted(self.name_of(line)))));
         let advice = "check the probes, or name other channels with --columns";
-        (!dead.is_empty()).then(|| format!("these lines look dead, as they never change: {dead}; {advice}"))
+        (!dead.is_empty())
+            .then(|| format!("these lines look dead, as they never change: {dead}; {advice}"))
     }
 
     fn name_of(&self, line: usize) -> &str {
@@ -97,17 +111,27 @@ impl Analyser {
     /// Tries every other order of the lines, and names the one that decodes best.
     fn swapped_lines(&self, fits: impl Fn(&Exchange) -> bool) -> Option<String> {
         let count = self.channels.0.len();
-        let triples = (0..count.pow(3)).map(|index| [index % count, index / count % count, index / count / count]);
+        let triples = (0..count.pow(3))
+            .map(|index| [index % count, index / count % count, index / count / count]);
         let orders = triples.filter(|[sce, scl, sdi]| sce != scl && scl != sdi && sce != sdi);
-        let (fitting, best) = orders.map(|order| (self.count_fitting(order, Polarity::Plain, &fits), order)).max()?;
+        let (fitting, best) = orders
+            .map(|order| (self.count_fitting(order, Polarity::Plain, &fits), order))
+            .max()?;
         if fitting == 0 || best == AS_NAMED {
             return None;
         }
         let mut lines = best.to_vec();
         lines.extend((0..count).filter(|line| !best.contains(line)));
-        let swapped: Vec<&str> = (0..count).filter(|&role| lines[role] != role).map(|role| ROLES[role]).collect();
+        let swapped: Vec<&str> = (0..count)
+            .filter(|&role| lines[role] != role)
+            .map(|role| ROLES[role])
+            .collect();
         let columns: Vec<&str> = lines.iter().map(|&line| self.name_of(line)).collect();
-        Some(format!("{} look swapped; add --columns '{}'", swapped.join(" and "), columns.join(",")))
+        Some(format!(
+            "{} look swapped; add --columns '{}'",
+            swapped.join(" and "),
+            columns.join(",")
+        ))
     }
 
     /// Plays the start of the recording again, with these lines as SCE, SCL and SDI.
@@ -121,8 +145,11 @@ impl Analyser {
         let mut count = 0;
         for levels in &self.first_changes {
             let enable = levels[sce] != (polarity == Polarity::Inverted);
-            if let Some((_, Ok(exchange))) = bus.step([enable, levels[scl], levels[sdi], true], Place::default(), false)
-            {
+            if let Some((_, Ok(exchange))) = bus.step(
+                [enable, levels[scl], levels[sdi], true],
+                Place::default(),
+                false,
+            ) {
                 count += usize::from(fits(&exchange));
             }
         }
@@ -137,8 +164,18 @@ impl BusState {
         let [last_sce, last_scl, ..] = self.last.replace(now).unwrap_or([false, scl, sdi, sdo]);
         if sce && !last_sce {
             let address = std::mem::take(&mut self.address).try_into().ok();
-            let clock_idle = if last_scl { ClockIdle::High } else { ClockIdle::Low };
-            self.open = Some(Open { place, address, clock_idle, sdi: Vec::new(), sdo: Vec::new() });
+            let clock_idle = if last_scl {
+                ClockIdle::High
+            } else {
+                ClockIdle::Low
+            };
+            self.open = Some(Open {
+                place,
+                address,
+                clock_idle,
+                sdi: Vec::new(),
+                sdo: Vec::new(),
+            });
         }
         if scl && !last_scl {
             match &mut self.open {
@@ -161,6 +198,9 @@ impl BusState {
             clock_idle: Some(open.clock_idle),
             chip: None,
         };
-        Some((open.place, open.address.map(exchange).ok_or(BadRecord::ShortAddress)))
+        Some((
+            open.place,
+            open.address.map(exchange).ok_or(BadRecord::ShortAddress),
+        ))
     }
 }

@@ -28,6 +28,8 @@ pub enum BadRecord {
     NoSdo,
     #[error("unknown address {0}: no chip of the config has it")]
     UnknownAddress(Address),
-    #[error("several chips have the address {0}; decode with a config of the one that was recorded")]
+    #[error(
+        "several chips have the address {0}; decode with a config of the one that was recorded"
+    )]
     SharedAddress(Address),
 }

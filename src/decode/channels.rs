@@ -19,28 +19,50 @@ const LISTED: usize = 40;
 pub struct Channels(pub Vec<(usize, String)>);
 
 fn words(name: &str) -> Vec<String> {
-    let name = name.to_lowercase().replace("lcd", "lcd ").replace("data in", "din").replace("data out", "dout");
-    name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+    let name = name
+        .to_lowercase()
+        .replace("lcd", "lcd ")
+        .replace("data in", "din")
+        .replace("data out", "dout");
+    name.split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(str::to_owned)
+        .collect()
 }
 
 /// Of several channels that fit, the one that is named most like SCE: `LCD-CLK` goes with `LCD-CE`.
-fn by_role(role: usize, names: &[String], sce: Option<&str>) -> Result<Option<usize>, ChannelError> {
+fn by_role(
+    role: usize,
+    names: &[String],
+    sce: Option<&str>,
+) -> Result<Option<usize>, ChannelError> {
     let family = words(sce.unwrap_or("lcd"));
     let merit = |name: &String| {
         let own = words(name);
-        let rank = NAMES[role].iter().position(|known| own.iter().any(|word| word == known))?;
+        let rank = NAMES[role]
+            .iter()
+            .position(|known| own.iter().any(|word| word == known))?;
         let kinship = own.iter().filter(|word| family.contains(word)).count();
         Some((kinship, rank < 2, own.len() == 1))
     };
     let best = names.iter().filter_map(merit).max();
-    let fitting: Vec<usize> =
-        (0..names.len()).filter(|&index| best.is_some() && merit(&names[index]) == best).collect();
+    let fitting: Vec<usize> = (0..names.len())
+        .filter(|&index| best.is_some() && merit(&names[index]) == best)
+        .collect();
     match fitting[..] {
         [] => Ok(None),
         [only] => Ok(Some(only)),
         _ => {
-            let candidates = list(fitting.iter().take(LISTED).map(|&index| quoted(&names[index])));
-            Err(ChannelError::Ambiguous { role: ROLES[role], candidates })
+            let candidates = list(
+                fitting
+                    .iter()
+                    .take(LISTED)
+                    .map(|&index| quoted(&names[index])),
+            );
+            Err(ChannelError::Ambiguous {
+                role: ROLES[role],
+                candidates,
+            })
         }
     }
 }
@@ -50,8 +72,11 @@ fn find(names: &[String], given: &[String]) -> Result<Channels, ChannelError> {
     for (role, label) in ROLES.into_iter().enumerate() {
         let index = match given.get(role) {
             Some(wanted) => {
-                let exact = names.iter().position(|name| name.eq_ignore_ascii_case(wanted.trim()));
-                let index = exact.or_else(|| names.iter().position(|name| words(name) == words(wanted)));
+                let exact = names
+                    .iter()
+                    .position(|name| name.eq_ignore_ascii_case(wanted.trim()));
+                let index =
+                    exact.or_else(|| names.iter().position(|name| words(name) == words(wanted)));
                 Some(index.ok_or_else(|| ChannelError::NoSuchName(wanted.clone()))?)
             }
             None => by_role(role, names, found.first().map(|(_, name)| name.as_str()))?,
@@ -67,7 +92,18 @@ fn find(names: &[String], given: &[String]) -> Result<Channels, ChannelError> {
 
 impl Channels {
     pub fn find(names: &[String], given: &[String]) -> Result<Self, DecodeError> {
-        let found = || list(names.iter().filter(|name| !name.is_empty()).take(LISTED).map(|name| quoted(name)));
-        find(names, given).map_err(|why| DecodeError::Channels { why, found: found() })
+        let found = || {
+            list(
+                names
+                    .iter()
+                    .filter(|name| !name.is_empty())
+                    .take(LISTED)
+                    .map(|name| quoted(name)),
+            )
+        };
+        find(names, given).map_err(|why| DecodeError::Channels {
+            why,
+            found: found(),
+        })
     }
 }

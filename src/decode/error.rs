@@ -9,7 +9,10 @@ use crate::words::quoted;
 #[derive(Debug, thiserror::Error)]
 pub enum ChannelError {
     #[error("{role} could be any of {candidates}")]
-    Ambiguous { role: &'static str, candidates: String },
+    Ambiguous {
+        role: &'static str,
+        candidates: String,
+    },
     #[error("no channel is called {}", quoted(.0))]
     NoSuchName(String),
     #[error("no channel of its own is named like {0}")]
@@ -28,18 +31,28 @@ pub enum DecodeError {
     )]
     UnknownFormat,
 
-    #[error("it is Saleae's own format; open it in Logic 2, choose File > Export Data, and export the channels as CSV")]
+    #[error(
+        "it is Saleae's own format; open it in Logic 2, choose File > Export Data, and export the channels as CSV"
+    )]
     Saleae,
 
-    #[error("line {0} is longer than 64 KiB, so it is no recording; check that it is the right file")]
+    #[error(
+        "line {0} is longer than 64 KiB, so it is no recording; check that it is the right file"
+    )]
     LongLine(usize),
 
     #[error("line {line} and the {count} before it cannot be read: {why}")]
-    BadRows { line: usize, count: usize, why: BadRecord },
+    BadRows {
+        line: usize,
+        count: usize,
+        why: BadRecord,
+    },
 
     #[error("it is not a whole {format} file ({why}); export it again")]
     Damaged { format: &'static str, why: String },
 
-    #[error("{why}. Its channels are {found}; name SCE, SCL, SDI and SDO with --columns, in that order")]
+    #[error(
+        "{why}. Its channels are {found}; name SCE, SCL, SDI and SDO with --columns, in that order"
+    )]
     Channels { why: ChannelError, found: String },
 }

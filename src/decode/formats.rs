@@ -48,7 +48,10 @@ pub fn read(
         return Err(DecodeError::Saleae);
     } else {
         let mut decoder = DecodeReaderBytesBuilder::new();
-        decoder.encoding(wide_encoding(&top)).utf8_passthru(true).strip_bom(true);
+        decoder
+            .encoding(wide_encoding(&top))
+            .utf8_passthru(true)
+            .strip_bom(true);
         read_text(decoder.build(top.as_slice().chain(source)), columns, sink)?
     };
     if let Some(analyser) = &mut analyser {
@@ -57,7 +60,11 @@ pub fn read(
     Ok(ReadSummary(analyser))
 }
 
-fn read_text(mut source: impl Read, columns: &[String], sink: &mut Sink) -> Result<Option<Analyser>, DecodeError> {
+fn read_text(
+    mut source: impl Read,
+    columns: &[String],
+    sink: &mut Sink,
+) -> Result<Option<Analyser>, DecodeError> {
     let top = top_of(&mut source)?;
     let mut first_lines = Vec::new();
     let mut lines = Lines::new(top.as_slice());
@@ -66,10 +73,15 @@ fn read_text(mut source: impl Read, columns: &[String], sink: &mut Sink) -> Resu
     }
     let whole = BufReader::with_capacity(1 << 16, top.as_slice().chain(source));
     let is_keyword = |line: &Vec<u8>| {
-        ["$timescale", "$var", "$scope", "$date"].iter().any(|word| line.trim_ascii().starts_with(word.as_bytes()))
+        ["$timescale", "$var", "$scope", "$date"]
+            .iter()
+            .any(|word| line.trim_ascii().starts_with(word.as_bytes()))
     };
-    let is_transaction =
-        |line: &Vec<u8>| trace_line(&String::from_utf8_lossy(line)).1.is_ok_and(|exchange| exchange.clocks > 0);
+    let is_transaction = |line: &Vec<u8>| {
+        trace_line(&String::from_utf8_lossy(line))
+            .1
+            .is_ok_and(|exchange| exchange.clocks > 0)
+    };
     if first_lines.iter().any(is_keyword) {
         vcd::read(whole, columns, sink).map(Some)
     } else if let Some(heading) = Heading::find(&first_lines) {

@@ -38,8 +38,21 @@ struct Notes(Vec<String>);
 
 /// Splits one line of CSV.
 pub fn cells(line: &[u8], separator: u8) -> Vec<String> {
-    let record = separated::reader(separator).from_reader(line).into_byte_records().next().and_then(Result::ok);
-    record.iter().flatten().map(|cell| String::from_utf8_lossy(cell).trim().trim_matches('"').to_owned()).collect()
+    let record = separated::reader(separator)
+        .from_reader(line)
+        .into_byte_records()
+        .next()
+        .and_then(Result::ok);
+    record
+        .iter()
+        .flatten()
+        .map(|cell| {
+            String::from_utf8_lossy(cell)
+                .trim()
+                .trim_matches('"')
+                .to_owned()
+        })
+        .collect()
 }
 
 pub fn level(cell: &[u8]) -> Option<bool> {
@@ -57,60 +70,111 @@ pub fn is_note(line: &[u8]) -> bool {
 }
 
 fn is_row_of_levels(line: &[u8], separator: u8) -> bool {
-    let levels = cells(line, separator).iter().filter(|cell| level(cell.as_bytes()).is_some()).count();
+    let levels = cells(line, separator)
+        .iter()
+        .filter(|cell| level(cell.as_bytes()).is_some())
+        .count();
     levels >= 3 && !is_note(line) && !line.starts_with(b"#")
 }
 
 /// The last line that names three things, or else the last with three cells, such as sigrok's `logic,logic,logic`.
 fn column_names(above: &[Vec<u8>], separator: u8) -> Vec<String> {
-    let rows = || above.iter().rev().filter(|line| !is_note(line)).map(|line| cells(line, separator));
-    let filled = |row: &[String]| row.iter().filter(|name| !name.is_empty()).cloned().collect::<Vec<_>>();
+    let rows = || {
+        above
+            .iter()
+            .rev()
+            .filter(|line| !is_note(line))
+            .map(|line| cells(line, separator))
+    };
+    let filled = |row: &[String]| {
+        row.iter()
+            .filter(|name| !name.is_empty())
+            .cloned()
+            .collect::<Vec<_>>()
+    };
     let distinct = rows().find(|row| BTreeSet::from_iter(filled(row)).len() >= 3);
-    distinct.or_else(|| rows().find(|row| filled(row).len() >= 3)).unwrap_or_default()
+    distinct
+        .or_else(|| rows().find(|row| filled(row).len() >= 3))
+        .unwrap_or_default()
 }
 
 fn named_unit(name: &str) -> Option<f64> {
     let name = name.to_lowercase();
-    let is_said = |units: &[&str]| name.split(|c: char| !c.is_alphabetic()).any(|word| units.contains(&word));
-    TIME_UNITS.iter().find(|(units, _)| is_said(units)).map(|(_, unit)| *unit)
+    let is_said = |units: &[&str]| {
+        name.split(|c: char| !c.is_alphabetic())
+            .any(|word| units.contains(&word))
+    };
+    TIME_UNITS
+        .iter()
+        .find(|(units, _)| is_said(units))
+        .map(|(_, unit)| *unit)
 }
 
 impl Notes {
     /// A spreadsheet has split each at its commas, and may have quoted and padded the pieces.
     fn new(above: &[Vec<u8>], separator: u8) -> Self {
-        let whole = |line: &Vec<u8>| cells(line, separator).join(",").trim_matches([',', ';', '#', ' ']).to_owned();
+        let whole = |line: &Vec<u8>| {
+            cells(line, separator)
+                .join(",")
+                .trim_matches([',', ';', '#', ' '])
+                .to_owned()
+        };
         Self(above.iter().map(whole).collect())
     }
 
     fn value(&self, label: &str) -> Option<&str> {
         let mut pairs = self.0.iter().filter_map(|note| note.split_once(':'));
-        pairs.find(|(key, _)| key.to_lowercase().replace(' ', "").contains(label)).map(|(_, value)| value)
+        pairs
+            .find(|(key, _)| key.to_lowercase().replace(' ', "").contains(label))
+            .map(|(_, value)| value)
     }
 
     /// sigrok counts in the first unit of 1000ⁿ that is fine enough, and version 0.5 rounds each sample down to it.
     fn sigrok_tick(&self, rate: f64) -> Option<f64> {
         let maker = self.0.iter().find(|note| note.contains("libsigrok"))?;
-        let units = (0..=5).map(|power| 1000_f64.powi(power)).find(|&units| units >= rate).unwrap_or(rate);
-        Some(if maker.contains("libsigrok 0.5") { 1.0 / (units / rate).floor() / rate } else { 1.0 / units })
+        let units = (0..=5)
+            .map(|power| 1000_f64.powi(power))
+            .find(|&units| units >= rate)
+            .unwrap_or(rate);
+        Some(if maker.contains("libsigrok 0.5") {
+            1.0 / (units / rate).floor() / rate
+        } else {
+            1.0 / units
+        })
     }
 }
 
 impl Heading {
     /// `None` if no line near the top is a row of levels.
     pub fn find(top: &[Vec<u8>]) -> Option<Self> {
-        let separator_of = |line: &[u8]| SEPARATORS.into_iter().rev().find(|&one| is_row_of_levels(line, one));
-        let (lines, separator) = top.iter().enumerate().find_map(|(index, line)| Some((index, separator_of(line)?)))?;
+        let separator_of = |line: &[u8]| {
+            SEPARATORS
+                .into_iter()
+                .rev()
+                .find(|&one| is_row_of_levels(line, one))
+        };
+        let (lines, separator) = top
+            .iter()
+            .enumerate()
+            .find_map(|(index, line)| Some((index, separator_of(line)?)))?;
         let (above, rows) = top.split_at(lines);
         let notes = Notes::new(above, separator);
-        let width = cells(&rows[0], separator).iter().rposition(|cell| !cell.is_empty())? + 1;
+        let width = cells(&rows[0], separator)
+            .iter()
+            .rposition(|cell| !cell.is_empty())?
+            + 1;
 
         let mut names = column_names(above, separator);
-        let is_time = |name: &String| name.to_lowercase().starts_with("time") || name.ends_with("seconds");
+        let is_time =
+            |name: &String| name.to_lowercase().starts_with("time") || name.ends_with("seconds");
         let mut time_column = names.iter().position(is_time);
         let named = time_column.and_then(|column| named_unit(&names[column]));
         let lacks_names = names.is_empty() || names.iter().any(|name| name == "logic");
         if lacks_names && let Some(listed) = notes.value("channels") {
-            names = listed.split(',').map(|name| name.trim().to_owned()).collect();
+            names = listed
+                .split(',')
+                .map(|name| name.trim().to_owned())
+                .collect();
             if names.len() + 1 == width {
                 names.insert(0, String::new());
                 time_column = time_column.or(Some(0));
@@ -122,7 +186,11 @@ impl Heading {
 
         let rate = notes.value("samplerate").and_then(sample_rate);
         let is_in_seconds = named == Some(1.0);
-        let tick = if is_in_seconds { None } else { rate.and_then(|rate| notes.sigrok_tick(rate)) };
+        let tick = if is_in_seconds {
+            None
+        } else {
+            rate.and_then(|rate| notes.sigrok_tick(rate))
+        };
         // Whole numbers with no unit could be anything, and are not taken for seconds.
         let has_fraction = |row: &Vec<u8>| {
             let time = time_column.and_then(|column| seconds(cells(row, separator).get(column)?));
@@ -130,7 +198,14 @@ impl Heading {
         };
         let written = named.or_else(|| rows.iter().any(has_fraction).then_some(1.0));
         let unit = tick.map(Unit::Ticks).or(written.map(Unit::Named));
-        Some(Self { lines, separator, names, time_column, unit, rate })
+        Some(Self {
+            lines,
+            separator,
+            names,
+            time_column,
+            unit,
+            rate,
+        })
     }
 
     /// The seconds that a cell of the time column stands for.
@@ -139,7 +214,10 @@ impl Heading {
         Some(match self.unit? {
             Unit::Named(unit) => seconds(text)? * unit,
             Unit::Ticks(tick) => {
-                text.replace([',', '.', ' ', '\u{a0}', '\u{202f}'], "").parse::<u64>().ok()? as f64 * tick
+                text.replace([',', '.', ' ', '\u{a0}', '\u{202f}'], "")
+                    .parse::<u64>()
+                    .ok()? as f64
+                    * tick
             }
         })
     }

@@ -24,15 +24,21 @@ fn read_row<'a>(
     let mut found = 0;
     for (column, cell) in row.enumerate() {
         if let Some(line) = channels.0.iter().position(|(own, _)| *own == column) {
-            let not_a_level =
-                || BadRecord::NotALevel { column: column + 1, text: String::from_utf8_lossy(cell).into_owned() };
+            let not_a_level = || BadRecord::NotALevel {
+                column: column + 1,
+                text: String::from_utf8_lossy(cell).into_owned(),
+            };
             levels[line] = level(cell).ok_or_else(not_a_level)?;
             found += 1;
         } else if heading.time_column == Some(column) {
             time = cell;
         }
     }
-    if found == channels.0.len() { Ok((levels, time)) } else { Err(BadRecord::ShortRow) }
+    if found == channels.0.len() {
+        Ok((levels, time))
+    } else {
+        Err(BadRecord::ShortRow)
+    }
 }
 
 /// `given` are the user's names for the lines.
@@ -46,14 +52,24 @@ pub fn read(
     let mut samples = 0_u64;
     let mut bad_rows = 0;
     while let Some((line, text)) = lines.next()? {
-        let is_blank = text.iter().all(|&byte| byte.is_ascii_whitespace() || byte == heading.separator);
+        let is_blank = text
+            .iter()
+            .all(|&byte| byte.is_ascii_whitespace() || byte == heading.separator);
         if line <= heading.lines || is_blank || is_note(text) {
             continue;
         }
         let unquoted = text.contains(&b'"').then(|| cells(text, heading.separator));
         let row = match &unquoted {
-            Some(cells) => read_row(heading, cells.iter().map(String::as_bytes), &analyser.channels),
-            None => read_row(heading, text.split(|&byte| byte == heading.separator), &analyser.channels),
+            Some(cells) => read_row(
+                heading,
+                cells.iter().map(String::as_bytes),
+                &analyser.channels,
+            ),
+            None => read_row(
+                heading,
+                text.split(|&byte| byte == heading.separator),
+                &analyser.channels,
+            ),
         };
         let place = |time: &[u8]| {
             let seconds = match heading.time_column {
@@ -67,7 +83,13 @@ pub fn read(
                 bad_rows = 0;
                 analyser.feed(levels, || place(time), sink)?;
             }
-            Err(why) if bad_rows == MAX_BAD_ROWS => return Err(DecodeError::BadRows { line, count: bad_rows, why }),
+            Err(why) if bad_rows == MAX_BAD_ROWS => {
+                return Err(DecodeError::BadRows {
+                    line,
+                    count: bad_rows,
+                    why,
+                });
+            }
             Err(why) => {
                 bad_rows += 1;
                 sink((place(b""), Err(why)))?;

@@ -16,7 +16,12 @@ pub struct Lines<R> {
 
 impl<R: BufRead> Lines<R> {
     pub fn new(source: R) -> Self {
-        Self { source, line: Vec::new(), number: 0, after_return: false }
+        Self {
+            source,
+            line: Vec::new(),
+            number: 0,
+            after_return: false,
+        }
     }
 
     /// Gives the line's number too.
@@ -50,9 +55,15 @@ impl<R: BufRead> Lines<R> {
     pub fn skip_repeats(&mut self) -> Result<usize, DecodeError> {
         let buffer = self.source.fill_buf()?;
         // After a CR, each repeat begins with the LF that is still unread.
-        let unit =
-            if self.after_return { [b"\n", &self.line[..], b"\r"].concat() } else { [&self.line[..], b"\n"].concat() };
-        let count = buffer.chunks_exact(unit.len()).take_while(|chunk| *chunk == unit).count();
+        let unit = if self.after_return {
+            [b"\n", &self.line[..], b"\r"].concat()
+        } else {
+            [&self.line[..], b"\n"].concat()
+        };
+        let count = buffer
+            .chunks_exact(unit.len())
+            .take_while(|chunk| *chunk == unit)
+            .count();
         self.source.consume(count * unit.len());
         self.number += count;
         Ok(count)

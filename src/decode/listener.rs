@@ -68,10 +68,14 @@ impl Listener {
         for id in self.scene.panel.chip_ids() {
             let memory = &self.chips[id.0];
             let chip = &self.scene.panel[id];
-            let unseen = (0..chip.layout.frame_count()).filter(|frame| !memory.frames_ever.contains(frame));
+            let unseen =
+                (0..chip.layout.frame_count()).filter(|frame| !memory.frames_ever.contains(frame));
             let missing = list(unseen.map(|frame| frame + 1));
             if !memory.frames_ever.is_empty() && !missing.is_empty() {
-                let why = format!("{} never got frame {missing}; those bits are taken as 0", chip.label());
+                let why = format!(
+                    "{} never got frame {missing}; those bits are taken as 0",
+                    chip.label()
+                );
                 self.problem(memory.started, why);
             }
             self.report(id);
@@ -81,8 +85,17 @@ impl Listener {
 
     /// Whether one of the chips would take this as a whole frame.
     pub fn fits(&self, exchange: &Exchange) -> bool {
-        let mut chips = self.scene.panel.chips.iter().filter(|chip| chip.model.write_address == exchange.sent.address);
-        chips.any(|chip| chip.layout.decode(&exchange.sent.payload, &mut Image::default()).is_ok())
+        let mut chips = self
+            .scene
+            .panel
+            .chips
+            .iter()
+            .filter(|chip| chip.model.write_address == exchange.sent.address);
+        chips.any(|chip| {
+            chip.layout
+                .decode(&exchange.sent.payload, &mut Image::default())
+                .is_ok()
+        })
     }
 
     fn problem(&mut self, place: Place, why: impl ToString) {
@@ -93,12 +106,17 @@ impl Listener {
     fn exchange(&mut self, exchange: &Exchange, place: Place) -> Result<(), BadRecord> {
         let panel = &self.scene.panel;
         let address = exchange.sent.address;
-        let mut chips: Vec<_> = panel.chip_ids().filter(|&chip| panel[chip].answers_to(address)).collect();
+        let mut chips: Vec<_> = panel
+            .chip_ids()
+            .filter(|&chip| panel[chip].answers_to(address))
+            .collect();
         if chips.len() > 1 && exchange.chip.is_some() {
             chips.retain(|&chip| panel[chip].name == exchange.chip);
         }
         match chips[..] {
-            [chip] if panel[chip].model.write_address == address => self.write(chip, exchange, place),
+            [chip] if panel[chip].model.write_address == address => {
+                self.write(chip, exchange, place)
+            }
             [chip] => self.read(chip, exchange, place),
             [] => Err(BadRecord::UnknownAddress(address)),
             _ => Err(BadRecord::SharedAddress(address)),
@@ -112,7 +130,9 @@ impl Listener {
         let layout = &self.scene.panel[chip].layout;
         let frame_count = layout.frame_count();
         let mut image = self.chips[chip.0].image.clone();
-        let frame = layout.decode(&exchange.sent.payload, &mut image).map_err(BadRecord::ForeignFrame)?;
+        let frame = layout
+            .decode(&exchange.sent.payload, &mut image)
+            .map_err(BadRecord::ForeignFrame)?;
         // Some boards leave frames out, so a frame that comes again also ends a picture.
         if self.chips[chip.0].frames_now.contains(&frame) {
             self.report(chip);
@@ -136,12 +156,18 @@ impl Listener {
             return Err(BadRecord::NoSdo);
         };
         if answer.len() != keypad.frame.bytes() {
-            return Err(BadRecord::ReadLength { bits: exchange.clocks, wanted: keypad.frame.bytes() * 8 });
+            return Err(BadRecord::ReadLength {
+                bits: exchange.clocks,
+                wanted: keypad.frame.bytes() * 8,
+            });
         }
         let clock_idle = exchange.clock_idle.or(self.clock_idle);
         self.assumed_clock_idle |= clock_idle.is_none();
-        let data = keypad.frame.decode(answer, clock_idle.unwrap_or(ClockIdle::Low));
-        self.observations.push(Observation::keys(place, panel, chip, data));
+        let data = keypad
+            .frame
+            .decode(answer, clock_idle.unwrap_or(ClockIdle::Low));
+        self.observations
+            .push(Observation::keys(place, panel, chip, data));
         Ok(())
     }
 
@@ -161,13 +187,23 @@ impl Listener {
         };
         let (lit, ports) = chip.outputs(&memory.image);
         let described = describe(chip, &settings, &ports);
-        self.observations.extend(changed_settings(place, chip, &memory.reported_settings, &described));
-        let is_new_duty = !memory.reported_settings.contains(&("duty", settings.duty.to_string()));
+        self.observations.extend(changed_settings(
+            place,
+            chip,
+            &memory.reported_settings,
+            &described,
+        ));
+        let is_new_duty = !memory
+            .reported_settings
+            .contains(&("duty", settings.duty.to_string()));
         memory.reported_settings = described;
 
         self.scene.picture.lit.retain(|segment| segment.chip != id);
         if settings.duty == chip.settings.duty {
-            self.scene.picture.lit.extend(lit.into_iter().map(|bit| Segment { chip: id, bit }));
+            self.scene
+                .picture
+                .lit
+                .extend(lit.into_iter().map(|bit| Segment { chip: id, bit }));
             self.report_screen(place);
         } else if is_new_duty {
             let duty = settings.duty;
@@ -197,13 +233,21 @@ fn describe(chip: &Chip, settings: &Settings, ports: &[f64]) -> Vec<Setting> {
     let mut described = vec![("power", power)];
     described.extend(chip.describe(settings));
     if !ports.is_empty() {
-        let levels: Vec<String> = ports.iter().map(|duty| format!("{:.1}%", duty * 100.0)).collect();
+        let levels: Vec<String> = ports
+            .iter()
+            .map(|duty| format!("{:.1}%", duty * 100.0))
+            .collect();
         described.push(("port levels", levels.join(" ")));
     }
     described
 }
 
-fn changed_settings(place: Place, chip: &Chip, before: &[Setting], now: &[Setting]) -> Option<Observation> {
+fn changed_settings(
+    place: Place,
+    chip: &Chip,
+    before: &[Setting],
+    now: &[Setting],
+) -> Option<Observation> {
     let changed = now.iter().filter(|setting| !before.contains(setting));
     let changes = list(changed.map(|(name, value)| format!("{name} {value}")));
     if changes.is_empty() {
@@ -211,5 +255,10 @@ fn changed_settings(place: Place, chip: &Chip, before: &[Setting], now: &[Settin
     }
     let all: BTreeMap<_, _> = now.iter().cloned().collect();
     let words = format!("{}: {changes}", chip.label());
-    Some(Observation { place, kind: ObservationKind::Settings, words, details: json!(all) })
+    Some(Observation {
+        place,
+        kind: ObservationKind::Settings,
+        words,
+        details: json!(all),
+    })
 }

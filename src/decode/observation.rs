@@ -27,7 +27,12 @@ pub struct Observation {
 
 impl Observation {
     pub fn problem(place: Place, why: impl ToString) -> Self {
-        Self { place, kind: ObservationKind::Problem, words: why.to_string(), details: Value::Null }
+        Self {
+            place,
+            kind: ObservationKind::Problem,
+            words: why.to_string(),
+            details: Value::Null,
+        }
     }
 
     /// A key read.
@@ -36,15 +41,28 @@ impl Observation {
         let mut keys = Vec::new();
         for position in data.keys.iter() {
             let at = panel.places().on_chip(chip, position);
-            let name = panel.keys.iter().find(|key| key.place == Some((chip, position))).map(|key| &key.name);
+            let name = panel
+                .keys
+                .iter()
+                .find(|key| key.place == Some((chip, position)))
+                .map(|key| &key.name);
             names.push(name.map_or(at.clone(), |name| format!("{name} ({at})")));
             keys.push(json!({ "name": name, "at": at }));
         }
-        let mut words = if names.is_empty() { "none".to_owned() } else { list(names) };
+        let mut words = if names.is_empty() {
+            "none".to_owned()
+        } else {
+            list(names)
+        };
         if data.asleep {
             words += ", in sleep";
         }
-        Self { place, kind: ObservationKind::Keys, words, details: json!({ "keys": keys, "asleep": data.asleep }) }
+        Self {
+            place,
+            kind: ObservationKind::Keys,
+            words,
+            details: json!({ "keys": keys, "asleep": data.asleep }),
+        }
     }
 
     /// What is on the glass.
@@ -59,7 +77,10 @@ impl Observation {
                 }
                 (_, Shape::Icon(true)) => Some((name.to_owned(), json!(true))),
                 (_, Shape::Bar(steps)) if steps.contains(&true) => {
-                    let bar: String = steps.iter().map(|&lit| if lit { '#' } else { '-' }).collect();
+                    let bar: String = steps
+                        .iter()
+                        .map(|&lit| if lit { '#' } else { '-' })
+                        .collect();
                     Some((format!("{name} {bar}"), json!(steps)))
                 }
                 _ => None,
@@ -76,7 +97,11 @@ impl Observation {
         Self {
             place,
             kind: ObservationKind::Screen,
-            words: if words.is_empty() { "dark".to_owned() } else { list(words) },
+            words: if words.is_empty() {
+                "dark".to_owned()
+            } else {
+                list(words)
+            },
             details: json!({ "shown": shown, "not_in_config": unmapped }),
         }
     }
@@ -87,7 +112,11 @@ impl Observation {
             return format!("{line:>10}  {:8} {}", self.kind, self.words);
         };
         let words = format!("{seconds:>10.4}  {:8} {}", self.kind, self.words);
-        if self.kind == ObservationKind::Problem { format!("{words} ({line})") } else { words }
+        if self.kind == ObservationKind::Problem {
+            format!("{words} ({line})")
+        } else {
+            words
+        }
     }
 
     pub fn json(&self) -> Value {

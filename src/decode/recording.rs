@@ -28,7 +28,11 @@ pub type Record = (Place, Result<Exchange, BadRecord>);
 
 /// A decimal comma is read too.
 pub fn seconds(text: &str) -> Option<f64> {
-    text.trim().replace(',', ".").parse().ok().filter(|seconds: &f64| seconds.is_finite())
+    text.trim()
+        .replace(',', ".")
+        .parse()
+        .ok()
+        .filter(|seconds: &f64| seconds.is_finite())
 }
 
 /// Takes each record as it is read.

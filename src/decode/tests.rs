@@ -18,21 +18,37 @@ pub fn entries(
     idle: ClockIdle,
     columns: &[String],
 ) -> Result<(Vec<Observation>, Option<String>), String> {
-    let panel = Source { config: config.into(), ..Source::default() }.parse().unwrap();
+    let panel = Source {
+        config: config.into(),
+        ..Source::default()
+    }
+    .parse()
+    .unwrap();
     let mut listener = Listener::new(Scene::dark(panel), Some(idle));
     let mut entries = Vec::new();
     let mut sink = |record| {
         entries.extend(listener.hear(record));
         Ok(())
     };
-    let reading = read(Cursor::new(bytes), columns, &mut |_| {}, &mut sink).map_err(|error| error.to_string())?;
+    let reading = read(Cursor::new(bytes), columns, &mut |_| {}, &mut sink)
+        .map_err(|error| error.to_string())?;
     entries.extend(listener.finish());
-    Ok((entries, reading.diagnosis(|exchange| listener.fits(exchange))))
+    Ok((
+        entries,
+        reading.diagnosis(|exchange| listener.fits(exchange)),
+    ))
 }
 
-pub fn decode(config: &str, bytes: impl AsRef<[u8]>, idle: ClockIdle) -> Result<Vec<String>, String> {
+pub fn decode(
+    config: &str,
+    bytes: impl AsRef<[u8]>,
+    idle: ClockIdle,
+) -> Result<Vec<String>, String> {
     let (entries, _) = entries(config, bytes.as_ref(), idle, &[])?;
-    Ok(entries.iter().map(|entry| format!("{}: {}", entry.kind, entry.words)).collect())
+    Ok(entries
+        .iter()
+        .map(|entry| format!("{}: {}", entry.kind, entry.words))
+        .collect())
 }
 
 fn words(text: impl AsRef<[u8]>) -> Vec<String> {
@@ -45,7 +61,9 @@ fn levels(separator: &str) -> String {
     for line in TRACE.lines() {
         for (index, byte) in line.split(' ').skip(1).enumerate() {
             let bits = (0..8).map(|place| u8::from_str_radix(byte, 16).unwrap() >> place & 1);
-            rows.extend(bits.flat_map(|bit| [0, 1, 0].map(|clock| format!("1,{},{clock},{bit}", index.min(1)))));
+            rows.extend(bits.flat_map(|bit| {
+                [0, 1, 0].map(|clock| format!("1,{},{clock},{bit}", index.min(1)))
+            }));
         }
         rows.push("1,0,0,0".into());
     }
@@ -66,28 +84,48 @@ fn a_trace_is_told_in_words() {
 
 #[test]
 fn an_analysers_csv_reads_like_the_trace() {
-    assert_eq!(words(levels(",").replace(",0", ",0.0").replace(",1", ",1.0")), words(TRACE));
+    assert_eq!(
+        words(levels(",").replace(",0", ",0.0").replace(",1", ",1.0")),
+        words(TRACE)
+    );
     for separator in [",", ", ", ";", "\t"] {
-        assert_eq!(words(format!("exported\n\n{}", levels(separator))), words(TRACE));
+        assert_eq!(
+            words(format!("exported\n\n{}", levels(separator))),
+            words(TRACE)
+        );
     }
 }
 
 #[test]
 fn unknown_addresses_and_cut_frames_are_reported_and_change_nothing() {
     let found = words(format!("{TRACE}1.0 82 00\n1.1 41 FF FF\n1.2 41 F\n"));
-    let problems = ["unknown address 82", "cut or foreign: a frame of 16 bits", "\"F\" is not a byte"];
+    let problems = [
+        "unknown address 82",
+        "cut or foreign: a frame of 16 bits",
+        "\"F\" is not a byte",
+    ];
     assert!(
-        found.len() == 5 && found[2..].iter().zip(problems).all(|(found, problem)| found.contains(problem)),
+        found.len() == 5
+            && found[2..]
+                .iter()
+                .zip(problems)
+                .all(|(found, problem)| found.contains(problem)),
         "{found:#?}"
     );
     let cut: Vec<_> = levels(",").lines().take(60).map(str::to_owned).collect();
-    assert_eq!(words(cut.join("\n")), ["problem: cut: the recording ends while SCE is high"]);
+    assert_eq!(
+        words(cut.join("\n")),
+        ["problem: cut: the recording ends while SCE is high"]
+    );
 }
 
 #[test]
 fn a_damaged_recording_gives_entries_or_a_reason() {
     let mut accepted = 0;
-    for text in mutations(TRACE).chain(mutations(&levels(",")).step_by(8)).chain(mutations(&dump()).step_by(8)) {
+    for text in mutations(TRACE)
+        .chain(mutations(&levels(",")).step_by(8))
+        .chain(mutations(&dump()).step_by(8))
+    {
         if let Ok(found) = decode(CONFIG, &text, ClockIdle::Low) {
             accepted += u64::from(found.iter().any(|entry| entry.starts_with("screen")));
         }
@@ -97,9 +135,18 @@ fn a_damaged_recording_gives_entries_or_a_reason() {
 
 /// SCE, SCL and SDI as bits 0 to 2, a hundred samples to each level.
 fn samples() -> Vec<u8> {
-    let sample =
-        |row: &str| row.split(',').skip(1).zip([1, 2, 4]).map(|(level, bit)| level.parse::<u8>().unwrap() * bit).sum();
-    levels(",").lines().skip(1).flat_map(|row| [sample(row); 100]).collect()
+    let sample = |row: &str| {
+        row.split(',')
+            .skip(1)
+            .zip([1, 2, 4])
+            .map(|(level, bit)| level.parse::<u8>().unwrap() * bit)
+            .sum()
+    };
+    levels(",")
+        .lines()
+        .skip(1)
+        .flat_map(|row| [sample(row); 100])
+        .collect()
 }
 
 fn dump() -> String {
@@ -108,7 +155,13 @@ fn dump() -> String {
                     $var wire 8 d spare $end\n$enddefinitions $end\n"
             .to_owned();
     for (index, sample) in samples().iter().enumerate().step_by(100) {
-        text += &format!("#{} {}a {}b {}c\n", index * 50, sample & 1, sample >> 1 & 1, sample >> 2);
+        text += &format!(
+            "#{} {}a {}b {}c\n",
+            index * 50,
+            sample & 1,
+            sample >> 1 & 1,
+            sample >> 2
+        );
     }
     text
 }
@@ -116,7 +169,9 @@ fn dump() -> String {
 fn archive(parts: &[(&str, &[u8])]) -> Vec<u8> {
     let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in parts {
-        writer.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        writer
+            .start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
         writer.write_all(bytes).unwrap();
     }
     writer.finish().unwrap().into_inner()
@@ -126,16 +181,25 @@ fn archive(parts: &[(&str, &[u8])]) -> Vec<u8> {
 fn each_of_sigroks_formats_gives_the_same_screen_at_the_same_time() {
     let samples = samples();
     let row = |sample: &u8| format!("1,{},{},{}\r\n", sample & 1, sample >> 1 & 1, sample >> 2);
-    let csv = "; Channels (4/8): D0, CE, CL, DI\r\n; Samplerate: 2 MHz\r\nlogic,logic,logic,logic\r\n".to_owned()
-        + &samples.iter().map(row).collect::<String>();
+    let csv =
+        "; Channels (4/8): D0, CE, CL, DI\r\n; Samplerate: 2 MHz\r\nlogic,logic,logic,logic\r\n"
+            .to_owned()
+            + &samples.iter().map(row).collect::<String>();
     let settings = b"[device 1]\ncapturefile=logic-1\nsamplerate=2 MHz\nprobe1=CE\nprobe2=CL\nprobe3=DI\nunitsize=1\n";
     let (first, second) = samples.split_at(777);
-    let session = archive(&[("logic-1-2", second), ("metadata", settings), ("logic-1-1", first)]);
+    let session = archive(&[
+        ("logic-1-2", second),
+        ("metadata", settings),
+        ("logic-1-1", first),
+    ]);
     let wide: Vec<u8> = csv.encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [csv.into_bytes(), wide, session, dump().into_bytes()] {
         assert_eq!(words(&bytes), words(TRACE));
         // SCE rises after the address, which is 24 levels of 50 µs.
-        let seconds = entries(CONFIG, &bytes, ClockIdle::Low, &[]).unwrap().0[0].place.seconds.unwrap();
+        let seconds = entries(CONFIG, &bytes, ClockIdle::Low, &[]).unwrap().0[0]
+            .place
+            .seconds
+            .unwrap();
         assert!((seconds - 0.0012).abs() < 1e-9, "{seconds}");
     }
 }
@@ -146,15 +210,30 @@ fn sigroks_times_survive_a_spreadsheet_and_are_never_guessed() {
     let rows: String = levels(",").lines().skip(1).enumerate().map(row).collect();
     let table = format!("Time,CE,CL,DI\n{rows}");
     let saved = format!("; CSV generated by libsigrok 0.5.2\n; Samplerate: 1 MHz\n{table}");
-    let each_line = |change: &dyn Fn(&str) -> String| saved.lines().map(|line| change(line) + "\n").collect::<String>();
+    let each_line = |change: &dyn Fn(&str) -> String| {
+        saved
+            .lines()
+            .map(|line| change(line) + "\n")
+            .collect::<String>()
+    };
     let time_of = |text: &str| {
         assert_eq!(words(text), words(TRACE));
-        entries(CONFIG, text.as_bytes(), ClockIdle::Low, &[]).unwrap().0[0].place.seconds
+        entries(CONFIG, text.as_bytes(), ClockIdle::Low, &[])
+            .unwrap()
+            .0[0]
+            .place
+            .seconds
     };
     for text in [
         each_line(&|line| format!("{line},")),
         each_line(&|line| format!("\"{}\"", line.replace(',', "\";\""))),
-        each_line(&|line| if line.starts_with(';') { line.to_owned() } else { format!("{line},checked") }),
+        each_line(&|line| {
+            if line.starts_with(';') {
+                line.to_owned()
+            } else {
+                format!("{line},checked")
+            }
+        }),
         saved.replace("\n1200,", "\n\"1,200\","),
         saved.replace("DI\n", "DI\n-,-,-,-\n"),
     ] {
@@ -167,13 +246,24 @@ fn sigroks_times_survive_a_spreadsheet_and_are_never_guessed() {
 fn lines_that_are_unnamed_swapped_or_dead_are_told_with_advice_that_works() {
     let with = |headings: &str| levels(",").replace("SCE,SCL,SDI", headings);
     let why = decode(CONFIG, with("D0,D1,D2"), ClockIdle::Low).unwrap_err();
-    assert!(why.contains("\"D0\", \"D1\", \"D2\"") && why.contains("--columns"), "{why}");
+    assert!(
+        why.contains("\"D0\", \"D1\", \"D2\"") && why.contains("--columns"),
+        "{why}"
+    );
 
     let swapped = with("CE,DI,CL");
     let (_, diagnosis) = entries(CONFIG, swapped.as_bytes(), ClockIdle::Low, &[]).unwrap();
-    assert_eq!(diagnosis.unwrap(), "SCL and SDI look swapped; add --columns 'CE,DI,CL'");
-    let (found, _) =
-        entries(CONFIG, swapped.as_bytes(), ClockIdle::Low, &["CE", "DI", "CL"].map(String::from)).unwrap();
+    assert_eq!(
+        diagnosis.unwrap(),
+        "SCL and SDI look swapped; add --columns 'CE,DI,CL'"
+    );
+    let (found, _) = entries(
+        CONFIG,
+        swapped.as_bytes(),
+        ClockIdle::Low,
+        &["CE", "DI", "CL"].map(String::from),
+    )
+    .unwrap();
     assert_eq!(found[1].kind, super::observation::ObservationKind::Screen);
 
     let (_, diagnosis) = entries(CONFIG, b"CE,CL,DI\n0,0,0\n0,1,1\n", ClockIdle::Low, &[]).unwrap();
@@ -187,6 +277,11 @@ fn what_is_no_recording_is_refused_with_a_way_out() {
         (vec![b','; 1 << 20], "longer than 64 KiB"),
         (b"hello".into(), "give a trace"),
     ] {
-        assert!(decode(CONFIG, bytes, ClockIdle::Low).unwrap_err().contains(expected), "{expected}");
+        assert!(
+            decode(CONFIG, bytes, ClockIdle::Low)
+                .unwrap_err()
+                .contains(expected),
+            "{expected}"
+        );
     }
 }

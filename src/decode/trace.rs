@@ -16,9 +16,16 @@ pub fn trace_line(line: &str) -> (Option<f64>, Result<Exchange, BadRecord>) {
         Some((line, name)) => (line, Some(name.trim().to_owned())),
         None => (line, None),
     };
-    let (first, rest) = line.trim().split_once(char::is_whitespace).unwrap_or_default();
+    let (first, rest) = line
+        .trim()
+        .split_once(char::is_whitespace)
+        .unwrap_or_default();
     // Two digits are an address.
-    let seconds = if first.len() == 2 { None } else { seconds(first) };
+    let seconds = if first.len() == 2 {
+        None
+    } else {
+        seconds(first)
+    };
     let bytes = if seconds.is_some() { rest } else { line };
     let exchange = |sent: Transaction| Exchange {
         answer: Some(sent.payload.clone()),
@@ -27,5 +34,11 @@ pub fn trace_line(line: &str) -> (Option<f64>, Result<Exchange, BadRecord>) {
         sent,
         chip,
     };
-    (seconds, bytes.parse().map(exchange).map_err(BadRecord::NoTransaction))
+    (
+        seconds,
+        bytes
+            .parse()
+            .map(exchange)
+            .map_err(BadRecord::NoTransaction),
+    )
 }

@@ -12,7 +12,10 @@ use super::recording::{Place, Sink};
 const MAX_HEADER_BYTES: u64 = 1 << 20;
 
 fn damaged(why: impl ToString) -> DecodeError {
-    DecodeError::Damaged { format: "VCD", why: why.to_string() }
+    DecodeError::Damaged {
+        format: "VCD",
+        why: why.to_string(),
+    }
 }
 
 /// Analysers write names with spaces, and notes before the first keyword, which the standard does not allow.
@@ -27,9 +30,14 @@ fn mended_header(source: &mut impl BufRead) -> Result<String, DecodeError> {
         let line = String::from_utf8_lossy(&line);
         match line.split_whitespace().collect::<Vec<_>>()[..] {
             ["$var", kind, size, code, ref name @ .., "$end"] if !name.contains(&"$end") => {
-                header += &format!("$var {kind} {size} {code} {} $end\n", name.join("_").replace(['[', ']'], "_"));
+                header += &format!(
+                    "$var {kind} {size} {code} {} $end\n",
+                    name.join("_").replace(['[', ']'], "_")
+                );
             }
-            _ if header.trim().is_empty() && !line.trim_start().starts_with('$') => header.push('\n'),
+            _ if header.trim().is_empty() && !line.trim_start().starts_with('$') => {
+                header.push('\n')
+            }
             _ => header += &line,
         }
         if line.contains("$enddefinitions") {
@@ -38,7 +46,11 @@ fn mended_header(source: &mut impl BufRead) -> Result<String, DecodeError> {
     }
 }
 
-pub fn read(mut source: impl BufRead, given: &[String], sink: &mut Sink) -> Result<Analyser, DecodeError> {
+pub fn read(
+    mut source: impl BufRead,
+    given: &[String],
+    sink: &mut Sink,
+) -> Result<Analyser, DecodeError> {
     let header = mended_header(&mut source)?;
     let mut parser = Parser::new(header.as_bytes().chain(source));
     let mut names = Vec::new();
@@ -48,7 +60,9 @@ pub fn read(mut source: impl BufRead, given: &[String], sink: &mut Sink) -> Resu
         match command.map_err(damaged)? {
             Command::Timescale(count, unit) => tick = Some(f64::from(count) * unit.fraction()),
             // A simulator lists one net in each module that it passes through.
-            Command::VarDef(_, 1, code, name, _) if !codes.contains(&code) || !names.contains(&name) => {
+            Command::VarDef(_, 1, code, name, _)
+                if !codes.contains(&code) || !names.contains(&name) =>
+            {
                 names.push(name);
                 codes.push(code);
             }
@@ -57,15 +71,25 @@ pub fn read(mut source: impl BufRead, given: &[String], sink: &mut Sink) -> Resu
         }
     }
     let mut analyser = Analyser::new(Channels::find(&names, given)?);
-    let codes: Vec<IdCode> = analyser.channels.0.iter().map(|(index, _)| codes[*index]).collect();
+    let codes: Vec<IdCode> = analyser
+        .channels
+        .0
+        .iter()
+        .map(|(index, _)| codes[*index])
+        .collect();
     let mut levels = [false, false, false, true];
     let mut place: Option<Place> = None;
     while let Some(command) = parser.next() {
         let (code, value) = match command {
             Ok(Command::ChangeScalar(code, value)) => (code, value),
-            Ok(Command::ChangeVector(code, values)) => (code, values.iter().last().unwrap_or(Value::X)),
+            Ok(Command::ChangeVector(code, values)) => {
+                (code, values.iter().last().unwrap_or(Value::X))
+            }
             Ok(Command::Timestamp(ticks)) => {
-                let next = Place { line: parser.line() as usize, seconds: tick.map(|tick| ticks as f64 * tick) };
+                let next = Place {
+                    line: parser.line() as usize,
+                    seconds: tick.map(|tick| ticks as f64 * tick),
+                };
                 // All changes of one instant count together.
                 if let Some(place) = place.replace(next) {
                     analyser.feed(levels, || place, sink)?;

@@ -10,8 +10,9 @@ use super::svg::{class, escaped};
 use crate::text::Strokes;
 
 const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
-const SHAPES: [&str; 11] =
-    ["path", "rect", "circle", "ellipse", "polygon", "polyline", "line", "text", "use", "g", "image"];
+const SHAPES: [&str; 11] = [
+    "path", "rect", "circle", "ellipse", "polygon", "polyline", "line", "text", "use", "g", "image",
+];
 /// Inkscape writes each shape's opacity into its own style, which a plain rule would lose to.
 const STYLE: &str = ".off{opacity:.08!important}";
 /// The parser recurses.
@@ -66,8 +67,13 @@ impl Parts<'_> {
                     .ok()
                     .filter(|&strokes| !strokes.is_empty() && cell.strokes().contains(strokes))?;
                 // One shape for g would be wrong whenever only g1 is lit.
-                cell.segments().iter().find(|segment| segment.contains(strokes))?;
-                *self.drawn_strokes.entry((words[0].to_owned(), index()?)).or_default() |= strokes;
+                cell.segments()
+                    .iter()
+                    .find(|segment| segment.contains(strokes))?;
+                *self
+                    .drawn_strokes
+                    .entry((words[0].to_owned(), index()?))
+                    .or_default() |= strokes;
                 lit.contains(strokes)
             }
             _ => return None,
@@ -79,7 +85,10 @@ impl Parts<'_> {
     /// A group may be named after a whole field, cell or bar.
     fn is_a_whole(&self, name: &str) -> bool {
         let words: Vec<&str> = name.split('.').collect();
-        matches!((self.shapes.get(words[0]), words.len()), (Some(Shape::Field(_)), 1 | 2) | (Some(Shape::Bar(_)), 1))
+        matches!(
+            (self.shapes.get(words[0]), words.len()),
+            (Some(Shape::Field(_)), 1 | 2) | (Some(Shape::Bar(_)), 1)
+        )
     }
 
     fn undrawn(&self) -> Vec<String> {
@@ -87,12 +96,23 @@ impl Parts<'_> {
         for (&name, shape) in &self.shapes {
             match shape {
                 Shape::Icon(_) => names.push(name.to_owned()),
-                Shape::Bar(steps) => names.extend((1..=steps.len()).map(|step| format!("{name}.{step}"))),
+                Shape::Bar(steps) => {
+                    names.extend((1..=steps.len()).map(|step| format!("{name}.{step}")))
+                }
                 Shape::Field(cells) => {
                     for (index, (cell, _)) in cells.iter().enumerate() {
-                        let drawn = self.drawn_strokes.get(&(name.to_owned(), index)).copied().unwrap_or_default();
-                        let parts = cell.segments().iter().flat_map(|segment| segment.without(drawn).parts());
-                        names.extend(parts.map(|(stroke, _)| format!("{name}.{}.{stroke}", index + 1)));
+                        let drawn = self
+                            .drawn_strokes
+                            .get(&(name.to_owned(), index))
+                            .copied()
+                            .unwrap_or_default();
+                        let parts = cell
+                            .segments()
+                            .iter()
+                            .flat_map(|segment| segment.without(drawn).parts());
+                        names.extend(
+                            parts.map(|(stroke, _)| format!("{name}.{}.{stroke}", index + 1)),
+                        );
                     }
                 }
                 Shape::Light(_) => {}
@@ -111,7 +131,9 @@ fn given_name<'a>(node: Node<'a, '_>) -> Option<&'a str> {
     };
     let is_artwork = SHAPES.contains(&node.tag_name().name())
         && node.attribute((INKSCAPE, "groupmode")).is_none()
-        && node.ancestors().all(|above| above.tag_name().name() != "defs");
+        && node
+            .ancestors()
+            .all(|above| above.tag_name().name() != "defs");
     if !is_artwork {
         return None;
     }
@@ -121,7 +143,10 @@ fn given_name<'a>(node: Node<'a, '_>) -> Option<&'a str> {
 
 fn end_of_name(source: &str, node: Node) -> usize {
     let start = node.range().start;
-    start + source[start..].find(|c: char| c.is_whitespace() || c == '/' || c == '>').unwrap_or(0)
+    start
+        + source[start..]
+            .find(|c: char| c.is_whitespace() || c == '/' || c == '>')
+            .unwrap_or(0)
 }
 
 fn class_edit(source: &str, node: Node, is_lit: bool) -> Edit {
@@ -129,8 +154,17 @@ fn class_edit(source: &str, node: Node, is_lit: bool) -> Edit {
         let at = end_of_name(source, node);
         return (at..at, format!(" class=\"{}\"", class(is_lit)));
     };
-    let kept = old.value().split_whitespace().filter(|word| !["on", "off"].contains(word));
-    (old.range(), format!("class=\"{}\"", escaped(&kept.chain([class(is_lit)]).collect::<Vec<_>>().join(" "))))
+    let kept = old
+        .value()
+        .split_whitespace()
+        .filter(|word| !["on", "off"].contains(word));
+    (
+        old.range(),
+        format!(
+            "class=\"{}\"",
+            escaped(&kept.chain([class(is_lit)]).collect::<Vec<_>>().join(" "))
+        ),
+    )
 }
 
 fn is_too_deep(source: &str) -> bool {
@@ -151,19 +185,35 @@ pub fn light(source: &str, scene: &Scene) -> Result<Lit, DrawingError> {
     if is_too_deep(source) {
         return Err(DrawingError::TooDeep);
     }
-    let document = Document::parse_with_options(source, ParsingOptions { allow_dtd: true, ..Default::default() })?;
-    let root =
-        Some(document.root_element()).filter(|root| root.tag_name().name() == "svg").ok_or(DrawingError::NotSvg)?;
-    let mut parts = Parts { shapes: scene.shapes().collect(), drawn_strokes: BTreeMap::new(), drawn: BTreeSet::new() };
+    let document = Document::parse_with_options(
+        source,
+        ParsingOptions {
+            allow_dtd: true,
+            ..Default::default()
+        },
+    )?;
+    let root = Some(document.root_element())
+        .filter(|root| root.tag_name().name() == "svg")
+        .ok_or(DrawingError::NotSvg)?;
+    let mut parts = Parts {
+        shapes: scene.shapes().collect(),
+        drawn_strokes: BTreeMap::new(),
+        drawn: BTreeSet::new(),
+    };
     let mut edits = Vec::new();
     let mut unknown = BTreeSet::new();
     for node in root.descendants().skip(1).filter(Node::is_element) {
         let names = [node.attribute((INKSCAPE, "label")), node.attribute("id")];
-        match names.into_iter().flatten().find_map(|name| parts.claim(name)) {
+        match names
+            .into_iter()
+            .flatten()
+            .find_map(|name| parts.claim(name))
+        {
             Some(is_lit) => edits.push(class_edit(source, node, is_lit)),
-            None => {
-                unknown.extend(given_name(node).filter(|name| node.tag_name().name() != "g" || !parts.is_a_whole(name)))
-            }
+            None => unknown.extend(
+                given_name(node)
+                    .filter(|name| node.tag_name().name() != "g" || !parts.is_a_whole(name)),
+            ),
         }
     }
     if edits.is_empty() {
@@ -172,19 +222,29 @@ pub fn light(source: &str, scene: &Scene) -> Result<Lit, DrawingError> {
     edits.extend(style_edit(source, root));
     edits.extend(encoding_edit(source));
     let unknown = unknown.into_iter().map(str::to_owned).collect();
-    Ok(Lit { svg: edited(source, edits), undrawn: parts.undrawn(), unknown })
+    Ok(Lit {
+        svg: edited(source, edits),
+        undrawn: parts.undrawn(),
+        unknown,
+    })
 }
 
 /// Adds a style for unlit shapes, unless the drawing has its own.
 fn style_edit(source: &str, root: Node) -> Option<Edit> {
-    let styles = root.descendants().filter(|node| node.tag_name().name() == "style");
-    let mut rules = styles.flat_map(|style| style.children()).filter_map(|child| child.text());
+    let styles = root
+        .descendants()
+        .filter(|node| node.tag_name().name() == "style");
+    let mut rules = styles
+        .flat_map(|style| style.children())
+        .filter_map(|child| child.text());
     if rules.any(|text| text.contains(".off")) {
         return None;
     }
     // The root may have a prefix, as in `svg:svg`.
     let root_tag = &source[root.range().start + 1..end_of_name(source, root)];
-    let tag = root_tag.replace("svg", "style").replacen("style:", "svg:", 1);
+    let tag = root_tag
+        .replace("svg", "style")
+        .replacen("style:", "svg:", 1);
     let at = source[..root.range().end].rfind("</").unwrap_or(0);
     Some((at..at, format!("<{tag}>{STYLE}</{tag}>\n")))
 }
@@ -192,8 +252,14 @@ fn style_edit(source: &str, root: Node) -> Option<Edit> {
 /// What is written is UTF-8, whatever was read.
 fn encoding_edit(source: &str) -> Option<Edit> {
     let end = source.find("?>")?;
-    let declares_another = source.starts_with("<?xml ") && !source[..end].to_lowercase().contains("utf-8");
-    declares_another.then(|| (0..end, "<?xml version=\"1.0\" encoding=\"UTF-8\"".to_owned()))
+    let declares_another =
+        source.starts_with("<?xml ") && !source[..end].to_lowercase().contains("utf-8");
+    declares_another.then(|| {
+        (
+            0..end,
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"".to_owned(),
+        )
+    })
 }
 
 fn edited(source: &str, mut edits: Vec<Edit>) -> String {

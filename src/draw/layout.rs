@@ -1,7 +1,12 @@
 //! Sets things in rows.
 
 /// Splits items of these widths into rows, as words into lines.
-pub fn flow<T>(items: Vec<T>, width_of: impl Fn(&T) -> usize, gap: usize, room: usize) -> Vec<Vec<T>> {
+pub fn flow<T>(
+    items: Vec<T>,
+    width_of: impl Fn(&T) -> usize,
+    gap: usize,
+    room: usize,
+) -> Vec<Vec<T>> {
     let mut rows: Vec<Vec<T>> = Vec::new();
     let mut used = 0;
     for item in items {

@@ -57,9 +57,27 @@ pub fn stroke_art(cells: &[(&Cell, Strokes)], color: bool) -> Vec<Row> {
 /// Names the strokes of a cell.
 pub fn stroke_map(family: Family) -> [&'static str; 5] {
     match family {
-        Family::Seven => ["  ── a ──  ", " f       b ", "  ── g ──  ", " e       c ", "  ── d ── ."],
-        Family::Fourteen => ["  ── a ──  ", " f h i j b ", "  g1   g2  ", " e k l m c ", "  ── d ── ."],
-        Family::Sixteen => ["  a1   a2  ", " f h i j b ", "  g1   g2  ", " e k l m c ", "  d1   d2 ."],
+        Family::Seven => [
+            "  ── a ──  ",
+            " f       b ",
+            "  ── g ──  ",
+            " e       c ",
+            "  ── d ── .",
+        ],
+        Family::Fourteen => [
+            "  ── a ──  ",
+            " f h i j b ",
+            "  g1   g2  ",
+            " e k l m c ",
+            "  ── d ── .",
+        ],
+        Family::Sixteen => [
+            "  a1   a2  ",
+            " f h i j b ",
+            "  g1   g2  ",
+            " e k l m c ",
+            "  d1   d2 .",
+        ],
     }
 }
 

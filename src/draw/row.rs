@@ -14,7 +14,12 @@ pub struct Size {
 }
 
 impl Size {
-    pub const USUAL: Self = Self { columns: 80, rows: 24, color: false, has_blocks: true };
+    pub const USUAL: Self = Self {
+        columns: 80,
+        rows: 24,
+        color: false,
+        has_blocks: true,
+    };
 }
 
 /// How a piece of text looks.
@@ -49,7 +54,10 @@ impl Row {
 
     /// Appends another row.
     pub fn then(self, other: Self) -> Self {
-        other.0.into_iter().fold(self, |row, (text, tone)| row.and(text, tone))
+        other
+            .0
+            .into_iter()
+            .fold(self, |row, (text, tone)| row.and(text, tone))
     }
 
     pub fn width(&self) -> usize {
@@ -58,9 +66,16 @@ impl Row {
 
     /// Pads or cuts it to this width.
     pub fn fitted(self, width: usize) -> Self {
-        let characters = self.0.iter().flat_map(|(text, tone)| text.chars().map(|character| (character, *tone)));
-        let padded = characters.chain(std::iter::repeat((' ', Tone::Plain))).take(width);
-        padded.fold(Self::default(), |row, (character, tone)| row.and(character, tone))
+        let characters = self
+            .0
+            .iter()
+            .flat_map(|(text, tone)| text.chars().map(|character| (character, *tone)));
+        let padded = characters
+            .chain(std::iter::repeat((' ', Tone::Plain)))
+            .take(width);
+        padded.fold(Self::default(), |row, (character, tone)| {
+            row.and(character, tone)
+        })
     }
 
     /// A character that is lit or not. Without colour, only a meter shows what is unlit.
@@ -85,9 +100,16 @@ impl Row {
             '·' | '…' => '.',
             '⌫' => '<',
             other if other.is_ascii() => other,
-            other => deunicode::deunicode_char(other).and_then(|text| text.chars().next()).unwrap_or('?'),
+            other => deunicode::deunicode_char(other)
+                .and_then(|text| text.chars().next())
+                .unwrap_or('?'),
         };
-        Self(self.0.into_iter().map(|(text, tone)| (text.chars().map(simpler).collect(), tone)).collect())
+        Self(
+            self.0
+                .into_iter()
+                .map(|(text, tone)| (text.chars().map(simpler).collect(), tone))
+                .collect(),
+        )
     }
 
     /// The text without its tones.

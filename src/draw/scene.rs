@@ -37,7 +37,11 @@ pub enum Shape<'a> {
 impl Scene {
     /// A panel with nothing lit.
     pub fn dark(panel: Panel) -> Self {
-        Self { panel, simulated: false, picture: Picture::default() }
+        Self {
+            panel,
+            simulated: false,
+            picture: Picture::default(),
+        }
     }
 
     /// Each element's name and state.
@@ -45,10 +49,28 @@ impl Scene {
         let is_lit = |segment| self.picture.lit.contains(&segment);
         self.panel.elements.iter().map(move |element| {
             let shape = match &element.kind {
-                Kind::Field(field) => Shape::Field(field.line.cells.iter().zip(field.lit_strokes(is_lit)).collect()),
+                Kind::Field(field) => Shape::Field(
+                    field
+                        .line
+                        .cells
+                        .iter()
+                        .zip(field.lit_strokes(is_lit))
+                        .collect(),
+                ),
                 Kind::Icon(segments) => Shape::Icon(segments.iter().copied().any(is_lit)),
-                Kind::Bar(steps) => Shape::Bar(steps.iter().map(|step| step.iter().copied().any(is_lit)).collect()),
-                Kind::Light(_) => Shape::Light(self.picture.duty_cycles.get(&element.name).copied().unwrap_or(0.0)),
+                Kind::Bar(steps) => Shape::Bar(
+                    steps
+                        .iter()
+                        .map(|step| step.iter().copied().any(is_lit))
+                        .collect(),
+                ),
+                Kind::Light(_) => Shape::Light(
+                    self.picture
+                        .duty_cycles
+                        .get(&element.name)
+                        .copied()
+                        .unwrap_or(0.0),
+                ),
             };
             (element.name.as_str(), shape)
         })
@@ -59,6 +81,9 @@ impl Scene {
         let known: HashSet<Segment> = self.panel.mapped_segments().collect();
         let mut strays: Vec<_> = self.picture.lit.difference(&known).copied().collect();
         strays.sort();
-        strays.into_iter().map(|segment| self.panel.places().pin_name(segment)).collect()
+        strays
+            .into_iter()
+            .map(|segment| self.panel.places().pin_name(segment))
+            .collect()
     }
 }

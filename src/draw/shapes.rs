@@ -24,7 +24,8 @@ fn bar((x1, y1): Point, (x2, y2): Point, half: f64) -> Vec<Point> {
     let length = (x2 - x1).hypot(y2 - y1);
     let dx = (x2 - x1) / length;
     let dy = (y2 - y1) / length;
-    let at = |along: f64, across: f64| (x1 + dx * along - dy * across, y1 + dy * along + dx * across);
+    let at =
+        |along: f64, across: f64| (x1 + dx * along - dy * across, y1 + dy * along + dx * across);
     let start = 1.0;
     let end = length - 1.0;
     vec![
@@ -48,12 +49,24 @@ fn diagonal((x, y): Point, half: f64) -> Vec<Point> {
     let y2 = HEIGHT / 2.0 - dy * inset;
     let across = dx * 3.0;
     let down = dy * 7.5;
-    vec![(x1, y1), (x1 + across, y1), (x2, y2 - down), (x2, y2), (x2 - across, y2), (x1, y1 + down)]
+    vec![
+        (x1, y1),
+        (x1 + across, y1),
+        (x2, y2 - down),
+        (x2, y2),
+        (x2 - across, y2),
+        (x1, y1 + down),
+    ]
 }
 
 /// `half` is half of a stroke's thickness.
 pub fn outline(name: &str, half: f64) -> Vec<Point> {
-    let grid = |column: u8, row: u8| (f64::from(column) * WIDTH / 2.0, f64::from(row) * HEIGHT / 2.0);
+    let grid = |column: u8, row: u8| {
+        (
+            f64::from(column) * WIDTH / 2.0,
+            f64::from(row) * HEIGHT / 2.0,
+        )
+    };
     let between = |(c1, r1), (c2, r2)| bar(grid(c1, r1), grid(c2, r2), half);
     let across = |row| match name.as_bytes().get(1) {
         Some(b'1') => between((0, row), (1, row)),

@@ -28,7 +28,10 @@ struct Fragment {
 }
 
 pub fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 pub fn class(lit: bool) -> &'static str {
@@ -37,18 +40,37 @@ pub fn class(lit: bool) -> &'static str {
 
 /// With a `name`, such as `main.3`, its strokes get ids.
 pub fn cell(cell: &Cell, name: Option<&str>, lit: Strokes, x: usize, y: usize) -> String {
-    let half = if cell.family() == Family::Seven { 4.2 } else { 3.2 };
-    let mut svg = format!("<g transform=\"translate({} {}) skewX(-5)\">", x + 12, y + 6);
+    let half = if cell.family() == Family::Seven {
+        4.2
+    } else {
+        3.2
+    };
+    let mut svg = format!(
+        "<g transform=\"translate({} {}) skewX(-5)\">",
+        x + 12,
+        y + 6
+    );
     for (part, stroke) in cell.segments().iter().flat_map(|segment| segment.parts()) {
-        let id = name.map(|name| format!("id=\"{}.{part}\" ", escaped(name))).unwrap_or_default();
-        let attributes = format!("{id}data-stroke=\"{part}\" class=\"{}\"", class(lit.contains(stroke)));
+        let id = name
+            .map(|name| format!("id=\"{}.{part}\" ", escaped(name)))
+            .unwrap_or_default();
+        let attributes = format!(
+            "{id}data-stroke=\"{part}\" class=\"{}\"",
+            class(lit.contains(stroke))
+        );
         let dot = |y: &f64| format!("<circle cx=\"{DOT_X}\" cy=\"{y}\" r=\"{DOT_RADIUS}\"/>");
         svg += &match dots(stroke) {
             [] => {
-                let points: Vec<_> = outline(part, half).iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
+                let points: Vec<_> = outline(part, half)
+                    .iter()
+                    .map(|(x, y)| format!("{x:.1},{y:.1}"))
+                    .collect();
                 format!("<polygon {attributes} points=\"{}\"/>", points.join(" "))
             }
-            dots => format!("<g {attributes}>{}</g>", dots.iter().map(dot).collect::<String>()),
+            dots => format!(
+                "<g {attributes}>{}</g>",
+                dots.iter().map(dot).collect::<String>()
+            ),
         };
     }
     svg + "</g>\n"
@@ -57,9 +79,14 @@ pub fn cell(cell: &Cell, name: Option<&str>, lit: Strokes, x: usize, y: usize) -
 fn word(name: &str, id: Option<&str>, class: &str) -> Fragment {
     let text = name.to_uppercase();
     let width = text.chars().count() * LETTER_WIDTH;
-    let id = id.map(|id| format!("id=\"{}\" ", escaped(id))).unwrap_or_default();
+    let id = id
+        .map(|id| format!("id=\"{}\" ", escaped(id)))
+        .unwrap_or_default();
     Fragment {
-        svg: format!("<text {id}class=\"{class}\" y=\"19\" textLength=\"{width}\">{}</text>", escaped(&text)),
+        svg: format!(
+            "<text {id}class=\"{class}\" y=\"19\" textLength=\"{width}\">{}</text>",
+            escaped(&text)
+        ),
         width,
     }
 }
@@ -78,15 +105,19 @@ fn bar_graph(name: &str, steps: &[bool]) -> Fragment {
             20 - height as isize
         );
     }
-    Fragment { svg, width: width + 4 + steps.len() * STEP_PITCH }
+    Fragment {
+        svg,
+        width: width + 4 + steps.len() * STEP_PITCH,
+    }
 }
 
 /// Puts `body` on glass of this size, with a backlight from 0 to 1.
 pub fn document(body: &str, width: usize, height: usize, backlight: f64) -> String {
     let width = width + 2 * MARGIN;
     let height = height + 2 * MARGIN;
-    let [red, green, blue] =
-        [0, 1, 2].map(|part| (UNLIT_GLASS[part] + (LIT_GLASS[part] - UNLIT_GLASS[part]) * backlight).round());
+    let [red, green, blue] = [0, 1, 2].map(|part| {
+        (UNLIT_GLASS[part] + (LIT_GLASS[part] - UNLIT_GLASS[part]) * backlight).round()
+    });
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
          viewBox=\"0 0 {width} {height}\">\n\
@@ -110,9 +141,21 @@ pub fn panel(scene: &Scene) -> String {
         match shape {
             Shape::Field(cells) => {
                 let svg = cells.iter().enumerate().map(|(index, (shape, lit))| {
-                    cell(shape, Some(&format!("{name}.{}", index + 1)), *lit, index * CELL_PITCH, 0)
+                    cell(
+                        shape,
+                        Some(&format!("{name}.{}", index + 1)),
+                        *lit,
+                        index * CELL_PITCH,
+                        0,
+                    )
                 });
-                fields.push((name.to_owned(), Fragment { svg: svg.collect(), width: cells.len() * CELL_PITCH }));
+                fields.push((
+                    name.to_owned(),
+                    Fragment {
+                        svg: svg.collect(),
+                        width: cells.len() * CELL_PITCH,
+                    },
+                ));
             }
             Shape::Icon(lit) => small.push((name.to_owned(), word(name, Some(name), class(lit)))),
             Shape::Bar(steps) => small.push((name.to_owned(), bar_graph(name, &steps))),
@@ -122,8 +165,16 @@ pub fn panel(scene: &Scene) -> String {
             Shape::Light(_) => {}
         }
     }
-    small.extend(scene.unmapped_lit().into_iter().map(|name| (name.clone(), word(&name, None, "on"))));
-    let room = fields.iter().map(|(_, part)| part.width).fold(LEAST_ROOM, usize::max);
+    small.extend(
+        scene
+            .unmapped_lit()
+            .into_iter()
+            .map(|name| (name.clone(), word(&name, None, "on"))),
+    );
+    let room = fields
+        .iter()
+        .map(|(_, part)| part.width)
+        .fold(LEAST_ROOM, usize::max);
     let mut body = String::new();
     let mut width = 0;
     let mut y = 0;
@@ -143,5 +194,10 @@ pub fn panel(scene: &Scene) -> String {
             y += height + GAP / 2;
         }
     }
-    document(&body, width, y.saturating_sub(GAP / 2), backlight.unwrap_or(0.3))
+    document(
+        &body,
+        width,
+        y.saturating_sub(GAP / 2),
+        backlight.unwrap_or(0.3),
+    )
 }

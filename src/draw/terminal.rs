@@ -45,11 +45,22 @@ fn field_blocks(
         Form::Lines => stroke_art(cells, color),
         Form::SmallLines => smallest_art(cells, color),
     };
-    let pitch = if let Form::Shapes(size) = form { size.columns } else { draw(cells)[0].width() / cells.len() };
+    let pitch = if let Form::Shapes(size) = form {
+        size.columns
+    } else {
+        draw(cells)[0].width() / cells.len()
+    };
     let mut blocks: Vec<Vec<Row>> = cells.chunks((room / pitch).max(1)).map(draw).collect();
     if let Some((block, caption)) = blocks.last_mut().zip(caption) {
-        let width = block[0].width().max(caption.0[0].0.chars().count() + 4).min(room);
-        block.push(if caption.width() > width { caption.fitted(width - 1).and("…", Tone::Label) } else { caption });
+        let width = block[0]
+            .width()
+            .max(caption.0[0].0.chars().count() + 4)
+            .min(room);
+        block.push(if caption.width() > width {
+            caption.fitted(width - 1).and("…", Tone::Label)
+        } else {
+            caption
+        });
     }
     blocks
 }
@@ -59,17 +70,31 @@ fn side_by_side(blocks: Vec<Vec<Row>>, gap: usize, room: usize) -> Vec<Row> {
     let width = |block: &Vec<Row>| block.iter().map(Row::width).max().unwrap_or(0);
     let band = |blocks: Vec<Vec<Row>>| {
         let line = |index: usize| {
-            let parts =
-                blocks.iter().map(|block| block.get(index).cloned().unwrap_or_default().fitted(width(block) + gap));
+            let parts = blocks.iter().map(|block| {
+                block
+                    .get(index)
+                    .cloned()
+                    .unwrap_or_default()
+                    .fitted(width(block) + gap)
+            });
             parts.fold(Row::default(), Row::then)
         };
-        (0..blocks.iter().map(Vec::len).max().unwrap_or(0)).map(line).collect::<Vec<_>>()
+        (0..blocks.iter().map(Vec::len).max().unwrap_or(0))
+            .map(line)
+            .collect::<Vec<_>>()
     };
-    flow(blocks, width, gap, room).into_iter().flat_map(band).collect()
+    flow(blocks, width, gap, room)
+        .into_iter()
+        .flat_map(band)
+        .collect()
 }
 
 fn meter(name: &str, steps: impl IntoIterator<Item = bool>, color: bool) -> Row {
-    steps.into_iter().fold(Row::of(format!("{name} "), Tone::Label), |row, lit| row.mark('█', lit, color))
+    steps
+        .into_iter()
+        .fold(Row::of(format!("{name} "), Tone::Label), |row, lit| {
+            row.mark('█', lit, color)
+        })
 }
 
 fn glass(scene: &Scene, form: Form, squeeze: Squeeze, room: usize, color: bool) -> Vec<Row> {
@@ -92,16 +117,33 @@ fn glass(scene: &Scene, form: Form, squeeze: Squeeze, room: usize, color: bool) 
             Shape::Bar(steps) => meters.push(vec![meter(name, steps, color)]),
             Shape::Light(duty) => {
                 let lightness = lightness_of_duty(duty);
-                let steps = (0..METER_STEPS)
-                    .map(|step| (step as f64) < (lightness * METER_STEPS as f64 - 0.4).max(duty.min(0.5)));
-                meters.push(vec![meter(name, steps, color).and(format!(" {:3.0}%", lightness * 100.0), Tone::Label)]);
+                let steps = (0..METER_STEPS).map(|step| {
+                    (step as f64) < (lightness * METER_STEPS as f64 - 0.4).max(duty.min(0.5))
+                });
+                meters.push(vec![
+                    meter(name, steps, color)
+                        .and(format!(" {:3.0}%", lightness * 100.0), Tone::Label),
+                ]);
             }
         }
     }
-    icons.extend(scene.unmapped_lit().into_iter().map(|name| vec![Row::of(name, Tone::Lit)]));
-    let parts = [side_by_side(fields, FIELD_GAP, room), side_by_side(icons, 2, room), side_by_side(meters, 3, room)];
+    icons.extend(
+        scene
+            .unmapped_lit()
+            .into_iter()
+            .map(|name| vec![Row::of(name, Tone::Lit)]),
+    );
+    let parts = [
+        side_by_side(fields, FIELD_GAP, room),
+        side_by_side(icons, 2, room),
+        side_by_side(meters, 3, room),
+    ];
     let parts: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
-    if squeeze == Squeeze::Nothing { parts.join(&Row::default()) } else { parts.concat() }
+    if squeeze == Squeeze::Nothing {
+        parts.join(&Row::default())
+    } else {
+        parts.concat()
+    }
 }
 
 fn keys(scene: &Scene, letters: &[char], squeeze: Squeeze, room: usize) -> Vec<Row> {
@@ -116,40 +158,74 @@ fn keys(scene: &Scene, letters: &[char], squeeze: Squeeze, room: usize) -> Vec<R
         }
     }
     let rows = side_by_side(blocks, 1, room);
-    rows.into_iter().map(|row| Row::of(" ", Tone::Plain).then(row).fitted(room + 1)).collect()
+    rows.into_iter()
+        .map(|row| Row::of(" ", Tone::Plain).then(row).fitted(room + 1))
+        .collect()
 }
 
 /// From the largest picture to the smallest.
 fn attempts(scene: &Scene, size: Size, room: usize) -> Vec<(Form, Squeeze)> {
-    let counts =
-        scene.shapes().filter_map(|(_, shape)| if let Shape::Field(cells) = shape { Some(cells.len()) } else { None });
+    let counts = scene.shapes().filter_map(|(_, shape)| {
+        if let Shape::Field(cells) = shape {
+            Some(cells.len())
+        } else {
+            None
+        }
+    });
     let counts: Vec<usize> = counts.collect();
     let longest = counts.iter().copied().max().unwrap_or(1);
     let all = counts.iter().sum::<usize>().max(1);
     let mut attempts = Vec::new();
-    let most_rows = if size.rows == usize::MAX { PRINTED_CELL_ROWS } else { size.rows };
-    for rows in CELL_ROWS.rev().filter(|&rows| size.has_blocks && rows <= most_rows) {
+    let most_rows = if size.rows == usize::MAX {
+        PRINTED_CELL_ROWS
+    } else {
+        size.rows
+    };
+    for rows in CELL_ROWS
+        .rev()
+        .filter(|&rows| size.has_blocks && rows <= most_rows)
+    {
         // All fields side by side, or else the longest by itself; narrower than the glass if that makes them fit.
-        let widths = [room.saturating_sub(FIELD_GAP * counts.len().saturating_sub(1)) / all, room / longest];
-        for columns in widths.into_iter().map(|width| width.min(rows * 3 / 2)).filter(|&columns| columns > rows) {
+        let widths = [
+            room.saturating_sub(FIELD_GAP * counts.len().saturating_sub(1)) / all,
+            room / longest,
+        ];
+        for columns in widths
+            .into_iter()
+            .map(|width| width.min(rows * 3 / 2))
+            .filter(|&columns| columns > rows)
+        {
             let form = Form::Shapes(CellSize { columns, rows });
             attempts.extend([(form, Squeeze::Nothing), (form, Squeeze::Spacing)]);
         }
     }
-    attempts.extend([(Form::Lines, Squeeze::Nothing), (Form::Lines, Squeeze::Spacing)]);
-    attempts.extend([(Form::SmallLines, Squeeze::Spacing), (Form::SmallLines, Squeeze::UnlitIcons)]);
+    attempts.extend([
+        (Form::Lines, Squeeze::Nothing),
+        (Form::Lines, Squeeze::Spacing),
+    ]);
+    attempts.extend([
+        (Form::SmallLines, Squeeze::Spacing),
+        (Form::SmallLines, Squeeze::UnlitIcons),
+    ]);
     attempts
 }
 
 /// `letters` are the keyboard's shortcuts for the first keys.
 pub fn panel(scene: &Scene, letters: &[char], size: Size) -> Vec<Row> {
     let rows = largest_that_fits(scene, letters, size);
-    if size.has_blocks { rows } else { rows.into_iter().map(Row::in_ascii).collect() }
+    if size.has_blocks {
+        rows
+    } else {
+        rows.into_iter().map(Row::in_ascii).collect()
+    }
 }
 
 /// The chips, and whatever is unusual.
 fn title(scene: &Scene) -> String {
-    let mut title = format!("─ {}", list(scene.panel.chips.iter().map(|chip| chip.label())));
+    let mut title = format!(
+        "─ {}",
+        list(scene.panel.chips.iter().map(|chip| chip.label()))
+    );
     if scene.simulated {
         title += " · simulated";
     }
@@ -166,9 +242,20 @@ fn largest_that_fits(scene: &Scene, letters: &[char], size: Size) -> Vec<Row> {
     let title = title(scene);
     let mut rows = Vec::new();
     for (form, squeeze) in attempts(scene, size, room) {
-        rows = vec![Row::of(format!("╭{title:─<width$.width$}╮", width = room + 2), Tone::Label)];
-        let framed = |row: Row| Row::of("│ ", Tone::Label).then(row.fitted(room)).and(" │", Tone::Label);
-        rows.extend(glass(scene, form, squeeze, room, size.color).into_iter().map(framed));
+        rows = vec![Row::of(
+            format!("╭{title:─<width$.width$}╮", width = room + 2),
+            Tone::Label,
+        )];
+        let framed = |row: Row| {
+            Row::of("│ ", Tone::Label)
+                .then(row.fitted(room))
+                .and(" │", Tone::Label)
+        };
+        rows.extend(
+            glass(scene, form, squeeze, room, size.color)
+                .into_iter()
+                .map(framed),
+        );
         rows.push(Row::of(format!("╰{}╯", "─".repeat(room + 2)), Tone::Label));
         rows.extend(keys(scene, letters, squeeze, room + 2));
         if rows.len() <= size.rows {
@@ -176,6 +263,9 @@ fn largest_that_fits(scene: &Scene, letters: &[char], size: Size) -> Vec<Row> {
         }
     }
     rows.truncate(size.rows.saturating_sub(1));
-    rows.push(Row::of(" … enlarge the terminal to see the rest", Tone::Label));
+    rows.push(Row::of(
+        " … enlarge the terminal to see the rest",
+        Tone::Label,
+    ));
     rows
 }

@@ -26,7 +26,11 @@ pub struct Probe {
 impl Controls {
     /// A probe keeps the chips on, whatever `Power` says.
     pub fn chip_power(&self) -> Power {
-        if self.probe.is_some() { Power::On } else { self.power.current() }
+        if self.probe.is_some() {
+            Power::On
+        } else {
+            self.power.current()
+        }
     }
 
     /// Whether what clients have set can be seen.
@@ -48,8 +52,13 @@ impl Controls {
             controls.contrast = None;
         }
         if let Some(probe) = &mut controls.probe {
-            let names = probe.lit.iter().map(|&segment| old.places().pin_name(segment));
-            probe.lit = names.filter_map(|name| new.places().segment(&name).ok()).collect();
+            let names = probe
+                .lit
+                .iter()
+                .map(|&segment| old.places().pin_name(segment));
+            probe.lit = names
+                .filter_map(|name| new.places().segment(&name).ok())
+                .collect();
         }
         controls
     }
@@ -57,7 +66,11 @@ impl Controls {
 
 /// Each chip's contrast in the config. A client's contrast holds until these change.
 pub fn contrast_codes(panel: &Panel) -> Vec<u32> {
-    panel.chips.iter().map(|chip| chip.settings.contrast_code).collect()
+    panel
+        .chips
+        .iter()
+        .map(|chip| chip.settings.contrast_code)
+        .collect()
 }
 
 /// Refuses a contrast that no chip of the panel can give.

@@ -79,7 +79,10 @@ pub enum Event {
 
 impl Event {
     /// The same for a panel in which the elements have other ids.
-    pub(super) fn renumbered(mut self, new_id: impl Fn(ElementId) -> Option<ElementId>) -> Option<Self> {
+    pub(super) fn renumbered(
+        mut self,
+        new_id: impl Fn(ElementId) -> Option<ElementId>,
+    ) -> Option<Self> {
         if let Self::Changed { element, .. } | Self::ScrollFinished { element, .. } = &mut self {
             *element = new_id(*element)?;
         }

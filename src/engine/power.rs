@@ -28,12 +28,20 @@ pub struct PowerState {
 
 impl PowerState {
     pub fn new(now: Moment) -> Self {
-        Self { wanted: Power::On, idle: Idle::Active, last_activity: now }
+        Self {
+            wanted: Power::On,
+            idle: Idle::Active,
+            last_activity: now,
+        }
     }
 
     /// What the chips should be in.
     pub fn current(&self) -> Power {
-        if self.idle == Idle::Asleep { Power::Sleep } else { self.wanted }
+        if self.idle == Idle::Asleep {
+            Power::Sleep
+        } else {
+            self.wanted
+        }
     }
 
     pub fn is_dimmed(&self) -> bool {
@@ -41,7 +49,10 @@ impl PowerState {
     }
 
     pub fn set(&mut self, wanted: Power, now: Moment) {
-        *self = Self { wanted, ..Self::new(now) };
+        *self = Self {
+            wanted,
+            ..Self::new(now)
+        };
     }
 
     /// Works the idle stage out again, for a policy that may have changed.
@@ -70,7 +81,9 @@ impl PowerState {
             return None;
         }
         match policy.dim_after {
-            Some(after) if self.idle == Idle::Active => Some((Idle::Dimmed, self.last_activity + after)),
+            Some(after) if self.idle == Idle::Active => {
+                Some((Idle::Dimmed, self.last_activity + after))
+            }
             _ => Some((Idle::Asleep, self.last_activity + policy.sleep_after?)),
         }
     }

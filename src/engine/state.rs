@@ -44,7 +44,11 @@ impl Engine {
             display: Display::new(Rc::clone(&panel), now),
             keys: Keys::new(Rc::clone(&panel), now),
             output: Output::new(Rc::clone(&panel), now),
-            controls: Controls { power: PowerState::new(now), contrast: None, probe: None },
+            controls: Controls {
+                power: PowerState::new(now),
+                contrast: None,
+                probe: None,
+            },
             events: Vec::new(),
             checkpoint: None,
             control_changes: 0,
@@ -56,24 +60,41 @@ impl Engine {
     pub fn restored(panel: Rc<Panel>, saved: Saved, now: Moment) -> (Self, Vec<Dropped>) {
         let mut engine = Self::new(panel, now);
         engine.controls.power.set(saved.power, now);
-        let keeps_contrast = saved.configured_contrast.is_none_or(|codes| codes == contrast_codes(&engine.panel));
+        let keeps_contrast = saved
+            .configured_contrast
+            .is_none_or(|codes| codes == contrast_codes(&engine.panel));
         if keeps_contrast {
-            engine.controls.contrast = saved.contrast.filter(|contrast| (0.0..=1.0).contains(contrast));
+            engine.controls.contrast = saved
+                .contrast
+                .filter(|contrast| (0.0..=1.0).contains(contrast));
         }
-        let dropped = engine.display.restore(&saved.elements, saved.lists_cleared, now, &mut engine.events);
+        let dropped = engine.display.restore(
+            &saved.elements,
+            saved.lists_cleared,
+            now,
+            &mut engine.events,
+        );
         engine.control_changes = 1;
         (engine, dropped)
     }
 
     /// The same state on another panel. Elements and keys are matched by name, and each change becomes an event.
     pub fn reloaded(&self, panel: Rc<Panel>, now: Moment) -> (Self, Vec<Dropped>) {
-        let renumber = |event: &Event| event.clone().renumbered(|id| panel.counterpart(&self.panel[id]));
+        let renumber = |event: &Event| {
+            event
+                .clone()
+                .renumbered(|id| panel.counterpart(&self.panel[id]))
+        };
         let mut events: Vec<Event> = self.events.iter().filter_map(renumber).collect();
         let mut controls = self.controls.carried_over(&self.panel, &panel);
         controls.power.follow(&panel.power, now);
         let keys = self.keys.carried_over(Rc::clone(&panel), now, &mut events);
-        let (display, dropped) =
-            self.display.carried_over(Rc::clone(&panel), controls.power.is_dimmed(), now, &mut events);
+        let (display, dropped) = self.display.carried_over(
+            Rc::clone(&panel),
+            controls.power.is_dimmed(),
+            now,
+            &mut events,
+        );
         let engine = Self {
             output: self.output.carried_over(Rc::clone(&panel), now),
             checkpoint: None,
@@ -106,7 +127,14 @@ impl Engine {
     pub fn shut_down(&mut self, now: Moment) {
         self.lose_chips(now);
         self.controls.probe = None;
-        self.controls.power.set(if self.panel.stop.is_empty() { Power::Sleep } else { Power::On }, now);
+        self.controls.power.set(
+            if self.panel.stop.is_empty() {
+                Power::Sleep
+            } else {
+                Power::On
+            },
+            now,
+        );
         self.display.show_stop_screen(now);
     }
 }
@@ -131,8 +159,14 @@ impl Engine {
 
     /// The step in use on the first chip that has steps.
     pub fn contrast(&self) -> f64 {
-        let chip = self.panel.chips.iter().find(|chip| chip.contrast_codes.len() > 1);
-        chip.map_or(1.0, |chip| chip.contrast_of(self.controls.contrast_code(chip)))
+        let chip = self
+            .panel
+            .chips
+            .iter()
+            .find(|chip| chip.contrast_codes.len() > 1);
+        chip.map_or(1.0, |chip| {
+            chip.contrast_of(self.controls.contrast_code(chip))
+        })
     }
 
     /// The client that holds the probe.
@@ -163,8 +197,12 @@ impl Engine {
     ) -> Result<(), Refusal> {
         let contents = self.panel.contents(values)?;
         let elements = contents.iter().map(|(element, _)| *element);
-        let lights: Vec<ElementId> = elements.filter(|&element| self.panel[element].light().is_some()).collect();
-        self.edit_display(now, |display, events| display.write(sheet, contents, now, events));
+        let lights: Vec<ElementId> = elements
+            .filter(|&element| self.panel[element].light().is_some())
+            .collect();
+        self.edit_display(now, |display, events| {
+            display.write(sheet, contents, now, events)
+        });
         self.display.fade_lights(sheet, &lights, fade, now);
         Ok(())
     }
@@ -182,21 +220,35 @@ impl Engine {
             contents.clear();
         }
         let layer = self.display.notice_layer(priority, now)?;
-        self.edit_display(now, |display, events| display.show_notice(layer, contents, span, now, events));
+        self.edit_display(now, |display, events| {
+            display.show_notice(layer, contents, span, now, events)
+        });
         Ok(())
     }
 
-    pub fn blink(&mut self, sheet: SheetId, element: ElementId, blink: Blink, now: Moment) -> Result<(), Refusal> {
+    pub fn blink(
+        &mut self,
+        sheet: SheetId,
+        element: ElementId,
+        blink: Blink,
+        now: Moment,
+    ) -> Result<(), Refusal> {
         if self.panel[element].light().is_some() {
-            return Err(Reason::Unsupported.because("lights do not blink; name a field, an icon or a bar"));
+            return Err(
+                Reason::Unsupported.because("lights do not blink; name a field, an icon or a bar")
+            );
         }
-        self.edit_display(now, |display, events| display.blink(sheet, element, blink, now, events));
+        self.edit_display(now, |display, events| {
+            display.blink(sheet, element, blink, now, events)
+        });
         Ok(())
     }
 
     /// Makes the sheet say nothing about the element.
     pub fn unset(&mut self, sheet: SheetId, element: ElementId, now: Moment) {
-        self.edit_display(now, |display, events| display.unset(sheet, &[element], now, events));
+        self.edit_display(now, |display, events| {
+            display.unset(sheet, &[element], now, events)
+        });
     }
 
     /// The base keeps its lights. A layer lets go of everything.
@@ -220,7 +272,9 @@ impl Engine {
     /// Lights only these segments, in place of all else.
     pub fn probe(&mut self, owner: ClientId, lit: Vec<Segment>) -> Result<(), Refusal> {
         if self.prober().is_some_and(|prober| *prober != owner) {
-            return Err(Reason::NotOwner.because("another client is mapping the panel; stop it first"));
+            return Err(
+                Reason::NotOwner.because("another client is mapping the panel; stop it first")
+            );
         }
         self.begin();
         self.controls.probe = Some(Probe { owner, lit });
@@ -240,7 +294,9 @@ impl Engine {
 
     /// Takes back every request since the last commit, with its events.
     pub fn roll_back(&mut self) {
-        let Some(checkpoint) = self.checkpoint.take() else { return };
+        let Some(checkpoint) = self.checkpoint.take() else {
+            return;
+        };
         self.display.roll_back();
         self.controls = checkpoint.controls;
         self.events.truncate(checkpoint.event_count);
@@ -248,7 +304,10 @@ impl Engine {
 
     fn begin(&mut self) {
         if self.checkpoint.is_none() {
-            self.checkpoint = Some(Checkpoint { controls: self.controls.clone(), event_count: self.events.len() });
+            self.checkpoint = Some(Checkpoint {
+                controls: self.controls.clone(),
+                event_count: self.events.len(),
+            });
             self.display.begin();
         }
     }
@@ -269,7 +328,8 @@ impl Engine {
         if self.controls.power.wanted != wanted_before {
             self.control_changes += 1;
         }
-        self.display.set_dimmed(self.controls.power.is_dimmed(), now);
+        self.display
+            .set_dimmed(self.controls.power.is_dimmed(), now);
     }
 }
 
@@ -319,7 +379,10 @@ impl Engine {
         if let Some(probe) = &self.controls.probe {
             for position in scan.newly_down.iter() {
                 let place = self.panel.places().on_chip(chip, position);
-                self.events.push(Event::KeyFound { owner: probe.owner.clone(), place });
+                self.events.push(Event::KeyFound {
+                    owner: probe.owner.clone(),
+                    place,
+                });
             }
         }
     }
@@ -369,8 +432,18 @@ impl Engine {
             return without_wire;
         }
         let is_asleep = self.controls.chip_power() == Power::Sleep;
-        let fade = if is_asleep { None } else { self.display.next_fade_step(now) };
-        earliest([without_wire, self.display.next_motion(), fade, self.keys.next_look(), self.output.next_refresh()])
+        let fade = if is_asleep {
+            None
+        } else {
+            self.display.next_fade_step(now)
+        };
+        earliest([
+            without_wire,
+            self.display.next_motion(),
+            fade,
+            self.keys.next_look(),
+            self.output.next_refresh(),
+        ])
     }
 
     /// The frames to send now. They count as sent, so report a failure with [`Engine::lose_chips`].
@@ -379,13 +452,24 @@ impl Engine {
         if !self.controls.shows_display() {
             self.display.stop_motion();
         }
-        let wanted = Wanted { panel: &self.panel, display: &self.display, controls: &self.controls, now };
+        let wanted = Wanted {
+            panel: &self.panel,
+            display: &self.display,
+            controls: &self.controls,
+            now,
+        };
         self.output.frames(&wanted)
     }
 
     /// Whether each light on a line is on.
     pub fn lamps(&self, now: Moment) -> Vec<bool> {
-        Wanted { panel: &self.panel, display: &self.display, controls: &self.controls, now }.lamps()
+        Wanted {
+            panel: &self.panel,
+            display: &self.display,
+            controls: &self.controls,
+            now,
+        }
+        .lamps()
     }
 
     /// What a chip was last sent, unless that may not have arrived.

@@ -25,23 +25,38 @@ struct Account {
 /// The rows of `/etc/passwd` or `/etc/group`.
 fn rows(file: &str) -> Vec<Vec<String>> {
     let text = fs::read_to_string(file).unwrap_or_default();
-    let rows = text.lines().map(|line| line.split(':').map(str::to_owned).collect::<Vec<_>>());
+    let rows = text
+        .lines()
+        .map(|line| line.split(':').map(str::to_owned).collect::<Vec<_>>());
     rows.filter(|fields| fields.len() > 3).collect()
 }
 
 impl Account {
     /// `None` where the package is not installed.
     fn of_the_service() -> Option<Self> {
-        let user = rows("/etc/passwd").into_iter().find(|fields| fields[0] == SERVICE_USER)?;
+        let user = rows("/etc/passwd")
+            .into_iter()
+            .find(|fields| fields[0] == SERVICE_USER)?;
         let groups = rows("/etc/group");
-        let joined = groups.iter().filter(|fields| fields[3].split(',').any(|member| member == SERVICE_USER));
-        let gids = joined.map(|fields| &fields[2]).chain([&user[3]]).filter_map(|gid| gid.parse().ok()).collect();
-        Some(Self { uid: user[2].parse().ok()?, gids })
+        let joined = groups
+            .iter()
+            .filter(|fields| fields[3].split(',').any(|member| member == SERVICE_USER));
+        let gids = joined
+            .map(|fields| &fields[2])
+            .chain([&user[3]])
+            .filter_map(|gid| gid.parse().ok())
+            .collect();
+        Some(Self {
+            uid: user[2].parse().ok()?,
+            gids,
+        })
     }
 
     /// What cannot be looked at, or has rules beyond its mode, is given the benefit of the doubt.
     fn may(&self, wanted: u32, path: &Path) -> bool {
-        let Ok(metadata) = fs::metadata(path) else { return true };
+        let Ok(metadata) = fs::metadata(path) else {
+            return true;
+        };
         let rights = if metadata.uid() == self.uid {
             metadata.mode() >> 6
         } else if self.gids.contains(&metadata.gid()) {
@@ -54,15 +69,28 @@ impl Account {
 }
 
 fn closed(path: &Path, fix: String) -> Result<(), FileError> {
-    Err(FileError::ClosedToTheService { path: path.to_owned(), fix })
+    Err(FileError::ClosedToTheService {
+        path: path.to_owned(),
+        fix,
+    })
 }
 
 /// Says what to change, if the packaged service could not read this file.
 pub fn service_may_read(path: &Path) -> Result<(), FileError> {
-    let Some(account) = Account::of_the_service() else { return Ok(()) };
-    let Ok(target) = path.canonicalize().or_else(|_| fs::read_link(path)) else { return Ok(()) };
-    if let Some(folder) = HIDDEN_FOLDERS.iter().find(|folder| target.starts_with(folder)) {
-        let fix = format!("it is {}, and the unit hides {folder}; put a copy in its place", target.display());
+    let Some(account) = Account::of_the_service() else {
+        return Ok(());
+    };
+    let Ok(target) = path.canonicalize().or_else(|_| fs::read_link(path)) else {
+        return Ok(());
+    };
+    if let Some(folder) = HIDDEN_FOLDERS
+        .iter()
+        .find(|folder| target.starts_with(folder))
+    {
+        let fix = format!(
+            "it is {}, and the unit hides {folder}; put a copy in its place",
+            target.display()
+        );
         return closed(path, fix);
     }
     let mut folders = path.ancestors().skip(1).chain(target.ancestors().skip(1));
@@ -79,10 +107,21 @@ pub fn service_may_open_device(node: &Path) -> Result<(), FileError> {
     if Account::of_the_service().is_none_or(|account| account.may(READ_WRITE, node)) {
         return Ok(());
     }
-    let for_a_group = fs::metadata(node).ok().filter(|node| node.gid() != 0 && node.mode() & 0o060 == 0o060);
+    let for_a_group = fs::metadata(node)
+        .ok()
+        .filter(|node| node.gid() != 0 && node.mode() & 0o060 == 0o060);
     let gid = for_a_group.map(|node| node.gid().to_string());
-    match rows("/etc/group").into_iter().find(|fields| Some(&fields[2]) == gid.as_ref()) {
-        Some(group) => closed(node, format!("run `sudo adduser {SERVICE_USER} {}`", group[0])),
-        None => closed(node, "run `sudo udevadm trigger` to apply the package's udev rules".into()),
+    match rows("/etc/group")
+        .into_iter()
+        .find(|fields| Some(&fields[2]) == gid.as_ref())
+    {
+        Some(group) => closed(
+            node,
+            format!("run `sudo adduser {SERVICE_USER} {}`", group[0]),
+        ),
+        None => closed(
+            node,
+            "run `sudo udevadm trigger` to apply the package's udev rules".into(),
+        ),
     }
 }

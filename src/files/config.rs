@@ -18,7 +18,14 @@ pub fn load_panel(path: &Path) -> Result<Panel, FileError> {
 pub fn load_for_real_pins(path: &Path) -> Result<Panel, FileError> {
     let panel = load_panel(path)?;
     let reasons: Vec<_> = panel.chips.iter().filter_map(refuse_real_pins).collect();
-    if reasons.is_empty() { Ok(panel) } else { Err(FileError::OnlyForTheSimulator { path: path.to_owned(), reasons }) }
+    if reasons.is_empty() {
+        Ok(panel)
+    } else {
+        Err(FileError::OnlyForTheSimulator {
+            path: path.to_owned(),
+            reasons,
+        })
+    }
 }
 
 /// Chip files are found from the folder of `path`.
@@ -28,5 +35,8 @@ pub fn parse_panel(text: &str, path: &Path) -> Result<Panel, FileError> {
         require_regular(&file)?;
         Ok(read_text(&file, MAX_CONFIG_BYTES)?)
     };
-    Panel::parse(text, &mut chip_files).map_err(|problems| FileError::Problems { path: path.to_owned(), problems })
+    Panel::parse(text, &mut chip_files).map_err(|problems| FileError::Problems {
+        path: path.to_owned(),
+        problems,
+    })
 }

@@ -37,7 +37,10 @@ pub enum FileError {
     Unwritable { path: PathBuf, cause: io::Error },
 
     #[error("{}", listed(.path, .problems))]
-    Problems { path: PathBuf, problems: Vec<Problem> },
+    Problems {
+        path: PathBuf,
+        problems: Vec<Problem>,
+    },
 
     #[error("{}", .reasons.iter().map(|why| format!("{}: {why}", shown(.path))).collect::<Vec<_>>().join("\n\n"))]
     OnlyForTheSimulator { path: PathBuf, reasons: Vec<String> },
@@ -62,6 +65,9 @@ fn explained(cause: &io::Error) -> String {
 }
 
 fn listed(path: &Path, problems: &[Problem]) -> String {
-    let lines: Vec<_> = problems.iter().map(|problem| format!("{}:{problem}", path.display())).collect();
+    let lines: Vec<_> = problems
+        .iter()
+        .map(|problem| format!("{}:{problem}", path.display()))
+        .collect();
     printable(&lines.join("\n"))
 }

@@ -8,9 +8,15 @@ use super::encoding::decode_text;
 use super::error::FileError;
 
 pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>, FileError> {
-    let file = File::open(path).map_err(|cause| FileError::Unreadable { path: path.to_owned(), cause })?;
+    let file = File::open(path).map_err(|cause| FileError::Unreadable {
+        path: path.to_owned(),
+        cause,
+    })?;
     if file.metadata().is_ok_and(|metadata| metadata.len() > most) {
-        return Err(FileError::TooLarge { path: path.to_owned(), most });
+        return Err(FileError::TooLarge {
+            path: path.to_owned(),
+            most,
+        });
     }
     read_whole(file, path, most)
 }
@@ -24,18 +30,33 @@ fn read_whole(source: impl Read, path: &Path, most: u64) -> Result<Vec<u8>, File
     source
         .take(most + 1)
         .read_to_end(&mut bytes)
-        .map_err(|cause| FileError::Unreadable { path: path.to_owned(), cause })?;
-    if bytes.len() as u64 > most { Err(FileError::TooLarge { path: path.to_owned(), most }) } else { Ok(bytes) }
+        .map_err(|cause| FileError::Unreadable {
+            path: path.to_owned(),
+            cause,
+        })?;
+    if bytes.len() as u64 > most {
+        Err(FileError::TooLarge {
+            path: path.to_owned(),
+            most,
+        })
+    } else {
+        Ok(bytes)
+    }
 }
 
 pub fn read_text(path: &Path, most: u64) -> Result<String, FileError> {
-    decode_text(&read_bytes(path, most)?).map_err(|fault| FileError::NotText { path: path.to_owned(), fault })
+    decode_text(&read_bytes(path, most)?).map_err(|fault| FileError::NotText {
+        path: path.to_owned(),
+        fault,
+    })
 }
 
 /// For a program that must not stall: opening a pipe waits for its writer.
 pub fn require_regular(path: &Path) -> Result<(), FileError> {
     match std::fs::metadata(path) {
-        Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => Err(FileError::NotRegular(path.to_owned())),
+        Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => {
+            Err(FileError::NotRegular(path.to_owned()))
+        }
         _ => Ok(()),
     }
 }

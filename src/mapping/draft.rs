@@ -28,58 +28,113 @@ fn one_or_list(segments: &[String]) -> Value {
 fn inline_cell(strokes: &[(Strokes, String)]) -> InlineTable {
     let mut strokes = strokes.to_vec();
     strokes.sort_by_key(|(strokes, _)| strokes.parts().next().map(|(_, first)| first));
-    strokes.into_iter().map(|(strokes, segment)| (strokes.to_string(), segment)).collect()
+    strokes
+        .into_iter()
+        .map(|(strokes, segment)| (strokes.to_string(), segment))
+        .collect()
 }
 
 impl Draft {
     pub fn add_stroke(&mut self, field: &str, cell: usize, strokes: Strokes, segment: String) {
-        self.fields.entry(field.to_owned()).or_default().entry(cell).or_default().push((strokes, segment));
+        self.fields
+            .entry(field.to_owned())
+            .or_default()
+            .entry(cell)
+            .or_default()
+            .push((strokes, segment));
     }
 
     /// Adds the draft to a config. All that is there stays as it is, comments included, or else it is refused.
     pub fn added_to(&self, config: &str) -> Result<String, MappingError> {
-        let mut document: DocumentMut = config
-            .parse()
-            .map_err(|error: toml_edit::TomlError| MappingError::BadConfig(error.message().to_owned()))?;
+        let mut document: DocumentMut = config.parse().map_err(|error: toml_edit::TomlError| {
+            MappingError::BadConfig(error.message().to_owned())
+        })?;
         let mut appended = String::new();
         for (name, cells) in &self.fields {
-            let field =
-                document.get_mut("field").and_then(Item::as_table_like_mut).and_then(|fields| fields.get_mut(name));
-            if let Some(list) = field.and_then(Item::as_table_like_mut).and_then(|field| field.get_mut("cells")) {
+            let field = document
+                .get_mut("field")
+                .and_then(Item::as_table_like_mut)
+                .and_then(|fields| fields.get_mut(name));
+            if let Some(list) = field
+                .and_then(Item::as_table_like_mut)
+                .and_then(|field| field.get_mut("cells"))
+            {
                 for (&number, strokes) in cells {
-                    let not_cells = || MappingError::BadConfig("cells is not a list of tables".into());
+                    let not_cells =
+                        || MappingError::BadConfig("cells is not a list of tables".into());
                     let twice = extend_cell(list, number, strokes).ok_or_else(not_cells)?;
                     if !twice.is_empty() {
-                        return Err(MappingError::Collision(format!("{twice} in cell {number} of {}", quoted(name))));
+                        return Err(MappingError::Collision(format!(
+                            "{twice} in cell {number} of {}",
+                            quoted(name)
+                        )));
                     }
                 }
                 continue;
             }
             _ = write!(appended, "\n[field.{}]\ncells = [\n", Key::new(name));
             for number in 1..=cells.keys().copied().max().unwrap_or(0) {
-                _ = writeln!(appended, "  {},", inline_cell(cells.get(&number).map_or(&[], Vec::as_slice)));
+                _ = writeln!(
+                    appended,
+                    "  {},",
+                    inline_cell(cells.get(&number).map_or(&[], Vec::as_slice))
+                );
             }
             appended += "]\n";
         }
-        let steps = |steps: &BTreeMap<usize, Vec<String>>| steps.values().map(|step| one_or_list(step)).collect();
+        let steps = |steps: &BTreeMap<usize, Vec<String>>| {
+            steps.values().map(|step| one_or_list(step)).collect()
+        };
         let sections: [(&str, Vec<(&String, Value)>); 3] = [
-            ("icon", self.icons.iter().map(|(name, segments)| (name, one_or_list(segments))).collect()),
-            ("bar", self.bars.iter().map(|(name, bar)| (name, steps(bar))).collect()),
-            ("key", self.keys.iter().map(|(name, place)| (name, place.into())).collect()),
+            (
+                "icon",
+                self.icons
+                    .iter()
+                    .map(|(name, segments)| (name, one_or_list(segments)))
+                    .collect(),
+            ),
+            (
+                "bar",
+                self.bars
+                    .iter()
+                    .map(|(name, bar)| (name, steps(bar)))
+                    .collect(),
+            ),
+            (
+                "key",
+                self.keys
+                    .iter()
+                    .map(|(name, place)| (name, place.into()))
+                    .collect(),
+            ),
         ];
-        for (section, entries) in sections.into_iter().filter(|(_, entries)| !entries.is_empty()) {
+        for (section, entries) in sections
+            .into_iter()
+            .filter(|(_, entries)| !entries.is_empty())
+        {
             match document.get_mut(section).and_then(Item::as_table_like_mut) {
                 Some(table) => {
                     for (name, value) in entries {
                         if table.insert(name, value.into()).is_some() {
-                            return Err(MappingError::Collision(format!("the {section} {}", quoted(name))));
+                            return Err(MappingError::Collision(format!(
+                                "the {section} {}",
+                                quoted(name)
+                            )));
                         }
                     }
                 }
-                None => _ = write!(appended, "\n[{section}]\n{}", entries.into_iter().collect::<Table>()),
+                None => {
+                    _ = write!(
+                        appended,
+                        "\n[{section}]\n{}",
+                        entries.into_iter().collect::<Table>()
+                    )
+                }
             }
         }
-        Ok(format!("{}\n{appended}", document.to_string().trim_end()).trim_start_matches('\n').to_owned())
+        Ok(format!("{}\n{appended}", document.to_string().trim_end())
+            .trim_start_matches('\n')
+            .to_owned())
     }
 }
 
@@ -96,18 +151,27 @@ fn extend_cell(list: &mut Item, number: usize, strokes: &[(Strokes, String)]) ->
             let cells = other.as_array_mut()?;
             for _ in cells.len()..number {
                 // What follows the last comma may be a comment on the cell before it.
-                let before = format!("{}\n  ", cells.trailing().as_str().unwrap_or_default().trim_end());
+                let before = format!(
+                    "{}\n  ",
+                    cells.trailing().as_str().unwrap_or_default().trim_end()
+                );
                 cells.push_formatted(Value::from(InlineTable::new()).decorated(before, ""));
                 cells.set_trailing("\n");
             }
             cells.get_mut(number - 1)?.as_inline_table_mut()?
         }
     };
-    let had: Strokes = cell.iter().flat_map(|(name, _)| Strokes::parse(name)).collect();
+    let had: Strokes = cell
+        .iter()
+        .flat_map(|(name, _)| Strokes::parse(name))
+        .collect();
     for (name, segment) in inline_cell(strokes) {
         cell.insert(&name, segment.into());
     }
-    if let Some(cell) = list.as_array_mut().and_then(|cells| cells.get_mut(number - 1)?.as_inline_table_mut()) {
+    if let Some(cell) = list
+        .as_array_mut()
+        .and_then(|cells| cells.get_mut(number - 1)?.as_inline_table_mut())
+    {
         cell.fmt();
     }
     Some(had & strokes.iter().map(|(strokes, _)| *strokes).collect())

@@ -26,7 +26,9 @@ pub enum MappingError {
     #[error("{option} matches nothing in the table; {suggestion}")]
     MatchesNothing { option: String, suggestion: String },
 
-    #[error("this is an old .xls file or a PDF; save the table as xlsx or CSV, or paste it into a text file")]
+    #[error(
+        "this is an old .xls file or a PDF; save the table as xlsx or CSV, or paste it into a text file"
+    )]
     OldFormat,
 
     #[error("it is not a whole xlsx workbook ({0}); save it again as xlsx or CSV")]
@@ -56,7 +58,9 @@ pub enum MappingError {
     #[error("the config cannot be added to: {0}")]
     BadConfig(String),
 
-    #[error("the config already has {0}; rename or remove it there, or run walk again and correct the answer with /")]
+    #[error(
+        "the config already has {0}; rename or remove it there, or run walk again and correct the answer with /"
+    )]
     Collision(String),
 
     #[error("{} is damaged, or from a newer segmentctl; move it away to start again", .0.display())]

@@ -40,15 +40,33 @@ pub fn read_key_timing(node: Option<Node>) -> KeyTiming {
 }
 
 pub fn read_power(node: Option<Node>, keys: &[Key], root: &Table) -> PowerPolicy {
-    let table = Table::or_empty(node, &["wake-keys", "dim-after-ms", "dim-level", "sleep-after-ms", "activity"]);
+    let table = Table::or_empty(
+        node,
+        &[
+            "wake-keys",
+            "dim-after-ms",
+            "dim-level",
+            "sleep-after-ms",
+            "activity",
+        ],
+    );
     let policy = PowerPolicy {
-        wake_keys: table.get("wake-keys").map(|node| read_wake_keys(node, keys, root)).unwrap_or_default(),
+        wake_keys: table
+            .get("wake-keys")
+            .map(|node| read_wake_keys(node, keys, root))
+            .unwrap_or_default(),
         dim_after: table.optional_period("dim-after-ms", 0),
-        dim_level: table.get("dim-level").and_then(|node| node.number(0.0..=1.0)).unwrap_or(0.2),
+        dim_level: table
+            .get("dim-level")
+            .and_then(|node| node.number(0.0..=1.0))
+            .unwrap_or(0.2),
         sleep_after: table.optional_period("sleep-after-ms", 0),
         activity: table.keyword("activity").unwrap_or(Activity::Any),
     };
-    let sleeps_first = policy.dim_after.zip(policy.sleep_after).is_some_and(|(dim, sleep)| dim >= sleep);
+    let sleeps_first = policy
+        .dim_after
+        .zip(policy.sleep_after)
+        .is_some_and(|(dim, sleep)| dim >= sleep);
     if sleeps_first && let Some(node) = table.get("dim-after-ms") {
         node.report("both times count from the last activity; make this less than sleep-after-ms");
     }
@@ -63,17 +81,28 @@ pub fn read_power(node: Option<Node>, keys: &[Key], root: &Table) -> PowerPolicy
 }
 
 fn read_wake_keys(node: Node, keys: &[Key], root: &Table) -> Vec<KeyId> {
-    if node.as_str().is_some_and(|word| word.eq_ignore_ascii_case("any")) {
+    if node
+        .as_str()
+        .is_some_and(|word| word.eq_ignore_ascii_case("any"))
+    {
         return (0..keys.len()).map(KeyId).collect();
     }
-    let ids: BTreeMap<&str, KeyId> = keys.iter().enumerate().map(|(index, key)| (&*key.name, KeyId(index))).collect();
+    let ids: BTreeMap<&str, KeyId> = keys
+        .iter()
+        .enumerate()
+        .map(|(index, key)| (&*key.name, KeyId(index)))
+        .collect();
     let find = |item: Node| {
         let name = item.string()?;
         let found = ids.get(name).copied();
         // A key that is declared but faulty has had its own report.
         if found.is_none() && !root.declares("key", name) {
             let known = keys.iter().map(|key| key.name.as_str());
-            item.report(format!("there is no key {}; {}", quoted(name), suggestion(name, known)));
+            item.report(format!(
+                "there is no key {}; {}",
+                quoted(name),
+                suggestion(name, known)
+            ));
         }
         found
     };

@@ -51,7 +51,8 @@ impl Panel {
 
     /// Like [`Panel::named`], but its refusal suggests a name.
     pub fn find(&self, name: &str) -> Result<ElementId, Refusal> {
-        self.named(name).ok_or_else(|| self.unknown("field, icon, bar or light", name, |_| true))
+        self.named(name)
+            .ok_or_else(|| self.unknown("field, icon, bar or light", name, |_| true))
     }
 
     /// Finds an element that must be of this type.
@@ -62,8 +63,16 @@ impl Panel {
     }
 
     fn unknown(&self, noun: &str, name: &str, fits: impl Fn(&Element) -> bool) -> Refusal {
-        let known = self.elements.iter().filter(|element| fits(element)).map(|element| element.name.as_str());
-        Reason::UnknownName.because(format!("there is no {noun} {}; {}", quoted(name), suggestion(name, known)))
+        let known = self
+            .elements
+            .iter()
+            .filter(|element| fits(element))
+            .map(|element| element.name.as_str());
+        Reason::UnknownName.because(format!(
+            "there is no {noun} {}; {}",
+            quoted(name),
+            suggestion(name, known)
+        ))
     }
 
     pub fn element_ids(&self) -> impl Iterator<Item = ElementId> + use<> {
@@ -72,7 +81,9 @@ impl Panel {
 
     /// Those that belong to a field, an icon or a bar.
     pub fn mapped_segments(&self) -> impl Iterator<Item = Segment> {
-        self.elements.iter().flat_map(|element| element.kind.segments())
+        self.elements
+            .iter()
+            .flat_map(|element| element.kind.segments())
     }
 
     pub fn chip_ids(&self) -> impl Iterator<Item = ChipId> + use<> {
@@ -84,19 +95,28 @@ impl Panel {
     }
 
     /// Lays all of the values out, or refuses them all.
-    pub fn contents(&self, values: Vec<(ElementId, Value)>) -> Result<Vec<(ElementId, Content)>, Refusal> {
-        values.into_iter().map(|(element, value)| Ok((element, self[element].content(value)?))).collect()
+    pub fn contents(
+        &self,
+        values: Vec<(ElementId, Value)>,
+    ) -> Result<Vec<(ElementId, Content)>, Refusal> {
+        values
+            .into_iter()
+            .map(|(element, value)| Ok((element, self[element].content(value)?)))
+            .collect()
     }
 
     /// The element here that has the name and the type of one in another config.
     pub fn counterpart(&self, other: &Element) -> Option<ElementId> {
-        self.named(&other.name).filter(|&id| self[id].kind.element_type() == other.kind.element_type())
+        self.named(&other.name)
+            .filter(|&id| self[id].kind.element_type() == other.kind.element_type())
     }
 
     /// The chips that have the same place in the list, model and wires as in another config.
     pub fn chips_kept_from(&self, old: &Self) -> Vec<ChipId> {
         let pairs = self.chip_ids().zip(&old.chips);
-        let kept = pairs.filter(|(id, before)| before.wiring == self[*id].wiring && before.model == self[*id].model);
+        let kept = pairs.filter(|(id, before)| {
+            before.wiring == self[*id].wiring && before.model == self[*id].model
+        });
         kept.map(|(id, _)| id).collect()
     }
 

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use super::wiring::{self, feature};
 use crate::chip::{
-    Chip, Duty, Evidence, Hertz, Inversion, KeyFrame, Keypad, Layout, Model, Oscillator, Rate, Settings, built_in,
+    Chip, Duty, Evidence, Hertz, Inversion, KeyFrame, Keypad, Layout, Model, Oscillator, Rate,
+    Settings, built_in,
 };
 use crate::words::{Node, Table, check_name, list, quoted, suggestion};
 
@@ -38,13 +39,20 @@ pub type ChipFiles<'a> = dyn FnMut(&str) -> Result<String, Box<dyn Error>> + 'a;
 pub fn read<'a>(list: Node<'a>, chip_files: &mut ChipFiles) -> Option<(Vec<Table<'a>>, Vec<Chip>)> {
     let nodes: Vec<Node> = list.one_or_more().collect();
     if nodes.len() > MAX_CHIPS {
-        return list.fail(format!("{} chips are too many; a panel has at most {MAX_CHIPS}", nodes.len()));
+        return list.fail(format!(
+            "{} chips are too many; a panel has at most {MAX_CHIPS}",
+            nodes.len()
+        ));
     }
     let mut tables = Vec::new();
     let mut chips: Vec<Chip> = Vec::new();
     for (index, node) in nodes.iter().enumerate() {
-        let Some(table) = Table::new(*node, &KEYS) else { continue };
-        let Some(chip) = read_chip(&table, index, chip_files) else { continue };
+        let Some(table) = Table::new(*node, &KEYS) else {
+            continue;
+        };
+        let Some(chip) = read_chip(&table, index, chip_files) else {
+            continue;
+        };
         if chip.name.is_none() && nodes.len() > 1 {
             node.report("with several chips each needs a name; add name = \"left\"");
         } else if chips.iter().any(|other| other.name == chip.name) {
@@ -57,7 +65,10 @@ pub fn read<'a>(list: Node<'a>, chip_files: &mut ChipFiles) -> Option<(Vec<Table
 }
 
 fn read_chip(table: &Table, index: usize, chip_files: &mut ChipFiles) -> Option<Chip> {
-    let model = read_model(table.require("model", "add one, such as model = \"BU91510\"")?, chip_files)?;
+    let model = read_model(
+        table.require("model", "add one, such as model = \"BU91510\"")?,
+        chip_files,
+    )?;
     let given_duty = read_duty(table, &model);
     // Without its duty, the rest is checked at the one that has the most commons, so that no false problem follows.
     let duty = given_duty.or(model.duty.keys().copied().max())?;
@@ -74,10 +85,17 @@ fn read_chip(table: &Table, index: usize, chip_files: &mut ChipFiles) -> Option<
     read_drive(table, &model, &mut settings);
     read_rates(table, &model, clock, &mut settings);
     read_pin_use(table, &model, &mut settings);
-    let name = table.get("name").and_then(|node| node.string().filter(|name| node.check(check_name(name)).is_some()));
+    let name = table.get("name").and_then(|node| {
+        node.string()
+            .filter(|name| node.check(check_name(name)).is_some())
+    });
     let mut chip = Chip {
         name: name.map(str::to_owned),
-        write_clock: read_bus_clock(table.get("write-hz"), DEFAULT_WRITE_CLOCK, model.max_write_hz),
+        write_clock: read_bus_clock(
+            table.get("write-hz"),
+            DEFAULT_WRITE_CLOCK,
+            model.max_write_hz,
+        ),
         keypad: read_keypad(table, &model, clock),
         wiring: wiring::read(table, &model, index),
         provisional_key_frame: mode.evidence == Evidence::Provisional
@@ -114,17 +132,28 @@ fn read_model(node: Node, chip_files: &mut ChipFiles) -> Option<Model> {
 
 fn read_duty(table: &Table, model: &Model) -> Option<Duty> {
     let Some(node) = table.get("duty") else {
-        return model.duty.keys().copied().max_by_key(|&duty| (duty == Duty::Quarter, duty));
+        return model
+            .duty
+            .keys()
+            .copied()
+            .max_by_key(|&duty| (duty == Duty::Quarter, duty));
     };
     let duty = node.keyword()?;
     node.check(model.mode(duty).map(|_| duty))
 }
 
 fn read_drive(table: &Table, model: &Model, settings: &mut Settings) {
-    if let Some((node, bias)) = table.get("bias").and_then(|node| Some((node, node.keyword()?))) {
+    if let Some((node, bias)) = table
+        .get("bias")
+        .and_then(|node| Some((node, node.keyword()?)))
+    {
         settings.bias = bias;
         if !model.bias.values().any(|known| known == bias) {
-            node.report(format!("the {} has no {bias} bias; use {}", model.name, list(model.bias.values())));
+            node.report(format!(
+                "the {} has no {bias} bias; use {}",
+                model.name,
+                list(model.bias.values())
+            ));
         }
     }
     settings.inversion = table.keyword("inversion").unwrap_or(Inversion::Line);
@@ -134,7 +163,11 @@ fn read_drive(table: &Table, model: &Model, settings: &mut Settings) {
     for option in table.entries_of("options") {
         if !model.options.contains_key(option.key) {
             let known = model.options.keys().map(String::as_str);
-            option.report(format!("not an option of the {}; {}", model.name, suggestion(option.key, known)));
+            option.report(format!(
+                "not an option of the {}; {}",
+                model.name,
+                suggestion(option.key, known)
+            ));
         } else if option.boolean() == Some(true) {
             settings.options.insert(option.key.to_owned());
         } else {
@@ -144,26 +177,52 @@ fn read_drive(table: &Table, model: &Model, settings: &mut Settings) {
 }
 
 fn read_clock(table: &Table, model: &Model, settings: &mut Settings) -> Option<Oscillator> {
-    let Some((node, input)) = feature(table, "external-clock-hz", model, model.external_clock.as_ref()) else {
+    let Some((node, input)) = feature(
+        table,
+        "external-clock-hz",
+        model,
+        model.external_clock.as_ref(),
+    ) else {
         return model.oscillator;
     };
     settings.external_clock = true;
-    let range = input.range_hz.map_or(1..=u32::MAX, |[least, most]| least.0..=most.0);
+    let range = input
+        .range_hz
+        .map_or(1..=u32::MAX, |[least, most]| least.0..=most.0);
     let hertz = node.integer(range).map(Hertz);
-    hertz.map(|hertz| Oscillator { min_hz: hertz, typical_hz: hertz, max_hz: hertz }).or(model.oscillator)
+    hertz
+        .map(|hertz| Oscillator {
+            min_hz: hertz,
+            typical_hz: hertz,
+            max_hz: hertz,
+        })
+        .or(model.oscillator)
 }
 
 fn read_rates(table: &Table, model: &Model, clock: Option<Oscillator>, settings: &mut Settings) {
-    let frame_node = feature(table, "frame-hz", model, model.frame_rate.as_ref()).map(|(node, _)| node);
+    let frame_node =
+        feature(table, "frame-hz", model, model.frame_rate.as_ref()).map(|(node, _)| node);
     let pwm_node = feature(table, "pwm-hz", model, model.pwm.as_ref()).map(|(node, _)| node);
-    let Some(clock) = clock.map(|clock| clock.typical_hz) else { return };
+    let Some(clock) = clock.map(|clock| clock.typical_hz) else {
+        return;
+    };
     if let Some(pwm) = &model.pwm {
-        let usual = if settings.external_clock { pwm.rate.slowest_from(clock, DEFAULT_PWM_HZ) } else { 0 };
-        settings.pwm_rate_code = pwm_node.and_then(|node| read_rate(node, &pwm.rate, clock)).unwrap_or(usual);
+        let usual = if settings.external_clock {
+            pwm.rate.slowest_from(clock, DEFAULT_PWM_HZ)
+        } else {
+            0
+        };
+        settings.pwm_rate_code = pwm_node
+            .and_then(|node| read_rate(node, &pwm.rate, clock))
+            .unwrap_or(usual);
     }
-    let Some(rate) = &model.frame_rate else { return };
+    let Some(rate) = &model.frame_rate else {
+        return;
+    };
     let usual = rate.nearest(clock, DEFAULT_FRAME_HZ);
-    settings.frame_rate_code = frame_node.and_then(|node| read_rate(node, rate, clock)).unwrap_or(usual);
+    settings.frame_rate_code = frame_node
+        .and_then(|node| read_rate(node, rate, clock))
+        .unwrap_or(usual);
     if let Some(hertz) = rate.hertz(clock, settings.frame_rate_code)
         && hertz < STEADY_FRAME_HZ
         && let Some(node) = table.get("frame-hz").or(table.get("external-clock-hz"))
@@ -182,7 +241,9 @@ fn read_rate(node: Node, rate: &Rate, clock: Hertz) -> Option<u32> {
     let least = steps().fold(f64::MAX, f64::min);
     let most = steps().fold(0.0, f64::max);
     if !(least / RATE_TOLERANCE..=most * RATE_TOLERANCE).contains(&wanted) {
-        return node.fail(format!("{wanted} Hz is far outside the chip's range; use {least:.0} to {most:.0}"));
+        return node.fail(format!(
+            "{wanted} Hz is far outside the chip's range; use {least:.0} to {most:.0}"
+        ));
     }
     Some(rate.nearest(clock, wanted))
 }
@@ -190,18 +251,25 @@ fn read_rate(node: Node, rate: &Rate, clock: Hertz) -> Option<u32> {
 /// Ports and key rows that are wired up, though no light or key is declared on them.
 fn read_pin_use(table: &Table, model: &Model, settings: &mut Settings) {
     if let Some((node, ports)) = feature(table, "ports", model, model.ports.as_ref()) {
-        let count = node.integer(0..=model.port_count() as u32).and_then(|count| ports.count.at_least(count as u8));
-        settings.ports.resize(count.map_or(0, usize::from), crate::chip::PortDrive::Low);
+        let count = node
+            .integer(0..=model.port_count() as u32)
+            .and_then(|count| ports.count.at_least(count as u8));
+        settings
+            .ports
+            .resize(count.map_or(0, usize::from), crate::chip::PortDrive::Low);
     }
     if let Some((node, keys)) = feature(table, "key-rows", model, model.keys.as_ref()) {
         let most = keys.rows.values().max().unwrap_or(0);
-        let rows = node.integer(0..=most.into()).and_then(|rows| keys.rows.at_least(rows as u8));
+        let rows = node
+            .integer(0..=most.into())
+            .and_then(|rows| keys.rows.at_least(rows as u8));
         settings.key_rows = rows.unwrap_or(settings.key_rows);
     }
 }
 
 fn read_bus_clock(node: Option<Node>, default: Hertz, most: Hertz) -> Hertz {
-    node.and_then(|node| node.integer(MIN_BUS_HZ.min(most.0)..=most.0)).map_or(default.min(most), Hertz)
+    node.and_then(|node| node.integer(MIN_BUS_HZ.min(most.0)..=most.0))
+        .map_or(default.min(most), Hertz)
 }
 
 fn read_keypad(table: &Table, model: &Model, clock: Option<Oscillator>) -> Option<Keypad> {
@@ -215,7 +283,11 @@ fn read_keypad(table: &Table, model: &Model, clock: Option<Oscillator>) -> Optio
         frame: frame.or_else(|| table.check(keys.key_frame()))?,
         read_clock: read_bus_clock(read_clock, DEFAULT_READ_CLOCK, keys.max_read_hz),
         diodes: diodes.and_then(Node::boolean).unwrap_or(false),
-        poll: Duration::from_millis(poll.and_then(|node| node.integer(2..=1000)).unwrap_or(20).into()),
+        poll: Duration::from_millis(
+            poll.and_then(|node| node.integer(2..=1000))
+                .unwrap_or(20)
+                .into(),
+        ),
         soonest_request: clock.max_hz.time_for(keys.request_clocks),
         latest_request: clock.min_hz.time_for(keys.rescan_clocks),
     })
@@ -224,7 +296,9 @@ fn read_keypad(table: &Table, model: &Model, clock: Option<Oscillator>) -> Optio
 /// The supply decides which contrast steps are safe.
 fn read_supply(node: Node, chip: &mut Chip) {
     let [least, most] = chip.model.supply_volts.unwrap_or([1.0, 10.0]);
-    let Some(volts) = node.number(least..=most) else { return };
+    let Some(volts) = node.number(least..=most) else {
+        return;
+    };
     if let Some(needed) = chip.model.input_high.map(|level| level.volts(volts))
         && needed > PI_HIGH_VOLTS
     {
@@ -244,10 +318,15 @@ fn read_contrast(table: &Table, chip: &mut Chip) {
     if let Some(node) = supply {
         read_supply(node, chip);
     }
-    let Some((node, _)) = feature(table, "contrast", &chip.model, chip.model.contrast.as_ref()) else { return };
+    let Some((node, _)) = feature(table, "contrast", &chip.model, chip.model.contrast.as_ref())
+    else {
+        return;
+    };
     match node.number(0.0..=1.0) {
         Some(contrast) if contrast < 1.0 && supply.is_none() => {
-            node.report("the safe steps depend on the chip's supply; add supply-volts = 5.0 or as it is");
+            node.report(
+                "the safe steps depend on the chip's supply; add supply-volts = 5.0 or as it is",
+            );
         }
         Some(contrast) => chip.settings.contrast_code = chip.contrast_code(contrast),
         None => {}

@@ -30,21 +30,33 @@ const TOP_LEVEL_KEYS: [&str; 13] = [
 
 impl Source {
     pub fn parse(&self) -> Result<Panel, Vec<Problem>> {
-        Panel::parse(&self.config, &mut |name| self.chip_files.get(name).cloned().ok_or("it was not found".into()))
+        Panel::parse(&self.config, &mut |name| {
+            self.chip_files
+                .get(name)
+                .cloned()
+                .ok_or("it was not found".into())
+        })
     }
 }
 
 impl Panel {
     /// Reports every problem that it can find, in the order of the file.
     pub fn parse(text: &str, chip_files: &mut ChipFiles) -> Result<Self, Vec<Problem>> {
-        let mut source = Source { config: text.to_owned(), chip_files: BTreeMap::new() };
+        let mut source = Source {
+            config: text.to_owned(),
+            chip_files: BTreeMap::new(),
+        };
         let mut remembering = |name: &str| -> Result<String, Box<dyn Error>> {
             let text = chip_files(name)?;
             source.chip_files.insert(name.to_owned(), text.clone());
             Ok(text)
         };
         let (panel, warnings) = read_toml(text, |root| Self::read(root, &mut remembering))?;
-        Ok(Self { source, warnings, ..panel })
+        Ok(Self {
+            source,
+            warnings,
+            ..panel
+        })
     }
 
     fn read(root: Node, chip_files: &mut ChipFiles) -> Option<Self> {
@@ -67,7 +79,11 @@ impl Panel {
             lines.claim(*node, &lamp.line, &format!("the light {}", node.key));
         }
         let mut named = glass::read(&root, Places(&chips));
-        named.extend(lights.into_iter().map(|(node, light)| (node, Kind::Light(light))));
+        named.extend(
+            lights
+                .into_iter()
+                .map(|(node, light)| (node, Kind::Light(light))),
+        );
 
         let mut panel = Self {
             power: behaviour::read_power(root.get("power"), &keys, &root),
@@ -101,7 +117,8 @@ impl Panel {
                 self[twin].kind.element_type()
             ));
         }
-        self.names.insert(name.clone(), ElementId(self.elements.len()));
+        self.names
+            .insert(name.clone(), ElementId(self.elements.len()));
         self.elements.push(Element { name, kind });
     }
 }

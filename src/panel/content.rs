@@ -27,7 +27,10 @@ pub enum Value {
 impl Value {
     /// What a field shows for a value that is not known. Any number that does not fit shows dashes, so on D-Bus and in
     /// the saved state this is simply the largest one.
-    pub const DASHES: Self = Self::Number { value: f64::MAX, decimals: 0 };
+    pub const DASHES: Self = Self::Number {
+        value: f64::MAX,
+        decimals: 0,
+    };
 }
 
 /// What a value comes to on its element.
@@ -70,22 +73,43 @@ impl Blink {
         match self {
             Self::Off => Vec::new(),
             Self::Whole => lit.to_vec(),
-            Self::Mask(mask) => lit.iter().zip(mask.iter()).map(|(&lit, &mask)| lit & mask).collect(),
+            Self::Mask(mask) => lit
+                .iter()
+                .zip(mask.iter())
+                .map(|(&lit, &mask)| lit & mask)
+                .collect(),
         }
     }
 
     /// A mask as clients write it, and otherwise nothing.
     pub fn cells(&self) -> Vec<String> {
-        let Self::Mask(mask) = self else { return Vec::new() };
-        let used = mask.iter().rposition(|strokes| !strokes.is_empty()).map_or(0, |last| last + 1);
-        let words = |&strokes: &Strokes| if strokes == Strokes::ALL { "*".to_owned() } else { strokes.to_string() };
+        let Self::Mask(mask) = self else {
+            return Vec::new();
+        };
+        let used = mask
+            .iter()
+            .rposition(|strokes| !strokes.is_empty())
+            .map_or(0, |last| last + 1);
+        let words = |&strokes: &Strokes| {
+            if strokes == Strokes::ALL {
+                "*".to_owned()
+            } else {
+                strokes.to_string()
+            }
+        };
         mask[..used].iter().map(words).collect()
     }
 }
 
 impl Content {
     pub fn scrolls(&self) -> bool {
-        matches!(self.look, Look::Cells { placed: Placed::Scrolling(_), .. })
+        matches!(
+            self.look,
+            Look::Cells {
+                placed: Placed::Scrolling(_),
+                ..
+            }
+        )
     }
 }
 
@@ -116,14 +140,24 @@ impl Element {
 
     fn refuse_text(&self, error: TextError) -> Refusal {
         let is_misspelled = matches!(error, TextError::UnknownStroke(_));
-        self.refuse(if is_misspelled { Reason::InvalidValue } else { Reason::DoesNotFit }, error)
+        self.refuse(
+            if is_misspelled {
+                Reason::InvalidValue
+            } else {
+                Reason::DoesNotFit
+            },
+            error,
+        )
     }
 
     fn check_length(&self, bytes: usize) -> Result<(), Refusal> {
         if bytes <= MAX_TEXT_BYTES {
             return Ok(());
         }
-        Err(self.refuse(Reason::LimitExceeded, format!("{bytes} bytes are too many; send {MAX_TEXT_BYTES} or fewer")))
+        Err(self.refuse(
+            Reason::LimitExceeded,
+            format!("{bytes} bytes are too many; send {MAX_TEXT_BYTES} or fewer"),
+        ))
     }
 
     /// Checks the value, and lays it out.
@@ -131,12 +165,21 @@ impl Element {
         let look = match (&self.kind, &value) {
             // D-Bus cannot carry it, so reading it back would cost the daemon its connection.
             (Kind::Field(_), Value::Text(text)) if text.contains('\0') => {
-                return Err(self.refuse(Reason::InvalidValue, "the text holds the character U+0000; remove it"));
+                return Err(self.refuse(
+                    Reason::InvalidValue,
+                    "the text holds the character U+0000; remove it",
+                ));
             }
             (Kind::Field(field), Value::Text(text)) => {
                 self.check_length(text.len())?;
-                let placed = field.line.text(text).map_err(|error| self.refuse_text(error))?;
-                Look::Cells { placed, text: text.clone() }
+                let placed = field
+                    .line
+                    .text(text)
+                    .map_err(|error| self.refuse_text(error))?;
+                Look::Cells {
+                    placed,
+                    text: text.clone(),
+                }
             }
             (Kind::Field(_), Value::Number { value, .. }) if !value.is_finite() => {
                 // NaN and infinity show dashes too, but could not be compared or saved.
@@ -144,41 +187,66 @@ impl Element {
             }
             (Kind::Field(field), Value::Number { value, decimals }) => {
                 let (strokes, text) = field.line.number(*value, *decimals);
-                Look::Cells { placed: Placed::Still(strokes), text }
+                Look::Cells {
+                    placed: Placed::Still(strokes),
+                    text,
+                }
             }
-            (Kind::Field(field), Value::Strokes(cells)) => {
-                Look::Cells { placed: Placed::Still(self.raw_strokes(field, cells)?), text: String::new() }
-            }
+            (Kind::Field(field), Value::Strokes(cells)) => Look::Cells {
+                placed: Placed::Still(self.raw_strokes(field, cells)?),
+                text: String::new(),
+            },
             (Kind::Icon(_), Value::On(on)) => Look::On(*on),
             (Kind::Bar(_) | Kind::Light(_), Value::Level(level)) if (0.0..=1.0).contains(level) => {
                 Look::Level(level.abs())
             }
             (Kind::Field(_), _) => return Err(self.refuse(Reason::InvalidValue, "give it text")),
-            (Kind::Icon(_), _) => return Err(self.refuse(Reason::InvalidValue, "give it true or false")),
+            (Kind::Icon(_), _) => {
+                return Err(self.refuse(Reason::InvalidValue, "give it true or false"));
+            }
             _ => return Err(self.refuse(Reason::InvalidValue, "give it a number from 0.0 to 1.0")),
         };
         Ok(Content { value, look })
     }
 
-    fn raw_strokes(&self, field: &Field, cells: &[impl AsRef<str>]) -> Result<Vec<Strokes>, Refusal> {
+    fn raw_strokes(
+        &self,
+        field: &Field,
+        cells: &[impl AsRef<str>],
+    ) -> Result<Vec<Strokes>, Refusal> {
         self.check_length(cells.iter().map(|cell| cell.as_ref().len() + 1).sum())?;
-        let wanted: Result<Vec<_>, _> = cells.iter().map(|cell| Strokes::parse(cell.as_ref())).collect();
-        wanted.and_then(|wanted| field.line.raw(&wanted)).map_err(|error| self.refuse_text(error))
+        let wanted: Result<Vec<_>, _> = cells
+            .iter()
+            .map(|cell| Strokes::parse(cell.as_ref()))
+            .collect();
+        wanted
+            .and_then(|wanted| field.line.raw(&wanted))
+            .map_err(|error| self.refuse_text(error))
     }
 
     /// From the strokes of each cell, where `*` is the whole cell.
     pub fn blink_mask(&self, cells: &[String]) -> Result<Blink, Refusal> {
         let Kind::Field(field) = &self.kind else {
-            return Err(self.refuse(Reason::Unsupported, "only a field has strokes; make it blink whole"));
+            return Err(self.refuse(
+                Reason::Unsupported,
+                "only a field has strokes; make it blink whole",
+            ));
         };
         let is_whole = |cell: &String| cell.trim() == "*";
-        let named: Vec<&str> = cells.iter().map(|cell| if is_whole(cell) { "" } else { cell }).collect();
+        let named: Vec<&str> = cells
+            .iter()
+            .map(|cell| if is_whole(cell) { "" } else { cell })
+            .collect();
         let mut mask = self.raw_strokes(field, &named)?;
         for (strokes, cell) in mask.iter_mut().zip(cells) {
             if is_whole(cell) {
                 *strokes = Strokes::ALL;
             }
         }
-        Ok(if mask.iter().all(|strokes| strokes.is_empty()) { Blink::Off } else { Blink::Mask(mask.into()) })
+        Ok(if mask.iter().all(|strokes| strokes.is_empty()) {
+            Blink::Off
+        } else {
+            Blink::Mask(mask.into())
+        })
     }
 }

@@ -64,7 +64,12 @@ impl Kind {
 
     pub fn segments(&self) -> Vec<Segment> {
         match self {
-            Self::Field(field) => field.wiring.iter().flatten().map(|(_, segment)| *segment).collect(),
+            Self::Field(field) => field
+                .wiring
+                .iter()
+                .flatten()
+                .map(|(_, segment)| *segment)
+                .collect(),
             Self::Icon(segments) => segments.clone(),
             Self::Bar(steps) => steps.concat(),
             Self::Light(_) => Vec::new(),
@@ -75,8 +80,12 @@ impl Kind {
 impl Field {
     /// The strokes of each cell that these segments light.
     pub fn lit_strokes(&self, is_lit: impl Fn(Segment) -> bool) -> Vec<Strokes> {
-        let lit =
-            |cell: &Vec<(Strokes, Segment)>| cell.iter().filter(|part| is_lit(part.1)).map(|part| part.0).collect();
+        let lit = |cell: &Vec<(Strokes, Segment)>| {
+            cell.iter()
+                .filter(|part| is_lit(part.1))
+                .map(|part| part.0)
+                .collect()
+        };
         self.wiring.iter().map(lit).collect()
     }
 }

@@ -13,16 +13,29 @@ pub enum PanelError {
     UnknownChip { name: String, suggestion: String },
 
     #[error("{} (write chip:place): {cause}", quoted(.place))]
-    OnWhichChip { place: String, cause: Box<PanelError> },
+    OnWhichChip {
+        place: String,
+        cause: Box<PanelError>,
+    },
 
     #[error("{} is not a segment; write \"S7.2\" (pin S7, COM2) or \"D26\"", quoted(.0))]
     NotASegment(String),
 
     #[error("the {model} has no {place} at {duty} duty; use D1 to D{bits}")]
-    NoSuchBit { model: String, place: String, duty: Duty, bits: usize },
+    NoSuchBit {
+        model: String,
+        place: String,
+        duty: Duty,
+        bits: usize,
+    },
 
     #[error("{place} is on {pin}, which is {other_use}; use a free pin: {free}")]
-    PinTaken { place: String, pin: Pin, other_use: String, free: String },
+    PinTaken {
+        place: String,
+        pin: Pin,
+        other_use: String,
+        free: String,
+    },
 
     #[error("{place}: {duty} duty has only commons 1 to {}; check the duty", .duty.commons())]
     NoSuchCommon { place: String, duty: Duty },

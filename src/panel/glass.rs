@@ -10,7 +10,15 @@ use crate::text::{Cell, Line, Strokes};
 use crate::words::{Node, Table, list};
 
 pub const MAX_CELLS: usize = 64;
-const FIELD_KEYS: [&str; 7] = ["cells", "align", "overflow", "glyphs", "uppercase", "scroll-ms", "scroll-pause-ms"];
+const FIELD_KEYS: [&str; 7] = [
+    "cells",
+    "align",
+    "overflow",
+    "glyphs",
+    "uppercase",
+    "scroll-ms",
+    "scroll-pause-ms",
+];
 
 /// Hands out each segment once.
 struct Claims<'a> {
@@ -20,7 +28,10 @@ struct Claims<'a> {
 
 /// Gives each element with the node that declares it.
 pub fn read<'a>(root: &Table<'a>, places: Places) -> Vec<(Node<'a>, Kind)> {
-    let mut claims = Claims { places, lines: HashMap::new() };
+    let mut claims = Claims {
+        places,
+        lines: HashMap::new(),
+    };
     let mut named = Vec::new();
     for node in root.entries_of("field") {
         named.extend(read_field(node, &mut claims).map(|field| (node, Kind::Field(field))));
@@ -29,14 +40,23 @@ pub fn read<'a>(root: &Table<'a>, places: Places) -> Vec<(Node<'a>, Kind)> {
         named.push((node, Kind::Icon(claims.take_all(node))));
     }
     for node in root.entries_of("bar") {
-        named.push((node, Kind::Bar(node.one_or_more().map(|step| claims.take_all(step)).collect())));
+        named.push((
+            node,
+            Kind::Bar(
+                node.one_or_more()
+                    .map(|step| claims.take_all(step))
+                    .collect(),
+            ),
+        ));
     }
     named
 }
 
 impl Claims<'_> {
     fn take_all(&mut self, node: Node) -> Vec<Segment> {
-        node.one_or_more().filter_map(|item| self.take(item)).collect()
+        node.one_or_more()
+            .filter_map(|item| self.take(item))
+            .collect()
     }
 
     fn take(&mut self, node: Node) -> Option<Segment> {
@@ -60,8 +80,16 @@ fn read_field(node: Node, claims: &mut Claims) -> Option<Field> {
         return list.fail(format!("give 1 to {MAX_CELLS} cells, not {}", cells.len()));
     }
     warn_of_empty_cells(list, &cells);
-    let wiring: Vec<_> = cells.into_iter().map(|cell| read_cell(cell, claims)).collect();
-    let plain = Line::new(wiring.iter().map(|cell| Cell::new(cell.iter().map(|part| part.0).collect())).collect());
+    let wiring: Vec<_> = cells
+        .into_iter()
+        .map(|cell| read_cell(cell, claims))
+        .collect();
+    let plain = Line::new(
+        wiring
+            .iter()
+            .map(|cell| Cell::new(cell.iter().map(|part| part.0).collect()))
+            .collect(),
+    );
     let line = Line {
         align: table.keyword("align").unwrap_or(plain.align),
         overflow: table.keyword("overflow").unwrap_or(plain.overflow),
@@ -69,19 +97,33 @@ fn read_field(node: Node, claims: &mut Claims) -> Option<Field> {
         glyphs: read_glyphs(table.entries_of("glyphs")),
         ..plain
     };
-    let scroll_pause = table.optional_period("scroll-pause-ms", 1200).unwrap_or_default();
-    Some(Field { line, wiring, scroll_step: table.period("scroll-ms", 300), scroll_pause })
+    let scroll_pause = table
+        .optional_period("scroll-pause-ms", 1200)
+        .unwrap_or_default();
+    Some(Field {
+        line,
+        wiring,
+        scroll_step: table.period("scroll-ms", 300),
+        scroll_pause,
+    })
 }
 
 fn warn_of_empty_cells(list_node: Node, cells: &[Node]) {
-    let is_empty = |cell: &Node| cell.is_table() && cell.entries().is_some_and(|entries| entries.is_empty());
-    let empty: Vec<usize> = (1..).zip(cells).filter(|(_, cell)| is_empty(cell)).map(|(number, _)| number).collect();
+    let is_empty =
+        |cell: &Node| cell.is_table() && cell.entries().is_some_and(|entries| entries.is_empty());
+    let empty: Vec<usize> = (1..)
+        .zip(cells)
+        .filter(|(_, cell)| is_empty(cell))
+        .map(|(number, _)| number)
+        .collect();
     let (subject, them) = match empty[..] {
         [] => return,
         [only] => (format!("cell {only} has"), "it"),
         _ => (format!("cells {} have", list(empty)), "them"),
     };
-    list_node.warn(format!("{subject} no strokes, so nothing can show there; map {them}, or remove {them}"));
+    list_node.warn(format!(
+        "{subject} no strokes, so nothing can show there; map {them}, or remove {them}"
+    ));
 }
 
 fn read_cell(cell: Node, claims: &mut Claims) -> Vec<(Strokes, Segment)> {
@@ -92,7 +134,10 @@ fn read_cell(cell: Node, claims: &mut Claims) -> Vec<(Strokes, Segment)> {
         match entry.check(Strokes::parse(entry.key)) {
             Some(strokes) if strokes.is_empty() => entry.report("name a stroke, such as a"),
             Some(strokes) if strokes.overlaps(given) => {
-                entry.report(format!("this cell already has {}; give each stroke once", strokes & given));
+                entry.report(format!(
+                    "this cell already has {}; give each stroke once",
+                    strokes & given
+                ));
             }
             Some(strokes) => {
                 given |= strokes;

@@ -22,8 +22,16 @@ pub struct Input {
 /// How an input's levels become key events.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum InputKind {
-    Button { key: KeyId, active: Level, debounce: Duration },
-    Knob { up: KeyId, down: KeyId, edges_per_click: u8 },
+    Button {
+        key: KeyId,
+        active: Level,
+        debounce: Duration,
+    },
+    Knob {
+        up: KeyId,
+        down: KeyId,
+        edges_per_click: u8,
+    },
 }
 
 impl Input {
@@ -38,9 +46,12 @@ impl Input {
     pub fn is_wired_like(&self, other: &Self) -> bool {
         let decoding = |input: &Self| match input.kind {
             InputKind::Button { active, .. } => (Some(active), 0),
-            InputKind::Knob { edges_per_click, .. } => (None, edges_per_click),
+            InputKind::Knob {
+                edges_per_click, ..
+            } => (None, edges_per_click),
         };
-        (&self.name, &self.lines, self.pull, decoding(self)) == (&other.name, &other.lines, other.pull, decoding(other))
+        (&self.name, &self.lines, self.pull, decoding(self))
+            == (&other.name, &other.lines, other.pull, decoding(other))
     }
 
     pub fn has_key(&self, id: KeyId) -> bool {
@@ -53,15 +64,37 @@ impl Input {
 
 pub fn read_button(name: &str, table: &Table, line: Node, key: KeyId) -> Option<Input> {
     let active = table.keyword("active").unwrap_or(Level::Low);
-    let pull = table.keyword("pull").unwrap_or(if active == Level::Low { Pull::Up } else { Pull::Down });
+    let pull = table.keyword("pull").unwrap_or(if active == Level::Low {
+        Pull::Up
+    } else {
+        Pull::Down
+    });
     if let Some(node) = table.get("pull")
-        && matches!((active, pull), (Level::Low, Pull::Down) | (Level::High, Pull::Up))
+        && matches!(
+            (active, pull),
+            (Level::Low, Pull::Down) | (Level::High, Pull::Up)
+        )
     {
-        node.report(format!("this would hold the key down; set active = \"{}\", or remove pull", active.opposite()));
+        node.report(format!(
+            "this would hold the key down; set active = \"{}\", or remove pull",
+            active.opposite()
+        ));
     }
-    let millis = table.get("debounce-ms").and_then(|node| node.integer(1..=200)).unwrap_or(DEBOUNCE_MILLIS);
-    let kind = InputKind::Button { key, active, debounce: Duration::from_millis(millis.into()) };
-    Some(Input { name: name.to_owned(), lines: vec![read_line(line)?], pull, kind })
+    let millis = table
+        .get("debounce-ms")
+        .and_then(|node| node.integer(1..=200))
+        .unwrap_or(DEBOUNCE_MILLIS);
+    let kind = InputKind::Button {
+        key,
+        active,
+        debounce: Duration::from_millis(millis.into()),
+    };
+    Some(Input {
+        name: name.to_owned(),
+        lines: vec![read_line(line)?],
+        pull,
+        kind,
+    })
 }
 
 /// Gives the knob, and its keys, which are numbered from `first`.
@@ -79,15 +112,34 @@ pub fn read_knob(node: Node, first: KeyId) -> Option<(Input, [Key; 2])> {
         None => 4,
         Some(edges) => match edges.as_integer() {
             Some(count @ (1 | 2 | 4)) => count as u8,
-            _ => return edges.fail("write 1, 2 or 4: the edges that both lines together make in one click"),
+            _ => {
+                return edges
+                    .fail("write 1, 2 or 4: the edges that both lines together make in one click");
+            }
         },
     };
     let name = node.name();
     let key = |way: &str| {
         let code = table.get(&format!("{way}-code")).and_then(read_code);
-        Key { name: format!("{name}-{way}"), place: None, code }
+        Key {
+            name: format!("{name}-{way}"),
+            place: None,
+            code,
+        }
     };
-    let kind = InputKind::Knob { up: first, down: KeyId(first.0 + 1), edges_per_click };
+    let kind = InputKind::Knob {
+        up: first,
+        down: KeyId(first.0 + 1),
+        edges_per_click,
+    };
     let pull = table.keyword("pull").unwrap_or(Pull::Up);
-    Some((Input { name: name.to_owned(), lines, pull, kind }, [key("up"), key("down")]))
+    Some((
+        Input {
+            name: name.to_owned(),
+            lines,
+            pull,
+            kind,
+        },
+        [key("up"), key("down")],
+    ))
 }

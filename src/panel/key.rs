@@ -19,15 +19,22 @@ pub struct Key {
 
 impl Key {
     pub fn position_on(&self, chip: ChipId) -> Option<KeyPosition> {
-        self.place.filter(|(own, _)| *own == chip).map(|(_, position)| position)
+        self.place
+            .filter(|(own, _)| *own == chip)
+            .map(|(_, position)| position)
     }
 }
 
 pub fn read_code(node: Node) -> Option<KeyCode> {
     let Some(name) = node.as_str() else {
-        return node.integer(1..=KeyCode::LAST.0.into()).map(|code| KeyCode(code as u16));
+        return node
+            .integer(1..=KeyCode::LAST.0.into())
+            .map(|code| KeyCode(code as u16));
     };
     KeyCode::named(name).or_else(|| {
-        node.fail(format!("{} is not in linux/input-event-codes.h; use a name such as KEY_VOLUMEUP", quoted(name)))
+        node.fail(format!(
+            "{} is not in linux/input-event-codes.h; use a name such as KEY_VOLUMEUP",
+            quoted(name)
+        ))
     })
 }

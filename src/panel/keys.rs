@@ -36,7 +36,9 @@ impl<'a> KeyList<'a> {
 
     fn add_input(&mut self, node: Node<'a>, input: Input) -> Option<()> {
         if self.inputs.len() >= MAX_INPUTS {
-            return node.fail(format!("a panel may have {MAX_INPUTS} buttons and knobs on lines; remove some"));
+            return node.fail(format!(
+                "a panel may have {MAX_INPUTS} buttons and knobs on lines; remove some"
+            ));
         }
         self.inputs.push((node, input));
         Some(())
@@ -45,16 +47,23 @@ impl<'a> KeyList<'a> {
     fn read_key(&mut self, node: Node<'a>, chips: &mut [Chip]) -> Option<()> {
         let name = node.name().to_owned();
         let known = [&["at", "line", "code"][..], &BUTTON_KEYS].concat();
-        let table = if node.is_table() { Table::new(node, &known)? } else { Table::default() };
+        let table = if node.is_table() {
+            Table::new(node, &known)?
+        } else {
+            Table::default()
+        };
         let code = table.get("code").and_then(read_code);
         let place = match (table.get("at"), table.get("line")) {
-            (Some(_), Some(line)) => return line.fail("a key is in the matrix or on a line; remove at, or this"),
+            (Some(_), Some(line)) => {
+                return line.fail("a key is in the matrix or on a line; remove at, or this");
+            }
             (None, Some(line)) => {
                 self.add_input(node, read_button(&name, &table, line, self.next_id())?)?;
                 None
             }
             (None, None) if node.is_table() => {
-                return node.fail("at is missing; add one, such as at = \"KD25\", or a line = \"GPIO17\"");
+                return node
+                    .fail("at is missing; add one, such as at = \"KD25\", or a line = \"GPIO17\"");
             }
             (at, None) => Some(self.read_place(at.unwrap_or(node), chips)?),
         };
@@ -70,18 +79,31 @@ impl<'a> KeyList<'a> {
     fn read_place(&self, node: Node, chips: &mut [Chip]) -> Option<(ChipId, KeyPosition)> {
         let text = node.string()?;
         if text.to_ascii_uppercase().starts_with("GPIO") {
-            return node.fail(format!("for a button on a line, write {{ line = {} }}", quoted(text)));
+            return node.fail(format!(
+                "for a button on a line, write {{ line = {} }}",
+                quoted(text)
+            ));
         }
         let (chip, position) = node.check(Places(chips).key(text))?;
-        if let Some(other) = self.keys.iter().find(|other| other.place == Some((chip, position))) {
-            return node.fail(format!("{position} is already the key {}; use another", quoted(&other.name)));
+        if let Some(other) = self
+            .keys
+            .iter()
+            .find(|other| other.place == Some((chip, position)))
+        {
+            return node.fail(format!(
+                "{position} is already the key {}; use another",
+                quoted(&other.name)
+            ));
         }
-        let Chip { model, settings, .. } = &mut chips[chip.0];
+        let Chip {
+            model, settings, ..
+        } = &mut chips[chip.0];
         let keys = model.keys.as_ref()?;
         let Some(rows) = keys.rows.at_least(keys.matrix().rows_needed(position)) else {
             let model = &model.name;
-            return node
-                .fail(format!("the chip file of the {model} cannot scan the row of {position}; use a later key"));
+            return node.fail(format!(
+                "the chip file of the {model} cannot scan the row of {position}; use a later key"
+            ));
         };
         settings.key_rows = settings.key_rows.max(rows);
         Some((chip, position))
@@ -89,8 +111,15 @@ impl<'a> KeyList<'a> {
 
     fn read_knob(&mut self, node: Node<'a>) -> Option<()> {
         let (knob, keys) = read_knob(node, self.next_id())?;
-        if let Some(twin) = self.keys.iter().find(|other| keys.iter().any(|key| key.name == other.name)) {
-            return node.fail(format!("it makes the key {}, which [key] has too; rename one", quoted(&twin.name)));
+        if let Some(twin) = self
+            .keys
+            .iter()
+            .find(|other| keys.iter().any(|key| key.name == other.name))
+        {
+            return node.fail(format!(
+                "it makes the key {}, which [key] has too; rename one",
+                quoted(&twin.name)
+            ));
         }
         self.add_input(node, knob)?;
         self.keys.extend(keys);

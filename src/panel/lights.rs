@@ -46,12 +46,20 @@ pub struct Light {
 
 /// CIE 1976 lightness, from 0 to 1, to the share of time that the light is on.
 pub fn duty_of_lightness(lightness: f64) -> f64 {
-    if lightness > 0.08 { ((lightness + 0.16) / 1.16).powi(3).min(1.0) } else { lightness / 9.033 }
+    if lightness > 0.08 {
+        ((lightness + 0.16) / 1.16).powi(3).min(1.0)
+    } else {
+        lightness / 9.033
+    }
 }
 
 /// The way back from [`duty_of_lightness`].
 pub fn lightness_of_duty(duty: f64) -> f64 {
-    if duty > 0.008856 { (1.16 * duty.cbrt() - 0.16).min(1.0) } else { duty * 9.033 }
+    if duty > 0.008856 {
+        (1.16 * duty.cbrt() - 0.16).min(1.0)
+    } else {
+        duty * 9.033
+    }
 }
 
 impl Light {
@@ -85,7 +93,18 @@ pub struct LightList<'a> {
 pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> LightList<'a> {
     let mut found = LightList::default();
     for node in root.entries_of("light") {
-        let Some(table) = Table::new(node, &["chip", "port", "line", "active", "mode", "curve", "on-in-sleep"]) else {
+        let Some(table) = Table::new(
+            node,
+            &[
+                "chip",
+                "port",
+                "line",
+                "active",
+                "mode",
+                "curve",
+                "on-in-sleep",
+            ],
+        ) else {
             continue;
         };
         let light = match table.get("line") {
@@ -93,28 +112,59 @@ pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> LightList<'a> {
             None => read_port(node, &table, chips),
         };
         let Some(light) = light else { continue };
-        match found.lights.iter().find(|(_, other)| other.outlet == light.outlet) {
-            Some((other, _)) => node.report(format!("its port is taken on line {}; use another", other.line())),
+        match found
+            .lights
+            .iter()
+            .find(|(_, other)| other.outlet == light.outlet)
+        {
+            Some((other, _)) => node.report(format!(
+                "its port is taken on line {}; use another",
+                other.line()
+            )),
             None => found.lights.push((node, light)),
         }
     }
     found
 }
 
-fn read_lamp<'a>(node: Node<'a>, table: &Table, line: Node, lamps: &mut Vec<(Node<'a>, Lamp)>) -> Option<Light> {
-    for setting in ["chip", "port", "curve"].into_iter().filter_map(|key| table.get(key)) {
+fn read_lamp<'a>(
+    node: Node<'a>,
+    table: &Table,
+    line: Node,
+    lamps: &mut Vec<(Node<'a>, Lamp)>,
+) -> Option<Light> {
+    for setting in ["chip", "port", "curve"]
+        .into_iter()
+        .filter_map(|key| table.get(key))
+    {
         setting.report("a light on a line has no such setting; remove this, or line");
     }
-    if let Some(mode) = table.get("mode").filter(|mode| mode.keyword().is_some_and(|mode: Mode| mode != Mode::Switch)) {
+    if let Some(mode) = table.get("mode").filter(|mode| {
+        mode.keyword()
+            .is_some_and(|mode: Mode| mode != Mode::Switch)
+    }) {
         mode.report("a line is only on or off; use \"switch\", or a chip's port for PWM");
     }
     if lamps.len() >= MAX_LAMPS {
-        return node.fail(format!("a panel may have {MAX_LAMPS} lights on lines; remove some"));
+        return node.fail(format!(
+            "a panel may have {MAX_LAMPS} lights on lines; remove some"
+        ));
     }
     let outlet = Outlet::Lamp(lamps.len());
-    lamps.push((node, Lamp { line: read_line(line)?, active: table.keyword("active").unwrap_or(Level::High) }));
+    lamps.push((
+        node,
+        Lamp {
+            line: read_line(line)?,
+            active: table.keyword("active").unwrap_or(Level::High),
+        },
+    ));
     let on_in_sleep = table.flag("on-in-sleep").unwrap_or(true);
-    Some(Light { outlet, mode: Mode::Switch, curve: Curve::Linear, on_in_sleep })
+    Some(Light {
+        outlet,
+        mode: Mode::Switch,
+        curve: Curve::Linear,
+        on_in_sleep,
+    })
 }
 
 fn read_port(node: Node, table: &Table, chips: &mut [Chip]) -> Option<Light> {
@@ -122,35 +172,61 @@ fn read_port(node: Node, table: &Table, chips: &mut [Chip]) -> Option<Light> {
         active.report("only a light on a line has this; remove it");
     }
     let chip_name = table.get("chip").and_then(Node::string);
-    let id = table.get("chip").unwrap_or(node).check(Places(chips).chip(chip_name))?;
-    let Chip { model, settings, clock, .. } = &mut chips[id.0];
-    let Some(ports) = model.ports.as_ref().filter(|ports| ports.count.at_least(1).is_some()) else {
-        return node
-            .fail(format!("the chip file of the {} gives no ports; give the light a line = \"GPIO18\"", model.name));
+    let id = table
+        .get("chip")
+        .unwrap_or(node)
+        .check(Places(chips).chip(chip_name))?;
+    let Chip {
+        model,
+        settings,
+        clock,
+        ..
+    } = &mut chips[id.0];
+    let Some(ports) = model
+        .ports
+        .as_ref()
+        .filter(|ports| ports.count.at_least(1).is_some())
+    else {
+        return node.fail(format!(
+            "the chip file of the {} gives no ports; give the light a line = \"GPIO18\"",
+            model.name
+        ));
     };
     let number = table
         .require("port", "add one, such as port = 1, or a line = \"GPIO18\"")?
         .integer(1..=model.port_count() as u32)?;
     let port = number as usize - 1;
     let has_pwm = port < model.pwm_port_count();
-    let mode = table.keyword("mode").unwrap_or(if has_pwm { Mode::Pwm } else { Mode::Switch });
+    let mode = table
+        .keyword("mode")
+        .unwrap_or(if has_pwm { Mode::Pwm } else { Mode::Switch });
     if (mode == Mode::Pwm && !has_pwm) || (mode == Mode::External && model.external_pwm.is_none()) {
-        let why = format!("port {number} of the {} has no {mode} mode; use \"switch\"", model.name);
+        let why = format!(
+            "port {number} of the {} has no {mode} mode; use \"switch\"",
+            model.name
+        );
         table.get("mode").unwrap_or(node).report(why);
     }
     let on_in_sleep = table.flag("on-in-sleep").unwrap_or(mode == Mode::Switch);
     if on_in_sleep && mode != Mode::Switch {
-        table.get("on-in-sleep").unwrap_or(node).report("PWM stops in sleep; use mode = \"switch\"");
+        table
+            .get("on-in-sleep")
+            .unwrap_or(node)
+            .report("PWM stops in sleep; use mode = \"switch\"");
     }
     if mode == Mode::Pwm
         && let (Some(pwm), Some(clock)) = (&model.pwm, clock)
         && let Some(hertz) = pwm.rate.hertz(clock.typical_hz, settings.pwm_rate_code)
         && hertz < STEADY_PWM_HZ
     {
-        node.warn(format!("PWM at {hertz:.0} Hz flickers; give the chip a pwm-hz of {STEADY_PWM_HZ} or more"));
+        node.warn(format!(
+            "PWM at {hertz:.0} Hz flickers; give the chip a pwm-hz of {STEADY_PWM_HZ} or more"
+        ));
     }
     let count = ports.count.at_least(number as u8).map_or(0, usize::from);
-    settings.ports.resize(count.max(settings.ports.len()), PortDrive::Low);
+    settings
+        .ports
+        .resize(count.max(settings.ports.len()), PortDrive::Low);
     settings.external_pwm_input |= mode == Mode::External;
     Some(Light {
         outlet: Outlet::Port(id, port),

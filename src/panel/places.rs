@@ -16,7 +16,10 @@ pub struct Segment {
 pub struct Places<'a>(pub &'a [Chip]);
 
 fn number_after<T: std::str::FromStr>(prefix: &str, text: &str) -> Option<T> {
-    text.strip_prefix(prefix).filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()))?.parse().ok()
+    text.strip_prefix(prefix)
+        .filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()))?
+        .parse()
+        .ok()
 }
 
 /// As `S1 to S40, S43`.
@@ -35,9 +38,15 @@ impl Places<'_> {
         let names = || self.0.iter().filter_map(|chip| chip.name.as_deref());
         match name {
             None if self.0.len() == 1 => Ok(ChipId(0)),
-            None => Err(PanelError::ChipNotNamed { suggestion: suggestion("", names()) }),
+            None => Err(PanelError::ChipNotNamed {
+                suggestion: suggestion("", names()),
+            }),
             Some(name) => {
-                let found = self.0.iter().position(|chip| chip.name.as_deref() == Some(name)).map(ChipId);
+                let found = self
+                    .0
+                    .iter()
+                    .position(|chip| chip.name.as_deref() == Some(name))
+                    .map(ChipId);
                 found.ok_or_else(|| PanelError::UnknownChip {
                     name: name.to_owned(),
                     suggestion: suggestion(name, names()),
@@ -47,8 +56,13 @@ impl Places<'_> {
     }
 
     fn split(self, text: &str) -> Result<(ChipId, String), PanelError> {
-        let (name, place) = text.split_once(':').map_or((None, text), |(name, place)| (Some(name.trim()), place));
-        let unclear = |cause| PanelError::OnWhichChip { place: text.to_owned(), cause: Box::new(cause) };
+        let (name, place) = text
+            .split_once(':')
+            .map_or((None, text), |(name, place)| (Some(name.trim()), place));
+        let unclear = |cause| PanelError::OnWhichChip {
+            place: text.to_owned(),
+            cause: Box::new(cause),
+        };
         let chip = self.chip(name).map_err(unclear)?;
         Ok((chip, place.trim().to_ascii_uppercase()))
     }
@@ -56,28 +70,44 @@ impl Places<'_> {
     /// A segment that reaches the glass.
     pub fn segment(self, text: &str) -> Result<Segment, PanelError> {
         let (id, place) = self.split(text)?;
-        let Chip { model, settings, .. } = &self.0[id.0];
+        let Chip {
+            model, settings, ..
+        } = &self.0[id.0];
         let duty = settings.duty;
         let commons = settings.duty.commons();
         let shown = || shortened(&place, 32);
         let (pin, common) = if let Some(number) = number_after("D", &place) {
-            Bit::new(number).and_then(|bit| model.place_of(duty, bit)).ok_or_else(|| PanelError::NoSuchBit {
-                model: model.name.clone(),
-                place: shown(),
-                duty,
-                bits: model.display_bits(duty),
-            })?
+            Bit::new(number)
+                .and_then(|bit| model.place_of(duty, bit))
+                .ok_or_else(|| PanelError::NoSuchBit {
+                    model: model.name.clone(),
+                    place: shown(),
+                    duty,
+                    bits: model.display_bits(duty),
+                })?
         } else {
-            let (pin, common) = place.split_once('.').unwrap_or((&place, if commons == 1 { "1" } else { "" }));
-            let both = number_after("S", pin).map(Pin).zip(number_after("", common));
+            let (pin, common) = place
+                .split_once('.')
+                .unwrap_or((&place, if commons == 1 { "1" } else { "" }));
+            let both = number_after("S", pin)
+                .map(Pin)
+                .zip(number_after("", common));
             both.ok_or_else(|| PanelError::NotASegment(text.to_owned()))?
         };
         if let Some(other_use) = model.other_use(settings, pin) {
             let free = pin_ranges(model.segment_pins(settings));
-            return Err(PanelError::PinTaken { place: shown(), pin, other_use, free });
+            return Err(PanelError::PinTaken {
+                place: shown(),
+                pin,
+                other_use,
+                free,
+            });
         }
         let bit = model.bit_at(duty, pin, common);
-        let bit = bit.ok_or_else(|| PanelError::NoSuchCommon { place: shown(), duty })?;
+        let bit = bit.ok_or_else(|| PanelError::NoSuchCommon {
+            place: shown(),
+            duty,
+        })?;
         Ok(Segment { chip: id, bit })
     }
 
@@ -90,9 +120,16 @@ impl Places<'_> {
             Some((row, input)) => number_after("KS", row)
                 .zip(number_after("KI", input))
                 .and_then(|(row, input)| matrix.position(row, input)),
-            None => number_after("KD", &place).filter(|&number| number <= matrix.size()).and_then(KeyPosition::new),
+            None => number_after("KD", &place)
+                .filter(|&number| number <= matrix.size())
+                .and_then(KeyPosition::new),
         };
-        position.map(|position| (id, position)).ok_or_else(|| PanelError::NotAKey { place: text.to_owned(), matrix })
+        position
+            .map(|position| (id, position))
+            .ok_or_else(|| PanelError::NotAKey {
+                place: text.to_owned(),
+                matrix,
+            })
     }
 
     /// Puts the chip's name first where the panel has several chips.

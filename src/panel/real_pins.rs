@@ -23,8 +23,15 @@ fn provisional(chip: &Chip) -> Option<String> {
         return None;
     }
     let mode = chip.model.duty.get(&duty)?;
-    let frames: String = mode.frames.iter().map(|frame| format!("  \"{frame}\",\n")).collect();
-    let key_frame = chip.keypad.iter().map(|keypad| format!("key-frame = \"{}\"\n", keypad.frame.notation));
+    let frames: String = mode
+        .frames
+        .iter()
+        .map(|frame| format!("  \"{frame}\",\n"))
+        .collect();
+    let key_frame = chip
+        .keypad
+        .iter()
+        .map(|keypad| format!("key-frame = \"{}\"\n", keypad.frame.notation));
     Some(format!(
         "the frame layout of {} at {duty} duty is provisional, so it is not sent to real pins: a misplaced bit can \
          leave DC on the glass. Run `sudo segmentctl verify`, which asks for five numbers from {} of the datasheet, \
@@ -33,8 +40,14 @@ fn provisional(chip: &Chip) -> Option<String> {
         chip.label(),
         mode.source,
         key_frame.collect::<String>(),
-        [&chip.model.notes[..], &[format!("`segmentctl chip show {}` draws the frames.", chip.model.name)]]
-            .concat()
-            .join(" "),
+        [
+            &chip.model.notes[..],
+            &[format!(
+                "`segmentctl chip show {}` draws the frames.",
+                chip.model.name
+            )]
+        ]
+        .concat()
+        .join(" "),
     ))
 }

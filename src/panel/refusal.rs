@@ -28,6 +28,9 @@ pub struct Refusal {
 impl Reason {
     /// A refusal for this reason.
     pub fn because(self, message: impl ToString) -> Refusal {
-        Refusal { reason: self, message: message.to_string() }
+        Refusal {
+            reason: self,
+            message: message.to_string(),
+        }
     }
 }

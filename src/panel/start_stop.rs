@@ -17,19 +17,27 @@ pub fn read(root: &Table, section: &str, panel: &Panel) -> FixedContents {
     let is_stop = section == "stop";
     let read_entry = |node: Node| {
         // One that is declared but faulty has had its own report.
-        if panel.named(node.key).is_none() && SECTIONS_WITH_NAMES.iter().any(|kind| root.declares(kind, node.key)) {
+        if panel.named(node.key).is_none()
+            && SECTIONS_WITH_NAMES
+                .iter()
+                .any(|kind| root.declares(kind, node.key))
+        {
             return None;
         }
         let id = node.check(panel.find(node.key))?;
         let content = read_content(node, &panel[id], is_stop)?;
-        let is_lamp = matches!(panel[id].kind, Kind::Light(light) if matches!(light.outlet, Outlet::Lamp(_)));
+        let is_lamp =
+            matches!(panel[id].kind, Kind::Light(light) if matches!(light.outlet, Outlet::Lamp(_)));
         if is_stop && is_lamp && content.value != panel[id].dark() {
             return node.fail("a light on a line is off after a stop, since no program holds the line; remove this");
         }
         Some((id, Rc::new(content)))
     };
     let screen: FixedContents = root.entries_of(section).filter_map(read_entry).collect();
-    let has_real_inhb = panel.chips.iter().any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.is_placeholder);
+    let has_real_inhb = panel
+        .chips
+        .iter()
+        .any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.is_placeholder);
     if is_stop
         && has_real_inhb
         && !screen.is_empty()
@@ -58,7 +66,9 @@ pub fn read_value(node: Node, element: &Element) -> Option<Value> {
 fn read_content(node: Node, element: &Element, is_stop: bool) -> Option<Content> {
     let value = read_value(node, element)?;
     let content = element.content(value.clone());
-    let (Kind::Field(field), Value::Text(text)) = (&element.kind, &value) else { return node.check(content) };
+    let (Kind::Field(field), Value::Text(text)) = (&element.kind, &value) else {
+        return node.check(content);
+    };
     let misfit = match &content {
         Err(refusal) if refusal.reason == Reason::DoesNotFit => field.line.text(text).err(),
         // After a stop, no daemon is there to move the text.
@@ -71,7 +81,9 @@ fn read_content(node: Node, element: &Element, is_stop: bool) -> Option<Content>
             node.warn(format!("{misfit}. Until then the field shows dashes"));
             node.check(element.content(Value::DASHES))
         }
-        Some(misfit) if content.is_ok() => node.fail(format!("text cannot scroll after a stop, and {misfit}")),
+        Some(misfit) if content.is_ok() => {
+            node.fail(format!("text cannot scroll after a stop, and {misfit}"))
+        }
         _ => node.check(content),
     }
 }
@@ -79,7 +91,9 @@ fn read_content(node: Node, element: &Element, is_stop: bool) -> Option<Content>
 /// It has room, and each of its digits has a cell.
 fn is_slight(misfit: &TextError) -> bool {
     match *misfit {
-        TextError::NoCell { character, .. } | TextError::NoPlace { character, .. } => !character.is_ascii_digit(),
+        TextError::NoCell { character, .. } | TextError::NoPlace { character, .. } => {
+            !character.is_ascii_digit()
+        }
         TextError::CutsNumber { between_digits, .. } => !between_digits,
         _ => false,
     }

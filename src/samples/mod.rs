@@ -6,7 +6,8 @@ use fastrand::Rng;
 
 /// Datasheets and recordings are other people's work, so they stay outside the repository.
 pub fn reference_path(name: &str) -> PathBuf {
-    let folder = std::env::var_os("SEGMENTD_REFERENCES").expect("SEGMENTD_REFERENCES names the folder of references");
+    let folder = std::env::var_os("SEGMENTD_REFERENCES")
+        .expect("SEGMENTD_REFERENCES names the folder of references");
     Path::new(&folder).join(name)
 }
 
@@ -42,7 +43,14 @@ pub fn mutations(good: &str) -> impl Iterator<Item = String> {
             let cut = span(3, text.len());
             let copied = span(12, good.len());
             let splinter = splinters[random.usize(..splinters.len())];
-            text.splice(cut, if random.bool() { splinter.chars().collect() } else { good[copied].to_vec() });
+            text.splice(
+                cut,
+                if random.bool() {
+                    splinter.chars().collect()
+                } else {
+                    good[copied].to_vec()
+                },
+            );
         }
         text.into_iter().collect()
     })

@@ -31,27 +31,46 @@ pub struct Actions {
 
 impl Actions {
     pub fn new(buses: Buses, teller: Teller) -> Self {
-        Self { buses, teller, running: BTreeSet::new(), tapping: BTreeSet::new(), last_volume: None }
+        Self {
+            buses,
+            teller,
+            running: BTreeSet::new(),
+            tapping: BTreeSet::new(),
+            last_volume: None,
+        }
     }
 
     pub fn note_done(&mut self, binding: usize) {
         self.running.remove(&binding);
     }
 
-    pub fn hear(&mut self, signal: &KeySignal, plan: &Plan, players: &Players, turns: &mut Turns, now: Moment) {
+    pub fn hear(
+        &mut self,
+        signal: &KeySignal,
+        plan: &Plan,
+        players: &Players,
+        turns: &mut Turns,
+        now: Moment,
+    ) {
         let is_tap = match signal.action {
             KeyAction::Pressed => self.tapping.insert(signal.key.clone()),
             KeyAction::Held | KeyAction::Released => self.tapping.remove(&signal.key),
             KeyAction::Repeated => false,
         };
         for (index, binding) in plan.bindings.iter().enumerate() {
-            if binding.key != signal.key || !binding.on.contains(&signal.action) || (binding.is_tap && !is_tap) {
+            if binding.key != signal.key
+                || !binding.on.contains(&signal.action)
+                || (binding.is_tap && !is_tap)
+            {
                 continue;
             }
             match &binding.action {
                 Action::Step(by) => turns.step(*by, now),
                 Action::Player(command) => {
-                    let step = plan.player.as_ref().map_or(0.0, |player| player.volume_step);
+                    let step = plan
+                        .player
+                        .as_ref()
+                        .map_or(0.0, |player| player.volume_step);
                     self.tell_player(*command, step, players, now);
                 }
                 Action::Run { command, limit } if self.running.insert(index) => {
@@ -69,13 +88,18 @@ impl Actions {
     }
 
     fn tell_player(&mut self, command: PlayerCommand, step: f64, players: &Players, now: Moment) {
-        let Some((id, track)) = players.current() else { return };
+        let Some((id, track)) = players.current() else {
+            return;
+        };
         let change = match command {
             PlayerCommand::VolumeUp => Some(step),
             PlayerCommand::VolumeDown => Some(-step),
             _ => None,
         };
-        let aimed = self.last_volume.filter(|(_, at)| now.since(*at) < VOLUME_LAG).map(|(volume, _)| volume);
+        let aimed = self
+            .last_volume
+            .filter(|(_, at)| now.since(*at) < VOLUME_LAG)
+            .map(|(volume, _)| volume);
         let volume = change
             .zip(aimed.or(track.volume))
             .map(|(change, volume)| ((volume + change) * 100.0).round().clamp(0.0, 100.0) / 100.0);
@@ -85,7 +109,12 @@ impl Actions {
         self.last_volume = volume.map(|volume| (volume, now)).or(self.last_volume);
         let (buses, id, teller) = (self.buses.clone(), id.clone(), self.teller.clone());
         spawn_local(async move {
-            match (buses.command(&id, command, volume.unwrap_or_default()).await, volume) {
+            match (
+                buses
+                    .command(&id, command, volume.unwrap_or_default())
+                    .await,
+                volume,
+            ) {
                 (Ok(()), Some(volume)) => _ = teller.send(News::Volume(volume)),
                 (Ok(()), None) => {}
                 (Err(error), _) => log(&format!("the player did not take {command}: {error}")),

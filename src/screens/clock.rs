@@ -30,13 +30,20 @@ pub enum BadTime {
 impl ClockFormat {
     pub fn new(format: &str) -> Result<Self, BadTime> {
         let at = |second, nanosecond| {
-            BrokenDownTime::from(&date(2030, 1, 1).at(0, 0, second, nanosecond).to_zoned_datetime(TimeZone::UTC)?)
-                .to_string(format)
+            BrokenDownTime::from(
+                &date(2030, 1, 1)
+                    .at(0, 0, second, nanosecond)
+                    .to_zoned_datetime(TimeZone::UTC)?,
+            )
+            .to_string(format)
         };
         if at(0, 0)? != at(0, 500_000_000)? {
             return Err(BadTime::TooFine);
         }
-        Ok(Self { format: format.to_owned(), shows_seconds: at(0, 0)? != at(1, 0)? })
+        Ok(Self {
+            format: format.to_owned(),
+            shows_seconds: at(0, 0)? != at(1, 0)?,
+        })
     }
 
     pub fn text(&self, now: &ZonedDateTime) -> Option<String> {
@@ -45,8 +52,11 @@ impl ClockFormat {
 
     /// Its text at every hour, on days of every month, to try on a field.
     pub fn examples(&self) -> impl Iterator<Item = String> {
-        let moment =
-            |hour: i8| date(2030, hour % 12 + 1, hour + 5).at(hour, 35 + hour, 58, 0).to_zoned_datetime(TimeZone::UTC);
+        let moment = |hour: i8| {
+            date(2030, hour % 12 + 1, hour + 5)
+                .at(hour, 35 + hour, 58, 0)
+                .to_zoned_datetime(TimeZone::UTC)
+        };
         (0..24).filter_map(move |hour| self.text(&moment(hour).ok()?))
     }
 }
@@ -66,7 +76,10 @@ impl Hours {
             (hour, minute) => Time::new(hour.parse().ok()?, minute.parse().ok()?, 0, 0).ok(),
         };
         let (from, until) = text.split_once(['-', '–'])?;
-        Some(Self { from: time(from)?, until: time(until)? })
+        Some(Self {
+            from: time(from)?,
+            until: time(until)?,
+        })
     }
 
     pub fn contains(self, time: Time) -> bool {

@@ -16,12 +16,22 @@ pub fn read_bindings(root: &Table, reading: &Reading) -> Vec<Binding> {
     let known = || reading.panel.keys.iter().map(|key| key.name.as_str());
     for node in root.entries_of("key") {
         if known().all(|name| name != node.key) {
-            node.report(format!("the panel has no key {}; {}", quoted(node.key), suggestion(node.key, known())));
+            node.report(format!(
+                "the panel has no key {}; {}",
+                quoted(node.key),
+                suggestion(node.key, known())
+            ));
         }
-        let mut own: Vec<Binding> = node.one_or_more().filter_map(|node| read_binding(node, reading)).collect();
+        let mut own: Vec<Binding> = node
+            .one_or_more()
+            .filter_map(|node| read_binding(node, reading))
+            .collect();
         // A long press must not do what a short one does as well.
         let has_hold = own.iter().any(|binding| binding.on == [KeyAction::Held]);
-        for binding in own.iter_mut().filter(|binding| has_hold && binding.on == [KeyAction::Pressed]) {
+        for binding in own
+            .iter_mut()
+            .filter(|binding| has_hold && binding.on == [KeyAction::Pressed])
+        {
             binding.on = vec![KeyAction::Released];
             binding.is_tap = true;
         }
@@ -32,22 +42,38 @@ pub fn read_bindings(root: &Table, reading: &Reading) -> Vec<Binding> {
 
 fn read_binding(node: Node, reading: &Reading) -> Option<Binding> {
     let table = Table::new(node, &["on", "player", "screen", "run", "timeout-ms"])?;
-    let action = match (table.get("player"), table.get("screen"), table.get("run")) {
-        (Some(command), None, None) => Action::Player(command.keyword()?),
-        (None, Some(way), None) => Action::Step(if way.keyword::<Way>()? == Way::Next { 1 } else { -1 }),
-        (None, None, Some(words)) => {
-            Action::Run { command: reading.command(words)?, limit: table.period("timeout-ms", 6 * TIMEOUT_MILLIS) }
-        }
-        _ => return node.fail("give one of player, screen and run; for several actions, write a list of tables"),
-    };
+    let action =
+        match (table.get("player"), table.get("screen"), table.get("run")) {
+            (Some(command), None, None) => Action::Player(command.keyword()?),
+            (None, Some(way), None) => Action::Step(if way.keyword::<Way>()? == Way::Next {
+                1
+            } else {
+                -1
+            }),
+            (None, None, Some(words)) => Action::Run {
+                command: reading.command(words)?,
+                limit: table.period("timeout-ms", 6 * TIMEOUT_MILLIS),
+            },
+            _ => return node.fail(
+                "give one of player, screen and run; for several actions, write a list of tables",
+            ),
+        };
     let on = match (table.get("on"), &action) {
-        (Some(events), _) => events.one_or_more().filter_map(|event| read_event(event, reading)).collect(),
+        (Some(events), _) => events
+            .one_or_more()
+            .filter_map(|event| read_event(event, reading))
+            .collect(),
         (None, Action::Player(PlayerCommand::VolumeUp | PlayerCommand::VolumeDown)) => {
             vec![KeyAction::Pressed, KeyAction::Repeated]
         }
         (None, _) => vec![KeyAction::Pressed],
     };
-    Some(Binding { key: node.key.to_owned(), on, is_tap: false, action })
+    Some(Binding {
+        key: node.key.to_owned(),
+        on,
+        is_tap: false,
+        action,
+    })
 }
 
 fn read_event(node: Node, reading: &Reading) -> Option<KeyAction> {

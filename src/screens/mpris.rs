@@ -31,7 +31,10 @@ const SPACING: Duration = Duration::from_millis(50);
 const MAX_PLAYERS: usize = 32;
 const MAX_TEXT_BYTES: usize = 1000;
 
-#[proxy(interface = "org.mpris.MediaPlayer2.Player", default_path = "/org/mpris/MediaPlayer2")]
+#[proxy(
+    interface = "org.mpris.MediaPlayer2.Player",
+    default_path = "/org/mpris/MediaPlayer2"
+)]
 trait Player {
     fn play_pause(&self) -> zbus::Result<()>;
     fn play(&self) -> zbus::Result<()>;
@@ -65,14 +68,23 @@ impl Drop for Follower {
 }
 
 fn inner<'a>(value: &'a Variant<'a>) -> &'a Variant<'a> {
-    if let Variant::Variant(wrapped) = value { inner(wrapped) } else { value }
+    if let Variant::Variant(wrapped) = value {
+        inner(wrapped)
+    } else {
+        value
+    }
 }
 
 /// Players differ on whether an artist is a string or a list. A long text ends at a word, so no number is cut.
 fn text(value: &Variant) -> String {
     let mut text = match inner(value) {
         Variant::Str(text) => text.trim().to_owned(),
-        Variant::Array(items) => items.iter().map(text).filter(|item| !item.is_empty()).collect::<Vec<_>>().join(", "),
+        Variant::Array(items) => items
+            .iter()
+            .map(text)
+            .filter(|item| !item.is_empty())
+            .collect::<Vec<_>>()
+            .join(", "),
         _ => String::new(),
     };
     if text.len() > MAX_TEXT_BYTES {
@@ -99,11 +111,21 @@ fn number(value: &Variant) -> Option<f64> {
 }
 
 fn track(mut properties: HashMap<String, OwnedVariant>) -> Track {
-    let metadata: HashMap<String, OwnedVariant> =
-        properties.remove("Metadata").and_then(|all| all.try_into().ok()).unwrap_or_default();
-    let fact = |name: &str| metadata.get(name).map(|value| text(value)).unwrap_or_default();
+    let metadata: HashMap<String, OwnedVariant> = properties
+        .remove("Metadata")
+        .and_then(|all| all.try_into().ok())
+        .unwrap_or_default();
+    let fact = |name: &str| {
+        metadata
+            .get(name)
+            .map(|value| text(value))
+            .unwrap_or_default()
+    };
     let span = |value: Option<&OwnedVariant>| Some(Duration::from_micros(number(value?)? as u64));
-    let status = properties.get("PlaybackStatus").map(|status| text(status)).unwrap_or_default();
+    let status = properties
+        .get("PlaybackStatus")
+        .map(|status| text(status))
+        .unwrap_or_default();
     Track {
         playback: Playback::from_word(&status).unwrap_or(Playback::Stopped),
         title: fact("xesam:title"),
@@ -122,20 +144,36 @@ fn track(mut properties: HashMap<String, OwnedVariant>) -> Track {
 }
 
 async fn ask(connection: &Connection, owner: &str) -> zbus::Result<Track> {
-    let builder = PropertiesProxy::builder(connection).destination(owner).path(PATH);
-    let properties = builder.cache_properties(CacheProperties::No).build().await?;
+    let builder = PropertiesProxy::builder(connection)
+        .destination(owner)
+        .path(PATH);
+    let properties = builder
+        .cache_properties(CacheProperties::No)
+        .build()
+        .await?;
     Ok(track(properties.get_all(PLAYER.try_into()?).await?))
 }
 
-async fn follow(connection: Connection, name: String, id: PlayerId, changed: Rc<Notify>, teller: Teller) {
+async fn follow(
+    connection: Connection,
+    name: String,
+    id: PlayerId,
+    changed: Rc<Notify>,
+    teller: Teller,
+) {
     let mut troubles = Troubles::default();
     loop {
         let answer = ask(&connection, &id.1).await;
         match &answer {
             Ok(_) => troubles.end(&name),
-            Err(error) => troubles.begin(&name, format!("it does not answer, and is ignored until it does ({error})")),
+            Err(error) => troubles.begin(
+                &name,
+                format!("it does not answer, and is ignored until it does ({error})"),
+            ),
         }
-        let is_at_rest = answer.as_ref().is_ok_and(|track| track.playback != Playback::Playing);
+        let is_at_rest = answer
+            .as_ref()
+            .is_ok_and(|track| track.playback != Playback::Playing);
         _ = teller.send(News::Player(id.clone(), answer.ok()));
         if is_at_rest {
             changed.notified().await
@@ -148,10 +186,21 @@ async fn follow(connection: Connection, name: String, id: PlayerId, changed: Rc<
 
 impl Buses {
     /// A bus that is not `required` is given up if it cannot be reached at first.
-    pub async fn watch(self, bus: PlayerBus, wanted: Option<String>, mut required: bool, teller: Teller) {
-        let (mut troubles, subject) = (Troubles::default(), format!("the players on the {bus} bus"));
+    pub async fn watch(
+        self,
+        bus: PlayerBus,
+        wanted: Option<String>,
+        mut required: bool,
+        teller: Teller,
+    ) {
+        let (mut troubles, subject) =
+            (Troubles::default(), format!("the players on the {bus} bus"));
         loop {
-            let builder = if bus == PlayerBus::Session { Builder::session() } else { Builder::system() };
+            let builder = if bus == PlayerBus::Session {
+                Builder::session()
+            } else {
+                Builder::system()
+            };
             let result = match builder.method_timeout(PATIENCE).build().await {
                 Ok(connection) => {
                     required = true;
@@ -162,16 +211,34 @@ impl Buses {
                 Err(_) if !required => return,
                 Err(error) => Err(error),
             };
-            troubles.begin(&subject, result.err().map_or("the bus has gone".to_owned(), |error| error.to_string()));
+            troubles.begin(
+                &subject,
+                result
+                    .err()
+                    .map_or("the bus has gone".to_owned(), |error| error.to_string()),
+            );
             sleep(RECHECK).await;
         }
     }
 
     /// `volume` is the level for the two commands that change it.
-    pub async fn command(&self, (bus, owner): &PlayerId, command: PlayerCommand, volume: f64) -> zbus::Result<()> {
-        let connection = self.0.borrow().get(bus).cloned().ok_or(zbus::Error::InterfaceNotFound)?;
+    pub async fn command(
+        &self,
+        (bus, owner): &PlayerId,
+        command: PlayerCommand,
+        volume: f64,
+    ) -> zbus::Result<()> {
+        let connection = self
+            .0
+            .borrow()
+            .get(bus)
+            .cloned()
+            .ok_or(zbus::Error::InterfaceNotFound)?;
         let builder = PlayerProxy::builder(&connection).destination(owner.as_str());
-        let player = builder.cache_properties(CacheProperties::No).build().await?;
+        let player = builder
+            .cache_properties(CacheProperties::No)
+            .build()
+            .await?;
         match command {
             PlayerCommand::PlayPause => player.play_pause().await,
             PlayerCommand::Play => player.play().await,
@@ -184,22 +251,39 @@ impl Buses {
     }
 }
 
-async fn watch_bus(connection: &Connection, bus: PlayerBus, wanted: Option<&str>, teller: &Teller) -> zbus::Result<()> {
-    let owners =
-        "type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged',arg0namespace='org.mpris.MediaPlayer2'";
-    let mut owner_changes = buffered(MessageStream::for_match_rule(owners, connection, None).await?);
+async fn watch_bus(
+    connection: &Connection,
+    bus: PlayerBus,
+    wanted: Option<&str>,
+    teller: &Teller,
+) -> zbus::Result<()> {
+    let owners = "type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged',arg0namespace='org.mpris.MediaPlayer2'";
+    let mut owner_changes =
+        buffered(MessageStream::for_match_rule(owners, connection, None).await?);
     let from_players = format!("type='signal',path='{PATH}'");
-    let mut signals = buffered(MessageStream::for_match_rule(from_players.as_str(), connection, None).await?);
-    let directory = DBusProxy::builder(connection).cache_properties(CacheProperties::No).build().await?;
+    let mut signals =
+        buffered(MessageStream::for_match_rule(from_players.as_str(), connection, None).await?);
+    let directory = DBusProxy::builder(connection)
+        .cache_properties(CacheProperties::No)
+        .build()
+        .await?;
     // A second instance adds `.instance123` to the name.
     let is_wanted = |name: &str| {
         let own = name.strip_prefix(PREFIX);
-        own.is_some_and(|own| wanted.is_none_or(|wanted| own == wanted || own.starts_with(&format!("{wanted}."))))
+        own.is_some_and(|own| {
+            wanted.is_none_or(|wanted| own == wanted || own.starts_with(&format!("{wanted}.")))
+        })
     };
     let mut followers: BTreeMap<String, Follower> = BTreeMap::new();
     loop {
         let mut present = BTreeMap::new();
-        for name in directory.list_names().await?.into_iter().filter(|name| is_wanted(name)).take(MAX_PLAYERS) {
+        for name in directory
+            .list_names()
+            .await?
+            .into_iter()
+            .filter(|name| is_wanted(name))
+            .take(MAX_PLAYERS)
+        {
             if let Ok(owner) = directory.get_name_owner((&name).into()).await {
                 present.insert(owner.to_string(), name.to_string());
             }
@@ -208,9 +292,19 @@ async fn watch_bus(connection: &Connection, bus: PlayerBus, wanted: Option<&str>
         for (owner, name) in present {
             followers.entry(owner.clone()).or_insert_with(|| {
                 let (changed, id) = (Rc::new(Notify::new()), (bus, owner));
-                let task =
-                    spawn_local(follow(connection.clone(), name, id.clone(), Rc::clone(&changed), teller.clone()));
-                Follower { changed, task, id, teller: teller.clone() }
+                let task = spawn_local(follow(
+                    connection.clone(),
+                    name,
+                    id.clone(),
+                    Rc::clone(&changed),
+                    teller.clone(),
+                ));
+                Follower {
+                    changed,
+                    task,
+                    id,
+                    teller: teller.clone(),
+                }
             });
         }
         loop {

@@ -81,7 +81,11 @@ pub struct Quantity {
 pub enum Condition {
     Player(Playback),
     Hours(Hours),
-    Between { quantity: Quantity, above: Option<f64>, below: Option<f64> },
+    Between {
+        quantity: Quantity,
+        above: Option<f64>,
+        below: Option<f64>,
+    },
 }
 
 /// Something that is read again and again.
@@ -94,7 +98,10 @@ pub struct Sensor {
 
 #[derive(Clone, PartialEq)]
 pub enum Origin {
-    File { path: PathBuf, max_age: Option<Duration> },
+    File {
+        path: PathBuf,
+        max_age: Option<Duration>,
+    },
     Command(Command),
 }
 

@@ -46,14 +46,18 @@ impl Track {
         } else {
             Duration::ZERO
         };
-        Some(self.position?.saturating_add(played).min(self.length.unwrap_or(Duration::MAX)))
+        Some(
+            self.position?
+                .saturating_add(played)
+                .min(self.length.unwrap_or(Duration::MAX)),
+        )
     }
 
     /// When its position next passes a whole second.
     pub fn next_second(&self, now: Moment) -> Option<Moment> {
-        let position = self
-            .position(now)
-            .filter(|&position| self.playback == Playback::Playing && Some(position) != self.length)?;
+        let position = self.position(now).filter(|&position| {
+            self.playback == Playback::Playing && Some(position) != self.length
+        })?;
         let rest = Duration::from_secs(1) - Duration::from_nanos(position.subsec_nanos().into());
         Some(now + rest.div_f64(self.rate) + Duration::from_millis(1))
     }
@@ -70,15 +74,24 @@ impl Players {
     pub fn update(&mut self, id: PlayerId, track: Option<Track>) {
         let before = self.known.remove(&id);
         let Some(track) = track else { return };
-        let was_playing = before.as_ref().is_some_and(|(before, _)| before.playback == Playback::Playing);
+        let was_playing = before
+            .as_ref()
+            .is_some_and(|(before, _)| before.playback == Playback::Playing);
         let has_started = track.playback == Playback::Playing && !was_playing;
-        let started = if has_started { track.asked_at } else { before.map(|(_, started)| started).unwrap_or_default() };
+        let started = if has_started {
+            track.asked_at
+        } else {
+            before.map(|(_, started)| started).unwrap_or_default()
+        };
         self.known.insert(id, (track, started));
     }
 
     /// One that plays comes before one that is paused, and then the one that started last.
     pub fn current(&self) -> Option<(&PlayerId, &Track)> {
-        let best = self.known.iter().max_by_key(|(_, (track, started))| (track.playback, *started));
+        let best = self
+            .known
+            .iter()
+            .max_by_key(|(_, (track, started))| (track.playback, *started));
         best.map(|(id, (track, _))| (id, track))
     }
 

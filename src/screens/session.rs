@@ -46,14 +46,20 @@ async fn keep_running(
     on_session_bus: bool,
 ) -> Result<std::convert::Infallible, ScreensError> {
     let text = read_text(path, MAX_CONFIG_BYTES)?;
-    read_toml(&text, |_| Some(())).map_err(|problems| FileError::Problems { path: path.to_owned(), problems })?;
+    read_toml(&text, |_| Some(())).map_err(|problems| FileError::Problems {
+        path: path.to_owned(),
+        problems,
+    })?;
     let mut owner_changes = client.owner_changes().await?;
     let mut is_running = client.daemon_is_running().await?;
     let (mut troubles, mut has_fitted) = (Troubles::default(), false);
     loop {
         let session = async {
             if !is_running {
-                troubles.begin(DAEMON, "it is not running; the screens will show once it is");
+                troubles.begin(
+                    DAEMON,
+                    "it is not running; the screens will show once it is",
+                );
                 return std::future::pending().await;
             }
             let panel = client.running().await.map(|running| running.panel);
@@ -61,7 +67,9 @@ async fn keep_running(
                 Ok((Ok(plan), panel)) => {
                     has_fitted = true;
                     troubles.end(DAEMON);
-                    LocalSet::new().run_until(serve(client, &plan, &panel, on_session_bus)).await
+                    LocalSet::new()
+                        .run_until(serve(client, &plan, &panel, on_session_bus))
+                        .await
                 }
                 Ok((Err(problems), _)) => problems.into(),
                 Err(error) => error.into(),
@@ -69,7 +77,8 @@ async fn keep_running(
             // A reload may have changed the panel under a file that was good.
             match ended {
                 ScreensError::File(_) if has_fitted => {}
-                ScreensError::Client(ref error) if error.is_absence() || error.reason().is_some() => {}
+                ScreensError::Client(ref error)
+                    if error.is_absence() || error.reason().is_some() => {}
                 fatal => return Err(fatal),
             }
             troubles.begin(DAEMON, ended);
@@ -92,10 +101,23 @@ fn start_tasks(plan: &Plan, buses: &Buses, teller: &Teller, on_session_bus: bool
         spawn_local(await_synchronized_clock(teller.clone()));
     }
     let Some(player) = &plan.player else { return };
-    let main = player.bus.unwrap_or(if on_session_bus { PlayerBus::Session } else { PlayerBus::System });
-    spawn_local(buses.clone().watch(main, player.name.clone(), true, teller.clone()));
+    let main = player.bus.unwrap_or(if on_session_bus {
+        PlayerBus::Session
+    } else {
+        PlayerBus::System
+    });
+    spawn_local(
+        buses
+            .clone()
+            .watch(main, player.name.clone(), true, teller.clone()),
+    );
     if player.bus.is_none() && !on_session_bus {
-        spawn_local(buses.clone().watch(PlayerBus::Session, player.name.clone(), false, teller.clone()));
+        spawn_local(buses.clone().watch(
+            PlayerBus::Session,
+            player.name.clone(),
+            false,
+            teller.clone(),
+        ));
     }
 }
 
@@ -139,7 +161,9 @@ async fn show(
         let retry_at = match painter.paint(panel, stage.wanted(time, now)).await {
             Ok(()) => None,
             // The daemon has logged it.
-            Err(error) if error.reason() == Some(Reason::Hardware) => Some(now + Duration::from_millis(200)),
+            Err(error) if error.reason() == Some(Reason::Hardware) => {
+                Some(now + Duration::from_millis(200))
+            }
             Err(error) => return Err(error.into()),
         };
         timer.arm(earliest([stage.deadline(now), retry_at]))?;
@@ -169,10 +193,24 @@ async fn show(
 }
 
 async fn show_volume(client: &Client, plan: &Plan, panel: &Panel, volume: f64) {
-    let Some(field) = plan.player.as_ref().and_then(|player| player.notice).map(|id| &panel[id]) else { return };
+    let Some(field) = plan
+        .player
+        .as_ref()
+        .and_then(|player| player.notice)
+        .map(|id| &panel[id])
+    else {
+        return;
+    };
     let percent = format!("{:.0}", volume * 100.0);
     if let Some(notice) = first_still(field, [format!("VOL {percent}"), percent]) {
         // A daemon that has gone shows at the next write.
-        _ = client.flash(&field.name, &notice, plan.priority.saturating_add(1), NOTICE).await;
+        _ = client
+            .flash(
+                &field.name,
+                &notice,
+                plan.priority.saturating_add(1),
+                NOTICE,
+            )
+            .await;
     }
 }

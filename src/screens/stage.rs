@@ -53,13 +53,27 @@ impl<'a> Stage<'a> {
 
     /// The screen's own come last, so they win.
     fn items(&self) -> impl Iterator<Item = &'a Item> + use<'a> {
-        let own = self.turns.current.map_or(&[][..], |index| &self.plan.screens[index].items);
-        self.plan.always.iter().filter(|item| own.iter().all(|other| other.element != item.element)).chain(own)
+        let own = self
+            .turns
+            .current
+            .map_or(&[][..], |index| &self.plan.screens[index].items);
+        self.plan
+            .always
+            .iter()
+            .filter(|item| own.iter().all(|other| other.element != item.element))
+            .chain(own)
     }
 
     fn clock_period(&self) -> Option<i64> {
-        let has_hours = self.plan.screens.iter().any(|screen| matches!(screen.condition, Some(Condition::Hours(_))));
-        self.items().filter_map(|item| item.content.clock_period()).chain(has_hours.then_some(60)).min()
+        let has_hours = self
+            .plan
+            .screens
+            .iter()
+            .any(|screen| matches!(screen.condition, Some(Condition::Hours(_))));
+        self.items()
+            .filter_map(|item| item.content.clock_period())
+            .chain(has_hours.then_some(60))
+            .min()
     }
 
     fn why_clock_is_untrusted(&self, time: Timestamp) -> Option<&'static str> {
@@ -74,7 +88,12 @@ impl<'a> Stage<'a> {
         let doubt = self.why_clock_is_untrusted(time);
         let zone = || self.plan.time_zone.clone().unwrap_or_else(TimeZone::system);
         let time = doubt.is_none().then(|| time.to_zoned_datetime(zone()));
-        let facts = Facts { time, now, readings: &self.readings, track: self.players.track() };
+        let facts = Facts {
+            time,
+            now,
+            readings: &self.readings,
+            track: self.players.track(),
+        };
         self.turns.advance(&self.plan.screens, &facts);
         match doubt {
             Some(why) if self.clock_period().is_some() => self.troubles.begin(CLOCK, why),
@@ -85,19 +104,38 @@ impl<'a> Stage<'a> {
         let mut wanted = Wanted::default();
         for item in self.items() {
             let element = &self.panel[item.element];
-            let subject = format!("{} on screen {}", element.name, self.turns.current.map_or(1, |index| index + 1));
-            let content = facts
-                .value(item, element)
-                .and_then(|value| element.content(value).map_err(|refusal| Some(refusal.message)));
+            let subject = format!(
+                "{} on screen {}",
+                element.name,
+                self.turns.current.map_or(1, |index| index + 1)
+            );
+            let content = facts.value(item, element).and_then(|value| {
+                element
+                    .content(value)
+                    .map_err(|refusal| Some(refusal.message))
+            });
             match &content {
                 Ok(_) => self.troubles.end(&subject),
                 Err(Some(why)) => self.troubles.begin(&subject, why),
                 Err(None) => {}
             }
-            if content.is_ok() && matches!(item.content, Showing::Clock { blinks_colon: true, .. }) {
+            if content.is_ok()
+                && matches!(
+                    item.content,
+                    Showing::Clock {
+                        blinks_colon: true,
+                        ..
+                    }
+                )
+            {
                 wanted.blinking_colons.insert(item.element);
             }
-            let Some(content) = content.ok().or_else(|| element.content(stand_in(element)?).ok()) else { continue };
+            let Some(content) = content
+                .ok()
+                .or_else(|| element.content(stand_in(element)?).ok())
+            else {
+                continue;
+            };
             if let Kind::Field(field) = &element.kind {
                 self.turns.note_text(item.element, field, &content, now);
             }
@@ -108,13 +146,21 @@ impl<'a> Stage<'a> {
 
     /// When a screen's turn or a player's position next changes the glass.
     pub fn deadline(&self, now: Moment) -> Option<Moment> {
-        let track = self.players.track().filter(|_| self.items().any(|item| item.content.follows_position()));
-        earliest([self.turns.deadline(&self.plan.screens), track.and_then(|track| track.next_second(now))])
+        let track = self
+            .players
+            .track()
+            .filter(|_| self.items().any(|item| item.content.follows_position()));
+        earliest([
+            self.turns.deadline(&self.plan.screens),
+            track.and_then(|track| track.next_second(now)),
+        ])
     }
 
     /// The next time of day that does, since 1970.
     pub fn alarm(&self, time: Timestamp) -> Option<Duration> {
         let period = self.clock_period()?;
-        Some(Duration::from_secs(((time.as_second().max(0) / period + 1) * period) as u64))
+        Some(Duration::from_secs(
+            ((time.as_second().max(0) / period + 1) * period) as u64,
+        ))
     }
 }

@@ -33,7 +33,12 @@ pub struct Template {
 fn minutes(span: Duration) -> String {
     match span.as_secs() {
         seconds @ ..3600 => format!("{}:{:02}", seconds / 60, seconds % 60),
-        seconds => format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60),
+        seconds => format!(
+            "{}:{:02}:{:02}",
+            seconds / 3600,
+            seconds / 60 % 60,
+            seconds % 60
+        ),
     }
 }
 
@@ -47,7 +52,11 @@ impl Fact {
             Self::State => track.playback.to_string(),
             Self::Position => minutes(position?),
             Self::Length => minutes(track.length?),
-            Self::Remaining => minutes(track.length?.saturating_sub(Duration::from_secs(position?.as_secs()))),
+            Self::Remaining => minutes(
+                track
+                    .length?
+                    .saturating_sub(Duration::from_secs(position?.as_secs())),
+            ),
             Self::Progress => format!("{:.0}", position?.div_duration_f64(track.length?) * 100.0),
             Self::Volume => format!("{:.0}", track.volume? * 100.0),
         };
@@ -63,11 +72,20 @@ impl Template {
             parts.push((before.to_owned(), Fact::from_word(name)?));
             text = after;
         }
-        if parts.is_empty() { Err(BadTemplate::NoFact) } else { Ok(Self { parts, tail: text.to_owned() }) }
+        if parts.is_empty() {
+            Err(BadTemplate::NoFact)
+        } else {
+            Ok(Self {
+                parts,
+                tail: text.to_owned(),
+            })
+        }
     }
 
     pub fn moves(&self) -> bool {
-        self.parts.iter().any(|(_, fact)| matches!(fact, Fact::Position | Fact::Remaining | Fact::Progress))
+        self.parts
+            .iter()
+            .any(|(_, fact)| matches!(fact, Fact::Position | Fact::Remaining | Fact::Progress))
     }
 
     /// A fact that the player lacks goes, and so does the text that leads to it. `None` if it lacks them all.
@@ -80,7 +98,13 @@ impl Template {
             let Some(fact) = fact else { continue };
             match &mut text {
                 Some(text) => *text += &format!("{before}{fact}"),
-                None => text = Some(if index == 0 { format!("{before}{fact}") } else { fact }),
+                None => {
+                    text = Some(if index == 0 {
+                        format!("{before}{fact}")
+                    } else {
+                        fact
+                    })
+                }
             }
         }
         Some(text? + if has_last { &self.tail } else { "" })

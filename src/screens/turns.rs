@@ -28,13 +28,21 @@ impl Turns {
     /// While any screen's condition holds, only such screens take turns.
     pub fn advance(&mut self, screens: &[Screen], facts: &Facts) {
         let holds = |index: &usize| {
-            screens[*index].condition.as_ref().is_some_and(|condition| facts.holds(condition) == Ok(true))
+            screens[*index]
+                .condition
+                .as_ref()
+                .is_some_and(|condition| facts.holds(condition) == Ok(true))
         };
         self.eligible = (0..screens.len()).filter(holds).collect();
         if self.eligible.is_empty() {
-            self.eligible = (0..screens.len()).filter(|&index| screens[index].condition.is_none()).collect();
+            self.eligible = (0..screens.len())
+                .filter(|&index| screens[index].condition.is_none())
+                .collect();
         }
-        if self.current.is_none_or(|current| !self.eligible.contains(&current)) {
+        if self
+            .current
+            .is_none_or(|current| !self.eligible.contains(&current))
+        {
             self.show(self.eligible.first().copied(), facts.now);
         } else if self.deadline(screens).is_some_and(|due| due <= facts.now) {
             self.step(1, facts.now);
@@ -42,7 +50,13 @@ impl Turns {
     }
 
     pub fn step(&mut self, by: isize, now: Moment) {
-        let Some(place) = self.eligible.iter().position(|&index| Some(index) == self.current) else { return };
+        let Some(place) = self
+            .eligible
+            .iter()
+            .position(|&index| Some(index) == self.current)
+        else {
+            return;
+        };
         let next = (place as isize + by).rem_euclid(self.eligible.len() as isize);
         self.show(Some(self.eligible[next as usize]), now);
     }
@@ -55,25 +69,50 @@ impl Turns {
 
     pub fn deadline(&self, screens: &[Screen]) -> Option<Moment> {
         let stay = screens[self.current.filter(|_| self.eligible.len() > 1)?].stay;
-        self.passes.values().filter_map(|pass| pass.waits_until).chain([self.since + stay]).max()
+        self.passes
+            .values()
+            .filter_map(|pass| pass.waits_until)
+            .chain([self.since + stay])
+            .max()
     }
 
     /// Text with new words gets a whole pass.
     pub fn note_text(&mut self, element: ElementId, field: &Field, content: &Content, now: Moment) {
-        let Look::Cells { placed: Placed::Scrolling(scroll), .. } = &content.look else {
+        let Look::Cells {
+            placed: Placed::Scrolling(scroll),
+            ..
+        } = &content.look
+        else {
             self.passes.remove(&element);
             return;
         };
-        if self.passes.get(&element).is_some_and(|pass| pass.scroll.has_the_words_of(scroll)) {
+        if self
+            .passes
+            .get(&element)
+            .is_some_and(|pass| pass.scroll.has_the_words_of(scroll))
+        {
             return;
         }
         // The daemon says when a pass ends, but not while the field is covered, so the wait has an end.
         let pass = field.scroll_step * (scroll.last_step() as u32 + 1) + field.scroll_pause * 2;
         let waits_until = Some(now + pass * 2 + Duration::from_secs(1));
         // A text that never stops changing must not keep its screen for ever.
-        let is_first = self.passes.get(&element).is_none_or(|pass| pass.waits_until.is_none());
-        let waits_until = if is_first || now.since(self.since) < pass * 2 { waits_until } else { None };
-        self.passes.insert(element, Pass { scroll: scroll.clone(), waits_until });
+        let is_first = self
+            .passes
+            .get(&element)
+            .is_none_or(|pass| pass.waits_until.is_none());
+        let waits_until = if is_first || now.since(self.since) < pass * 2 {
+            waits_until
+        } else {
+            None
+        };
+        self.passes.insert(
+            element,
+            Pass {
+                scroll: scroll.clone(),
+                waits_until,
+            },
+        );
     }
 
     pub fn note_pass_finished(&mut self, element: ElementId) {

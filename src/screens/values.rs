@@ -33,7 +33,11 @@ pub fn stand_in(element: &Element) -> Option<Value> {
 /// The first of these texts that stands still in the field.
 pub fn first_still(element: &Element, texts: impl IntoIterator<Item = String>) -> Option<Value> {
     let mut values = texts.into_iter().map(Value::Text);
-    values.find(|value| element.content(value.clone()).is_ok_and(|content| !content.scrolls()))
+    values.find(|value| {
+        element
+            .content(value.clone())
+            .is_ok_and(|content| !content.scrolls())
+    })
 }
 
 fn with_unit(element: &Element, value: f64, decimals: u8, unit: &str) -> Value {
@@ -42,7 +46,8 @@ fn with_unit(element: &Element, value: f64, decimals: u8, unit: &str) -> Value {
         let is_negative = value < 0.0 && digits.contains(|c| ('1'..='9').contains(&c));
         format!("{}{digits}{unit}", if is_negative { "-" } else { "" })
     };
-    first_still(element, (0..=decimals).rev().map(text)).unwrap_or_else(|| Value::Text(text(decimals)))
+    first_still(element, (0..=decimals).rev().map(text))
+        .unwrap_or_else(|| Value::Text(text(decimals)))
 }
 
 impl Facts<'_> {
@@ -57,23 +62,47 @@ impl Facts<'_> {
     /// With the decimals that it is written with, unless it is scaled.
     fn number(&self, quantity: &Quantity) -> Result<(f64, u8), Unknown> {
         let text = self.text(&quantity.source)?;
-        let word = text.split_whitespace().nth(quantity.word).unwrap_or_default().trim_end_matches('%');
-        let number = word.parse().ok().map(|number: f64| number * quantity.scale + quantity.offset);
+        let word = text
+            .split_whitespace()
+            .nth(quantity.word)
+            .unwrap_or_default()
+            .trim_end_matches('%');
+        let number = word
+            .parse()
+            .ok()
+            .map(|number: f64| number * quantity.scale + quantity.offset);
         let number = number.filter(|number| number.is_finite());
-        let number =
-            number.ok_or_else(|| format!("word {} of {} is not a number", quantity.word + 1, quoted(&text)))?;
-        let written = word.split_once('.').map_or(0, |(_, fraction)| fraction.len().min(15) as u8);
+        let number = number.ok_or_else(|| {
+            format!(
+                "word {} of {} is not a number",
+                quantity.word + 1,
+                quoted(&text)
+            )
+        })?;
+        let written = word
+            .split_once('.')
+            .map_or(0, |(_, fraction)| fraction.len().min(15) as u8);
         Ok((
             number,
-            if quantity.scale == 1.0 { written } else { u8::from(quantity.scale.fract() != 0.0 || written > 0) },
+            if quantity.scale == 1.0 {
+                written
+            } else {
+                u8::from(quantity.scale.fract() != 0.0 || written > 0)
+            },
         ))
     }
 
     pub fn holds(&self, condition: &Condition) -> Result<bool, Unknown> {
         Ok(match condition {
-            Condition::Player(wanted) => self.track.map_or(Playback::Stopped, |track| track.playback) == *wanted,
+            Condition::Player(wanted) => {
+                self.track.map_or(Playback::Stopped, |track| track.playback) == *wanted
+            }
             Condition::Hours(hours) => hours.contains(self.time.as_ref().ok_or(None)?.time()),
-            Condition::Between { quantity, above, below } => {
+            Condition::Between {
+                quantity,
+                above,
+                below,
+            } => {
                 let (number, _) = self.number(quantity)?;
                 above.is_none_or(|above| number > above) && below.is_none_or(|below| number < below)
             }
@@ -83,11 +112,18 @@ impl Facts<'_> {
     pub fn value(&self, item: &Item, element: &Element) -> Result<Value, Unknown> {
         Ok(match &item.content {
             Showing::Plain(value) => value.clone(),
-            Showing::Clock { format, .. } => {
-                Value::Text(self.time.as_ref().and_then(|time| format.text(time)).ok_or(None)?)
-            }
+            Showing::Clock { format, .. } => Value::Text(
+                self.time
+                    .as_ref()
+                    .and_then(|time| format.text(time))
+                    .ok_or(None)?,
+            ),
             Showing::Text(source) => Value::Text(self.text(source)?),
-            Showing::Number { quantity, decimals, unit } => {
+            Showing::Number {
+                quantity,
+                decimals,
+                unit,
+            } => {
                 let (value, usual) = self.number(quantity)?;
                 let decimals = decimals.unwrap_or(usual);
                 if unit.is_empty() {
@@ -99,9 +135,16 @@ impl Facts<'_> {
             Showing::Level { quantity, min, max } => {
                 Value::Level(((self.number(quantity)?.0 - min) / (max - min)).clamp(0.0, 1.0))
             }
-            Showing::Either { condition, then, otherwise } => {
-                if self.holds(condition)? { then } else { otherwise }.clone()
+            Showing::Either {
+                condition,
+                then,
+                otherwise,
+            } => if self.holds(condition)? {
+                then
+            } else {
+                otherwise
             }
+            .clone(),
         })
     }
 }
@@ -112,7 +155,10 @@ impl Showing {
         let source = match self {
             Self::Text(source) => source,
             Self::Number { quantity, .. } | Self::Level { quantity, .. } => &quantity.source,
-            Self::Either { condition: Condition::Between { quantity, .. }, .. } => &quantity.source,
+            Self::Either {
+                condition: Condition::Between { quantity, .. },
+                ..
+            } => &quantity.source,
             _ => return false,
         };
         matches!(source, Source::Player(template) if template.moves())
@@ -122,7 +168,10 @@ impl Showing {
     pub fn clock_period(&self) -> Option<i64> {
         match self {
             Self::Clock { format, .. } => Some(if format.shows_seconds { 1 } else { 60 }),
-            Self::Either { condition: Condition::Hours(_), .. } => Some(60),
+            Self::Either {
+                condition: Condition::Hours(_),
+                ..
+            } => Some(60),
             _ => None,
         }
     }

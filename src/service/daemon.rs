@@ -34,21 +34,36 @@ pub struct Daemon {
 
 /// Reads a config, and refuses one that may not reach real pins unless it is to be simulated.
 pub(super) fn load(path: &Path, simulate: bool) -> Result<Rc<Panel>, FileError> {
-    if simulate { load_panel(path) } else { load_for_real_pins(path) }.map(Rc::new)
+    if simulate {
+        load_panel(path)
+    } else {
+        load_for_real_pins(path)
+    }
+    .map(Rc::new)
 }
 
 fn log_dropped(event: &str, dropped: &[Dropped]) {
     if dropped.is_empty() {
         return;
     }
-    let names = list(dropped.iter().take(LISTED_DROPS).map(|one| format!("{} ({})", quoted(&one.name), one.reason)));
-    warn!(segmentd_event = event, "dropped {} that the config cannot show: {names}", counted(dropped.len(), "value"));
+    let names = list(
+        dropped
+            .iter()
+            .take(LISTED_DROPS)
+            .map(|one| format!("{} ({})", quoted(&one.name), one.reason)),
+    );
+    warn!(
+        segmentd_event = event,
+        "dropped {} that the config cannot show: {names}",
+        counted(dropped.len(), "value")
+    );
 }
 
 impl Daemon {
     pub(super) fn new(panel: Rc<Panel>, simulate: bool, trace: Trace) -> Self {
         let clock: Clock = Rc::new(monotonic_now);
-        let simulator = simulate.then(|| Simulator::new(&panel, Rc::clone(&clock), fastrand::u64(..)));
+        let simulator =
+            simulate.then(|| Simulator::new(&panel, Rc::clone(&clock), fastrand::u64(..)));
         let board: Rc<dyn Board> = match &simulator {
             Some(simulator) => Rc::new(simulator.clone()),
             None => Rc::new(LinuxBoard),
@@ -76,9 +91,16 @@ impl Daemon {
         let (state_file, saved) = StateFile::open(folder);
         self.state_file = state_file;
         let Some(saved) = saved else { return };
-        let (engine, dropped) = Engine::restored(Rc::clone(self.driver.engine.panel()), saved, self.driver.now());
+        let (engine, dropped) = Engine::restored(
+            Rc::clone(self.driver.engine.panel()),
+            saved,
+            self.driver.now(),
+        );
         self.driver.engine = engine;
-        info!(segmentd_event = "state-restored", "showing what the last run showed");
+        info!(
+            segmentd_event = "state-restored",
+            "showing what the last run showed"
+        );
         log_dropped("state-ignored", &dropped);
     }
 
@@ -102,26 +124,45 @@ impl Daemon {
     /// After the panel is lit, at the start and on each reload.
     pub(super) fn panel_is_ready(&mut self) {
         for chip in &self.panel().chips {
-            info!(segmentd_event = "chip", chip = chip.label(), "{}: {}", chip.label(), chip.summary());
+            info!(
+                segmentd_event = "chip",
+                chip = chip.label(),
+                "{}: {}",
+                chip.label(),
+                chip.summary()
+            );
         }
         for warning in &self.panel().warnings {
-            warn!(segmentd_event = "config-warning", "config line {}", printable(&warning.to_string()));
+            warn!(
+                segmentd_event = "config-warning",
+                "config line {}",
+                printable(&warning.to_string())
+            );
         }
         // A simulated KEY_POWER must not turn off the developer's machine.
         if self.simulator.is_none() {
-            self.input.configure(self.driver.engine.panel(), self.driver.now());
+            self.input
+                .configure(self.driver.engine.panel(), self.driver.now());
         }
     }
 
     pub(super) fn health(&self) -> Health {
         match self.driver.health() {
-            Health::Ok => self.input.failure().cloned().map_or(Health::Ok, Health::NoInputDevice),
+            Health::Ok => self
+                .input
+                .failure()
+                .cloned()
+                .map_or(Health::Ok, Health::NoInputDevice),
             fault => fault,
         }
     }
 
     pub(super) fn deadline(&self) -> Option<Moment> {
-        earliest([self.driver.deadline(), self.state_file.deadline(), self.input.deadline()])
+        earliest([
+            self.driver.deadline(),
+            self.state_file.deadline(),
+            self.input.deadline(),
+        ])
     }
 
     /// Follows any request or timer.
@@ -135,8 +176,22 @@ impl Daemon {
     pub(super) fn take_events(&mut self) -> Vec<Event> {
         let events = self.driver.engine.take_events();
         for event in &events {
-            let Event::Key(KeyEvent { action, key, at, audience }) = event else { continue };
-            debug!(segmentd_event = "key", key = key.name, "{} {}", action.signal(), key.name);
+            let Event::Key(KeyEvent {
+                action,
+                key,
+                at,
+                audience,
+            }) = event
+            else {
+                continue;
+            };
+            debug!(
+                segmentd_event = "key",
+                key = key.name,
+                "{} {}",
+                action.signal(),
+                key.name
+            );
             // A key that a layer has taken is for that layer alone.
             if *audience == Audience::Everyone
                 && let Some(code) = key.code
@@ -147,7 +202,11 @@ impl Daemon {
         let health = self.health();
         if health.word() != self.logged_health.word() {
             health.log_after(&self.logged_health);
-            _ = sd_notify::notify(&[NotifyState::Status(&format!("Health: {} {}", health.word(), health.detail()))]);
+            _ = sd_notify::notify(&[NotifyState::Status(&format!(
+                "Health: {} {}",
+                health.word(),
+                health.detail()
+            ))]);
             self.logged_health = health;
         }
         events
@@ -158,13 +217,19 @@ impl Daemon {
         let result = self.try_reload();
         match &result {
             Ok(()) => info!(segmentd_event = "reloaded", "the new config is running"),
-            Err(refusal) => error!(segmentd_event = "reload-refused", "the old config keeps running: {refusal}"),
+            Err(refusal) => error!(
+                segmentd_event = "reload-refused",
+                "the old config keeps running: {refusal}"
+            ),
         }
         result
     }
 
     fn try_reload(&mut self) -> Result<(), Refusal> {
-        let path = self.config.as_ref().ok_or_else(|| Reason::Unsupported.because("the demo has no config file"))?;
+        let path = self
+            .config
+            .as_ref()
+            .ok_or_else(|| Reason::Unsupported.because("the demo has no config file"))?;
         let panel = require_regular(path).and_then(|()| load(path, self.simulator.is_some()));
         let panel = panel.map_err(|why| Reason::BadConfig.because(why))?;
         let replace_panel = |panel: &Panel| {
@@ -172,7 +237,10 @@ impl Daemon {
                 simulator.replace_panel(panel);
             }
         };
-        let dropped = self.driver.reconfigure(panel, replace_panel).map_err(|fault| Reason::Hardware.because(fault))?;
+        let dropped = self
+            .driver
+            .reconfigure(panel, replace_panel)
+            .map_err(|fault| Reason::Hardware.because(fault))?;
         log_dropped("values-dropped", &dropped);
         self.reloads += 1;
         self.panel_is_ready();

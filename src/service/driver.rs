@@ -61,7 +61,10 @@ impl Driver {
     pub fn new(engine: Engine, board: Rc<dyn Board>, clock: Clock, trace: Trace) -> Self {
         let now = clock();
         Self {
-            wire_state: WireState::Down { fault: Fault::new("the devices are not open"), retry_at: now },
+            wire_state: WireState::Down {
+                fault: Fault::new("the devices are not open"),
+                retry_at: now,
+            },
             counters: Counters::default(),
             retry_delay: FIRST_RETRY,
             last_fault: Moment::default(),
@@ -80,7 +83,11 @@ impl Driver {
 
     /// Why the devices are closed, if they are.
     pub fn fault(&self) -> Option<&Fault> {
-        if let WireState::Down { fault, .. } = &self.wire_state { Some(fault) } else { None }
+        if let WireState::Down { fault, .. } = &self.wire_state {
+            Some(fault)
+        } else {
+            None
+        }
     }
 
     pub fn health(&self) -> Health {
@@ -88,7 +95,10 @@ impl Driver {
             return Health::Hardware(fault.to_string());
         }
         if let Some((chip, fault)) = self.engine.keys().fault() {
-            return Health::Keys { fault, chip: self.engine.panel()[chip].label() };
+            return Health::Keys {
+                fault,
+                chip: self.engine.panel()[chip].label(),
+            };
         }
         match self.engine.keys().chattering_input() {
             Some(input) => Health::Chatter(format!("{} {}", input.noun(), input.name)),
@@ -98,7 +108,8 @@ impl Driver {
 
     /// Opens the devices, sends every frame, and only then raises INHb.
     pub fn connect(&mut self) -> Result<(), Fault> {
-        let wire = Wire::open(&*self.board, self.engine.panel(), None).inspect_err(|fault| self.fail(fault))?;
+        let wire = Wire::open(&*self.board, self.engine.panel(), None)
+            .inspect_err(|fault| self.fail(fault))?;
         self.engine.note_inhibited();
         self.light(wire)
     }
@@ -106,7 +117,9 @@ impl Driver {
     /// Takes the wire into use, and shows the panel on it.
     fn light(&mut self, wire: Wire) -> Result<(), Fault> {
         self.wire_state = WireState::Up(wire);
-        let lit = self.send_frames().and_then(|()| self.wire()?.reveal(&*self.board));
+        let lit = self
+            .send_frames()
+            .and_then(|()| self.wire()?.reveal(&*self.board));
         lit.inspect_err(|fault| self.fail(fault))
     }
 
@@ -121,10 +134,17 @@ impl Driver {
     fn fail(&mut self, fault: &Fault) {
         let now = self.now();
         let proven = self.fault().is_none() && now.since(self.last_fault) > PROVEN;
-        self.retry_delay = if proven { FIRST_RETRY } else { (self.retry_delay * 2).min(SLOWEST_RETRY) };
+        self.retry_delay = if proven {
+            FIRST_RETRY
+        } else {
+            (self.retry_delay * 2).min(SLOWEST_RETRY)
+        };
         self.last_fault = now;
         self.counters.faults += 1;
-        self.wire_state = WireState::Down { fault: fault.clone(), retry_at: now + self.retry_delay };
+        self.wire_state = WireState::Down {
+            fault: fault.clone(),
+            retry_at: now + self.retry_delay,
+        };
         self.engine.roll_back();
         self.engine.lose_chips(now);
     }
@@ -155,7 +175,8 @@ impl Driver {
         for frame in frames {
             self.wire()?.link(chip).write(frame)?;
             self.counters.frames_sent += 1;
-            self.trace.record(self.engine.panel(), chip, frame, &*self.clock);
+            self.trace
+                .record(self.engine.panel(), chip, frame, &*self.clock);
         }
         Ok(())
     }
@@ -174,18 +195,24 @@ impl Driver {
     }
 
     fn look_at_lines(&mut self, moved_line: Option<MovedLine>, now: Moment) -> Result<(), Fault> {
-        let WireState::Up(wire) = &self.wire_state else { return Ok(()) };
+        let WireState::Up(wire) = &self.wire_state else {
+            return Ok(());
+        };
         let is_due = |at: Option<Moment>| at.is_some_and(|at| at <= now);
         let mut due = Vec::new();
         for (input, contacts) in self.engine.keys().contacts().iter().enumerate() {
             let has_edge = contacts.listens() && is_due(wire.next_edge(input));
-            if moved_line == Some(MovedLine::Input(input)) || is_due(contacts.next_look()) || has_edge {
+            if moved_line == Some(MovedLine::Input(input))
+                || is_due(contacts.next_look())
+                || has_edge
+            {
                 due.push(MovedLine::Input(input));
             }
         }
         for (chip, scanner) in self.engine.keys().scanners() {
             let has_edge = scanner.listens(now) && is_due(wire.link(chip).next_fall());
-            if moved_line == Some(MovedLine::Chip(chip)) || is_due(scanner.next_look()) || has_edge {
+            if moved_line == Some(MovedLine::Chip(chip)) || is_due(scanner.next_look()) || has_edge
+            {
                 due.push(MovedLine::Chip(chip));
             }
         }
@@ -203,25 +230,45 @@ impl Driver {
         let wire = self.wire()?;
         let began = self.now();
         let mut edges = wire.take_edges(input)?;
-        let wants_levels = self.engine.keys().contacts()[input].wants_levels() || edges.len() >= SHORTEST_QUEUE;
+        let wants_levels =
+            self.engine.keys().contacts()[input].wants_levels() || edges.len() >= SHORTEST_QUEUE;
         let levels = wants_levels.then(|| wire.levels(input)).transpose()?;
         if wants_levels {
             // Any edge that the levels show must be in hand too, or it would count out of its turn.
             edges.extend(wire.take_edges(input)?);
         }
-        self.engine.saw_lines(input, Sample { edges, levels, began }, self.now());
+        self.engine.saw_lines(
+            input,
+            Sample {
+                edges,
+                levels,
+                began,
+            },
+            self.now(),
+        );
         Ok(())
     }
 
     /// Trusts the level, not the edge: every write makes edges on a waiting request.
     fn look_at_sdo(&mut self, chip: ChipId) -> Result<(), Fault> {
         let panel = Rc::clone(self.engine.panel());
-        let Some(keypad) = &panel[chip].keypad else { return Ok(()) };
+        let Some(keypad) = &panel[chip].keypad else {
+            return Ok(());
+        };
         let link = self.wire()?.link(chip);
         let before = self.now();
         let fell_at = link.take_fall(self.last_read)?;
         if !link.sdo_is_low(keypad)? {
-            self.engine.saw_sdo(chip, if fell_at.is_some() { Sdo::Glitch } else { Sdo::High }, None, before);
+            self.engine.saw_sdo(
+                chip,
+                if fell_at.is_some() {
+                    Sdo::Glitch
+                } else {
+                    Sdo::High
+                },
+                None,
+                before,
+            );
             return Ok(());
         }
         let read = link.read_keys(keypad)?;
@@ -230,13 +277,18 @@ impl Driver {
         self.counters.key_reads += 1;
         self.trace.record(&panel, chip, &read, &*self.clock);
         let data = keypad.frame.decode(&read.payload, ClockIdle::Low);
-        self.engine.saw_sdo(chip, Sdo::Request(data), fell_at, self.last_read);
+        self.engine
+            .saw_sdo(chip, Sdo::Request(data), fell_at, self.last_read);
         Ok(())
     }
 
     fn listening_chips(&self) -> impl Iterator<Item = ChipId> {
         let now = self.now();
-        self.engine.keys().scanners().filter(move |(_, scanner)| scanner.listens(now)).map(|(chip, _)| chip)
+        self.engine
+            .keys()
+            .scanners()
+            .filter(move |(_, scanner)| scanner.listens(now))
+            .map(|(chip, _)| chip)
     }
 
     fn listening_inputs(&self) -> impl Iterator<Item = usize> {
@@ -252,34 +304,54 @@ impl Driver {
     pub fn deadline(&self) -> Option<Moment> {
         let wire = match &self.wire_state {
             WireState::Up(wire) => {
-                let falls = self.listening_chips().map(|chip| wire.link(chip).next_fall());
+                let falls = self
+                    .listening_chips()
+                    .map(|chip| wire.link(chip).next_fall());
                 earliest(falls.chain(self.listening_inputs().map(|input| wire.next_edge(input))))
             }
             WireState::Down { retry_at, .. } => Some(*retry_at),
         };
-        earliest([wire, self.engine.next_deadline(self.fault().is_none(), self.flushed_at)])
+        earliest([
+            wire,
+            self.engine
+                .next_deadline(self.fault().is_none(), self.flushed_at),
+        ])
     }
 
     /// Ready when a line that is listened to has moved.
     pub fn poll_edge(&self, context: &mut Context) -> Poll<MovedLine> {
-        let WireState::Up(wire) = &self.wire_state else { return Poll::Pending };
-        if let Some(chip) = self.listening_chips().find(|&chip| wire.link(chip).poll_fall(context).is_ready()) {
+        let WireState::Up(wire) = &self.wire_state else {
+            return Poll::Pending;
+        };
+        if let Some(chip) = self
+            .listening_chips()
+            .find(|&chip| wire.link(chip).poll_fall(context).is_ready())
+        {
             return Poll::Ready(MovedLine::Chip(chip));
         }
-        let input = self.listening_inputs().find(|&input| wire.poll_edge(input, context).is_ready());
+        let input = self
+            .listening_inputs()
+            .find(|&input| wire.poll_edge(input, context).is_ready());
         input.map_or(Poll::Pending, |input| Poll::Ready(MovedLine::Input(input)))
     }
 
     /// Lines that keep their role are never let go. If a new one cannot be opened, the old panel goes on.
     /// `refit` tells a simulated board which panel is on it.
-    pub fn reconfigure(&mut self, panel: Rc<Panel>, replace_panel: impl Fn(&Panel)) -> Result<Vec<Dropped>, Fault> {
+    pub fn reconfigure(
+        &mut self,
+        panel: Rc<Panel>,
+        replace_panel: impl Fn(&Panel),
+    ) -> Result<Vec<Dropped>, Fault> {
         let must_close = match &self.wire_state {
             WireState::Up(wire) => wire.is_in_the_way_of(&*self.board, &panel)?,
             WireState::Down { .. } => false,
         };
         if must_close {
             self.leave_for(&panel, None);
-            self.wire_state = WireState::Down { fault: Fault::new("the devices are not open"), retry_at: self.now() };
+            self.wire_state = WireState::Down {
+                fault: Fault::new("the devices are not open"),
+                retry_at: self.now(),
+            };
         }
         let opened = Wire::open(&*self.board, &panel, self.wire().ok());
         let wire = opened.inspect_err(|_| {
@@ -303,18 +375,28 @@ impl Driver {
     /// Darkens the chips that `panel` does not have, and the lines that `successor` has not taken over.
     fn leave_for(&mut self, panel: &Panel, successor: Option<&Wire>) {
         let old = Rc::clone(self.engine.panel());
-        let is_same_line = |one: &LineName, other: &LineName| self.board.identify(one) == self.board.identify(other);
+        let is_same_line = |one: &LineName, other: &LineName| {
+            self.board.identify(one) == self.board.identify(other)
+        };
         let stays = |chip: &Chip| {
-            let mut on_its_bus = panel.chips.iter().filter(|new| new.wiring.spi == chip.wiring.spi);
-            on_its_bus
-                .any(|new| is_same_line(&new.wiring.sce, &chip.wiring.sce) && new.answers_to(chip.model.write_address))
+            let mut on_its_bus = panel
+                .chips
+                .iter()
+                .filter(|new| new.wiring.spi == chip.wiring.spi);
+            on_its_bus.any(|new| {
+                is_same_line(&new.wiring.sce, &chip.wiring.sce)
+                    && new.answers_to(chip.model.write_address)
+            })
         };
         let leaving: Vec<_> = old.chip_ids().filter(|&id| !stays(&old[id])).collect();
         for &id in &leaving {
             // A chip that is dropped may well be dropped because it no longer works.
             _ = self.send(id, &old[id].dark_frames());
         }
-        self.let_fall_asleep(old.chip_ids().filter(|id| successor.is_none() || leaving.contains(id)));
+        self.let_fall_asleep(
+            old.chip_ids()
+                .filter(|id| successor.is_none() || leaving.contains(id)),
+        );
         if let WireState::Up(wire) = &self.wire_state {
             wire.darken(successor);
         }
@@ -322,7 +404,9 @@ impl Driver {
 
     /// Whoever supplies an external clock may stop it once we are gone.
     fn let_fall_asleep(&self, chips: impl Iterator<Item = ChipId>) {
-        let longest = chips.filter_map(|chip| self.engine.panel()[chip].time_to_sleep()).max();
+        let longest = chips
+            .filter_map(|chip| self.engine.panel()[chip].time_to_sleep())
+            .max();
         if self.fault().is_none()
             && let Some(frame) = longest
         {
@@ -333,7 +417,11 @@ impl Driver {
     /// Leaves the stop screen, or a dark panel.
     pub fn stop(&mut self) {
         self.engine.shut_down(self.now());
-        let sent = if self.fault().is_some() { self.connect() } else { self.send_frames() };
+        let sent = if self.fault().is_some() {
+            self.connect()
+        } else {
+            self.send_frames()
+        };
         if sent.is_ok() && !self.engine.panel().stop.is_empty() {
             return;
         }

@@ -19,7 +19,10 @@ pub enum ServiceError {
     Device(#[from] Fault),
 
     #[error("cannot {task}: {cause}")]
-    System { task: &'static str, cause: io::Error },
+    System {
+        task: &'static str,
+        cause: io::Error,
+    },
 
     #[error("cannot reach the session bus: {0}; run it under `dbus-run-session`")]
     NoSessionBus(zbus::Error),
@@ -49,6 +52,10 @@ pub enum ServiceError {
 impl ServiceError {
     /// 2 where a restart would fail the same way.
     pub fn exit_status(&self) -> u8 {
-        if matches!(self, Self::Config(_) | Self::Trace(_)) { 2 } else { 1 }
+        if matches!(self, Self::Config(_) | Self::Trace(_)) {
+            2
+        } else {
+            1
+        }
     }
 }

@@ -47,7 +47,9 @@ pub async fn serve(
     bus: Bus,
     signals: impl Stream<Item = ProcessSignal> + Unpin,
 ) -> Result<(), ServiceError> {
-    let timer = Timer::new().map_err(timer_error).inspect_err(|_| daemon.stop())?;
+    let timer = Timer::new()
+        .map_err(timer_error)
+        .inspect_err(|_| daemon.stop())?;
     let mut event_loop = EventLoop {
         dispatcher: Dispatcher::new(&daemon),
         watchdog: Watchdog::new(),
@@ -70,7 +72,10 @@ pub async fn serve(
 }
 
 fn timer_error(cause: std::io::Error) -> ServiceError {
-    ServiceError::System { task: "use a timer", cause }
+    ServiceError::System {
+        task: "use a timer",
+        cause,
+    }
 }
 
 impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
@@ -99,7 +104,11 @@ impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
     }
 
     async fn wait(&mut self) -> Result<Wake, ServiceError> {
-        self.deadline = earliest([self.daemon.deadline(), self.watchdog.deadline(), self.echo.deadline()]);
+        self.deadline = earliest([
+            self.daemon.deadline(),
+            self.watchdog.deadline(),
+            self.echo.deadline(),
+        ]);
         // Work that never runs dry must still let the runtime hear edges, signals and the socket.
         if std::mem::take(&mut self.is_flooded) || self.is_due() {
             tokio::task::yield_now().await;
@@ -145,7 +154,9 @@ impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
             if self.is_due() {
                 return;
             }
-            let Some(message) = self.bus.waiting_message() else { return };
+            let Some(message) = self.bus.waiting_message() else {
+                return;
+            };
             self.receive(message);
         }
         self.is_flooded = true;

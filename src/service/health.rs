@@ -34,7 +34,9 @@ impl Health {
             Self::Ok => String::new(),
             Self::Hardware(why) | Self::NoInputDevice(why) => why.clone(),
             Self::Chatter(input) => {
-                format!("the {input} chatters, and is ignored until it stops; check its wires and its pull-up")
+                format!(
+                    "the {input} chatters, and is ignored until it stops; check its wires and its pull-up"
+                )
             }
             Self::Keys { fault, chip } => format!("{chip}: {}", fault.diagnosis()),
         }
@@ -44,8 +46,15 @@ impl Health {
     pub fn log_after(&self, before: &Self) {
         let health = self.word();
         match self {
-            Self::Ok => tracing::info!(segmentd_event = "recovered", health, "recovered from {}", before.word()),
-            Self::Hardware(why) => tracing::error!(segmentd_event = "fault", health, "{why}; retrying"),
+            Self::Ok => tracing::info!(
+                segmentd_event = "recovered",
+                health,
+                "recovered from {}",
+                before.word()
+            ),
+            Self::Hardware(why) => {
+                tracing::error!(segmentd_event = "fault", health, "{why}; retrying")
+            }
             _ => tracing::warn!(segmentd_event = "fault", health, "{}", self.detail()),
         }
     }

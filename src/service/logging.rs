@@ -35,7 +35,8 @@ pub fn target() -> &'static str {
 }
 
 fn stderr_is_the_journal() -> bool {
-    let stderr = std::fs::metadata("/proc/self/fd/2").map(|stderr| format!("{}:{}", stderr.dev(), stderr.ino()));
+    let stderr = std::fs::metadata("/proc/self/fd/2")
+        .map(|stderr| format!("{}:{}", stderr.dev(), stderr.ino()));
     std::env::var("JOURNAL_STREAM").is_ok_and(|stream| stderr.is_ok_and(|stderr| stderr == stream))
 }
 
@@ -50,10 +51,19 @@ pub fn start(initial: Severity) {
                 _ => Severity::Debug,
             }
     });
-    let priorities =
-        PriorityMappings { info: Priority::Informational, debug: Priority::Debug, ..PriorityMappings::new() };
-    let journal = stderr_is_the_journal().then(tracing_journald::layer).and_then(Result::ok);
-    let journal = journal.map(|layer| layer.with_field_prefix(None).with_priority_mappings(priorities));
+    let priorities = PriorityMappings {
+        info: Priority::Informational,
+        debug: Priority::Debug,
+        ..PriorityMappings::new()
+    };
+    let journal = stderr_is_the_journal()
+        .then(tracing_journald::layer)
+        .and_then(Result::ok);
+    let journal = journal.map(|layer| {
+        layer
+            .with_field_prefix(None)
+            .with_priority_mappings(priorities)
+    });
     let console = journal.is_none().then(|| {
         tracing_subscriber::fmt::layer()
             .with_writer(std::io::stderr)
@@ -61,6 +71,16 @@ pub fn start(initial: Severity) {
             .with_target(false)
             .log_internal_errors(false)
     });
-    TARGET.get_or_init(|| if journal.is_some() { "journal" } else { "console" });
-    _ = tracing_subscriber::registry().with(filter).with(journal).with(console).try_init();
+    TARGET.get_or_init(|| {
+        if journal.is_some() {
+            "journal"
+        } else {
+            "console"
+        }
+    });
+    _ = tracing_subscriber::registry()
+        .with(filter)
+        .with(journal)
+        .with(console)
+        .try_init();
 }

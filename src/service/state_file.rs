@@ -53,18 +53,38 @@ fn read(path: &Path) -> Result<Saved, StateError> {
 }
 
 fn write(path: &Path, state: Saved) -> Result<(), StateError> {
-    Ok(replace_file(path, &serde_json::to_vec(&Stored { format: FORMAT, state })?)?)
+    Ok(replace_file(
+        path,
+        &serde_json::to_vec(&Stored {
+            format: FORMAT,
+            state,
+        })?,
+    )?)
 }
 
 impl StateFile {
     /// Also gives what the last run left there.
     pub fn open(folder: &Path) -> (Self, Option<Saved>) {
         let path = folder.join("state.json");
-        let saved = path.exists().then(|| read(&path)).transpose().unwrap_or_else(|why| {
-            warn!(segmentd_event = "state-ignored", "ignoring {}: {why}", path.display());
-            None
-        });
-        (Self { path: Some(path), ..Self::default() }, saved)
+        let saved = path
+            .exists()
+            .then(|| read(&path))
+            .transpose()
+            .unwrap_or_else(|why| {
+                warn!(
+                    segmentd_event = "state-ignored",
+                    "ignoring {}: {why}",
+                    path.display()
+                );
+                None
+            });
+        (
+            Self {
+                path: Some(path),
+                ..Self::default()
+            },
+            saved,
+        )
     }
 
     pub fn deadline(&self) -> Option<Moment> {
@@ -89,8 +109,15 @@ impl StateFile {
         }
         let result = write(path, engine.saved());
         match (&result, self.failing) {
-            (Err(error), false) => warn!(segmentd_event = "state-unsaved", "{error}; a crash would clear the panel"),
-            (Ok(()), true) => info!(segmentd_event = "state-saved", "{} can be written again", path.display()),
+            (Err(error), false) => warn!(
+                segmentd_event = "state-unsaved",
+                "{error}; a crash would clear the panel"
+            ),
+            (Ok(()), true) => info!(
+                segmentd_event = "state-saved",
+                "{} can be written again",
+                path.display()
+            ),
             _ => {}
         }
         self.failing = result.is_err();

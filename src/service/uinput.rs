@@ -35,7 +35,10 @@ impl InputDevice {
     pub fn configure(&mut self, panel: &Panel, now: Moment) {
         let codes = panel.keys.iter().filter_map(|key| key.code).collect();
         if codes != self.codes {
-            *self = Self { codes, ..Self::default() };
+            *self = Self {
+                codes,
+                ..Self::default()
+            };
             self.create(now);
         }
     }
@@ -44,9 +47,19 @@ impl InputDevice {
         if self.codes.is_empty() {
             return;
         }
-        let keys: AttributeSet<_> = self.codes.iter().map(|code| evdev::KeyCode(code.0)).collect();
+        let keys: AttributeSet<_> = self
+            .codes
+            .iter()
+            .map(|code| evdev::KeyCode(code.0))
+            .collect();
         let id = InputId::new(BusType::BUS_SPI, 0, 0, 1);
-        let build = || VirtualDevice::builder()?.name(NAME).input_id(id).with_keys(&keys)?.build();
+        let build = || {
+            VirtualDevice::builder()?
+                .name(NAME)
+                .input_id(id)
+                .with_keys(&keys)?
+                .build()
+        };
         match build() {
             Ok(device) => {
                 self.device = Some(device);
@@ -58,10 +71,15 @@ impl InputDevice {
 
     fn fail(&mut self, error: &io::Error, now: Moment) {
         let fix = match error.kind() {
-            ErrorKind::PermissionDenied => "add the daemon's user to the group that owns it, which is usually uinput",
+            ErrorKind::PermissionDenied => {
+                "add the daemon's user to the group that owns it, which is usually uinput"
+            }
             _ => "load it with `modprobe uinput`",
         };
-        self.failure = Some((format!("keys reach D-Bus only; cannot use /dev/uinput: {error}; {fix}"), now + RETRY));
+        self.failure = Some((
+            format!("keys reach D-Bus only; cannot use /dev/uinput: {error}; {fix}"),
+            now + RETRY,
+        ));
         self.device = None;
         self.held.clear();
     }
@@ -82,7 +100,9 @@ impl InputDevice {
 
     /// Passes a key's event on to the kernel.
     pub fn report(&mut self, code: KeyCode, action: KeyAction, now: Moment) {
-        let Some(device) = &mut self.device else { return };
+        let Some(device) = &mut self.device else {
+            return;
+        };
         let place = self.held.iter().position(|&held| held == code);
         // The kernel drops a value that changes nothing, such as a second key going down on one code.
         let value = match (action, place) {

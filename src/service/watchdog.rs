@@ -14,7 +14,10 @@ pub struct Watchdog {
 
 impl Watchdog {
     pub fn new() -> Self {
-        Self { period: sd_notify::watchdog_enabled().map(|limit| limit / 3), due: None }
+        Self {
+            period: sd_notify::watchdog_enabled().map(|limit| limit / 3),
+            due: None,
+        }
     }
 
     pub fn deadline(&self) -> Option<Moment> {

@@ -85,10 +85,18 @@ impl Circuit {
         self.inputs.clone_from(&panel.inputs);
         let mut old = std::mem::take(&mut self.devices);
         for chip in panel.chips.iter().cloned() {
-            let same = old.iter().position(|old| old.chip.wiring == chip.wiring && old.chip.model == chip.model);
-            let mut device =
-                same.map_or_else(|| Device::powered_on(chip.clone(), &mut self.random), |index| old.remove(index));
-            let is_inhibited = chip.wiring.inhb.as_ref().is_some_and(|inhb| !self.is_high(inhb));
+            let same = old
+                .iter()
+                .position(|old| old.chip.wiring == chip.wiring && old.chip.model == chip.model);
+            let mut device = same.map_or_else(
+                || Device::powered_on(chip.clone(), &mut self.random),
+                |index| old.remove(index),
+            );
+            let is_inhibited = chip
+                .wiring
+                .inhb
+                .as_ref()
+                .is_some_and(|inhb| !self.is_high(inhb));
             device.replace_panel(chip);
             device.set_inhibited(is_inhibited, (self.clock)());
             self.devices.push(device);
@@ -117,7 +125,8 @@ impl Circuit {
     }
 
     pub fn turn(&mut self, knob: &Input, clicks: i32) -> bool {
-        self.switches.turn(knob, clicks, (self.clock)(), &mut self.random)
+        self.switches
+            .turn(knob, clicks, (self.clock)(), &mut self.random)
     }
 
     pub fn is_high(&self, line: &LineName) -> bool {
@@ -142,7 +151,10 @@ impl Circuit {
     pub fn release(&mut self, line: &LineName) {
         self.held_lines.retain(|held| held != line);
         let now = (self.clock)().max(self.waited_until);
-        let on_it = self.devices.iter().filter(|device| device.chip.wiring.sce == *line);
+        let on_it = self
+            .devices
+            .iter()
+            .filter(|device| device.chip.wiring.sce == *line);
         let violations = on_it.filter_map(|device| device.lose_clock(now)).collect();
         self.note(violations);
     }
@@ -172,12 +184,20 @@ impl Circuit {
 
     pub fn image(&self, chip: ChipId) -> Option<Image> {
         let device = self.devices.get(chip.0)?;
-        device.chip.wiring.inhb.iter().all(|line| self.high_lines.contains(line)).then(|| device.image.clone())
+        device
+            .chip
+            .wiring
+            .inhb
+            .iter()
+            .all(|line| self.high_lines.contains(line))
+            .then(|| device.image.clone())
     }
 
     pub fn dc_time(&self, chip: ChipId) -> DcTime {
         let device = self.devices.get(chip.0);
-        device.map(|device| device.dc_meter.read((self.clock)())).unwrap_or_default()
+        device
+            .map(|device| device.dc_meter.read((self.clock)()))
+            .unwrap_or_default()
     }
 
     #[cfg(test)]
@@ -188,14 +208,17 @@ impl Circuit {
     }
 
     pub fn any_sce_is_high(&self) -> bool {
-        self.devices.iter().any(|device| self.high_lines.contains(&device.chip.wiring.sce))
+        self.devices
+            .iter()
+            .any(|device| self.high_lines.contains(&device.chip.wiring.sce))
     }
 
     /// What an injected fault causes is no fault of the daemon's.
     fn note(&mut self, violations: Vec<Violation>) {
         if self.fault == Injected::None {
             let room = KEPT_VIOLATIONS.saturating_sub(self.violations.len());
-            self.violations.extend(violations.iter().take(room).map(Violation::to_string));
+            self.violations
+                .extend(violations.iter().take(room).map(Violation::to_string));
         }
     }
 
@@ -210,7 +233,10 @@ impl Circuit {
         }
         if fails_under == Some(self.fault) {
             self.spoil_transfers();
-            return Err(Fault::new(format!("a simulated {} call failed", self.fault)));
+            return Err(Fault::new(format!(
+                "a simulated {} call failed",
+                self.fault
+            )));
         }
         Ok(self.catch_up())
     }
@@ -219,7 +245,11 @@ impl Circuit {
     pub fn exchange(&mut self, bus: &Path, clock: Hertz, words: &mut [u8]) {
         let mut violations = Vec::new();
         let mut miso = vec![u8::MAX; words.len()];
-        for device in self.devices.iter_mut().filter(|device| device.chip.wiring.spi.as_os_str() == bus.as_os_str()) {
+        for device in self
+            .devices
+            .iter_mut()
+            .filter(|device| device.chip.wiring.spi.as_os_str() == bus.as_os_str())
+        {
             for (word, miso) in words.iter().zip(&mut miso) {
                 let (out, violation) = device.clock_byte(word.reverse_bits(), clock);
                 *miso &= out.reverse_bits();
@@ -247,7 +277,11 @@ impl Circuit {
         let mut violations = Vec::new();
         for device in &mut self.devices {
             if device.chip.wiring.sce == *line {
-                violations.extend(if high { device.sce_rose(&mut self.random) } else { device.sce_fell(now) });
+                violations.extend(if high {
+                    device.sce_rose(&mut self.random)
+                } else {
+                    device.sce_fell(now)
+                });
             }
             if device.chip.wiring.inhb.as_ref() == Some(line) {
                 device.set_inhibited(!high, now);
@@ -261,10 +295,14 @@ impl Circuit {
 
     /// Every chip's SDO goes to its bus's MISO, so all the `sdo` lines of one bus are one net.
     fn on_sdo(&self, line: &LineName) -> impl Iterator<Item = &Device> {
-        let owner = self.devices.iter().find(|device| device.chip.wiring.sdo.as_ref() == Some(line));
+        let owner = self
+            .devices
+            .iter()
+            .find(|device| device.chip.wiring.sdo.as_ref() == Some(line));
         let bus = owner.map(|device| device.chip.wiring.spi.as_os_str());
         self.devices.iter().filter(move |device| {
-            Some(device.chip.wiring.spi.as_os_str()) == bus || device.chip.wiring.sdo.as_ref() == Some(line)
+            Some(device.chip.wiring.spi.as_os_str()) == bus
+                || device.chip.wiring.sdo.as_ref() == Some(line)
         })
     }
 
@@ -282,7 +320,9 @@ impl Circuit {
 
     fn next_noise(&self, line: &LineName) -> Option<Moment> {
         let is_noisy = match self.fault {
-            Injected::SdoLow | Injected::SdoFloats | Injected::SdoChatters => !self.switches.has(line),
+            Injected::SdoLow | Injected::SdoFloats | Injected::SdoChatters => {
+                !self.switches.has(line)
+            }
             Injected::LinesChatter => self.switches.has(line),
             _ => false,
         };
@@ -291,28 +331,59 @@ impl Circuit {
     }
 
     pub fn next_edge(&self, line: &LineName) -> Option<Moment> {
-        let falls = self.on_sdo(line).map(|device| device.falls.first().copied().or(device.scan.due()));
+        let falls = self
+            .on_sdo(line)
+            .map(|device| device.falls.first().copied().or(device.scan.due()));
         earliest(falls.chain([self.next_noise(line), self.switches.next_edge(line)]))
     }
 
     pub fn take_edges(&mut self, line: &LineName, now: Moment) -> Vec<Edge> {
         let mut edges = self.switches.take_edges(line, now);
-        let buses: Vec<_> = self.on_sdo(line).map(|device| device.chip.wiring.spi.clone()).collect();
-        for device in self.devices.iter_mut().filter(|device| buses.contains(&device.chip.wiring.spi)) {
-            edges.extend(device.falls.drain(..).map(|at| Edge { at, level: Level::Low }));
+        let buses: Vec<_> = self
+            .on_sdo(line)
+            .map(|device| device.chip.wiring.spi.clone())
+            .collect();
+        for device in self
+            .devices
+            .iter_mut()
+            .filter(|device| buses.contains(&device.chip.wiring.spi))
+        {
+            edges.extend(device.falls.drain(..).map(|at| Edge {
+                at,
+                level: Level::Low,
+            }));
         }
-        let Some(first) = self.next_noise(line).filter(|&at| at <= now) else { return edges };
+        let Some(first) = self.next_noise(line).filter(|&at| at <= now) else {
+            return edges;
+        };
         // A line that sticks low falls only once.
-        let taken = if self.fault == Injected::SdoLow { Moment::NEVER } else { now };
+        let taken = if self.fault == Injected::SdoLow {
+            Moment::NEVER
+        } else {
+            now
+        };
         self.noise_taken.retain(|(noisy, _)| noisy != line);
         self.noise_taken.push((line.clone(), taken));
-        let Some(level) = self.switches.contact(line).map(|contact| contact.level(now)) else {
-            edges.push(Edge { at: now, level: Level::Low });
+        let Some(level) = self
+            .switches
+            .contact(line)
+            .map(|contact| contact.level(now))
+        else {
+            edges.push(Edge {
+                at: now,
+                level: Level::Low,
+            });
             return edges;
         };
         let spikes = 1 + (now.since(first).as_micros() / NOISE_PERIOD.as_micros()).min(MOST_SPIKES);
         for _ in 0..spikes {
-            edges.extend([Edge { at: now, level: level.opposite() }, Edge { at: now, level }]);
+            edges.extend([
+                Edge {
+                    at: now,
+                    level: level.opposite(),
+                },
+                Edge { at: now, level },
+            ]);
         }
         edges
     }

@@ -60,7 +60,8 @@ impl Contact {
             self.level = edge.level;
             self.queued.push_back(edge);
         }
-        self.queued.drain(..self.queued.len().saturating_sub(QUEUED_EDGES));
+        self.queued
+            .drain(..self.queued.len().saturating_sub(QUEUED_EDGES));
     }
 
     pub fn level(&mut self, now: Moment) -> Level {
@@ -74,6 +75,9 @@ impl Contact {
     }
 
     pub fn next_edge(&self) -> Option<Moment> {
-        self.queued.front().or(self.coming.front()).map(|edge| edge.at)
+        self.queued
+            .front()
+            .or(self.coming.front())
+            .map(|edge| edge.at)
     }
 }

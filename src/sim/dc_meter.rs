@@ -31,6 +31,9 @@ impl DcMeter {
 
     pub fn read(&self, now: Moment) -> DcTime {
         let running = now.since(self.since.unwrap_or(now));
-        DcTime { total: self.ended.total + running, longest: self.ended.longest.max(running) }
+        DcTime {
+            total: self.ended.total + running,
+            longest: self.ended.longest.max(running),
+        }
     }
 }

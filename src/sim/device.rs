@@ -52,8 +52,15 @@ impl Device {
     pub fn powered_on(chip: Chip, random: &mut Rng) -> Self {
         let model = &chip.model;
         let sleep = model.sleep.values().max();
-        let reset = Settings { segments_on: false, sleep, ..model.plain_settings(chip.settings.duty) };
-        let memory = (1..=model.display_bits(reset.duty)).filter_map(Bit::new).filter(|_| random.bool()).collect();
+        let reset = Settings {
+            segments_on: false,
+            sleep,
+            ..model.plain_settings(chip.settings.duty)
+        };
+        let memory = (1..=model.display_bits(reset.duty))
+            .filter_map(Bit::new)
+            .filter(|_| random.bool())
+            .collect();
         Self {
             image: model.image(&reset, &memory),
             quirks: Quirks::default(),
@@ -83,7 +90,11 @@ impl Device {
     }
 
     pub fn power_cycle(&mut self, random: &mut Rng) {
-        let lost_image = if self.has_all_frames() { Some(self.image.clone()) } else { self.lost_image.take() };
+        let lost_image = if self.has_all_frames() {
+            Some(self.image.clone())
+        } else {
+            self.lost_image.take()
+        };
         *self = Self {
             pressed: self.pressed,
             is_inhibited: self.is_inhibited,
@@ -95,7 +106,10 @@ impl Device {
 
     pub fn set_key(&mut self, key: KeyPosition, down: bool, now: Moment) {
         if down {
-            self.was_asleep_at_press = self.settings.as_ref().is_none_or(|settings| settings.sleep.is_some());
+            self.was_asleep_at_press = self
+                .settings
+                .as_ref()
+                .is_none_or(|settings| settings.sleep.is_some());
         }
         self.pressed.set(key, down);
         self.rescan(now);
@@ -153,17 +167,34 @@ impl Device {
 
     /// After the keys, the settings or INHb have changed.
     fn rescan(&mut self, now: Moment) {
-        let Some(keypad) = &self.chip.keypad else { return };
-        let Some(keys) = &self.chip.model.keys else { return };
-        let Some(settings) = &self.settings else { return };
+        let Some(keypad) = &self.chip.keypad else {
+            return;
+        };
+        let Some(keys) = &self.chip.model.keys else {
+            return;
+        };
+        let Some(settings) = &self.settings else {
+            return;
+        };
         let Some(clock) = self.clock(settings) else {
             return self.scan.stop();
         };
-        let rows = settings.sleep.unwrap_or(settings.key_rows).min(settings.key_rows);
+        let rows = settings
+            .sleep
+            .unwrap_or(settings.key_rows)
+            .min(settings.key_rows);
         let pressed = self.pressed.within(keypad.matrix.keys_in_last_rows(rows));
         let view = ScanView {
-            keys: if keypad.diodes { pressed } else { keypad.matrix.with_ghosts(pressed) },
-            asleep: if self.quirks.latches_sleep_flag { self.was_asleep_at_press } else { settings.sleep.is_some() },
+            keys: if keypad.diodes {
+                pressed
+            } else {
+                keypad.matrix.with_ghosts(pressed)
+            },
+            asleep: if self.quirks.latches_sleep_flag {
+                self.was_asleep_at_press
+            } else {
+                settings.sleep.is_some()
+            },
             request_time: clock.time_for(keys.request_clocks),
             rescan_time: clock.time_for(keys.rescan_clocks),
         };
@@ -183,20 +214,37 @@ impl Device {
                 u8::MAX
             }
             Some(Transfer::Read { data, sent }) => {
-                limit = self.chip.model.keys.as_ref().map_or(limit, |keys| keys.max_read_hz);
+                limit = self
+                    .chip
+                    .model
+                    .keys
+                    .as_ref()
+                    .map_or(limit, |keys| keys.max_read_hz);
                 *sent += 1;
                 data.get(*sent - 1).copied().unwrap_or(u8::MAX)
             }
             Some(Transfer::ForAnother) => return (u8::MAX, None),
         };
-        (out, (clock > limit).then_some(Violation::ClockTooFast { clock, limit }))
+        (
+            out,
+            (clock > limit).then_some(Violation::ClockTooFast { clock, limit }),
+        )
     }
 
     pub fn sce_rose(&mut self, random: &mut Rng) -> Option<Violation> {
         let address = Address(self.last_byte);
-        let Some(keypad) = self.chip.keypad.as_ref().filter(|keypad| keypad.address == address) else {
+        let Some(keypad) = self
+            .chip
+            .keypad
+            .as_ref()
+            .filter(|keypad| keypad.address == address)
+        else {
             let is_ours = address == self.chip.model.write_address;
-            self.transfer = Some(if is_ours { Transfer::Write(Vec::new()) } else { Transfer::ForAnother });
+            self.transfer = Some(if is_ours {
+                Transfer::Write(Vec::new())
+            } else {
+                Transfer::ForAnother
+            });
             return None;
         };
         let data = match self.scan.request() {
@@ -204,7 +252,10 @@ impl Device {
             None => (0..keypad.frame.bytes()).map(|_| random.u8(..)).collect(),
         };
         self.transfer = Some(Transfer::Read { data, sent: 0 });
-        self.scan.request().is_none().then_some(Violation::UnaskedRead)
+        self.scan
+            .request()
+            .is_none()
+            .then_some(Violation::UnaskedRead)
     }
 
     /// Forgets a transfer that a fault has cut.
@@ -222,7 +273,10 @@ impl Device {
                 // The data bits themselves make edges.
                 self.fall(now);
                 self.scan.was_read(now);
-                (sent != data.len()).then_some(Violation::ReadLength { sent, wanted: data.len() })
+                (sent != data.len()).then_some(Violation::ReadLength {
+                    sent,
+                    wanted: data.len(),
+                })
             }
             Transfer::ForAnother => None,
         };
@@ -239,9 +293,13 @@ impl Device {
             return Ok(());
         }
         let layout = &self.chip.layout;
-        let well_formed = layout.identify(&payload).and_then(|frame| layout.check_fixed_bits(frame, &payload));
+        let well_formed = layout
+            .identify(&payload)
+            .and_then(|frame| layout.check_fixed_bits(frame, &payload));
         if layout.frame_bytes().all(|bytes| bytes != payload.len()) {
-            self.quirks.wrong_length.fit(&mut payload, layout.frame_bytes().max().unwrap_or(0));
+            self.quirks
+                .wrong_length
+                .fit(&mut payload, layout.frame_bytes().max().unwrap_or(0));
         }
         let latched = match layout.identify(&payload) {
             Ok(frame) => self.latch(frame, payload, now),
@@ -259,7 +317,11 @@ impl Device {
             self.meter_dc(now);
         }
         if !self.has_all_frames() {
-            let is_lit = self.chip.model.settings(&self.image).is_ok_and(|set| set.sleep.is_none() && set.segments_on);
+            let is_lit = self
+                .chip
+                .model
+                .settings(&self.image)
+                .is_ok_and(|set| set.sleep.is_none() && set.segments_on);
             self.woke_early |= is_lit && !self.is_inhibited;
             return Ok(());
         }
@@ -267,9 +329,15 @@ impl Device {
         if self.settings.is_none() || control != self.image.control {
             let settings = self.chip.model.settings(&self.image)?;
             harm = self.dc_on_glass(&settings);
-            let was_awake = self.settings.as_ref().is_some_and(|before| before.sleep.is_none());
+            let was_awake = self
+                .settings
+                .as_ref()
+                .is_some_and(|before| before.sleep.is_none());
             if was_awake || settings.sleep.is_none() {
-                self.needs_clock_until = settings.sleep.and(self.chip.time_to_sleep()).map(|span| now + span);
+                self.needs_clock_until = settings
+                    .sleep
+                    .and(self.chip.time_to_sleep())
+                    .map(|span| now + span);
             }
             self.settings = Some(settings);
             self.rescan(now);
@@ -284,7 +352,9 @@ impl Device {
 
     /// DC comes from a chip that is awake with no clock, and from a key row or a live port on a pin of the glass.
     fn meter_dc(&mut self, now: Moment) {
-        let Ok(settings) = self.chip.model.settings(&self.image) else { return };
+        let Ok(settings) = self.chip.model.settings(&self.image) else {
+            return;
+        };
         let board = &self.chip.settings;
         let is_awake = settings.sleep.is_none();
         let lacks_clock = settings.external_clock && !board.external_clock;
@@ -298,15 +368,19 @@ impl Device {
     fn dc_on_glass(&self, new: &Settings) -> Option<Violation> {
         let configured = &self.chip.settings;
         let old = self.settings.as_ref();
-        let more_rows = new.key_rows > configured.key_rows && old.is_none_or(|old| old.key_rows != new.key_rows);
-        let more_ports =
-            new.ports.len() > configured.ports.len() && old.is_none_or(|old| old.ports.len() != new.ports.len());
+        let more_rows = new.key_rows > configured.key_rows
+            && old.is_none_or(|old| old.key_rows != new.key_rows);
+        let more_ports = new.ports.len() > configured.ports.len()
+            && old.is_none_or(|old| old.ports.len() != new.ports.len());
         if !more_rows && !more_ports {
             return None;
         }
         let model = &self.chip.model;
-        model
-            .segment_pins(configured)
-            .find_map(|pin| Some(Violation::PinOfTheGlass { pin, other_use: model.other_use(new, pin)? }))
+        model.segment_pins(configured).find_map(|pin| {
+            Some(Violation::PinOfTheGlass {
+                pin,
+                other_use: model.other_use(new, pin)?,
+            })
+        })
     }
 }

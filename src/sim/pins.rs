@@ -39,7 +39,11 @@ impl Simulator {
     fn line(&self, name: &LineName) -> Result<SimLine, Fault> {
         let epoch = self.open()?;
         self.0.borrow_mut().hold(name)?;
-        Ok(SimLine { simulator: self.clone(), epoch, name: name.clone() })
+        Ok(SimLine {
+            simulator: self.clone(),
+            epoch,
+            name: name.clone(),
+        })
     }
 }
 

@@ -2,7 +2,10 @@
 
 /// What a chip does with a frame of the wrong length.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(not(test), expect(dead_code, reason = "only tests choose another behaviour"))]
+#[cfg_attr(
+    not(test),
+    expect(dead_code, reason = "only tests choose another behaviour")
+)]
 pub enum WrongLength {
     #[default]
     Ignored,

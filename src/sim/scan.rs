@@ -38,8 +38,15 @@ impl Scan {
     /// Gives the time of the request, if one has just begun.
     pub fn catch_up(&mut self, now: Moment) -> Option<Moment> {
         let due = self.due().filter(|&due| due <= now)?;
-        let data = KeyData { keys: self.view.keys, asleep: self.view.asleep };
-        self.phase = if data.keys.is_empty() { Phase::Idle } else { Phase::Requesting(data) };
+        let data = KeyData {
+            keys: self.view.keys,
+            asleep: self.view.asleep,
+        };
+        self.phase = if data.keys.is_empty() {
+            Phase::Idle
+        } else {
+            Phase::Requesting(data)
+        };
         self.request().map(|_| due)
     }
 
@@ -50,7 +57,10 @@ impl Scan {
             Phase::Idle if !view.keys.is_empty() => self.start(now),
             // Two scans must agree, so a change costs another round.
             Phase::Scanning { start, .. } if keys_changed => {
-                self.phase = Phase::Scanning { start, due: start + view.rescan_time };
+                self.phase = Phase::Scanning {
+                    start,
+                    due: start + view.rescan_time,
+                };
             }
             _ => {}
         }
@@ -65,18 +75,33 @@ impl Scan {
     }
 
     pub fn was_read(&mut self, now: Moment) {
-        if self.view.keys.is_empty() { self.phase = Phase::Idle } else { self.start(now) }
+        if self.view.keys.is_empty() {
+            self.phase = Phase::Idle
+        } else {
+            self.start(now)
+        }
     }
 
     fn start(&mut self, now: Moment) {
-        self.phase = Phase::Scanning { start: now, due: now + self.view.request_time };
+        self.phase = Phase::Scanning {
+            start: now,
+            due: now + self.view.request_time,
+        };
     }
 
     pub fn due(&self) -> Option<Moment> {
-        if let Phase::Scanning { due, .. } = self.phase { Some(due) } else { None }
+        if let Phase::Scanning { due, .. } = self.phase {
+            Some(due)
+        } else {
+            None
+        }
     }
 
     pub fn request(&self) -> Option<KeyData> {
-        if let Phase::Requesting(data) = self.phase { Some(data) } else { None }
+        if let Phase::Requesting(data) = self.phase {
+            Some(data)
+        } else {
+            None
+        }
     }
 }

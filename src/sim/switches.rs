@@ -25,17 +25,28 @@ impl Switches {
     pub fn replace_panel(&mut self, inputs: &[Input], before: &[Input]) {
         let mut old = std::mem::take(&mut self.contacts);
         for input in inputs {
-            let open = if let InputKind::Button { active, .. } = input.kind { active.opposite() } else { Level::High };
+            let open = if let InputKind::Button { active, .. } = input.kind {
+                active.opposite()
+            } else {
+                Level::High
+            };
             let stays = before.iter().any(|before| before.is_wired_like(input));
             for line in &input.lines {
-                let kept = old.iter().position(|contact| stays && contact.line == *line);
-                self.contacts.push(kept.map_or_else(|| Contact::new(line.clone(), open), |index| old.remove(index)));
+                let kept = old
+                    .iter()
+                    .position(|contact| stays && contact.line == *line);
+                self.contacts.push(kept.map_or_else(
+                    || Contact::new(line.clone(), open),
+                    |index| old.remove(index),
+                ));
             }
         }
     }
 
     pub fn contact(&mut self, line: &LineName) -> Option<&mut Contact> {
-        self.contacts.iter_mut().find(|contact| contact.line == *line)
+        self.contacts
+            .iter_mut()
+            .find(|contact| contact.line == *line)
     }
 
     pub fn has(&self, line: &LineName) -> bool {
@@ -43,17 +54,33 @@ impl Switches {
     }
 
     pub fn next_edge(&self, line: &LineName) -> Option<Moment> {
-        self.contacts.iter().find(|contact| contact.line == *line)?.next_edge()
+        self.contacts
+            .iter()
+            .find(|contact| contact.line == *line)?
+            .next_edge()
     }
 
     pub fn take_edges(&mut self, line: &LineName, now: Moment) -> Vec<Edge> {
-        self.contact(line).map(|contact| contact.take_edges(now)).unwrap_or_default()
+        self.contact(line)
+            .map(|contact| contact.take_edges(now))
+            .unwrap_or_default()
     }
 
     /// Starts after any earlier turn. Refuses one that would end too late.
     pub fn turn(&mut self, knob: &Input, clicks: i32, now: Moment, random: &mut Rng) -> bool {
-        let InputKind::Knob { edges_per_click, .. } = knob.kind else { return false };
-        let Some(first) = self.contacts.iter().position(|contact| contact.line == knob.lines[0]) else { return false };
+        let InputKind::Knob {
+            edges_per_click, ..
+        } = knob.kind
+        else {
+            return false;
+        };
+        let Some(first) = self
+            .contacts
+            .iter()
+            .position(|contact| contact.line == knob.lines[0])
+        else {
+            return false;
+        };
         let pair = &mut self.contacts[first..first + 2];
         let mut at = now.max(pair[0].busy_until).max(pair[1].busy_until);
         if at.since(now) + CLICK * clicks.unsigned_abs() > LONGEST_TURN {

@@ -26,7 +26,11 @@ pub struct Cell {
 
 impl Cell {
     pub fn new(segments: Vec<Strokes>) -> Self {
-        let split = |whole: Strokes| segments.iter().any(|part| part.overlaps(whole) && !part.contains(whole));
+        let split = |whole: Strokes| {
+            segments
+                .iter()
+                .any(|part| part.overlaps(whole) && !part.contains(whole))
+        };
         let family = if split(Strokes::A) || split(Strokes::D) {
             Family::Sixteen
         } else if split(Strokes::G) || segments.iter().any(|part| part.overlaps(Strokes::INNER)) {
@@ -34,7 +38,11 @@ impl Cell {
         } else {
             Family::Seven
         };
-        Self { strokes: segments.iter().copied().collect(), segments, family }
+        Self {
+            strokes: segments.iter().copied().collect(),
+            segments,
+            family,
+        }
     }
 
     /// A cell with every stroke of its family, and a point.
@@ -72,13 +80,23 @@ impl Cell {
 
     /// A glyph that cannot be taken for another character, if the cell has one.
     pub fn exact(&self, character: char, own: Option<Strokes>) -> Option<Strokes> {
-        let mut shapes = own.into_iter().chain(font::glyphs(character, self.family)).chain(font::variants(character));
+        let mut shapes = own
+            .into_iter()
+            .chain(font::glyphs(character, self.family))
+            .chain(font::variants(character));
         shapes.find(|&shape| self.can_draw(shape))
     }
 
     /// The nearest shape that still reads as the character, among those that `allowed` lets through.
-    pub fn legible(&self, character: char, own: Option<Strokes>, allowed: impl Fn(Strokes) -> bool) -> Option<Strokes> {
-        if let Some((_, drawn)) = own.and_then(|own| self.attempt(character, own)).filter(|(_, drawn)| allowed(*drawn))
+    pub fn legible(
+        &self,
+        character: char,
+        own: Option<Strokes>,
+        allowed: impl Fn(Strokes) -> bool,
+    ) -> Option<Strokes> {
+        if let Some((_, drawn)) = own
+            .and_then(|own| self.attempt(character, own))
+            .filter(|(_, drawn)| allowed(*drawn))
         {
             return Some(drawn);
         }
@@ -92,25 +110,37 @@ impl Cell {
             _ => None,
         };
         let in_fonts = |character, first_cost| {
-            font::glyphs(character, self.family).zip((first_cost..).step_by(PLAINER_FONT_COST as usize))
+            font::glyphs(character, self.family)
+                .zip((first_cost..).step_by(PLAINER_FONT_COST as usize))
         };
         let spares = font::variants(character).chain(font::beside_digits(character));
         let shapes = in_fonts(character, 0)
             .chain(spares.zip(3 * PLAINER_FONT_COST..))
-            .chain(other_case.into_iter().flat_map(|other| in_fonts(other, OTHER_CASE_COST)));
+            .chain(
+                other_case
+                    .into_iter()
+                    .flat_map(|other| in_fonts(other, OTHER_CASE_COST)),
+            );
         // An I is a 1 on seven segments anyway, but an L must not become one by way of its lower case.
         let is_like_a_digit = font::glyphs(character, Family::Seven).any(font::looks_numeric);
         let attempts = shapes.filter_map(|(shape, cost)| {
             let (error, drawn) = self.attempt(character, shape)?;
-            (allowed(drawn) && (is_like_a_digit || !font::looks_numeric(drawn))).then_some((cost + 2 * error, drawn))
+            (allowed(drawn) && (is_like_a_digit || !font::looks_numeric(drawn)))
+                .then_some((cost + 2 * error, drawn))
         });
-        attempts.min_by_key(|(cost, _)| *cost).map(|(_, drawn)| drawn)
+        attempts
+            .min_by_key(|(cost, _)| *cost)
+            .map(|(_, drawn)| drawn)
     }
 
     /// How far off the cell draws a shape, and what it draws, unless that no longer reads as the character.
     fn attempt(&self, character: char, shape: Strokes) -> Option<(u32, Strokes)> {
         // The point of a ! is a nicety.
-        let shape = if self.can_draw(shape & Strokes::MARKS) { shape } else { shape.without(Strokes::MARKS) };
+        let shape = if self.can_draw(shape & Strokes::MARKS) {
+            shape
+        } else {
+            shape.without(Strokes::MARKS)
+        };
         if self.can_draw(shape) {
             return Some((0, shape));
         }
@@ -118,11 +148,18 @@ impl Cell {
         if !is_legible(shape.without(self.strokes).weight()) {
             return None;
         }
-        let mostly_wanted = |segment: &Strokes| (*segment & shape).weight() >= segment.without(shape).weight();
-        let drawn: Strokes = self.segments.iter().copied().filter(mostly_wanted).collect();
+        let mostly_wanted =
+            |segment: &Strokes| (*segment & shape).weight() >= segment.without(shape).weight();
+        let drawn: Strokes = self
+            .segments
+            .iter()
+            .copied()
+            .filter(mostly_wanted)
+            .collect();
         let error = shape.without(drawn).weight() + drawn.without(shape).weight();
-        let reads_right =
-            is_legible(error) && !font::looks_numeric(drawn) && !font::looks_like_another(drawn, character);
+        let reads_right = is_legible(error)
+            && !font::looks_numeric(drawn)
+            && !font::looks_like_another(drawn, character);
         reads_right.then_some((error, drawn))
     }
 }

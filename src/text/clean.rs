@@ -23,7 +23,9 @@ fn digits_kind(character: char) -> Digits {
     match character {
         '¹' | '²' | '³' | '\u{2070}'..='\u{207b}' => Digits::Raised,
         '\u{2080}'..='\u{208b}' => Digits::Lowered,
-        '¼'..='¾' | '\u{2150}'..='\u{218f}' | '\u{2460}'..='\u{24ff}' | '\u{2776}'..='\u{2793}' => Digits::Apart,
+        '¼'..='¾' | '\u{2150}'..='\u{218f}' | '\u{2460}'..='\u{24ff}' | '\u{2776}'..='\u{2793}' => {
+            Digits::Apart
+        }
         _ => Digits::Plain,
     }
 }
@@ -59,7 +61,11 @@ pub fn clean(text: &str, has_own_glyph: impl Fn(char) -> bool) -> String {
         }
         let mut buffer = [0; 4];
         let is_known = is_own || font::has(character);
-        let mut spelled = if is_known { character.encode_utf8(&mut buffer) } else { spell(character, &mut buffer) };
+        let mut spelled = if is_known {
+            character.encode_utf8(&mut buffer)
+        } else {
+            spell(character, &mut buffer)
+        };
         let at_word_start = plain.is_empty() || plain.ends_with(' ');
         if word_ended && at_word_start && spelled == " " && !plain.is_empty() {
             spelled = "";
@@ -69,9 +75,10 @@ pub fn clean(text: &str, has_own_glyph: impl Fn(char) -> bool) -> String {
         }
         // 10² must not read 102, nor 1½ 11/2.
         let kind = digits_kind(character);
-        let starts_number = spelled.starts_with(|c: char| c.is_ascii_digit() || (c == '-' && kind == Digits::Raised));
-        let changes_kind =
-            plain.ends_with(|c: char| c.is_ascii_digit()) && (kind != last_kind || kind == Digits::Apart);
+        let starts_number = spelled
+            .starts_with(|c: char| c.is_ascii_digit() || (c == '-' && kind == Digits::Raised));
+        let changes_kind = plain.ends_with(|c: char| c.is_ascii_digit())
+            && (kind != last_kind || kind == Digits::Apart);
         if word_ended && !at_word_start && !spelled.starts_with(' ') {
             plain.push(' ');
         } else if starts_number && changes_kind {
@@ -79,9 +86,14 @@ pub fn clean(text: &str, has_own_glyph: impl Fn(char) -> bool) -> String {
         } else if starts_number && loose_end {
             plain.push(' ');
         }
-        plain.extend(spelled.chars().map(|c| if c.is_control() { ' ' } else { c }));
+        plain.extend(
+            spelled
+                .chars()
+                .map(|c| if c.is_control() { ' ' } else { c }),
+        );
         let is_stand_in = spelled.len() > 1 || character.is_alphabetic();
-        loose_end = is_stand_in && spelled.ends_with(|c: char| c.is_ascii_digit() || ".,:-".contains(c));
+        loose_end =
+            is_stand_in && spelled.ends_with(|c: char| c.is_ascii_digit() || ".,:-".contains(c));
         last_kind = kind;
         word_ended = false;
     }
@@ -97,7 +109,11 @@ fn spell(character: char, buffer: &mut [u8; 4]) -> &str {
         '\u{2010}'..='\u{2015}' | '−' => "-",
         '«' | '»' | '“' | '”' | '„' => "\"",
         '‘' | '’' | '‚' | '′' => "'",
-        '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{feff}' => "",
+        '\u{ad}'
+        | '\u{200b}'..='\u{200f}'
+        | '\u{202a}'..='\u{202e}'
+        | '\u{2060}'..='\u{206f}'
+        | '\u{feff}' => "",
         '\u{300}'..='\u{36f}' | '\u{fe00}'..='\u{fe0f}' | '\u{e0000}'..='\u{e01ef}' => "",
         _ => {
             let mut base = None;
@@ -111,7 +127,8 @@ fn spell(character: char, buffer: &mut [u8; 4]) -> &str {
 }
 
 fn transliterate(character: char) -> &'static str {
-    let holds_digit = || character.is_numeric() || character.nfkd().any(|part| part.is_ascii_digit());
+    let holds_digit =
+        || character.is_numeric() || character.nfkd().any(|part| part.is_ascii_digit());
     match deunicode::deunicode_char(character) {
         None | Some("" | "[?]") if is_combining_mark(character) => "",
         None | Some("[?]") => "?",

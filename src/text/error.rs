@@ -21,7 +21,11 @@ pub enum TextError {
          with another character there",
         quoted(.text)
     )]
-    NoPlace { text: String, character: char, cell: usize },
+    NoPlace {
+        text: String,
+        character: char,
+        cell: usize,
+    },
 
     #[error("{} is not a stroke; the strokes are {}", quoted(.0), list(Strokes::names()))]
     UnknownStroke(String),
@@ -30,5 +34,9 @@ pub enum TextError {
     TooManyCells { given: usize, cells: usize },
 
     #[error("cell {cell} lacks {lacking}; it has {has}")]
-    LacksStrokes { cell: usize, lacking: Strokes, has: Strokes },
+    LacksStrokes {
+        cell: usize,
+        lacking: Strokes,
+        has: Strokes,
+    },
 }

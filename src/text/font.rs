@@ -157,8 +157,16 @@ static FONT: LazyLock<Font> = LazyLock::new(|| {
             last
         })
     };
-    let parse_table = |table: &[(char, &str)]| table.iter().map(|&(known, shape)| (known, parse(shape))).collect();
-    let glyphs: Vec<_> = GLYPHS.iter().map(|(_, shapes)| parse_families(*shapes)).collect();
+    let parse_table = |table: &[(char, &str)]| {
+        table
+            .iter()
+            .map(|&(known, shape)| (known, parse(shape)))
+            .collect()
+    };
+    let glyphs: Vec<_> = GLYPHS
+        .iter()
+        .map(|(_, shapes)| parse_families(*shapes))
+        .collect();
     let variants: Vec<(char, Strokes)> = parse_table(&VARIANTS);
 
     let mut meanings = Vec::new();
@@ -174,14 +182,27 @@ static FONT: LazyLock<Font> = LazyLock::new(|| {
     meanings.sort();
     meanings.dedup();
     // A 6 or a 9 without its tail is how a b or a q is drawn.
-    numeric.extend(variants.iter().filter(|(known, _)| "137-".contains(*known)).map(|(_, shape)| shape));
-    Font { glyphs, variants, beside_digits: parse_table(&BESIDE_DIGITS), meanings, numeric }
+    numeric.extend(
+        variants
+            .iter()
+            .filter(|(known, _)| "137-".contains(*known))
+            .map(|(_, shape)| shape),
+    );
+    Font {
+        glyphs,
+        variants,
+        beside_digits: parse_table(&BESIDE_DIGITS),
+        meanings,
+        numeric,
+    }
 });
 
 fn shapes(character: char) -> Option<&'static [Strokes; 3]> {
     let index = match character {
         ' '..='~' => character as usize - ' ' as usize,
-        _ => GLYPHS.binary_search_by_key(&character, |(known, _)| *known).ok()?,
+        _ => GLYPHS
+            .binary_search_by_key(&character, |(known, _)| *known)
+            .ok()?,
     };
     FONT.glyphs.get(index)
 }
@@ -193,11 +214,16 @@ pub fn has(character: char) -> bool {
 
 /// A character in this family's font, and then in each plainer font.
 pub fn glyphs(character: char, family: Family) -> impl Iterator<Item = Strokes> {
-    shapes(character).into_iter().flat_map(move |shapes| shapes[..=family as usize].iter().rev().copied())
+    shapes(character)
+        .into_iter()
+        .flat_map(move |shapes| shapes[..=family as usize].iter().rev().copied())
 }
 
 fn shapes_in(table: &[(char, Strokes)], character: char) -> impl Iterator<Item = Strokes> {
-    table.iter().filter(move |(known, _)| *known == character).map(|(_, shape)| *shape)
+    table
+        .iter()
+        .filter(move |(known, _)| *known == character)
+        .map(|(_, shape)| *shape)
 }
 
 /// Other shapes of a character, for a cell that lacks a stroke of the usual one.
@@ -218,8 +244,12 @@ pub fn looks_numeric(strokes: Strokes) -> bool {
 /// Whether it is the shape of a letter or digit, and not of this one.
 pub fn looks_like_another(strokes: Strokes, character: char) -> bool {
     let first = FONT.meanings.partition_point(|(shape, _)| *shape < strokes);
-    let mut meanings = FONT.meanings[first..].iter().take_while(|(shape, _)| *shape == strokes).peekable();
-    meanings.peek().is_some() && meanings.all(|(_, meaning)| *meaning != character.to_ascii_uppercase())
+    let mut meanings = FONT.meanings[first..]
+        .iter()
+        .take_while(|(shape, _)| *shape == strokes)
+        .peekable();
+    meanings.peek().is_some()
+        && meanings.all(|(_, meaning)| *meaning != character.to_ascii_uppercase())
 }
 
 pub fn characters() -> impl Iterator<Item = char> {

@@ -39,7 +39,13 @@ pub enum Placed {
 
 impl Line {
     pub fn new(cells: Vec<Cell>) -> Self {
-        Self { cells, align: Align::Left, overflow: Overflow::Scroll, uppercase: false, glyphs: BTreeMap::new() }
+        Self {
+            cells,
+            align: Align::Left,
+            overflow: Overflow::Scroll,
+            uppercase: false,
+            glyphs: BTreeMap::new(),
+        }
     }
 
     /// Of the placements that read back as the text, takes the one nearest to the alignment. If there is none, the
@@ -51,7 +57,9 @@ impl Line {
         }
         match self.overflow {
             Overflow::Scroll => Ok(Placed::Scrolling(self.scroller().scroll(symbols))),
-            Overflow::Clip => Misfit::new(self.placer(), text, &symbols).clipped().map(Placed::Still),
+            Overflow::Clip => Misfit::new(self.placer(), text, &symbols)
+                .clipped()
+                .map(Placed::Still),
             Overflow::Error => Err(Misfit::new(self.placer(), text, &symbols).error()),
         }
     }
@@ -68,7 +76,12 @@ impl Line {
 
     /// The strokes of each cell, and the text that they read as. That text always fits the field.
     pub fn number(&self, value: f64, decimals: u8) -> (Vec<Strokes>, String) {
-        NumberPlacer { cells: &self.cells, glyphs: Glyphs(&self.glyphs), align: self.align }.place(value, decimals)
+        NumberPlacer {
+            cells: &self.cells,
+            glyphs: Glyphs(&self.glyphs),
+            align: self.align,
+        }
+        .place(value, decimals)
     }
 
     /// The text that these lit strokes show.
@@ -77,11 +90,18 @@ impl Line {
     }
 
     fn placer(&self) -> Placer<'_> {
-        Placer { cells: &self.cells, glyphs: Glyphs(&self.glyphs), align: self.align }
+        Placer {
+            cells: &self.cells,
+            glyphs: Glyphs(&self.glyphs),
+            align: self.align,
+        }
     }
 
     fn scroller(&self) -> Scroller<'_> {
-        Scroller { cells: &self.cells, glyphs: Glyphs(&self.glyphs) }
+        Scroller {
+            cells: &self.cells,
+            glyphs: Glyphs(&self.glyphs),
+        }
     }
 
     fn symbols(&self, text: &str) -> Vec<Symbol> {
@@ -95,15 +115,27 @@ impl Line {
     /// Lights the segments that carry these strokes, cell by cell from the left.
     pub fn raw(&self, wanted: &[Strokes]) -> Result<Vec<Strokes>, TextError> {
         if wanted.len() > self.cells.len() {
-            return Err(TextError::TooManyCells { given: wanted.len(), cells: self.cells.len() });
+            return Err(TextError::TooManyCells {
+                given: wanted.len(),
+                cells: self.cells.len(),
+            });
         }
         let mut strokes = vec![Strokes::NONE; self.cells.len()];
         for (index, (cell, &wanted)) in self.cells.iter().zip(wanted).enumerate() {
             let lacking = wanted.without(cell.strokes());
             if !lacking.is_empty() {
-                return Err(TextError::LacksStrokes { cell: index + 1, lacking, has: cell.strokes() });
+                return Err(TextError::LacksStrokes {
+                    cell: index + 1,
+                    lacking,
+                    has: cell.strokes(),
+                });
             }
-            strokes[index] = cell.segments().iter().copied().filter(|segment| segment.overlaps(wanted)).collect();
+            strokes[index] = cell
+                .segments()
+                .iter()
+                .copied()
+                .filter(|segment| segment.overlaps(wanted))
+                .collect();
         }
         Ok(strokes)
     }

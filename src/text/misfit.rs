@@ -13,24 +13,35 @@ pub struct Misfit<'a> {
 
 impl<'a> Misfit<'a> {
     pub fn new(placer: Placer<'a>, text: &'a str, symbols: &'a [Symbol]) -> Self {
-        Self { placer, text, symbols }
+        Self {
+            placer,
+            text,
+            symbols,
+        }
     }
 
     /// The start of the text, unless that would show a wrong number or nothing.
     pub fn clipped(&self) -> Result<Vec<Strokes>, TextError> {
         let symbols = self.symbols;
         let (kept, lost) = symbols.split_at(self.placer.longest_start(symbols));
-        let is_out_of_room = self.placer.is_too_long(symbols) && !lost.is_empty() && self.has_cell_for(kept.len());
+        let is_out_of_room =
+            self.placer.is_too_long(symbols) && !lost.is_empty() && self.has_cell_for(kept.len());
         if cuts_number(symbols, 0..kept.len()) {
             if !is_out_of_room {
                 return Err(self.undrawable());
             }
-            let is_value = |symbol: Option<&Symbol>| symbol.is_some_and(|symbol| symbol.character.is_ascii_digit());
+            let is_value = |symbol: Option<&Symbol>| {
+                symbol.is_some_and(|symbol| symbol.character.is_ascii_digit())
+            };
             let between_digits = is_value(kept.last()) && is_value(lost.first());
-            return Err(TextError::CutsNumber { cells: self.placer.cells.len(), between_digits });
+            return Err(TextError::CutsNumber {
+                cells: self.placer.cells.len(),
+                between_digits,
+            });
         }
         // A number that would have had room must not just vanish, and nor must the whole text.
-        let loses_number = !self.placer.is_too_long(symbols) && lost.iter().any(|symbol| symbol.role == Role::Digit);
+        let loses_number = !self.placer.is_too_long(symbols)
+            && lost.iter().any(|symbol| symbol.role == Role::Digit);
         let shows_nothing = !is_out_of_room && kept.iter().all(|symbol| symbol.character == ' ');
         if loses_number || shows_nothing {
             return Err(self.undrawable());
@@ -40,17 +51,31 @@ impl<'a> Misfit<'a> {
 
     fn has_cell_for(&self, index: usize) -> bool {
         let symbols = self.symbols;
-        let joins = |cell: &Cell| symbols[index].mark().is_some_and(|mark| cell.can_draw(mark));
-        self.placer.cells.iter().any(|cell| joins(cell) || self.placer.glyphs.step(symbols, index, cell).is_some())
+        let joins = |cell: &Cell| {
+            symbols[index]
+                .mark()
+                .is_some_and(|mark| cell.can_draw(mark))
+        };
+        self.placer
+            .cells
+            .iter()
+            .any(|cell| joins(cell) || self.placer.glyphs.step(symbols, index, cell).is_some())
     }
 
     /// Why the text cannot stand still.
     pub fn error(&self) -> TextError {
-        if self.placer.is_too_long(self.symbols) { self.too_long() } else { self.undrawable() }
+        if self.placer.is_too_long(self.symbols) {
+            self.too_long()
+        } else {
+            self.undrawable()
+        }
     }
 
     fn too_long(&self) -> TextError {
-        TextError::TooLong { text: self.text.to_owned(), cells: self.placer.cells.len() }
+        TextError::TooLong {
+            text: self.text.to_owned(),
+            cells: self.placer.cells.len(),
+        }
     }
 
     /// Names the symbol that is in the way.
@@ -58,18 +83,31 @@ impl<'a> Misfit<'a> {
         let symbols = self.symbols;
         let mut within_reach = 0..symbols.len().min(3 * self.placer.cells.len());
         if let Some(index) = within_reach.find(|&index| !self.has_cell_for(index)) {
-            return TextError::NoCell { text: self.text.to_owned(), character: symbols[index].character };
+            return TextError::NoCell {
+                text: self.text.to_owned(),
+                character: symbols[index].character,
+            };
         }
         let mut index = 0;
         for (place, cell) in self.placer.cells.iter().enumerate() {
-            let Some(symbol) = symbols.get(index) else { break };
+            let Some(symbol) = symbols.get(index) else {
+                break;
+            };
             match self.placer.glyphs.step(symbols, index, cell) {
                 Some(step) => index += step.symbols,
                 None if cell.has_only_marks() => {}
                 None => {
                     // A point belongs to the cell of the digit before it.
-                    let cell = if symbol.mark().is_some() { place.max(1) } else { place + 1 };
-                    return TextError::NoPlace { text: self.text.to_owned(), character: symbol.character, cell };
+                    let cell = if symbol.mark().is_some() {
+                        place.max(1)
+                    } else {
+                        place + 1
+                    };
+                    return TextError::NoPlace {
+                        text: self.text.to_owned(),
+                        character: symbol.character,
+                        cell,
+                    };
                 }
             }
         }

@@ -8,8 +8,14 @@ use super::{align::Align, line::Overflow};
 use crate::panel::{Kind, test_panel};
 
 /// Other shapes that anyone takes for a digit.
-const ALSO_DIGITS: [(&str, char); 6] =
-    [("i+l", '1'), ("a+b+c+d+g2", '3'), ("e+f", '1'), ("a+b+c+f", '7'), ("a+b+c+d+e+f+j+k", '0'), ("b+c+j", '1')];
+const ALSO_DIGITS: [(&str, char); 6] = [
+    ("i+l", '1'),
+    ("a+b+c+d+g2", '3'),
+    ("e+f", '1'),
+    ("a+b+c+f", '7'),
+    ("a+b+c+d+e+f+j+k", '0'),
+    ("b+c+j", '1'),
+];
 
 /// A digit, `-`, a space, or `?` for any other shape, each followed by its marks.
 fn glass(line: &Line, strokes: &[Strokes]) -> String {
@@ -17,8 +23,14 @@ fn glass(line: &Line, strokes: &[Strokes]) -> String {
     for (cell, lit) in line.cells.iter().zip(strokes) {
         assert!(cell.can_draw(*lit), "{lit} cannot be lit on {cell:?}");
         let body = lit.without(Strokes::MARKS).to_string();
-        let usual = ('0'..='9').zip(DIGITS).find(|(_, shape)| *shape == body).map(|(digit, _)| digit);
-        let digit = usual.or(ALSO_DIGITS.iter().find(|(shape, _)| *shape == body).map(|(_, digit)| *digit));
+        let usual = ('0'..='9')
+            .zip(DIGITS)
+            .find(|(_, shape)| *shape == body)
+            .map(|(digit, _)| digit);
+        let digit = usual.or(ALSO_DIGITS
+            .iter()
+            .find(|(shape, _)| *shape == body)
+            .map(|(_, digit)| *digit));
         // Without its tail, a 6 or a 9 is a letter wherever the tail could have been lit.
         let lacks = |digit: usize| !cell.can_draw(Strokes::parse(DIGITS[digit]).unwrap());
         match body.as_str() {
@@ -43,8 +55,16 @@ fn numbers(text: &str) -> Vec<String> {
     let mut numbers = Vec::new();
     let mut is_negative = false;
     for word in text.split_whitespace() {
-        let word: String =
-            word.chars().map(|c| if c.is_ascii_digit() || "-.:".contains(c) { c } else { '?' }).collect();
+        let word: String = word
+            .chars()
+            .map(|c| {
+                if c.is_ascii_digit() || "-.:".contains(c) {
+                    c
+                } else {
+                    '?'
+                }
+            })
+            .collect();
         if word.contains(|c: char| c.is_ascii_digit()) {
             numbers.push(format!("{}{word}", if is_negative { "-" } else { "" }));
         }
@@ -58,14 +78,27 @@ fn reads_as_sent(picture: &str, text: &str, is_right: impl Fn(&[String]) -> bool
     let mut readings = vec![picture.to_owned()];
     for word in text.split_whitespace() {
         let digits = word.trim_matches(|c: char| c.is_alphabetic() || c == '>');
-        let Some(letter) = word.chars().find(|&c| !digits.contains(c)).filter(|_| !digits.is_empty()) else { continue };
-        let lookalike = "sSOoBzZIlgb".find(letter).map_or('?', |index| char::from(b"55008221196"[index]));
+        let Some(letter) = word
+            .chars()
+            .find(|&c| !digits.contains(c))
+            .filter(|_| !digits.is_empty())
+        else {
+            continue;
+        };
+        let lookalike = "sSOoBzZIlgb"
+            .find(letter)
+            .map_or('?', |index| char::from(b"55008221196"[index]));
         for shape in ['?', lookalike] {
             let (apart, joined) = match word.starts_with(digits) {
                 true => (format!("{digits} {shape}"), format!("{digits}?")),
                 false => (format!("{shape} {digits}"), format!("?{digits}")),
             };
-            readings.extend(readings.clone().iter().map(|reading| reading.replacen(&apart, &joined, 1)));
+            readings.extend(
+                readings
+                    .clone()
+                    .iter()
+                    .map(|reading| reading.replacen(&apart, &joined, 1)),
+            );
         }
     }
     readings.iter().any(|reading| is_right(&numbers(reading)))
@@ -73,7 +106,9 @@ fn reads_as_sent(picture: &str, text: &str, is_right: impl Fn(&[String]) -> bool
 
 fn shipped(config: &str, name: &str) -> Line {
     let panel = test_panel(config);
-    let Kind::Field(field) = &panel[panel.find(name).unwrap()].kind else { panic!("{name}") };
+    let Kind::Field(field) = &panel[panel.find(name).unwrap()].kind else {
+        panic!("{name}")
+    };
     field.line.clone()
 }
 
@@ -88,7 +123,10 @@ fn still(line: &Line, text: &str) -> String {
 fn rests(line: &Line, scroll: &Scroll) -> Vec<String> {
     let ends = [0, scroll.last_step()].map(|step| glass(line, &line.scrolled(scroll, step)));
     for (end, rests) in ends.iter().zip(scroll.rests) {
-        assert!(rests || end.trim().is_empty(), "it starts or ends on {end:?} without a rest");
+        assert!(
+            rests || end.trim().is_empty(),
+            "it starts or ends on {end:?} without a rest"
+        );
     }
     ends.into()
 }
@@ -115,45 +153,86 @@ fn a_letter_does_not_pass_for_a_digit() {
 fn a_scroll_does_not_rest_inside_a_number() {
     let four = line(&[DOTTED; 4]);
     for (text, expected) in [("12345", ["    ", "    "]), ("-12.5°C", ["-12.5", "??  "])] {
-        let Ok(Placed::Scrolling(scroll)) = four.text(text) else { panic!("{text}") };
+        let Ok(Placed::Scrolling(scroll)) = four.text(text) else {
+            panic!("{text}")
+        };
         assert_eq!(rests(&four, &scroll), expected);
     }
 }
 
 #[test]
 fn clipping_does_not_cut_a_number() {
-    let radio = Line { overflow: Overflow::Clip, ..shipped(RADIO, "main") };
-    for text in ["TRACK 12:34", "TRACK 12 345", "VOLT 1.5e10", "MIXED 1 1/2", "HEIGHT 12m"] {
-        assert!(matches!(radio.text(text), Err(TextError::CutsNumber { .. })), "{text}");
+    let radio = Line {
+        overflow: Overflow::Clip,
+        ..shipped(RADIO, "main")
+    };
+    for text in [
+        "TRACK 12:34",
+        "TRACK 12 345",
+        "VOLT 1.5e10",
+        "MIXED 1 1/2",
+        "HEIGHT 12m",
+    ] {
+        assert!(
+            matches!(radio.text(text), Err(TextError::CutsNumber { .. })),
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn cleaning_makes_no_number() {
     let eight = line(&[FOURTEEN; 8]);
-    assert_eq!(["12\t34", "1💯2", "🔢"].map(|text| still(&eight, text)), ["12 34   ", "1 2     ", "        "]);
+    assert_eq!(
+        ["12\t34", "1💯2", "🔢"].map(|text| still(&eight, text)),
+        ["12 34   ", "1 2     ", "        "]
+    );
 }
 
 #[test]
 fn text_moves_to_where_the_glass_can_show_it() {
     assert_eq!(still(&shipped(METER, "main"), "-123.4"), "- 123.4");
-    assert_eq!(still(&line(&[SEVEN, SEVEN, SEVEN, DOTTED, SEVEN]), "87.9"), "  87.9");
-    assert_eq!(still(&line(&[SEVEN, "a b c d e f g colon", SEVEN, SEVEN]), "9:05"), " 9:05");
+    assert_eq!(
+        still(&line(&[SEVEN, SEVEN, SEVEN, DOTTED, SEVEN]), "87.9"),
+        "  87.9"
+    );
+    assert_eq!(
+        still(&line(&[SEVEN, "a b c d e f g colon", SEVEN, SEVEN]), "9:05"),
+        " 9:05"
+    );
 }
 
 #[test]
 fn a_refusal_gives_no_advice_that_cannot_work() {
-    let why = shipped(THERMOSTAT, "clock").text("21:45").unwrap_err().to_string();
-    assert!(why.contains("cell 1 cannot draw the '2'") && !why.contains("space"), "{why}");
+    let why = shipped(THERMOSTAT, "clock")
+        .text("21:45")
+        .unwrap_err()
+        .to_string();
+    assert!(
+        why.contains("cell 1 cannot draw the '2'") && !why.contains("space"),
+        "{why}"
+    );
 }
 
 fn described(line: &Line) -> String {
-    let cell = |cell: &Cell| cell.segments().iter().map(Strokes::to_string).collect::<Vec<_>>().join(" ");
-    format!("{:?}, {}", line.cells.iter().map(cell).collect::<Vec<_>>(), line.overflow)
+    let cell = |cell: &Cell| {
+        cell.segments()
+            .iter()
+            .map(Strokes::to_string)
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    format!(
+        "{:?}, {}",
+        line.cells.iter().map(cell).collect::<Vec<_>>(),
+        line.overflow
+    )
 }
 
 fn random_line(random: &mut Rng) -> Line {
-    let whole = random.choice([SEVEN, DOTTED, CLOCK, FOURTEEN, SIXTEEN]).unwrap();
+    let whole = random
+        .choice([SEVEN, DOTTED, CLOCK, FOURTEEN, SIXTEEN])
+        .unwrap();
     let odd = [
         "g",
         "b+c",
@@ -170,13 +249,21 @@ fn random_line(random: &mut Rng) -> Line {
     ];
     let cell = |random: &mut Rng| match random.u8(..8) {
         0 | 1 => random.choice(odd).unwrap().to_owned(),
-        2 => whole.split(' ').filter(|_| random.u8(..8) > 0).collect::<Vec<_>>().join(" "),
+        2 => whole
+            .split(' ')
+            .filter(|_| random.u8(..8) > 0)
+            .collect::<Vec<_>>()
+            .join(" "),
         _ => whole.to_owned(),
     };
     let cells: Vec<String> = (0..random.usize(1..10)).map(|_| cell(random)).collect();
     Line {
-        align: random.choice([Align::Left, Align::Center, Align::Right]).unwrap(),
-        overflow: random.choice([Overflow::Scroll, Overflow::Clip, Overflow::Error]).unwrap(),
+        align: random
+            .choice([Align::Left, Align::Center, Align::Right])
+            .unwrap(),
+        overflow: random
+            .choice([Overflow::Scroll, Overflow::Clip, Overflow::Error])
+            .unwrap(),
         uppercase: random.bool(),
         ..line(&cells.iter().map(String::as_str).collect::<Vec<_>>())
     }
@@ -186,14 +273,22 @@ fn random_line(random: &mut Rng) -> Line {
 fn random_text(random: &mut Rng) -> String {
     let word = |random: &mut Rng| {
         let number = random.u32(..20_000) >> random.u8(..14);
-        let letter = random.choice("sSOoBbgZzIlEhAmV".chars().collect::<Vec<_>>()).unwrap();
+        let letter = random
+            .choice("sSOoBbgZzIlEhAmV".chars().collect::<Vec<_>>())
+            .unwrap();
         match random.u8(..8) {
             0 => format!("-{number}"),
             1 => format!("{number}.{}", random.u8(..100)),
             2 => format!("{}:{:02}", random.u8(..24), random.u8(..60)),
             3 => format!("{number}{letter}"),
-            4 => format!("{}{number}", random.choice(['E', 'P', '>', letter]).unwrap()),
-            5 => random.choice(["HEAT", "Err", "PLAY", "CH", "Fun", "A"]).unwrap().to_owned(),
+            4 => format!(
+                "{}{number}",
+                random.choice(['E', 'P', '>', letter]).unwrap()
+            ),
+            5 => random
+                .choice(["HEAT", "Err", "PLAY", "CH", "Fun", "A"])
+                .unwrap()
+                .to_owned(),
             _ => number.to_string(),
         }
     };
@@ -215,7 +310,8 @@ fn any_glass_shows_no_number_that_was_not_sent_and_loses_no_character() {
                 let picture = glass(&line, &strokes);
                 let count = |text: &str| text.chars().filter(|c| !c.is_whitespace()).count();
                 assert!(
-                    count(&picture) >= count(&text) && reads_as_sent(&picture, &text, |seen| seen == sent),
+                    count(&picture) >= count(&text)
+                        && reads_as_sent(&picture, &text, |seen| seen == sent),
                     "{text:?} as {picture:?} on {}",
                     described(&line)
                 );
@@ -234,21 +330,36 @@ fn any_glass_shows_no_number_that_was_not_sent_and_loses_no_character() {
         };
         for picture in pictures {
             assert!(
-                reads_as_sent(&picture, &text, |seen| seen.iter().all(|number| sent.contains(number))),
+                reads_as_sent(&picture, &text, |seen| seen
+                    .iter()
+                    .all(|number| sent.contains(number))),
                 "{text:?} as {picture:?} on {}",
                 described(&line)
             );
         }
     }
-    assert!(stills > 2000 && scrolls > 2000, "{stills} stood still and {scrolls} scrolled");
+    assert!(
+        stills > 2000 && scrolls > 2000,
+        "{stills} stood still and {scrolls} scrolled"
+    );
 }
 
 #[test]
 fn what_a_number_reads_as_is_text_that_fits() {
     let mut random = Rng::with_seed(11);
     for _ in 0..5000 {
-        let line = Line { overflow: Overflow::Error, ..random_line(&mut random) };
-        let (_, reading) = line.number((random.f64() - 0.5) * 10_f64.powi(random.i32(-3..8)), random.u8(..4));
-        assert!(line.text(&reading).is_ok(), "{reading:?} on {}", described(&line));
+        let line = Line {
+            overflow: Overflow::Error,
+            ..random_line(&mut random)
+        };
+        let (_, reading) = line.number(
+            (random.f64() - 0.5) * 10_f64.powi(random.i32(-3..8)),
+            random.u8(..4),
+        );
+        assert!(
+            line.text(&reading).is_ok(),
+            "{reading:?} on {}",
+            described(&line)
+        );
     }
 }

@@ -40,7 +40,10 @@ impl Scroll {
     }
 
     fn words(&self) -> impl Iterator<Item = char> {
-        let words = self.symbols.iter().filter(|symbol| !symbol.is_numeric() && symbol.character != ' ');
+        let words = self
+            .symbols
+            .iter()
+            .filter(|symbol| !symbol.is_numeric() && symbol.character != ' ');
         words.map(|symbol| symbol.character)
     }
 }
@@ -65,20 +68,27 @@ impl Scroller<'_> {
     /// Plans one pass.
     pub fn scroll(&self, symbols: Vec<Symbol>) -> Scroll {
         let opens = |window: &Window| window.seen.start == 0 && window.can_rest(&symbols);
-        let mut openings = (0..self.cells.len()).map(|offset| (offset, self.window(&symbols, 0, offset)));
+        let mut openings =
+            (0..self.cells.len()).map(|offset| (offset, self.window(&symbols, 0, offset)));
         let (run_in, rests_first) = match openings.find(|(_, window)| opens(window)) {
             Some((offset, window)) => (offset, offset == 0 || !window.is_blank()),
             None => (self.cells.len(), false),
         };
 
         // The end of the text cannot be on the glass before this symbol is first.
-        let bodies = symbols.iter().enumerate().rev().filter(|(_, symbol)| symbol.mark().is_none());
+        let bodies = symbols
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, symbol)| symbol.mark().is_none());
         let first_too_early = bodies.map(|(index, _)| index).nth(self.cells.len());
         let earliest_close = first_too_early.map_or(0, |index| index + 1);
         let earliest_close = earliest_close.max(symbols.len().saturating_sub(3 * self.cells.len()));
 
         let marks = [Strokes::DP, Strokes::COLON].into_iter();
-        let marks: Strokes = marks.filter(|&mark| self.cells.iter().any(|cell| cell.can_draw(mark))).collect();
+        let marks: Strokes = marks
+            .filter(|&mark| self.cells.iter().any(|cell| cell.can_draw(mark)))
+            .collect();
         let mut starts = Vec::new();
         let mut start = 0;
         let mut end_was_seen = false;
@@ -91,28 +101,49 @@ impl Scroller<'_> {
                 let window = self.window(&symbols, start, 0);
                 end_was_seen |= window.seen.end == symbols.len();
                 let has_moved = run_in > 0 || start > 0;
-                if has_moved && end_was_seen && window.end == symbols.len() && window.can_rest(&symbols) {
+                if has_moved
+                    && end_was_seen
+                    && window.end == symbols.len()
+                    && window.can_rest(&symbols)
+                {
                     break !window.is_blank();
                 }
             }
             start += leaving(&symbols[start..], marks);
         };
-        Scroll { symbols, run_in, starts, rests: [rests_first, rests_last] }
+        Scroll {
+            symbols,
+            run_in,
+            starts,
+            rests: [rests_first, rests_last],
+        }
     }
 
     /// Moving text leaves a gap where a cell cannot draw its symbol.
     pub fn strokes_at(&self, scroll: &Scroll, step: usize) -> Vec<Strokes> {
-        let start = scroll.starts.get(step.saturating_sub(scroll.run_in)).copied().unwrap_or(0);
-        self.window(&scroll.symbols, start, scroll.run_in.saturating_sub(step)).strokes
+        let start = scroll
+            .starts
+            .get(step.saturating_sub(scroll.run_in))
+            .copied()
+            .unwrap_or(0);
+        self.window(&scroll.symbols, start, scroll.run_in.saturating_sub(step))
+            .strokes
     }
 
     /// Fills the cells from `offset` on with the symbols from `start` on.
     fn window(&self, symbols: &[Symbol], start: usize, offset: usize) -> Window {
         let strokes = vec![Strokes::NONE; self.cells.len()];
-        let mut window = Window { strokes, seen: start..start, end: start, is_broken: false };
+        let mut window = Window {
+            strokes,
+            seen: start..start,
+            end: start,
+            is_broken: false,
+        };
         for (place, cell) in self.cells.iter().enumerate().skip(offset) {
             let index = window.end;
-            let Some(symbol) = symbols.get(index) else { break };
+            let Some(symbol) = symbols.get(index) else {
+                break;
+            };
             if let Some(step) = self.glyphs.step(symbols, index, cell) {
                 if window.seen.is_empty() {
                     window.seen.start = index;
@@ -124,7 +155,10 @@ impl Scroller<'_> {
                 window.seen.end = window.end;
             } else if !cell.has_only_marks() {
                 // A point that finds none on the glass still keeps its digits apart.
-                let stand_in = symbol.mark().and_then(|_| cell.exact('.', None)).unwrap_or_default();
+                let stand_in = symbol
+                    .mark()
+                    .and_then(|_| cell.exact('.', None))
+                    .unwrap_or_default();
                 window.is_broken |= !stand_in.is_empty();
                 window.strokes[place] = stand_in;
                 window.end += CellStep::with_marks(stand_in, &symbols[index + 1..], cell).symbols;
@@ -138,7 +172,11 @@ impl Scroller<'_> {
 fn leaving(symbols: &[Symbol], marks_on_glass: Strokes) -> usize {
     let mut free = marks_on_glass.without(symbols[0].mark().unwrap_or_default());
     let mut count = 1;
-    while let Some(mark) = symbols.get(count).and_then(|symbol| symbol.mark()).filter(|&mark| free.contains(mark)) {
+    while let Some(mark) = symbols
+        .get(count)
+        .and_then(|symbol| symbol.mark())
+        .filter(|&mark| free.contains(mark))
+    {
         free = free.without(mark);
         count += 1;
     }

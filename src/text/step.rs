@@ -34,13 +34,19 @@ impl Glyphs<'_> {
         let symbol = symbols[index];
         let strokes = match symbol.mark() {
             Some(mark) => {
-                let after_digit = symbols[..index].last().is_some_and(|before| before.role == Role::Digit);
+                let after_digit = symbols[..index]
+                    .last()
+                    .is_some_and(|before| before.role == Role::Digit);
                 self.lone_mark(symbol, mark, after_digit, cell)?
             }
             None => self.body(symbol, cell)?,
         };
-        let is_makeshift = symbol.character == ':' && symbol.is_numeric() && strokes != Strokes::COLON;
-        Some(CellStep { is_makeshift, ..CellStep::with_marks(strokes, &symbols[index + 1..], cell) })
+        let is_makeshift =
+            symbol.character == ':' && symbol.is_numeric() && strokes != Strokes::COLON;
+        Some(CellStep {
+            is_makeshift,
+            ..CellStep::with_marks(strokes, &symbols[index + 1..], cell)
+        })
     }
 
     /// The symbol in a shape that may be a digit's, for when it stands a cell apart from its number.
@@ -49,21 +55,38 @@ impl Glyphs<'_> {
         if !symbol.near_number || symbol.is_numeric() || symbol.mark().is_some() {
             return None;
         }
-        let strokes = self.body(symbol, cell).or_else(|| self.body(Symbol { near_number: false, ..symbol }, cell))?;
-        Some(CellStep { strokes, symbols: 1, is_makeshift: false })
+        let strokes = self.body(symbol, cell).or_else(|| {
+            self.body(
+                Symbol {
+                    near_number: false,
+                    ..symbol
+                },
+                cell,
+            )
+        })?;
+        Some(CellStep {
+            strokes,
+            symbols: 1,
+            is_makeshift: false,
+        })
     }
 
     fn body(&self, symbol: Symbol, cell: &Cell) -> Option<Strokes> {
         let own = self.own_glyph(symbol.character);
         match symbol.character {
             // A dark point is too narrow for a space.
-            ' ' if own.is_none() => (!symbol.near_number || !cell.has_only_marks()).then_some(Strokes::NONE),
+            ' ' if own.is_none() => {
+                (!symbol.near_number || !cell.has_only_marks()).then_some(Strokes::NONE)
+            }
             '0'..='9' | '-' => cell.exact(symbol.character, own),
             _ if symbol.role == Role::Sign => cell.exact(symbol.character, own),
             _ if symbol.near_number => {
-                let shape = cell.legible(symbol.character, own, |shape| !self.passes_for_number(shape, cell))?;
+                let shape = cell.legible(symbol.character, own, |shape| {
+                    !self.passes_for_number(shape, cell)
+                })?;
                 // The point of a ! would be a decimal point.
-                Some(shape.without(Strokes::MARKS)).filter(|body| !body.is_empty() || shape.is_empty())
+                Some(shape.without(Strokes::MARKS))
+                    .filter(|body| !body.is_empty() || shape.is_empty())
             }
             _ => cell.legible(symbol.character, own, |_| true),
         }
@@ -78,8 +101,17 @@ impl Glyphs<'_> {
     }
 
     /// A mark that did not join the cell before it.
-    fn lone_mark(&self, symbol: Symbol, mark: Strokes, after_digit: bool, cell: &Cell) -> Option<Strokes> {
-        if let Some(own) = self.own_glyph(symbol.character).filter(|&own| cell.can_draw(own)) {
+    fn lone_mark(
+        &self,
+        symbol: Symbol,
+        mark: Strokes,
+        after_digit: bool,
+        cell: &Cell,
+    ) -> Option<Strokes> {
+        if let Some(own) = self
+            .own_glyph(symbol.character)
+            .filter(|&own| cell.can_draw(own))
+        {
             return Some(own);
         }
         // The dark rest of a whole cell would split the number, as in `9 :05`.
@@ -97,7 +129,11 @@ impl Glyphs<'_> {
 impl CellStep {
     /// Takes in the marks at the start of `rest` that the cell has free.
     pub fn with_marks(strokes: Strokes, rest: &[Symbol], cell: &Cell) -> Self {
-        let mut step = Self { strokes, symbols: 1, is_makeshift: false };
+        let mut step = Self {
+            strokes,
+            symbols: 1,
+            is_makeshift: false,
+        };
         for mark in rest.iter().map_while(|symbol| symbol.mark()) {
             if step.strokes.overlaps(mark) || !cell.can_draw(mark) {
                 break;

@@ -34,7 +34,12 @@ struct Search<'a> {
     routes: Vec<Option<Option<Route>>>,
 }
 
-const GAP: Move = Move { symbols: 0, cells: 1, lit: (0, Strokes::NONE), blemishes: 0 };
+const GAP: Move = Move {
+    symbols: 0,
+    cells: 1,
+    lit: (0, Strokes::NONE),
+    blemishes: 0,
+};
 
 /// Places text in a field's cells.
 #[derive(Clone, Copy)]
@@ -54,7 +59,11 @@ impl Placer<'_> {
             let is_space = |symbol: &&Symbol| symbol.character == ' ';
             let rest = &symbols[symbols.iter().take_while(is_space).count()..];
             let bare = &rest[..rest.len() - rest.iter().rev().take_while(is_space).count()];
-            if bare.len() < symbols.len() { self.place(bare) } else { None }
+            if bare.len() < symbols.len() {
+                self.place(bare)
+            } else {
+                None
+            }
         })
     }
 
@@ -71,12 +80,21 @@ impl Placer<'_> {
         let spare = self.cells.len() - search.needs[0];
         let routes = (0..=spare).filter_map(|start| Some((start, search.route(0, start)?)));
         let rank = |(start, route): &(usize, Route)| {
-            (route.blemishes, self.align.distance(*start..route.end, self.cells.len()), route.end - start)
+            (
+                route.blemishes,
+                self.align.distance(*start..route.end, self.cells.len()),
+                route.end - start,
+            )
         };
         let (mut cell, _) = routes.min_by_key(rank)?;
         let mut index = 0;
         while index < symbols.len() {
-            let Move { symbols, cells, lit, .. } = search.route(index, cell)?.first;
+            let Move {
+                symbols,
+                cells,
+                lit,
+                ..
+            } = search.route(index, cell)?.first;
             strokes[cell + lit.0] = lit.1;
             index += symbols;
             cell += cells;
@@ -88,7 +106,11 @@ impl Placer<'_> {
     pub fn is_too_long(&self, symbols: &[Symbol]) -> bool {
         // A cell holds at most three symbols.
         symbols.len() > 3 * self.cells.len()
-            || symbols.iter().filter(|symbol| symbol.mark().is_none()).count() > self.cells.len()
+            || symbols
+                .iter()
+                .filter(|symbol| symbol.mark().is_none())
+                .count()
+                > self.cells.len()
     }
 
     /// The most symbols from the start of the text that have a placement.
@@ -113,13 +135,20 @@ impl Placer<'_> {
 
     /// The ways to go on with `symbols[index]` at this cell, the plainest first.
     fn moves(&self, symbols: &[Symbol], index: usize, cell: usize) -> impl Iterator<Item = Move> {
-        let step = self.glyphs.step(symbols, index, &self.cells[cell]).map(|step| Move {
-            symbols: step.symbols,
-            cells: 1,
-            lit: (0, step.strokes),
-            blemishes: step.is_makeshift.into(),
-        });
-        let apart = if step.is_none() { self.move_apart(symbols, index, cell) } else { None };
+        let step = self
+            .glyphs
+            .step(symbols, index, &self.cells[cell])
+            .map(|step| Move {
+                symbols: step.symbols,
+                cells: 1,
+                lit: (0, step.strokes),
+                blemishes: step.is_makeshift.into(),
+            });
+        let apart = if step.is_none() {
+            self.move_apart(symbols, index, cell)
+        } else {
+            None
+        };
         // The point of -.5 may have to stand a cell after its sign.
         let is_sign_with_mark = |step: &Move| step.symbols > 1 && symbols[index].role == Role::Sign;
         let bare_sign = step.filter(is_sign_with_mark).map(|step| Move {
@@ -127,12 +156,21 @@ impl Placer<'_> {
             lit: (0, step.lit.1.without(Strokes::MARKS)),
             ..step
         });
-        [step, bare_sign, apart, self.gap_before(symbols, index, cell)].into_iter().flatten()
+        [
+            step,
+            bare_sign,
+            apart,
+            self.gap_before(symbols, index, cell),
+        ]
+        .into_iter()
+        .flatten()
     }
 
     /// A letter that has only a digit's shape gets a dark cell on each side where it touches something.
     fn move_apart(&self, symbols: &[Symbol], index: usize, cell: usize) -> Option<Move> {
-        let gap_to = |neighbour: Option<&Symbol>| usize::from(neighbour.is_some_and(|other| other.character != ' '));
+        let gap_to = |neighbour: Option<&Symbol>| {
+            usize::from(neighbour.is_some_and(|other| other.character != ' '))
+        };
         let before = gap_to(symbols[..index].last());
         let after = gap_to(symbols.get(index + 1));
         let cells = self.cells.get(cell..=cell + before + after)?;
@@ -140,19 +178,28 @@ impl Placer<'_> {
             return None;
         }
         let step = self.glyphs.step_apart(symbols, index, &cells[before])?;
-        Some(Move { symbols: 1, cells: cells.len(), lit: (before, step.strokes), blemishes: before + after })
+        Some(Move {
+            symbols: 1,
+            cells: cells.len(),
+            lit: (before, step.strokes),
+            blemishes: before + after,
+        })
     }
 
     /// A cell may stay dark where that changes no reading.
     fn gap_before(&self, symbols: &[Symbol], index: usize, cell: usize) -> Option<Move> {
         let before = symbols[..index].last()?;
         let cell = &self.cells[cell];
-        let is_beyond_sign_cell = before.role == Role::Sign && self.glyphs.step(symbols, index - 1, cell).is_none();
+        let is_beyond_sign_cell =
+            before.role == Role::Sign && self.glyphs.step(symbols, index - 1, cell).is_none();
         let widens_space = before.character == ' ' && before.role != Role::Separator;
         if cell.has_only_marks() || is_beyond_sign_cell {
             Some(GAP)
         } else {
-            widens_space.then_some(Move { blemishes: 1, ..GAP })
+            widens_space.then_some(Move {
+                blemishes: 1,
+                ..GAP
+            })
         }
     }
 }
@@ -163,7 +210,12 @@ impl<'a> Search<'a> {
         for (index, symbol) in symbols.iter().enumerate().rev() {
             needs[index] = needs[index + 1] + usize::from(symbol.mark().is_none());
         }
-        Self { placer, symbols, needs, routes: vec![None; symbols.len() * placer.cells.len()] }
+        Self {
+            placer,
+            symbols,
+            needs,
+            routes: vec![None; symbols.len() * placer.cells.len()],
+        }
     }
 
     fn route(&mut self, index: usize, cell: usize) -> Option<Route> {
@@ -180,15 +232,33 @@ impl<'a> Search<'a> {
             let index = index + first.symbols;
             let cell = cell + first.cells;
             if index == symbols.len() {
-                return Some(Route { first, blemishes: first.blemishes, end: cell });
+                return Some(Route {
+                    first,
+                    blemishes: first.blemishes,
+                    end: cell,
+                });
             }
             let rest = self.route(index, cell)?;
-            Some(Route { first, blemishes: first.blemishes + rest.blemishes, end: rest.end })
+            Some(Route {
+                first,
+                blemishes: first.blemishes + rest.blemishes,
+                end: rest.end,
+            })
         };
         let rank = |route: &Route| {
-            (route.blemishes, if placer.align == Align::Right { placer.cells.len() - route.end } else { 0 })
+            (
+                route.blemishes,
+                if placer.align == Align::Right {
+                    placer.cells.len() - route.end
+                } else {
+                    0
+                },
+            )
         };
-        let best = placer.moves(symbols, index, cell).filter_map(follow).min_by_key(rank);
+        let best = placer
+            .moves(symbols, index, cell)
+            .filter_map(follow)
+            .min_by_key(rank);
         self.routes[place] = Some(best);
         best
     }

@@ -60,17 +60,26 @@ impl Strokes {
     pub const MARKS: Self = Self(Self::DP.0 | Self::COLON.0);
     pub const ALL: Self = Self((Self::COLON.0 << 1) - 1);
     /// The stems and diagonals.
-    pub const INNER: Self = Self(Self::H.0 | Self::I.0 | Self::J.0 | Self::K.0 | Self::L.0 | Self::M.0);
+    pub const INNER: Self =
+        Self(Self::H.0 | Self::I.0 | Self::J.0 | Self::K.0 | Self::L.0 | Self::M.0);
 
     /// Reads names that are split by spaces, commas or `+`.
     pub fn parse(text: &str) -> Result<Self, TextError> {
-        let names = text.split(|c: char| c.is_whitespace() || c == '+' || c == ',').filter(|name| !name.is_empty());
-        names.map(Self::named).try_fold(Self::NONE, |all, stroke| Ok(all | stroke?))
+        let names = text
+            .split(|c: char| c.is_whitespace() || c == '+' || c == ',')
+            .filter(|name| !name.is_empty());
+        names
+            .map(Self::named)
+            .try_fold(Self::NONE, |all, stroke| Ok(all | stroke?))
     }
 
     pub fn named(name: &str) -> Result<Self, TextError> {
-        let found = NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        found.map(|(_, strokes)| *strokes).ok_or_else(|| TextError::UnknownStroke(name.to_owned()))
+        let found = NAMES
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name));
+        found
+            .map(|(_, strokes)| *strokes)
+            .ok_or_else(|| TextError::UnknownStroke(name.to_owned()))
     }
 
     pub fn names() -> impl Iterator<Item = &'static str> {
@@ -95,7 +104,11 @@ impl Strokes {
 
     /// The lit length, in half strokes.
     pub fn weight(self) -> u32 {
-        self.0.count_ones() + self.without(Self::A | Self::D | Self::G | Self::MARKS).0.count_ones()
+        self.0.count_ones()
+            + self
+                .without(Self::A | Self::D | Self::G | Self::MARKS)
+                .0
+                .count_ones()
     }
 
     /// The fewest named strokes that make up this set.
@@ -114,7 +127,13 @@ impl Strokes {
 /// As a config writes tied strokes: `b+c`.
 impl fmt::Display for Strokes {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.parts().map(|(name, _)| name).collect::<Vec<_>>().join("+"))
+        f.write_str(
+            &self
+                .parts()
+                .map(|(name, _)| name)
+                .collect::<Vec<_>>()
+                .join("+"),
+        )
     }
 }
 

@@ -47,7 +47,11 @@ impl Symbol {
 
 /// Gives each character of clean text its role.
 pub fn symbols(plain: &str) -> Vec<Symbol> {
-    let symbol = |character| Symbol { character, role: Role::Prose, near_number: false };
+    let symbol = |character| Symbol {
+        character,
+        role: Role::Prose,
+        near_number: false,
+    };
     let mut symbols: Vec<Symbol> = plain.chars().map(symbol).collect();
     find_values(&mut symbols);
     join_groups(&mut symbols);
@@ -62,10 +66,21 @@ pub fn symbols(plain: &str) -> Vec<Symbol> {
 pub fn cuts_number(symbols: &[Symbol], part: Range<usize>) -> bool {
     let is_digit = |symbol: &Symbol| symbol.role == Role::Digit;
     let shown = &symbols[part.clone()];
-    let cut_before = symbols[..part.start].last().is_some_and(Symbol::is_in_number);
+    let cut_before = symbols[..part.start]
+        .last()
+        .is_some_and(Symbol::is_in_number);
     let cut_after = symbols.get(part.end).is_some_and(Symbol::is_in_number);
-    (cut_before && shown.iter().take_while(|symbol| symbol.is_in_number()).any(is_digit))
-        || (cut_after && shown.iter().rev().take_while(|symbol| symbol.is_in_number()).any(is_digit))
+    (cut_before
+        && shown
+            .iter()
+            .take_while(|symbol| symbol.is_in_number())
+            .any(is_digit))
+        || (cut_after
+            && shown
+                .iter()
+                .rev()
+                .take_while(|symbol| symbol.is_in_number())
+                .any(is_digit))
 }
 
 /// Goes from the right, since a point or a sign belongs to what follows it.
@@ -73,7 +88,9 @@ fn find_values(symbols: &mut [Symbol]) {
     // Where the next number starts, if only spaces lie before it.
     let mut next_number: Option<usize> = None;
     for index in (0..symbols.len()).rev() {
-        let after_digit = symbols[..index].last().is_some_and(|symbol| symbol.character.is_ascii_digit());
+        let after_digit = symbols[..index]
+            .last()
+            .is_some_and(|symbol| symbol.character.is_ascii_digit());
         let before_number = next_number == Some(index + 1);
         let before_digit = before_number && symbols[index + 1].role == Role::Digit;
         let role = match symbols[index].character {
@@ -82,7 +99,9 @@ fn find_values(symbols: &mut [Symbol]) {
             ':' | '/' | '^' if after_digit && before_number => Role::Separator,
             '+' | '-' | '±' if next_number.is_some() => Role::Sign,
             '<' | '>' if next_number.is_some() => Role::Affix,
-            '=' if before_number && index > 0 && "<>~".contains(symbols[index - 1].character) => Role::Affix,
+            '=' if before_number && index > 0 && "<>~".contains(symbols[index - 1].character) => {
+                Role::Affix
+            }
             ' ' => continue,
             _ => Role::Prose,
         };
@@ -99,10 +118,12 @@ fn find_values(symbols: &mut [Symbol]) {
 /// One space between digits parts the groups of `12 345` or `1 1/2`, but not a time from what stands beside it.
 fn join_groups(symbols: &mut [Symbol]) {
     let is_time = |word: &mut dyn Iterator<Item = &Symbol>| {
-        word.take_while(|symbol| symbol.character != ' ').any(|symbol| symbol.character == ':')
+        word.take_while(|symbol| symbol.character != ' ')
+            .any(|symbol| symbol.character == ':')
     };
     for index in 1..symbols.len().saturating_sub(1) {
-        let is_between_digits = symbols[index - 1].role == Role::Digit && symbols[index + 1].role == Role::Digit;
+        let is_between_digits =
+            symbols[index - 1].role == Role::Digit && symbols[index + 1].role == Role::Digit;
         if symbols[index].character == ' '
             && is_between_digits
             && !is_time(&mut symbols[..index].iter().rev())

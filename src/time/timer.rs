@@ -26,20 +26,33 @@ impl Timer {
         Self::on(TimerfdClockId::Realtime)
     }
 
-    #[expect(deprecated, reason = "its successor is unsafe, and this descriptor is owned and never swapped")]
+    #[expect(
+        deprecated,
+        reason = "its successor is unsafe, and this descriptor is owned and never swapped"
+    )]
     fn on(clock: TimerfdClockId) -> io::Result<Self> {
-        let fd = rustix::time::timerfd_create(clock, TimerfdFlags::NONBLOCK | TimerfdFlags::CLOEXEC)?;
-        Ok(Self { fd: AsyncFd::with_interest(fd, Interest::READABLE)?, armed: None })
+        let fd =
+            rustix::time::timerfd_create(clock, TimerfdFlags::NONBLOCK | TimerfdFlags::CLOEXEC)?;
+        Ok(Self {
+            fd: AsyncFd::with_interest(fd, Interest::READABLE)?,
+            armed: None,
+        })
     }
 
     /// `None` disarms it.
     pub fn arm(&mut self, deadline: Option<Moment>) -> io::Result<()> {
-        self.set(deadline.map(|deadline| Duration::from_micros(deadline.micros().max(1))), TimerfdTimerFlags::ABSTIME)
+        self.set(
+            deadline.map(|deadline| Duration::from_micros(deadline.micros().max(1))),
+            TimerfdTimerFlags::ABSTIME,
+        )
     }
 
     /// For a timer on the wall clock. It also fires when someone sets that clock.
     pub fn arm_for_time_of_day(&mut self, since_1970: Option<Duration>) -> io::Result<()> {
-        self.set(since_1970, TimerfdTimerFlags::ABSTIME | TimerfdTimerFlags::CANCEL_ON_SET)
+        self.set(
+            since_1970,
+            TimerfdTimerFlags::ABSTIME | TimerfdTimerFlags::CANCEL_ON_SET,
+        )
     }
 
     fn set(&mut self, reading: Option<Duration>, flags: TimerfdTimerFlags) -> io::Result<()> {
@@ -48,8 +61,14 @@ impl Timer {
         }
         // A time of zero disarms it.
         let it_value = Timespec::try_from(reading.unwrap_or_default()).map_err(io::Error::other)?;
-        match rustix::time::timerfd_settime(&self.fd, flags, &Itimerspec { it_interval: Timespec::default(), it_value })
-        {
+        match rustix::time::timerfd_settime(
+            &self.fd,
+            flags,
+            &Itimerspec {
+                it_interval: Timespec::default(),
+                it_value,
+            },
+        ) {
             // This only tells that the clock was set. The timer is armed all the same.
             Ok(_) | Err(rustix::io::Errno::CANCELED) => Ok(()),
             Err(error) => Err(error.into()),
@@ -67,5 +86,7 @@ impl Timer {
 
 /// The runtime that timers need. Both programs run on one thread.
 pub fn runtime() -> io::Result<tokio::runtime::Runtime> {
-    tokio::runtime::Builder::new_current_thread().enable_all().build()
+    tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
 }

@@ -26,13 +26,21 @@ const TRIES_AT_A_FRESH_PRESS: usize = 400;
 /// Why the chip cannot confirm anything, if it cannot.
 pub fn why_chip_cannot_answer(chip: &Chip) -> Option<String> {
     let Some(keys) = &chip.model.keys else {
-        return Some(format!("the {} has no keys, so it cannot answer", chip.model.name));
+        return Some(format!(
+            "the {} has no keys, so it cannot answer",
+            chip.model.name
+        ));
     };
     if chip.settings.key_rows == 0 {
-        return Some("the config reserves no key rows; if keys are wired, add key-rows to [[chip]]".to_owned());
+        return Some(
+            "the config reserves no key rows; if keys are wired, add key-rows to [[chip]]"
+                .to_owned(),
+        );
     }
     if !chip.reads_keys {
-        return Some("its keys are not read; if keys are wired, add key-rows to [[chip]]".to_owned());
+        return Some(
+            "its keys are not read; if keys are wired, add key-rows to [[chip]]".to_owned(),
+        );
     }
     let request = chip.clock?.min_hz.time_for(keys.request_clocks);
     let is_too_slow = request + request / 8 > LONGEST_WAIT;
@@ -72,12 +80,22 @@ pub fn run(
     report: &mut Report,
 ) -> Result<(), Finding> {
     let chip = tester.chip();
-    let (Some(keypad), Some(keys)) = (&chip.keypad, &chip.model.keys) else { return Ok(()) };
+    let (Some(keypad), Some(keys)) = (&chip.keypad, &chip.model.keys) else {
+        return Ok(());
+    };
     let held = key_in_last_row(tester, keypad, person.as_deref_mut())?;
     report.confirm(Subject::Wires);
     report.confirm(Subject::TakesFrames);
 
-    let mut checks = Checks { tester, report, chip, keypad, keys, held, is_pressed_anew: false };
+    let mut checks = Checks {
+        tester,
+        report,
+        chip,
+        keypad,
+        keys,
+        held,
+        is_pressed_anew: false,
+    };
     checks.scan_bits()?;
     checks.measure_clock()?;
     checks.clock_bit()?;
@@ -122,7 +140,12 @@ impl Checks<'_, '_> {
     }
 
     /// Whether any of a few tries goes as expected.
-    fn ever(&mut self, expects_answer: bool, wanted: KeySet, image: &Image) -> Result<bool, Finding> {
+    fn ever(
+        &mut self,
+        expects_answer: bool,
+        wanted: KeySet,
+        image: &Image,
+    ) -> Result<bool, Finding> {
         for _ in 0..TRIES {
             if self.hears(wanted, image)? == expects_answer {
                 return Ok(true);
@@ -147,18 +170,28 @@ impl Checks<'_, '_> {
 
     /// Silence proves something only if the key is still down.
     fn require_held(&mut self, wanted: KeySet) -> Result<(), Finding> {
-        if self.ever(true, wanted, &patterns::asleep(self.chip))? { Ok(()) } else { Err(Finding::KeyLetGo) }
+        if self.ever(true, wanted, &patterns::asleep(self.chip))? {
+            Ok(())
+        } else {
+            Err(Finding::KeyLetGo)
+        }
     }
 
     fn scan_bits(&mut self) -> Result<(), Finding> {
         let row_bits = &self.keys.rows.bits;
         for (_, code) in patterns::reserved_row_codes(self.chip, self.keys) {
             if !self.answers(&patterns::asleep_with_row_code(self.chip, self.keys, code))? {
-                return Err(Finding::StopsAnswering { sent: row_bits.ones(code), row_bits: row_bits.0.clone() });
+                return Err(Finding::StopsAnswering {
+                    sent: row_bits.ones(code),
+                    row_bits: row_bits.0.clone(),
+                });
             }
         }
         for code in patterns::scan_off_codes(self.keys) {
-            if !self.falls_silent(self.held.into(), &patterns::only_row_code(self.chip, self.keys, code))? {
+            if !self.falls_silent(
+                self.held.into(),
+                &patterns::only_row_code(self.chip, self.keys, code),
+            )? {
                 return Err(Finding::KeepsAnswering(row_bits.ones(code)));
             }
         }
@@ -169,7 +202,10 @@ impl Checks<'_, '_> {
     fn measure_clock(&mut self) -> Result<(), Finding> {
         let mut periods = Vec::new();
         for _ in 0..TIMED_REQUESTS {
-            periods.extend(self.tester.time_request(self.keypad, &patterns::asleep(self.chip))?);
+            periods.extend(
+                self.tester
+                    .time_request(self.keypad, &patterns::asleep(self.chip))?,
+            );
         }
         periods.sort();
         let median = periods.get(periods.len() / 2).ok_or(Finding::KeyLetGo)?;
@@ -179,7 +215,9 @@ impl Checks<'_, '_> {
     }
 
     fn clock_bit(&mut self) -> Result<(), Finding> {
-        let Some(input) = &self.chip.model.external_clock else { return Ok(()) };
+        let Some(input) = &self.chip.model.external_clock else {
+            return Ok(());
+        };
         if self.chip.settings.external_clock {
             return self.external_clock(input.bit);
         }
@@ -193,10 +231,16 @@ impl Checks<'_, '_> {
 
     /// The bit must stay set, since the pin would otherwise drive against the clock. So only the rate can tell.
     fn external_clock(&mut self, bit: BitName) -> Result<(), Finding> {
-        let (Some(measured), Some(clock)) = (self.report.measured_clock, self.chip.clock) else { return Ok(()) };
+        let (Some(measured), Some(clock)) = (self.report.measured_clock, self.chip.clock) else {
+            return Ok(());
+        };
         let configured = clock.typical_hz;
         if (f64::from(measured.0) / f64::from(configured.0) - 1.0).abs() > CLOCK_TOLERANCE {
-            return Err(Finding::OtherClock { measured, configured, bit });
+            return Err(Finding::OtherClock {
+                measured,
+                configured,
+                bit,
+            });
         }
         Ok(())
     }
@@ -218,7 +262,12 @@ impl Checks<'_, '_> {
             }
         }
         // Only now is it known that the silences above were not the work of a sleep bit in another's place.
-        for subject in [Subject::ScanBits, Subject::ClockBit, Subject::SleepBits, Subject::KeyFrame] {
+        for subject in [
+            Subject::ScanBits,
+            Subject::ClockBit,
+            Subject::SleepBits,
+            Subject::KeyFrame,
+        ] {
             self.report.confirm(subject);
         }
         self.report.held_key = Some(self.held);
@@ -291,9 +340,17 @@ impl Checks<'_, '_> {
     }
 
     fn await_awake(&mut self, awake: &Image) -> Result<(), Finding> {
-        let tries = if self.is_pressed_anew { TRIES_AT_A_FRESH_PRESS } else { TRIES };
+        let tries = if self.is_pressed_anew {
+            TRIES_AT_A_FRESH_PRESS
+        } else {
+            TRIES
+        };
         for _ in 0..tries {
-            if self.tester.listen(self.keypad, awake)?.is_some_and(|answer| !answer.data.asleep) {
+            if self
+                .tester
+                .listen(self.keypad, awake)?
+                .is_some_and(|answer| !answer.data.asleep)
+            {
                 return Ok(());
             }
         }
@@ -302,14 +359,19 @@ impl Checks<'_, '_> {
 
     /// A key of the row before the last places the bit that gives up that row.
     fn second_key(&mut self, person: &mut dyn Person) -> Result<(), Finding> {
-        let Some(step) = patterns::second_row_step(self.chip, self.keys) else { return Ok(()) };
+        let Some(step) = patterns::second_row_step(self.chip, self.keys) else {
+            return Ok(());
+        };
         let wanted = self.keypad.matrix.row_from_last(2);
         if !person.use_keys(KeyRequest::HoldSecond(wanted))? {
             return Ok(());
         }
         let two_rows = patterns::asleep_with_row_code(self.chip, self.keys, step.two_rows);
         if !self.ever(true, wanted, &two_rows)? {
-            return Err(Finding::SecondKeySilent { wanted, bit: step.bit });
+            return Err(Finding::SecondKeySilent {
+                wanted,
+                bit: step.bit,
+            });
         }
         let one_row = patterns::asleep_with_row_code(self.chip, self.keys, step.one_row);
         if !self.falls_silent(wanted, &one_row)? {

@@ -54,24 +54,39 @@ pub fn plan(panel: &Panel, id: ChipId) -> Vec<EyeCheck> {
             if_wrong: Finding::SegmentsStayLit,
         },
     ];
-    checks.extend((0..chip.layout.frame_count()).filter_map(|frame| share(panel, chip, frame, &segments)));
+    checks.extend(
+        (0..chip.layout.frame_count()).filter_map(|frame| share(panel, chip, frame, &segments)),
+    );
     checks.extend(digits(panel, id));
-    checks.extend(panel.element_ids().filter_map(|element| light(panel, id, element)));
+    checks.extend(
+        panel
+            .element_ids()
+            .filter_map(|element| light(panel, id, element)),
+    );
     checks
 }
 
 fn lit(panel: &Panel, chip: &Chip, bits: impl IntoIterator<Item = Bit>) -> BoardState {
     let display: DisplayBits = bits.into_iter().collect();
-    BoardState { image: chip.model.image(&chip.settings, &display), lamps: vec![false; panel.lamps.len()] }
+    BoardState {
+        image: chip.model.image(&chip.settings, &display),
+        lamps: vec![false; panel.lamps.len()],
+    }
 }
 
 /// The segments that one frame carries, unless that is none or all of them.
 fn share(panel: &Panel, chip: &Chip, frame: usize, segments: &[Bit]) -> Option<EyeCheck> {
-    let bits: Vec<Bit> = chip.layout.display_bits_in(frame).filter(|bit| segments.contains(bit)).collect();
+    let bits: Vec<Bit> = chip
+        .layout
+        .display_bits_in(frame)
+        .filter(|bit| segments.contains(bit))
+        .collect();
     if bits.is_empty() || bits.len() == segments.len() {
         return None;
     }
-    let places = bits.iter().filter_map(|&bit| chip.model.place_of(chip.settings.duty, bit));
+    let places = bits
+        .iter()
+        .filter_map(|&bit| chip.model.place_of(chip.settings.duty, bit));
     let mut pins: Vec<_> = places.map(|(pin, _)| pin).collect();
     pins.sort();
     pins.dedup();
@@ -79,7 +94,9 @@ fn share(panel: &Panel, chip: &Chip, frame: usize, segments: &[Bit]) -> Option<E
     Some(EyeCheck {
         subject: Subject::Share(frame),
         label: format!("the share of frame {} ({pins})", frame + 1),
-        description: format!("only the part of the glass on {pins} lights, which is nothing if those pins have none"),
+        description: format!(
+            "only the part of the glass on {pins} lights, which is nothing if those pins have none"
+        ),
         showings: vec![vec![lit(panel, chip, bits)]],
         if_wrong: Finding::WrongShare(frame + 1),
     })
@@ -87,17 +104,25 @@ fn share(panel: &Panel, chip: &Chip, frame: usize, segments: &[Bit]) -> Option<E
 
 fn digits(panel: &Panel, id: ChipId) -> Option<EyeCheck> {
     let bits_of = |digit: char| -> Vec<Bit> {
-        let fields = panel.elements.iter().filter_map(|element| match &element.kind {
-            Kind::Field(field) => Some(field),
-            _ => None,
-        });
-        fields.flat_map(|field| digit_bits(field, digit, id)).collect()
+        let fields = panel
+            .elements
+            .iter()
+            .filter_map(|element| match &element.kind {
+                Kind::Field(field) => Some(field),
+                _ => None,
+            });
+        fields
+            .flat_map(|field| digit_bits(field, digit, id))
+            .collect()
     };
     let digits: Vec<Vec<Bit>> = ('0'..='9').map(bits_of).collect();
     if digits.iter().all(Vec::is_empty) {
         return None;
     }
-    let pictures: Vec<BoardState> = digits.into_iter().map(|bits| lit(panel, &panel[id], bits)).collect();
+    let pictures: Vec<BoardState> = digits
+        .into_iter()
+        .map(|bits| lit(panel, &panel[id], bits))
+        .collect();
     Some(EyeCheck {
         subject: Subject::Digits,
         label: "the digits 0 to 9".to_owned(),
@@ -112,7 +137,9 @@ fn digits(panel: &Panel, id: ChipId) -> Option<EyeCheck> {
 fn digit_bits(field: &Field, digit: char, id: ChipId) -> Vec<Bit> {
     let mut bits = Vec::new();
     for (cell, wiring) in field.line.cells.iter().zip(&field.wiring) {
-        let glyph = cell.exact(digit, field.line.glyphs.get(&digit).copied()).unwrap_or_default();
+        let glyph = cell
+            .exact(digit, field.line.glyphs.get(&digit).copied())
+            .unwrap_or_default();
         for (strokes, segment) in wiring {
             if glyph.contains(*strokes) && segment.chip == id {
                 bits.push(segment.bit);
@@ -123,19 +150,33 @@ fn digit_bits(field: &Field, digit: char, id: ChipId) -> Vec<Bit> {
 }
 
 fn light(panel: &Panel, id: ChipId, element: ElementId) -> Option<EyeCheck> {
-    let Kind::Light(light) = panel[element].kind else { return None };
+    let Kind::Light(light) = panel[element].kind else {
+        return None;
+    };
     if matches!(light.outlet, Outlet::Port(chip, _) if chip != id) {
         return None;
     }
     let name = &panel[element].name;
-    let steps = if light.mode == Mode::Pwm { LIGHT_STEPS } else { 1 };
+    let steps = if light.mode == Mode::Pwm {
+        LIGHT_STEPS
+    } else {
+        1
+    };
     let levels = (0..=steps).map(|step| f64::from(step) / f64::from(steps));
-    let change = if light.mode == Mode::Pwm { "rises evenly from dark to full" } else { "is off, and then on" };
+    let change = if light.mode == Mode::Pwm {
+        "rises evenly from dark to full"
+    } else {
+        "is off, and then on"
+    };
     Some(EyeCheck {
         subject: Subject::Light(element),
         label: format!("the light {name}"),
         description: format!("the light {name} {change}"),
-        showings: vec![levels.map(|level| light_at(panel, &panel[id], light, level)).collect()],
+        showings: vec![
+            levels
+                .map(|level| light_at(panel, &panel[id], light, level))
+                .collect(),
+        ],
         if_wrong: Finding::WrongLight(name.clone()),
     })
 }
@@ -144,15 +185,26 @@ fn light_at(panel: &Panel, chip: &Chip, light: Light, level: f64) -> BoardState 
     let mut settings = chip.settings.clone();
     let mut lamps = vec![false; panel.lamps.len()];
     match light.outlet {
-        Outlet::Port(_, port) => settings.ports[port] = light.drive(&chip.model, port, light.duty_cycle(level)),
+        Outlet::Port(_, port) => {
+            settings.ports[port] = light.drive(&chip.model, port, light.duty_cycle(level))
+        }
         Outlet::Lamp(lamp) => lamps[lamp] = level > 0.0,
     }
-    BoardState { image: chip.model.image(&settings, &DisplayBits::default()), lamps }
+    BoardState {
+        image: chip.model.image(&settings, &DisplayBits::default()),
+        lamps,
+    }
 }
 
 /// Ends at the first thing that the user does not see.
-pub fn run(tester: &mut Tester, person: &mut dyn Person, report: &mut Report) -> Result<(), Finding> {
-    person.get_ready("Now watch the glass. Each picture is lit for two seconds, and a question follows.")?;
+pub fn run(
+    tester: &mut Tester,
+    person: &mut dyn Person,
+    report: &mut Report,
+) -> Result<(), Finding> {
+    person.get_ready(
+        "Now watch the glass. Each picture is lit for two seconds, and a question follows.",
+    )?;
     for check in plan(tester.panel(), tester.id()) {
         if is_seen(tester, person, &check)? {
             report.confirm(check.subject);
@@ -160,7 +212,9 @@ pub fn run(tester: &mut Tester, person: &mut dyn Person, report: &mut Report) ->
         }
         if check.subject == Subject::AllSegments && !is_anything_lit(tester, person, &check)? {
             if report.has_confirmed(Subject::RunningSettings) {
-                return Err(Finding::GlassDarkThoughRunning(tester.chip().model.segments_off_bit));
+                return Err(Finding::GlassDarkThoughRunning(
+                    tester.chip().model.segments_off_bit,
+                ));
             }
             return Err(Finding::GlassStaysDark);
         }
@@ -169,14 +223,28 @@ pub fn run(tester: &mut Tester, person: &mut dyn Person, report: &mut Report) ->
     Ok(())
 }
 
-fn is_seen(tester: &mut Tester, person: &mut dyn Person, check: &EyeCheck) -> Result<bool, Finding> {
+fn is_seen(
+    tester: &mut Tester,
+    person: &mut dyn Person,
+    check: &EyeCheck,
+) -> Result<bool, Finding> {
     person.announce(&check.description);
     show(tester, person, check)?;
     answer(tester, person, check, check.subject, "Did you see that?")
 }
 
-fn is_anything_lit(tester: &mut Tester, person: &mut dyn Person, check: &EyeCheck) -> Result<bool, Finding> {
-    answer(tester, person, check, Subject::AnySegment, "Did any segment light at all?")
+fn is_anything_lit(
+    tester: &mut Tester,
+    person: &mut dyn Person,
+    check: &EyeCheck,
+) -> Result<bool, Finding> {
+    answer(
+        tester,
+        person,
+        check,
+        Subject::AnySegment,
+        "Did any segment light at all?",
+    )
 }
 
 /// Shows the check again for as long as the user wishes.

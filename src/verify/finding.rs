@@ -38,7 +38,10 @@ pub enum Finding {
          have it",
         key_range(*.wanted), either(.silencing_bits)
     )]
-    NoAnswer { wanted: KeySet, silencing_bits: Vec<BitName> },
+    NoAnswer {
+        wanted: KeySet,
+        silencing_bits: Vec<BitName>,
+    },
 
     #[error(
         "the key reads as {held}, which is not in the last row; hold one of {}. If you did, the key frame is shifted: \
@@ -76,7 +79,10 @@ pub enum Finding {
         "with {} the chip should answer, but it stops: the scan bits ({}) are not all in place; {COMPARE}",
         set_to_one(.sent), list(.row_bits)
     )]
-    StopsAnswering { sent: Vec<BitName>, row_bits: Vec<BitName> },
+    StopsAnswering {
+        sent: Vec<BitName>,
+        row_bits: Vec<BitName>,
+    },
 
     #[error("the chip reports sleep with {} at 0: one of them is out of place; {COMPARE}. Or the chip keeps the mode that it was in when the key went down, and the key must be pressed again: verify asks for that in a terminal", list(.0))]
     StaysAsleep(Vec<BitName>),
@@ -95,7 +101,11 @@ pub enum Finding {
          place and the chip is on its own oscillator; measure the clock, then {COMPARE}",
         f64::from(.measured.0) / 1000.0, .configured.0
     )]
-    OtherClock { measured: Hertz, configured: Hertz, bit: BitName },
+    OtherClock {
+        measured: Hertz,
+        configured: Hertz,
+        bit: BitName,
+    },
 
     #[error(
         "no key of {} answers. Either none is held, or that row is not wired (then lower key-rows), or {bit} is out \
@@ -128,7 +138,9 @@ pub enum Finding {
     )]
     SegmentsStayLit,
 
-    #[error("frame {0} lights other segments than it should; read its display bits off the figure again")]
+    #[error(
+        "frame {0} lights other segments than it should; read its display bits off the figure again"
+    )]
     WrongShare(usize),
 
     #[error(
@@ -153,9 +165,16 @@ pub fn key_range(keys: KeySet) -> String {
 }
 
 fn either(bits: &[BitName]) -> String {
-    bits.iter().map(BitName::to_string).collect::<Vec<_>>().join(" or ")
+    bits.iter()
+        .map(BitName::to_string)
+        .collect::<Vec<_>>()
+        .join(" or ")
 }
 
 fn set_to_one(bits: &[BitName]) -> String {
-    if bits.is_empty() { "every scan bit at 0".to_owned() } else { format!("{} at 1", list(bits)) }
+    if bits.is_empty() {
+        "every scan bit at 0".to_owned()
+    } else {
+        format!("{} at 1", list(bits))
+    }
 }

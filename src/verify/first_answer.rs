@@ -15,13 +15,20 @@ pub fn held_key(tester: &mut Tester, keypad: &Keypad) -> Result<KeyPosition, Fin
         answers.extend(tester.ask(keypad, &patterns::asleep(chip))?);
     }
     let Some(Answer { bytes, data }) = answers.last() else {
-        return Err(Finding::NoAnswer { wanted: keypad.matrix.row_from_last(1), silencing_bits: silencing_bits(chip) });
+        return Err(Finding::NoAnswer {
+            wanted: keypad.matrix.row_from_last(1),
+            silencing_bits: silencing_bits(chip),
+        });
     };
     if answers.iter().any(|answer| answer.data.keys != data.keys) {
         return Err(Finding::SdoFloats);
     }
     if bytes.iter().all(|&byte| byte == 0) {
-        return Err(if tester.sdo_sticks(keypad)? { Finding::SdoStaysLow } else { Finding::EmptyRead("all zeros") });
+        return Err(if tester.sdo_sticks(keypad)? {
+            Finding::SdoStaysLow
+        } else {
+            Finding::EmptyRead("all zeros")
+        });
     }
     if bytes.iter().all(|&byte| byte == u8::MAX) {
         return Err(Finding::EmptyRead("all ones"));
@@ -45,7 +52,11 @@ pub fn held_key(tester: &mut Tester, keypad: &Keypad) -> Result<KeyPosition, Fin
 /// The bits that silence the chip if they get a 1 that was meant for another.
 fn silencing_bits(chip: &Chip) -> Vec<BitName> {
     let clock_bit = chip.model.external_clock.iter().map(|clock| clock.bit);
-    let row_bits = chip.model.keys.iter().flat_map(|keys| keys.rows.bits.0.clone());
+    let row_bits = chip
+        .model
+        .keys
+        .iter()
+        .flat_map(|keys| keys.rows.bits.0.clone());
     clock_bit.chain(row_bits).collect()
 }
 
@@ -54,7 +65,11 @@ fn shifted_frame(keypad: &Keypad, bytes: &[u8]) -> Option<KeyFrame> {
     let keys = keypad.matrix.size();
     let spare_bits = (bytes.len() * 8).saturating_sub(keys + 1);
     let candidates = (0..=spare_bits).filter_map(|before| {
-        let notation = format!("{} KD1-{keys} PA {}", "x".repeat(before), "x".repeat(spare_bits - before));
+        let notation = format!(
+            "{} KD1-{keys} PA {}",
+            "x".repeat(before),
+            "x".repeat(spare_bits - before)
+        );
         KeyFrame::new(notation.trim(), keypad.matrix).ok()
     });
     let last_row = keypad.matrix.row_from_last(1);

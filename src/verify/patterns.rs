@@ -60,10 +60,15 @@ pub fn asleep_with_row_code(chip: &Chip, keys: &KeyScan, code: u32) -> Image {
 /// Asleep, with no other 1 that a misplaced scan bit could take for its own.
 pub fn only_row_code(chip: &Chip, keys: &KeyScan, code: u32) -> Image {
     let mut image = Image::default();
-    chip.model.sleep.bits.write(surest_sleep_code(chip), &mut image.control);
+    chip.model
+        .sleep
+        .bits
+        .write(surest_sleep_code(chip), &mut image.control);
     keys.rows.bits.write(code, &mut image.control);
     if chip.settings.external_clock {
-        image.control.extend(chip.model.external_clock.as_ref().map(|clock| clock.bit));
+        image
+            .control
+            .extend(chip.model.external_clock.as_ref().map(|clock| clock.bit));
     }
     image
 }
@@ -82,7 +87,12 @@ pub fn resting(chip: &Chip) -> Image {
 
 /// The codes that scan some of the reserved rows, each with its count of rows, fewest first.
 pub fn reserved_row_codes(chip: &Chip, keys: &KeyScan) -> Vec<(u8, u32)> {
-    let mut codes: Vec<_> = keys.rows.codes.iter().map(|(code, &rows)| (rows, code.value)).collect();
+    let mut codes: Vec<_> = keys
+        .rows
+        .codes
+        .iter()
+        .map(|(code, &rows)| (rows, code.value))
+        .collect();
     codes.retain(|(rows, _)| (1..=chip.settings.key_rows).contains(rows));
     codes.sort();
     codes
@@ -91,14 +101,26 @@ pub fn reserved_row_codes(chip: &Chip, keys: &KeyScan) -> Vec<(u8, u32)> {
 /// The codes that turn the scan off, and need each of their ones to do so.
 pub fn scan_off_codes(keys: &KeyScan) -> Vec<u32> {
     let all_codes = 0..keys.rows.bits.codes() as u32;
-    let off: Vec<u32> = all_codes.filter(|&code| keys.rows.meaning(code) == Some(0)).collect();
-    let has_spare_one = |code: u32| off.iter().any(|&other| other != code && other & code == other);
-    off.iter().copied().filter(|&code| !has_spare_one(code)).collect()
+    let off: Vec<u32> = all_codes
+        .filter(|&code| keys.rows.meaning(code) == Some(0))
+        .collect();
+    let has_spare_one = |code: u32| {
+        off.iter()
+            .any(|&other| other != code && other & code == other)
+    };
+    off.iter()
+        .copied()
+        .filter(|&code| !has_spare_one(code))
+        .collect()
 }
 
 /// The scan bits that turning the scan off places.
 pub fn scan_off_bits(keys: &KeyScan) -> Vec<BitName> {
-    keys.rows.bits.ones(scan_off_codes(keys).into_iter().fold(0, |all, code| all | code))
+    keys.rows.bits.ones(
+        scan_off_codes(keys)
+            .into_iter()
+            .fold(0, |all, code| all | code),
+    )
 }
 
 /// The codes for one row and for two, where they differ in a single bit that nothing else places.
@@ -109,15 +131,25 @@ pub struct SecondRowStep {
 }
 
 pub fn second_row_step(chip: &Chip, keys: &KeyScan) -> Option<SecondRowStep> {
-    let [(1, one_row), (2, two_rows), ..] = reserved_row_codes(chip, keys)[..] else { return None };
-    let [bit] = keys.rows.bits.ones(one_row ^ two_rows)[..] else { return None };
-    (!scan_off_bits(keys).contains(&bit)).then_some(SecondRowStep { bit, one_row, two_rows })
+    let [(1, one_row), (2, two_rows), ..] = reserved_row_codes(chip, keys)[..] else {
+        return None;
+    };
+    let [bit] = keys.rows.bits.ones(one_row ^ two_rows)[..] else {
+        return None;
+    };
+    (!scan_off_bits(keys).contains(&bit)).then_some(SecondRowStep {
+        bit,
+        one_row,
+        two_rows,
+    })
 }
 
 /// The scan bits that silence the chip whenever they are set, with the rows that are reserved. So does the clock bit,
 /// and nothing then tells them from it.
 pub fn bits_like_the_clock_bit(chip: &Chip, keys: &KeyScan) -> Vec<BitName> {
-    let set_while_scanning = reserved_row_codes(chip, keys).into_iter().fold(0, |all, (_, code)| all | code);
+    let set_while_scanning = reserved_row_codes(chip, keys)
+        .into_iter()
+        .fold(0, |all, (_, code)| all | code);
     let mut bits = scan_off_bits(keys);
     bits.retain(|bit| !keys.rows.bits.ones(set_while_scanning).contains(bit));
     bits

@@ -62,54 +62,110 @@ impl Report {
         let mut report = Self::default();
         match (&chip.model.keys, why_chip_cannot_answer(chip)) {
             (Some(keys), None) => report.plan_for_chip(chip, keys),
-            (_, why) => report.rule_out(format!("all that a chip can confirm: {}", why.unwrap_or_default())),
+            (_, why) => report.rule_out(format!(
+                "all that a chip can confirm: {}",
+                why.unwrap_or_default()
+            )),
         }
         for check in eye_checks::plan(panel, id) {
             report.plan(check.subject, Proof::Eye, check.label);
         }
-        report.rule_out("the order of the bits of one kind, and the places of the other control bits".to_owned());
+        report.rule_out(
+            "the order of the bits of one kind, and the places of the other control bits"
+                .to_owned(),
+        );
         report
     }
 
     fn plan(&mut self, subject: Subject, proof: Proof, what: String) {
-        self.items.push(ReportItem { what, proof: Proof::NotChecked, check: Some((subject, proof)) });
+        self.items.push(ReportItem {
+            what,
+            proof: Proof::NotChecked,
+            check: Some((subject, proof)),
+        });
     }
 
     fn rule_out(&mut self, what: String) {
-        self.items.push(ReportItem { what, proof: Proof::NotChecked, check: None });
+        self.items.push(ReportItem {
+            what,
+            proof: Proof::NotChecked,
+            check: None,
+        });
     }
 
     fn plan_for_chip(&mut self, chip: &Chip, keys: &KeyScan) {
-        let inhb = if chip.wiring.inhb.is_some() { ", INHb" } else { "" };
-        self.plan(Subject::Wires, Proof::Chip, format!("the wires: SCE, SCL, SDI, SDO{inhb}"));
-        self.plan(Subject::TakesFrames, Proof::Chip, "it takes the frames".to_owned());
+        let inhb = if chip.wiring.inhb.is_some() {
+            ", INHb"
+        } else {
+            ""
+        };
+        self.plan(
+            Subject::Wires,
+            Proof::Chip,
+            format!("the wires: SCE, SCL, SDI, SDO{inhb}"),
+        );
+        self.plan(
+            Subject::TakesFrames,
+            Proof::Chip,
+            "it takes the frames".to_owned(),
+        );
 
         let sleep_bits = &chip.model.sleep.bits.0;
         let is_each_tried = patterns::single_sleep_bits(chip).len() == sleep_bits.len();
-        let extent = if is_each_tried { "the places of" } else { "that sleep follows" };
-        self.plan(Subject::SleepBits, Proof::Chip, format!("{extent} the sleep bits: {}", list(sleep_bits)));
+        let extent = if is_each_tried {
+            "the places of"
+        } else {
+            "that sleep follows"
+        };
+        self.plan(
+            Subject::SleepBits,
+            Proof::Chip,
+            format!("{extent} the sleep bits: {}", list(sleep_bits)),
+        );
 
         self.plan_scan_bits(chip, keys);
         if let Some(input) = &chip.model.external_clock {
             self.plan_clock_bit(chip, keys, input.bit);
         }
-        self.plan(Subject::KeyFrame, Proof::Chip, "the key frame: PA, and a key of the last row".to_owned());
-        self.plan(Subject::RunningSettings, Proof::Chip, "the settings that will run keep the clock going".to_owned());
+        self.plan(
+            Subject::KeyFrame,
+            Proof::Chip,
+            "the key frame: PA, and a key of the last row".to_owned(),
+        );
+        self.plan(
+            Subject::RunningSettings,
+            Proof::Chip,
+            "the settings that will run keep the clock going".to_owned(),
+        );
     }
 
     fn plan_scan_bits(&mut self, chip: &Chip, keys: &KeyScan) {
         let placed = patterns::scan_off_bits(keys);
         if !placed.is_empty() {
-            let what = format!("the places of the bits that turn the scan off: {}", list(&placed));
+            let what = format!(
+                "the places of the bits that turn the scan off: {}",
+                list(&placed)
+            );
             self.plan(Subject::ScanBits, Proof::Chip, what);
         }
-        let unplaced: Vec<_> = keys.rows.bits.0.iter().filter(|bit| !placed.contains(bit)).collect();
+        let unplaced: Vec<_> = keys
+            .rows
+            .bits
+            .0
+            .iter()
+            .filter(|bit| !placed.contains(bit))
+            .collect();
         match patterns::second_row_step(chip, keys) {
-            Some(step) => {
-                self.plan(Subject::SecondRowBit, Proof::Chip, format!("the place of {}, by a second key", step.bit))
-            }
+            Some(step) => self.plan(
+                Subject::SecondRowBit,
+                Proof::Chip,
+                format!("the place of {}, by a second key", step.bit),
+            ),
             None if unplaced.is_empty() => {}
-            None => self.rule_out(format!("the place of {}: a key of the last row cannot show it", list(unplaced))),
+            None => self.rule_out(format!(
+                "the place of {}: a key of the last row cannot show it",
+                list(unplaced)
+            )),
         }
     }
 
@@ -125,7 +181,9 @@ impl Report {
                 ));
             }
         } else if passes_for_own_oscillator(chip) {
-            self.rule_out(format!("{what}, since the chip's own oscillator could run at the external clock's rate"));
+            self.rule_out(format!(
+                "{what}, since the chip's own oscillator could run at the external clock's rate"
+            ));
         } else {
             self.plan(Subject::ClockBit, Proof::Chip, what);
         }
@@ -142,17 +200,26 @@ impl Report {
     }
 
     pub fn has_confirmed(&self, subject: Subject) -> bool {
-        self.items.iter().any(|item| item.check == Some((subject, item.proof)))
+        self.items
+            .iter()
+            .any(|item| item.check == Some((subject, item.proof)))
     }
 
     /// Something was checked, and all of that holds.
     pub fn is_confirmed(&self) -> bool {
-        self.finding.is_none() && self.items.iter().any(|item| item.proof != Proof::NotChecked)
+        self.finding.is_none()
+            && self
+                .items
+                .iter()
+                .any(|item| item.proof != Proof::NotChecked)
     }
 
     /// The frame rate on the measured clock.
     pub fn frame_hz(&self, chip: &Chip) -> Option<f64> {
-        self.rate(chip.model.frame_rate.as_ref()?, chip.settings.frame_rate_code)
+        self.rate(
+            chip.model.frame_rate.as_ref()?,
+            chip.settings.frame_rate_code,
+        )
     }
 
     /// The PWM rate on the measured clock.
@@ -167,7 +234,9 @@ impl Report {
 
 /// Whether the external clock is too near to the range of the chip's own oscillator to be told from it.
 fn passes_for_own_oscillator(chip: &Chip) -> bool {
-    let (Some(own), Some(external)) = (chip.model.oscillator, chip.clock) else { return true };
+    let (Some(own), Some(external)) = (chip.model.oscillator, chip.clock) else {
+        return true;
+    };
     let external = f64::from(external.typical_hz.0);
     let slowest = external * (1.0 - CLOCK_TOLERANCE);
     let fastest = external * (1.0 + CLOCK_TOLERANCE);

@@ -97,9 +97,13 @@ impl<'a> Tester<'a> {
         self.has_sent = true;
         let chip = self.chip();
         for payload in chip.layout.encode(image) {
-            let frame = Transaction { address: chip.model.write_address, payload };
+            let frame = Transaction {
+                address: chip.model.write_address,
+                payload,
+            };
             self.wire.link(self.id).write(&frame)?;
-            self.trace.record(self.panel, self.id, &frame, || self.timing.now());
+            self.trace
+                .record(self.panel, self.id, &frame, || self.timing.now());
         }
         Ok(())
     }
@@ -131,7 +135,11 @@ impl<'a> Tester<'a> {
     }
 
     /// The image stays in force, so apply another at once.
-    pub fn listen_in_doubt(&mut self, keypad: &Keypad, image: &Image) -> Result<Option<Answer>, Finding> {
+    pub fn listen_in_doubt(
+        &mut self,
+        keypad: &Keypad,
+        image: &Image,
+    ) -> Result<Option<Answer>, Finding> {
         let start = self.timing.now();
         let answer = self.listen(keypad, image);
         self.doubtful_time += self.timing.now().since(start);
@@ -153,7 +161,11 @@ impl<'a> Tester<'a> {
     }
 
     /// The time from a read to the next request, under an image that the chip has been seen to run under.
-    pub fn time_request(&mut self, keypad: &Keypad, image: &Image) -> Result<Option<Duration>, Finding> {
+    pub fn time_request(
+        &mut self,
+        keypad: &Keypad,
+        image: &Image,
+    ) -> Result<Option<Duration>, Finding> {
         let mut period = None;
         if self.listen(keypad, image)?.is_some() {
             let requested_at = self.await_request(keypad, self.last_read + longest_wait(keypad))?;
@@ -173,7 +185,11 @@ impl<'a> Tester<'a> {
     }
 
     /// Gives when SDO fell: by the kernel's stamp where there is an sdo line, and else as seen.
-    fn await_request(&self, keypad: &Keypad, give_up_at: Moment) -> Result<Option<Moment>, Finding> {
+    fn await_request(
+        &self,
+        keypad: &Keypad,
+        give_up_at: Moment,
+    ) -> Result<Option<Moment>, Finding> {
         let link = self.wire.link(self.id);
         loop {
             // Read before the look, so that a stall cannot make an answer pass for silence.
@@ -194,8 +210,12 @@ impl<'a> Tester<'a> {
         self.last_read = self.timing.now();
         // The data bits made falls too, and could fill the kernel's queue.
         link.take_fall(self.last_read)?;
-        self.trace.record(self.panel, self.id, &read, || self.timing.now());
-        Ok(Answer { data: keypad.frame.decode(&read.payload, ClockIdle::Low), bytes: read.payload })
+        self.trace
+            .record(self.panel, self.id, &read, || self.timing.now());
+        Ok(Answer {
+            data: keypad.frame.decode(&read.payload, ClockIdle::Low),
+            bytes: read.payload,
+        })
     }
 }
 

@@ -24,7 +24,10 @@ pub struct Fault {
 
 impl Fault {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_denied: false }
+        Self {
+            message: message.into(),
+            is_denied: false,
+        }
     }
 
     /// Marks the fault as one of rights.

@@ -31,7 +31,9 @@ pub struct Devices {
 }
 
 fn find<K: PartialEq, T: ?Sized>(pool: &[(K, Shared<T>)], key: &K) -> Option<Shared<T>> {
-    pool.iter().find(|(known, _)| known == key).map(|(_, device)| Rc::clone(device))
+    pool.iter()
+        .find(|(known, _)| known == key)
+        .map(|(_, device)| Rc::clone(device))
 }
 
 /// The device from this pool, or else the one that `old` has, or else a new one.
@@ -53,7 +55,13 @@ fn get<K: PartialEq, T: ?Sized>(
 }
 
 impl Devices {
-    pub fn bus(&mut self, board: &dyn Board, old: &Self, path: &Path, clock: Hertz) -> Result<Shared<dyn Spi>, Fault> {
+    pub fn bus(
+        &mut self,
+        board: &dyn Board,
+        old: &Self,
+        path: &Path,
+        clock: Hertz,
+    ) -> Result<Shared<dyn Spi>, Fault> {
         get(&mut self.buses, &old.buses, path.to_owned(), || {
             let mut spi = board.spi(path)?;
             // The Pi's controllers settle the clock's resting level only when a transfer starts.
@@ -70,8 +78,17 @@ impl Devices {
         line: &LineName,
         role: OutputRole,
     ) -> Result<Shared<OutputLine>, Fault> {
-        let first = if let OutputRole::Lamp(off) = role { off } else { Level::Low };
-        get(&mut self.outputs, &old.outputs, (board.identify(line)?, role), || board.output(line, first))
+        let first = if let OutputRole::Lamp(off) = role {
+            off
+        } else {
+            Level::Low
+        };
+        get(
+            &mut self.outputs,
+            &old.outputs,
+            (board.identify(line)?, role),
+            || board.output(line, first),
+        )
     }
 
     pub fn input(
@@ -81,7 +98,12 @@ impl Devices {
         line: &LineName,
         watch: Watch,
     ) -> Result<Shared<dyn InputLine>, Fault> {
-        get(&mut self.inputs, &old.inputs, (board.identify(line)?, watch), || board.input(line, watch))
+        get(
+            &mut self.inputs,
+            &old.inputs,
+            (board.identify(line)?, watch),
+            || board.input(line, watch),
+        )
     }
 
     /// Whether this line is held, but not as an output in this role.
@@ -94,11 +116,16 @@ impl Devices {
     }
 
     fn holds(&self, line: &LineName) -> bool {
-        self.outputs.iter().any(|((held, _), _)| held == line) || self.inputs.iter().any(|((held, _), _)| held == line)
+        self.outputs.iter().any(|((held, _), _)| held == line)
+            || self.inputs.iter().any(|((held, _), _)| held == line)
     }
 
     pub fn raise_inhb(&self) -> Result<(), Fault> {
-        for (_, line) in self.outputs.iter().filter(|((_, role), _)| *role == OutputRole::Inhb) {
+        for (_, line) in self
+            .outputs
+            .iter()
+            .filter(|((_, role), _)| *role == OutputRole::Inhb)
+        {
             line.borrow_mut().set_high()?;
         }
         Ok(())

@@ -31,15 +31,33 @@ pub struct Wire {
 }
 
 fn outputs(panel: &Panel) -> impl Iterator<Item = (&LineName, OutputRole)> {
-    let lamps = panel.lamps.iter().map(|lamp| (&lamp.line, OutputRole::Lamp(lamp.active.opposite())));
-    let inhbs = panel.chips.iter().filter_map(|chip| Some((chip.wiring.inhb.as_ref()?, OutputRole::Inhb)));
-    lamps.chain(inhbs).chain(panel.chips.iter().map(|chip| (&chip.wiring.sce, OutputRole::Sce)))
+    let lamps = panel
+        .lamps
+        .iter()
+        .map(|lamp| (&lamp.line, OutputRole::Lamp(lamp.active.opposite())));
+    let inhbs = panel
+        .chips
+        .iter()
+        .filter_map(|chip| Some((chip.wiring.inhb.as_ref()?, OutputRole::Inhb)));
+    lamps.chain(inhbs).chain(
+        panel
+            .chips
+            .iter()
+            .map(|chip| (&chip.wiring.sce, OutputRole::Sce)),
+    )
 }
 
 fn inputs(panel: &Panel) -> impl Iterator<Item = (&LineName, Watch)> {
-    let sdos = panel.chips.iter().filter_map(|chip| Some((chip.wiring.sdo.as_ref()?, Watch::Falls)));
-    let contacts =
-        panel.inputs.iter().flat_map(|input| input.lines.iter().map(|line| (line, Watch::BothEdges(input.pull))));
+    let sdos = panel
+        .chips
+        .iter()
+        .filter_map(|chip| Some((chip.wiring.sdo.as_ref()?, Watch::Falls)));
+    let contacts = panel.inputs.iter().flat_map(|input| {
+        input
+            .lines
+            .iter()
+            .map(|line| (line, Watch::BothEdges(input.pull)))
+    });
     sdos.chain(contacts)
 }
 
@@ -48,7 +66,12 @@ impl Wire {
     pub fn open(board: &dyn Board, panel: &Panel, old: Option<&Self>) -> Result<Self, Fault> {
         let none = Devices::default();
         let old = old.map_or(&none, |old| &old.devices);
-        let mut wire = Self { links: Vec::new(), inputs: Vec::new(), lamps: Vec::new(), devices: Devices::default() };
+        let mut wire = Self {
+            links: Vec::new(),
+            inputs: Vec::new(),
+            lamps: Vec::new(),
+            devices: Devices::default(),
+        };
         let devices = &mut wire.devices;
         // Every SCE is low before any clock moves.
         for (line, role) in outputs(panel) {
@@ -59,7 +82,11 @@ impl Wire {
             wire.links.push(Link {
                 spi: devices.bus(board, old, &wiring.spi, chip.write_clock)?,
                 sce: devices.output(board, old, &wiring.sce, OutputRole::Sce)?,
-                sdo: wiring.sdo.as_ref().map(|line| devices.input(board, old, line, Watch::Falls)).transpose()?,
+                sdo: wiring
+                    .sdo
+                    .as_ref()
+                    .map(|line| devices.input(board, old, line, Watch::Falls))
+                    .transpose()?,
                 inhb: wiring
                     .inhb
                     .as_ref()
@@ -69,12 +96,24 @@ impl Wire {
             });
         }
         for input in &panel.inputs {
-            let lines = input.lines.iter().map(|line| devices.input(board, old, line, Watch::BothEdges(input.pull)));
+            let lines = input
+                .lines
+                .iter()
+                .map(|line| devices.input(board, old, line, Watch::BothEdges(input.pull)));
             wire.inputs.push(lines.collect::<Result<_, _>>()?);
         }
         for lamp in &panel.lamps {
-            let line = devices.output(board, old, &lamp.line, OutputRole::Lamp(lamp.active.opposite()))?;
-            wire.lamps.push(LampLine { line, active: lamp.active, is_on: Cell::new(None) });
+            let line = devices.output(
+                board,
+                old,
+                &lamp.line,
+                OutputRole::Lamp(lamp.active.opposite()),
+            )?;
+            wire.lamps.push(LampLine {
+                line,
+                active: lamp.active,
+                is_on: Cell::new(None),
+            });
         }
         Ok(wire)
     }
@@ -104,13 +143,16 @@ impl Wire {
     /// Lowers every INHb and puts every lamp out, but for those that `successor` has taken over.
     pub fn darken(&self, successor: Option<&Self>) {
         let none = Devices::default();
-        self.devices.turn_off(successor.map_or(&none, |wire| &wire.devices));
+        self.devices
+            .turn_off(successor.map_or(&none, |wire| &wire.devices));
     }
 
     pub fn set_lamps(&self, wanted: &[bool]) -> Result<(), Fault> {
         for (lamp, &on) in self.lamps.iter().zip(wanted) {
             if lamp.is_on.replace(Some(on)) != Some(on) {
-                lamp.line.borrow_mut().set_state((on == (lamp.active == Level::High)).into())?;
+                lamp.line
+                    .borrow_mut()
+                    .set_state((on == (lamp.active == Level::High)).into())?;
             }
         }
         Ok(())
@@ -120,21 +162,39 @@ impl Wire {
     pub fn take_edges(&self, input: usize) -> Result<Vec<(usize, Edge)>, Fault> {
         let mut edges = Vec::new();
         for (index, line) in self.inputs[input].iter().enumerate() {
-            edges.extend(line.borrow_mut().take_edges()?.into_iter().map(|edge| (index, edge)));
+            edges.extend(
+                line.borrow_mut()
+                    .take_edges()?
+                    .into_iter()
+                    .map(|edge| (index, edge)),
+            );
         }
         Ok(edges)
     }
 
     pub fn levels(&self, input: usize) -> Result<Vec<Level>, Fault> {
-        self.inputs[input].iter().map(|line| line.borrow_mut().is_high().map(Level::high_if)).collect()
+        self.inputs[input]
+            .iter()
+            .map(|line| line.borrow_mut().is_high().map(Level::high_if))
+            .collect()
     }
 
     pub fn poll_edge(&self, input: usize, context: &mut Context) -> Poll<()> {
-        let is_ready = self.inputs[input].iter().any(|line| line.borrow_mut().poll_edge(context).is_ready());
-        if is_ready { Poll::Ready(()) } else { Poll::Pending }
+        let is_ready = self.inputs[input]
+            .iter()
+            .any(|line| line.borrow_mut().poll_edge(context).is_ready());
+        if is_ready {
+            Poll::Ready(())
+        } else {
+            Poll::Pending
+        }
     }
 
     pub fn next_edge(&self, input: usize) -> Option<Moment> {
-        earliest(self.inputs[input].iter().map(|line| line.borrow().next_edge()))
+        earliest(
+            self.inputs[input]
+                .iter()
+                .map(|line| line.borrow().next_edge()),
+        )
     }
 }

@@ -24,7 +24,11 @@ fn mirror(bytes: &mut [u8]) {
 
 impl Link {
     pub fn write(&self, transaction: &Transaction) -> Result<(), Fault> {
-        self.transact(self.write_clock, transaction.address, &mut transaction.payload.clone())
+        self.transact(
+            self.write_clock,
+            transaction.address,
+            &mut transaction.payload.clone(),
+        )
     }
 
     /// Does nothing where INHb is not wired.
@@ -39,7 +43,10 @@ impl Link {
     pub fn read_keys(&self, keypad: &Keypad) -> Result<Transaction, Fault> {
         let mut payload = vec![0; keypad.frame.bytes()];
         self.transact(keypad.read_clock, keypad.address, &mut payload)?;
-        Ok(Transaction { address: keypad.address, payload })
+        Ok(Transaction {
+            address: keypad.address,
+            payload,
+        })
     }
 
     /// By the `sdo` line, or else by sampling MISO while SCE is low.
@@ -56,13 +63,21 @@ impl Link {
 
     /// Empties the queue of SDO's falls, and gives the first one later than `after`.
     pub fn take_fall(&self, after: Moment) -> Result<Option<Moment>, Fault> {
-        let Some(sdo) = &self.sdo else { return Ok(None) };
+        let Some(sdo) = &self.sdo else {
+            return Ok(None);
+        };
         let falls = sdo.borrow_mut().take_edges()?;
-        Ok(falls.into_iter().map(|fall| fall.at).filter(|&at| at > after).min())
+        Ok(falls
+            .into_iter()
+            .map(|fall| fall.at)
+            .filter(|&at| at > after)
+            .min())
     }
 
     pub fn poll_fall(&self, context: &mut Context) -> Poll<()> {
-        self.sdo.as_ref().map_or(Poll::Pending, |sdo| sdo.borrow_mut().poll_edge(context))
+        self.sdo
+            .as_ref()
+            .map_or(Poll::Pending, |sdo| sdo.borrow_mut().poll_edge(context))
     }
 
     pub fn next_fall(&self) -> Option<Moment> {

@@ -24,7 +24,9 @@ fn explain(path: &Path, error: &io::Error) -> Fault {
         ErrorKind::NotFound => {
             "turn SPI on with dtparam=spi=on in /boot/firmware/config.txt and reboot, or correct spi"
         }
-        ErrorKind::PermissionDenied => "add the daemon's user to the group that owns the device, which is usually spi",
+        ErrorKind::PermissionDenied => {
+            "add the daemon's user to the group that owns the device, which is usually spi"
+        }
         _ => "check that it is a spidev node, and see `dmesg` for its controller",
     };
     Fault::new(format!("cannot use {}: {error}; {fix}", path.display()))
@@ -33,23 +35,37 @@ fn explain(path: &Path, error: &io::Error) -> Fault {
 
 /// Whether the node can be opened and is a spidev. Sends nothing and changes nothing.
 pub fn check_spi(path: &Path) -> Result<(), Fault> {
-    Spidev::open(path).and_then(|device| device.query_configuration()).map(drop).map_err(|error| explain(path, &error))
+    Spidev::open(path)
+        .and_then(|device| device.query_configuration())
+        .map(drop)
+        .map_err(|error| explain(path, &error))
 }
 
 impl LinuxSpi {
     pub fn open(path: &Path) -> Result<Self, Fault> {
         let mut bus = SpidevBus::open(path).map_err(|error| explain(path, error.inner()))?;
         let mut options = SpidevOptions::new();
-        options.mode(SpiModeFlags::SPI_MODE_0).bits_per_word(8).max_speed_hz(SAFE_CLOCK.0);
-        bus.configure(&options).map_err(|error| explain(path, &error))?;
-        Ok(Self { bus, path: path.to_owned(), clock: SAFE_CLOCK })
+        options
+            .mode(SpiModeFlags::SPI_MODE_0)
+            .bits_per_word(8)
+            .max_speed_hz(SAFE_CLOCK.0);
+        bus.configure(&options)
+            .map_err(|error| explain(path, &error))?;
+        Ok(Self {
+            bus,
+            path: path.to_owned(),
+            clock: SAFE_CLOCK,
+        })
     }
 
     /// The clock rides on each transfer, so changing it costs no kernel call.
     fn exchange(&mut self, words: &mut [u8]) -> Result<(), Fault> {
         let mut transfer = SpidevTransfer::read_write_in_place(words);
         transfer.speed_hz = self.clock.0;
-        self.bus.0.transfer(&mut transfer).map_err(|error| explain(&self.path, &error))
+        self.bus
+            .0
+            .transfer(&mut transfer)
+            .map_err(|error| explain(&self.path, &error))
     }
 }
 

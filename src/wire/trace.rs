@@ -28,7 +28,12 @@ pub struct Trace {
 
 /// It holds key presses, so only its owner may read it.
 fn open_privately(path: &Path) -> io::Result<File> {
-    let file = File::options().write(true).create(true).truncate(false).mode(0o600).open(path)?;
+    let file = File::options()
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .mode(0o600)
+        .open(path)?;
     let metadata = file.metadata()?;
     if !metadata.is_file() {
         return Ok(file);
@@ -46,13 +51,31 @@ fn open_privately(path: &Path) -> io::Result<File> {
 
 impl Trace {
     pub fn create(path: &Path, start: Moment) -> Result<Self, TraceError> {
-        let file = open_privately(path).map_err(|cause| TraceError { path: path.to_owned(), cause })?;
-        Ok(Self { file: Some(file), start, written: 0 })
+        let file = open_privately(path).map_err(|cause| TraceError {
+            path: path.to_owned(),
+            cause,
+        })?;
+        Ok(Self {
+            file: Some(file),
+            start,
+            written: 0,
+        })
     }
 
-    pub fn record(&mut self, panel: &Panel, chip: ChipId, transaction: &Transaction, now: impl Fn() -> Moment) {
+    pub fn record(
+        &mut self,
+        panel: &Panel,
+        chip: ChipId,
+        transaction: &Transaction,
+        now: impl Fn() -> Moment,
+    ) {
         let Some(file) = &mut self.file else { return };
-        let is_ambiguous = panel.chips.iter().filter(|other| other.answers_to(transaction.address)).count() > 1;
+        let is_ambiguous = panel
+            .chips
+            .iter()
+            .filter(|other| other.answers_to(transaction.address))
+            .count()
+            > 1;
         let mut line = format!("{:.7} {transaction}", now().since(self.start).as_secs_f64());
         if is_ambiguous && let Some(name) = &panel[chip].name {
             line += &format!(" # {name}");
@@ -62,10 +85,16 @@ impl Trace {
         let result = if self.written <= MAX_TRACE_BYTES {
             file.write_all(line.as_bytes())
         } else {
-            Err(io::Error::other(format!("it has reached its limit of {} MiB", MAX_TRACE_BYTES >> 20)))
+            Err(io::Error::other(format!(
+                "it has reached its limit of {} MiB",
+                MAX_TRACE_BYTES >> 20
+            )))
         };
         if let Err(why) = result {
-            tracing::warn!(segmentd_event = "trace-ended", "the trace ends here: {why}; restart to begin a new one");
+            tracing::warn!(
+                segmentd_event = "trace-ended",
+                "the trace ends here: {why}; restart to begin a new one"
+            );
             self.file = None;
         }
     }
@@ -79,11 +108,18 @@ mod tests {
     fn a_trace_ends_on_a_whole_line_at_its_limit() {
         let file = tempfile::NamedTempFile::new().unwrap();
         let panel = crate::panel::test_panel("[[chip]]\nmodel = 'BU91510'");
-        let mut trace =
-            Trace { written: MAX_TRACE_BYTES - 20, ..Trace::create(file.path(), Moment::default()).unwrap() };
+        let mut trace = Trace {
+            written: MAX_TRACE_BYTES - 20,
+            ..Trace::create(file.path(), Moment::default()).unwrap()
+        };
         for _ in 0..3 {
-            trace.record(&panel, ChipId(0), &"41 0F".parse().unwrap(), || Moment::from_micros(1_500_000));
+            trace.record(&panel, ChipId(0), &"41 0F".parse().unwrap(), || {
+                Moment::from_micros(1_500_000)
+            });
         }
-        assert_eq!(std::fs::read_to_string(file.path()).unwrap(), "1.5000000 41 0F\n");
+        assert_eq!(
+            std::fs::read_to_string(file.path()).unwrap(),
+            "1.5000000 41 0F\n"
+        );
     }
 }

@@ -8,13 +8,21 @@ pub trait Keyword: Copy + PartialEq + 'static {
     const WORDS: &'static [(&'static str, Self)];
 
     fn word(self) -> &'static str {
-        Self::WORDS.iter().find(|(_, value)| *value == self).map_or("", |(word, _)| word)
+        Self::WORDS
+            .iter()
+            .find(|(_, value)| *value == self)
+            .map_or("", |(word, _)| word)
     }
 
     fn from_word(text: &str) -> Result<Self, NotAChoice> {
-        let found = Self::WORDS.iter().find(|(word, _)| word.eq_ignore_ascii_case(text.trim()));
+        let found = Self::WORDS
+            .iter()
+            .find(|(word, _)| word.eq_ignore_ascii_case(text.trim()));
         let choices = || Self::WORDS.iter().map(|(word, _)| *word).collect();
-        found.map(|(_, value)| *value).ok_or_else(|| NotAChoice { text: text.to_owned(), choices: choices() })
+        found.map(|(_, value)| *value).ok_or_else(|| NotAChoice {
+            text: text.to_owned(),
+            choices: choices(),
+        })
     }
 }
 

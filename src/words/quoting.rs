@@ -5,7 +5,10 @@ pub(super) const QUOTED_CHARS: usize = 64;
 /// Users' text, made short and harmless for a log or a terminal.
 pub fn quoted(text: &str) -> String {
     let start: String = text.chars().take(QUOTED_CHARS).collect();
-    format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
+    format!(
+        "{start:?}{}",
+        if start.len() < text.len() { "…" } else { "" }
+    )
 }
 
 /// The start of a text that may be of any length.

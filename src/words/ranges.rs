@@ -13,8 +13,16 @@ pub struct NotARange {
 
 /// Reads `5`, `5-20`, `S20-S5` and `1,3-4`.
 pub fn numbers(text: &str, most: usize) -> Result<Vec<u16>, NotARange> {
-    let fault = || NotARange { text: text.to_owned(), most };
-    let number = |text: &str| text.trim().trim_start_matches(char::is_alphabetic).parse::<u16>().map_err(|_| fault());
+    let fault = || NotARange {
+        text: text.to_owned(),
+        most,
+    };
+    let number = |text: &str| {
+        text.trim()
+            .trim_start_matches(char::is_alphabetic)
+            .parse::<u16>()
+            .map_err(|_| fault())
+    };
     let mut numbers = Vec::new();
     for part in text.split(',') {
         let (first, last) = part.split_once('-').unwrap_or((part, part));
@@ -39,5 +47,9 @@ pub fn ranges(numbers: impl IntoIterator<Item = u16>) -> String {
         [first, .., last] => format!("{first}-{last}"),
         _ => list(run),
     };
-    numbers.chunk_by(|one, next| next.checked_sub(1) == Some(*one)).map(words).collect::<Vec<_>>().join(",")
+    numbers
+        .chunk_by(|one, next| next.checked_sub(1) == Some(*one))
+        .map(words)
+        .collect::<Vec<_>>()
+        .join(",")
 }

@@ -8,8 +8,13 @@ const LISTED_NAMES: usize = 12;
 /// What to write in place of an unknown name: the nearest known one, or else the known ones.
 pub fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
-    let typed = unknown.chars().take(QUOTED_CHARS).collect::<String>().to_lowercase();
-    let distance = |name: &str| strsim::osa_distance(&typed, &shortened(name, QUOTED_CHARS).to_lowercase());
+    let typed = unknown
+        .chars()
+        .take(QUOTED_CHARS)
+        .collect::<String>()
+        .to_lowercase();
+    let distance =
+        |name: &str| strsim::osa_distance(&typed, &shortened(name, QUOTED_CHARS).to_lowercase());
     let distances = known.iter().map(|name| (distance(name), name));
     let listed = |names: &[&str]| list(names.iter().map(|name| shortened(name, QUOTED_CHARS)));
     match distances.min_by_key(|(distance, _)| *distance) {
@@ -18,7 +23,11 @@ pub fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -
             format!("did you mean {}?", quoted(name))
         }
         Some(_) if known.len() > LISTED_NAMES => {
-            format!("choose from: {} and {} more", listed(&known[..LISTED_NAMES]), known.len() - LISTED_NAMES)
+            format!(
+                "choose from: {} and {} more",
+                listed(&known[..LISTED_NAMES]),
+                known.len() - LISTED_NAMES
+            )
         }
         Some(_) => format!("choose from: {}", listed(&known)),
     }
@@ -30,8 +39,17 @@ mod tests {
 
     #[test]
     fn a_near_miss_gets_one_suggestion_and_a_far_one_the_list() {
-        assert_eq!(suggestion("mian", ["band", "main"]), "did you mean \"main\"?");
-        assert_eq!(suggestion("MAIN", ["band", "main"]), "did you mean \"main\"?");
-        assert_eq!(suggestion("volume", ["band", "main"]), "choose from: band, main");
+        assert_eq!(
+            suggestion("mian", ["band", "main"]),
+            "did you mean \"main\"?"
+        );
+        assert_eq!(
+            suggestion("MAIN", ["band", "main"]),
+            "did you mean \"main\"?"
+        );
+        assert_eq!(
+            suggestion("volume", ["band", "main"]),
+            "choose from: band, main"
+        );
     }
 }

@@ -17,7 +17,13 @@ fn check(command: impl FnOnce(&Panel) -> Command) {
     wait_until("the key's name", || {
         for down in [true, false] {
             panel.key("1", down);
-            wait_until("the key", || panel.client.property::<Vec<String>>("Keypad.Pressed").is_empty() != down);
+            wait_until("the key", || {
+                panel
+                    .client
+                    .property::<Vec<String>>("Keypad.Pressed")
+                    .is_empty()
+                    != down
+            });
         }
         panel.glass() == "D10 D11"
     });
@@ -34,7 +40,16 @@ fn python() {
 fn c() {
     check(|panel| {
         let flags = "-Wall -Wextra -Werror -lsystemd -o client".split(' ');
-        assert_eq!(outcome(panel.bus.command("cc").arg(format!("{EXAMPLES}/panel.c")).args(flags)), (0, String::new()));
+        assert_eq!(
+            outcome(
+                panel
+                    .bus
+                    .command("cc")
+                    .arg(format!("{EXAMPLES}/panel.c"))
+                    .args(flags)
+            ),
+            (0, String::new())
+        );
         panel.bus.command(panel.bus.path("client"))
     });
 }
@@ -53,8 +68,14 @@ fn javascript() {
 fn shell() {
     check(|panel| {
         let mut script = panel.bus.command(format!("{EXAMPLES}/panel.sh"));
-        script
-            .env("PATH", format!("{}:{}", Path::new(CTL).parent().unwrap().display(), std::env::var("PATH").unwrap()));
+        script.env(
+            "PATH",
+            format!(
+                "{}:{}",
+                Path::new(CTL).parent().unwrap().display(),
+                std::env::var("PATH").unwrap()
+            ),
+        );
         script
     });
 }

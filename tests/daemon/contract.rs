@@ -12,17 +12,28 @@ use crate::panel::{DIGITS, Panel, config, key_words, outcome};
 pub const XML: &str = include_str!("../../dbus/io.segmentd1.xml");
 
 pub fn parse(xml: &str) -> Document<'_> {
-    Document::parse_with_options(xml, ParsingOptions { allow_dtd: true, ..Default::default() }).unwrap()
+    Document::parse_with_options(
+        xml,
+        ParsingOptions {
+            allow_dtd: true,
+            ..Default::default()
+        },
+    )
+    .unwrap()
 }
 
 /// A line for each member of our interfaces, with everything in it.
 fn members(xml: &str) -> BTreeSet<String> {
     let attributes = |node: Node| {
-        node.attributes().map(|attribute| format!("{}={} ", attribute.name(), attribute.value())).collect::<String>()
+        node.attributes()
+            .map(|attribute| format!("{}={} ", attribute.name(), attribute.value()))
+            .collect::<String>()
     };
     let line = |member: Node| {
-        let interface =
-            member.parent_element()?.attribute("name").filter(|name| member.is_element() && name.starts_with(NAME))?;
+        let interface = member
+            .parent_element()?
+            .attribute("name")
+            .filter(|name| member.is_element() && name.starts_with(NAME))?;
         Some(format!(
             "{interface} {:?} {}",
             member.tag_name(),
@@ -48,25 +59,41 @@ fn the_xml_equals_the_live_service_and_documents_every_member() {
         )
     };
     let live: BTreeSet<_> = [ROOT, &layer].into_iter().flat_map(introspect).collect();
-    assert_eq!(live.symmetric_difference(&members(XML)).collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(
+        live.symmetric_difference(&members(XML)).collect::<Vec<_>>(),
+        [""; 0]
+    );
     assert!(live.len() > 40);
-    for node in parse(XML)
-        .descendants()
-        .filter(|node| ["interface", "method", "signal", "property"].contains(&node.tag_name().name()))
-    {
-        assert!(node.prev_siblings().nth(2).is_some_and(|before| before.is_comment()), "{node:?}");
+    for node in parse(XML).descendants().filter(|node| {
+        ["interface", "method", "signal", "property"].contains(&node.tag_name().name())
+    }) {
+        assert!(
+            node.prev_siblings()
+                .nth(2)
+                .is_some_and(|before| before.is_comment()),
+            "{node:?}"
+        );
     }
 }
 
 #[test]
 fn busctl_puts_the_datasheets_bytes_in_the_trace() {
-    let panel = Panel::start(&format!("refresh-ms = 0\n[[chip]]\nmodel = 'BU91510'\n{DIGITS}"));
+    let panel = Panel::start(&format!(
+        "refresh-ms = 0\n[[chip]]\nmodel = 'BU91510'\n{DIGITS}"
+    ));
     let call = "--user call io.segmentd1 /io/segmentd1 io.segmentd1.Display SetText ss main 87.9";
-    assert_eq!(outcome(panel.bus.command("busctl").args(call.split(' '))), (0, String::new()));
+    assert_eq!(
+        outcome(panel.bus.command("busctl").args(call.split(' '))),
+        (0, String::new())
+    );
     let trace = panel.read("t.txt");
     // 8 is a to g, 7. is a b c dp, and 9 lacks e. The rest is Figure 7 with FC = 011.
     assert_eq!(
-        trace.lines().skip(4).map(|line| line.split_once(' ').unwrap().1).collect::<Vec<_>>(),
+        trace
+            .lines()
+            .skip(4)
+            .map(|line| line.split_once(' ').unwrap().1)
+            .collect::<Vec<_>>(),
         [
             "41 00 7F 87 6F 00 00 00 00 06",
             "41 00 00 00 00 00 00 00 00 80",
@@ -74,7 +101,12 @@ fn busctl_puts_the_datasheets_bytes_in_the_trace() {
             "41 00 00 00 00 00 00 00 00 C0"
         ]
     );
-    assert!(panel.ctl("decode --config panel.toml t.txt").1.contains("main \"87.9\""));
+    assert!(
+        panel
+            .ctl("decode --config panel.toml t.txt")
+            .1
+            .contains("main \"87.9\"")
+    );
 }
 
 #[test]
@@ -90,7 +122,10 @@ fn a_key_is_pressed_repeated_held_and_released_with_or_without_an_sdo_line() {
             [(); 3].map(|()| key_words(panel.client.signal())),
             ["KeyPressed seek", "KeyRepeated seek", "KeyHeld seek"]
         );
-        assert_eq!(panel.client.property::<Vec<String>>("Keypad.Pressed"), ["seek"]);
+        assert_eq!(
+            panel.client.property::<Vec<String>>("Keypad.Pressed"),
+            ["seek"]
+        );
         panel.key("seek", false);
         assert_eq!(key_words(panel.client.signal()), "KeyReleased seek");
         let log = panel.read("log");
@@ -103,17 +138,38 @@ fn an_update_is_one_write_with_signals_and_reads_back() {
     let mut panel = Panel::start(&format!("refresh-ms = 0\n{}", config()));
     panel.client.subscribe("Display");
     panel.client.subscribe("Lights");
-    let values: BTreeMap<String, Variant> =
-        [("backlight", 0.5.into()), ("main", "1".into()), ("signal", 0.5.into()), ("stereo", true.into())]
-            .map(|(name, value)| (name.into(), value))
-            .into();
+    let values: BTreeMap<String, Variant> = [
+        ("backlight", 0.5.into()),
+        ("main", "1".into()),
+        ("signal", 0.5.into()),
+        ("stereo", true.into()),
+    ]
+    .map(|(name, value)| (name.into(), value))
+    .into();
     panel.client.call("Display.Update", &values);
-    assert_eq!((panel.glass().as_str(), panel.backlight()), ("D10 D11 D40 D41", 0.5));
+    assert_eq!(
+        (panel.glass().as_str(), panel.backlight()),
+        ("D10 D11 D40 D41", 0.5)
+    );
     assert_eq!(panel.client.property::<u64>("Device.FramesSent"), 8);
     let signals = [(); 4].map(|()| panel.client.signal().header().member().unwrap().to_string());
-    assert_eq!(signals, ["BrightnessChanged", "TextChanged", "BarChanged", "IconChanged"]);
+    assert_eq!(
+        signals,
+        [
+            "BrightnessChanged",
+            "TextChanged",
+            "BarChanged",
+            "IconChanged"
+        ]
+    );
     let state: BTreeMap<String, OwnedVariant> = panel.client.ask("Display.GetState", &());
-    assert!(state.iter().map(|(name, value)| (name, &**value)).eq(&values), "{state:?}");
+    assert!(
+        state
+            .iter()
+            .map(|(name, value)| (name, &**value))
+            .eq(&values),
+        "{state:?}"
+    );
 }
 
 #[test]
@@ -121,7 +177,9 @@ fn a_refused_call_is_named_says_what_would_work_and_changes_nothing() {
     let mut panel = Panel::start(&config());
     panel.client.call("Display.SetText", &("main", "1"));
     let half_good = BTreeMap::from([("main", Variant::new("2")), ("stereo", Variant::new("yes"))]);
-    let set = |name, value: Variant| request(ROOT, "Properties.Set").build(&("io.segmentd1.Device", name, value));
+    let set = |name, value: Variant| {
+        request(ROOT, "Properties.Set").build(&("io.segmentd1.Device", name, value))
+    };
     for (call, expected) in [
         (
             request(ROOT, "Display.SetText").build(&("mian", "2")),
@@ -151,12 +209,18 @@ fn a_refused_call_is_named_says_what_would_work_and_changes_nothing() {
             request(ROOT, "Display.Update").build(&half_good),
             "io.segmentd1.Error.InvalidValue: icon stereo: give it true or false",
         ),
-        (set("Contrast", 0.5.into()), "io.segmentd1.Error.Unsupported: no chip of this panel has contrast steps"),
+        (
+            set("Contrast", 0.5.into()),
+            "io.segmentd1.Error.Unsupported: no chip of this panel has contrast steps",
+        ),
         (
             set("Power", "off".into()),
             "io.segmentd1.Error.InvalidValue: \"off\" is not a choice; use one of: on, blank, sleep",
         ),
-        (set("Health", "ok".into()), "org.freedesktop.DBus.Error.PropertyReadOnly"),
+        (
+            set("Health", "ok".into()),
+            "org.freedesktop.DBus.Error.PropertyReadOnly",
+        ),
         (
             request(ROOT, "Display.SetText").build(&"main"),
             "org.freedesktop.DBus.Error.InvalidArgs: call it as SetText(s field, s text)",
@@ -177,8 +241,21 @@ fn pipelined_calls_take_effect_in_order_and_share_writes() {
     let mut panel = Panel::start(&format!("refresh-ms = 0\n{}", config()));
     panel.client.subscribe("Display");
     let texts: Vec<_> = (0..500).map(|number| number.to_string()).collect();
-    panel.client.send(&texts.iter().map(|text| unanswered("Display.SetText", &("main", text))).collect::<Vec<_>>());
-    let heard = texts.iter().map(|_| panel.client.signal().body().deserialize::<(String, String)>().unwrap().1);
+    panel.client.send(
+        &texts
+            .iter()
+            .map(|text| unanswered("Display.SetText", &("main", text)))
+            .collect::<Vec<_>>(),
+    );
+    let heard = texts.iter().map(|_| {
+        panel
+            .client
+            .signal()
+            .body()
+            .deserialize::<(String, String)>()
+            .unwrap()
+            .1
+    });
     assert_eq!(heard.collect::<Vec<_>>(), texts);
     assert!(panel.client.property::<u64>("Device.FramesSent") < 500 * 4 / 2);
 }
@@ -190,20 +267,31 @@ fn a_change_of_power_is_announced() {
     assert_eq!(panel.ctl("power sleep").0, 0);
     let (interface, changed, _): (String, BTreeMap<String, OwnedVariant>, Vec<String>) =
         panel.client.signal().body().deserialize().unwrap();
-    assert_eq!((interface.as_str(), &*changed["Power"]), ("io.segmentd1.Device", &Variant::new("sleep")));
+    assert_eq!(
+        (interface.as_str(), &*changed["Power"]),
+        ("io.segmentd1.Device", &Variant::new("sleep"))
+    );
 }
 
 #[test]
 fn update_takes_a_whole_number_for_a_level_and_its_own_state_back() {
     let mut panel = Panel::start(&config());
-    panel
-        .client
-        .call("Display.Update", &BTreeMap::from([("signal", Variant::new(1)), ("backlight", Variant::new(0_u8))]));
+    panel.client.call(
+        "Display.Update",
+        &BTreeMap::from([
+            ("signal", Variant::new(1)),
+            ("backlight", Variant::new(0_u8)),
+        ]),
+    );
     assert_eq!(panel.glass(), "D41 D42");
     for value in [-0.5, 1e9] {
-        panel.client.call("Display.SetNumber", &("main", value, 3_u8));
+        panel
+            .client
+            .call("Display.SetNumber", &("main", value, 3_u8));
         let glass = panel.glass();
-        let state = panel.client.ask::<BTreeMap<String, OwnedVariant>>("Display.GetState", &());
+        let state = panel
+            .client
+            .ask::<BTreeMap<String, OwnedVariant>>("Display.GetState", &());
         panel.client.call("Display.Update", &state);
         assert_eq!(panel.glass(), glass);
     }
@@ -211,7 +299,10 @@ fn update_takes_a_whole_number_for_a_level_and_its_own_state_back() {
 
 #[test]
 fn a_scroll_tells_when_it_has_finished() {
-    let mut panel = Panel::start(&config().replace("overflow = \"error\"", "scroll-ms = 10\nscroll-pause-ms = 10"));
+    let mut panel = Panel::start(&config().replace(
+        "overflow = \"error\"",
+        "scroll-ms = 10\nscroll-pause-ms = 10",
+    ));
     panel.client.subscribe("Display");
     panel.client.call("Display.SetText", &("main", "HELLO"));
     let members = [(); 3].map(|()| panel.client.signal().header().member().unwrap().to_string());
@@ -222,12 +313,20 @@ fn a_scroll_tells_when_it_has_finished() {
 fn the_keys_that_a_layer_has_taken_are_its_owners_alone() {
     let mut panel = Panel::start(&config());
     let layer: OwnedObjectPath = panel.client.ask("Layers.Open", &(0, 0_u32));
-    panel.client.try_at(&layer, "Layer.TakeKeys", &true).unwrap();
+    panel
+        .client
+        .try_at(&layer, "Layer.TakeKeys", &true)
+        .unwrap();
     panel.key("seek", true);
     assert_eq!(key_words(panel.client.signal()), "KeyPressed seek");
     let pressed = ("io.segmentd1.Keypad", "Pressed");
-    panel.client.try_at(&layer, "Properties.Get", &pressed).unwrap();
-    let refusal = crate::client::Client::connect(&panel.bus).try_at(&layer, "Properties.Get", &pressed).unwrap_err();
+    panel
+        .client
+        .try_at(&layer, "Properties.Get", &pressed)
+        .unwrap();
+    let refusal = crate::client::Client::connect(&panel.bus)
+        .try_at(&layer, "Properties.Get", &pressed)
+        .unwrap_err();
     assert!(refusal.contains("AccessDenied"), "{refusal}");
     assert_eq!(panel.status()["pressed"], serde_json::json!([]));
 }
@@ -237,6 +336,12 @@ fn the_keys_that_a_layer_has_taken_are_its_owners_alone() {
 fn qt_generates_code_from_the_xml() {
     let bus = crate::bus::Bus::start();
     std::fs::write(bus.path("api.xml"), XML).unwrap();
-    let (status, code) = outcome(bus.command("/usr/lib/qt5/bin/qdbusxml2cpp").args(["-p", "-", "api.xml"]));
-    assert!(status == 0 && code.contains("Flash(const QVariantMap") && !code.contains("unknown type"), "{code}");
+    let (status, code) = outcome(
+        bus.command("/usr/lib/qt5/bin/qdbusxml2cpp")
+            .args(["-p", "-", "api.xml"]),
+    );
+    assert!(
+        status == 0 && code.contains("Flash(const QVariantMap") && !code.contains("unknown type"),
+        "{code}"
+    );
 }

@@ -11,12 +11,17 @@ use crate::panel::{Panel, config, key_words};
 const START: &str = "[start]\nmain = '1'\nbacklight = 0.5";
 
 fn await_health(panel: &mut Panel, health: &str) {
-    wait_until(health, || panel.client.property::<String>("Device.Health") == health);
+    wait_until(health, || {
+        panel.client.property::<String>("Device.Health") == health
+    });
 }
 
 #[test]
 fn the_refresh_heals_a_chip_that_lost_power() {
-    let mut panel = Panel::start(&format!("refresh-ms = 100\n{}{START}\n[power]\nwake-keys = 'any'", config()));
+    let mut panel = Panel::start(&format!(
+        "refresh-ms = 100\n{}{START}\n[power]\nwake-keys = 'any'",
+        config()
+    ));
     panel.client.call("Simulator.PowerCycle", &());
     panel.await_glass("D10 D11");
     assert_eq!(panel.backlight(), 0.5);
@@ -42,19 +47,35 @@ fn failing_devices_give_hardware_errors_one_log_entry_and_a_recovery() {
             );
         }
         await_health(&mut panel, "hardware-error");
-        wait_until("retries", || panel.client.property::<u64>("Device.Faults") >= 3);
+        wait_until("retries", || {
+            panel.client.property::<u64>("Device.Faults") >= 3
+        });
         panel.client.call("Simulator.PowerCycle", &());
         panel.client.call("Simulator.SetFault", &"none");
         await_health(&mut panel, "ok");
-        assert_eq!((panel.glass().as_str(), panel.backlight()), ("D10 D11", 0.5));
+        assert_eq!(
+            (panel.glass().as_str(), panel.backlight()),
+            ("D10 D11", 0.5)
+        );
         let log = panel.read("log");
-        assert_eq!((log.matches("ERROR").count(), log.matches("recovered from").count()), (1, 1), "{log}");
+        assert_eq!(
+            (
+                log.matches("ERROR").count(),
+                log.matches("recovered from").count()
+            ),
+            (1, 1),
+            "{log}"
+        );
     }
 }
 
 #[test]
 fn a_bad_sdo_line_is_diagnosed_once_and_gives_no_keys() {
-    let faults = [("sdo-low", "sdo-stuck-low"), ("sdo-floats", "sdo-noisy"), ("sdo-chatters", "sdo-noisy")];
+    let faults = [
+        ("sdo-low", "sdo-stuck-low"),
+        ("sdo-floats", "sdo-noisy"),
+        ("sdo-chatters", "sdo-noisy"),
+    ];
     std::thread::scope(|scope| {
         for (fault, health) in faults {
             scope.spawn(move || {
@@ -77,12 +98,24 @@ fn a_bad_sdo_line_is_diagnosed_once_and_gives_no_keys() {
 fn a_killed_daemon_comes_back_with_the_base_and_its_lights() {
     let mut panel = Panel::start(&format!("{}{START}", config()));
     let layer: zbus::wire::OwnedObjectPath = panel.client.ask("Layers.Open", &(0, 0_u32));
-    panel.client.try_at(&layer, "Display.SetIcon", &("stereo", true)).unwrap();
-    panel.client.call("Display.SetNumber", &("main", -1.0, 0_u8));
-    panel.client.call("Lights.SetBrightness", &("backlight", 0.25, 0_u32));
-    wait_until("the state file", || panel.read("state.json").contains("0.25"));
+    panel
+        .client
+        .try_at(&layer, "Display.SetIcon", &("stereo", true))
+        .unwrap();
+    panel
+        .client
+        .call("Display.SetNumber", &("main", -1.0, 0_u8));
+    panel
+        .client
+        .call("Lights.SetBrightness", &("backlight", 0.25, 0_u32));
+    wait_until("the state file", || {
+        panel.read("state.json").contains("0.25")
+    });
     panel.restart();
-    assert_eq!((panel.glass().as_str(), panel.backlight()), ("D15 D18 D19", 0.25));
+    assert_eq!(
+        (panel.glass().as_str(), panel.backlight()),
+        ("D15 D18 D19", 0.25)
+    );
 }
 
 #[test]
@@ -94,7 +127,11 @@ fn a_state_file_of_format_1_opens_and_a_damaged_or_foreign_one_is_ignored_with_a
         (good, "D40", "showing what the last run showed"),
         (&good[..40], "D10 D11", "it is damaged"),
         (&good.replace(":1,", ":0,"), "D10 D11", "its format is 0"),
-        (&good.replace("stereo", "mono"), "", "dropped 1 value that the config cannot show: \"mono\""),
+        (
+            &good.replace("stereo", "mono"),
+            "",
+            "dropped 1 value that the config cannot show: \"mono\"",
+        ),
     ] {
         panel.write("state.json", text);
         panel.restart();
@@ -121,7 +158,9 @@ fn keys_and_other_clients_are_served_while_one_floods_and_never_reads() {
         scope.spawn(|| {
             for round in (0..200).take_while(|_| !done.load(Ordering::Relaxed)) {
                 let call = |number: u32| {
-                    request(ROOT, "Display.SetText").build(&("main", (round + number).to_string())).unwrap()
+                    request(ROOT, "Display.SetText")
+                        .build(&("main", (round + number).to_string()))
+                        .unwrap()
                 };
                 flooder.send(&(0..100).map(call).collect::<Vec<_>>());
             }
@@ -139,16 +178,28 @@ fn keys_and_other_clients_are_served_while_one_floods_and_never_reads() {
 /// dbus-daemon charges unread signals to their sender, and at its limit stops reading from that sender.
 #[test]
 fn a_listener_that_never_reads_costs_one_restart() {
-    let limits = ["incoming", "outgoing"].map(|way| format!("<limit name='max_{way}_bytes'>500000</limit>")).concat();
-    let mut panel = Panel::start_with(Bus::with_limits(&limits), &config().replace("error", "clip"), |_| {});
+    let limits = ["incoming", "outgoing"]
+        .map(|way| format!("<limit name='max_{way}_bytes'>500000</limit>"))
+        .concat();
+    let mut panel = Panel::start_with(
+        Bus::with_limits(&limits),
+        &config().replace("error", "clip"),
+        |_| {},
+    );
     let mut listener = Client::connect(&panel.bus);
     listener.subscribe("Display");
     let long_text = |number: u32| ("main", format!("{:4000}", number % 1000));
     for number in 0..200 {
-        panel.client.send(&[unanswered("Display.SetText", &long_text(number))]);
+        panel
+            .client
+            .send(&[unanswered("Display.SetText", &long_text(number))]);
     }
     assert_eq!(panel.daemon.exit_status(), Some(1));
-    assert!(panel.read("log").contains("a client may have stopped reading"));
+    assert!(
+        panel
+            .read("log")
+            .contains("a client may have stopped reading")
+    );
 
     panel.restart();
     for number in 0..400 {

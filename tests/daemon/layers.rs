@@ -14,14 +14,28 @@ fn only_its_owner_writes_to_a_layer_and_it_goes_when_the_owner_does() {
     panel.client.call("Display.SetText", &("main", "1"));
     let mut owner = Client::connect(&panel.bus);
     let layer = open(&mut owner, 0);
-    owner.try_at(&layer, "Display.SetText", &("main", "-")).unwrap();
+    owner
+        .try_at(&layer, "Display.SetText", &("main", "-"))
+        .unwrap();
     for member in ["Display.Clear", "Layer.Close"] {
-        assert!(panel.client.try_at(&layer, member, &()).unwrap_err().contains("AccessDenied"));
+        assert!(
+            panel
+                .client
+                .try_at(&layer, member, &())
+                .unwrap_err()
+                .contains("AccessDenied")
+        );
     }
     assert_eq!(panel.glass(), "D15");
     drop(owner);
     panel.await_glass("D10 D11");
-    assert!(panel.client.try_at(&layer, "Display.Clear", &()).unwrap_err().contains("UnknownObject"));
+    assert!(
+        panel
+            .client
+            .try_at(&layer, "Display.Clear", &())
+            .unwrap_err()
+            .contains("UnknownObject")
+    );
 }
 
 #[test]
@@ -29,11 +43,19 @@ fn clients_that_leave_before_their_answer_leave_no_layer() {
     let mut panel = Panel::start(&config());
     for (on, glass) in [(true, "D40"), (false, "")].repeat(10) {
         // The icon shows that the layer was opened.
-        let calls = [unanswered("Layers.Open", &(0, 0_u32)), unanswered("Display.SetIcon", &("stereo", on))];
+        let calls = [
+            unanswered("Layers.Open", &(0, 0_u32)),
+            unanswered("Display.SetIcon", &("stereo", on)),
+        ];
         Client::connect(&panel.bus).send(&calls);
         panel.await_glass(glass);
     }
-    wait_until("no layers", || !panel.client.ask::<String>("Introspectable.Introspect", &()).contains("<node name"));
+    wait_until("no layers", || {
+        !panel
+            .client
+            .ask::<String>("Introspectable.Introspect", &())
+            .contains("<node name")
+    });
 }
 
 #[test]
@@ -42,7 +64,15 @@ fn the_owner_hears_why_its_layer_went() {
     let layer = open(&mut panel.client, 0);
     panel.client.try_at(&layer, "Layer.Close", &()).unwrap();
     open(&mut panel.client, 20);
-    assert_eq!([(); 2].map(|()| panel.client.signal().body().deserialize::<String>().unwrap()), ["closed", "timeout"]);
+    assert_eq!(
+        [(); 2].map(|()| panel
+            .client
+            .signal()
+            .body()
+            .deserialize::<String>()
+            .unwrap()),
+        ["closed", "timeout"]
+    );
 }
 
 #[test]
@@ -56,9 +86,12 @@ fn a_menus_presses_do_not_reach_the_player_below() {
     assert_eq!(key_words(menu.signal()), "KeyPressed 1");
     menu.try_at(&layer, "Layer.Close", &()).unwrap();
     panel.key("1", false);
-    let released =
-        std::iter::repeat_with(|| menu.signal()).find(|signal| signal.header().member().unwrap() == "KeyReleased");
-    assert_eq!(released.unwrap().header().path().unwrap().as_str(), layer.as_str());
+    let released = std::iter::repeat_with(|| menu.signal())
+        .find(|signal| signal.header().member().unwrap() == "KeyReleased");
+    assert_eq!(
+        released.unwrap().header().path().unwrap().as_str(),
+        layer.as_str()
+    );
 
     panel.key("seek", true);
     assert_eq!(key_words(panel.client.signal()), "KeyPressed seek");

@@ -15,9 +15,18 @@ fn the_command_at_the_end_of_a_refusal_works() {
     let bus = Bus::start();
     std::fs::write(bus.path("my table.md"), TABLE).unwrap();
     let (status, told) = outcome(bus.command(CTL).args(["import", "my table.md"]));
-    assert_eq!((status, told.matches("vendors differ").count()), (2, 1), "{told}");
+    assert_eq!(
+        (status, told.matches("vendors differ").count()),
+        (2, 1),
+        "{told}"
+    );
     let (status, told) = shell(&bus, told.lines().last().unwrap());
-    assert!(status == 0 && told.contains("{ a = \"S1.1\", dp = \"S2.1\" }") && told.contains("Field main"), "{told}");
+    assert!(
+        status == 0
+            && told.contains("{ a = \"S1.1\", dp = \"S2.1\" }")
+            && told.contains("Field main"),
+        "{told}"
+    );
 }
 
 #[test]
@@ -35,7 +44,10 @@ fn the_manuals_own_table_imports_from_standard_input() {
     let page = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/mapping.md");
     let (status, told) = shell(&Bus::start(), &format!("'{CTL}' import - < '{page}'"));
     assert!(
-        status == 0 && told.contains("{ \"b+c\" = \"S9.1\" },\n]\n\n[icon]\ncol = \"S10.2\"\nt1 = \"S10.1\"\n"),
+        status == 0
+            && told.contains(
+                "{ \"b+c\" = \"S9.1\" },\n]\n\n[icon]\ncol = \"S10.2\"\nt1 = \"S10.1\"\n"
+            ),
         "{told}"
     );
 }
@@ -53,6 +65,10 @@ fn hostile_files_are_dealt_with_in_little_memory() {
     std::fs::write(bus.path("commas.csv"), vec![b','; 60 << 20]).unwrap();
     std::fs::write(bus.path("p.toml"), "[[chip]]\nmodel = 'BU91510'").unwrap();
     for command in ["import long.xlsx", "decode --config p.toml commas.csv"] {
-        assert_eq!(shell(&bus, &format!("ulimit -v 500000; '{CTL}' {command}")).0, 2, "{command}");
+        assert_eq!(
+            shell(&bus, &format!("ulimit -v 500000; '{CTL}' {command}")).0,
+            2,
+            "{command}"
+        );
     }
 }

@@ -34,13 +34,22 @@ pub fn config() -> String {
 
 /// The exit status, and all that was printed.
 pub fn outcome(command: &mut Command) -> (i32, String) {
-    let output = command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
-    (output.status.code().unwrap(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+    let output = command
+        .output()
+        .unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    (
+        output.status.code().unwrap(),
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+    )
 }
 
 /// A key signal as `KeyPressed seek`.
 pub fn key_words(signal: Message) -> String {
-    format!("{} {}", signal.header().member().unwrap(), signal.body().deserialize::<(String, u64)>().unwrap().0)
+    format!(
+        "{} {}",
+        signal.header().member().unwrap(),
+        signal.body().deserialize::<(String, u64)>().unwrap().0
+    )
 }
 
 impl Process {
@@ -68,12 +77,18 @@ impl Panel {
     pub fn start_with(bus: Bus, config: &str, adjust: impl FnOnce(&mut Command)) -> Self {
         fs::write(bus.path("panel.toml"), config).unwrap();
         let mut client = Client::connect(&bus);
-        Self { daemon: launch(&bus, &mut client, adjust), client, bus }
+        Self {
+            daemon: launch(&bus, &mut client, adjust),
+            client,
+            bus,
+        }
     }
 
     pub fn restart(&mut self) {
         self.daemon.0.kill().unwrap();
-        wait_until("the old daemon's end", || self.client.try_at(ROOT, "Peer.Ping", &()).is_err());
+        wait_until("the old daemon's end", || {
+            self.client.try_at(ROOT, "Peer.Ping", &()).is_err()
+        });
         self.daemon = launch(&self.bus, &mut self.client, |_| {});
     }
 
@@ -86,16 +101,27 @@ impl Panel {
     }
 
     pub fn glass(&mut self) -> String {
-        self.client.ask::<Vec<String>>("Simulator.GetGlass", &()).join(" ")
+        self.client
+            .ask::<Vec<String>>("Simulator.GetGlass", &())
+            .join(" ")
     }
 
     #[track_caller]
     pub fn await_glass(&mut self, expected: &str) {
-        wait_until(&format!("the glass {expected:?}"), || self.glass() == expected);
+        wait_until(&format!("the glass {expected:?}"), || {
+            self.glass() == expected
+        });
     }
 
     pub fn backlight(&mut self) -> f64 {
-        type Picture = (u64, Vec<String>, BTreeMap<String, f64>, Vec<String>, String, String);
+        type Picture = (
+            u64,
+            Vec<String>,
+            BTreeMap<String, f64>,
+            Vec<String>,
+            String,
+            String,
+        );
         self.client.ask::<Picture>("Monitor.GetPicture", &()).2["backlight"]
     }
 
@@ -111,13 +137,19 @@ impl Panel {
             .env("DBUS_SYSTEM_BUS_ADDRESS", "unix:path=absent")
             .args(arguments.split(' '));
         Process::spawn(
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(File::create(self.bus.path("errors")).unwrap()),
+            command
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .stderr(File::create(self.bus.path("errors")).unwrap()),
         )
     }
 
     /// What all sheets together hold for an element, as text.
     pub fn shown(&mut self, name: &str) -> String {
-        match &*self.client.ask::<BTreeMap<String, OwnedVariant>>("Monitor.GetShown", &())[name] {
+        match &*self
+            .client
+            .ask::<BTreeMap<String, OwnedVariant>>("Monitor.GetShown", &())[name]
+        {
             Variant::Str(text) => text.to_string(),
             other => other.to_string(),
         }
@@ -125,7 +157,9 @@ impl Panel {
 
     #[track_caller]
     pub fn await_shown(&mut self, name: &str, expected: &str) {
-        wait_until(&format!("{name} to show {expected:?}"), || self.shown(name) == expected);
+        wait_until(&format!("{name} to show {expected:?}"), || {
+            self.shown(name) == expected
+        });
     }
 
     pub fn status(&self) -> serde_json::Value {
@@ -141,17 +175,27 @@ impl Panel {
     }
 
     pub fn ctl(&self, arguments: &str) -> (i32, String) {
-        outcome(self.bus.command(CTL).arg("--session").args(arguments.split(' ')))
+        outcome(
+            self.bus
+                .command(CTL)
+                .arg("--session")
+                .args(arguments.split(' ')),
+        )
     }
 }
 
 fn launch(bus: &Bus, client: &mut Client, adjust: impl FnOnce(&mut Command)) -> Process {
     let mut command = bus.command(DAEMON);
-    command.args("--session --simulate --trace t.txt --config panel.toml --runtime-dir .".split(' '));
+    command
+        .args("--session --simulate --trace t.txt --config panel.toml --runtime-dir .".split(' '));
     adjust(command.stderr(File::create(bus.path("log")).unwrap()));
     let mut daemon = Process::spawn(&mut command);
     wait_until("the daemon", || {
-        assert!(daemon.0.try_wait().unwrap().is_none(), "{}", fs::read_to_string(bus.path("log")).unwrap());
+        assert!(
+            daemon.0.try_wait().unwrap().is_none(),
+            "{}",
+            fs::read_to_string(bus.path("log")).unwrap()
+        );
         client.try_at(ROOT, "Peer.Ping", &()).is_ok()
     });
     daemon
@@ -161,7 +205,11 @@ fn launch(bus: &Bus, client: &mut Client, adjust: impl FnOnce(&mut Command)) -> 
 impl Drop for Panel {
     fn drop(&mut self) {
         if !std::thread::panicking() && self.daemon.0.try_wait().unwrap().is_none() {
-            assert_eq!(self.client.ask::<Vec<String>>("Simulator.GetViolations", &()), [""; 0]);
+            assert_eq!(
+                self.client
+                    .ask::<Vec<String>>("Simulator.GetViolations", &()),
+                [""; 0]
+            );
         }
     }
 }

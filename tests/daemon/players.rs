@@ -24,10 +24,23 @@ volume-down = { player = 'volume-down' }
 /// Ten minutes of silence.
 fn write_track(panel: &Panel, name: &str) {
     let samples = 8000 * 600_u32;
-    let format = [16, 0x1_0001, 8000, 8000, 0x8_0001].map(u32::to_le_bytes).concat();
-    let header =
-        [&b"RIFF"[..], &(samples + 36).to_le_bytes(), b"WAVEfmt ", &format, b"data", &samples.to_le_bytes()].concat();
-    std::fs::write(panel.bus.path(name), [header, vec![128; samples as usize]].concat()).unwrap();
+    let format = [16, 0x1_0001, 8000, 8000, 0x8_0001]
+        .map(u32::to_le_bytes)
+        .concat();
+    let header = [
+        &b"RIFF"[..],
+        &(samples + 36).to_le_bytes(),
+        b"WAVEfmt ",
+        &format,
+        b"data",
+        &samples.to_le_bytes(),
+    ]
+    .concat();
+    std::fs::write(
+        panel.bus.path(name),
+        [header, vec![128; samples as usize]].concat(),
+    )
+    .unwrap();
 }
 
 fn play(panel: &Panel, tracks: &[&str]) -> Process {
@@ -35,7 +48,13 @@ fn play(panel: &Panel, tracks: &[&str]) -> Process {
         write_track(panel, track);
     }
     let mut mpv = panel.bus.command("mpv");
-    mpv.args(["--no-config", "--script=/etc/mpv/scripts/mpris.so", "--ao=null", "--no-video", "--no-terminal"]);
+    mpv.args([
+        "--no-config",
+        "--script=/etc/mpv/scripts/mpris.so",
+        "--ao=null",
+        "--no-video",
+        "--no-terminal",
+    ]);
     Process::spawn(mpv.args(tracks).stdin(Stdio::null()))
 }
 

@@ -8,7 +8,12 @@ use crate::panel::{CTL, DAEMON, Panel, outcome};
 use crate::terminal::Terminal;
 
 fn released(name: &str) -> String {
-    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(name)).unwrap()
+    std::fs::read_to_string(
+        Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("tests/released")
+            .join(name),
+    )
+    .unwrap()
 }
 
 fn start() -> Panel {
@@ -40,7 +45,11 @@ fn its_walk_goes_on_with_every_answer() {
     terminal.finish_walk();
     terminal.expect("the daemon is using it");
     let config = panel.read("panel.toml");
-    for part in ["alarm = \"S3.2\"", "signal = [\"S3.3\", \"S3.4\"]", "{ g1 = \"S4.1\" },\n  { \"b+c\" = \"S4.2\" }"] {
+    for part in [
+        "alarm = \"S3.2\"",
+        "signal = [\"S3.3\", \"S3.4\"]",
+        "{ g1 = \"S4.1\" },\n  { \"b+c\" = \"S4.2\" }",
+    ] {
         assert!(config.contains(part), "{config}");
     }
 }
@@ -51,12 +60,29 @@ fn every_member_is_still_there() {
     let document = parse(XML);
     let line = |member: roxmltree::Node| {
         let arguments = member.children().filter(|child| child.has_tag_name("arg"));
-        let arguments = arguments
-            .map(|arg| format!("{}:{}", arg.attribute("direction").unwrap_or("out"), arg.attribute("type").unwrap()));
-        let start =
-            [member.parent_element()?.attribute("name"), Some(member.tag_name().name()), member.attribute("name")];
-        let words = start.into_iter().chain([member.attribute("type"), member.attribute("access")]).flatten();
-        Some(words.map(String::from).chain(arguments).collect::<Vec<_>>().join(" "))
+        let arguments = arguments.map(|arg| {
+            format!(
+                "{}:{}",
+                arg.attribute("direction").unwrap_or("out"),
+                arg.attribute("type").unwrap()
+            )
+        });
+        let start = [
+            member.parent_element()?.attribute("name"),
+            Some(member.tag_name().name()),
+            member.attribute("name"),
+        ];
+        let words = start
+            .into_iter()
+            .chain([member.attribute("type"), member.attribute("access")])
+            .flatten();
+        Some(
+            words
+                .map(String::from)
+                .chain(arguments)
+                .collect::<Vec<_>>()
+                .join(" "),
+        )
     };
     let present: Vec<String> = document.descendants().filter_map(line).collect();
     assert!(released("members.txt").lines().count() > 40);
@@ -71,7 +97,17 @@ fn every_flag_is_still_there() {
     for line in released("flags.txt").lines() {
         let (command, flags) = line.split_once(": ").unwrap();
         let program = if command == "segmentd" { DAEMON } else { CTL };
-        let (status, help) = outcome(bus.command(program).args(command.split(' ').skip(1)).arg("--help"));
-        assert!(status == 0 && flags.split(' ').all(|flag| help.split_whitespace().any(|word| word == flag)), "{line}");
+        let (status, help) = outcome(
+            bus.command(program)
+                .args(command.split(' ').skip(1))
+                .arg("--help"),
+        );
+        assert!(
+            status == 0
+                && flags
+                    .split(' ')
+                    .all(|flag| help.split_whitespace().any(|word| word == flag)),
+            "{line}"
+        );
     }
 }

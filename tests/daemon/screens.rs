@@ -15,15 +15,19 @@ pub fn run_screens(panel: &Panel, file: &str) -> Process {
 #[test]
 fn a_clock_shows_below_other_layers_and_comes_back_after_a_restart() {
     let mut panel = Panel::start(CLOCK_RADIO);
-    let _screens =
-        run_screens(&panel, "time-zone = 'UTC'\n[[screen]]\nshow.clock = { clock = '%H:%M', blink-colon = true }");
+    let _screens = run_screens(
+        &panel,
+        "time-zone = 'UTC'\n[[screen]]\nshow.clock = { clock = '%H:%M', blink-colon = true }",
+    );
     let utc = || {
         let minutes = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs() / 60;
         format!("{:02}:{:02}", minutes / 60 % 24, minutes % 60)
     };
     for _ in 0..2 {
         wait_until("the time", || panel.shown("clock") == utc());
-        wait_until("the colon", || panel.status()["blinking"]["clock"] == serde_json::json!(["", "colon"]));
+        wait_until("the colon", || {
+            panel.status()["blinking"]["clock"] == serde_json::json!(["", "colon"])
+        });
         panel.told("text clock 1 --for 1h --priority 0");
         assert_eq!(panel.shown("clock"), "1");
         panel.restart();
@@ -34,7 +38,10 @@ fn a_clock_shows_below_other_layers_and_comes_back_after_a_restart() {
 fn a_sensor_that_goes_missing_shows_dashes_and_is_logged_once() {
     let mut panel = Panel::start(CLOCK_RADIO);
     panel.write("temp", "21500\n");
-    let _screens = run_screens(&panel, "show.main = { file = 'temp', scale = 0.001, unit = 'C', every-ms = 10 }");
+    let _screens = run_screens(
+        &panel,
+        "show.main = { file = 'temp', scale = 0.001, unit = 'C', every-ms = 10 }",
+    );
     panel.await_shown("main", "21.5C");
     std::fs::remove_file(panel.bus.path("temp")).unwrap();
     panel.await_shown("main", "--------");
@@ -48,8 +55,10 @@ fn a_sensor_that_goes_missing_shows_dashes_and_is_logged_once() {
 fn a_command_gets_no_shell_and_one_that_fails_or_hangs_shows_dashes() {
     let mut panel = Panel::start(CLOCK_RADIO);
     panel.write("script", "echo \"$1\"");
-    let _screens =
-        run_screens(&panel, "show.main = { command = ['sh', 'script', '$HOME;'], every-ms = 20, timeout-ms = 500 }");
+    let _screens = run_screens(
+        &panel,
+        "show.main = { command = ['sh', 'script', '$HOME;'], every-ms = 20, timeout-ms = 500 }",
+    );
     for (script, shown) in [
         (None, "$HOME;"),
         (Some("echo 1; exit 1"), "--------"),
@@ -83,23 +92,36 @@ fn keys_step_through_the_screens_and_a_hold_does_not_also_tap() {
 #[test]
 fn check_knows_the_examples_and_gives_a_mistakes_line() {
     let panel = Panel::start(CLOCK_RADIO);
-    for example in
-        [include_str!("../../config/screens/clock-radio.toml"), include_str!("../../config/screens/server.toml")]
-    {
+    for example in [
+        include_str!("../../config/screens/clock-radio.toml"),
+        include_str!("../../config/screens/server.toml"),
+    ] {
         panel.write("screens.toml", example);
-        assert!(panel.told("check screens.toml").contains("is good for the running panel"));
+        assert!(
+            panel
+                .told("check screens.toml")
+                .contains("is good for the running panel")
+        );
     }
     panel.write("screens.toml", "[[screen]]\nshow.mian = 'x'");
-    for command in ["check screens.toml --config panel.toml", "screens screens.toml"] {
+    for command in [
+        "check screens.toml --config panel.toml",
+        "screens screens.toml",
+    ] {
         let (status, told) = panel.ctl(command);
-        assert!(status == 2 && told.starts_with("screens.toml:2: mian: "), "{told}");
+        assert!(
+            status == 2 && told.starts_with("screens.toml:2: mian: "),
+            "{told}"
+        );
     }
 }
 
 #[test]
 fn a_backlog_of_clicks_is_worked_off_whole() {
     let mut panel = Panel::start(CLOCK_RADIO);
-    let pages: String = (0..7).map(|page| format!("[[screen]]\nstay-ms = 600000\nshow.main = '{page}'\n")).collect();
+    let pages: String = (0..7)
+        .map(|page| format!("[[screen]]\nstay-ms = 600000\nshow.main = '{page}'\n"))
+        .collect();
     let keys = "volume-up = { screen = 'next' }\nmode = { run = ['touch', 'done'] }";
     let screens = run_screens(&panel, &format!("{pages}[key]\n{keys}"));
     panel.await_shown("main", "0");

@@ -8,16 +8,25 @@ fn a_screenshot_marks_what_is_lit() {
     assert_eq!(panel.ctl("screenshot p.svg").0, 0);
     let text = panel.read("p.svg");
     let svg = roxmltree::Document::parse(&text).unwrap();
-    let lit = svg.descendants().filter(|node| node.attribute("class") == Some("on"));
-    assert_eq!(lit.map(|node| node.attribute("data-stroke").unwrap()).collect::<Vec<_>>(), ["a", "b", "c", "dp"]);
+    let lit = svg
+        .descendants()
+        .filter(|node| node.attribute("class") == Some("on"));
+    assert_eq!(
+        lit.map(|node| node.attribute("data-stroke").unwrap())
+            .collect::<Vec<_>>(),
+        ["a", "b", "c", "dp"]
+    );
 }
 
 fn with_class(svg: &str, class: &str) -> Vec<String> {
     let svg = roxmltree::Document::parse(svg).unwrap();
-    let marked = svg
-        .descendants()
-        .filter(|node| node.attribute("class").is_some_and(|all| all.split(' ').any(|one| one == class)));
-    marked.map(|node| node.attribute("id").unwrap().to_owned()).collect()
+    let marked = svg.descendants().filter(|node| {
+        node.attribute("class")
+            .is_some_and(|all| all.split(' ').any(|one| one == class))
+    });
+    marked
+        .map(|node| node.attribute("id").unwrap().to_owned())
+        .collect()
 }
 
 #[test]
@@ -28,7 +37,10 @@ fn a_plain_screenshot_is_a_whole_drawing() {
         panel.told(command);
     }
     assert_eq!(panel.told("screenshot --drawing mine.svg lit.svg"), "");
-    assert_eq!(with_class(&panel.read("lit.svg"), "on"), ["main.1.b", "main.1.c", "stereo", "signal.1"]);
+    assert_eq!(
+        with_class(&panel.read("lit.svg"), "on"),
+        ["main.1.b", "main.1.c", "stereo", "signal.1"]
+    );
 }
 
 #[test]
@@ -42,11 +54,15 @@ fn inkscapes_labels_are_lit_and_what_either_side_lacks_is_told() {
     );
     let told = panel.told("screenshot --drawing mine.svg lit.svg");
     assert!(
-        told.contains("not in the drawing: main.1.a, main.1.c,") && told.ends_with("not on the panel: sterio\n"),
+        told.contains("not in the drawing: main.1.a, main.1.c,")
+            && told.ends_with("not on the panel: sterio\n"),
         "{told}"
     );
     let lit = panel.read("lit.svg");
-    assert_eq!(["on", "red", "off"].map(|class| with_class(&lit, class)), [["path1"], ["path1"], ["stereo"]]);
+    assert_eq!(
+        ["on", "red", "off"].map(|class| with_class(&lit, class)),
+        [["path1"], ["path1"], ["stereo"]]
+    );
     assert!(lit.contains("<style>.off{"));
 }
 

@@ -23,13 +23,28 @@ impl Terminal {
         let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
         let master = File::from(openpt(flags).unwrap());
         unlockpt(&master).unwrap();
-        tcsetwinsize(&master, Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
+        tcsetwinsize(
+            &master,
+            Winsize {
+                ws_row: 24,
+                ws_col: 80,
+                ws_xpixel: 0,
+                ws_ypixel: 0,
+            },
+        )
+        .unwrap();
         let side = || ioctl_tiocgptpeer(&master, flags).unwrap();
         let mut command = bus.command("setsid");
-        command.args(["--ctty", CTL, "--session"]).args(arguments.split(' '));
+        command
+            .args(["--ctty", CTL, "--session"])
+            .args(arguments.split(' '));
         let process = Process::spawn(command.stdin(side()).stdout(side()).stderr(side()));
 
-        let parser = Arc::new(Mutex::new(vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0)));
+        let parser = Arc::new(Mutex::new(vt100::Parser::new(
+            24.try_into().unwrap(),
+            80.try_into().unwrap(),
+            0,
+        )));
         let mut output = master.try_clone().unwrap();
         let shared = Arc::clone(&parser);
         std::thread::spawn(move || {
@@ -38,7 +53,12 @@ impl Terminal {
                 shared.lock().unwrap().process(&bytes[..length]);
             }
         });
-        Self { process, keystrokes: 0, keyboard: master, parser }
+        Self {
+            process,
+            keystrokes: 0,
+            keyboard: master,
+            parser,
+        }
     }
 
     pub fn press(&mut self, keys: &str) {

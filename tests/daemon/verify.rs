@@ -8,8 +8,7 @@ use crate::bus::{Bus, wait_until};
 use crate::panel::{CTL, DAEMON, DIGITS, Panel, outcome};
 use crate::terminal::Terminal;
 
-const BARE: &str =
-    "# From the drawer.\n[[chip]]\nmodel = 'BU91520'\nspi = '/no/spidev'\nsce = 'no-such-line'\ninhb = 'nor-this'\n";
+const BARE: &str = "# From the drawer.\n[[chip]]\nmodel = 'BU91520'\nspi = '/no/spidev'\nsce = 'no-such-line'\ninhb = 'nor-this'\n";
 /// Longer than our guess, and split elsewhere.
 const TRUE_FRAMES: &str = r#"frames = [
   "D1-80 0*5 KM0-2 P0-2 FL DR DT FC0-2 OC SC BU0-2 00",
@@ -33,14 +32,27 @@ fn answer(terminal: &mut Terminal, question: &str, reply: &str) {
 }
 
 fn verify(bus: &Bus, flags: &str) -> (i32, String) {
-    outcome(bus.command(CTL).args(ON_THE_BOARD.split(' ')).args(flags.split(' ')))
+    outcome(
+        bus.command(CTL)
+            .args(ON_THE_BOARD.split(' '))
+            .args(flags.split(' ')),
+    )
 }
 
 #[test]
 fn five_numbers_a_key_and_a_few_answers_give_a_config_that_the_daemon_drives() {
     let glass = format!("{DIGITS}[light.backlight]\nport = 1\n");
-    let bus = desk(&format!("{BARE}{glass}"), &format!("{BARE}key-rows = 2\n{TRUE_FRAMES}{glass}"));
-    let on_real_pins = || outcome(bus.command(DAEMON).args(["--session", "--config", "panel.toml"])).1;
+    let bus = desk(
+        &format!("{BARE}{glass}"),
+        &format!("{BARE}key-rows = 2\n{TRUE_FRAMES}{glass}"),
+    );
+    let on_real_pins = || {
+        outcome(
+            bus.command(DAEMON)
+                .args(["--session", "--config", "panel.toml"]),
+        )
+        .1
+    };
     assert!(on_real_pins().contains("sudo segmentctl verify"));
 
     let mut terminal = Terminal::run(&bus, &format!("{ON_THE_BOARD} --hold KD21"));
@@ -51,19 +63,33 @@ fn five_numbers_a_key_and_a_few_answers_give_a_config_that_the_daemon_drives() {
     answer(&mut terminal, "reads as KD21", "");
     answer(&mut terminal, "Are you holding one?", "y");
     answer(&mut terminal, "Press Enter to begin", "");
-    for seen in
-        ["244 of 244", "nothing is lit", "D5-80", "D81-160", "D161-220", "D221-236,265-276", "read 999", "at 1.00"]
-    {
+    for seen in [
+        "244 of 244",
+        "nothing is lit",
+        "D5-80",
+        "D81-160",
+        "D161-220",
+        "D221-236,265-276",
+        "read 999",
+        "at 1.00",
+    ] {
         answer(&mut terminal, seen, "y");
     }
     let screen = terminal.expect("Write this into panel.toml?");
     let for_maintainers = screen.split_once("Please send").unwrap().1;
-    assert!(for_maintainers.contains("on a simulated board") && for_maintainers.contains("D221-276 0*22"), "{screen}");
+    assert!(
+        for_maintainers.contains("on a simulated board")
+            && for_maintainers.contains("D221-276 0*22"),
+        "{screen}"
+    );
     terminal.press("y\n");
     assert_eq!(terminal.process.exit_status(), Some(0));
 
     let written = fs::read_to_string(bus.path("panel.toml")).unwrap();
-    assert_eq!(written, format!("{BARE}key-rows = 2\n{TRUE_FRAMES}key-frame = \"x KD1-30 PA\"\n{glass}"));
+    assert_eq!(
+        written,
+        format!("{BARE}key-rows = 2\n{TRUE_FRAMES}key-frame = \"x KD1-30 PA\"\n{glass}")
+    );
     assert!(on_real_pins().contains("GPIO line nor-this"));
     let mut panel = Panel::start_with(bus, &written, |_| {});
     panel.told("text main 1");
@@ -75,12 +101,17 @@ fn unattended_it_prints_one_object_and_writes_nothing() {
     let config = format!("{BARE}key-rows = 1\n");
     let bus = desk(&config, &format!("{config}{TRUE_FRAMES}"));
     let numbers = "--display-bits 80,80,60,56 --control-bits 22";
-    for (flags, status, first_frame) in
-        [(format!("--hold KD26 {numbers}"), 0, "D1-80"), ("--hold KD26".into(), 1, "D1-72")]
-    {
+    for (flags, status, first_frame) in [
+        (format!("--hold KD26 {numbers}"), 0, "D1-80"),
+        ("--hold KD26".into(), 1, "D1-72"),
+    ] {
         let (found, output) = verify(&bus, &format!("--unattended --json {flags}"));
         let json: serde_json::Value = serde_json::from_str(&output).unwrap();
-        assert_eq!((found, &json["confirmed"]), (status, &(status == 0).into()), "{output}");
+        assert_eq!(
+            (found, &json["confirmed"]),
+            (status, &(status == 0).into()),
+            "{output}"
+        );
         assert!(json["frames"][0].as_str().unwrap().starts_with(first_frame));
     }
     assert_eq!(fs::read_to_string(bus.path("panel.toml")).unwrap(), config);
@@ -90,15 +121,38 @@ fn unattended_it_prints_one_object_and_writes_nothing() {
 fn what_it_cannot_check_is_refused_with_the_way_out() {
     for (config, flags, expected) in [
         (BARE.to_owned(), "--unattended", "add key-rows"),
-        (BARE.to_owned(), "--hold KD30", "use `ssh -t`, or --unattended"),
-        (BARE.to_owned(), "--display-bits 72,84,60,60 --control-bits 23", "not whole bytes"),
+        (
+            BARE.to_owned(),
+            "--hold KD30",
+            "use `ssh -t`, or --unattended",
+        ),
+        (
+            BARE.to_owned(),
+            "--display-bits 72,84,60,60 --control-bits 23",
+            "not whole bytes",
+        ),
         (BARE.to_owned(), "--chip left", "no chip has the name"),
-        (format!("{BARE}key-rows = 1"), "--unattended --hold KD31", "use KD1 to KD30"),
-        (format!("{BARE}{TRUE_FRAMES}"), "--display-bits 72,84,60,60 --control-bits 22", "remove `frames`"),
-        (BARE.replace("BU91520", "BU91510"), "--unattended", "has no keys"),
+        (
+            format!("{BARE}key-rows = 1"),
+            "--unattended --hold KD31",
+            "use KD1 to KD30",
+        ),
+        (
+            format!("{BARE}{TRUE_FRAMES}"),
+            "--display-bits 72,84,60,60 --control-bits 22",
+            "remove `frames`",
+        ),
+        (
+            BARE.replace("BU91520", "BU91510"),
+            "--unattended",
+            "has no keys",
+        ),
     ] {
         let (status, output) = verify(&desk(&config, &config), flags);
-        assert!(status == 2 && output.contains(expected), "{flags}: {output}");
+        assert!(
+            status == 2 && output.contains(expected),
+            "{flags}: {output}"
+        );
     }
 }
 
@@ -115,6 +169,14 @@ fn a_signal_while_the_glass_is_lit_leaves_the_chip_asleep() {
         assert_eq!(terminal.process.exit_status(), Some(1));
         terminal.expect("stopped before the end");
         // By the BU91510's Figure 7, SC and BU are the two bits before DD.
-        assert!(trace().lines().nth_back(3).unwrap().ends_with("41 00 00 00 00 00 00 00 00 30"), "{}", trace());
+        assert!(
+            trace()
+                .lines()
+                .nth_back(3)
+                .unwrap()
+                .ends_with("41 00 00 00 00 00 00 00 00 30"),
+            "{}",
+            trace()
+        );
     }
 }

@@ -15,12 +15,21 @@ fn watch_follows_the_panel_and_presses_its_keys() {
     panel.client.call("Display.SetText", &("main", "7"));
     panel.client.call("Display.SetIcon", &("stereo", true));
     wait_until("the icon", || terminal.bold().contains("STEREO"));
-    assert_eq!((terminal.bold().matches("---").count(), terminal.bold().matches('|').count()), (1, 2));
+    assert_eq!(
+        (
+            terminal.bold().matches("---").count(),
+            terminal.bold().matches('|').count()
+        ),
+        (1, 2)
+    );
 
     assert!(terminal.expect("main 7").is_ascii());
 
     terminal.press("s");
-    assert_eq!([(); 2].map(|()| key_words(panel.client.signal())), ["KeyPressed seek", "KeyReleased seek"]);
+    assert_eq!(
+        [(); 2].map(|()| key_words(panel.client.signal())),
+        ["KeyPressed seek", "KeyReleased seek"]
+    );
     terminal.press(" ");
     terminal.expect("<seek>");
     terminal.press("q");

@@ -22,7 +22,11 @@ pub struct Process(pub Child);
 
 impl Process {
     pub fn spawn(command: &mut Command) -> Self {
-        Self(command.spawn().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}")))
+        Self(
+            command
+                .spawn()
+                .unwrap_or_else(|error| panic!("cannot run {command:?}: {error}")),
+        )
     }
 }
 
@@ -53,14 +57,26 @@ impl Bus {
         let listen = format!("<listen>unix:path={}/bus</listen>", folder.path().display());
         std::fs::write(
             &config,
-            format!("<busconfig>{listen}{limits}<policy context='default'>{policy}</policy></busconfig>"),
+            format!(
+                "<busconfig>{listen}{limits}<policy context='default'>{policy}</policy></busconfig>"
+            ),
         )
         .unwrap();
         let mut command = Command::new("dbus-daemon");
-        command.args(["--nofork", "--print-address", "--config-file"]).arg(config);
+        command
+            .args(["--nofork", "--print-address", "--config-file"])
+            .arg(config);
         let mut process = Process::spawn(command.stdout(Stdio::piped()).stderr(Stdio::null()));
-        let address = BufReader::new(process.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        Self { address, process, folder }
+        let address = BufReader::new(process.0.stdout.take().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap();
+        Self {
+            address,
+            process,
+            folder,
+        }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -70,10 +86,17 @@ impl Bus {
     /// Runs in the bus's folder, and finds this bus as both the session bus and the system bus.
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
-        command.env("DBUS_SESSION_BUS_ADDRESS", &self.address).env("DBUS_SYSTEM_BUS_ADDRESS", &self.address);
-        for inherited in
-            ["NOTIFY_SOCKET", "RUNTIME_DIRECTORY", "JOURNAL_STREAM", "NO_COLOR", "SEGMENTD_SESSION", "TERM"]
-        {
+        command
+            .env("DBUS_SESSION_BUS_ADDRESS", &self.address)
+            .env("DBUS_SYSTEM_BUS_ADDRESS", &self.address);
+        for inherited in [
+            "NOTIFY_SOCKET",
+            "RUNTIME_DIRECTORY",
+            "JOURNAL_STREAM",
+            "NO_COLOR",
+            "SEGMENTD_SESSION",
+            "TERM",
+        ] {
             command.env_remove(inherited);
         }
         command.env("LC_ALL", "C.UTF-8");

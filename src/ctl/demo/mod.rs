@@ -21,8 +21,10 @@ const PATIENCE: Duration = Duration::from_secs(10);
 
 /// Run the daemon on a simulated car radio, and play with it in the terminal
 #[derive(clap::Args)]
-#[command(after_help = "It needs no hardware, config or bus. Where there is a session bus, this works beside it:
-  busctl --user call io.segmentd1 /io/segmentd1 io.segmentd1.Display SetText ss main HELLO")]
+#[command(
+    after_help = "It needs no hardware, config or bus. Where there is a session bus, this works beside it:
+  busctl --user call io.segmentd1 /io/segmentd1 io.segmentd1.Display SetText ss main HELLO"
+)]
 pub struct Args {
     #[command(flatten)]
     style: Style,
@@ -38,7 +40,11 @@ impl Args {
             Some((bus, Client::connect(true).await.ok()?))
         };
         let shared = if is_interactive() { shared.await } else { None };
-        let note = if shared.is_some() { " · on the session bus" } else { "" };
+        let note = if shared.is_some() {
+            " · on the session bus"
+        } else {
+            ""
+        };
         let (bus, client) = match shared {
             Some(ends) => ends,
             None => {
@@ -46,7 +52,11 @@ impl Args {
                 (bus, Client::on(connection).await?)
             }
         };
-        let serve = service::serve(daemon, bus, futures_util::stream::pending::<ProcessSignal>());
+        let serve = service::serve(
+            daemon,
+            bus,
+            futures_util::stream::pending::<ProcessSignal>(),
+        );
         tokio::select! {
             served = serve => served.map_err(|why| Status::Fault.because(why)),
             played = play(&client, self.style, note) => played,
@@ -79,7 +89,9 @@ async fn tour(
     radio: &mut Radio,
     keys: &mut (impl Stream<Item = KeySignal> + Unpin),
 ) -> Outcome {
-    say("A radio on a simulated BU91520, drawn from the bytes on the wire. In a terminal you can press its keys.")?;
+    say(
+        "A radio on a simulated BU91520, drawn from the bytes on the wire. In a terminal you can press its keys.",
+    )?;
     watch::print(client, style).await?;
     for key in ["next", "band", "up"] {
         for (down, awaited) in [(true, KeyAction::Pressed), (false, KeyAction::Released)] {

@@ -11,7 +11,12 @@ use crate::engine::KeyAction::{Pressed, Repeated};
 use crate::panel::Value;
 
 /// What each preset shows, and its signal strength.
-const FM: [(&str, f64); 4] = [("FM  87.9", 0.8), ("FM  94.1", 1.0), ("FM 101.5 Café del Mar", 0.6), ("FM 107.3", 0.4)];
+const FM: [(&str, f64); 4] = [
+    ("FM  87.9", 0.8),
+    ("FM  94.1", 1.0),
+    ("FM 101.5 Café del Mar", 0.6),
+    ("FM 107.3", 0.4),
+];
 const AM: [(&str, f64); 2] = [("AM   810", 0.6), ("AM  1440", 0.2)];
 const LOUDEST: u8 = 30;
 const VOLUME_SHOWN: Duration = Duration::from_secs(2);
@@ -27,7 +32,13 @@ pub struct Radio {
 
 impl Radio {
     pub async fn start(client: &Client) -> Outcome<Self> {
-        let radio = Self { on: true, fm: true, preset: 0, volume: 12, bright: true };
+        let radio = Self {
+            on: true,
+            fm: true,
+            preset: 0,
+            volume: 12,
+            bright: true,
+        };
         radio.show(client).await.map(|()| radio)
     }
 
@@ -40,18 +51,33 @@ impl Radio {
         match (signal.action, signal.key.as_str()) {
             (Pressed, "power") => {
                 self.on = !self.on;
-                client.device.set_power(if self.on { "on" } else { "sleep" }).await?;
+                client
+                    .device
+                    .set_power(if self.on { "on" } else { "sleep" })
+                    .await?;
             }
             _ if !self.on => {}
             (Pressed, "band") => (self.fm, self.preset) = (!self.fm, 0),
             (Pressed, "next") => self.preset = (self.preset + 1) % self.stations().len(),
-            (Pressed, "previous") => self.preset = self.preset.checked_sub(1).unwrap_or(self.stations().len() - 1),
+            (Pressed, "previous") => {
+                self.preset = self
+                    .preset
+                    .checked_sub(1)
+                    .unwrap_or(self.stations().len() - 1)
+            }
             (Pressed, "light") => {
                 self.bright = !self.bright;
-                client.base.lights.set_brightness("backlight", if self.bright { 0.8 } else { 0.25 }, 600).await?;
+                client
+                    .base
+                    .lights
+                    .set_brightness("backlight", if self.bright { 0.8 } else { 0.25 }, 600)
+                    .await?;
             }
             (Pressed | Repeated, "up") => self.set_volume(client, self.volume + 1).await?,
-            (Pressed | Repeated, "down") => self.set_volume(client, self.volume.saturating_sub(1)).await?,
+            (Pressed | Repeated, "down") => {
+                self.set_volume(client, self.volume.saturating_sub(1))
+                    .await?
+            }
             _ => return Ok(()),
         }
         self.show(client).await

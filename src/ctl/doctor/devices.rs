@@ -32,7 +32,10 @@ struct Doctor {
 
 /// With `are_in_use`, a healthy daemon holds these very devices.
 pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Diagnosis> {
-    let mut doctor = Doctor { are_in_use, diagnoses: Vec::new() };
+    let mut doctor = Doctor {
+        are_in_use,
+        diagnoses: Vec::new(),
+    };
     for chip in &panel.chips {
         doctor.check_chip(chip);
     }
@@ -56,12 +59,21 @@ pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Diagnosis> {
     if panel.keys.iter().any(|key| key.code.is_some()) {
         let node = Path::new("/dev/uinput");
         doctor.diagnoses.push(if node.exists() {
-            Diagnosis::of("key codes", service_may_open_device(node).map(|()| node.display()))
+            Diagnosis::of(
+                "key codes",
+                service_may_open_device(node).map(|()| node.display()),
+            )
         } else {
-            Diagnosis::fail("key codes", "/dev/uinput is missing; load it with `modprobe uinput`")
+            Diagnosis::fail(
+                "key codes",
+                "/dev/uinput is missing; load it with `modprobe uinput`",
+            )
         });
     }
-    if panel.chips.iter().any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.is_placeholder)
+    if panel
+        .chips
+        .iter()
+        .any(|chip| chip.wiring.inhb.is_some() && !chip.wiring.is_placeholder)
         || !panel.lamps.is_empty()
     {
         doctor.diagnoses.push(after_a_stop(panel));
@@ -70,7 +82,9 @@ pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Diagnosis> {
 }
 
 fn after_a_stop(panel: &Panel) -> Diagnosis {
-    let mut switches = PERSIST_SWITCHES.iter().filter_map(|path| std::fs::read_to_string(path).ok());
+    let mut switches = PERSIST_SWITCHES
+        .iter()
+        .filter_map(|path| std::fs::read_to_string(path).ok());
     let remark = if switches.next().is_some_and(|switch| switch.trim() == "Y") {
         "this kernel keeps a released output as it is, so a [stop] screen stays lit, and so does the last reading of a \
          daemon that is killed"
@@ -89,8 +103,10 @@ impl Doctor {
         let wiring = &chip.wiring;
         self.diagnoses.push(Diagnosis::of(
             &format!("{label} layout"),
-            refuse_real_pins(chip)
-                .map_or(Ok("may reach real pins; `sudo segmentctl verify` checks it on the board"), Err),
+            refuse_real_pins(chip).map_or(
+                Ok("may reach real pins; `sudo segmentctl verify` checks it on the board"),
+                Err,
+            ),
         ));
         if wiring.is_placeholder {
             return;
@@ -99,19 +115,28 @@ impl Doctor {
         self.diagnoses.push(match check_spi(&wiring.spi) {
             // Our own rights are not the service's.
             Err(fault) if !fault.is_denied => Diagnosis::fail(&check, fault),
-            _ => Diagnosis::of(&check, service_may_open_device(&wiring.spi).map(|()| wiring.spi.display())),
+            _ => Diagnosis::of(
+                &check,
+                service_may_open_device(&wiring.spi).map(|()| wiring.spi.display()),
+            ),
         });
         self.check_line(&format!("{label} sce"), &wiring.sce, None);
         if let Some(inhb) = &wiring.inhb {
             self.check_line(&format!("{label} inhb"), inhb, None);
         }
         if let Some(sdo) = &wiring.sdo {
-            let why =
-                format!("{} (a key press that nobody has read also holds it low)", KeyFault::StuckLow.diagnosis());
+            let why = format!(
+                "{} (a key press that nobody has read also holds it low)",
+                KeyFault::StuckLow.diagnosis()
+            );
             self.check_line(
                 &format!("{label} sdo"),
                 sdo,
-                Some(RestingLevel { watch: Watch::Falls, wrong: Level::Low, meaning: &why }),
+                Some(RestingLevel {
+                    watch: Watch::Falls,
+                    wrong: Level::Low,
+                    meaning: &why,
+                }),
             );
         }
     }
@@ -122,9 +147,10 @@ impl Doctor {
             (Err(fault), _) if fault.is_denied && self.are_in_use => {
                 Diagnosis::ok(check, format!("{line}, held by segmentd"))
             }
-            (Err(fault), _) if fault.is_denied => {
-                Diagnosis::note(check, format!("{line}: you may not look; run `sudo segmentctl doctor`"))
-            }
+            (Err(fault), _) if fault.is_denied => Diagnosis::note(
+                check,
+                format!("{line}: you may not look; run `sudo segmentctl doctor`"),
+            ),
             (Err(fault), _) => Diagnosis::fail(check, fault),
             (Ok(status), Some(resting)) if status.level == Some(resting.wrong) => {
                 Diagnosis::fail(check, resting.meaning)
@@ -133,7 +159,11 @@ impl Doctor {
                 let found = format!(
                     "{line} on {}, {}",
                     status.node.display(),
-                    if status.ours { "held by segmentd" } else { "free" }
+                    if status.ours {
+                        "held by segmentd"
+                    } else {
+                        "free"
+                    }
                 );
                 Diagnosis::of(check, service_may_open_device(&status.node).map(|()| found))
             }

@@ -18,15 +18,25 @@ pub struct Diagnosis {
 
 impl Diagnosis {
     pub fn ok(check: &str, found: impl ToString) -> Self {
-        Self { check: check.to_owned(), verdict: Verdict::Ok, message: found.to_string() }
+        Self {
+            check: check.to_owned(),
+            verdict: Verdict::Ok,
+            message: found.to_string(),
+        }
     }
 
     pub fn note(check: &str, remark: impl ToString) -> Self {
-        Self { verdict: Verdict::Note, ..Self::ok(check, remark) }
+        Self {
+            verdict: Verdict::Note,
+            ..Self::ok(check, remark)
+        }
     }
 
     pub fn fail(check: &str, fix: impl ToString) -> Self {
-        Self { verdict: Verdict::Fail, ..Self::ok(check, fix) }
+        Self {
+            verdict: Verdict::Fail,
+            ..Self::ok(check, fix)
+        }
     }
 
     /// Passes with what was found, or fails with the fix.

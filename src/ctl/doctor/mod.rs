@@ -36,13 +36,20 @@ impl Args {
             Ok(Some((daemon, running))) => (daemon, Some(running)),
             Ok(None) => {
                 let fix = "`systemctl start segmentd` starts it, and `journalctl -u segmentd` says why it stopped";
-                (Diagnosis::fail("daemon", format!("not running; {fix}")), None)
+                (
+                    Diagnosis::fail("daemon", format!("not running; {fix}")),
+                    None,
+                )
             }
             Err(error) => (Diagnosis::fail("daemon", error), None),
         };
         let running_path = running.as_ref().map(|running| PathBuf::from(&running.path));
         let running_path = running_path.filter(|path| !path.as_os_str().is_empty());
-        let path = self.config.clone().or(running_path.clone()).unwrap_or(DEFAULT_CONFIG.into());
+        let path = self
+            .config
+            .clone()
+            .or(running_path.clone())
+            .unwrap_or(DEFAULT_CONFIG.into());
         // A daemon that runs another config says nothing about this one.
         if self.config.is_some() && self.config != running_path {
             running = None;
@@ -57,10 +64,19 @@ impl Args {
         diagnoses.extend((!session).then(check_policy));
         diagnoses.push(daemon);
 
-        let all_well = diagnoses.iter().all(|diagnosis| diagnosis.verdict != Verdict::Fail);
+        let all_well = diagnoses
+            .iter()
+            .all(|diagnosis| diagnosis.verdict != Verdict::Fail);
         let json = json!({ "ok": all_well, "checks": diagnoses.iter().map(Diagnosis::json).collect::<Vec<_>>() });
-        self.format.print(&json, &diagnoses.iter().map(Diagnosis::line).collect::<String>())?;
-        if all_well { Ok(()) } else { Err(Status::Fault.because("")) }
+        self.format.print(
+            &json,
+            &diagnoses.iter().map(Diagnosis::line).collect::<String>(),
+        )?;
+        if all_well {
+            Ok(())
+        } else {
+            Err(Status::Fault.because(""))
+        }
     }
 }
 
@@ -72,36 +88,79 @@ async fn ask_daemon(session: bool) -> Result<Option<(Diagnosis, RunningPanel)>, 
     }
     let running = client.running().await?;
     let diagnosis = match client.device.health().await?.as_str() {
-        "ok" if running.simulated => Diagnosis::ok("daemon", "running on the simulator, so no device is checked"),
+        "ok" if running.simulated => Diagnosis::ok(
+            "daemon",
+            "running on the simulator, so no device is checked",
+        ),
         "ok" => Diagnosis::ok("daemon", "running and healthy"),
-        health => Diagnosis::fail("daemon", format!("{health}: {}", client.device.health_detail().await?)),
+        health => Diagnosis::fail(
+            "daemon",
+            format!("{health}: {}", client.device.health_detail().await?),
+        ),
     };
     Ok(Some((diagnosis, running)))
 }
 
-fn check_config(path: &Path, is_the_services: bool, running: Option<RunningPanel>) -> (Vec<Diagnosis>, Option<Panel>) {
+fn check_config(
+    path: &Path,
+    is_the_services: bool,
+    running: Option<RunningPanel>,
+) -> (Vec<Diagnosis>, Option<Panel>) {
     let (panel, found) = match (load_panel(path), running) {
         (Ok(panel), _) => (panel, path.display().to_string()),
         (Err(FileError::Unreadable { cause, .. }), Some(running))
             if cause.kind() == std::io::ErrorKind::PermissionDenied =>
         {
-            (running.panel, format!("{}, as the daemon read it", path.display()))
+            (
+                running.panel,
+                format!("{}, as the daemon read it", path.display()),
+            )
         }
         (Err(error), _) => {
-            let closed = if is_the_services { service_may_read(path).err() } else { None };
-            return (vec![Diagnosis::fail("config", closed.unwrap_or(error))], None);
+            let closed = if is_the_services {
+                service_may_read(path).err()
+            } else {
+                None
+            };
+            return (
+                vec![Diagnosis::fail("config", closed.unwrap_or(error))],
+                None,
+            );
         }
     };
-    let chip_files = panel.source.chip_files.keys().map(|name| path.with_file_name("").join(name));
+    let chip_files = panel
+        .source
+        .chip_files
+        .keys()
+        .map(|name| path.with_file_name("").join(name));
     let mut files = chip_files.chain([path.to_owned()]);
-    let access = if is_the_services { files.try_for_each(|file| service_may_read(&file)) } else { Ok(()) };
+    let access = if is_the_services {
+        files.try_for_each(|file| service_may_read(&file))
+    } else {
+        Ok(())
+    };
     let mut diagnoses = vec![Diagnosis::of("config", access.map(|()| found))];
-    diagnoses.extend(panel.warnings.iter().map(|warning| Diagnosis::note("config", format!("line {warning}"))));
+    diagnoses.extend(
+        panel
+            .warnings
+            .iter()
+            .map(|warning| Diagnosis::note("config", format!("line {warning}"))),
+    );
     (diagnoses, Some(panel))
 }
 
 fn check_policy() -> Diagnosis {
-    let mut paths = POLICY_FOLDERS.iter().map(|folder| format!("{folder}/{BUS_NAME}.conf"));
-    let fix = || format!("missing; install the package, or copy dbus/{BUS_NAME}.conf to {}", POLICY_FOLDERS[0]);
-    Diagnosis::of("bus policy", paths.find(|path| Path::new(path).exists()).ok_or_else(fix))
+    let mut paths = POLICY_FOLDERS
+        .iter()
+        .map(|folder| format!("{folder}/{BUS_NAME}.conf"));
+    let fix = || {
+        format!(
+            "missing; install the package, or copy dbus/{BUS_NAME}.conf to {}",
+            POLICY_FOLDERS[0]
+        )
+    };
+    Diagnosis::of(
+        "bus policy",
+        paths.find(|path| Path::new(path).exists()).ok_or_else(fix),
+    )
 }

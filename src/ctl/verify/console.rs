@@ -31,7 +31,11 @@ impl Console {
     }
 
     fn check_for_signal(&self) -> Result<(), Finding> {
-        if self.is_interrupted.load(Ordering::Relaxed) { Err(Finding::Interrupted) } else { Ok(()) }
+        if self.is_interrupted.load(Ordering::Relaxed) {
+            Err(Finding::Interrupted)
+        } else {
+            Ok(())
+        }
     }
 
     /// Gives the answer without the spaces around it.

@@ -14,7 +14,9 @@ use crate::chip::{BitCounts, Chip, ChipId, Evidence};
 use crate::files::{DEFAULT_CONFIG, MAX_CONFIG_BYTES, parse_panel, read_text, replace_file};
 use crate::panel::{Panel, unwired};
 use crate::time::monotonic_now;
-use crate::verify::{Additions, Finding, Person, Report, Subject, Tester, verify, why_chip_cannot_answer};
+use crate::verify::{
+    Additions, Finding, Person, Report, Subject, Tester, verify, why_chip_cannot_answer,
+};
 use crate::wire::{Board, LinuxBoard, Trace};
 use console::Console;
 use simulated::SimulatedBoard;
@@ -23,13 +25,15 @@ use user::User;
 
 /// Check a board's wiring and frame layout, by the chip's own answers and by eye
 #[derive(clap::Args)]
-#[command(after_help = "It takes the pins itself, so stop the service first. The config needs only its [[chip]] table.
+#[command(
+    after_help = "It takes the pins itself, so stop the service first. The config needs only its [[chip]] table.
 Exit status: 0 if all that was checked holds, 1 on a finding.
 
 Examples:
   sudo segmentctl verify
   sudo segmentctl verify --unattended --display-bits 72,84,60,60 --control-bits 22
-  segmentctl verify --config panel.toml --simulate-as board.toml --hold KD30")]
+  segmentctl verify --config panel.toml --simulate-as board.toml --hold KD30"
+)]
 pub struct Args {
     /// The config file
     #[arg(long, value_name = "FILE", default_value = DEFAULT_CONFIG)]
@@ -40,7 +44,12 @@ pub struct Args {
     chip: Option<String>,
 
     /// The display bits of each frame, from the datasheet's figure
-    #[arg(long, value_name = "COUNTS", value_delimiter = ',', requires = "control_bits")]
+    #[arg(
+        long,
+        value_name = "COUNTS",
+        value_delimiter = ',',
+        requires = "control_bits"
+    )]
     display_bits: Option<Vec<u16>>,
 
     /// The control bits of the first frame, from the same figure
@@ -88,13 +97,23 @@ impl Args {
         // A fault on a button's line is not this command's business.
         panel.inputs.clear();
         let simulated = match &self.simulate_as {
-            Some(board) => Some(SimulatedBoard::load(board, &mut panel, id, self.hold.as_deref())?),
+            Some(board) => Some(SimulatedBoard::load(
+                board,
+                &mut panel,
+                id,
+                self.hold.as_deref(),
+            )?),
             None => None,
         };
         let report = self.check(&panel, id, &console, simulated.as_ref())?;
 
         let chip = &panel[id];
-        let summary = Summary { report: &report, chip, id, simulated: simulated.as_ref() };
+        let summary = Summary {
+            report: &report,
+            chip,
+            id,
+            simulated: simulated.as_ref(),
+        };
         if self.format.json && report.must_cut_power {
             note(CUT_THE_POWER);
         }
@@ -106,7 +125,10 @@ impl Args {
             return Ok(());
         }
         if chip.provisional_key_frame && report.has_confirmed(Subject::KeyFrame) {
-            additions.key_frame = chip.keypad.as_ref().map(|keypad| keypad.frame.notation.clone());
+            additions.key_frame = chip
+                .keypad
+                .as_ref()
+                .map(|keypad| keypad.frame.notation.clone());
         }
         if ships_as_a_guess(chip) {
             self.tell(&summary.for_maintainers())?;
@@ -125,7 +147,10 @@ impl Args {
 
     /// What the chip's table needs before it can be checked, from the flags or from the user.
     fn complete(&self, chip: &Chip, console: &Console) -> Outcome<Additions> {
-        let mut additions = Additions { frames: self.frames_from_flags(chip)?, ..Additions::default() };
+        let mut additions = Additions {
+            frames: self.frames_from_flags(chip)?,
+            ..Additions::default()
+        };
         if self.simulate_as.is_none()
             && let Some(advice) = unwired(chip)
         {
@@ -133,14 +158,16 @@ impl Args {
         }
         if self.unattended {
             return match why_chip_cannot_answer(chip) {
-                Some(why) => {
-                    Err(bad_input(format!("--unattended can check nothing: {why}. Without it, your eye can check")))
-                }
+                Some(why) => Err(bad_input(format!(
+                    "--unattended can check nothing: {why}. Without it, your eye can check"
+                ))),
                 None => Ok(additions),
             };
         }
         if !io::stdin().is_terminal() {
-            return Err(bad_input("verify asks questions, so it needs a terminal; use `ssh -t`, or --unattended"));
+            return Err(bad_input(
+                "verify asks questions, so it needs a terminal; use `ssh -t`, or --unattended",
+            ));
         }
         if chip.provisional && additions.frames.is_none() {
             additions.frames = Some(questions::frames(console, chip)?);
@@ -154,9 +181,15 @@ impl Args {
     }
 
     fn frames_from_flags(&self, chip: &Chip) -> Outcome<Option<Vec<String>>> {
-        let (Some(display), Some(control)) = (self.display_bits.clone(), self.control_bits) else { return Ok(None) };
+        let (Some(display), Some(control)) = (self.display_bits.clone(), self.control_bits) else {
+            return Ok(None);
+        };
         if !chip.provisional {
-            let advice = if ships_as_a_guess(chip) { ", or remove `frames` from the config" } else { "" };
+            let advice = if ships_as_a_guess(chip) {
+                ", or remove `frames` from the config"
+            } else {
+                ""
+            };
             return Err(bad_input(format!(
                 "{} has a layout, which is checked as it is; leave out --display-bits and --control-bits{advice}",
                 chip.label()
@@ -164,14 +197,24 @@ impl Args {
         }
         let frames = BitCounts { display, control }.frames(&chip.model, chip.settings.duty);
         let figure = questions::figure(chip);
-        frames.map(Some).map_err(|error| bad_input(format!("these cannot be the numbers of {figure}: {error}")))
+        frames
+            .map(Some)
+            .map_err(|error| bad_input(format!("these cannot be the numbers of {figure}: {error}")))
     }
 
     /// The config's text with the additions, and its panel.
-    fn panel_with(&self, additions: &Additions, text: &str, id: ChipId) -> Outcome<(String, Panel)> {
+    fn panel_with(
+        &self,
+        additions: &Additions,
+        text: &str,
+        id: ChipId,
+    ) -> Outcome<(String, Panel)> {
         let text = additions.added_to(text, id).map_err(bad_input)?;
         let panel = parse_panel(&text, &self.config).map_err(|error| {
-            bad_input(format!("with these lines in [[chip]], the config has problems:\n{}\n{error}", additions.lines()))
+            bad_input(format!(
+                "with these lines in [[chip]], the config has problems:\n{}\n{error}",
+                additions.lines()
+            ))
         })?;
         Ok((text, panel))
     }
@@ -193,10 +236,19 @@ impl Args {
         };
         let tester = match Tester::open(panel, id, board, console, trace) {
             Ok(tester) => tester,
-            Err(fault) => return Ok(Report { finding: Some(fault.into()), ..Report::default() }),
+            Err(fault) => {
+                return Ok(Report {
+                    finding: Some(fault.into()),
+                    ..Report::default()
+                });
+            }
         };
         let mut user = User { console, simulated };
-        let person: Option<&mut dyn Person> = if self.unattended { None } else { Some(&mut user) };
+        let person: Option<&mut dyn Person> = if self.unattended {
+            None
+        } else {
+            Some(&mut user)
+        };
         Ok(verify(tester, person))
     }
 
@@ -205,12 +257,22 @@ impl Args {
             return Ok(());
         }
         let path = self.config.display();
-        let by_hand = format!("Nothing was written. These lines go into its [[chip]] table:\n{}", additions.lines());
-        let caution = if self.simulate_as.is_some() { " It is confirmed only for the simulated board." } else { "" };
-        if console.ask_yes_or_no(&format!("\nWrite this into {path}?{caution} [y/N]")) != Ok(Some(true)) {
+        let by_hand = format!(
+            "Nothing was written. These lines go into its [[chip]] table:\n{}",
+            additions.lines()
+        );
+        let caution = if self.simulate_as.is_some() {
+            " It is confirmed only for the simulated board."
+        } else {
+            ""
+        };
+        if console.ask_yes_or_no(&format!("\nWrite this into {path}?{caution} [y/N]"))
+            != Ok(Some(true))
+        {
             return self.tell(&by_hand);
         }
-        self.write(additions, id).map_err(|failure| bad_input(format!("{}\n{by_hand}", failure.message)))?;
+        self.write(additions, id)
+            .map_err(|failure| bad_input(format!("{}\n{by_hand}", failure.message)))?;
         self.tell(&format!(
             "Wrote {path}. Next: `sudo systemctl start segmentd`, and `sudo segmentctl walk` to map the glass."
         ))
@@ -218,11 +280,15 @@ impl Args {
 
     /// The file is read again, since it may have been edited meanwhile.
     fn write(&self, additions: &Additions, id: ChipId) -> Outcome {
-        let (text, _) = self.panel_with(additions, &read_text(&self.config, MAX_CONFIG_BYTES)?, id)?;
+        let (text, _) =
+            self.panel_with(additions, &read_text(&self.config, MAX_CONFIG_BYTES)?, id)?;
         Ok(replace_file(&self.config, text.as_bytes())?)
     }
 }
 
 fn ships_as_a_guess(chip: &Chip) -> bool {
-    chip.model.duty.get(&chip.settings.duty).is_some_and(|mode| mode.evidence == Evidence::Provisional)
+    chip.model
+        .duty
+        .get(&chip.settings.duty)
+        .is_some_and(|mode| mode.evidence == Evidence::Provisional)
 }

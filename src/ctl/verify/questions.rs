@@ -7,7 +7,10 @@ use crate::verify::Finding;
 
 /// The datasheet's figure for the chip's duty.
 pub fn figure(chip: &Chip) -> &str {
-    chip.model.duty.get(&chip.settings.duty).map_or("", |mode| &mode.source)
+    chip.model
+        .duty
+        .get(&chip.settings.duty)
+        .map_or("", |mode| &mode.source)
 }
 
 /// Asks until the numbers give a layout. A bare Enter takes the guess of the chip file.
@@ -22,12 +25,18 @@ pub fn frames(console: &Console, chip: &Chip) -> Result<Vec<String>, Finding> {
         figure(chip)
     ));
     loop {
-        let typed = console.ask(&format!("The {} numbers, or Enter to try our guess:", count + 1))?;
+        let typed = console.ask(&format!(
+            "The {} numbers, or Enter to try our guess:",
+            count + 1
+        ))?;
         if typed.is_empty() {
             return Ok(chip.layout.notation.clone());
         }
         let Some(counts) = bit_counts(&typed, count) else {
-            note(&format!("Type {} whole numbers, with spaces between.", count + 1));
+            note(&format!(
+                "Type {} whole numbers, with spaces between.",
+                count + 1
+            ));
             continue;
         };
         match counts.frames(&chip.model, chip.settings.duty) {
@@ -39,7 +48,11 @@ pub fn frames(console: &Console, chip: &Chip) -> Result<Vec<String>, Finding> {
 
 /// The figure writes `56bit`, and so may the user.
 fn bit_counts(typed: &str, frames: usize) -> Option<BitCounts> {
-    let typed = typed.to_lowercase().replace("bits", " ").replace("bit", " ").replace([',', ';'], " ");
+    let typed = typed
+        .to_lowercase()
+        .replace("bits", " ")
+        .replace("bit", " ")
+        .replace([',', ';'], " ");
     let numbers: Result<Vec<u16>, _> = typed.split_whitespace().map(str::parse).collect();
     let mut display = numbers.ok()?;
     let control = display.pop()?;
@@ -55,7 +68,10 @@ pub fn key_rows(console: &Console, keys: &KeyScan) -> Result<Option<u8>, Finding
          DC. With 0, only your eye can check the layout."
     ));
     loop {
-        match console.ask(&format!("How many key rows are wired? [0 to {last}]"))?.parse() {
+        match console
+            .ask(&format!("How many key rows are wired? [0 to {last}]"))?
+            .parse()
+        {
             Ok(0) => return Ok(None),
             Ok(rows) if keys.rows.at_least(rows).is_some() => return Ok(Some(rows)),
             _ => {}

@@ -26,7 +26,10 @@ impl SimulatedBoard {
         let mut truth = load_panel(path)?;
         if truth.chips.len() != panel.chips.len() {
             let chips = counted(panel.chips.len(), "chip");
-            return Err(bad_input(format!("{} must list the config's {chips}, in the same order", path.display())));
+            return Err(bad_input(format!(
+                "{} must list the config's {chips}, in the same order",
+                path.display()
+            )));
         }
         for (real, configured) in truth.chips.iter_mut().zip(&mut panel.chips) {
             if real.wiring.is_placeholder && !configured.wiring.is_placeholder {
@@ -38,30 +41,52 @@ impl SimulatedBoard {
         let simulator = Simulator::new(&truth, Rc::new(monotonic_now), 0);
         let mut held = None;
         if let Some(name) = hold {
-            let named = truth.keys.iter().chain(&panel.keys).find(|key| key.name == name);
+            let named = truth
+                .keys
+                .iter()
+                .chain(&panel.keys)
+                .find(|key| key.name == name);
             let (chip, key) = match named.and_then(|key| key.place) {
                 Some(place) => place,
-                None => truth.places().key(name).map_err(|error| bad_input(format!("--hold: {error}")))?,
+                None => truth
+                    .places()
+                    .key(name)
+                    .map_err(|error| bad_input(format!("--hold: {error}")))?,
             };
             simulator.set_key(chip, key, true);
             held = Some(key);
         }
-        Ok(Self { simulator, truth, id, held })
+        Ok(Self {
+            simulator,
+            truth,
+            id,
+            held,
+        })
     }
 
     /// Moves the finger of `--hold` to the row that is asked for.
     pub fn follow(&self, request: KeyRequest) {
-        let (KeyRequest::HoldInstead { wanted, .. } | KeyRequest::HoldSecond(wanted)) = request else { return };
-        let (Some(keypad), Some(_)) = (&self.truth[self.id].keypad, self.held) else { return };
+        let (KeyRequest::HoldInstead { wanted, .. } | KeyRequest::HoldSecond(wanted)) = request
+        else {
+            return;
+        };
+        let (Some(keypad), Some(_)) = (&self.truth[self.id].keypad, self.held) else {
+            return;
+        };
         for key in keypad.matrix.keys_in_last_rows(keypad.matrix.rows).iter() {
-            self.simulator.set_key(self.id, key, Some(key) == wanted.iter().last());
+            self.simulator
+                .set_key(self.id, key, Some(key) == wanted.iter().last());
         }
     }
 
     /// What an eye would see now.
     pub fn describe(&self, subject: Subject) -> String {
         let chip = &self.truth[self.id];
-        let (lit, ports) = self.simulator.image(self.id).map(|image| chip.outputs(&image)).unwrap_or_default();
+        let (lit, ports) = self
+            .simulator
+            .image(self.id)
+            .map(|image| chip.outputs(&image))
+            .unwrap_or_default();
         let is_lit = |segment: Segment| segment.chip == self.id && lit.contains(&segment.bit);
         let mut readings = Vec::new();
         for element in &self.truth.elements {
@@ -71,11 +96,24 @@ impl SimulatedBoard {
         }
         match subject {
             Subject::Light(_) => {
-                let lamps =
-                    self.truth.lamps.iter().map(|lamp| f64::from(self.simulator.level(&lamp.line) == lamp.active));
-                format!("the lights are at {}", list(ports.into_iter().chain(lamps).map(|duty| format!("{duty:.2}"))))
+                let lamps = self
+                    .truth
+                    .lamps
+                    .iter()
+                    .map(|lamp| f64::from(self.simulator.level(&lamp.line) == lamp.active));
+                format!(
+                    "the lights are at {}",
+                    list(
+                        ports
+                            .into_iter()
+                            .chain(lamps)
+                            .map(|duty| format!("{duty:.2}"))
+                    )
+                )
             }
-            Subject::Digits if !readings.is_empty() => format!("the fields read {}", list(readings)),
+            Subject::Digits if !readings.is_empty() => {
+                format!("the fields read {}", list(readings))
+            }
             _ if lit.is_empty() => "nothing is lit".to_owned(),
             _ => format!(
                 "{} of {} segments are lit: D{}",

@@ -8,8 +8,7 @@ use crate::ctl::report::columns;
 use crate::verify::{Additions, Proof, Report, Subject};
 use crate::words::counted;
 
-pub const CUT_THE_POWER: &str =
-    "CUT THE CHIP'S POWER NOW. It has no INHb here and may not be asleep, so the glass could be at DC.";
+pub const CUT_THE_POWER: &str = "CUT THE CHIP'S POWER NOW. It has no INHb here and may not be asleep, so the glass could be at DC.";
 
 /// A finished run.
 pub struct Summary<'a> {
@@ -22,7 +21,11 @@ pub struct Summary<'a> {
 impl Summary<'_> {
     /// The lines that were tried. The key frame is among them only if the chip has confirmed it.
     fn layout(&self) -> Additions {
-        let keypad = if self.report.has_confirmed(Subject::KeyFrame) { self.chip.keypad.as_ref() } else { None };
+        let keypad = if self.report.has_confirmed(Subject::KeyFrame) {
+            self.chip.keypad.as_ref()
+        } else {
+            None
+        };
         Additions {
             key_rows: None,
             frames: Some(self.chip.layout.notation.clone()),
@@ -32,7 +35,10 @@ impl Summary<'_> {
 
     fn rates(&self) -> Option<String> {
         let clock = self.report.measured_clock?;
-        let mut words = format!("The chip's clock measures {:.1} kHz.", f64::from(clock.0) / 1000.0);
+        let mut words = format!(
+            "The chip's clock measures {:.1} kHz.",
+            f64::from(clock.0) / 1000.0
+        );
         if let Some(hertz) = self.report.frame_hz(self.chip) {
             words += &format!(" The frame rate is then {hertz:.1} Hz.");
         }
@@ -43,9 +49,18 @@ impl Summary<'_> {
     }
 
     pub fn words(&self) -> String {
-        let rows: Vec<_> =
-            self.report.items.iter().map(|item| vec![item.proof.to_string(), item.what.clone()]).collect();
-        let mut text = format!("\n{} at {} duty\n{}", self.chip.label(), self.chip.settings.duty, columns(&rows));
+        let rows: Vec<_> = self
+            .report
+            .items
+            .iter()
+            .map(|item| vec![item.proof.to_string(), item.what.clone()])
+            .collect();
+        let mut text = format!(
+            "\n{} at {} duty\n{}",
+            self.chip.label(),
+            self.chip.settings.duty,
+            columns(&rows)
+        );
         if let Some(key) = self.report.held_key {
             text += &format!("\nThe key read as {key}.");
         }
@@ -59,7 +74,10 @@ impl Summary<'_> {
         match &self.report.finding {
             None => text += "\n\nAll that was checked holds.",
             Some(finding) => {
-                text += &format!("\n\nThe lines that were tried:\n{}\nNot confirmed: {finding}.", self.layout().lines())
+                text += &format!(
+                    "\n\nThe lines that were tried:\n{}\nNot confirmed: {finding}.",
+                    self.layout().lines()
+                )
             }
         }
         if self.report.must_cut_power {
@@ -70,8 +88,21 @@ impl Summary<'_> {
 
     /// Enough to ship the layout. It has no path, and no name that the user chose.
     pub fn for_maintainers(&self) -> String {
-        let count = |proof| counted(self.report.items.iter().filter(|item| item.proof == proof).count(), "check");
-        let board = if self.simulated.is_some() { "a simulated board" } else { "a real board" };
+        let count = |proof| {
+            counted(
+                self.report
+                    .items
+                    .iter()
+                    .filter(|item| item.proof == proof)
+                    .count(),
+                "check",
+            )
+        };
+        let board = if self.simulated.is_some() {
+            "a simulated board"
+        } else {
+            "a real board"
+        };
         format!(
             "\nPlease send this to segmentd's maintainers, so that the layout can ship:\n\n\
              # segmentd {} on {board}: {} at {} duty, {}\n# {} confirmed by the chip, {} seen. {}\n{}",

@@ -16,7 +16,9 @@ impl Person for User<'_> {
         note(&format!("\n{request}"));
         let agrees = match request {
             KeyRequest::HoldSecond(_) => {
-                self.console.ask_yes_or_no("Are you holding one? [y, or Enter to skip]")? == Some(true)
+                self.console
+                    .ask_yes_or_no("Are you holding one? [y, or Enter to skip]")?
+                    == Some(true)
             }
             _ => self.console.ask("Press Enter once you do.").map(|_| true)?,
         };
@@ -45,10 +47,15 @@ impl Person for User<'_> {
     }
 
     fn ask(&mut self, _: Subject, question: &str) -> Result<Seen, Finding> {
-        Ok(match self.console.ask_yes_or_no(&format!("{question} [y, n, or Enter to see it again]"))? {
-            Some(true) => Seen::Yes,
-            Some(false) => Seen::No,
-            None => Seen::ShowAgain,
-        })
+        Ok(
+            match self
+                .console
+                .ask_yes_or_no(&format!("{question} [y, n, or Enter to see it again]"))?
+            {
+                Some(true) => Seen::Yes,
+                Some(false) => Seen::No,
+                None => Seen::ShowAgain,
+            },
+        )
     }
 }

@@ -30,6 +30,9 @@ impl Blinking {
         let half = (period.as_micros() / 2).max(1);
         let elapsed = now.since(self.start).as_micros();
         let left = Duration::from_micros((half - elapsed % half) as u64);
-        Half { is_dark: elapsed / half % 2 == 1, ends: now + left }
+        Half {
+            is_dark: elapsed / half % 2 == 1,
+            ends: now + left,
+        }
     }
 }

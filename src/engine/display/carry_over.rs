@@ -56,21 +56,34 @@ impl SavedEntry {
 }
 
 pub fn save_sheet(sheet: &Sheet, panel: &Panel) -> SavedSheet {
-    sheet.iter().map(|(&id, entry)| (panel[id].name.clone(), SavedEntry::of(entry))).collect()
+    sheet
+        .iter()
+        .map(|(&id, entry)| (panel[id].name.clone(), SavedEntry::of(entry)))
+        .collect()
 }
 
 /// Lays each value out again for this panel. What does not fit goes into `dropped`.
 pub fn fit_sheet(saved: &SavedSheet, panel: &Panel, dropped: &mut Vec<Dropped>) -> Sheet {
     let mut sheet = Sheet::new();
     for (name, entry) in saved {
-        let mut drop = |reason| dropped.push(Dropped { name: name.clone(), reason });
+        let mut drop = |reason| {
+            dropped.push(Dropped {
+                name: name.clone(),
+                reason,
+            })
+        };
         let Some(id) = panel.named(name) else {
             if !entry.is_empty() {
                 drop(Reason::UnknownName);
             }
             continue;
         };
-        let content = match entry.value.clone().map(|value| panel[id].content(value)).transpose() {
+        let content = match entry
+            .value
+            .clone()
+            .map(|value| panel[id].content(value))
+            .transpose()
+        {
             Ok(content) => content.map(Rc::new),
             Err(refusal) if refusal.reason == Reason::DoesNotFit => {
                 drop(refusal.reason);
@@ -92,7 +105,11 @@ pub fn fit_sheet(saved: &SavedSheet, panel: &Panel, dropped: &mut Vec<Dropped>) 
 }
 
 /// The elements that now read as something else than clients last heard, with their new readings.
-pub fn changed_readings(before: &SavedSheet, after: &Sheet, panel: &Panel) -> Vec<(ElementId, Value)> {
+pub fn changed_readings(
+    before: &SavedSheet,
+    after: &Sheet,
+    panel: &Panel,
+) -> Vec<(ElementId, Value)> {
     let mut changed = Vec::new();
     for id in panel.element_ids() {
         let element = &panel[id];

@@ -26,19 +26,36 @@ impl<'a> Contents<'a> {
 
     /// What all sheets together hold.
     pub fn shown(self) -> Vec<(ElementId, Value)> {
-        let reading = |element| self.sheets.visible(element).entry.reading(&self.panel[element]);
-        self.panel.element_ids().map(|element| (element, reading(element))).collect()
+        let reading = |element| {
+            self.sheets
+                .visible(element)
+                .entry
+                .reading(&self.panel[element])
+        };
+        self.panel
+            .element_ids()
+            .map(|element| (element, reading(element)))
+            .collect()
     }
 
     /// What blinks, with all sheets together.
     pub fn blinking(self) -> Vec<(ElementId, Blink)> {
-        let blinks = self.panel.element_ids().filter_map(|id| Some((id, self.sheets.visible(id).entry.blink?)));
+        let blinks = self
+            .panel
+            .element_ids()
+            .filter_map(|id| Some((id, self.sheets.visible(id).entry.blink?)));
         blinks.filter(|(_, blink)| *blink != Blink::Off).collect()
     }
 
     /// The fields whose visible text scrolls.
     pub fn scrolling(self) -> Vec<ElementId> {
-        let scrolls = |id: &ElementId| self.sheets.visible(*id).entry.content.is_some_and(|content| content.scrolls());
+        let scrolls = |id: &ElementId| {
+            self.sheets
+                .visible(*id)
+                .entry
+                .content
+                .is_some_and(|content| content.scrolls())
+        };
         self.panel.element_ids().filter(scrolls).collect()
     }
 
@@ -52,7 +69,11 @@ impl<'a> Contents<'a> {
     }
 
     pub fn layers_of(self, client: &ClientId) -> impl Iterator<Item = LayerId> {
-        let owned = self.sheets.layers.iter().filter(move |layer| layer.owner.as_ref() == Some(client));
+        let owned = self
+            .sheets
+            .layers
+            .iter()
+            .filter(move |layer| layer.owner.as_ref() == Some(client));
         owned.map(|layer| layer.id)
     }
 

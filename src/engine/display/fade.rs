@@ -22,7 +22,12 @@ impl Fade {
     /// Starts from wherever the light is now.
     pub fn aim(&mut self, to: f64, span: Duration, now: Moment) {
         let from = self.duty_cycle(now);
-        *self = Self { from, to, start: now, span: if from == to { Duration::ZERO } else { span } };
+        *self = Self {
+            from,
+            to,
+            start: now,
+            span: if from == to { Duration::ZERO } else { span },
+        };
     }
 
     pub fn duty_cycle(&self, now: Moment) -> f64 {

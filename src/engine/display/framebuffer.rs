@@ -41,16 +41,25 @@ pub struct MovingField {
 
 fn scroll_of(content: &Content) -> Option<&Scroll> {
     match &content.look {
-        Look::Cells { placed: Placed::Scrolling(scroll), .. } => Some(scroll),
+        Look::Cells {
+            placed: Placed::Scrolling(scroll),
+            ..
+        } => Some(scroll),
         _ => None,
     }
 }
 
 impl MovingField {
     /// Its place in `scroll`, if that is the text on show with at most other numbers.
-    fn place_in(&self, sheet: SheetId, content: &Rc<Content>, scroll: &Scroll) -> Option<ScrollPlace> {
+    fn place_in(
+        &self,
+        sheet: SheetId,
+        content: &Rc<Content>,
+        scroll: &Scroll,
+    ) -> Option<ScrollPlace> {
         let (old, place) = scroll_of(&self.content).zip(self.place)?;
-        let is_same = Rc::ptr_eq(&self.content, content) || (self.sheet == sheet && old.has_the_words_of(scroll));
+        let is_same = Rc::ptr_eq(&self.content, content)
+            || (self.sheet == sheet && old.has_the_words_of(scroll));
         is_same.then(|| place.carried(old, scroll))
     }
 }
@@ -58,9 +67,17 @@ impl MovingField {
 impl Motion {
     /// The same for a panel in which the elements have other ids.
     pub fn renumbered(self, new_id: impl Fn(ElementId) -> Option<ElementId>) -> Self {
-        let fields = self.fields.into_iter().filter_map(|(id, field)| Some((new_id(id)?, field))).collect();
+        let fields = self
+            .fields
+            .into_iter()
+            .filter_map(|(id, field)| Some((new_id(id)?, field)))
+            .collect();
         let mut blinking = self.blinking;
-        blinking.elements = blinking.elements.iter().filter_map(|&id| new_id(id)).collect();
+        blinking.elements = blinking
+            .elements
+            .iter()
+            .filter_map(|&id| new_id(id))
+            .collect();
         Self { fields, blinking }
     }
 }
@@ -86,17 +103,30 @@ impl Framebuffer {
 
     pub fn stop_motion(&mut self) {
         self.motion = Motion::default();
-        self.stale.extend(std::mem::take(&mut self.moving).into_keys());
+        self.stale
+            .extend(std::mem::take(&mut self.moving).into_keys());
     }
 
     /// Gives the fields whose scroll has ended a pass, with the sheets that they show.
-    pub fn paint(&mut self, panel: &Panel, sheets: &Sheets, now: Moment) -> Vec<(SheetId, ElementId)> {
-        self.stale.extend(self.moving.iter().filter(|(_, due)| **due <= now).map(|(element, _)| element));
+    pub fn paint(
+        &mut self,
+        panel: &Panel,
+        sheets: &Sheets,
+        now: Moment,
+    ) -> Vec<(SheetId, ElementId)> {
+        self.stale.extend(
+            self.moving
+                .iter()
+                .filter(|(_, due)| **due <= now)
+                .map(|(element, _)| element),
+        );
         let mut finished = Vec::new();
         while let Some(element) = self.stale.pop_first() {
             let visible = sheets.visible(element);
             let due = match &panel[element].kind {
-                Kind::Field(field) => self.paint_field(panel, element, field, visible, now, &mut finished),
+                Kind::Field(field) => {
+                    self.paint_field(panel, element, field, visible, now, &mut finished)
+                }
                 kind => self.paint_marks(panel, element, kind, &visible.entry, now),
             };
             match due {
@@ -112,7 +142,13 @@ impl Framebuffer {
     }
 
     /// The half of the blinking that an element is in, if it blinks.
-    fn blink_half(&mut self, panel: &Panel, id: ElementId, blinks: bool, now: Moment) -> Option<Half> {
+    fn blink_half(
+        &mut self,
+        panel: &Panel,
+        id: ElementId,
+        blinks: bool,
+        now: Moment,
+    ) -> Option<Half> {
         if !blinks {
             self.motion.blinking.elements.remove(&id);
             return None;
@@ -121,7 +157,14 @@ impl Framebuffer {
     }
 
     /// An icon or a bar. Gives when it next changes.
-    fn paint_marks(&mut self, panel: &Panel, id: ElementId, kind: &Kind, entry: &Entry, now: Moment) -> Option<Moment> {
+    fn paint_marks(
+        &mut self,
+        panel: &Panel,
+        id: ElementId,
+        kind: &Kind,
+        entry: &Entry,
+        now: Moment,
+    ) -> Option<Moment> {
         let steps = match kind {
             Kind::Icon(segments) => std::slice::from_ref(segments),
             Kind::Bar(steps) => steps,
@@ -159,26 +202,42 @@ impl Framebuffer {
         let mut scrolls_at = None;
         if let Some(content) = &entry.content {
             if let Some(scroll) = scroll_of(content) {
-                let kept = before.as_ref().and_then(|before| before.place_in(sheet, content, scroll));
+                let kept = before
+                    .as_ref()
+                    .and_then(|before| before.place_in(sheet, content, scroll));
                 let place = place.insert(kept.unwrap_or(ScrollPlace::start(now)));
                 if place.advance(field, scroll, now) {
                     finished.push((sheet, id));
                 }
                 strokes = field.line.scrolled(scroll, place.step);
                 scrolls_at = Some(place.due(field, scroll));
-            } else if let Look::Cells { placed: Placed::Still(still), .. } = &content.look {
+            } else if let Look::Cells {
+                placed: Placed::Still(still),
+                ..
+            } = &content.look
+            {
                 strokes.clone_from(still);
             }
         }
 
-        let blinking = entry.blink.map(|blink| blink.among(&strokes)).unwrap_or_default();
+        let blinking = entry
+            .blink
+            .map(|blink| blink.among(&strokes))
+            .unwrap_or_default();
         let blinks = blinking.iter().any(|strokes| !strokes.is_empty());
         let half = self.blink_half(panel, id, blinks, now);
-        let mut lit_until = before.as_ref().map(|before| before.lit_until).unwrap_or_default();
+        let mut lit_until = before
+            .as_ref()
+            .map(|before| before.lit_until)
+            .unwrap_or_default();
         if let Some(dark) = half.filter(|half| half.is_dark) {
             // All that blinks shows with a changed cell, or 12 to 13 would read as 3.
             let is_edit = |before: &MovingField| {
-                before.blinking != blinking && entry.content.as_ref().is_some_and(|new| *new != before.content)
+                before.blinking != blinking
+                    && entry
+                        .content
+                        .as_ref()
+                        .is_some_and(|new| *new != before.content)
             };
             if before.as_ref().is_some_and(is_edit) {
                 lit_until = dark.ends;
@@ -198,7 +257,16 @@ impl Framebuffer {
         let due = earliest([scrolls_at, half.map(|half| half.ends)]);
         let is_moving = place.is_some() || !blinking.is_empty();
         if is_moving && let Some(content) = entry.content {
-            self.motion.fields.insert(id, MovingField { sheet, content, place, blinking, lit_until });
+            self.motion.fields.insert(
+                id,
+                MovingField {
+                    sheet,
+                    content,
+                    place,
+                    blinking,
+                    lit_until,
+                },
+            );
         }
         due
     }

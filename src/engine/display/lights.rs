@@ -20,8 +20,14 @@ pub struct Lights {
 impl Lights {
     /// All are dark.
     pub fn new(panel: &Panel) -> Self {
-        let fades = panel.element_ids().filter_map(|id| Some((id, (panel[id].light()?, Fade::default()))));
-        Self { fades: fades.collect(), dim_level: panel.power.dim_level, is_dimmed: false }
+        let fades = panel
+            .element_ids()
+            .filter_map(|id| Some((id, (panel[id].light()?, Fade::default()))));
+        Self {
+            fades: fades.collect(),
+            dim_level: panel.power.dim_level,
+            is_dimmed: false,
+        }
     }
 
     /// Goes on with the fades of another config, whose elements have other ids.
@@ -38,10 +44,21 @@ impl Lights {
     }
 
     /// Sends a light to its visible level. With no `span`, one that is already on its way there is left alone.
-    pub fn aim(&mut self, element: ElementId, sheets: &Sheets, span: Option<Duration>, now: Moment) {
-        let Some((light, fade)) = self.fades.get_mut(&element) else { return };
+    pub fn aim(
+        &mut self,
+        element: ElementId,
+        sheets: &Sheets,
+        span: Option<Duration>,
+        now: Moment,
+    ) {
+        let Some((light, fade)) = self.fades.get_mut(&element) else {
+            return;
+        };
         let mut level = match sheets.visible(element).entry.content.as_deref() {
-            Some(Content { look: Look::Level(level), .. }) => *level,
+            Some(Content {
+                look: Look::Level(level),
+                ..
+            }) => *level,
             _ => 0.0,
         };
         let can_dim = light.mode == Mode::Pwm;
@@ -52,12 +69,18 @@ impl Lights {
         if span.is_none() && fade.to == target {
             return;
         }
-        let span = if can_dim { span.unwrap_or_default() } else { Duration::ZERO };
+        let span = if can_dim {
+            span.unwrap_or_default()
+        } else {
+            Duration::ZERO
+        };
         fade.aim(target, span, now);
     }
 
     pub fn duty_cycles(&self, now: Moment) -> impl Iterator<Item = (Light, f64)> {
-        self.fades.values().map(move |(light, fade)| (*light, fade.duty_cycle(now)))
+        self.fades
+            .values()
+            .map(move |(light, fade)| (*light, fade.duty_cycle(now)))
     }
 
     pub fn next_step(&self, now: Moment) -> Option<Moment> {

@@ -15,7 +15,10 @@ pub struct ScrollPlace {
 
 impl ScrollPlace {
     pub fn start(now: Moment) -> Self {
-        Self { step: 0, since: now }
+        Self {
+            step: 0,
+            since: now,
+        }
     }
 
     /// When the next step comes.
@@ -25,8 +28,13 @@ impl ScrollPlace {
 
     fn stay(self, field: &Field, scroll: &Scroll) -> Duration {
         let [rests_first, rests_last] = scroll.rests;
-        let rests = (self.step == 0 && rests_first) || (self.step == scroll.last_step() && rests_last);
-        if rests { field.scroll_pause.max(field.scroll_step) } else { field.scroll_step }
+        let rests =
+            (self.step == 0 && rests_first) || (self.step == scroll.last_step() && rests_last);
+        if rests {
+            field.scroll_pause.max(field.scroll_step)
+        } else {
+            field.scroll_step
+        }
     }
 
     /// Takes the next step if it is due, and says whether that ended a pass.
@@ -36,8 +44,16 @@ impl ScrollPlace {
             return false;
         }
         // After a stall the text goes on from where it stood, so that none of it is skipped.
-        self.since = if now.since(due) < field.scroll_step { due } else { now };
-        self.step = if self.step < scroll.last_step() { self.step + 1 } else { 0 };
+        self.since = if now.since(due) < field.scroll_step {
+            due
+        } else {
+            now
+        };
+        self.step = if self.step < scroll.last_step() {
+            self.step + 1
+        } else {
+            0
+        };
         self.step == 0
     }
 
@@ -46,7 +62,9 @@ impl ScrollPlace {
         let step = match self.step {
             0 => 0,
             step if step == old.last_step() => new.last_step(),
-            step => (step + new.run_in).saturating_sub(old.run_in).min(new.last_step()),
+            step => (step + new.run_in)
+                .saturating_sub(old.run_in)
+                .min(new.last_step()),
         };
         Self { step, ..self }
     }

@@ -75,7 +75,11 @@ pub struct Sheets {
 impl Sheets {
     /// Opening a layer takes more than a microsecond, so ids that start at the time are above any earlier run's.
     pub fn new(now: Moment) -> Self {
-        Self { base: Sheet::new(), layers: Vec::new(), last_id: LayerId(now.micros()) }
+        Self {
+            base: Sheet::new(),
+            layers: Vec::new(),
+            last_id: LayerId(now.micros()),
+        }
     }
 
     /// Without an owner, the layer is for a notice.
@@ -86,14 +90,26 @@ impl Sheets {
         timeout: Option<Duration>,
         now: Moment,
     ) -> Result<LayerId, Refusal> {
-        let own = self.layers.iter().filter(|layer| layer.owner == owner).count();
-        let owned = self.layers.iter().filter(|layer| layer.owner.is_some()).count();
+        let own = self
+            .layers
+            .iter()
+            .filter(|layer| layer.owner == owner)
+            .count();
+        let owned = self
+            .layers
+            .iter()
+            .filter(|layer| layer.owner.is_some())
+            .count();
         let too_many = match owner {
-            None if own >= MAX_FLASHES => Some(format!("{MAX_FLASHES} flashes are on show; reuse a priority")),
-            Some(_) if own >= MAX_LAYERS_PER_CLIENT => {
-                Some(format!("a client may have {MAX_LAYERS_PER_CLIENT} layers; close one first"))
-            }
-            Some(_) if owned >= MAX_LAYERS => Some(format!("the panel may have {MAX_LAYERS} layers; close one first")),
+            None if own >= MAX_FLASHES => Some(format!(
+                "{MAX_FLASHES} flashes are on show; reuse a priority"
+            )),
+            Some(_) if own >= MAX_LAYERS_PER_CLIENT => Some(format!(
+                "a client may have {MAX_LAYERS_PER_CLIENT} layers; close one first"
+            )),
+            Some(_) if owned >= MAX_LAYERS => Some(format!(
+                "the panel may have {MAX_LAYERS} layers; close one first"
+            )),
             _ => None,
         };
         if let Some(why) = too_many {
@@ -101,13 +117,23 @@ impl Sheets {
         }
         self.last_id.0 += 1;
         let id = self.last_id;
-        self.insert(Layer { id, owner, priority, sheet: Sheet::new(), takes_keys: false, last_write: now, timeout });
+        self.insert(Layer {
+            id,
+            owner,
+            priority,
+            sheet: Sheet::new(),
+            takes_keys: false,
+            last_write: now,
+            timeout,
+        });
         Ok(id)
     }
 
     /// Above all others of its priority.
     pub fn insert(&mut self, layer: Layer) {
-        let place = self.layers.partition_point(|other| other.priority <= layer.priority);
+        let place = self
+            .layers
+            .partition_point(|other| other.priority <= layer.priority);
         self.layers.insert(place, layer);
     }
 
@@ -133,7 +159,10 @@ impl Sheets {
 
     /// An empty entry if the sheet says nothing of the element.
     pub fn entry(&self, id: SheetId, element: ElementId) -> Entry {
-        self.sheet(id).and_then(|sheet| sheet.get(&element)).cloned().unwrap_or_default()
+        self.sheet(id)
+            .and_then(|sheet| sheet.get(&element))
+            .cloned()
+            .unwrap_or_default()
     }
 
     /// Sets or removes an entry, and gives back what was there.
@@ -158,20 +187,41 @@ impl Sheets {
 
     /// Blinking that is set below the content's sheet does not reach it.
     pub fn visible(&self, element: ElementId) -> Visible {
-        let layers = self.layers.iter().rev().map(|layer| (SheetId::Layer(layer.id), &layer.sheet));
+        let layers = self
+            .layers
+            .iter()
+            .rev()
+            .map(|layer| (SheetId::Layer(layer.id), &layer.sheet));
         let mut blink = None;
         for (id, sheet) in layers.chain([(SheetId::Base, &self.base)]) {
-            let Some(entry) = sheet.get(&element) else { continue };
+            let Some(entry) = sheet.get(&element) else {
+                continue;
+            };
             blink = blink.or(entry.blink.as_ref());
             if entry.content.is_some() {
-                return Visible { sheet: id, entry: Entry { content: entry.content.clone(), blink: blink.cloned() } };
+                return Visible {
+                    sheet: id,
+                    entry: Entry {
+                        content: entry.content.clone(),
+                        blink: blink.cloned(),
+                    },
+                };
             }
         }
-        Visible { sheet: SheetId::Base, entry: Entry { content: None, blink: blink.cloned() } }
+        Visible {
+            sheet: SheetId::Base,
+            entry: Entry {
+                content: None,
+                blink: blink.cloned(),
+            },
+        }
     }
 
     pub fn expired(&self, now: Moment) -> Vec<LayerId> {
-        let expired = self.layers.iter().filter(|layer| layer.expiry().is_some_and(|at| at <= now));
+        let expired = self
+            .layers
+            .iter()
+            .filter(|layer| layer.expiry().is_some_and(|at| at <= now));
         expired.map(|layer| layer.id).collect()
     }
 

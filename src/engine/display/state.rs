@@ -88,7 +88,10 @@ impl Display {
         for layer in &self.sheets.layers {
             let saved = save_sheet(&layer.sheet, &self.panel);
             let sheet = fit_sheet(&saved, &panel, &mut dropped);
-            display.sheets.layers.push(Layer { sheet, ..layer.clone() });
+            display.sheets.layers.push(Layer {
+                sheet,
+                ..layer.clone()
+            });
             display.announce_changes(SheetId::Layer(layer.id), &saved, events);
         }
         dropped.extend(display.restore(&self.saved_base(), true, now, events));
@@ -104,7 +107,13 @@ impl Display {
         self.sheets.layers.clear();
         self.sheets.base.clear();
         for (element, content) in &self.panel.stop {
-            self.sheets.base.insert(*element, Entry { content: Some(Rc::clone(content)), blink: None });
+            self.sheets.base.insert(
+                *element,
+                Entry {
+                    content: Some(Rc::clone(content)),
+                    blink: None,
+                },
+            );
         }
         // Fresh lights have no fade under way.
         self.lights = Lights::new(&self.panel);
@@ -116,17 +125,28 @@ impl Display {
     fn add_start_values(&mut self, lists_cleared: bool) {
         for (element, content) in &self.panel.start {
             if lists_cleared || self.panel[*element].light().is_some() {
-                let start = Entry { content: Some(Rc::clone(content)), blink: None };
+                let start = Entry {
+                    content: Some(Rc::clone(content)),
+                    blink: None,
+                };
                 self.sheets.base.entry(*element).or_insert(start);
             }
         }
     }
 
     fn announce_changes(&self, id: SheetId, before: &SavedSheet, events: &mut Vec<Event>) {
-        let Some(audience) = self.sheets.audience(id) else { return };
-        let Some(sheet) = self.sheets.sheet(id) else { return };
+        let Some(audience) = self.sheets.audience(id) else {
+            return;
+        };
+        let Some(sheet) = self.sheets.sheet(id) else {
+            return;
+        };
         for (element, value) in changed_readings(before, sheet, &self.panel) {
-            events.push(Event::Changed { audience: audience.clone(), element, value });
+            events.push(Event::Changed {
+                audience: audience.clone(),
+                element,
+                value,
+            });
         }
     }
 
@@ -145,7 +165,11 @@ impl Display {
 // Writes, which are staged between `begin` and `commit`.
 impl Display {
     pub fn begin(&mut self) {
-        self.undo = Some(Undo { lights: self.lights.clone(), entries: Vec::new(), lifetimes: Vec::new() });
+        self.undo = Some(Undo {
+            lights: self.lights.clone(),
+            entries: Vec::new(),
+            lifetimes: Vec::new(),
+        });
     }
 
     pub fn commit(&mut self) {
@@ -177,16 +201,31 @@ impl Display {
     }
 
     /// Lights follow only with [`Display::fade_lights`].
-    pub fn write(&mut self, sheet: SheetId, contents: Vec<(ElementId, Content)>, now: Moment, events: &mut Vec<Event>) {
+    pub fn write(
+        &mut self,
+        sheet: SheetId,
+        contents: Vec<(ElementId, Content)>,
+        now: Moment,
+        events: &mut Vec<Event>,
+    ) {
         self.restart_timeout(sheet, now);
         for (element, content) in contents {
-            let entry = Entry { content: Some(Rc::new(content)), ..self.sheets.entry(sheet, element) };
+            let entry = Entry {
+                content: Some(Rc::new(content)),
+                ..self.sheets.entry(sheet, element)
+            };
             self.stage(sheet, element, entry, events);
         }
     }
 
     /// Sends these lights to the levels that the sheet has just been given, unless a higher one covers them.
-    pub fn fade_lights(&mut self, sheet: SheetId, lights: &[ElementId], span: Duration, now: Moment) {
+    pub fn fade_lights(
+        &mut self,
+        sheet: SheetId,
+        lights: &[ElementId],
+        span: Duration,
+        now: Moment,
+    ) {
         for &light in lights {
             if self.sheets.visible(light).sheet == sheet {
                 self.lights.aim(light, &self.sheets, Some(span), now);
@@ -194,15 +233,31 @@ impl Display {
         }
     }
 
-    pub fn blink(&mut self, sheet: SheetId, element: ElementId, blink: Blink, now: Moment, events: &mut Vec<Event>) {
+    pub fn blink(
+        &mut self,
+        sheet: SheetId,
+        element: ElementId,
+        blink: Blink,
+        now: Moment,
+        events: &mut Vec<Event>,
+    ) {
         self.restart_timeout(sheet, now);
         // In a layer, "off" is worth saying: it stops the blinking below.
         let says_nothing = blink == Blink::Off && sheet == SheetId::Base;
-        let entry = Entry { blink: (!says_nothing).then_some(blink), ..self.sheets.entry(sheet, element) };
+        let entry = Entry {
+            blink: (!says_nothing).then_some(blink),
+            ..self.sheets.entry(sheet, element)
+        };
         self.stage(sheet, element, entry, events);
     }
 
-    pub fn unset(&mut self, sheet: SheetId, elements: &[ElementId], now: Moment, events: &mut Vec<Event>) {
+    pub fn unset(
+        &mut self,
+        sheet: SheetId,
+        elements: &[ElementId],
+        now: Moment,
+        events: &mut Vec<Event>,
+    ) {
         self.restart_timeout(sheet, now);
         for &element in elements {
             self.stage(sheet, element, Entry::default(), events);
@@ -211,8 +266,11 @@ impl Display {
     }
 
     pub fn clear(&mut self, id: SheetId, now: Moment, events: &mut Vec<Event>) {
-        let mut elements: Vec<ElementId> =
-            self.sheets.sheet(id).map(|sheet| sheet.keys().copied().collect()).unwrap_or_default();
+        let mut elements: Vec<ElementId> = self
+            .sheets
+            .sheet(id)
+            .map(|sheet| sheet.keys().copied().collect())
+            .unwrap_or_default();
         if id == SheetId::Base {
             elements.retain(|&element| self.panel[element].light().is_none());
         }
@@ -222,7 +280,8 @@ impl Display {
     /// The layer for a notice of this priority. A new one is empty and has no time, so it goes at once if the write
     /// to it is taken back.
     pub fn notice_layer(&mut self, priority: i32, now: Moment) -> Result<LayerId, Refusal> {
-        let is_earlier_notice = |layer: &&Layer| layer.owner.is_none() && layer.priority == priority;
+        let is_earlier_notice =
+            |layer: &&Layer| layer.owner.is_none() && layer.priority == priority;
         match self.sheets.layers.iter().find(is_earlier_notice) {
             Some(earlier) => Ok(earlier.id),
             None => self.sheets.open(None, priority, Some(Duration::ZERO), now),
@@ -242,7 +301,10 @@ impl Display {
         self.clear(sheet, now, events);
         // This puts it above the other layers of its priority.
         if let Some(layer) = self.sheets.remove(id) {
-            self.sheets.insert(Layer { timeout: Some(span), ..layer });
+            self.sheets.insert(Layer {
+                timeout: Some(span),
+                ..layer
+            });
         }
         self.write(sheet, contents, now, events);
         self.fade_lights(sheet, &self.lights.ids(), Duration::ZERO, now);
@@ -251,7 +313,9 @@ impl Display {
     /// Any write does this, so that a volume display stays up at the end of its range.
     fn restart_timeout(&mut self, sheet: SheetId, now: Moment) {
         let SheetId::Layer(id) = sheet else { return };
-        let Some(layer) = self.sheets.layer_mut(id) else { return };
+        let Some(layer) = self.sheets.layer_mut(id) else {
+            return;
+        };
         if let Some(undo) = &mut self.undo {
             undo.lifetimes.push((id, layer.last_write, layer.timeout));
         }
@@ -267,10 +331,16 @@ impl Display {
         if value != old.reading(&self.panel[element])
             && let Some(audience) = self.sheets.audience(sheet)
         {
-            events.push(Event::Changed { audience, element, value });
+            events.push(Event::Changed {
+                audience,
+                element,
+                value,
+            });
         }
         let is_worth_keeping = sheet == SheetId::Base || entry != Entry::default();
-        let replaced = self.sheets.put(sheet, element, is_worth_keeping.then_some(entry));
+        let replaced = self
+            .sheets
+            .put(sheet, element, is_worth_keeping.then_some(entry));
         if let Some(undo) = &mut self.undo {
             undo.entries.push((sheet, element, replaced));
         }
@@ -302,12 +372,18 @@ impl Display {
     }
 
     pub fn close_layer(&mut self, id: LayerId, why: Closed, now: Moment, events: &mut Vec<Event>) {
-        let Some(layer) = self.sheets.remove(id) else { return };
+        let Some(layer) = self.sheets.remove(id) else {
+            return;
+        };
         for element in layer.sheet.into_keys() {
             self.show_again(element, now);
         }
         if let Some(owner) = layer.owner {
-            events.push(Event::LayerClosed { layer: id, owner, why });
+            events.push(Event::LayerClosed {
+                layer: id,
+                owner,
+                why,
+            });
         }
     }
 
@@ -325,7 +401,10 @@ impl Display {
 // What comes of it all.
 impl Display {
     pub fn contents(&self) -> Contents<'_> {
-        Contents { panel: &self.panel, sheets: &self.sheets }
+        Contents {
+            panel: &self.panel,
+            sheets: &self.sheets,
+        }
     }
 
     /// The lights sink slowly, and come back at once.
@@ -335,7 +414,8 @@ impl Display {
         }
         self.lights.is_dimmed = is_dimmed;
         for light in self.lights.ids() {
-            self.lights.aim(light, &self.sheets, is_dimmed.then_some(DIMMING), now);
+            self.lights
+                .aim(light, &self.sheets, is_dimmed.then_some(DIMMING), now);
         }
     }
 

@@ -16,7 +16,12 @@ pub struct Button {
 
 impl Button {
     pub fn new(level: Level, now: Moment) -> Self {
-        Self { level, since: now, is_settled: false, is_down: false }
+        Self {
+            level,
+            since: now,
+            is_settled: false,
+            is_down: false,
+        }
     }
 
     pub fn level(&self) -> Level {
@@ -38,7 +43,12 @@ impl Button {
     }
 
     /// If the button has now changed for certain, gives whether it is down, and since when.
-    pub fn settle(&mut self, active: Level, debounce: Duration, now: Moment) -> Option<(bool, Moment)> {
+    pub fn settle(
+        &mut self,
+        active: Level,
+        debounce: Duration,
+        now: Moment,
+    ) -> Option<(bool, Moment)> {
         if self.settles_at(debounce)? > now {
             return None;
         }

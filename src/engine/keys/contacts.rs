@@ -56,7 +56,11 @@ pub struct Contacts {
 
 impl Contacts {
     pub fn new(now: Moment) -> Self {
-        Self { next_look: Some(now), wants_levels: true, ..Self::default() }
+        Self {
+            next_look: Some(now),
+            wants_levels: true,
+            ..Self::default()
+        }
     }
 
     pub fn next_look(&self) -> Option<Moment> {
@@ -88,38 +92,61 @@ impl Contacts {
     /// Takes a look at the lines, and gives what the keys did.
     pub fn saw(&mut self, kind: InputKind, sample: Sample, now: Moment) -> Vec<Change> {
         if let Some(chattered) = self.chattered {
-            let chattered = if sample.edges.len() < CALM_EDGES { chattered } else { now };
-            *self = if now.since(chattered) < CALM { Self::chattering(chattered, now) } else { Self::new(now) };
+            let chattered = if sample.edges.len() < CALM_EDGES {
+                chattered
+            } else {
+                now
+            };
+            *self = if now.since(chattered) < CALM {
+                Self::chattering(chattered, now)
+            } else {
+                Self::new(now)
+            };
             return Vec::new();
         }
         if self.count(sample.edges.len(), now) {
             *self = Self::chattering(now, now);
-            return if let InputKind::Button { key, .. } = kind { vec![Change::Up(key, now)] } else { Vec::new() };
+            return if let InputKind::Button { key, .. } = kind {
+                vec![Change::Up(key, now)]
+            } else {
+                Vec::new()
+            };
         }
         self.wants_levels = false;
         let changes = self.decode(kind, sample, now);
         if !changes.is_empty() {
             self.tally.fruitless = 0;
         }
-        let settles_at = self.decoder.as_ref().and_then(|decoder| decoder.settles_at(kind));
+        let settles_at = self
+            .decoder
+            .as_ref()
+            .and_then(|decoder| decoder.settles_at(kind));
         self.next_look = earliest([settles_at, self.held_back.first().map(|_| now)]);
         changes
     }
 
     fn chattering(chattered: Moment, now: Moment) -> Self {
-        Self { chattered: Some(chattered), next_look: Some(now + PAUSE_IN_CHATTER), ..Self::default() }
+        Self {
+            chattered: Some(chattered),
+            next_look: Some(now + PAUSE_IN_CHATTER),
+            ..Self::default()
+        }
     }
 
     /// Says whether the edges have become chatter.
     fn count(&mut self, edges: usize, now: Moment) -> bool {
         let tally = &mut self.tally;
         if now.since(tally.since) > WINDOW {
-            *tally = Tally { since: now, ..Tally::default() };
+            *tally = Tally {
+                since: now,
+                ..Tally::default()
+            };
         }
         if tally.fruitless == 0 {
             tally.fruitless_since = now;
         }
-        let is_fruitless = tally.fruitless >= FRUITLESS_EDGES && now.since(tally.fruitless_since) > LONGEST_BOUNCE;
+        let is_fruitless =
+            tally.fruitless >= FRUITLESS_EDGES && now.since(tally.fruitless_since) > LONGEST_BOUNCE;
         tally.edges += edges as u32;
         tally.fruitless += edges as u32;
         tally.edges > MOST_EDGES || (is_fruitless && edges > 0 && self.was_busy(now))
@@ -131,7 +158,11 @@ impl Contacts {
     }
 
     fn decode(&mut self, kind: InputKind, sample: Sample, now: Moment) -> Vec<Change> {
-        let Sample { edges, levels, began } = sample;
+        let Sample {
+            edges,
+            levels,
+            began,
+        } = sample;
         if !edges.is_empty() {
             self.last_edge = now;
         }

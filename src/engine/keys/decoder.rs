@@ -18,9 +18,9 @@ impl Decoder {
     pub fn new(kind: InputKind, levels: &[Level], now: Moment) -> Self {
         match kind {
             InputKind::Button { .. } => Self::Button(Button::new(levels[0], now)),
-            InputKind::Knob { edges_per_click, .. } => {
-                Self::Knob(Knob::new(edges_per_click, [levels[0], levels[1]], now))
-            }
+            InputKind::Knob {
+                edges_per_click, ..
+            } => Self::Knob(Knob::new(edges_per_click, [levels[0], levels[1]], now)),
         }
     }
 
@@ -48,7 +48,9 @@ impl Decoder {
     /// When a level that may still be bounce will count.
     pub fn settles_at(&self, kind: InputKind) -> Option<Moment> {
         match (self, kind) {
-            (Self::Button(button), InputKind::Button { debounce, .. }) => button.settles_at(debounce),
+            (Self::Button(button), InputKind::Button { debounce, .. }) => {
+                button.settles_at(debounce)
+            }
             (Self::Button(_), InputKind::Knob { .. }) => None,
             (Self::Knob(knob), _) => knob.settles_at(),
         }
@@ -56,13 +58,18 @@ impl Decoder {
 
     pub fn settle(&mut self, kind: InputKind, now: Moment, changes: &mut Vec<Change>) {
         match (self, kind) {
-            (Self::Button(button), InputKind::Button { key, active, debounce }) => {
-                match button.settle(active, debounce, now) {
-                    Some((true, at)) => changes.push(Change::Down(key, at)),
-                    Some((false, at)) => changes.push(Change::Up(key, at)),
-                    None => {}
-                }
-            }
+            (
+                Self::Button(button),
+                InputKind::Button {
+                    key,
+                    active,
+                    debounce,
+                },
+            ) => match button.settle(active, debounce, now) {
+                Some((true, at)) => changes.push(Change::Down(key, at)),
+                Some((false, at)) => changes.push(Change::Up(key, at)),
+                None => {}
+            },
             (Self::Button(_), InputKind::Knob { .. }) => {}
             (Self::Knob(knob), _) => click(kind, knob.settle(now), now, changes),
         }
@@ -71,7 +78,9 @@ impl Decoder {
 
 /// Each click is a press and a release. Clockwise clicks are positive.
 fn click(kind: InputKind, clicks: i32, at: Moment, changes: &mut Vec<Change>) {
-    let InputKind::Knob { up, down, .. } = kind else { return };
+    let InputKind::Knob { up, down, .. } = kind else {
+        return;
+    };
     let key = if clicks > 0 { up } else { down };
     for _ in 0..clicks.abs() {
         changes.extend([Change::Down(key, at), Change::Up(key, at)]);

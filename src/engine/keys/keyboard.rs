@@ -17,7 +17,12 @@ struct Held {
 
 impl Held {
     fn event(&self, action: KeyAction, at: Moment) -> Event {
-        Event::Key(KeyEvent { action, key: self.key.clone(), at, audience: self.audience.clone() })
+        Event::Key(KeyEvent {
+            action,
+            key: self.key.clone(),
+            at,
+            audience: self.audience.clone(),
+        })
     }
 }
 
@@ -36,10 +41,25 @@ impl Keyboard {
         self.held.values().map(|held| (&held.key, &held.audience))
     }
 
-    pub fn press(&mut self, id: KeyId, key: &Key, audience: Audience, timing: KeyTiming, at: Moment) -> Event {
+    pub fn press(
+        &mut self,
+        id: KeyId,
+        key: &Key,
+        audience: Audience,
+        timing: KeyTiming,
+        at: Moment,
+    ) -> Event {
         let repeat_at = timing.repeat.map(|_| at + timing.repeat_delay);
-        let held = Held { key: key.clone(), audience, repeat_at, hold_at: timing.hold.map(|hold| at + hold) };
-        self.held.entry(id).or_insert(held).event(KeyAction::Pressed, at)
+        let held = Held {
+            key: key.clone(),
+            audience,
+            repeat_at,
+            hold_at: timing.hold.map(|hold| at + hold),
+        };
+        self.held
+            .entry(id)
+            .or_insert(held)
+            .event(KeyAction::Pressed, at)
     }
 
     pub fn release(&mut self, id: KeyId, at: Moment) -> Option<Event> {
@@ -62,8 +82,13 @@ impl Keyboard {
             if let Some(due) = held.repeat_at.filter(|&due| due <= now) {
                 events.push(held.event(KeyAction::Repeated, due));
                 // Repeats that were missed are not made up in a burst.
-                held.repeat_at =
-                    timing.repeat.map(|period| if due + period > now { due + period } else { now + period });
+                held.repeat_at = timing.repeat.map(|period| {
+                    if due + period > now {
+                        due + period
+                    } else {
+                        now + period
+                    }
+                });
             }
             if let Some(due) = held.hold_at.take_if(|due| *due <= now) {
                 events.push(held.event(KeyAction::Held, due));
@@ -72,6 +97,10 @@ impl Keyboard {
     }
 
     pub fn deadline(&self) -> Option<Moment> {
-        earliest(self.held.values().flat_map(|held| [held.repeat_at, held.hold_at]))
+        earliest(
+            self.held
+                .values()
+                .flat_map(|held| [held.repeat_at, held.hold_at]),
+        )
     }
 }

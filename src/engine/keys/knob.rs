@@ -42,7 +42,8 @@ impl Knob {
         if self.levels[line] == level {
             return 0;
         }
-        if !self.is_aligned && self.levels[0] == self.levels[1] && at.since(self.last_edge) >= REST {
+        if !self.is_aligned && self.levels[0] == self.levels[1] && at.since(self.last_edge) >= REST
+        {
             self.is_aligned = true;
             self.travel = 0;
         }
@@ -69,7 +70,11 @@ impl Knob {
 
     /// Gives the clicks that have now stood long enough.
     pub fn settle(&mut self, now: Moment) -> i32 {
-        if self.settles_at().is_some_and(|at| at <= now) { self.take_clicks() } else { 0 }
+        if self.settles_at().is_some_and(|at| at <= now) {
+            self.take_clicks()
+        } else {
+            0
+        }
     }
 
     fn take_clicks(&mut self) -> i32 {

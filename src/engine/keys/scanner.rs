@@ -72,7 +72,10 @@ impl KeyFault {
 impl Scanner {
     /// A request that is already waiting makes no edge, so it starts with a look.
     pub fn new(now: Moment) -> Self {
-        Self { next_look: Some(now), ..Self::default() }
+        Self {
+            next_look: Some(now),
+            ..Self::default()
+        }
     }
 
     pub fn down(&self) -> KeySet {
@@ -93,7 +96,9 @@ impl Scanner {
     }
 
     pub fn fault(&self) -> Option<KeyFault> {
-        self.suspicion.filter(|suspicion| suspicion.strikes >= STRIKES_FOR_FAULT).map(|suspicion| suspicion.kind)
+        self.suspicion
+            .filter(|suspicion| suspicion.strikes >= STRIKES_FOR_FAULT)
+            .map(|suspicion| suspicion.kind)
     }
 
     /// Takes one look at SDO, and plans the next. `rows` is how many rows the chip scans.
@@ -124,28 +129,48 @@ impl Scanner {
         self.next_look = if is_polled {
             Some(now + pause.max(keypad.poll))
         } else if pause.is_zero() {
-            earliest([self.release_at, self.suspicion.map(|suspicion| suspicion.until)])
+            earliest([
+                self.release_at,
+                self.suspicion.map(|suspicion| suspicion.until),
+            ])
         } else {
             Some(self.ignore_edges_until)
         };
     }
 
     fn suspect(&mut self, kind: KeyFault, now: Moment) {
-        let strikes = self.suspicion.map_or(0, |suspicion| suspicion.strikes).saturating_add(1);
+        let strikes = self
+            .suspicion
+            .map_or(0, |suspicion| suspicion.strikes)
+            .saturating_add(1);
         // A fault keeps its first name, or noise would flip it back and forth.
         let kind = self.fault().unwrap_or(kind);
-        self.suspicion = Some(Suspicion { strikes, until: now + CALM, kind });
+        self.suspicion = Some(Suspicion {
+            strikes,
+            until: now + CALM,
+            kind,
+        });
     }
 
     /// Takes a key read, unless no chip could have given it.
-    fn take(&mut self, data: KeyData, keypad: &Keypad, rows: u8, now: Moment) -> Result<(), KeyFault> {
+    fn take(
+        &mut self,
+        data: KeyData,
+        keypad: &Keypad,
+        rows: u8,
+        now: Moment,
+    ) -> Result<(), KeyFault> {
         let keys = data.keys;
         let before = std::mem::replace(&mut self.last_read, keys);
         if keys.is_empty() {
             return Err(KeyFault::StuckLow);
         }
         let all_ones = data.asleep && keys.len() as usize == keypad.matrix.size();
-        if all_ones || !keys.without(keypad.matrix.keys_in_last_rows(rows)).is_empty() {
+        if all_ones
+            || !keys
+                .without(keypad.matrix.keys_in_last_rows(rows))
+                .is_empty()
+        {
             return Err(KeyFault::Noisy);
         }
         // Noise does not repeat itself, so a doubtful read counts once the next one agrees.
@@ -154,13 +179,19 @@ impl Scanner {
             return Err(KeyFault::Noisy);
         }
         self.release_at = Some(now + keypad.latest_request + RELEASE_MARGIN);
-        let noisy = self.suspicion.is_some_and(|suspicion| suspicion.kind == KeyFault::Noisy);
+        let noisy = self
+            .suspicion
+            .is_some_and(|suspicion| suspicion.kind == KeyFault::Noisy);
         // So does one that may have waited. Only a key that is still down asks again.
         let may_be_old = !self.has_looked || self.fault().is_some();
         if keys != before && (sudden || noisy || may_be_old) {
             self.down = self.down.within(keys);
         } else {
-            let ghosts = if keypad.diodes { KeySet::default() } else { keypad.matrix.possible_ghosts(keys) };
+            let ghosts = if keypad.diodes {
+                KeySet::default()
+            } else {
+                keypad.matrix.possible_ghosts(keys)
+            };
             self.down = keys.without(ghosts.without(self.down));
         }
         Ok(())

@@ -46,7 +46,12 @@ impl Keys {
         keys.keyboard = self.keyboard.clone();
         keys.keyboard.keep_only(&panel.keys, now, events);
         for (index, input) in panel.inputs.iter().enumerate() {
-            match self.panel.inputs.iter().position(|old| old.is_wired_like(input)) {
+            match self
+                .panel
+                .inputs
+                .iter()
+                .position(|old| old.is_wired_like(input))
+            {
                 Some(old_index) => keys.contacts[index] = self.contacts[old_index].clone(),
                 None => {
                     for key in panel.key_ids().filter(|&key| input.has_key(key)) {
@@ -64,7 +69,10 @@ impl Keys {
 
     /// The chips whose keys are read, each with its scanner.
     pub fn scanners(&self) -> impl Iterator<Item = (ChipId, &Scanner)> {
-        self.panel.chip_ids().zip(&self.scanners).filter(|(chip, _)| self.panel[*chip].reads_keys)
+        self.panel
+            .chip_ids()
+            .zip(&self.scanners)
+            .filter(|(chip, _)| self.panel[*chip].reads_keys)
     }
 
     /// In the order of the panel's inputs.
@@ -78,13 +86,17 @@ impl Keys {
 
     /// The names of the held keys whose press went to such an audience.
     pub fn pressed(&self, is_wanted: impl Fn(&Audience) -> bool) -> Vec<String> {
-        let held = self.keyboard.held().filter(|(_, audience)| is_wanted(audience));
+        let held = self
+            .keyboard
+            .held()
+            .filter(|(_, audience)| is_wanted(audience));
         held.map(|(key, _)| key.name.clone()).collect()
     }
 
     /// The first chip whose SDO line is at fault.
     pub fn fault(&self) -> Option<(ChipId, KeyFault)> {
-        self.scanners().find_map(|(chip, scanner)| Some((chip, scanner.fault()?)))
+        self.scanners()
+            .find_map(|(chip, scanner)| Some((chip, scanner.fault()?)))
     }
 
     pub fn chattering_input(&self) -> Option<&Input> {
@@ -103,9 +115,17 @@ impl Keys {
         earliest(chips.chain(self.contacts.iter().map(Contacts::next_look)))
     }
 
-    pub fn saw_sdo(&mut self, id: ChipId, sdo: Sdo, fell_at: Option<Moment>, now: Moment) -> ScanResult {
+    pub fn saw_sdo(
+        &mut self,
+        id: ChipId,
+        sdo: Sdo,
+        fell_at: Option<Moment>,
+        now: Moment,
+    ) -> ScanResult {
         let chip = &self.panel[id];
-        let Some(keypad) = &chip.keypad else { return ScanResult::default() };
+        let Some(keypad) = &chip.keypad else {
+            return ScanResult::default();
+        };
         let scanner = &mut self.scanners[id.0];
         let before = scanner.down();
         let is_polled = chip.wiring.sdo.is_none();
@@ -120,7 +140,9 @@ impl Keys {
         let mut changes = Vec::new();
         let mut presses = Vec::new();
         for key in self.panel.key_ids() {
-            let Some(position) = self.panel[key].position_on(id) else { continue };
+            let Some(position) = self.panel[key].position_on(id) else {
+                continue;
+            };
             if newly_down.contains(position) {
                 presses.push(Change::Down(key, at));
             } else if !down.contains(position) && self.keyboard.is_down(key) {
@@ -128,7 +150,10 @@ impl Keys {
             }
         }
         changes.append(&mut presses);
-        ScanResult { changes, newly_down }
+        ScanResult {
+            changes,
+            newly_down,
+        }
     }
 
     /// Takes a look at a button or a knob, and gives what its keys did.
@@ -137,7 +162,13 @@ impl Keys {
     }
 
     pub fn press(&mut self, key: KeyId, audience: Audience, at: Moment, events: &mut Vec<Event>) {
-        events.push(self.keyboard.press(key, &self.panel[key], audience, self.panel.key_timing, at));
+        events.push(self.keyboard.press(
+            key,
+            &self.panel[key],
+            audience,
+            self.panel.key_timing,
+            at,
+        ));
     }
 
     pub fn release(&mut self, key: KeyId, at: Moment, events: &mut Vec<Event>) {

@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use super::wanted::Wanted;
-use crate::chip::{ChipId, DisplayBits, Image, PortDrive, Settings, Start, Transaction, frames_for_change};
+use crate::chip::{
+    ChipId, DisplayBits, Image, PortDrive, Settings, Start, Transaction, frames_for_change,
+};
 use crate::panel::Panel;
 use crate::time::Moment;
 
@@ -39,7 +41,9 @@ impl Output {
     pub fn carried_over(&self, panel: Rc<Panel>, now: Moment) -> Self {
         let mut output = Self::new(panel, now);
         for chip in output.panel.chips_kept_from(&self.panel) {
-            output.sent[chip.0].ports.clone_from(&self.sent[chip.0].ports);
+            output.sent[chip.0]
+                .ports
+                .clone_from(&self.sent[chip.0].ports);
         }
         output
     }
@@ -56,8 +60,22 @@ impl Output {
             let (settings, display) = &state;
             let chip = &self.panel[id];
             let is_inhibited = std::mem::take(&mut sent.is_inhibited);
-            let start = if sent.state.is_some() || is_inhibited { Start::Known } else { Start::Unknown };
-            frames.push((id, frames_for_change(&chip.model, &chip.layout, start, &sent.ports, settings, display)));
+            let start = if sent.state.is_some() || is_inhibited {
+                Start::Known
+            } else {
+                Start::Unknown
+            };
+            frames.push((
+                id,
+                frames_for_change(
+                    &chip.model,
+                    &chip.layout,
+                    start,
+                    &sent.ports,
+                    settings,
+                    display,
+                ),
+            ));
             sent.ports.clone_from(&settings.ports);
             sent.state = Some(state);
         }

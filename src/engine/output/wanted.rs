@@ -18,7 +18,12 @@ pub struct Wanted<'a> {
 impl Wanted<'_> {
     pub fn display_bits(&self, chip: ChipId) -> DisplayBits {
         match &self.controls.probe {
-            Some(probe) => probe.lit.iter().filter(|lit| lit.chip == chip).map(|lit| lit.bit).collect(),
+            Some(probe) => probe
+                .lit
+                .iter()
+                .filter(|lit| lit.chip == chip)
+                .map(|lit| lit.bit)
+                .collect(),
             None => self.display.bits(chip),
         }
     }
@@ -56,16 +61,25 @@ impl Wanted<'_> {
     /// The lights that sleep has not put out, with their duty cycles.
     fn working_lights(&self) -> impl Iterator<Item = (Light, f64)> {
         let is_asleep = self.controls.chip_power() == Power::Sleep;
-        self.display.duty_cycles(self.now).filter(move |(light, _)| !is_asleep || light.on_in_sleep)
+        self.display
+            .duty_cycles(self.now)
+            .filter(move |(light, _)| !is_asleep || light.on_in_sleep)
     }
 
     /// The fewest rows that hold the wake keys, or all scanned rows if no wake key is chosen.
     fn wake_rows(&self, id: ChipId) -> u8 {
         let chip = &self.panel[id];
         let wake_keys = &self.panel.power.wake_keys;
-        let positions = wake_keys.iter().filter_map(|&key| self.panel[key].position_on(id));
-        let rows = positions.filter_map(|position| Some(chip.keypad.as_ref()?.matrix.rows_needed(position)));
-        let needed = if wake_keys.is_empty() { chip.settings.key_rows } else { rows.max().unwrap_or(0) };
+        let positions = wake_keys
+            .iter()
+            .filter_map(|&key| self.panel[key].position_on(id));
+        let rows = positions
+            .filter_map(|position| Some(chip.keypad.as_ref()?.matrix.rows_needed(position)));
+        let needed = if wake_keys.is_empty() {
+            chip.settings.key_rows
+        } else {
+            rows.max().unwrap_or(0)
+        };
         let sleep = &chip.model.sleep;
         sleep.at_least(needed).or(sleep.values().max()).unwrap_or(0)
     }

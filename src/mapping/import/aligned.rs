@@ -53,7 +53,10 @@ fn words(line: &str, tab: usize) -> Vec<TextWord> {
         if !character.is_whitespace() && !UPRIGHTS.contains(&character) {
             match split.last_mut().filter(|word| word.span.end == column) {
                 Some(word) => word.text.push(character),
-                None => split.push(TextWord { text: character.into(), span: column..column }),
+                None => split.push(TextWord {
+                    text: character.into(),
+                    span: column..column,
+                }),
             }
             if let Some(word) = split.last_mut() {
                 word.span.end = column + width;
@@ -67,13 +70,18 @@ fn words(line: &str, tab: usize) -> Vec<TextWord> {
 /// `COM 1` is one word, but `PIN 1 2 3` is four.
 fn join_numbers(words: Vec<TextWord>) -> Vec<TextWord> {
     let is_number = |word: &TextWord| word.text.parse::<u16>().is_ok();
-    let is_label = |word: &TextWord| ["COM", "SEG", "PIN"].contains(&word.text.to_uppercase().as_str());
+    let is_label =
+        |word: &TextWord| ["COM", "SEG", "PIN"].contains(&word.text.to_uppercase().as_str());
     let mut joined: Vec<TextWord> = Vec::new();
     let mut rest = words.into_iter().take(MAX_WORDS).peekable();
     while let Some(word) = rest.next() {
         let is_lone_number = is_number(&word) && !rest.peek().is_some_and(is_number);
         match joined.last_mut() {
-            Some(last) if is_lone_number && is_label(last) && last.span.end + 1 == word.span.start => last.join(word),
+            Some(last)
+                if is_lone_number && is_label(last) && last.span.end + 1 == word.span.start =>
+            {
+                last.join(word)
+            }
             _ => joined.push(word),
         }
     }
@@ -86,20 +94,31 @@ impl Across {
     }
 
     fn is_heading(self, words: &[TextWord]) -> bool {
-        let commons: BTreeSet<u16> = words.iter().filter_map(|word| common(bare(&word.text))).collect();
+        let commons: BTreeSet<u16> = words
+            .iter()
+            .filter_map(|word| common(bare(&word.text)))
+            .collect();
         let first = words.iter().find(|word| word.is_common() || word.is_pin());
         let pins = words.iter().filter(|word| word.is_pin()).count();
         match self {
             Self::Commons => commons.len() > 1,
             Self::Pins => {
-                pins > 1 && pins * 3 > words.len() && (commons.len() != 1 || !first.is_some_and(TextWord::is_common))
+                pins > 1
+                    && pins * 3 > words.len()
+                    && (commons.len() != 1 || !first.is_some_and(TextWord::is_common))
             }
         }
     }
 
     /// Prose and drawings around the table have neither a common nor a pin.
     fn is_row(self, words: &[TextWord]) -> bool {
-        words.iter().any(|word| if self == Self::Pins { word.is_common() } else { word.is_pin() })
+        words.iter().any(|word| {
+            if self == Self::Pins {
+                word.is_common()
+            } else {
+                word.is_pin()
+            }
+        })
     }
 }
 
@@ -108,7 +127,9 @@ fn headings(words: Vec<TextWord>, across: Across) -> Vec<TextWord> {
     let mut headings: Vec<TextWord> = Vec::new();
     for word in words {
         let is_text = |word: &TextWord| !across.heads_a_column(word);
-        match headings.last_mut().filter(|last| is_text(last) && is_text(&word) && last.span.end + 1 == word.span.start)
+        match headings
+            .last_mut()
+            .filter(|last| is_text(last) && is_text(&word) && last.span.end + 1 == word.span.start)
         {
             Some(last) => last.join(word),
             None => headings.push(word),
@@ -124,17 +145,24 @@ fn by_position(words: &[TextWord], headings: &[TextWord], across: Across) -> (Ve
     for (index, word) in words.iter().enumerate() {
         // Negative where they overlap.
         let gap = |heading: &TextWord| {
-            heading.span.start.max(word.span.start) as isize - heading.span.end.min(word.span.end) as isize
+            heading.span.start.max(word.span.start) as isize
+                - heading.span.end.min(word.span.end) as isize
         };
         let mut gaps: Vec<(isize, usize)> = headings.iter().map(gap).zip(0..).collect();
         gaps.sort_unstable();
         let (least, nearest) = gaps[0];
         let column = if least > 0 && word.span.end < headings[0].span.start {
             index.min(MARGIN - 1)
-        } else if least > 1 && headings.last().is_some_and(|last| word.span.start > last.span.end) {
+        } else if least > 1
+            && headings
+                .last()
+                .is_some_and(|last| word.span.start > last.span.end)
+        {
             MARGIN + headings.len()
         } else {
-            let is_between = gaps.get(1).is_some_and(|&(next, _)| next == least || (least >= 0 && next <= least + 1));
+            let is_between = gaps
+                .get(1)
+                .is_some_and(|&(next, _)| next == least || (least >= 0 && next <= least + 1));
             let is_crowded = columns.last() == Some(&(MARGIN + nearest));
             is_sure &= !(is_between || is_crowded) || !across.heads_a_column(&headings[nearest]);
             MARGIN + nearest
@@ -146,9 +174,14 @@ fn by_position(words: &[TextWord], headings: &[TextWord], across: Across) -> (Ve
 
 /// For a row with a word in every column, wherever they stand.
 fn by_count(words: &[TextWord], headings: &[TextWord], across: Across) -> Option<Vec<usize>> {
-    let first = headings.iter().position(|heading| across.heads_a_column(heading))?;
+    let first = headings
+        .iter()
+        .position(|heading| across.heads_a_column(heading))?;
     let labels = match across {
-        Across::Pins => words.iter().position(TextWord::is_common).map_or(first, |label| label + 1),
+        Across::Pins => words
+            .iter()
+            .position(TextWord::is_common)
+            .map_or(first, |label| label + 1),
         Across::Commons => first.max(1),
     };
     let column = |index: usize| (MARGIN + first + index).saturating_sub(labels);
@@ -157,9 +190,20 @@ fn by_count(words: &[TextWord], headings: &[TextWord], across: Across) -> Option
 
 /// `tab` is the width of a tab stop.
 pub fn read(lines: &[String], across: Across, tab: usize) -> Result<Grid, MappingError> {
-    let mut grid = Grid { is_drawn: true, is_lined_up: true, ..Grid::default() };
-    let rows = || (0_u32..).zip(lines).filter(|(_, line)| !is_rule(line)).map(|(row, line)| (row, words(line, tab)));
-    let Some((_, first)) = rows().find(|(_, words)| across.is_heading(words)) else { return Ok(grid) };
+    let mut grid = Grid {
+        is_drawn: true,
+        is_lined_up: true,
+        ..Grid::default()
+    };
+    let rows = || {
+        (0_u32..)
+            .zip(lines)
+            .filter(|(_, line)| !is_rule(line))
+            .map(|(row, line)| (row, words(line, tab)))
+    };
+    let Some((_, first)) = rows().find(|(_, words)| across.is_heading(words)) else {
+        return Ok(grid);
+    };
     let mut current = headings(first, across);
     let mut last_heading = None;
     for (row, mut words) in rows() {
@@ -171,7 +215,9 @@ pub fn read(lines: &[String], across: Across, tab: usize) -> Result<Grid, Mappin
                 current = headings(self::words(&lines[row as usize], tab), across);
             }
             last_heading = Some(row);
-        } else if !across.is_row(&words) && !words.iter().any(|word| looks_like_a_stroke(&word.text)) {
+        } else if !across.is_row(&words)
+            && !words.iter().any(|word| looks_like_a_stroke(&word.text))
+        {
             continue;
         }
         let (positions, is_sure) = by_position(&words, &current, across);
@@ -179,7 +225,8 @@ pub fn read(lines: &[String], across: Across, tab: usize) -> Result<Grid, Mappin
         // A row that is pushed aside as a whole leaves a column empty and spills over at an end.
         let spills = |counted: &Vec<usize>| {
             counted.iter().zip(&positions).any(|(&counted, &seen)| {
-                let is_data = counted >= MARGIN && across.heads_a_column(&current[counted - MARGIN]);
+                let is_data =
+                    counted >= MARGIN && across.heads_a_column(&current[counted - MARGIN]);
                 is_data && !(MARGIN..MARGIN + current.len()).contains(&seen)
             })
         };

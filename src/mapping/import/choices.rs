@@ -71,7 +71,8 @@ pub struct FieldRange {
 
 /// Splits `OLD=NEW`.
 pub fn pair(text: &str) -> Result<(String, String), MappingError> {
-    let no_sign = || MappingError::BadOption(format!("{} needs an = between its two sides", quoted(text)));
+    let no_sign =
+        || MappingError::BadOption(format!("{} needs an = between its two sides", quoted(text)));
     let (left, right) = text.rsplit_once('=').ok_or_else(no_sign)?;
     Ok((left.trim().to_owned(), right.trim().to_owned()))
 }
@@ -82,7 +83,11 @@ pub fn letter(text: &str) -> Result<(String, Letter), MappingError> {
     let meaning = match Strokes::parse(&meaning) {
         _ if meaning.eq_ignore_ascii_case("icon") => Letter::Icon,
         Ok(strokes) if !strokes.is_empty() => Letter::Strokes(strokes),
-        Ok(_) => return Err(MappingError::BadOption(format!("name a stroke after {letter}="))),
+        Ok(_) => {
+            return Err(MappingError::BadOption(format!(
+                "name a stroke after {letter}="
+            )));
+        }
         Err(error) => return Err(MappingError::BadOption(error.to_string())),
     };
     Ok((letter.to_uppercase(), meaning))
@@ -100,16 +105,30 @@ impl Renumbering {
         let to = numbers(&to, MAX_PINS)?;
         if from.len() != to.len() {
             let sides = format!("{} on the left and {} on the right", from.len(), to.len());
-            return Err(MappingError::BadOption(format!("{} has {sides}; make them equal", quoted(text))));
+            return Err(MappingError::BadOption(format!(
+                "{} has {sides}; make them equal",
+                quoted(text)
+            )));
         }
-        Ok(Self { text: text.to_owned(), pairs: from.into_iter().zip(to).collect() })
+        Ok(Self {
+            text: text.to_owned(),
+            pairs: from.into_iter().zip(to).collect(),
+        })
     }
 }
 
 impl FieldRange {
     pub fn parse(text: &str) -> Result<Self, MappingError> {
         let (field, digits) = pair(text)?;
-        let series = digits.chars().take_while(|c| c.is_alphabetic()).collect::<String>().to_uppercase();
-        Ok(Self { name: name(&field)?, series, digits: numbers(&digits, MAX_CELLS)? })
+        let series = digits
+            .chars()
+            .take_while(|c| c.is_alphabetic())
+            .collect::<String>()
+            .to_uppercase();
+        Ok(Self {
+            name: name(&field)?,
+            series,
+            digits: numbers(&digits, MAX_CELLS)?,
+        })
     }
 }

@@ -48,7 +48,12 @@ struct Sorted<'a> {
 
 fn rename_question(crossing: &Crossing, why: &str, guess: String) -> Question {
     let text = crossing.problem(why);
-    Question { topic: Topic::Rename, text, subject: crossing.name.replace(',', "/"), guess }
+    Question {
+        topic: Topic::Rename,
+        text,
+        subject: crossing.name.replace(',', "/"),
+        guess,
+    }
 }
 
 fn sort<'a>(crossings: &'a [Crossing], lettering: &Lettering, choices: &'a Choices) -> Sorted<'a> {
@@ -56,22 +61,35 @@ fn sort<'a>(crossings: &'a [Crossing], lettering: &Lettering, choices: &'a Choic
     for crossing in crossings {
         let new_name = renamed(choices, &crossing.name);
         match lettering.meaning(&crossing.name) {
-            Meaning::Strokes(digit, strokes) => sorted.digits.entry(digit).or_default().push((strokes, crossing)),
+            Meaning::Strokes(digit, strokes) => sorted
+                .digits
+                .entry(digit)
+                .or_default()
+                .push((strokes, crossing)),
             Meaning::Unknown(letter) => _ = sorted.unknown.entry(letter).or_insert(crossing),
             Meaning::TiedAcrossElements if new_name.is_none() => {
-                let why =
-                    "it ties strokes of two digits, or a stroke and an icon, which a config cannot hold; what is it?";
+                let why = "it ties strokes of two digits, or a stroke and an icon, which a config cannot hold; what is it?";
                 let guess = format!("tied-{}-{}", crossing.pin, crossing.common);
                 sorted.questions.push(rename_question(crossing, why, guess));
             }
             Meaning::Icon | Meaning::TiedAcrossElements => {
-                let twins = sorted.icons.entry(new_name.unwrap_or(&crossing.name)).or_default();
+                let twins = sorted
+                    .icons
+                    .entry(new_name.unwrap_or(&crossing.name))
+                    .or_default();
                 if let [other] = twins[..]
                     && new_name.is_none()
                 {
-                    let why = format!("{} has the same name; if both are one icon, what is it called?", other.place);
-                    let guess = icon_names(&[crossing.name.as_str()].into(), BTreeSet::new()).into_values().collect();
-                    sorted.questions.push(rename_question(crossing, &why, guess));
+                    let why = format!(
+                        "{} has the same name; if both are one icon, what is it called?",
+                        other.place
+                    );
+                    let guess = icon_names(&[crossing.name.as_str()].into(), BTreeSet::new())
+                        .into_values()
+                        .collect();
+                    sorted
+                        .questions
+                        .push(rename_question(crossing, &why, guess));
                 }
                 twins.push(crossing);
             }
@@ -80,47 +98,101 @@ fn sort<'a>(crossings: &'a [Crossing], lettering: &Lettering, choices: &'a Choic
     sorted
 }
 
-fn check_options(crossings: &[Crossing], lettering: &Lettering, choices: &Choices) -> Result<(), MappingError> {
+fn check_options(
+    crossings: &[Crossing],
+    lettering: &Lettering,
+    choices: &Choices,
+) -> Result<(), MappingError> {
     let names = || crossings.iter().map(|crossing| crossing.name.as_str());
-    let nothing = |option: String, suggestion: String| Err(MappingError::MatchesNothing { option, suggestion });
-    if let Some((old, new)) = choices.rename.iter().find(|(old, _)| names().all(|name| plain(name) != plain(old))) {
+    let nothing = |option: String, suggestion: String| {
+        Err(MappingError::MatchesNothing { option, suggestion })
+    };
+    if let Some((old, new)) = choices
+        .rename
+        .iter()
+        .find(|(old, _)| names().all(|name| plain(name) != plain(old)))
+    {
         return nothing(format!("--rename {old}={new}"), suggestion(old, names()));
     }
-    if let Some((letter, _)) = choices.strokes.iter().find(|(letter, _)| !lettering.uses_letter(letter, crossings)) {
-        return nothing(format!("--strokes {letter}"), "no digit has that letter, so remove it".into());
+    if let Some((letter, _)) = choices
+        .strokes
+        .iter()
+        .find(|(letter, _)| !lettering.uses_letter(letter, crossings))
+    {
+        return nothing(
+            format!("--strokes {letter}"),
+            "no digit has that letter, so remove it".into(),
+        );
     }
     let is_reversed = |name: &str| {
         name.len() > 1
-            && name.get(..1).is_some_and(|first| is_main_stroke(&first.to_uppercase()))
+            && name
+                .get(..1)
+                .is_some_and(|first| is_main_stroke(&first.to_uppercase()))
             && name[1..].parse::<u16>().is_ok()
     };
     if choices.stroke_first && !names().any(is_reversed) {
-        return nothing("--stroke-first".into(), "no name is like A1, so remove it".into());
+        return nothing(
+            "--stroke-first".into(),
+            "no name is like A1, so remove it".into(),
+        );
     }
     Ok(())
 }
 
 /// Without `--field`, each series of digits is a field.
-fn fields(digits: &BTreeSet<&Digit>, given: &[FieldRange]) -> Result<Vec<(String, Vec<Digit>)>, MappingError> {
+fn fields(
+    digits: &BTreeSet<&Digit>,
+    given: &[FieldRange],
+) -> Result<Vec<(String, Vec<Digit>)>, MappingError> {
     let series: BTreeSet<&str> = digits.iter().map(|digit| digit.series.as_str()).collect();
     if given.is_empty() {
-        let name = |own: &str| if series.len() == 1 || own.is_empty() { "main".to_owned() } else { own.to_lowercase() };
-        let of_series =
-            |own: &str| digits.iter().filter(|digit| digit.series == own).map(|&digit| digit.clone()).collect();
-        return Ok(series.iter().map(|own| (name(own), of_series(own))).collect());
+        let name = |own: &str| {
+            if series.len() == 1 || own.is_empty() {
+                "main".to_owned()
+            } else {
+                own.to_lowercase()
+            }
+        };
+        let of_series = |own: &str| {
+            digits
+                .iter()
+                .filter(|digit| digit.series == own)
+                .map(|&digit| digit.clone())
+                .collect()
+        };
+        return Ok(series
+            .iter()
+            .map(|own| (name(own), of_series(own)))
+            .collect());
     }
     let mut fields: Vec<(String, Vec<Digit>)> = Vec::new();
     for field in given {
-        let own = if series.len() == 1 { series.first().copied().unwrap_or_default() } else { &field.series };
-        let wanted: Vec<Digit> = field.digits.iter().map(|&number| Digit { series: own.to_owned(), number }).collect();
+        let own = if series.len() == 1 {
+            series.first().copied().unwrap_or_default()
+        } else {
+            &field.series
+        };
+        let wanted: Vec<Digit> = field
+            .digits
+            .iter()
+            .map(|&number| Digit {
+                series: own.to_owned(),
+                number,
+            })
+            .collect();
         if !wanted.iter().any(|digit| digits.contains(digit)) {
             let suggestion = format!("its digits are {}", list(digits));
-            return Err(MappingError::MatchesNothing { option: format!("--field {}", field.name), suggestion });
+            return Err(MappingError::MatchesNothing {
+                option: format!("--field {}", field.name),
+                suggestion,
+            });
         }
         let repeats = |(name, others): &(String, Vec<Digit>)| {
             *name == field.name || others.iter().any(|digit| wanted.contains(digit))
         };
-        if fields.iter().any(repeats) || wanted.iter().collect::<BTreeSet<_>>().len() < wanted.len() {
+        if fields.iter().any(repeats) || wanted.iter().collect::<BTreeSet<_>>().len() < wanted.len()
+        {
             return Err(MappingError::BadOption(format!(
                 "--field {} repeats a name or a digit; give each once",
                 field.name
@@ -131,29 +203,54 @@ fn fields(digits: &BTreeSet<&Digit>, given: &[FieldRange]) -> Result<Vec<(String
     Ok(fields)
 }
 
-fn unassigned_question(digits: &BTreeSet<&Digit>, fields: &[(String, Vec<Digit>)]) -> Option<Question> {
-    let unassigned: Vec<&&Digit> =
-        digits.iter().filter(|digit| fields.iter().all(|(_, own)| !own.contains(digit))).collect();
+fn unassigned_question(
+    digits: &BTreeSet<&Digit>,
+    fields: &[(String, Vec<Digit>)],
+) -> Option<Question> {
+    let unassigned: Vec<&&Digit> = digits
+        .iter()
+        .filter(|digit| fields.iter().all(|(_, own)| !own.contains(digit)))
+        .collect();
     let series = &unassigned.first()?.series;
-    let numbers = unassigned.iter().filter(|digit| digit.series == *series).take(MAX_CELLS).map(|digit| digit.number);
+    let numbers = unassigned
+        .iter()
+        .filter(|digit| digit.series == *series)
+        .take(MAX_CELLS)
+        .map(|digit| digit.number);
     let subject = format!("{series}{}", ranges(numbers));
     let text = format!("no field has the digits {subject}; what is theirs called?");
-    Some(Question { topic: Topic::Field, text, subject, guess: format!("field{}", fields.len() + 1) })
+    Some(Question {
+        topic: Topic::Field,
+        text,
+        subject,
+        guess: format!("field{}", fields.len() + 1),
+    })
 }
 
 fn find_clashes(crossings: &[Crossing], sorted: &Sorted, pin_map: &PinMap) -> Vec<String> {
     let mut problems = Vec::new();
     let mut segments = BTreeMap::new();
     for crossing in crossings {
-        let Some(segment) = pin_map.segment(crossing) else { continue };
+        let Some(segment) = pin_map.segment(crossing) else {
+            continue;
+        };
         if let Some(other) = segments.insert(segment.clone(), &crossing.place) {
-            problems.push(crossing.problem(format!("it and {other} are both on {segment}; check the pin numbers")));
+            problems.push(crossing.problem(format!(
+                "it and {other} are both on {segment}; check the pin numbers"
+            )));
         }
     }
     for (digit, strokes) in &sorted.digits {
         for (index, (own, crossing)) in strokes.iter().enumerate() {
-            if let Some((twice, other)) = strokes[..index].iter().find(|(given, _)| given.overlaps(*own)) {
-                let why = format!("{} is stroke {} of digit {digit} too; correct one", other.place, *twice & *own);
+            if let Some((twice, other)) = strokes[..index]
+                .iter()
+                .find(|(given, _)| given.overlaps(*own))
+            {
+                let why = format!(
+                    "{} is stroke {} of digit {digit} too; correct one",
+                    other.place,
+                    *twice & *own
+                );
                 problems.push(crossing.problem(why));
             }
         }
@@ -165,12 +262,20 @@ fn find_clashes(crossings: &[Crossing], sorted: &Sorted, pin_map: &PinMap) -> Ve
 fn unread_stroke<'a>(names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let letter = |name: &str| {
         let has_number = name.contains(|c: char| c.is_ascii_digit());
-        let mut words =
-            name.split(|c: char| !c.is_alphabetic()).map(str::to_uppercase).filter(|word| is_main_stroke(word));
+        let mut words = name
+            .split(|c: char| !c.is_alphabetic())
+            .map(str::to_uppercase)
+            .filter(|word| is_main_stroke(word));
         if has_number { words.next_back() } else { None }
     };
-    let by_letter: BTreeMap<String, &str> = names.filter_map(|name| Some((letter(name)?, name))).collect();
-    if by_letter.len() >= CONVINCING_STROKES { by_letter.into_values().next() } else { None }
+    let by_letter: BTreeMap<String, &str> = names
+        .filter_map(|name| Some((letter(name)?, name)))
+        .collect();
+    if by_letter.len() >= CONVINCING_STROKES {
+        by_letter.into_values().next()
+    } else {
+        None
+    }
 }
 
 /// Makes config of a table, or says what must be asked first.
@@ -201,7 +306,14 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
         )));
     }
     let mut questions = letter_questions(&lettering, choices, &sorted.unknown);
-    questions.extend(sorted.questions.iter().cloned().chain(pin_question).chain(unassigned_question(&digits, &fields)));
+    questions.extend(
+        sorted
+            .questions
+            .iter()
+            .cloned()
+            .chain(pin_question)
+            .chain(unassigned_question(&digits, &fields)),
+    );
     if !questions.is_empty() {
         return Ok(Attempt::Open(questions));
     }
@@ -210,21 +322,35 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
     for (field, digits) in &fields {
         for (cell, digit) in (1..).zip(digits) {
             for (strokes, crossing) in sorted.digits.get(digit).into_iter().flatten() {
-                draft.add_stroke(field, cell, *strokes, pin_map.segment(crossing).unwrap_or_default());
+                draft.add_stroke(
+                    field,
+                    cell,
+                    *strokes,
+                    pin_map.segment(crossing).unwrap_or_default(),
+                );
             }
         }
     }
-    let names =
-        icon_names(&sorted.icons.keys().copied().collect(), fields.iter().map(|(name, _)| name.clone()).collect());
+    let names = icon_names(
+        &sorted.icons.keys().copied().collect(),
+        fields.iter().map(|(name, _)| name.clone()).collect(),
+    );
     let mut icons = Vec::new();
     for (name, crossings) in &sorted.icons {
-        draft
-            .icons
-            .insert(names[name].clone(), crossings.iter().filter_map(|crossing| pin_map.segment(crossing)).collect());
+        draft.icons.insert(
+            names[name].clone(),
+            crossings
+                .iter()
+                .filter_map(|crossing| pin_map.segment(crossing))
+                .collect(),
+        );
         icons.push((crossings[0].name.clone(), names[name].clone()));
     }
     let assumptions = [
-        (lettering.is_stroke_first, "A1 is taken as stroke a of digit 1."),
+        (
+            lettering.is_stroke_first,
+            "A1 is taken as stroke a of digit 1.",
+        ),
         (
             lettering.has_unplaced_points,
             "The numbers after DP are not digits', so those are icons. --rename NAME=2DP makes one a digit's point.",
@@ -240,6 +366,16 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
             "P1 is taken as an icon. If it is a point, add --strokes P=dp.",
         ),
     ];
-    let assumptions = assumptions.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect();
-    Ok(Attempt::Done(Box::new(Glass { draft, pin_map, fields, icons, assumptions })))
+    let assumptions = assumptions
+        .into_iter()
+        .filter(|(holds, _)| *holds)
+        .map(|(_, text)| text)
+        .collect();
+    Ok(Attempt::Done(Box::new(Glass {
+        draft,
+        pin_map,
+        fields,
+        icons,
+        assumptions,
+    })))
 }

@@ -49,7 +49,9 @@ pub fn bare(text: &str) -> &str {
         ("<b>", "</b>"),
     ];
     let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}');
-    let inner = PAIRS.iter().find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close));
+    let inner = PAIRS
+        .iter()
+        .find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close));
     inner.filter(|inner| !inner.is_empty()).map_or(text, bare)
 }
 
@@ -59,12 +61,22 @@ impl Grid {
         if text.is_empty() {
             return Ok(());
         }
-        let text: String = shortened(text, MAX_CELL_CHARS).chars().map(narrow).collect();
-        let text = text.replace("<br>", " ").replace("&nbsp;", " ").replace("\\_", "_");
+        let text: String = shortened(text, MAX_CELL_CHARS)
+            .chars()
+            .map(narrow)
+            .collect();
+        let text = text
+            .replace("<br>", " ")
+            .replace("&nbsp;", " ")
+            .replace("\\_", "_");
         if !bare(&text).is_empty() {
             self.cells.insert(at, bare(&text).to_owned());
         }
-        if self.cells.len() > MAX_CELLS { Err(MappingError::TooLarge("more than 20000 cells")) } else { Ok(()) }
+        if self.cells.len() > MAX_CELLS {
+            Err(MappingError::TooLarge("more than 20000 cells"))
+        } else {
+            Ok(())
+        }
     }
 
     /// As a spreadsheet names it, `cell C4`, or else `line 4`.
@@ -74,7 +86,9 @@ impl Grid {
             return format!("line {row}");
         }
         let places = std::iter::successors(Some(column), |column| (column / 26).checked_sub(1));
-        let letters: Vec<char> = places.map(|column| char::from(b'A' + (column % 26) as u8)).collect();
+        let letters: Vec<char> = places
+            .map(|column| char::from(b'A' + (column % 26) as u8))
+            .collect();
         format!("cell {}{row}", letters.iter().rev().collect::<String>())
     }
 }

@@ -12,15 +12,24 @@ pub enum NumberStyle {
 /// Each number in the text, with the letters right before it: `10 - COM 1` has ("", 10) and ("COM", 1).
 fn numbered_words(text: &str) -> Vec<(String, u16)> {
     let text = text.strip_suffix(".0").unwrap_or(text).to_uppercase();
-    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let words = text
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty());
     let mut found = Vec::new();
     let mut before = "";
     for word in words {
         let letters = word.trim_end_matches(|c: char| c.is_ascii_digit());
         if let Ok(number) = word[letters.len()..].parse() {
-            found.push((if letters.is_empty() { before } else { letters }.to_owned(), number));
+            found.push((
+                if letters.is_empty() { before } else { letters }.to_owned(),
+                number,
+            ));
         }
-        before = if letters.len() == word.len() { word } else { "" };
+        before = if letters.len() == word.len() {
+            word
+        } else {
+            ""
+        };
     }
     found
 }
@@ -30,9 +39,14 @@ pub fn common(text: &str) -> Option<u16> {
     if text.split_whitespace().count() > 4 {
         return None;
     }
-    let is_common =
-        |(letters, _): &(String, u16)| ["COM", "COMMON", "BP", "LCDCOM", "BACKPLANE"].contains(&letters.as_str());
-    match numbered_words(text).into_iter().filter(is_common).collect::<Vec<_>>()[..] {
+    let is_common = |(letters, _): &(String, u16)| {
+        ["COM", "COMMON", "BP", "LCDCOM", "BACKPLANE"].contains(&letters.as_str())
+    };
+    match numbered_words(text)
+        .into_iter()
+        .filter(is_common)
+        .collect::<Vec<_>>()[..]
+    {
         [(_, number)] => Some(number),
         _ => None,
     }
@@ -41,8 +55,13 @@ pub fn common(text: &str) -> Option<u16> {
 /// A cell such as `5 (SEG0)` has two.
 pub fn pin_numbers(text: &str) -> Vec<(NumberStyle, u16)> {
     let words = numbered_words(text);
-    let parts = text.split(|c: char| !c.is_alphanumeric()).filter(|part| !part.is_empty()).count();
-    let has_segment = words.iter().any(|(letters, _)| ["SEG", "S", "SEGMENT"].contains(&letters.as_str()));
+    let parts = text
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|part| !part.is_empty())
+        .count();
+    let has_segment = words
+        .iter()
+        .any(|(letters, _)| ["SEG", "S", "SEGMENT"].contains(&letters.as_str()));
     let is_alone = parts == 1 || (parts == 2 && text.ends_with(".0"));
     let style = |letters: &str| match letters {
         "PIN" => Some(NumberStyle::Plain),
@@ -53,12 +72,19 @@ pub fn pin_numbers(text: &str) -> Vec<(NumberStyle, u16)> {
     if parts > 4 || common(text).is_some() {
         return Vec::new();
     }
-    words.iter().filter_map(|(letters, number)| Some((style(letters)?, *number))).collect()
+    words
+        .iter()
+        .filter_map(|(letters, number)| Some((style(letters)?, *number)))
+        .collect()
 }
 
 /// What vendors write for "nothing here", and the commons' own pins.
 pub fn is_filler(text: &str) -> bool {
-    const WORDS: [&str; 10] = ["NC", "N/C", "N.C.", "N.C", "N/A", "NONE", "UNUSED", "NOT USED", "EMPTY", "COM"];
+    const WORDS: [&str; 10] = [
+        "NC", "N/C", "N.C.", "N.C", "N/A", "NONE", "UNUSED", "NOT USED", "EMPTY", "COM",
+    ];
     let word = text.trim_matches(['(', ')']).to_uppercase();
-    text.chars().all(|c| "-–—−─/\\_ ".contains(c)) || WORDS.contains(&word.as_str()) || common(text).is_some()
+    text.chars().all(|c| "-–—−─/\\_ ".contains(c))
+        || WORDS.contains(&word.as_str())
+        || common(text).is_some()
 }

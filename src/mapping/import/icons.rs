@@ -21,20 +21,39 @@ const SIGNS: [(char, &str); 14] = [
 ];
 
 fn slug(name: &str) -> String {
-    let spelled = deunicode::deunicode(&name.replace('%', " percent ").replace('°', " deg ")).to_lowercase();
-    let words = spelled.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("-").chars().take(MAX_CHARS).collect()
+    let spelled =
+        deunicode::deunicode(&name.replace('%', " percent ").replace('°', " deg ")).to_lowercase();
+    let words = spelled
+        .split(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty());
+    words
+        .collect::<Vec<_>>()
+        .join("-")
+        .chars()
+        .take(MAX_CHARS)
+        .collect()
 }
 
 fn slug_with_signs(name: &str) -> String {
-    let spell =
-        |c: char| SIGNS.iter().find(|(sign, _)| *sign == c).map_or(c.to_string(), |(_, word)| format!(" {word} "));
+    let spell = |c: char| {
+        SIGNS
+            .iter()
+            .find(|(sign, _)| *sign == c)
+            .map_or(c.to_string(), |(_, word)| format!(" {word} "))
+    };
     let spelled = slug(&name.chars().map(spell).collect::<String>());
-    if spelled.is_empty() { "icon".to_owned() } else { spelled }
+    if spelled.is_empty() {
+        "icon".to_owned()
+    } else {
+        spelled
+    }
 }
 
 /// `taken` are the fields' names.
-pub fn icon_names<'a>(names: &BTreeSet<&'a str>, mut taken: BTreeSet<String>) -> BTreeMap<&'a str, String> {
+pub fn icon_names<'a>(
+    names: &BTreeSet<&'a str>,
+    mut taken: BTreeSet<String>,
+) -> BTreeMap<&'a str, String> {
     let mut uses: BTreeMap<String, usize> = BTreeMap::new();
     for name in names {
         *uses.entry(slug(name)).or_default() += 1;
@@ -42,10 +61,18 @@ pub fn icon_names<'a>(names: &BTreeSet<&'a str>, mut taken: BTreeSet<String>) ->
     let mut given = BTreeMap::new();
     for &name in names {
         let usual = slug(name);
-        let stem = if usual.is_empty() || uses[&usual] > 1 { slug_with_signs(name) } else { usual };
+        let stem = if usual.is_empty() || uses[&usual] > 1 {
+            slug_with_signs(name)
+        } else {
+            usual
+        };
         let mut numbered = (2..).map(|number| format!("{stem}-{number}"));
         let is_free = |name: &String| !taken.contains(name) && !uses.contains_key(name);
-        let unique = if taken.contains(&stem) { numbered.find(is_free).unwrap_or_default() } else { stem.clone() };
+        let unique = if taken.contains(&stem) {
+            numbered.find(is_free).unwrap_or_default()
+        } else {
+            stem.clone()
+        };
         taken.insert(unique.clone());
         given.insert(name, unique);
     }

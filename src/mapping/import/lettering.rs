@@ -42,30 +42,54 @@ fn convincing<K: Ord>(strokes: impl Iterator<Item = (K, String)>) -> impl Iterat
     for (digit, letter) in strokes.filter(|(_, letter)| is_main_stroke(letter)) {
         found.entry(digit).or_default().insert(letter);
     }
-    found.into_iter().filter(|(_, letters)| letters.len() >= CONVINCING_STROKES).map(|(digit, _)| digit)
+    found
+        .into_iter()
+        .filter(|(_, letters)| letters.len() >= CONVINCING_STROKES)
+        .map(|(digit, _)| digit)
 }
 
 /// The name that `--rename` gives in place of this one.
 pub fn renamed<'a>(choices: &'a Choices, name: &str) -> Option<&'a str> {
     let exact = choices.rename.iter().find(|(old, _)| old == name);
-    let loose = || choices.rename.iter().find(|(old, _)| plain(old) == plain(name));
+    let loose = || {
+        choices
+            .rename
+            .iter()
+            .find(|(old, _)| plain(old) == plain(name))
+    };
     exact.or_else(loose).map(|(_, new)| new.as_str())
 }
 
 impl<'a> Lettering<'a> {
     pub fn new(crossings: &[Crossing], choices: &'a Choices) -> Self {
-        let named = crossings.iter().map(|one| (one.pin, renamed(choices, &one.name).unwrap_or(&one.name)));
-        let all: Vec<(u16, NamePart)> =
-            named.flat_map(|(pin, name)| parts(name).into_iter().map(move |part| (pin, part))).collect();
-        let numbered = || all.iter().map(|(_, part)| part).filter(|part| part.number.is_some());
-        let series = convincing(numbered().map(|part| ((part.before.clone(), part.number), part.after.clone())));
-        let reversed = numbered().filter(|part| part.after.is_empty()).map(|part| (part.number, part.before.clone()));
+        let named = crossings
+            .iter()
+            .map(|one| (one.pin, renamed(choices, &one.name).unwrap_or(&one.name)));
+        let all: Vec<(u16, NamePart)> = named
+            .flat_map(|(pin, name)| parts(name).into_iter().map(move |part| (pin, part)))
+            .collect();
+        let numbered = || {
+            all.iter()
+                .map(|(_, part)| part)
+                .filter(|part| part.number.is_some())
+        };
+        let series = convincing(
+            numbered().map(|part| ((part.before.clone(), part.number), part.after.clone())),
+        );
+        let reversed = numbered()
+            .filter(|part| part.after.is_empty())
+            .map(|part| (part.number, part.before.clone()));
         let mut lettering = Self {
             choices,
-            series: series.map(|(series, _)| series).chain([String::new()]).collect(),
+            series: series
+                .map(|(series, _)| series)
+                .chain([String::new()])
+                .collect(),
             is_stroke_first: choices.stroke_first || convincing(reversed).next().is_some(),
-            is_bare: ('A'..='G')
-                .all(|letter| all.iter().any(|(_, part)| part.number.is_none() && part.before == letter.to_string())),
+            is_bare: ('A'..='G').all(|letter| {
+                all.iter()
+                    .any(|(_, part)| part.number.is_none() && part.before == letter.to_string())
+            }),
             letters: BTreeMap::new(),
             uses_ours: false,
             points_are_likely: false,
@@ -80,37 +104,72 @@ impl<'a> Lettering<'a> {
         }
         let has = |letter: &str| lettering.has(letter);
         let uses_ours = ["H", "I", "J", "K", "L", "M"].into_iter().all(has) && !has("N");
-        let points: Vec<_> = all.iter().filter(|(_, part)| lettering.marked_digit(part, "P").is_some()).collect();
-        let beside_digits = points.iter().filter(|(pin, _)| digit_pins.contains(pin)).count();
+        let points: Vec<_> = all
+            .iter()
+            .filter(|(_, part)| lettering.marked_digit(part, "P").is_some())
+            .collect();
+        let beside_digits = points
+            .iter()
+            .filter(|(pin, _)| digit_pins.contains(pin))
+            .count();
         let points_are_likely = beside_digits * 2 > points.len()
             && !has("P")
             && !has("DP")
             && !all.iter().any(|(_, part)| part.before == "DP");
-        let last_digit = lettering.letters.keys().map(|digit| digit.number).max().unwrap_or(u16::MAX);
-        let is_far_point =
-            |part: &NamePart| part.before == "DP" && part.number.is_some_and(|number| number / 3 > last_digit);
+        let last_digit = lettering
+            .letters
+            .keys()
+            .map(|digit| digit.number)
+            .max()
+            .unwrap_or(u16::MAX);
+        let is_far_point = |part: &NamePart| {
+            part.before == "DP" && part.number.is_some_and(|number| number / 3 > last_digit)
+        };
         let has_unplaced_points = numbered().any(is_far_point);
-        Self { uses_ours, points_are_likely, has_unplaced_points, ..lettering }
+        Self {
+            uses_ours,
+            points_are_likely,
+            has_unplaced_points,
+            ..lettering
+        }
     }
 
     fn given(&self, letters: &str) -> Option<Letter> {
-        self.choices.strokes.iter().find(|(letter, _)| letter == letters).map(|(_, meaning)| *meaning)
+        self.choices
+            .strokes
+            .iter()
+            .find(|(letter, _)| letter == letters)
+            .map(|(_, meaning)| *meaning)
     }
 
     /// The digit and the letters of a part that is shaped like a stroke's name.
-    fn split(&self, NamePart { before, number, after }: &NamePart) -> Option<(Digit, String)> {
-        let digit = |series: &str, number| Digit { series: series.to_owned(), number };
+    fn split(
+        &self,
+        NamePart {
+            before,
+            number,
+            after,
+        }: &NamePart,
+    ) -> Option<(Digit, String)> {
+        let digit = |series: &str, number| Digit {
+            series: series.to_owned(),
+            number,
+        };
         match *number {
             Some(number) if !after.is_empty() && self.series.contains(before) => {
                 Some((digit(before, number), after.clone()))
             }
             Some(number) if after.is_empty() && self.is_stroke_first => {
-                let is_tied = !before.is_empty() && before.chars().all(|c| ('A'..='G').contains(&c));
-                let is_inner = matches!(before.as_bytes(), [b'H'..=b'N']) && self.choices.stroke_first;
+                let is_tied =
+                    !before.is_empty() && before.chars().all(|c| ('A'..='G').contains(&c));
+                let is_inner =
+                    matches!(before.as_bytes(), [b'H'..=b'N']) && self.choices.stroke_first;
                 let is_given = before != "P" && self.given(before).is_some();
                 (is_tied || is_inner || is_given).then(|| (digit("", number), before.clone()))
             }
-            None if self.is_bare && (is_main_stroke(before) || before == "DP") => Some((digit("", 1), before.clone())),
+            None if self.is_bare && (is_main_stroke(before) || before == "DP") => {
+                Some((digit("", 1), before.clone()))
+            }
             _ => None,
         }
     }
@@ -120,7 +179,11 @@ impl<'a> Lettering<'a> {
         if part.before != mark || !part.after.is_empty() {
             return None;
         }
-        let digits: Vec<&Digit> = self.letters.keys().filter(|digit| Some(digit.number) == part.number).collect();
+        let digits: Vec<&Digit> = self
+            .letters
+            .keys()
+            .filter(|digit| Some(digit.number) == part.number)
+            .collect();
         match digits[..] {
             [only] => Some(only.clone()),
             _ => None,
@@ -128,16 +191,23 @@ impl<'a> Lettering<'a> {
     }
 
     pub fn uses_letter(&self, letter: &str, crossings: &[Crossing]) -> bool {
-        let is_mark =
-            |crossing: &Crossing| parts(&crossing.name).iter().any(|part| self.marked_digit(part, letter).is_some());
+        let is_mark = |crossing: &Crossing| {
+            parts(&crossing.name)
+                .iter()
+                .any(|part| self.marked_digit(part, letter).is_some())
+        };
         self.has(letter) || crossings.iter().any(is_mark)
     }
 
     fn part_meaning(&self, part: &NamePart) -> Meaning {
         for mark in ["DP", "DOT", "P"] {
-            let Some(digit) = self.marked_digit(part, mark) else { continue };
+            let Some(digit) = self.marked_digit(part, mark) else {
+                continue;
+            };
             return match self.given(mark) {
-                Some(Letter::Strokes(strokes)) if Strokes::MARKS.contains(strokes) || self.is_stroke_first => {
+                Some(Letter::Strokes(strokes))
+                    if Strokes::MARKS.contains(strokes) || self.is_stroke_first =>
+                {
                     Meaning::Strokes(digit, strokes)
                 }
                 None if self.has_unplaced_points => Meaning::Icon,
@@ -146,7 +216,9 @@ impl<'a> Lettering<'a> {
                 _ => Meaning::Icon,
             };
         }
-        let Some((digit, letters)) = self.split(part) else { return Meaning::Icon };
+        let Some((digit, letters)) = self.split(part) else {
+            return Meaning::Icon;
+        };
         self.letters_meaning(digit, &letters)
     }
 
@@ -158,27 +230,46 @@ impl<'a> Lettering<'a> {
             (Some(Letter::Strokes(strokes)), _) => strokes,
             _ if self.is_stray(&digit) => return Meaning::Icon,
             (None, Ok(strokes)) if self.uses_ours || !strokes.overlaps(Strokes::INNER) => strokes,
-            _ if is_run => letters.chars().flat_map(|letter| Strokes::named(&letter.to_string())).collect(),
-            _ if matches!(letters.as_bytes(), [b'A'..=b'Z']) => return Meaning::Unknown(letters.to_owned()),
+            _ if is_run => letters
+                .chars()
+                .flat_map(|letter| Strokes::named(&letter.to_string()))
+                .collect(),
+            _ if matches!(letters.as_bytes(), [b'A'..=b'Z']) => {
+                return Meaning::Unknown(letters.to_owned());
+            }
             _ => return Meaning::Icon,
         };
-        let strokes = if letters == "G" { self.middle(&digit, strokes) } else { strokes };
+        let strokes = if letters == "G" {
+            self.middle(&digit, strokes)
+        } else {
+            strokes
+        };
         Meaning::Strokes(digit, strokes)
     }
 
     /// `24H` or `3D`, far from any digit, is an icon.
     fn is_stray(&self, digit: &Digit) -> bool {
         let is_whole = |letters: &BTreeSet<String>| letters.len() >= CONVINCING_STROKES;
-        let is_near =
-            |other: &Digit| other != digit && other.series == digit.series && other.number.abs_diff(digit.number) <= 1;
-        self.letters.get(digit).is_some_and(|letters| letters.len() == 1)
+        let is_near = |other: &Digit| {
+            other != digit
+                && other.series == digit.series
+                && other.number.abs_diff(digit.number) <= 1
+        };
+        self.letters
+            .get(digit)
+            .is_some_and(|letters| letters.len() == 1)
             && self.letters.values().any(is_whole)
             && !self.letters.keys().any(is_near)
     }
 
     /// G is the half that no other letter of its digit is, so 7 and 14 segments can share a table.
     fn middle(&self, digit: &Digit, said: Strokes) -> Strokes {
-        let others = self.letters.get(digit).into_iter().flatten().filter(|letters| *letters != "G");
+        let others = self
+            .letters
+            .get(digit)
+            .into_iter()
+            .flatten()
+            .filter(|letters| *letters != "G");
         let strokes = |letters: &String| match self.given(letters) {
             Some(Letter::Strokes(strokes)) => strokes,
             _ => Strokes::named(letters).unwrap_or_default(),
@@ -194,7 +285,9 @@ impl<'a> Lettering<'a> {
     pub fn meaning(&self, name: &str) -> Meaning {
         let name = renamed(self.choices, name).unwrap_or(name);
         let parts = parts(name);
-        let Some((first, rest)) = parts.split_first() else { return Meaning::Icon };
+        let Some((first, rest)) = parts.split_first() else {
+            return Meaning::Icon;
+        };
         let (digit, mut all) = match self.part_meaning(first) {
             Meaning::Strokes(digit, strokes) => (digit, strokes),
             other => return other,

@@ -23,23 +23,39 @@ pub struct NamePart {
 
 /// Spelled so that two ways to type one name are equal.
 pub fn plain(name: &str) -> String {
-    name.to_uppercase().replace(['+', ',', '&', '\n'], "/").replace(' ', "")
+    name.to_uppercase()
+        .replace(['+', ',', '&', '\n'], "/")
+        .replace(' ', "")
 }
 
 /// The tied names of `2B/2C`, or else the one name.
 pub fn parts(name: &str) -> Vec<NamePart> {
     let part = |text: &str| {
-        let (before, rest) = text.split_at(text.find(|c: char| c.is_ascii_digit()).unwrap_or(text.len()));
+        let (before, rest) = text.split_at(
+            text.find(|c: char| c.is_ascii_digit())
+                .unwrap_or(text.len()),
+        );
         let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
         let number = rest[..rest.len() - after.len()].parse().ok();
         let letters = match after.trim_start_matches(['-', '_']) {
             "." | "DOT" | "D.P." | "D.P" => "DP",
             ":" | "COL" => "COLON",
-            letters => letters.trim_start_matches('.').trim_start_matches("SEG").trim_start_matches(['-', '_']),
+            letters => letters
+                .trim_start_matches('.')
+                .trim_start_matches("SEG")
+                .trim_start_matches(['-', '_']),
         };
-        NamePart { before: before.trim_end_matches(['-', '_', '.']).to_owned(), number, after: letters.to_owned() }
+        NamePart {
+            before: before.trim_end_matches(['-', '_', '.']).to_owned(),
+            number,
+            after: letters.to_owned(),
+        }
     };
-    plain(name).split('/').filter(|text| !text.is_empty()).map(part).collect()
+    plain(name)
+        .split('/')
+        .filter(|text| !text.is_empty())
+        .map(part)
+        .collect()
 }
 
 /// Whether it is one of A to G.
@@ -49,5 +65,8 @@ pub fn is_main_stroke(letters: &str) -> bool {
 
 /// Such as `1A` or `D4-B`.
 pub fn looks_like_a_stroke(name: &str) -> bool {
-    name.len() < 12 && parts(name).first().is_some_and(|part| part.number.is_some() && is_main_stroke(&part.after))
+    name.len() < 12
+        && parts(name)
+            .first()
+            .is_some_and(|part| part.number.is_some() && is_main_stroke(&part.after))
 }

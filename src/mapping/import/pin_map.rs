@@ -26,14 +26,22 @@ fn renumbered(
     for part in parts {
         if part.pairs.iter().all(|(from, _)| !present.contains(from)) {
             let suggestion = format!("it has names on {}", ranges(present.iter().copied()));
-            return Err(MappingError::MatchesNothing { option: format!("{option} {}", part.text), suggestion });
+            return Err(MappingError::MatchesNothing {
+                option: format!("{option} {}", part.text),
+                suggestion,
+            });
         }
         for &(from, to) in &part.pairs {
             if to == 0 {
-                return Err(MappingError::BadOption(format!("{option} {}: the chip counts from 1", part.text)));
+                return Err(MappingError::BadOption(format!(
+                    "{option} {}: the chip counts from 1",
+                    part.text
+                )));
             }
             if numbers.insert(from, to).is_some() {
-                return Err(MappingError::BadOption(format!("{option}: {from} is mapped twice")));
+                return Err(MappingError::BadOption(format!(
+                    "{option}: {from} is mapped twice"
+                )));
             }
         }
     }
@@ -43,9 +51,13 @@ fn renumbered(
 
 impl PinMap {
     /// Also gives the question for the pins that have no place on the chip.
-    pub fn new(crossings: &[Crossing], choices: &Choices) -> Result<(Self, Option<Question>), MappingError> {
+    pub fn new(
+        crossings: &[Crossing],
+        choices: &Choices,
+    ) -> Result<(Self, Option<Question>), MappingError> {
         let glass_pins: BTreeSet<u16> = crossings.iter().map(|crossing| crossing.pin).collect();
-        let glass_commons: BTreeSet<u16> = crossings.iter().map(|crossing| crossing.common).collect();
+        let glass_commons: BTreeSet<u16> =
+            crossings.iter().map(|crossing| crossing.common).collect();
         let mut pins = renumbered("--pins", &choices.pins, &glass_pins)?;
         if choices.pins.is_empty() && !glass_pins.contains(&0) {
             pins = glass_pins.iter().map(|&pin| (pin, pin)).collect();
@@ -53,10 +65,19 @@ impl PinMap {
         let mut commons = renumbered("--commons", &choices.commons, &glass_commons)?;
         if choices.commons.is_empty() {
             let shift = u16::from(glass_commons.contains(&0));
-            commons = glass_commons.iter().map(|&common| (common, common.saturating_add(shift))).collect();
+            commons = glass_commons
+                .iter()
+                .map(|&common| (common, common.saturating_add(shift)))
+                .collect();
         }
-        let lacks_common = |common: &&u16| commons.get(common).is_none_or(|&own| own > MOST_COMMONS);
-        let unplaced = list(glass_commons.iter().filter(lacks_common).map(|common| format!("COM{common}")));
+        let lacks_common =
+            |common: &&u16| commons.get(common).is_none_or(|&own| own > MOST_COMMONS);
+        let unplaced = list(
+            glass_commons
+                .iter()
+                .filter(lacks_common)
+                .map(|common| format!("COM{common}")),
+        );
         if !unplaced.is_empty() {
             let suggestion = if glass_commons.len() > MOST_COMMONS.into() {
                 "no chip here drives that many commons, so this glass needs another driver"
@@ -67,14 +88,27 @@ impl PinMap {
                 "the chip's commons 1 to {MOST_COMMONS} have no place for {unplaced}; {suggestion}"
             )));
         }
-        let missing: Vec<u16> = glass_pins.iter().copied().filter(|pin| !pins.contains_key(pin)).collect();
+        let missing: Vec<u16> = glass_pins
+            .iter()
+            .copied()
+            .filter(|pin| !pins.contains_key(pin))
+            .collect();
         let question = missing.first().zip(missing.last()).map(|(&first, &last)| {
             // One run that leaves out the pins which are already placed, and goes on after them on the chip.
             let last = (first..=last)
-                .take_while(|pin| choices.pins.iter().flat_map(|part| &part.pairs).all(|(from, _)| from != pin))
+                .take_while(|pin| {
+                    choices
+                        .pins
+                        .iter()
+                        .flat_map(|part| &part.pairs)
+                        .all(|(from, _)| from != pin)
+                })
                 .last()
                 .unwrap_or(first);
-            let start = pins.values().max().map_or(1, |highest| highest.saturating_add(1));
+            let start = pins
+                .values()
+                .max()
+                .map_or(1, |highest| highest.saturating_add(1));
             let subject = ranges(first..=last);
             let guess = format!("S{}", ranges(start..=start.saturating_add(last - first)));
             let why = if first == 0 {
@@ -82,14 +116,35 @@ impl PinMap {
             } else {
                 "--pins leaves some out"
             };
-            Question { topic: Topic::Pins, text: format!("{why}; which chip pins are {subject} on?"), subject, guess }
+            Question {
+                topic: Topic::Pins,
+                text: format!("{why}; which chip pins are {subject} on?"),
+                subject,
+                guess,
+            }
         });
-        let chip = choices.chip.as_ref().map(|chip| format!("{chip}:")).unwrap_or_default();
-        Ok((Self { pins, commons, chip }, question))
+        let chip = choices
+            .chip
+            .as_ref()
+            .map(|chip| format!("{chip}:"))
+            .unwrap_or_default();
+        Ok((
+            Self {
+                pins,
+                commons,
+                chip,
+            },
+            question,
+        ))
     }
 
     /// As a config spells it. `None` while the pin has no place on the chip.
     pub fn segment(&self, crossing: &Crossing) -> Option<String> {
-        Some(format!("{}S{}.{}", self.chip, self.pins.get(&crossing.pin)?, self.commons.get(&crossing.common)?))
+        Some(format!(
+            "{}S{}.{}",
+            self.chip,
+            self.pins.get(&crossing.pin)?,
+            self.commons.get(&crossing.common)?
+        ))
     }
 }

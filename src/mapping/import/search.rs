@@ -18,12 +18,19 @@ impl PinTable {
         for view in views {
             view.read(wanted, &mut table);
         }
-        table.others.retain(|heading| !table.taken.contains(heading));
-        let unused = grid.cells.iter().filter(|(at, text)| !table.used.contains(at) && !is_filler(text));
+        table
+            .others
+            .retain(|heading| !table.taken.contains(heading));
+        let unused = grid
+            .cells
+            .iter()
+            .filter(|(at, text)| !table.used.contains(at) && !is_filler(text));
         for (&at, text) in unused {
             if looks_like_a_stroke(text) && !grid.is_drawn {
                 let why = "it has no common; add one, or delete the cell";
-                table.problems.push(format!("{} ({}): {why}", grid.place_name(at), quoted(text)));
+                table
+                    .problems
+                    .push(format!("{} ({}): {why}", grid.place_name(at), quoted(text)));
             }
             table.skipped.push(text.clone());
         }
@@ -31,14 +38,24 @@ impl PinTable {
     }
 
     fn is_sound(&self) -> bool {
-        let has_whole_names = self.crossings.iter().all(|crossing| !crossing.name.contains("  "));
+        let has_whole_names = self
+            .crossings
+            .iter()
+            .all(|crossing| !crossing.name.contains("  "));
         self.problems.is_empty() && has_whole_names && self.crossings.len() > self.skipped.len() / 4
     }
 
     /// A wrong reading finds fewer names, and fewer that are strokes.
     fn merit(&self) -> (usize, std::cmp::Reverse<usize>) {
-        let strokes = self.crossings.iter().filter(|crossing| looks_like_a_stroke(&crossing.name)).count();
-        (strokes * 4 + self.crossings.len(), std::cmp::Reverse(self.problems.len()))
+        let strokes = self
+            .crossings
+            .iter()
+            .filter(|crossing| looks_like_a_stroke(&crossing.name))
+            .count();
+        (
+            strokes * 4 + self.crossings.len(),
+            std::cmp::Reverse(self.problems.len()),
+        )
     }
 }
 
@@ -48,7 +65,9 @@ pub fn find_table(bytes: &[u8], choices: &Choices) -> Result<PinTable, MappingEr
     for grid in &grids(bytes, choices.sheet.as_deref())? {
         // Lining up is the last resort, as it takes a name with a space in it for two.
         if grid.is_lined_up
-            && readings.iter().any(|(_, is_split, table): &(_, bool, PinTable)| *is_split && table.is_sound())
+            && readings
+                .iter()
+                .any(|(_, is_split, table): &(_, bool, PinTable)| *is_split && table.is_sound())
         {
             break;
         }
@@ -59,19 +78,35 @@ pub fn find_table(bytes: &[u8], choices: &Choices) -> Result<PinTable, MappingEr
             }
         }
     }
-    let sheets: BTreeSet<_> = readings.iter().filter_map(|(sheet, ..)| sheet.as_deref().map(quoted)).collect();
+    let sheets: BTreeSet<_> = readings
+        .iter()
+        .filter_map(|(sheet, ..)| sheet.as_deref().map(quoted))
+        .collect();
     if sheets.len() > 1 {
         return Err(MappingError::SeveralSheets(list(sheets)));
     }
-    let table =
-        readings.into_iter().rev().map(|(.., table)| table).max_by_key(PinTable::merit).ok_or(MappingError::NoTable)?;
+    let table = readings
+        .into_iter()
+        .rev()
+        .map(|(.., table)| table)
+        .max_by_key(PinTable::merit)
+        .ok_or(MappingError::NoTable)?;
     if table.lacks_wanted_heading {
-        let headings = list(table.taken.union(&table.others).map(|heading| quoted(heading)));
+        let headings = list(
+            table
+                .taken
+                .union(&table.others)
+                .map(|heading| quoted(heading)),
+        );
         let option = format!("--pin-heading {}", quoted(wanted.unwrap_or_default()));
         return Err(MappingError::MatchesNothing {
             option,
             suggestion: format!("its pin numbers are headed {headings}"),
         });
     }
-    if table.problems.is_empty() { Ok(table) } else { Err(cell_problems(table.problems)) }
+    if table.problems.is_empty() {
+        Ok(table)
+    } else {
+        Err(cell_problems(table.problems))
+    }
 }

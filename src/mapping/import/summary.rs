@@ -13,17 +13,40 @@ const LISTED_SKIPS: usize = 40;
 fn field_lines(glass: &Glass) -> Vec<String> {
     let mut lines = Vec::new();
     for (name, digits) in &glass.fields {
-        let strokes = |number| glass.draft.fields.get(name).and_then(|cells| cells.get(&number)).into_iter().flatten();
-        let cells: Vec<Cell> =
-            (1..=digits.len()).map(|number| Cell::new(strokes(number).map(|part| part.0).collect())).collect();
-        lines.push(format!("\nField {name}, with every stroke lit and the table's digits from the left:"));
+        let strokes = |number| {
+            glass
+                .draft
+                .fields
+                .get(name)
+                .and_then(|cells| cells.get(&number))
+                .into_iter()
+                .flatten()
+        };
+        let cells: Vec<Cell> = (1..=digits.len())
+            .map(|number| Cell::new(strokes(number).map(|part| part.0).collect()))
+            .collect();
+        lines.push(format!(
+            "\nField {name}, with every stroke lit and the table's digits from the left:"
+        ));
         for (cells, digits) in cells.chunks(CELLS_A_ROW).zip(digits.chunks(CELLS_A_ROW)) {
-            let lit: Vec<(&Cell, Strokes)> = cells.iter().map(|cell| (cell, cell.strokes())).collect();
-            lines.push(digits.iter().map(|digit| format!("{:^5}  ", digit.to_string())).collect());
+            let lit: Vec<(&Cell, Strokes)> =
+                cells.iter().map(|cell| (cell, cell.strokes())).collect();
+            lines.push(
+                digits
+                    .iter()
+                    .map(|digit| format!("{:^5}  ", digit.to_string()))
+                    .collect(),
+            );
             lines.extend(stroke_art(&lit, false).iter().map(|row| row.plain()));
         }
         for (cell, digit) in cells.iter().zip(digits) {
-            let outline = Strokes::A | Strokes::B | Strokes::C | Strokes::D | Strokes::E | Strokes::F | Strokes::G;
+            let outline = Strokes::A
+                | Strokes::B
+                | Strokes::C
+                | Strokes::D
+                | Strokes::E
+                | Strokes::F
+                | Strokes::G;
             let lacking = outline.without(cell.strokes());
             lines.extend((!lacking.is_empty()).then(|| format!("Digit {digit} has no {lacking}.")));
         }
@@ -34,7 +57,8 @@ fn field_lines(glass: &Glass) -> Vec<String> {
 pub fn summary(table: &PinTable, glass: &Glass) -> String {
     let pins = &glass.pin_map.pins;
     let commons = &glass.pin_map.commons;
-    let headings = |set: &std::collections::BTreeSet<String>| list(set.iter().map(|heading| quoted(heading)));
+    let headings =
+        |set: &std::collections::BTreeSet<String>| list(set.iter().map(|heading| quoted(heading)));
     let mut chip_pins: Vec<u16> = pins.values().copied().collect();
     chip_pins.sort_unstable();
     let mut sentences = vec![format!(
@@ -44,9 +68,19 @@ pub fn summary(table: &PinTable, glass: &Glass) -> String {
         ranges(chip_pins)
     )];
     if !table.others.is_empty() {
-        sentences.push(format!("It also has numbers headed {}; --pin-heading chooses those.", headings(&table.others)));
+        sentences.push(format!(
+            "It also has numbers headed {}; --pin-heading chooses those.",
+            headings(&table.others)
+        ));
     }
-    sentences.push(format!("Commons: {}.", list(commons.iter().map(|(glass, chip)| format!("COM{glass} on {chip}")))));
+    sentences.push(format!(
+        "Commons: {}.",
+        list(
+            commons
+                .iter()
+                .map(|(glass, chip)| format!("COM{glass} on {chip}"))
+        )
+    ));
     let icon_cells: usize = glass.draft.icons.values().map(Vec::len).sum();
     let strokes = counted(table.crossings.len() - icon_cells, "stroke");
     sentences.push(format!(
@@ -56,21 +90,39 @@ pub fn summary(table: &PinTable, glass: &Glass) -> String {
     ));
     if !glass.icons.is_empty() {
         let icon = |(own, name): &(String, String)| {
-            if own.to_lowercase() == *name { name.clone() } else { format!("{name} ({own})") }
+            if own.to_lowercase() == *name {
+                name.clone()
+            } else {
+                format!("{name} ({own})")
+            }
         };
         sentences.push(format!("Icons: {}.", list(glass.icons.iter().map(icon))));
     }
     if !table.skipped.is_empty() {
-        let listed = list(table.skipped.iter().take(LISTED_SKIPS).map(|text| quoted(text)));
+        let listed = list(
+            table
+                .skipped
+                .iter()
+                .take(LISTED_SKIPS)
+                .map(|text| quoted(text)),
+        );
         let more = table
             .skipped
             .len()
             .checked_sub(LISTED_SKIPS)
             .filter(|&more| more > 0)
             .map(|more| format!(" and {more} more"));
-        sentences.push(format!("Skipped, as beside the table: {listed}{}.", more.unwrap_or_default()));
+        sentences.push(format!(
+            "Skipped, as beside the table: {listed}{}.",
+            more.unwrap_or_default()
+        ));
     }
     sentences.extend(glass.assumptions.iter().map(|text| text.to_string()));
-    let lines = sentences.iter().flat_map(|sentence| wrapped(sentence, WIDTH)).chain(field_lines(glass));
-    lines.map(|line| line.trim_end().to_owned() + "\n").collect()
+    let lines = sentences
+        .iter()
+        .flat_map(|sentence| wrapped(sentence, WIDTH))
+        .chain(field_lines(glass));
+    lines
+        .map(|line| line.trim_end().to_owned() + "\n")
+        .collect()
 }

@@ -32,10 +32,15 @@ fn commons_in<'a>(cells: impl Iterator<Item = &'a str>) -> BTreeSet<u16> {
 /// A row of headings may list the commons' own pins too.
 fn common_of(cells: &GridRow) -> Option<u16> {
     let commons = commons_in(cells.values().copied());
-    let segments =
-        cells.values().filter(|text| text.to_uppercase().starts_with("SEG") && text.ends_with(char::is_numeric));
+    let segments = cells
+        .values()
+        .filter(|text| text.to_uppercase().starts_with("SEG") && text.ends_with(char::is_numeric));
     let is_heading = commons.len() > 1 || segments.count() > 1;
-    if is_heading { None } else { commons.first().copied() }
+    if is_heading {
+        None
+    } else {
+        commons.first().copied()
+    }
 }
 
 impl<'a> View<'a> {
@@ -45,23 +50,35 @@ impl<'a> View<'a> {
         for (&(row, column), text) in &grid.cells {
             rows.entry(row).or_default().insert(column, text);
         }
-        Self { grid, is_turned: false, rows }
+        Self {
+            grid,
+            is_turned: false,
+            rows,
+        }
     }
 
     /// One for each row that lists commons, since each may have them in another order.
     pub fn turned(grid: &'a Grid) -> Vec<Self> {
         let upright = Self::upright(grid).rows;
-        let has_heading = upright.values().any(|cells| commons_in(cells.values().copied()).len() > 1);
+        let has_heading = upright
+            .values()
+            .any(|cells| commons_in(cells.values().copied()).len() > 1);
         let mut views: Vec<Self> = Vec::new();
         let mut last_row = 0;
         for (row, cells) in upright {
             let is_heading = commons_in(cells.values().copied()).len() > 1;
             let follows_break = grid.breaks.range(last_row..=row).any(|&at| at > last_row);
             if views.is_empty() || is_heading || (has_heading && follows_break) {
-                views.push(Self { grid, is_turned: true, rows: BTreeMap::new() });
+                views.push(Self {
+                    grid,
+                    is_turned: true,
+                    rows: BTreeMap::new(),
+                });
             }
             last_row = row;
-            let Some(view) = views.last_mut() else { continue };
+            let Some(view) = views.last_mut() else {
+                continue;
+            };
             for (column, text) in cells {
                 view.rows.entry(column).or_default().insert(row, text);
             }
@@ -70,7 +87,11 @@ impl<'a> View<'a> {
     }
 
     fn at(&self, row: u32, column: u32) -> (u32, u32) {
-        if self.is_turned { (column, row) } else { (row, column) }
+        if self.is_turned {
+            (column, row)
+        } else {
+            (row, column)
+        }
     }
 
     /// The last has no commons, and holds the numberings below the table.
@@ -103,7 +124,10 @@ impl<'a> View<'a> {
             let above = adjoining(pair[0].above.iter().rev());
             let below = adjoining(pair[1].above.iter());
             let is_last = index + 2 == blocks.len();
-            let mut candidates = match (numbers_come_last && !below.is_empty(), is_last && index == 0) {
+            let mut candidates = match (
+                numbers_come_last && !below.is_empty(),
+                is_last && index == 0,
+            ) {
                 (true, _) => below,
                 (false, true) => [above, below].concat(),
                 (false, false) => above,
@@ -112,7 +136,11 @@ impl<'a> View<'a> {
             if candidates.iter().all(|numbering| numbering.is_an_address()) {
                 candidates.extend(&last_taken);
             }
-            let Some(numbering) = self.choose(&pair[0], &candidates, &blocks[0].above, wanted, table) else { continue };
+            let Some(numbering) =
+                self.choose(&pair[0], &candidates, &blocks[0].above, wanted, table)
+            else {
+                continue;
+            };
             for &(row, common) in &pair[0].commons {
                 self.read_row(row, common, &numbering, table);
             }
@@ -129,23 +157,56 @@ impl<'a> View<'a> {
         table: &mut PinTable,
     ) -> Option<Numbering> {
         let cells = block.commons.iter().flat_map(|(row, _)| &self.rows[row]);
-        let named: BTreeSet<u32> = cells.filter(|(_, text)| !is_filler(text)).map(|(column, _)| *column).collect();
-        let coverage = |numbering: &Numbering| numbering.pins.keys().filter(|column| named.contains(column)).count();
-        let best = candidates.iter().map(|numbering| coverage(numbering)).max().filter(|&best| best > 0)?;
+        let named: BTreeSet<u32> = cells
+            .filter(|(_, text)| !is_filler(text))
+            .map(|(column, _)| *column)
+            .collect();
+        let coverage = |numbering: &Numbering| {
+            numbering
+                .pins
+                .keys()
+                .filter(|column| named.contains(column))
+                .count()
+        };
+        let best = candidates
+            .iter()
+            .map(|numbering| coverage(numbering))
+            .max()
+            .filter(|&best| best > 0)?;
         // Reversed, so that of two equals the nearer wins.
-        let fitting = || candidates.iter().copied().rev().filter(|numbering| coverage(numbering) * 2 > best);
+        let fitting = || {
+            candidates
+                .iter()
+                .copied()
+                .rev()
+                .filter(|numbering| coverage(numbering) * 2 > best)
+        };
         let usual = fitting().max_by_key(|numbering| numbering.likelihood())?;
         let chosen = wanted.and_then(|wanted| {
-            let matching = fitting().filter_map(|numbering| Some((numbering.closeness(wanted)?, numbering)));
-            let closest = matching.max_by_key(|(closeness, _)| *closeness).map(|(_, numbering)| numbering.clone());
+            let matching =
+                fitting().filter_map(|numbering| Some((numbering.closeness(wanted)?, numbering)));
+            let closest = matching
+                .max_by_key(|(closeness, _)| *closeness)
+                .map(|(_, numbering)| numbering.clone());
             closest.or_else(|| usual.translated(lists, wanted))
         });
         table.lacks_wanted_heading |= wanted.is_some() && chosen.is_none();
         let chosen = chosen.unwrap_or_else(|| usual.clone());
-        let listed = lists.iter().take(MAX_NUMBERINGS).filter(|list| usual.translated(lists, &list.heading).is_some());
-        table.others.extend(fitting().chain(listed).map(|numbering| numbering.heading.clone()));
+        let listed = lists
+            .iter()
+            .take(MAX_NUMBERINGS)
+            .filter(|list| usual.translated(lists, &list.heading).is_some());
+        table.others.extend(
+            fitting()
+                .chain(listed)
+                .map(|numbering| numbering.heading.clone()),
+        );
         table.taken.insert(chosen.heading.clone());
-        table.used.extend(self.rows[&chosen.row].keys().map(|&column| self.at(chosen.row, column)));
+        table.used.extend(
+            self.rows[&chosen.row]
+                .keys()
+                .map(|&column| self.at(chosen.row, column)),
+        );
         Some(chosen)
     }
 
@@ -154,10 +215,15 @@ impl<'a> View<'a> {
         for (&column, &name) in &self.rows[&row] {
             let at = self.at(row, column);
             let pin = numbering.pins.get(&column).copied();
-            let crossing =
-                Crossing { place: self.grid.place_name(at), pin: pin.unwrap_or(0), common, name: name.to_owned() };
-            let is_in_text_column =
-                column < first_pin || self.rows[&numbering.row].contains_key(&column) || name.contains(' ');
+            let crossing = Crossing {
+                place: self.grid.place_name(at),
+                pin: pin.unwrap_or(0),
+                common,
+                name: name.to_owned(),
+            };
+            let is_in_text_column = column < first_pin
+                || self.rows[&numbering.row].contains_key(&column)
+                || name.contains(' ');
             if self.grid.ragged.contains(&at.0) && pin.is_some() {
                 table.problems.push(
                     crossing
@@ -170,7 +236,9 @@ impl<'a> View<'a> {
             } else if is_in_text_column && !looks_like_a_stroke(name) {
                 continue;
             } else {
-                table.problems.push(crossing.problem("it has no pin number; add one, or delete the cell"));
+                table
+                    .problems
+                    .push(crossing.problem("it has no pin number; add one, or delete the cell"));
             }
             table.used.insert(at);
         }
@@ -181,8 +249,14 @@ impl<'a> View<'a> {
 fn adjoining<'a>(outwards: impl Iterator<Item = &'a Numbering>) -> Vec<&'a Numbering> {
     let mut taken: Vec<&Numbering> = Vec::new();
     for numbering in outwards.take(MAX_NUMBERINGS) {
-        let is_repeat = taken.iter().any(|other| other.heading == numbering.heading && other.row != numbering.row);
-        if is_repeat || taken.last().is_some_and(|last| last.row.abs_diff(numbering.row) > 3) {
+        let is_repeat = taken
+            .iter()
+            .any(|other| other.heading == numbering.heading && other.row != numbering.row);
+        if is_repeat
+            || taken
+                .last()
+                .is_some_and(|last| last.row.abs_diff(numbering.row) > 3)
+        {
             break;
         }
         taken.push(numbering);

@@ -36,7 +36,10 @@ pub fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<Grid>, MappingErro
     if let Some(wanted) = wanted {
         if !names.iter().any(|name| name == wanted) {
             let suggestion = suggestion(wanted, names.iter().map(String::as_str));
-            return Err(MappingError::BadOption(format!("there is no sheet {}; {suggestion}", quoted(wanted))));
+            return Err(MappingError::BadOption(format!(
+                "there is no sheet {}; {suggestion}",
+                quoted(wanted)
+            )));
         }
         names = vec![wanted.to_owned()];
     }
@@ -49,7 +52,10 @@ pub fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<Grid>, MappingErro
             Err(calamine::XlsxError::NotAWorksheet(_)) => continue,
             other => other.map_err(unreadable)?,
         };
-        let mut grid = Grid { sheet: Some(name), ..Grid::default() };
+        let mut grid = Grid {
+            sheet: Some(name),
+            ..Grid::default()
+        };
         while let Some(cell) = cells.next_cell().map_err(unreadable)? {
             match cell.get_value() {
                 // One long string may stand in every cell, so it is not copied whole.

@@ -23,23 +23,42 @@ impl Answers {
     pub fn new(panel: Panel, mut progress: Progress) -> Self {
         let known: HashSet<Segment> = panel.mapped_segments().collect();
         let all = panel.chip_ids().flat_map(|chip| {
-            panel[chip].model.segment_bits(&panel[chip].settings).into_iter().map(move |bit| Segment { chip, bit })
+            panel[chip]
+                .model
+                .segment_bits(&panel[chip].settings)
+                .into_iter()
+                .map(move |bit| Segment { chip, bit })
         });
-        let segments: Vec<_> =
-            all.filter(|segment| !known.contains(segment)).map(|segment| panel.places().pin_name(segment)).collect();
+        let segments: Vec<_> = all
+            .filter(|segment| !known.contains(segment))
+            .map(|segment| panel.places().pin_name(segment))
+            .collect();
         // The config may have gained some of these since the answers were given.
         progress.forget(|segment, _| !segments.contains(segment));
         let is_configured = |place: &str| {
-            panel.places().key(place).is_ok_and(|place| panel.keys.iter().any(|key| key.place == Some(place)))
+            panel
+                .places()
+                .key(place)
+                .is_ok_and(|place| panel.keys.iter().any(|key| key.place == Some(place)))
         };
         progress.keys.retain(|(_, place)| !is_configured(place));
-        Self { panel, progress, segments }
+        Self {
+            panel,
+            progress,
+            segments,
+        }
     }
 
     /// The segments that have no answer yet.
     pub fn remaining(&self) -> impl Iterator<Item = &String> {
-        let answered: HashSet<&String> = self.progress.answers().map(|(segment, _)| segment).collect();
-        self.segments.iter().filter(move |segment| !answered.contains(segment))
+        let answered: HashSet<&String> = self
+            .progress
+            .answers()
+            .map(|(segment, _)| segment)
+            .collect();
+        self.segments
+            .iter()
+            .filter(move |segment| !answered.contains(segment))
     }
 
     /// `None` once every segment has an answer.
@@ -48,14 +67,29 @@ impl Answers {
     }
 
     fn configured_field(&self, name: &str) -> Option<&Field> {
-        if let Kind::Field(field) = &self.panel[self.panel.named(name)?].kind { Some(field) } else { None }
+        if let Kind::Field(field) = &self.panel[self.panel.named(name)?].kind {
+            Some(field)
+        } else {
+            None
+        }
     }
 
     /// How many segments the current field's cells have.
     pub fn family(&self) -> Family {
-        let configured =
-            || self.configured_field(&self.progress.field)?.line.cells.iter().map(|cell| cell.family()).max();
-        self.progress.families.get(&self.progress.field).copied().or_else(configured).unwrap_or(Family::Seven)
+        let configured = || {
+            self.configured_field(&self.progress.field)?
+                .line
+                .cells
+                .iter()
+                .map(|cell| cell.family())
+                .max()
+        };
+        self.progress
+            .families
+            .get(&self.progress.field)
+            .copied()
+            .or_else(configured)
+            .unwrap_or(Family::Seven)
     }
 
     /// The strokes that a cell of the current field has so far.
@@ -63,12 +97,19 @@ impl Answers {
         let configured = self
             .configured_field(&self.progress.field)
             .and_then(|field| Some(field.line.cells.get(cell - 1)?.strokes()));
-        let answered = self.progress.answers().filter_map(|(_, answer)| match answer {
-            Answer::Stroke { field, cell: other, strokes } if *field == self.progress.field && *other == cell => {
-                Strokes::parse(strokes).ok()
-            }
-            _ => None,
-        });
+        let answered = self
+            .progress
+            .answers()
+            .filter_map(|(_, answer)| match answer {
+                Answer::Stroke {
+                    field,
+                    cell: other,
+                    strokes,
+                } if *field == self.progress.field && *other == cell => {
+                    Strokes::parse(strokes).ok()
+                }
+                _ => None,
+            });
         answered.chain(configured).collect()
     }
 
@@ -84,15 +125,22 @@ impl Answers {
         let adds_to_a_field = wanted == ElementType::Field && self.configured_field(name).is_some();
         let is_configured = self.panel.named(name).is_some() && !adds_to_a_field;
         let is_taken = is_configured || drafted.iter().any(|&(other, has)| has && other != wanted);
-        if is_taken { Err(Complaint::NameTaken(name.to_owned())) } else { Ok(()) }
+        if is_taken {
+            Err(Complaint::NameTaken(name.to_owned()))
+        } else {
+            Ok(())
+        }
     }
 
     /// The bar and step that an empty answer stands for: the last bar, going on the way it went.
     pub fn next_bar_step(&self) -> Option<(String, usize)> {
-        let bars =
-            self.progress.answers().rev().filter_map(|(_, answer)| {
-                if let Answer::Bar { name, step } = answer { Some((name, *step)) } else { None }
-            });
+        let bars = self.progress.answers().rev().filter_map(|(_, answer)| {
+            if let Answer::Bar { name, step } = answer {
+                Some((name, *step))
+            } else {
+                None
+            }
+        });
         match bars.take(2).collect::<Vec<_>>()[..] {
             [(name, last), (other, before)] if name == other && last < before && last > 1 => {
                 Some((name.clone(), last - 1))
@@ -105,14 +153,25 @@ impl Answers {
     /// The name of the key at this place.
     pub fn key_at(&self, place: &str) -> Option<&str> {
         let position = self.panel.places().key(place).ok();
-        let configured =
-            self.panel.keys.iter().find(|key| key.place.is_some() && key.place == position).map(|key| &key.name);
-        let answered = || self.progress.keys.iter().find(|(_, known)| known == place).map(|(name, _)| name);
+        let configured = self
+            .panel
+            .keys
+            .iter()
+            .find(|key| key.place.is_some() && key.place == position)
+            .map(|key| &key.name);
+        let answered = || {
+            self.progress
+                .keys
+                .iter()
+                .find(|(_, known)| known == place)
+                .map(|(name, _)| name)
+        };
         configured.or_else(answered).map(String::as_str)
     }
 
     pub fn has_key(&self, name: &str) -> bool {
-        self.panel.keys.iter().any(|key| key.name == name) || self.progress.keys.iter().any(|(other, _)| other == name)
+        self.panel.keys.iter().any(|key| key.name == name)
+            || self.progress.keys.iter().any(|(other, _)| other == name)
     }
 
     /// The fields that have answers, with what the config has of them.
@@ -120,10 +179,14 @@ impl Answers {
         let mut fields = BTreeMap::new();
         for (name, cells) in self.progress.draft().fields {
             let named = |cell: &Vec<(Strokes, Segment)>| {
-                cell.iter().map(|&(strokes, segment)| (strokes, self.panel.places().pin_name(segment))).collect()
+                cell.iter()
+                    .map(|&(strokes, segment)| (strokes, self.panel.places().pin_name(segment)))
+                    .collect()
             };
-            let mut wiring: FieldWiring =
-                self.configured_field(&name).map(|field| field.wiring.iter().map(named).collect()).unwrap_or_default();
+            let mut wiring: FieldWiring = self
+                .configured_field(&name)
+                .map(|field| field.wiring.iter().map(named).collect())
+                .unwrap_or_default();
             for (number, strokes) in cells {
                 wiring.resize(wiring.len().max(number), Vec::new());
                 wiring[number - 1].extend(strokes);
@@ -138,17 +201,39 @@ impl Answers {
         let mut warnings = Vec::new();
         let fields = self.fields();
         for (name, cells) in &fields {
-            let empty =
-                list((1..).zip(cells).filter(|(_, cell)| cell.is_empty()).map(|(number, _): (usize, _)| number));
+            let empty = list(
+                (1..)
+                    .zip(cells)
+                    .filter(|(_, cell)| cell.is_empty())
+                    .map(|(number, _): (usize, _)| number),
+            );
             if !empty.is_empty() {
-                warnings.push(format!("Warning: {name} has empty cells, where nothing can show: {empty}."));
+                warnings.push(format!(
+                    "Warning: {name} has empty cells, where nothing can show: {empty}."
+                ));
             }
         }
-        let configured = self.panel.elements.iter().filter(|element| !fields.contains_key(&element.name));
-        let configured = configured.filter_map(|element| Some(self.configured_field(&element.name)?.wiring.len()));
-        let mapped = fields.values().flatten().filter(|cell| !cell.is_empty()).count() + configured.sum::<usize>();
-        if let Some(counted) = self.progress.counted_cells.filter(|&counted| counted != mapped) {
-            warnings.push(format!("Warning: you counted {counted} cells, and mapped {mapped}."));
+        let configured = self
+            .panel
+            .elements
+            .iter()
+            .filter(|element| !fields.contains_key(&element.name));
+        let configured = configured
+            .filter_map(|element| Some(self.configured_field(&element.name)?.wiring.len()));
+        let mapped = fields
+            .values()
+            .flatten()
+            .filter(|cell| !cell.is_empty())
+            .count()
+            + configured.sum::<usize>();
+        if let Some(counted) = self
+            .progress
+            .counted_cells
+            .filter(|&counted| counted != mapped)
+        {
+            warnings.push(format!(
+                "Warning: you counted {counted} cells, and mapped {mapped}."
+            ));
         }
         warnings
     }
@@ -159,7 +244,14 @@ pub fn showing(digit: u8, wiring: &FieldWiring) -> Vec<(Cell, Strokes)> {
     let show = |strokes: &Vec<(Strokes, String)>| {
         let cell = Cell::new(strokes.iter().map(|part| part.0).collect());
         let (lit, text) = Line::new(vec![cell.clone()]).number(digit.into(), 0);
-        (cell, if text == digit.to_string() { lit[0] } else { Strokes::NONE })
+        (
+            cell,
+            if text == digit.to_string() {
+                lit[0]
+            } else {
+                Strokes::NONE
+            },
+        )
     };
     wiring.iter().map(show).collect()
 }

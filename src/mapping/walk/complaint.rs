@@ -38,7 +38,9 @@ pub enum Complaint {
     KeyNameTaken(String),
     #[error("{place} is already the key {name}")]
     KeyKnown { place: String, name: String },
-    #[error("no answer is called that; type a segment (S7.2), a stroke (3a, or title 3a) or a name")]
+    #[error(
+        "no answer is called that; type a segment (S7.2), a stroke (3a, or title 3a) or a name"
+    )]
     NoSuchAnswer,
     #[error(transparent)]
     BadName(#[from] BadName),

@@ -19,16 +19,32 @@ const MAX_BYTES: u64 = 8 << 20;
 #[serde(rename_all = "kebab-case")]
 pub enum Answer {
     Nothing,
-    Stroke { field: String, cell: usize, strokes: String },
+    Stroke {
+        field: String,
+        cell: usize,
+        strokes: String,
+    },
     Icon(String),
-    Bar { name: String, step: usize },
+    Bar {
+        name: String,
+        step: usize,
+    },
 }
 
 impl Answer {
     /// Whether it gives any of these strokes to this cell.
     pub fn has_stroke(&self, wanted_field: &str, wanted_cell: usize, wanted: Strokes) -> bool {
-        let Self::Stroke { field, cell, strokes } = self else { return false };
-        field == wanted_field && *cell == wanted_cell && Strokes::parse(strokes).is_ok_and(|own| own.overlaps(wanted))
+        let Self::Stroke {
+            field,
+            cell,
+            strokes,
+        } = self
+        else {
+            return false;
+        };
+        field == wanted_field
+            && *cell == wanted_cell
+            && Strokes::parse(strokes).is_ok_and(|own| own.overlaps(wanted))
     }
 }
 
@@ -74,16 +90,20 @@ impl Progress {
             return Ok(Self::default());
         }
         let is_sound = |step: &Step| match &step.answer {
-            Answer::Stroke { cell, strokes, .. } => (1..=MAX_CELLS).contains(cell) && Strokes::parse(strokes).is_ok(),
+            Answer::Stroke { cell, strokes, .. } => {
+                (1..=MAX_CELLS).contains(cell) && Strokes::parse(strokes).is_ok()
+            }
             _ => true,
         };
         let progress: Option<Self> = serde_json::from_slice(&read_bytes(path, MAX_BYTES)?).ok();
-        let progress = progress.filter(|progress| progress.format == FORMAT && progress.steps.iter().all(is_sound));
+        let progress = progress
+            .filter(|progress| progress.format == FORMAT && progress.steps.iter().all(is_sound));
         progress.ok_or_else(|| MappingError::DamagedWalk(path.to_owned()))
     }
 
     pub fn save(&self, path: &Path) -> Result<(), MappingError> {
-        let json = serde_json::to_vec_pretty(self).map_err(|_| MappingError::DamagedWalk(path.to_owned()))?;
+        let json = serde_json::to_vec_pretty(self)
+            .map_err(|_| MappingError::DamagedWalk(path.to_owned()))?;
         replace_file(path, &json).map_err(MappingError::CannotSave)
     }
 
@@ -103,26 +123,47 @@ impl Progress {
     }
 
     pub fn answers(&self) -> impl DoubleEndedIterator<Item = (&String, &Answer)> {
-        self.steps.iter().flat_map(|step| step.segments.iter().map(|segment| (segment, &step.answer)))
+        self.steps
+            .iter()
+            .flat_map(|step| step.segments.iter().map(|segment| (segment, &step.answer)))
     }
 
     /// The segments that lit something.
     pub fn mapped(&self) -> impl Iterator<Item = &String> {
-        self.answers().filter(|(_, answer)| **answer != Answer::Nothing).map(|(segment, _)| segment)
+        self.answers()
+            .filter(|(_, answer)| **answer != Answer::Nothing)
+            .map(|(segment, _)| segment)
     }
 
     pub(super) fn draft(&self) -> Draft {
-        let mut draft = Draft { keys: self.keys.clone(), ..Draft::default() };
-        for (segment, answer) in self.answers().map(|(segment, answer)| (segment.clone(), answer.clone())) {
+        let mut draft = Draft {
+            keys: self.keys.clone(),
+            ..Draft::default()
+        };
+        for (segment, answer) in self
+            .answers()
+            .map(|(segment, answer)| (segment.clone(), answer.clone()))
+        {
             match answer {
                 Answer::Nothing => {}
-                Answer::Stroke { field, cell, strokes } => {
-                    draft.add_stroke(&field, cell, Strokes::parse(&strokes).unwrap_or_default(), segment)
-                }
+                Answer::Stroke {
+                    field,
+                    cell,
+                    strokes,
+                } => draft.add_stroke(
+                    &field,
+                    cell,
+                    Strokes::parse(&strokes).unwrap_or_default(),
+                    segment,
+                ),
                 Answer::Icon(name) => draft.icons.entry(name).or_default().push(segment),
-                Answer::Bar { name, step } => {
-                    draft.bars.entry(name).or_default().entry(step).or_default().push(segment)
-                }
+                Answer::Bar { name, step } => draft
+                    .bars
+                    .entry(name)
+                    .or_default()
+                    .entry(step)
+                    .or_default()
+                    .push(segment),
             }
         }
         draft

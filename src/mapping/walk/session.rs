@@ -61,12 +61,31 @@ pub struct Session {
 impl Session {
     pub fn new(panel: Panel, progress: Progress) -> Self {
         let answers = Answers::new(panel, progress);
-        let cell_of =
-            |(_, answer): (_, &Answer)| if let Answer::Stroke { cell, .. } = answer { Some(*cell) } else { None };
-        let cell = answers.progress.answers().rev().find_map(cell_of).unwrap_or(1);
-        let is_fresh = answers.progress.steps.is_empty() && answers.progress.counted_cells.is_none();
+        let cell_of = |(_, answer): (_, &Answer)| {
+            if let Answer::Stroke { cell, .. } = answer {
+                Some(*cell)
+            } else {
+                None
+            }
+        };
+        let cell = answers
+            .progress
+            .answers()
+            .rev()
+            .find_map(cell_of)
+            .unwrap_or(1);
+        let is_fresh =
+            answers.progress.steps.is_empty() && answers.progress.counted_cells.is_none();
         let stage = if is_fresh { Stage::Count } else { Stage::Keys };
-        Self { answers, cell, prompt: Prompt::Stroke, typed: String::new(), complaint: None, stage, disputed: None }
+        Self {
+            answers,
+            cell,
+            prompt: Prompt::Stroke,
+            typed: String::new(),
+            complaint: None,
+            stage,
+            disputed: None,
+        }
     }
 
     /// Where the walk is. Stages that have nothing to ask are skipped.
@@ -88,7 +107,10 @@ impl Session {
     /// The segments to light now.
     pub fn lit(&self) -> Vec<String> {
         let answers = &self.answers;
-        let configured = answers.panel.mapped_segments().map(|segment| answers.panel.places().pin_name(segment));
+        let configured = answers
+            .panel
+            .mapped_segments()
+            .map(|segment| answers.panel.places().pin_name(segment));
         match self.stage() {
             Stage::Count => answers.segments.iter().cloned().chain(configured).collect(),
             Stage::Segments => answers.current().into_iter().cloned().collect(),
@@ -98,7 +120,9 @@ impl Session {
                 for wiring in answers.fields().values() {
                     for (cell, (_, strokes)) in wiring.iter().zip(showing(digit, wiring)) {
                         lit.extend(
-                            cell.iter().filter(|(own, _)| strokes.contains(*own)).map(|(_, segment)| segment.clone()),
+                            cell.iter()
+                                .filter(|(own, _)| strokes.contains(*own))
+                                .map(|(_, segment)| segment.clone()),
                         );
                     }
                 }
@@ -121,10 +145,14 @@ impl Session {
             (_, Stage::Count) => self.count_key(key),
             (KeyCode::Char('/'), _) if is_idle => self.ask(Prompt::Correction),
             (_, Stage::Segments) if self.prompt == Prompt::Stroke => self.stroke_key(key),
-            (KeyCode::Enter | KeyCode::Char(' ') | KeyCode::Right, stage) if is_idle => self.go_on(stage),
+            (KeyCode::Enter | KeyCode::Char(' ') | KeyCode::Right, stage) if is_idle => {
+                self.go_on(stage)
+            }
             _ if is_idle => Ok(()),
             (KeyCode::Enter, _) => self.submit(),
-            (KeyCode::Char(typed), _) if self.typed.len() < MAX_TYPED && !typed.is_control() => self.append(typed),
+            (KeyCode::Char(typed), _) if self.typed.len() < MAX_TYPED && !typed.is_control() => {
+                self.append(typed)
+            }
             _ => Ok(()),
         };
         self.complaint = result.err();
@@ -137,7 +165,12 @@ impl Session {
             return;
         }
         match self.answers.key_at(&place) {
-            Some(name) => self.complaint = Some(Complaint::KeyKnown { place, name: name.to_owned() }),
+            Some(name) => {
+                self.complaint = Some(Complaint::KeyKnown {
+                    place,
+                    name: name.to_owned(),
+                })
+            }
             None => {
                 self.complaint = None;
                 self.prompt = Prompt::Key { place };
@@ -176,12 +209,15 @@ impl Session {
         let cell = stroke[..stroke.len() - letters.len()].parse::<usize>().ok();
         let wanted = Strokes::parse(&spaced(letters)).unwrap_or_default();
         let is_it = |segment: &String, answer: &Answer| {
-            let is_named = matches!(answer, Answer::Icon(name) | Answer::Bar { name, .. } if name == typed);
+            let is_named =
+                matches!(answer, Answer::Icon(name) | Answer::Bar { name, .. } if name == typed);
             let is_the_stroke = cell.is_some_and(|cell| answer.has_stroke(&field, cell, wanted));
             segment.eq_ignore_ascii_case(typed) || is_named || is_the_stroke
         };
-        let found =
-            progress.answers().find(|(segment, answer)| is_it(segment, answer)).map(|(_, answer)| answer.clone());
+        let found = progress
+            .answers()
+            .find(|(segment, answer)| is_it(segment, answer))
+            .map(|(_, answer)| answer.clone());
         if let Some(Answer::Stroke { field, cell, .. }) = found {
             self.cell = cell;
             progress.field = field;
@@ -221,7 +257,12 @@ impl Session {
             self.stage = earlier;
             return Ok(());
         }
-        let taken_back = self.answers.progress.steps.pop().ok_or(Complaint::AtTheStart)?;
+        let taken_back = self
+            .answers
+            .progress
+            .steps
+            .pop()
+            .ok_or(Complaint::AtTheStart)?;
         if let Answer::Stroke { field, cell, .. } = taken_back.answer {
             self.answers.progress.field = field;
             self.cell = cell;
@@ -233,7 +274,10 @@ impl Session {
     fn left_on_this_pin(&self) -> usize {
         let pin = |segment: &String| segment.rsplit_once('.').map(|(pin, _)| pin.to_owned());
         let current = self.answers.current().and_then(pin);
-        self.answers.remaining().take_while(|other| pin(other) == current).count()
+        self.answers
+            .remaining()
+            .take_while(|other| pin(other) == current)
+            .count()
     }
 
     /// Gives this answer to the next `count` segments.
@@ -246,7 +290,9 @@ impl Session {
     fn stroke_key(&mut self, key: KeyCode) -> Result<(), Complaint> {
         let half_typed = self.typed.chars().last().filter(char::is_ascii_alphabetic);
         match (key, half_typed) {
-            (KeyCode::Char(half @ ('1' | '2')), Some(letter)) => self.answer_strokes(&format!("{letter}{half}")),
+            (KeyCode::Char(half @ ('1' | '2')), Some(letter)) => {
+                self.answer_strokes(&format!("{letter}{half}"))
+            }
             (KeyCode::Char(again), Some(letter)) if again.eq_ignore_ascii_case(&letter) => {
                 self.answer_strokes(&letter.to_string())
             }
@@ -254,7 +300,9 @@ impl Session {
             (KeyCode::Char(digit @ '0'..='9'), _) if self.typed.len() < 2 => self.append(digit),
             (KeyCode::Char(' '), _) => self.answer(Answer::Nothing, 1),
             (KeyCode::Char('x'), _) => self.answer(Answer::Nothing, self.left_on_this_pin()),
-            (KeyCode::Enter, _) if self.typed.is_empty() => self.answer(Answer::Nothing, usize::MAX),
+            (KeyCode::Enter, _) if self.typed.is_empty() => {
+                self.answer(Answer::Nothing, usize::MAX)
+            }
             (KeyCode::Tab, _) => self.ask(Prompt::Field),
             (KeyCode::Char('n'), _) => self.ask(Prompt::Icon),
             (KeyCode::Char('r'), _) => self.ask(Prompt::Bar),
@@ -263,12 +311,11 @@ impl Session {
             (KeyCode::Char(':' | ';'), _) => self.answer_strokes("colon"),
             (KeyCode::Char(letter @ ('a'..='m' | 'A'..='M')), _) => {
                 match (letter.to_ascii_lowercase(), self.answers.family()) {
-                    (letter @ 'g', Family::Fourteen) | (letter @ ('a' | 'd' | 'g'), Family::Sixteen) => {
-                        self.append(letter)
-                    }
-                    ('h'..='m', Family::Seven) => {
-                        Err(Complaint::OnlySevenSegments(self.answers.progress.field.clone()))
-                    }
+                    (letter @ 'g', Family::Fourteen)
+                    | (letter @ ('a' | 'd' | 'g'), Family::Sixteen) => self.append(letter),
+                    ('h'..='m', Family::Seven) => Err(Complaint::OnlySevenSegments(
+                        self.answers.progress.field.clone(),
+                    )),
                     (letter, _) => self.answer_strokes(&letter.to_string()),
                 }
             }
@@ -278,7 +325,10 @@ impl Session {
 
     /// A typed number becomes the current cell, and stays so.
     fn take_cell(&mut self) -> Result<(), Complaint> {
-        let number = std::mem::take(&mut self.typed).trim_end_matches(char::is_alphabetic).parse().unwrap_or(self.cell);
+        let number = std::mem::take(&mut self.typed)
+            .trim_end_matches(char::is_alphabetic)
+            .parse()
+            .unwrap_or(self.cell);
         if !(1..=MAX_CELLS).contains(&number) {
             return Err(Complaint::NoSuchCell);
         }
@@ -300,24 +350,43 @@ impl Session {
         let cell = self.cell;
         let lit = self.answers.current().cloned();
         if self.disputed.take() == Some((cell, strokes)) {
-            self.answers.progress.forget(|_, answer| answer.has_stroke(&field, cell, strokes));
+            self.answers
+                .progress
+                .forget(|_, answer| answer.has_stroke(&field, cell, strokes));
         }
         let twice = self.answers.strokes_of(cell) & strokes;
         if !twice.is_empty() {
             self.disputed = Some((cell, strokes));
-            return Err(Complaint::StrokeTaken { cell, strokes: twice });
+            return Err(Complaint::StrokeTaken {
+                cell,
+                strokes: twice,
+            });
         }
-        let answer = Answer::Stroke { field, cell, strokes: strokes.to_string() };
-        self.answers.progress.steps.push(Step { segments: lit.into_iter().collect(), answer });
+        let answer = Answer::Stroke {
+            field,
+            cell,
+            strokes: strokes.to_string(),
+        };
+        self.answers.progress.steps.push(Step {
+            segments: lit.into_iter().collect(),
+            answer,
+        });
         self.ask(Prompt::Stroke)
     }
 
     fn submit(&mut self) -> Result<(), Complaint> {
         let typed = self.typed.trim().to_owned();
-        let (name, number) =
-            typed.split_once(' ').map_or((&*typed, None), |(name, number)| (name, Some(number.trim())));
+        let (name, number) = typed
+            .split_once(' ')
+            .map_or((&*typed, None), |(name, number)| {
+                (name, Some(number.trim()))
+            });
         let or_place = |place: &str| {
-            if typed.is_empty() { place.to_lowercase().replace(['.', ':'], "-") } else { typed.replace(' ', "-") }
+            if typed.is_empty() {
+                place.to_lowercase().replace(['.', ':'], "-")
+            } else {
+                typed.replace(' ', "-")
+            }
         };
         match self.prompt.clone() {
             Prompt::Tied if typed.is_empty() => Err(Complaint::NoTiedStrokes),
@@ -326,7 +395,10 @@ impl Session {
             Prompt::Field => {
                 self.answers.check_free(name, ElementType::Field)?;
                 if let Some(segments) = number {
-                    self.answers.progress.families.insert(name.to_owned(), Family::from_word(segments)?);
+                    self.answers
+                        .progress
+                        .families
+                        .insert(name.to_owned(), Family::from_word(segments)?);
                 }
                 self.answers.progress.field = name.to_owned();
                 self.cell = 1;

@@ -33,7 +33,10 @@ pub struct Bus {
 
 impl Bus {
     fn new(messages: MessageStream) -> Self {
-        Self { connection: (&messages).into(), messages: messages.boxed_local() }
+        Self {
+            connection: (&messages).into(),
+            messages: messages.boxed_local(),
+        }
     }
 
     pub async fn send(&self, messages: &[Message]) -> Result<(), ServiceError> {
@@ -44,7 +47,9 @@ impl Bus {
     }
 
     pub fn poll_message(&mut self, context: &mut Context) -> Poll<Result<Message, ServiceError>> {
-        self.messages.poll_next_unpin(context).map(|next| Ok(next.ok_or(ServiceError::BusClosed)??))
+        self.messages
+            .poll_next_unpin(context)
+            .map(|next| Ok(next.ok_or(ServiceError::BusClosed)??))
     }
 
     /// A message that has already come. An error is not lost: the stream ends after it.
@@ -66,7 +71,8 @@ async fn open(address: zbus::Result<Address>) -> zbus::Result<MessageStream> {
         && let UnixSocket::File(path) = unix.path()
     {
         let socket = UnixStream::connect(path)?;
-        rustix::net::sockopt::set_socket_send_buffer_size(&socket, SEND_BUFFER_BYTES).map_err(io::Error::from)?;
+        rustix::net::sockopt::set_socket_send_buffer_size(&socket, SEND_BUFFER_BYTES)
+            .map_err(io::Error::from)?;
         Builder::unix_stream(socket)
     } else {
         Builder::address(address)
@@ -76,9 +82,13 @@ async fn open(address: zbus::Result<Address>) -> zbus::Result<MessageStream> {
 
 pub async fn connect(session: bool) -> Result<Bus, ServiceError> {
     let messages = if session {
-        open(Address::session()).await.map_err(ServiceError::NoSessionBus)?
+        open(Address::session())
+            .await
+            .map_err(ServiceError::NoSessionBus)?
     } else {
-        open(Address::system()).await.map_err(ServiceError::NoSystemBus)?
+        open(Address::system())
+            .await
+            .map_err(ServiceError::NoSystemBus)?
     };
     Ok(Bus::new(messages))
 }
@@ -86,8 +96,12 @@ pub async fn connect(session: bool) -> Result<Bus, ServiceError> {
 /// The daemon's end and a client's end of a connection with no bus between them.
 pub async fn connect_privately() -> zbus::Result<(Bus, Connection)> {
     let (ours, theirs) = UnixStream::pair()?;
-    let server = Builder::unix_stream(ours).server(Guid::generate()).p2p().build_message_stream();
-    let (messages, client) = futures_util::future::try_join(server, Builder::unix_stream(theirs).p2p().build()).await?;
+    let server = Builder::unix_stream(ours)
+        .server(Guid::generate())
+        .p2p()
+        .build_message_stream();
+    let (messages, client) =
+        futures_util::future::try_join(server, Builder::unix_stream(theirs).p2p().build()).await?;
     Ok((Bus::new(messages), client))
 }
 
@@ -109,11 +123,19 @@ async fn ask(bus: &mut Bus, question: Message) -> Result<Message, ServiceError> 
 
 pub async fn require_free_name(bus: &mut Bus) -> Result<(), ServiceError> {
     let answer = ask(bus, call_the_bus("NameHasOwner").build(&BUS_NAME)?).await?;
-    if answer.body().deserialize().unwrap_or(false) { Err(ServiceError::NameTaken) } else { Ok(()) }
+    if answer.body().deserialize().unwrap_or(false) {
+        Err(ServiceError::NameTaken)
+    } else {
+        Ok(())
+    }
 }
 
 pub async fn claim_name(bus: &mut Bus) -> Result<(), ServiceError> {
-    let answer = ask(bus, call_the_bus("RequestName").build(&(BUS_NAME, DO_NOT_QUEUE))?).await?;
+    let answer = ask(
+        bus,
+        call_the_bus("RequestName").build(&(BUS_NAME, DO_NOT_QUEUE))?,
+    )
+    .await?;
     match answer.body().deserialize::<u32>() {
         Ok(PRIMARY_OWNER) => Ok(()),
         Ok(_) => Err(ServiceError::NameTaken),

@@ -29,7 +29,12 @@ pub struct Dispatcher {
 
 impl Dispatcher {
     pub fn new(daemon: &Daemon) -> Self {
-        Self { staged: Vec::new(), outbox: Vec::new(), announcer: Announcer::new(daemon), owners: Owners::default() }
+        Self {
+            staged: Vec::new(),
+            outbox: Vec::new(),
+            announcer: Announcer::new(daemon),
+            owners: Owners::default(),
+        }
     }
 
     /// Takes one message. Its reply waits in [`Dispatcher::take_messages`].
@@ -63,13 +68,16 @@ impl Dispatcher {
             }
         }
         if daemon.engine().has_owners() {
-            self.owners.watch(sender(&header), daemon.engine(), &mut self.outbox);
+            self.owners
+                .watch(sender(&header), daemon.engine(), &mut self.outbox);
         }
     }
 
     fn run(&mut self, daemon: &mut Daemon, message: &Message, call: &Call) {
         match call.method.handler {
-            Handler::Write(write) => self.staged.push((message.clone(), write(daemon.engine_mut(), call))),
+            Handler::Write(write) => self
+                .staged
+                .push((message.clone(), write(daemon.engine_mut(), call))),
             Handler::Read(read) => {
                 // Nothing may see a write that could still be taken back.
                 self.settle(daemon);
@@ -91,12 +99,19 @@ impl Dispatcher {
         if self.staged.is_empty() {
             return;
         }
-        let sent = if daemon.engine().has_staged() { daemon.driver.flush() } else { Ok(()) };
+        let sent = if daemon.engine().has_staged() {
+            daemon.driver.flush()
+        } else {
+            Ok(())
+        };
         for (message, staged) in std::mem::take(&mut self.staged) {
             let header = message.header();
             let result = staged.and_then(|()| sent.as_ref().map_err(CallError::from).copied());
             if wants_reply(&header) {
-                self.answer(&header, result.and_then(|()| Ok(Message::method_return(&header).build(&())?)));
+                self.answer(
+                    &header,
+                    result.and_then(|()| Ok(Message::method_return(&header).build(&())?)),
+                );
             }
         }
     }
@@ -107,11 +122,14 @@ impl Dispatcher {
         }
         let error = match result {
             Ok(reply) if reply.body().len() <= MAX_REPLY_BYTES => return self.outbox.push(reply),
-            Ok(_) => Reason::LimitExceeded.because("the answer is too large for the bus; use a smaller config").into(),
+            Ok(_) => Reason::LimitExceeded
+                .because("the answer is too large for the bus; use a smaller config")
+                .into(),
             Err(error) => error,
         };
         let message = shortened(&error.message, MAX_ERROR_CHARS).replace('\0', "\\0");
-        self.outbox.extend(Message::error(header, error.name.as_str()).build(&message));
+        self.outbox
+            .extend(Message::error(header, error.name.as_str()).build(&message));
     }
 }
 
@@ -124,16 +142,27 @@ fn prepare<'a>(daemon: &Daemon, message: &Message, header: &'a Header<'a>) -> Ca
     let object = Object::at(daemon, header.path().map_or("", |path| path.as_str()));
     let interfaces = interfaces_of(object, daemon.simulator.is_some());
     let method = route(object, interfaces, header)?;
-    let call = Call { header, body: message.body(), object, interfaces, method, now: daemon.now() };
+    let call = Call {
+        header,
+        body: message.body(),
+        object,
+        interfaces,
+        method,
+        now: daemon.now(),
+    };
     if call.body.len() > MAX_CALL_BYTES {
         return Err(Reason::LimitExceeded
-            .because(format!("a call may carry {MAX_CALL_BYTES} bytes; send less"))
+            .because(format!(
+                "a call may carry {MAX_CALL_BYTES} bytes; send less"
+            ))
             .into());
     }
     if call.method.inputs.is_empty() && !call.body.is_empty() {
         return Err(call.wrong_arguments());
     }
-    if !matches!(method.handler, Handler::Read(_)) && object.belongs_to_another(daemon, || call.sender()) {
+    if !matches!(method.handler, Handler::Read(_))
+        && object.belongs_to_another(daemon, || call.sender())
+    {
         return Err(Reason::NotOwner
             .because("only the client that opened a layer may change it; open your own")
             .into());
@@ -141,10 +170,17 @@ fn prepare<'a>(daemon: &Daemon, message: &Message, header: &'a Header<'a>) -> Ca
     Ok(call)
 }
 
-fn route(object: Object, all: &[&'static Interface], header: &Header) -> CallResult<&'static Method> {
+fn route(
+    object: Object,
+    all: &[&'static Interface],
+    header: &Header,
+) -> CallResult<&'static Method> {
     let wanted = header.interface().map(|name| name.as_str());
     let member = header.member().map_or("", |name| name.as_str());
-    let interfaces = || all.iter().filter(|interface| wanted.is_none_or(|wanted| wanted == interface.name));
+    let interfaces = || {
+        all.iter()
+            .filter(|interface| wanted.is_none_or(|wanted| wanted == interface.name))
+    };
     let methods = || interfaces().flat_map(|interface| interface.methods);
     methods().find(|method| method.name == member).ok_or_else(|| match wanted {
         _ if object == Object::Bare => CallError::standard(

@@ -13,23 +13,62 @@ pub const DISPLAY: Interface = Interface {
     methods: &[
         Method::write("SetText", "s field, s text", |engine, call| {
             let (field, text) = call.arguments()?;
-            set(engine, call, ElementType::Field, field, Value::Text(text), Duration::ZERO)
+            set(
+                engine,
+                call,
+                ElementType::Field,
+                field,
+                Value::Text(text),
+                Duration::ZERO,
+            )
         }),
-        Method::write("SetNumber", "s field, d value, y decimals", |engine, call| {
-            let (field, value, decimals) = call.arguments()?;
-            set(engine, call, ElementType::Field, field, Value::Number { value, decimals }, Duration::ZERO)
-        }),
+        Method::write(
+            "SetNumber",
+            "s field, d value, y decimals",
+            |engine, call| {
+                let (field, value, decimals) = call.arguments()?;
+                set(
+                    engine,
+                    call,
+                    ElementType::Field,
+                    field,
+                    Value::Number { value, decimals },
+                    Duration::ZERO,
+                )
+            },
+        ),
         Method::write("SetStrokes", "s field, as cells", |engine, call| {
             let (field, cells) = call.arguments()?;
-            set(engine, call, ElementType::Field, field, Value::Strokes(cells), Duration::ZERO)
+            set(
+                engine,
+                call,
+                ElementType::Field,
+                field,
+                Value::Strokes(cells),
+                Duration::ZERO,
+            )
         }),
         Method::write("SetIcon", "s icon, b on", |engine, call| {
             let (icon, on) = call.arguments()?;
-            set(engine, call, ElementType::Icon, icon, Value::On(on), Duration::ZERO)
+            set(
+                engine,
+                call,
+                ElementType::Icon,
+                icon,
+                Value::On(on),
+                Duration::ZERO,
+            )
         }),
         Method::write("SetBar", "s bar, d fraction", |engine, call| {
             let (bar, fraction) = call.arguments()?;
-            set(engine, call, ElementType::Bar, bar, Value::Level(fraction), Duration::ZERO)
+            set(
+                engine,
+                call,
+                ElementType::Bar,
+                bar,
+                Value::Level(fraction),
+                Duration::ZERO,
+            )
         }),
         Method::write("SetBlink", "s name, b blink", |engine, call| {
             let (name, blink): (&str, bool) = call.arguments()?;

@@ -36,7 +36,11 @@ pub struct Echo(EchoState);
 
 impl Echo {
     pub fn new(bus: &Bus) -> Self {
-        Self(if bus.connection.is_bus() { EchoState::Confirmed } else { EchoState::Needless })
+        Self(if bus.connection.is_bus() {
+            EchoState::Confirmed
+        } else {
+            EchoState::Needless
+        })
     }
 
     pub fn deadline(&self) -> Option<Moment> {
@@ -56,7 +60,15 @@ impl Echo {
 
     /// Every incoming message goes through here, since it may be the answer.
     pub fn hear(&mut self, message: &Message) {
-        let EchoState::Waiting { serial, sent_since, others_heard, .. } = &mut self.0 else { return };
+        let EchoState::Waiting {
+            serial,
+            sent_since,
+            others_heard,
+            ..
+        } = &mut self.0
+        else {
+            return;
+        };
         if message.header().reply_serial() == Some(*serial) {
             self.0 = sent_since.map_or(EchoState::Confirmed, |sent| EchoState::AskAt(sent + DELAY));
         } else {
@@ -75,7 +87,12 @@ impl Echo {
         }
         let question = call_the_bus("GetId").build(&())?;
         let serial = question.primary_header().serial_num();
-        self.0 = EchoState::Waiting { serial, until: now + PATIENCE, sent_since: None, others_heard: 0 };
+        self.0 = EchoState::Waiting {
+            serial,
+            until: now + PATIENCE,
+            sent_since: None,
+            others_heard: 0,
+        };
         Ok(Some(question))
     }
 }

@@ -17,7 +17,10 @@ pub struct CallError {
 impl CallError {
     /// One of the errors that D-Bus itself defines.
     pub fn standard(name: &str, message: impl Into<String>) -> Self {
-        Self { name: format!("org.freedesktop.DBus.Error.{name}"), message: message.into() }
+        Self {
+            name: format!("org.freedesktop.DBus.Error.{name}"),
+            message: message.into(),
+        }
     }
 }
 
@@ -25,14 +28,21 @@ impl From<Refusal> for CallError {
     fn from(Refusal { reason, message }: Refusal) -> Self {
         match reason {
             Reason::NotOwner => Self::standard("AccessDenied", message),
-            _ => Self { name: format!("{BUS_NAME}.Error.{reason}"), message },
+            _ => Self {
+                name: format!("{BUS_NAME}.Error.{reason}"),
+                message,
+            },
         }
     }
 }
 
 impl From<&Fault> for CallError {
     fn from(fault: &Fault) -> Self {
-        Reason::Hardware.because(format!("{fault}; nothing was changed, so call again once Health is ok")).into()
+        Reason::Hardware
+            .because(format!(
+                "{fault}; nothing was changed, so call again once Health is ok"
+            ))
+            .into()
     }
 }
 

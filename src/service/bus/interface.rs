@@ -65,8 +65,17 @@ pub struct Property {
 }
 
 impl Method {
-    pub const fn write(name: &'static str, inputs: Arguments, run: fn(&mut Engine, &Call) -> CallResult<()>) -> Self {
-        Self { name, inputs, outputs: "", handler: Handler::Write(run) }
+    pub const fn write(
+        name: &'static str,
+        inputs: Arguments,
+        run: fn(&mut Engine, &Call) -> CallResult<()>,
+    ) -> Self {
+        Self {
+            name,
+            inputs,
+            outputs: "",
+            handler: Handler::Write(run),
+        }
     }
 
     pub const fn act(
@@ -75,7 +84,12 @@ impl Method {
         outputs: Arguments,
         run: fn(&mut Daemon, &Call) -> CallResult<Message>,
     ) -> Self {
-        Self { name, inputs, outputs, handler: Handler::Act(run) }
+        Self {
+            name,
+            inputs,
+            outputs,
+            handler: Handler::Act(run),
+        }
     }
 
     pub const fn read(
@@ -84,7 +98,12 @@ impl Method {
         outputs: Arguments,
         run: fn(&Daemon, &Call) -> CallResult<Message>,
     ) -> Self {
-        Self { name, inputs, outputs, handler: Handler::Read(run) }
+        Self {
+            name,
+            inputs,
+            outputs,
+            handler: Handler::Read(run),
+        }
     }
 }
 
@@ -95,7 +114,13 @@ impl Property {
         signature: &'static str,
         get: fn(&Daemon, Object) -> Variant<'static>,
     ) -> Self {
-        Self { name, signature, get, set: None, announced: true }
+        Self {
+            name,
+            signature,
+            get,
+            set: None,
+            announced: true,
+        }
     }
 
     /// A property that changes without a signal.
@@ -104,11 +129,20 @@ impl Property {
         signature: &'static str,
         get: fn(&Daemon, Object) -> Variant<'static>,
     ) -> Self {
-        Self { name, signature, get, set: None, announced: false }
+        Self {
+            name,
+            signature,
+            get,
+            set: None,
+            announced: false,
+        }
     }
 
     pub const fn writable(self, set: Setter) -> Self {
-        Self { set: Some(set), ..self }
+        Self {
+            set: Some(set),
+            ..self
+        }
     }
 }
 
@@ -123,7 +157,10 @@ impl Call<'_> {
     }
 
     pub fn wrong_arguments(&self) -> CallError {
-        CallError::standard("InvalidArgs", format!("call it as {}({})", self.method.name, self.method.inputs))
+        CallError::standard(
+            "InvalidArgs",
+            format!("call it as {}({})", self.method.name, self.method.inputs),
+        )
     }
 
     pub fn reply<T: Serialize + DynamicType>(&self, body: &T) -> CallResult<Message> {

@@ -18,10 +18,17 @@ fn annotation(name: &str, value: &str) -> String {
 /// `qt_side` is `In` or `Out`.
 fn arguments_xml(arguments: Arguments, direction: &str, qt_side: &str) -> String {
     let mut xml = String::new();
-    for (index, (signature, name)) in arguments.split(", ").filter_map(|one| one.split_once(' ')).enumerate() {
+    for (index, (signature, name)) in arguments
+        .split(", ")
+        .filter_map(|one| one.split_once(' '))
+        .enumerate()
+    {
         xml += &format!("      <arg name=\"{name}\" type=\"{signature}\"{direction}/>\n");
         if let Some((_, qt_type)) = QT_TYPES.iter().find(|(known, _)| *known == signature) {
-            xml += &annotation(&format!("org.qtproject.QtDBus.QtTypeName.{qt_side}{index}"), qt_type);
+            xml += &annotation(
+                &format!("org.qtproject.QtDBus.QtTypeName.{qt_side}{index}"),
+                qt_type,
+            );
         }
     }
     xml
@@ -29,17 +36,34 @@ fn arguments_xml(arguments: Arguments, direction: &str, qt_side: &str) -> String
 
 pub fn interface_xml(interface: &Interface) -> String {
     let mut xml = format!("  <interface name=\"{}\">\n", interface.name);
-    for Method { name, inputs, outputs, .. } in interface.methods {
+    for Method {
+        name,
+        inputs,
+        outputs,
+        ..
+    } in interface.methods
+    {
         let inputs = arguments_xml(inputs, " direction=\"in\"", "In");
         let outputs = arguments_xml(outputs, " direction=\"out\"", "Out");
         xml += &format!("    <method name=\"{name}\">\n{inputs}{outputs}    </method>\n");
     }
     for (name, arguments) in interface.signals {
-        xml += &format!("    <signal name=\"{name}\">\n{}    </signal>\n", arguments_xml(arguments, "", "Out"));
+        xml += &format!(
+            "    <signal name=\"{name}\">\n{}    </signal>\n",
+            arguments_xml(arguments, "", "Out")
+        );
     }
-    for Property { name, signature, set, announced, .. } in interface.properties {
+    for Property {
+        name,
+        signature,
+        set,
+        announced,
+        ..
+    } in interface.properties
+    {
         let access = if set.is_some() { "readwrite" } else { "read" };
-        xml += &format!("    <property name=\"{name}\" type=\"{signature}\" access=\"{access}\">\n");
+        xml +=
+            &format!("    <property name=\"{name}\" type=\"{signature}\" access=\"{access}\">\n");
         if !announced {
             xml += &annotation("org.freedesktop.DBus.Property.EmitsChangedSignal", "false");
         }

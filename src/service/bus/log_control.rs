@@ -12,8 +12,10 @@ pub const LOG_CONTROL: Interface = Interface {
     methods: &[],
     signals: &[],
     properties: &[
-        Property::quiet("LogLevel", "s", |_, _| Variant::new(logging::severity().word()))
-            .writable(|_, value, _| keyword(value).map(logging::set_severity)),
+        Property::quiet("LogLevel", "s", |_, _| {
+            Variant::new(logging::severity().word())
+        })
+        .writable(|_, value, _| keyword(value).map(logging::set_severity)),
         Property::quiet("LogTarget", "s", |_, _| Variant::new(logging::target())),
         Property::quiet("SyslogIdentifier", "s", |_, _| Variant::new("segmentd")),
     ],

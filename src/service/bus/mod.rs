@@ -26,6 +26,8 @@ mod probe;
 mod simulator;
 mod standard;
 
-pub use connection::{Bus, MERGED_CALLS, claim_name, connect, connect_privately, require_free_name};
+pub use connection::{
+    Bus, MERGED_CALLS, claim_name, connect, connect_privately, require_free_name,
+};
 pub use dispatch::Dispatcher;
 pub use echo::Echo;

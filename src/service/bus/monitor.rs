@@ -16,11 +16,25 @@ use crate::words::Keyword;
 pub const MONITOR: Interface = Interface {
     name: "io.segmentd1.Monitor",
     methods: &[
-        Method::read("GetConfig", "", "s path, s text, a{ss} chip_files, b simulated", |daemon, call| {
-            let path = daemon.config.as_ref().map(|path| path.to_string_lossy()).unwrap_or_default();
-            let source = &daemon.panel().source;
-            call.reply(&(&*path, &source.config, &source.chip_files, daemon.simulator.is_some()))
-        }),
+        Method::read(
+            "GetConfig",
+            "",
+            "s path, s text, a{ss} chip_files, b simulated",
+            |daemon, call| {
+                let path = daemon
+                    .config
+                    .as_ref()
+                    .map(|path| path.to_string_lossy())
+                    .unwrap_or_default();
+                let source = &daemon.panel().source;
+                call.reply(&(
+                    &*path,
+                    &source.config,
+                    &source.chip_files,
+                    daemon.simulator.is_some(),
+                ))
+            },
+        ),
         Method::read(
             "GetPicture",
             "",
@@ -28,7 +42,10 @@ pub const MONITOR: Interface = Interface {
             get_picture,
         ),
         Method::read("GetShown", "", "a{sv} values", |daemon, call| {
-            call.reply(&to_variants(daemon.panel(), daemon.engine().contents().shown()))
+            call.reply(&to_variants(
+                daemon.panel(),
+                daemon.engine().contents().shown(),
+            ))
         }),
         Method::read("GetLayers", "", "aa{sv} layers, s prober", get_layers),
         Method::read("GetMotion", "", "a{sas} blinking, as scrolling", get_motion),
@@ -43,12 +60,17 @@ pub fn outputs(daemon: &Daemon) -> (Vec<String>, BTreeMap<&str, f64>) {
     let mut lit = Vec::new();
     let mut ports = Vec::new();
     for chip in panel.chip_ids() {
-        let image = daemon
-            .simulator
-            .as_ref()
-            .map_or_else(|| daemon.engine().sent_image(chip), |simulator| simulator.image(chip));
-        let (bits, duty_cycles) = image.map(|image| panel[chip].outputs(&image)).unwrap_or_default();
-        lit.extend(bits.into_iter().map(|bit| panel.places().bit_name(Segment { chip, bit })));
+        let image = daemon.simulator.as_ref().map_or_else(
+            || daemon.engine().sent_image(chip),
+            |simulator| simulator.image(chip),
+        );
+        let (bits, duty_cycles) = image
+            .map(|image| panel[chip].outputs(&image))
+            .unwrap_or_default();
+        lit.extend(
+            bits.into_iter()
+                .map(|bit| panel.places().bit_name(Segment { chip, bit })),
+        );
         ports.push(duty_cycles);
     }
     let lamps = daemon.engine().lamps(daemon.now());
@@ -60,10 +82,13 @@ pub fn outputs(daemon: &Daemon) -> (Vec<String>, BTreeMap<&str, f64>) {
             f64::from(simulator.level(&lamp.line) == lamp.active)
         }
     };
-    let lights = panel.elements.iter().filter_map(|element| match element.kind {
-        Kind::Light(light) => Some((element.name.as_str(), duty_cycle(light.outlet))),
-        _ => None,
-    });
+    let lights = panel
+        .elements
+        .iter()
+        .filter_map(|element| match element.kind {
+            Kind::Light(light) => Some((element.name.as_str(), duty_cycle(light.outlet))),
+            _ => None,
+        });
     (lit, lights.collect())
 }
 
@@ -72,16 +97,30 @@ fn get_picture(daemon: &Daemon, call: &Call) -> CallResult<Message> {
     let engine = daemon.engine();
     // Keys that another client has taken may be a PIN.
     let caller = call.sender();
-    let pressed = engine.keys().pressed(|audience| !matches!(audience, Audience::Owner(_, owner) if *owner != caller));
-    call.reply(&(daemon.reloads, lit, lights, pressed, engine.power().word(), daemon.health().word()))
+    let pressed = engine
+        .keys()
+        .pressed(|audience| !matches!(audience, Audience::Owner(_, owner) if *owner != caller));
+    call.reply(&(
+        daemon.reloads,
+        lit,
+        lights,
+        pressed,
+        engine.power().word(),
+        daemon.health().word(),
+    ))
 }
 
 fn get_layers(daemon: &Daemon, call: &Call) -> CallResult<Message> {
     let engine = daemon.engine();
     let mut layers = Vec::new();
     for layer in engine.contents().layers().iter().rev() {
-        let set = layer.sheet.iter().filter(|(_, entry)| entry.content.is_some());
-        let names: Vec<String> = set.map(|(&element, _)| daemon.panel()[element].name.clone()).collect();
+        let set = layer
+            .sheet
+            .iter()
+            .filter(|(_, entry)| entry.content.is_some());
+        let names: Vec<String> = set
+            .map(|(&element, _)| daemon.panel()[element].name.clone())
+            .collect();
         let mut facts = BTreeMap::from([
             ("priority", Variant::new(layer.priority)),
             ("takes-keys", Variant::new(layer.takes_keys)),
@@ -92,7 +131,10 @@ fn get_layers(daemon: &Daemon, call: &Call) -> CallResult<Message> {
             facts.insert("path", Variant::new(layer_path(layer.id)));
         }
         if let Some(expiry) = layer.expiry() {
-            facts.insert("ms-left", Variant::new(expiry.since(call.now).as_millis() as u32));
+            facts.insert(
+                "ms-left",
+                Variant::new(expiry.since(call.now).as_millis() as u32),
+            );
         }
         layers.push(facts);
     }
@@ -102,8 +144,17 @@ fn get_layers(daemon: &Daemon, call: &Call) -> CallResult<Message> {
 fn get_motion(daemon: &Daemon, call: &Call) -> CallResult<Message> {
     let engine = daemon.engine();
     let name = |element: ElementId| daemon.panel()[element].name.as_str();
-    let blinking: BTreeMap<_, _> =
-        engine.contents().blinking().iter().map(|(element, blink)| (name(*element), blink.cells())).collect();
-    let scrolling: Vec<_> = engine.contents().scrolling().into_iter().map(name).collect();
+    let blinking: BTreeMap<_, _> = engine
+        .contents()
+        .blinking()
+        .iter()
+        .map(|(element, blink)| (name(*element), blink.cells()))
+        .collect();
+    let scrolling: Vec<_> = engine
+        .contents()
+        .scrolling()
+        .into_iter()
+        .map(name)
+        .collect();
     call.reply(&(blinking, scrolling))
 }

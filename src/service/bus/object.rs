@@ -23,10 +23,19 @@ pub fn layer_path(layer: LayerId) -> String {
 
 /// The next part of each path below `parent`.
 pub fn children(daemon: &Daemon, parent: &str) -> std::collections::BTreeSet<String> {
-    let owned = daemon.engine().contents().layers().iter().filter(|layer| layer.owner.is_some());
-    let paths = owned.map(|layer| layer_path(layer.id)).chain([ROOT_PATH.into(), LOG_CONTROL_PATH.into()]);
+    let owned = daemon
+        .engine()
+        .contents()
+        .layers()
+        .iter()
+        .filter(|layer| layer.owner.is_some());
+    let paths = owned
+        .map(|layer| layer_path(layer.id))
+        .chain([ROOT_PATH.into(), LOG_CONTROL_PATH.into()]);
     let prefix = format!("{}/", parent.trim_end_matches('/'));
-    paths.filter_map(|path: String| Some(path.strip_prefix(&prefix)?.split('/').next()?.to_owned())).collect()
+    paths
+        .filter_map(|path: String| Some(path.strip_prefix(&prefix)?.split('/').next()?.to_owned()))
+        .collect()
 }
 
 impl Object {
@@ -35,7 +44,10 @@ impl Object {
             ROOT_PATH => Self::Root,
             LOG_CONTROL_PATH => Self::LogControl,
             _ => {
-                let layer = path.strip_prefix(LAYER_PREFIX).and_then(|number| number.parse().ok()).map(LayerId);
+                let layer = path
+                    .strip_prefix(LAYER_PREFIX)
+                    .and_then(|number| number.parse().ok())
+                    .map(LayerId);
                 layer
                     .filter(|&layer| daemon.engine().contents().layer_owner(layer).is_some())
                     .map_or(Self::Bare, Self::Layer)
@@ -44,17 +56,25 @@ impl Object {
     }
 
     pub fn sheet(self) -> SheetId {
-        if let Self::Layer(layer) = self { SheetId::Layer(layer) } else { SheetId::Base }
+        if let Self::Layer(layer) = self {
+            SheetId::Layer(layer)
+        } else {
+            SheetId::Base
+        }
     }
 
     /// Who hears of this object's changes.
     pub fn audience(self, daemon: &Daemon) -> Audience {
-        let Self::Layer(layer) = self else { return Audience::Everyone };
+        let Self::Layer(layer) = self else {
+            return Audience::Everyone;
+        };
         daemon
             .engine()
             .contents()
             .layer_owner(layer)
-            .map_or(Audience::Everyone, |owner| Audience::Owner(layer, owner.clone()))
+            .map_or(Audience::Everyone, |owner| {
+                Audience::Owner(layer, owner.clone())
+            })
     }
 
     /// Only a layer has an owner.

@@ -20,8 +20,13 @@ pub const PROBE: Interface = Interface {
 };
 
 fn show(engine: &mut Engine, call: &Call) -> CallResult<()> {
-    let names: std::collections::BTreeSet<&str> = call.arguments::<Vec<&str>>()?.into_iter().collect();
-    let segments = names.into_iter().map(|name| engine.panel().places().segment(name));
-    let lit = segments.collect::<Result<_, _>>().map_err(|why| Reason::UnknownName.because(why))?;
+    let names: std::collections::BTreeSet<&str> =
+        call.arguments::<Vec<&str>>()?.into_iter().collect();
+    let segments = names
+        .into_iter()
+        .map(|name| engine.panel().places().segment(name));
+    let lit = segments
+        .collect::<Result<_, _>>()
+        .map_err(|why| Reason::UnknownName.because(why))?;
     Ok(engine.probe(call.sender(), lit)?)
 }

@@ -9,7 +9,8 @@ use zbus::{Message, Variant};
 use super::interface::Interface;
 use super::object::{Object, layer_path};
 use super::{
-    device::DEVICE, display::DISPLAY, keypad::KEYPAD, layers::LAYER, lights::LIGHTS, probe::PROBE, standard::PROPERTIES,
+    device::DEVICE, display::DISPLAY, keypad::KEYPAD, layers::LAYER, lights::LIGHTS, probe::PROBE,
+    standard::PROPERTIES,
 };
 use crate::engine::{Audience, ClientId, Event, KeyAction, KeyEvent, Power};
 use crate::panel::{Element, Kind, Value};
@@ -47,7 +48,9 @@ fn tell<T: Serialize + DynamicType>(
 ) -> zbus::Result<Message> {
     match audience {
         Audience::Everyone => signal(ROOT_PATH, None, interface, member, body),
-        Audience::Owner(layer, owner) => signal(&layer_path(*layer), Some(owner), interface, member, body),
+        Audience::Owner(layer, owner) => {
+            signal(&layer_path(*layer), Some(owner), interface, member, body)
+        }
     }
 }
 
@@ -56,7 +59,12 @@ fn properties_changed(
     interface: &Interface,
     values: BTreeMap<&str, Variant>,
 ) -> zbus::Result<Message> {
-    tell(audience, &PROPERTIES, "PropertiesChanged", &(interface.name, values, Vec::<&str>::new()))
+    tell(
+        audience,
+        &PROPERTIES,
+        "PropertiesChanged",
+        &(interface.name, values, Vec::<&str>::new()),
+    )
 }
 
 fn changed(audience: &Audience, element: &Element, value: &Value) -> Option<Message> {
@@ -64,8 +72,12 @@ fn changed(audience: &Audience, element: &Element, value: &Value) -> Option<Mess
     match (value, &element.kind) {
         (Value::Text(text), _) => tell(audience, &DISPLAY, "TextChanged", &(name, text)).ok(),
         (Value::On(on), _) => tell(audience, &DISPLAY, "IconChanged", &(name, on)).ok(),
-        (Value::Level(level), Kind::Light(_)) => tell(audience, &LIGHTS, "BrightnessChanged", &(name, level)).ok(),
-        (Value::Level(fraction), _) => tell(audience, &DISPLAY, "BarChanged", &(name, fraction)).ok(),
+        (Value::Level(level), Kind::Light(_)) => {
+            tell(audience, &LIGHTS, "BrightnessChanged", &(name, level)).ok()
+        }
+        (Value::Level(fraction), _) => {
+            tell(audience, &DISPLAY, "BarChanged", &(name, fraction)).ok()
+        }
         (Value::Number { .. } | Value::Strokes(_), _) => None,
     }
 }
@@ -79,7 +91,11 @@ fn toggle<T: PartialEq>(set: &mut Vec<T>, item: T) {
 
 impl Announcer {
     pub fn new(daemon: &Daemon) -> Self {
-        Self { power: daemon.engine().power(), contrast: daemon.engine().contrast(), health: Health::Ok }
+        Self {
+            power: daemon.engine().power(),
+            contrast: daemon.engine().contrast(),
+            health: Health::Ok,
+        }
     }
 
     /// Adds a signal for each event and each changed property.
@@ -88,32 +104,69 @@ impl Announcer {
         let mut moved: Vec<(Audience, String)> = Vec::new();
         for event in daemon.take_events() {
             outbox.extend(match event {
-                Event::Changed { audience, element, value } => changed(&audience, &daemon.panel()[element], &value),
-                Event::ScrollFinished { audience, element } => {
-                    tell(&audience, &DISPLAY, "ScrollFinished", &daemon.panel()[element].name).ok()
+                Event::Changed {
+                    audience,
+                    element,
+                    value,
+                } => changed(&audience, &daemon.panel()[element], &value),
+                Event::ScrollFinished { audience, element } => tell(
+                    &audience,
+                    &DISPLAY,
+                    "ScrollFinished",
+                    &daemon.panel()[element].name,
+                )
+                .ok(),
+                Event::LayerClosed { layer, owner, why } => tell(
+                    &Audience::Owner(layer, owner),
+                    &LAYER,
+                    "Closed",
+                    &why.word(),
+                )
+                .ok(),
+                Event::KeyFound { owner, place } => {
+                    signal(ROOT_PATH, Some(&owner), &PROBE, "KeyFound", &place).ok()
                 }
-                Event::LayerClosed { layer, owner, why } => {
-                    tell(&Audience::Owner(layer, owner), &LAYER, "Closed", &why.word()).ok()
-                }
-                Event::KeyFound { owner, place } => signal(ROOT_PATH, Some(&owner), &PROBE, "KeyFound", &place).ok(),
-                Event::Key(KeyEvent { action, key, at, audience }) => {
+                Event::Key(KeyEvent {
+                    action,
+                    key,
+                    at,
+                    audience,
+                }) => {
                     if matches!(action, KeyAction::Pressed | KeyAction::Released) {
                         toggle(&mut moved, (audience.clone(), key.name.clone()));
                     }
-                    tell(&audience, &KEYPAD, action.signal(), &(key.name, at.micros())).ok()
+                    tell(
+                        &audience,
+                        &KEYPAD,
+                        action.signal(),
+                        &(key.name, at.micros()),
+                    )
+                    .ok()
                 }
             });
         }
         while let Some((audience, _)) = moved.pop() {
             moved.retain(|(other, _)| *other != audience);
-            let pressed = Variant::new(daemon.engine().keys().pressed(|got_press| *got_press == audience));
-            outbox.extend(properties_changed(&audience, &KEYPAD, [("Pressed", pressed)].into()));
+            let pressed = Variant::new(
+                daemon
+                    .engine()
+                    .keys()
+                    .pressed(|got_press| *got_press == audience),
+            );
+            outbox.extend(properties_changed(
+                &audience,
+                &KEYPAD,
+                [("Pressed", pressed)].into(),
+            ));
         }
         self.announce_device(daemon, outbox);
     }
 
     fn announce_device(&mut self, daemon: &Daemon, outbox: &mut Vec<Message>) {
-        let now = Self { health: daemon.health(), ..Self::new(daemon) };
+        let now = Self {
+            health: daemon.health(),
+            ..Self::new(daemon)
+        };
         let new_health = now.health.word() != self.health.word();
         let differs = |name| match name {
             "Power" => now.power != self.power,
@@ -122,9 +175,13 @@ impl Announcer {
             "HealthDetail" => now.health != self.health,
             _ => false,
         };
-        let changed = DEVICE.properties.iter().filter(|property| differs(property.name));
-        let values: BTreeMap<_, _> =
-            changed.map(|property| (property.name, (property.get)(daemon, Object::Root))).collect();
+        let changed = DEVICE
+            .properties
+            .iter()
+            .filter(|property| differs(property.name));
+        let values: BTreeMap<_, _> = changed
+            .map(|property| (property.name, (property.get)(daemon, Object::Root)))
+            .collect();
         if !values.is_empty() {
             outbox.extend(properties_changed(&Audience::Everyone, &DEVICE, values));
         }

@@ -20,43 +20,72 @@ pub const SIMULATOR: Interface = Interface {
             call.reply(&())
         }),
         Method::act("SetFault", "s fault", "", |daemon, call| {
-            let fault = Injected::from_word(call.arguments()?).map_err(|why| Reason::InvalidValue.because(why))?;
+            let fault = Injected::from_word(call.arguments()?)
+                .map_err(|why| Reason::InvalidValue.because(why))?;
             simulator(daemon)?.inject(fault, 0);
             call.reply(&())
         }),
-        Method::read("GetGlass", "", "as segments", |daemon, call| call.reply(&outputs(daemon).0)),
-        Method::read("GetViolations", "", "as violations", |daemon, call| call.reply(&simulator(daemon)?.violations())),
+        Method::read("GetGlass", "", "as segments", |daemon, call| {
+            call.reply(&outputs(daemon).0)
+        }),
+        Method::read("GetViolations", "", "as violations", |daemon, call| {
+            call.reply(&simulator(daemon)?.violations())
+        }),
     ],
     signals: &[],
     properties: &[
-        Property::quiet("DeviceCalls", "t", |daemon, _| daemon.simulator.as_ref().map_or(0, Simulator::calls).into()),
-        Property::quiet("KeysDown", "as", |daemon, _| daemon.engine().keys().pressed(|_| true).into()),
+        Property::quiet("DeviceCalls", "t", |daemon, _| {
+            daemon.simulator.as_ref().map_or(0, Simulator::calls).into()
+        }),
+        Property::quiet("KeysDown", "as", |daemon, _| {
+            daemon.engine().keys().pressed(|_| true).into()
+        }),
     ],
 };
 
 fn simulator(daemon: &Daemon) -> CallResult<&Simulator> {
-    daemon.simulator.as_ref().ok_or_else(|| Reason::Unsupported.because("start segmentd with --simulate").into())
+    daemon.simulator.as_ref().ok_or_else(|| {
+        Reason::Unsupported
+            .because("start segmentd with --simulate")
+            .into()
+    })
 }
 
 fn set_key(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
     let (name, down): (&str, bool) = call.arguments()?;
     let panel = daemon.panel();
     let simulator = simulator(daemon)?;
-    let id = panel.keys.iter().position(|key| key.name == name).map(KeyId);
-    if let Some(input) = panel.inputs.iter().find(|input| id.is_some_and(|id| input.has_key(id))) {
+    let id = panel
+        .keys
+        .iter()
+        .position(|key| key.name == name)
+        .map(KeyId);
+    if let Some(input) = panel
+        .inputs
+        .iter()
+        .find(|input| id.is_some_and(|id| input.has_key(id)))
+    {
         match input.kind {
-            InputKind::Button { active, .. } => {
-                simulator.set_contact(&input.lines[0], if down { active } else { active.opposite() })
+            InputKind::Button { active, .. } => simulator.set_contact(
+                &input.lines[0],
+                if down { active } else { active.opposite() },
+            ),
+            InputKind::Knob { up, .. } if down => {
+                turn_knob(simulator, input, if id == Some(up) { 1 } else { -1 })?
             }
-            InputKind::Knob { up, .. } if down => turn_knob(simulator, input, if id == Some(up) { 1 } else { -1 })?,
             InputKind::Knob { .. } => {}
         }
         return call.reply(&());
     }
-    let place = id.and_then(|id| panel[id].place).or_else(|| panel.places().key(name).ok());
+    let place = id
+        .and_then(|id| panel[id].place)
+        .or_else(|| panel.places().key(name).ok());
     let (chip, position) = place.ok_or_else(|| {
         let fix = suggestion(name, panel.keys.iter().map(|key| key.name.as_str()));
-        Reason::UnknownName.because(format!("{} is neither a key's name nor a place such as KD25; {fix}", quoted(name)))
+        Reason::UnknownName.because(format!(
+            "{} is neither a key's name nor a place such as KD25; {fix}",
+            quoted(name)
+        ))
     })?;
     simulator.set_key(chip, position, down);
     call.reply(&())
@@ -64,7 +93,13 @@ fn set_key(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
 
 fn turn(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
     let (name, steps): (&str, i32) = call.arguments()?;
-    let knobs = || daemon.panel().inputs.iter().filter(|input| matches!(input.kind, InputKind::Knob { .. }));
+    let knobs = || {
+        daemon
+            .panel()
+            .inputs
+            .iter()
+            .filter(|input| matches!(input.kind, InputKind::Knob { .. }))
+    };
     let knob = knobs().find(|knob| knob.name == name).ok_or_else(|| {
         let fix = suggestion(name, knobs().map(|knob| knob.name.as_str()));
         Reason::UnknownName.because(format!("there is no knob {}; {fix}", quoted(name)))

@@ -25,7 +25,11 @@ pub fn number(variant: &Variant) -> Option<f64> {
 
 /// The string in a variant, as one of a keyword's values.
 pub fn keyword<K: Keyword>(value: &Variant) -> CallResult<K> {
-    let word = if let Variant::Str(word) = value { word.to_string() } else { value.to_string() };
+    let word = if let Variant::Str(word) = value {
+        word.to_string()
+    } else {
+        value.to_string()
+    };
     K::from_word(&word).map_err(|why| Reason::InvalidValue.because(why).into())
 }
 
@@ -34,25 +38,35 @@ fn value(variant: &Variant) -> Option<Value> {
         Variant::Str(text) => Some(Value::Text(text.to_string())),
         Variant::Bool(on) => Some(Value::On(*on)),
         Variant::Structure(pair) => match pair.fields() {
-            [Variant::F64(value), Variant::U8(decimals)] => Some(Value::Number { value: *value, decimals: *decimals }),
+            [Variant::F64(value), Variant::U8(decimals)] => Some(Value::Number {
+                value: *value,
+                decimals: *decimals,
+            }),
             _ => None,
         },
         other => number(other).map(Value::Level),
     }
 }
 
-pub fn from_variants(panel: &Panel, variants: BTreeMap<&str, Variant>) -> CallResult<Vec<(ElementId, Value)>> {
+pub fn from_variants(
+    panel: &Panel,
+    variants: BTreeMap<&str, Variant>,
+) -> CallResult<Vec<(ElementId, Value)>> {
     let mut values = Vec::new();
     for (name, variant) in variants {
         let element = panel.find(name)?;
         let advice = "give s or (dy) for a field, b for an icon, and d for a bar or a light";
-        let value = value(&variant).ok_or_else(|| Reason::InvalidValue.because(format!("{name}: {advice}")))?;
+        let value = value(&variant)
+            .ok_or_else(|| Reason::InvalidValue.because(format!("{name}: {advice}")))?;
         values.push((element, value));
     }
     Ok(values)
 }
 
-pub fn to_variants(panel: &Panel, readings: Vec<(ElementId, Value)>) -> BTreeMap<&str, Variant<'static>> {
+pub fn to_variants(
+    panel: &Panel,
+    readings: Vec<(ElementId, Value)>,
+) -> BTreeMap<&str, Variant<'static>> {
     let entry = |(element, value): (ElementId, Value)| {
         let variant = match value {
             Value::Text(text) => Variant::new(text),

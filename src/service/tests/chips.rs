@@ -12,7 +12,9 @@ fn the_bu91510s_worked_example_comes_out_byte_for_byte() {
         Trace::create(file.path(), Moment::from_micros(1)).unwrap(),
     );
     assert_eq!(
-        std::fs::read_to_string(file.path()).unwrap().replace("0.0000000 ", ""),
+        std::fs::read_to_string(file.path())
+            .unwrap()
+            .replace("0.0000000 ", ""),
         "41 10 00 00 00 00 00 00 20 06\n41 00 00 00 00 00 00 00 00 80\n\
          41 00 00 00 00 00 00 F0 01 40\n41 00 00 00 00 00 00 08 00 C0\n"
     );
@@ -23,29 +25,55 @@ fn what_every_chip_decodes_at_every_duty_is_what_was_asked() {
     let mut random = fastrand::Rng::with_seed(3);
     for model in built_in_models() {
         for (&duty, _) in model.duty.iter().cycle().take(model.duty.len() * 3) {
-            let bias: Bias = random.choice(model.bias.values().collect::<Vec<_>>()).unwrap();
+            let bias: Bias = random
+                .choice(model.bias.values().collect::<Vec<_>>())
+                .unwrap();
             let inverts = model.frame_inversion_bit.is_some() && random.bool();
-            let inversion = if inverts { Inversion::Frame } else { Inversion::Line };
+            let inversion = if inverts {
+                Inversion::Frame
+            } else {
+                Inversion::Line
+            };
             let mut config = format!(
                 "[[chip]]\nmodel = '{}'\nduty = '{duty}'\nbias = '{bias}'\ninversion = '{inversion}'\n",
                 model.name
             );
             let lights = random.usize(..=model.port_count());
-            config.extend((1..=lights).map(|port| format!("[light.l{port}]\nport = {port}\ncurve = 'linear'\n")));
+            config.extend(
+                (1..=lights)
+                    .map(|port| format!("[light.l{port}]\nport = {port}\ncurve = 'linear'\n")),
+            );
             let free = model.segment_bits(&test_panel(&config).chips[0].settings);
             config += "[icon]\n";
             config.extend(free.iter().map(|bit| format!("{bit} = '{bit}'\n")));
 
             let mut rig = Rig::new(&config);
             for _ in 0..4 {
-                let lit: Vec<usize> = free.iter().map(|bit| bit.number()).filter(|_| random.bool()).collect();
-                let steps = |port| if port < model.pwm_port_count() { model.pwm.as_ref().unwrap().steps } else { 1 };
-                let levels: Vec<f64> =
-                    (0..lights).map(|port| f64::from(random.u16(..=steps(port))) / f64::from(steps(port))).collect();
-                let icons = free.iter().map(|bit| Value::On(lit.contains(&bit.number())));
-                let values =
-                    rig.panel().element_ids().zip(icons.chain(levels.iter().copied().map(Value::Level))).collect();
-                rig.request(|engine, now| engine.set(SheetId::Base, values, Duration::ZERO, now)).unwrap();
+                let lit: Vec<usize> = free
+                    .iter()
+                    .map(|bit| bit.number())
+                    .filter(|_| random.bool())
+                    .collect();
+                let steps = |port| {
+                    if port < model.pwm_port_count() {
+                        model.pwm.as_ref().unwrap().steps
+                    } else {
+                        1
+                    }
+                };
+                let levels: Vec<f64> = (0..lights)
+                    .map(|port| f64::from(random.u16(..=steps(port))) / f64::from(steps(port)))
+                    .collect();
+                let icons = free
+                    .iter()
+                    .map(|bit| Value::On(lit.contains(&bit.number())));
+                let values = rig
+                    .panel()
+                    .element_ids()
+                    .zip(icons.chain(levels.iter().copied().map(Value::Level)))
+                    .collect();
+                rig.request(|engine, now| engine.set(SheetId::Base, values, Duration::ZERO, now))
+                    .unwrap();
 
                 let settings = rig.settings();
                 assert_eq!(
@@ -54,7 +82,12 @@ fn what_every_chip_decodes_at_every_duty_is_what_was_asked() {
                     "{}",
                     model.name
                 );
-                assert_eq!((rig.lit(), &rig.ports()[..lights]), (lit, &levels[..]), "{} at {duty}", model.name);
+                assert_eq!(
+                    (rig.lit(), &rig.ports()[..lights]),
+                    (lit, &levels[..]),
+                    "{} at {duty}",
+                    model.name
+                );
             }
         }
     }
@@ -72,7 +105,13 @@ fn a_field_spans_chips_on_one_bus_or_two_and_only_a_changed_chip_is_written() {
         assert_eq!((rig.outputs(0).0, rig.outputs(1).0), (vec![1], vec![5]));
         let before = rig.driver.counters.frames_sent;
         rig.set("main", text("1"));
-        assert_eq!((rig.shown().as_str(), rig.driver.counters.frames_sent - before), ("1 ", 4));
+        assert_eq!(
+            (
+                rig.shown().as_str(),
+                rig.driver.counters.frames_sent - before
+            ),
+            ("1 ", 4)
+        );
     }
 }
 
@@ -91,20 +130,25 @@ fn no_contrast_sends_a_step_that_the_supply_forbids() {
     let mut rig = Rig::new("[[chip]]\nmodel = 'BU91600FV'\nsupply-volts = 3.3");
     let mut sent = std::collections::BTreeSet::new();
     for percent in 0..=100 {
-        rig.request(|engine, _| engine.set_contrast(f64::from(percent) / 100.0)).unwrap();
+        rig.request(|engine, _| engine.set_contrast(f64::from(percent) / 100.0))
+            .unwrap();
         sent.insert(rig.settings().contrast_code);
     }
     assert_eq!(sent, [0, 8, 9].into());
-    let refusal = Rig::new("[[chip]]\nmodel = 'BU91600FV'").request(|engine, _| engine.set_contrast(0.5)).unwrap_err();
+    let refusal = Rig::new("[[chip]]\nmodel = 'BU91600FV'")
+        .request(|engine, _| engine.set_contrast(0.5))
+        .unwrap_err();
     assert!(refusal.reason == Reason::Unsupported && refusal.message.contains("supply-volts"));
 }
 
 #[test]
 fn state_survives_blank_and_sleep_and_only_switches_work_in_sleep() {
     let mut rig = Rig::new(&config("", "[start]\nmain = '12'\nback = 0.5\nled = true"));
-    for (power, shown, ports) in
-        [(Power::Blank, "    ", [0.5, 1.0]), (Power::Sleep, "    ", [0.0, 1.0]), (Power::On, "12  ", [0.5, 1.0])]
-    {
+    for (power, shown, ports) in [
+        (Power::Blank, "    ", [0.5, 1.0]),
+        (Power::Sleep, "    ", [0.0, 1.0]),
+        (Power::On, "12  ", [0.5, 1.0]),
+    ] {
         rig.request(|engine, now| engine.set_power(power, now));
         assert_eq!((rig.shown().as_str(), rig.ports()), (shown, ports.into()));
         assert_eq!(rig.settings().sleep.is_some(), power == Power::Sleep);

@@ -7,7 +7,8 @@ fn marks(rig: &Rig) -> Vec<usize> {
 
 fn blink(rig: &mut Rig, name: &str, on: bool) {
     let element = rig.panel().find(name).unwrap();
-    rig.request(|engine, now| engine.blink(SheetId::Base, element, on.into(), now)).unwrap();
+    rig.request(|engine, now| engine.blink(SheetId::Base, element, on.into(), now))
+        .unwrap();
 }
 
 #[test]
@@ -19,11 +20,19 @@ fn scrolling_pauses_at_both_ends_and_the_same_text_does_not_restart_it() {
         rig.run(100);
         shown
     });
-    assert_eq!(seen, ["12  ", "12  ", "12  ", "2  A", "  A ", " A  ", "A  3", "  34", "  34"]);
+    assert_eq!(
+        seen,
+        [
+            "12  ", "12  ", "12  ", "2  A", "  A ", " A  ", "A  3", "  34", "  34"
+        ]
+    );
 }
 
 fn quick_scroll() -> String {
-    config("", "").replace("[field.main]", "[field.main]\nscroll-ms = 100\nscroll-pause-ms = 300")
+    config("", "").replace(
+        "[field.main]",
+        "[field.main]\nscroll-ms = 100\nscroll-pause-ms = 300",
+    )
 }
 
 #[test]
@@ -37,7 +46,13 @@ fn a_scroll_keeps_its_place_while_its_numbers_count_and_says_when_it_has_finishe
     }
     assert!(seen.contains(&"CAFE".to_owned()), "{seen:?}");
     let events = rig.driver.engine.take_events();
-    assert_eq!(events.iter().filter(|event| matches!(event, Event::ScrollFinished { .. })).count(), 1);
+    assert_eq!(
+        events
+            .iter()
+            .filter(|event| matches!(event, Event::ScrollFinished { .. }))
+            .count(),
+        1
+    );
 }
 
 #[test]
@@ -45,8 +60,11 @@ fn a_mask_blinks_only_its_strokes_and_an_edit_shows_at_once() {
     let config = config("", "[start]\nmain = '1.234'");
     let mut rig = Rig::new(&config);
     let main = rig.panel().find("main").unwrap();
-    let mask = rig.panel()[main].blink_mask(&["dp", "", "*"].map(String::from)).unwrap();
-    rig.request(|engine, now| engine.blink(SheetId::Base, main, mask, now)).unwrap();
+    let mask = rig.panel()[main]
+        .blink_mask(&["dp", "", "*"].map(String::from))
+        .unwrap();
+    rig.request(|engine, now| engine.blink(SheetId::Base, main, mask, now))
+        .unwrap();
     rig.run(600);
     assert_eq!(rig.shown(), "12 4");
     rig.set("main", text("1.254"));
@@ -64,10 +82,18 @@ fn a_flash_covers_for_its_time_and_replaces_one_of_its_priority() {
     let main = rig.panel().find("main").unwrap();
     let left = rig.panel().find("left").unwrap();
     let second = Duration::from_secs(1);
-    rig.request(|engine, now| engine.flash(vec![(main, text("2")), (left, Value::On(true))], 5, second * 9, now))
-        .unwrap();
+    rig.request(|engine, now| {
+        engine.flash(
+            vec![(main, text("2")), (left, Value::On(true))],
+            5,
+            second * 9,
+            now,
+        )
+    })
+    .unwrap();
     assert_eq!((rig.shown().as_str(), marks(&rig)), ("2   ", vec![41]));
-    rig.request(|engine, now| engine.flash(vec![(main, text("3"))], 5, second, now)).unwrap();
+    rig.request(|engine, now| engine.flash(vec![(main, text("3"))], 5, second, now))
+        .unwrap();
     rig.run(999);
     assert_eq!((rig.shown().as_str(), marks(&rig)), ("3   ", vec![]));
     rig.run(1);
@@ -93,7 +119,10 @@ fn everything_blinks_in_phase() {
         rig.run(250);
         (rig.shown().trim() == "8", marks(&rig) == [41])
     });
-    assert_eq!(seen, [(false, false), (false, false), (true, true), (true, true)]);
+    assert_eq!(
+        seen,
+        [(false, false), (false, false), (true, true), (true, true)]
+    );
 }
 
 #[test]
@@ -101,7 +130,8 @@ fn timers_stop_when_nothing_moves() {
     let mut rig = Rig::new(&format!("refresh-ms = 0\n{}", config(WITH_SDO_LINE, "")));
     rig.set("main", text("123456"));
     blink(&mut rig, "main", true);
-    rig.try_set(SheetId::Base, "back", Value::Level(1.0), 500).unwrap();
+    rig.try_set(SheetId::Base, "back", Value::Level(1.0), 500)
+        .unwrap();
     rig.tap("a");
     assert!(rig.run(2000) > 0);
     rig.set("main", text("1234"));
@@ -129,8 +159,14 @@ fn a_bar_lights_the_nearest_number_of_steps() {
 
 #[test]
 fn a_stop_leaves_the_stop_screen_or_else_darkness() {
-    for (stop, shown, ports) in [("", "    ", &[][..]), ("[stop]\nmain = '1'\nled = true", "1   ", &[0.0, 1.0])] {
-        let mut rig = Rig::new(&config("", &format!("[start]\nmain = '88'\nback = 1.0\n{stop}")));
+    for (stop, shown, ports) in [
+        ("", "    ", &[][..]),
+        ("[stop]\nmain = '1'\nled = true", "1   ", &[0.0, 1.0]),
+    ] {
+        let mut rig = Rig::new(&config(
+            "",
+            &format!("[start]\nmain = '88'\nback = 1.0\n{stop}"),
+        ));
         assert_eq!(rig.shown(), "88  ");
         rig.driver.stop();
         assert_eq!((rig.shown().as_str(), &rig.ports()[..]), (shown, ports));
@@ -139,7 +175,10 @@ fn a_stop_leaves_the_stop_screen_or_else_darkness() {
 
 #[test]
 fn a_chip_without_inhb_is_dark_after_a_stop_too() {
-    let mut rig = Rig::new(&config(POLLED, "[start]\nmain = '88'\nback = 1.0\nled = true"));
+    let mut rig = Rig::new(&config(
+        POLLED,
+        "[start]\nmain = '88'\nback = 1.0\nled = true",
+    ));
     rig.driver.stop();
     assert_eq!(rig.outputs(0), (vec![], vec![0.0, 0.0]));
 }

@@ -6,7 +6,11 @@ const START: &str = "[start]\nmain = '12'\nback = 0.5\nled = true\n[power]\nwake
 
 #[test]
 fn a_chip_that_lost_power_is_right_again_within_one_refresh_also_in_sleep() {
-    for (wiring, power) in [(WITH_SDO_LINE, Power::On), (WITH_SDO_LINE, Power::Sleep), (POLLED, Power::Sleep)] {
+    for (wiring, power) in [
+        (WITH_SDO_LINE, Power::On),
+        (WITH_SDO_LINE, Power::Sleep),
+        (POLLED, Power::Sleep),
+    ] {
         let mut rig = Rig::new(&config(wiring, START));
         rig.request(|engine, now| engine.set_power(power, now));
         let before = rig.simulator.image(ChipId(0));
@@ -15,7 +19,10 @@ fn a_chip_that_lost_power_is_right_again_within_one_refresh_also_in_sleep() {
         rig.run(2000);
         assert_eq!(rig.simulator.image(ChipId(0)), before);
         rig.tap("a");
-        assert_eq!((rig.strokes().as_str(), rig.shown().as_str()), ("+a -a", "12  "));
+        assert_eq!(
+            (rig.strokes().as_str(), rig.shown().as_str()),
+            ("+a -a", "12  ")
+        );
     }
 }
 
@@ -30,7 +37,10 @@ fn a_failure_at_any_call_is_taken_back_and_the_last_accepted_state_returns() {
         rig.run(100);
         rig.simulator.inject(fault, after_calls);
         assert!(rig.try_set(SheetId::Base, "main", text("99"), 0).is_err());
-        assert_eq!((rig.driver.health().word(), rig.strokes().as_str()), ("hardware-error", "+a -a"));
+        assert_eq!(
+            (rig.driver.health().word(), rig.strokes().as_str()),
+            ("hardware-error", "+a -a")
+        );
         // With the line itself failing nothing can lower it, until it works again.
         assert!(fault != Injected::Spi || !rig.simulator.any_sce_is_high());
         rig.key("a", false);
@@ -38,7 +48,14 @@ fn a_failure_at_any_call_is_taken_back_and_the_last_accepted_state_returns() {
 
         rig.simulator.inject(Injected::None, 0);
         rig.run(2000);
-        assert_eq!((rig.driver.health().word(), rig.shown().as_str(), rig.ports()), ("ok", "12  ", vec![0.5, 1.0]));
+        assert_eq!(
+            (
+                rig.driver.health().word(),
+                rig.shown().as_str(),
+                rig.ports()
+            ),
+            ("ok", "12  ", vec![0.5, 1.0])
+        );
         assert!(!rig.simulator.any_sce_is_high());
     }
 }
@@ -57,14 +74,22 @@ fn a_bad_sdo_line_is_diagnosed_without_a_busy_loop_or_false_keys() {
         rig.run(2000);
         let wakes = rig.run(60_000);
         assert!(wakes < 60 * 30, "{fault}: {wakes} wake-ups in a minute");
-        assert_eq!((rig.driver.health().word(), rig.strokes().as_str()), (health, ""), "{fault}");
+        assert_eq!(
+            (rig.driver.health().word(), rig.strokes().as_str()),
+            (health, ""),
+            "{fault}"
+        );
         rig.set("main", text("34"));
         assert_eq!(rig.shown(), "34  ");
 
         rig.simulator.inject(Injected::None, 0);
         rig.run(3000);
         rig.tap("a");
-        assert_eq!((rig.driver.health().word(), rig.strokes().as_str()), ("ok", "+a -a"), "{fault}");
+        assert_eq!(
+            (rig.driver.health().word(), rig.strokes().as_str()),
+            ("ok", "+a -a"),
+            "{fault}"
+        );
     }
 }
 
@@ -72,8 +97,18 @@ fn a_bad_sdo_line_is_diagnosed_without_a_busy_loop_or_false_keys() {
 fn a_damaged_config_is_refused_with_a_line_or_runs() {
     let mut accepted = 0;
     for config in crate::samples::mutations(include_str!("../../../config/meter.toml")) {
-        if let Err(problems) = (crate::panel::Source { config: config.clone(), ..Default::default() }).parse() {
-            assert!(problems.first().is_some_and(|problem| problem.line <= config.lines().count() + 1), "{config}");
+        if let Err(problems) = (crate::panel::Source {
+            config: config.clone(),
+            ..Default::default()
+        })
+        .parse()
+        {
+            assert!(
+                problems
+                    .first()
+                    .is_some_and(|problem| problem.line <= config.lines().count() + 1),
+                "{config}"
+            );
         } else {
             let mut rig = Rig::new(&config);
             rig.run(3000);

@@ -23,14 +23,30 @@ fn every_key_of_every_matrix_size_is_heard() {
     for model in built_in_models() {
         let Some(keys) = &model.keys else { continue };
         for rows in keys.rows.values().filter(|&rows| rows > 0) {
-            let places: Vec<_> = keys.matrix().keys_in_last_rows(rows).iter().map(|key| key.to_string()).collect();
-            let declared: String = places.iter().map(|place| format!("{place} = '{place}'\n")).collect();
-            let mut rig = Rig::new(&format!("[[chip]]\nmodel = '{}'\n[key]\n{declared}", model.name));
+            let places: Vec<_> = keys
+                .matrix()
+                .keys_in_last_rows(rows)
+                .iter()
+                .map(|key| key.to_string())
+                .collect();
+            let declared: String = places
+                .iter()
+                .map(|place| format!("{place} = '{place}'\n"))
+                .collect();
+            let mut rig = Rig::new(&format!(
+                "[[chip]]\nmodel = '{}'\n[key]\n{declared}",
+                model.name
+            ));
             assert_eq!(rig.settings().key_rows, rows);
             for place in places {
                 rig.tap(&place);
                 rig.run(200);
-                assert_eq!(rig.strokes(), format!("+{place} -{place}"), "{}", model.name);
+                assert_eq!(
+                    rig.strokes(),
+                    format!("+{place} -{place}"),
+                    "{}",
+                    model.name
+                );
             }
         }
     }
@@ -38,17 +54,37 @@ fn every_key_of_every_matrix_size_is_heard() {
 
 #[test]
 fn repeats_and_the_long_press_keep_the_configs_times_from_the_edge() {
-    let mut rig = Rig::new(&config(WITH_SDO_LINE, "[keypad]\nrepeat-delay-ms = 400\nrepeat-ms = 250\nhold-ms = 700"));
+    let mut rig = Rig::new(&config(
+        WITH_SDO_LINE,
+        "[keypad]\nrepeat-delay-ms = 400\nrepeat-ms = 250\nhold-ms = 700",
+    ));
     rig.run(10);
     rig.key("a", true);
     let pressed_at = rig.time.get();
     // The daemon is held up, and the edge's own time still counts.
     rig.time.set(pressed_at + Duration::from_millis(30));
     rig.run(970);
-    let seen: Vec<_> =
-        rig.key_events().iter().map(|event| (event.action, event.at.since(pressed_at).as_micros() - 16_400)).collect();
+    let seen: Vec<_> = rig
+        .key_events()
+        .iter()
+        .map(|event| {
+            (
+                event.action,
+                event.at.since(pressed_at).as_micros() - 16_400,
+            )
+        })
+        .collect();
     use KeyAction::*;
-    assert_eq!(seen, [(Pressed, 0), (Repeated, 400_000), (Repeated, 650_000), (Held, 700_000), (Repeated, 900_000)]);
+    assert_eq!(
+        seen,
+        [
+            (Pressed, 0),
+            (Repeated, 400_000),
+            (Repeated, 650_000),
+            (Held, 700_000),
+            (Repeated, 900_000)
+        ]
+    );
 }
 
 #[test]
@@ -79,9 +115,16 @@ fn a_key_in_sleep_is_reported_and_only_a_wake_key_wakes() {
     let mut rig = Rig::new(&config("", "[power]\nwake-keys = ['c']"));
     rig.request(|engine, now| engine.set_power(Power::Sleep, now));
     // The row of a and b is not scanned in sleep.
-    for (key, heard, power) in [("a", "", Power::Sleep), ("d", "+d -d", Power::Sleep), ("c", "+c -c", Power::On)] {
+    for (key, heard, power) in [
+        ("a", "", Power::Sleep),
+        ("d", "+d -d", Power::Sleep),
+        ("c", "+c -c", Power::On),
+    ] {
         rig.tap(key);
-        assert_eq!((rig.strokes().as_str(), rig.driver.engine.power()), (heard, power));
+        assert_eq!(
+            (rig.strokes().as_str(), rig.driver.engine.power()),
+            (heard, power)
+        );
     }
 }
 

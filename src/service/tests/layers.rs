@@ -3,8 +3,15 @@ use crate::engine::{Audience, Closed, LayerId};
 use crate::panel::Reason;
 
 fn open(rig: &mut Rig, owner: &str, priority: i32, timeout_ms: Option<u64>) -> LayerId {
-    rig.request(|engine, now| engine.open_layer(client(owner), priority, timeout_ms.map(Duration::from_millis), now))
-        .unwrap()
+    rig.request(|engine, now| {
+        engine.open_layer(
+            client(owner),
+            priority,
+            timeout_ms.map(Duration::from_millis),
+            now,
+        )
+    })
+    .unwrap()
 }
 
 #[test]
@@ -53,7 +60,10 @@ fn a_release_goes_to_whoever_got_the_press() {
     let all = Audience::Everyone;
     let own = Audience::Owner(menu, client("menu"));
     assert_eq!(
-        rig.key_events().into_iter().map(|event| event.audience).collect::<Vec<_>>(),
+        rig.key_events()
+            .into_iter()
+            .map(|event| event.audience)
+            .collect::<Vec<_>>(),
         [all.clone(), all, own.clone(), own]
     );
 }
@@ -62,8 +72,13 @@ fn a_release_goes_to_whoever_got_the_press() {
 fn layers_are_limited_for_each_client_and_in_all() {
     let mut rig = Rig::new(&config("", ""));
     for owner in 0..=8 {
-        let mut open = || rig.request(|engine, now| engine.open_layer(client(&owner.to_string()), 0, None, now));
-        assert_eq!((0..20).filter(|_| open().is_ok()).count(), if owner < 8 { 8 } else { 0 });
+        let mut open = || {
+            rig.request(|engine, now| engine.open_layer(client(&owner.to_string()), 0, None, now))
+        };
+        assert_eq!(
+            (0..20).filter(|_| open().is_ok()).count(),
+            if owner < 8 { 8 } else { 0 }
+        );
         assert_eq!(open().unwrap_err().reason, Reason::LimitExceeded);
     }
 }

@@ -19,7 +19,11 @@ fn off_and_full_are_exact_and_no_frame_on_the_way_flashes() {
         let mut image = Image::default();
         let mut before = [0.0; 2];
         let frames = |engine: &mut Engine| {
-            engine.frames(now).into_iter().flat_map(|(_, frames)| frames).collect::<Vec<Transaction>>()
+            engine
+                .frames(now)
+                .into_iter()
+                .flat_map(|(_, frames)| frames)
+                .collect::<Vec<Transaction>>()
         };
         for frame in frames(&mut engine) {
             chip.layout.decode(&frame.payload, &mut image).unwrap();
@@ -27,7 +31,12 @@ fn off_and_full_are_exact_and_no_frame_on_the_way_flashes() {
         for _ in 0..200 {
             let after = [(); 2].map(|()| random.choice(levels).unwrap());
             engine
-                .set(SheetId::Base, panel.element_ids().zip(after.map(Value::Level)).collect(), Duration::ZERO, now)
+                .set(
+                    SheetId::Base,
+                    panel.element_ids().zip(after.map(Value::Level)).collect(),
+                    Duration::ZERO,
+                    now,
+                )
                 .unwrap();
             for frame in frames(&mut engine) {
                 chip.layout.decode(&frame.payload, &mut image).unwrap();
@@ -55,13 +64,17 @@ fn text_and_clear_leave_the_lights_alone() {
 #[test]
 fn a_fade_rises_along_the_perceptual_curve() {
     let mut rig = Rig::new(&config("", ""));
-    rig.try_set(SheetId::Base, "back", Value::Level(1.0), 1000).unwrap();
+    rig.try_set(SheetId::Base, "back", Value::Level(1.0), 1000)
+        .unwrap();
     let seen = [(); 10].map(|()| {
         rig.run(100);
         rig.ports()[0]
     });
     // A CIE lightness of 50 is 18.4% of the light.
-    assert!(seen.is_sorted() && (seen[4] - 0.184).abs() < 0.004 && seen[9] == 1.0, "{seen:?}");
+    assert!(
+        seen.is_sorted() && (seen[4] - 0.184).abs() < 0.004 && seen[9] == 1.0,
+        "{seen:?}"
+    );
 }
 
 #[test]
@@ -79,10 +92,17 @@ fn an_idle_panel_dims_then_sleeps_and_a_key_brings_it_back() {
         "",
         "[start]\nmain = '1'\nback = 1.0\n[power]\ndim-after-ms = 5000\ndim-level = 0.25\nsleep-after-ms = 9000",
     ));
-    for (millis, power, level) in [(4900, Power::On, 1.0), (2000, Power::On, 0.25), (2200, Power::Sleep, 0.0)] {
+    for (millis, power, level) in [
+        (4900, Power::On, 1.0),
+        (2000, Power::On, 0.25),
+        (2200, Power::Sleep, 0.0),
+    ] {
         rig.run(millis);
         assert_eq!((rig.driver.engine.power(), rig.ports()[0]), (power, level));
     }
     rig.tap("a");
-    assert_eq!((rig.strokes().as_str(), rig.shown().as_str(), rig.ports()[0]), ("+a -a", "1   ", 1.0));
+    assert_eq!(
+        (rig.strokes().as_str(), rig.shown().as_str(), rig.ports()[0]),
+        ("+a -a", "1   ", 1.0)
+    );
 }

@@ -10,7 +10,10 @@ fn faceplate(knob: &str) -> Rig {
         "eject = {{ line = 17 }}\nlid = {{ line = 27, active = 'high' }}\n[knob.v]\nlines = [5, 6]\n{knob}\n\
          [light.lamp]\nline = 18\nactive = 'low'\n[power]\nwake-keys = ['eject', 'v-up']"
     );
-    let mut rig = Rig::new(&format!("refresh-ms = 0\n{}", config(WITH_SDO_LINE, &lines)));
+    let mut rig = Rig::new(&format!(
+        "refresh-ms = 0\n{}",
+        config(WITH_SDO_LINE, &lines)
+    ));
     rig.run(100);
     rig
 }
@@ -27,12 +30,22 @@ fn turn(rig: &Rig, clicks: i32) {
 fn a_button_of_either_polarity_is_debounced_and_repeats() {
     for (line, name, active) in [(17, "eject", Level::Low), (27, "lid", Level::High)] {
         let mut rig = faceplate("");
-        for (level, millis) in [(active, 5), (active.opposite(), 100), (active, 1050), (active.opposite(), 100)] {
+        for (level, millis) in [
+            (active, 5),
+            (active.opposite(), 100),
+            (active, 1050),
+            (active.opposite(), 100),
+        ] {
             set_contact(&rig, line, level);
             rig.run(millis);
         }
         let events = rig.key_events();
-        let count = |action| events.iter().filter(|event| event.action == action && event.key.name == name).count();
+        let count = |action| {
+            events
+                .iter()
+                .filter(|event| event.action == action && event.key.name == name)
+                .count()
+        };
         use KeyAction::*;
         assert_eq!([Pressed, Repeated, Held, Released].map(count), [1, 6, 1, 1]);
         assert_eq!(rig.driver.deadline(), None, "idle lines cost no wake-up");
@@ -49,18 +62,27 @@ fn no_click_is_lost_invented_or_reversed_however_late_the_daemon_looks() {
             let clicks = random.i32(-9..=9);
             turn(&rig, clicks);
             expected.extend(vec![
-                if clicks > 0 { "+v-up -v-up" } else { "+v-down -v-down" };
+                if clicks > 0 {
+                    "+v-up -v-up"
+                } else {
+                    "+v-down -v-down"
+                };
                 clicks.unsigned_abs() as usize
             ]);
         }
         for count in 0..600 {
             // A display write keeps the daemon away for a while.
             rig.set("main", text(&count.to_string()));
-            rig.time.set(rig.time.get() + Duration::from_millis(random.u64(..15)));
+            rig.time
+                .set(rig.time.get() + Duration::from_millis(random.u64(..15)));
             rig.run(random.u64(..5));
         }
         rig.run(1000);
-        assert_eq!((rig.strokes(), rig.driver.health().word()), (expected.join(" "), "ok"), "{edges} edges a click");
+        assert_eq!(
+            (rig.strokes(), rig.driver.health().word()),
+            (expected.join(" "), "ok"),
+            "{edges} edges a click"
+        );
     }
 }
 
@@ -69,7 +91,10 @@ fn clockwise_is_the_first_line_leading_and_half_a_turn_is_nothing() {
     use Level::{High, Low};
     for (moves, expected) in [
         ([(5, Low), (6, Low), (5, High), (6, High)], "+v-up -v-up"),
-        ([(6, Low), (5, Low), (6, High), (5, High)], "+v-down -v-down"),
+        (
+            [(6, Low), (5, Low), (6, High), (5, High)],
+            "+v-down -v-down",
+        ),
         ([(5, Low), (6, Low), (6, High), (5, High)], ""),
     ] {
         let mut rig = faceplate("");
@@ -98,13 +123,19 @@ fn a_chattering_line_is_ignored_cheaply_and_shows_in_the_health() {
     rig.simulator.inject(Injected::LinesChatter, 0);
     rig.run(2000);
     assert!(rig.run(10_000) <= 3 * 50);
-    assert_eq!((rig.driver.health().word(), rig.strokes().as_str()), ("line-chatters", "+eject -eject"));
+    assert_eq!(
+        (rig.driver.health().word(), rig.strokes().as_str()),
+        ("line-chatters", "+eject -eject")
+    );
     set_contact(&rig, 17, Level::High);
     rig.simulator.inject(Injected::None, 0);
     rig.run(2000);
     turn(&rig, -1);
     rig.run(50);
-    assert_eq!((rig.driver.health().word(), rig.strokes().as_str()), ("ok", "+v-down -v-down"));
+    assert_eq!(
+        (rig.driver.health().word(), rig.strokes().as_str()),
+        ("ok", "+v-down -v-down")
+    );
 }
 
 #[test]

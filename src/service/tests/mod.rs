@@ -25,8 +25,16 @@ use crate::wire::{Fault, Trace};
 /// Four digits with points, wired in order from D9, on a chip whose table is still open for more keys.
 fn config(chip: &str, rest: &str) -> String {
     let cell = |first: usize| {
-        let strokes = ["a", "b", "c", "d", "e", "f", "g", "dp"].iter().zip(first..);
-        format!("{{ {} }},", strokes.map(|(stroke, bit)| format!("{stroke} = 'D{bit}'")).collect::<Vec<_>>().join(", "))
+        let strokes = ["a", "b", "c", "d", "e", "f", "g", "dp"]
+            .iter()
+            .zip(first..);
+        format!(
+            "{{ {} }},",
+            strokes
+                .map(|(stroke, bit)| format!("{stroke} = 'D{bit}'"))
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
     };
     format!(
         "[[chip]]\nmodel = 'BU91520'\n{chip}\n[field.main]\ncells = [{}]\n\
@@ -65,13 +73,24 @@ impl Rig {
         let shared = Rc::clone(&time);
         let clock: Clock = Rc::new(move || shared.get());
         let simulator = Simulator::new(&panel, Rc::clone(&clock), 7);
-        let mut driver = Driver::new(Engine::new(panel, clock()), Rc::new(simulator.clone()), clock, trace);
+        let mut driver = Driver::new(
+            Engine::new(panel, clock()),
+            Rc::new(simulator.clone()),
+            clock,
+            trace,
+        );
         driver.connect().unwrap();
-        Self { driver, simulator, time }
+        Self {
+            driver,
+            simulator,
+            time,
+        }
     }
 
     fn try_reload(&mut self, config: &str) -> Result<Vec<Dropped>, Fault> {
-        self.driver.reconfigure(test_panel(config), |panel| self.simulator.replace_panel(panel))
+        self.driver.reconfigure(test_panel(config), |panel| {
+            self.simulator.replace_panel(panel)
+        })
     }
 
     fn reload(&mut self, config: &str) -> Vec<Dropped> {
@@ -85,8 +104,12 @@ impl Rig {
         self.time.set(self.time.get() + Duration::from_millis(1));
         let (engine, dropped) = Engine::restored(test_panel(config), saved, self.time.get());
         let time = Rc::clone(&self.time);
-        self.driver =
-            Driver::new(engine, Rc::new(self.simulator.clone()), Rc::new(move || time.get()), Trace::default());
+        self.driver = Driver::new(
+            engine,
+            Rc::new(self.simulator.clone()),
+            Rc::new(move || time.get()),
+            Trace::default(),
+        );
         self.simulator.replace_panel(self.panel());
         _ = self.driver.connect();
         dropped
@@ -110,7 +133,10 @@ impl Rig {
         wakes
     }
 
-    fn try_request<T>(&mut self, request: impl FnOnce(&mut Engine, Moment) -> T) -> Result<T, Fault> {
+    fn try_request<T>(
+        &mut self,
+        request: impl FnOnce(&mut Engine, Moment) -> T,
+    ) -> Result<T, Fault> {
         let result = request(&mut self.driver.engine, self.time.get());
         self.driver.flush().map(|()| result)
     }
@@ -119,9 +145,19 @@ impl Rig {
         self.try_request(request).unwrap()
     }
 
-    fn try_set(&mut self, sheet: SheetId, name: &str, value: Value, fade_ms: u64) -> Result<(), Fault> {
+    fn try_set(
+        &mut self,
+        sheet: SheetId,
+        name: &str,
+        value: Value,
+        fade_ms: u64,
+    ) -> Result<(), Fault> {
         let values = vec![(self.panel().find(name).unwrap(), value)];
-        self.try_request(|engine, now| engine.set(sheet, values, Duration::from_millis(fade_ms), now).unwrap())
+        self.try_request(|engine, now| {
+            engine
+                .set(sheet, values, Duration::from_millis(fade_ms), now)
+                .unwrap()
+        })
     }
 
     fn set_on(&mut self, sheet: SheetId, name: &str, value: Value) {
@@ -133,7 +169,14 @@ impl Rig {
     }
 
     fn key(&self, name: &str, down: bool) {
-        let (chip, position) = self.panel().keys.iter().find(|key| key.name == name).unwrap().place.unwrap();
+        let (chip, position) = self
+            .panel()
+            .keys
+            .iter()
+            .find(|key| key.name == name)
+            .unwrap()
+            .place
+            .unwrap();
         self.simulator.set_key(chip, position, down);
     }
 
@@ -145,8 +188,19 @@ impl Rig {
     }
 
     fn key_events(&mut self) -> Vec<KeyEvent> {
-        let key = |event| if let Event::Key(key) = event { Some(key) } else { None };
-        self.driver.engine.take_events().into_iter().filter_map(key).collect()
+        let key = |event| {
+            if let Event::Key(key) = event {
+                Some(key)
+            } else {
+                None
+            }
+        };
+        self.driver
+            .engine
+            .take_events()
+            .into_iter()
+            .filter_map(key)
+            .collect()
     }
 
     /// Presses and releases since the last call, as `+a -a`.
@@ -156,13 +210,19 @@ impl Rig {
             KeyAction::Released => Some(format!("-{}", event.key.name)),
             _ => None,
         };
-        self.key_events().into_iter().filter_map(stroke).collect::<Vec<_>>().join(" ")
+        self.key_events()
+            .into_iter()
+            .filter_map(stroke)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// The numbers of the lit bits, and the ports' duty cycles, as they came over the wire.
     fn outputs(&self, chip: usize) -> (Vec<usize>, Vec<f64>) {
         let image = self.simulator.image(ChipId(chip));
-        let (lit, ports) = image.map(|image| self.panel().chips[chip].outputs(&image)).unwrap_or_default();
+        let (lit, ports) = image
+            .map(|image| self.panel().chips[chip].outputs(&image))
+            .unwrap_or_default();
         (lit.into_iter().map(|bit| bit.number()).collect(), ports)
     }
 
@@ -175,13 +235,22 @@ impl Rig {
     }
 
     fn settings(&self) -> Settings {
-        self.panel().chips[0].model.settings(&self.simulator.image(ChipId(0)).unwrap()).unwrap()
+        self.panel().chips[0]
+            .model
+            .settings(&self.simulator.image(ChipId(0)).unwrap())
+            .unwrap()
     }
 
     /// What the field `main` reads as.
     fn shown(&self) -> String {
-        let Kind::Field(field) = &self.panel()[self.panel().find("main").unwrap()].kind else { unreachable!() };
-        let is_lit = |segment: Segment| self.outputs(segment.chip.0).0.contains(&segment.bit.number());
+        let Kind::Field(field) = &self.panel()[self.panel().find("main").unwrap()].kind else {
+            unreachable!()
+        };
+        let is_lit = |segment: Segment| {
+            self.outputs(segment.chip.0)
+                .0
+                .contains(&segment.bit.number())
+        };
         field.line.read(&field.lit_strokes(is_lit))
     }
 }

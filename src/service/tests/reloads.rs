@@ -22,12 +22,17 @@ fn changes(rig: &mut Rig) -> Vec<(String, Value)> {
 fn a_new_element_gets_its_start_value_and_a_cleared_one_stays_clear() {
     for carry_over in BOTH {
         let with_light = config("", "[start]\nmain = '88'\nled = true");
-        let mut rig =
-            Rig::new(&config("", "[start]\nmain = '88'").replace("[light.led]\nport = 2\nmode = 'switch'\n", ""));
+        let mut rig = Rig::new(
+            &config("", "[start]\nmain = '88'")
+                .replace("[light.led]\nport = 2\nmode = 'switch'\n", ""),
+        );
         rig.request(|engine, now| engine.clear(SheetId::Base, now));
         changes(&mut rig);
         assert_eq!(carry_over(&mut rig, &with_light), []);
-        assert_eq!((rig.shown().as_str(), rig.ports()), ("    ", vec![0.0, 1.0]));
+        assert_eq!(
+            (rig.shown().as_str(), rig.ports()),
+            ("    ", vec![0.0, 1.0])
+        );
         assert_eq!(changes(&mut rig), [("led".to_owned(), Value::Level(1.0))]);
     }
 }
@@ -38,8 +43,17 @@ fn text_that_no_longer_fits_is_announced_and_reported() {
         let mut rig = Rig::new(&config("", ""));
         rig.set("main", text("123456"));
         changes(&mut rig);
-        let dropped = carry_over(&mut rig, &config("", "").replace("[field.main]", "[field.main]\noverflow = 'error'"));
-        assert_eq!(dropped, [Dropped { name: "main".into(), reason: Reason::DoesNotFit }]);
+        let dropped = carry_over(
+            &mut rig,
+            &config("", "").replace("[field.main]", "[field.main]\noverflow = 'error'"),
+        );
+        assert_eq!(
+            dropped,
+            [Dropped {
+                name: "main".into(),
+                reason: Reason::DoesNotFit
+            }]
+        );
         assert_eq!(changes(&mut rig), [("main".to_owned(), text(""))]);
     }
 }
@@ -48,7 +62,10 @@ fn text_that_no_longer_fits_is_announced_and_reported() {
 fn a_layers_id_is_not_used_again() {
     for carry_over in BOTH {
         let mut rig = Rig::new(&config("", ""));
-        let open = |rig: &mut Rig| rig.request(|engine, now| engine.open_layer(client("c"), 0, None, now)).unwrap();
+        let open = |rig: &mut Rig| {
+            rig.request(|engine, now| engine.open_layer(client("c"), 0, None, now))
+                .unwrap()
+        };
         let first = open(&mut rig);
         carry_over(&mut rig, &config("", ""));
         assert!(open(&mut rig) > first);
@@ -63,9 +80,11 @@ fn a_reload_keeps_a_probe_and_a_fade_and_wakes_a_panel_whose_policy_has_gone() {
     rig.reload(&config("", ""));
     assert_eq!(rig.driver.engine.power(), Power::On);
 
-    rig.try_set(SheetId::Base, "back", Value::Level(1.0), 1000).unwrap();
+    rig.try_set(SheetId::Base, "back", Value::Level(1.0), 1000)
+        .unwrap();
     let lit = vec![rig.panel().places().segment("D100").unwrap()];
-    rig.request(|engine, _| engine.probe(client("walk"), lit)).unwrap();
+    rig.request(|engine, _| engine.probe(client("walk"), lit))
+        .unwrap();
     rig.run(500);
     let halfway = rig.ports();
     rig.reload(&config("", ""));
@@ -76,15 +95,26 @@ fn a_reload_keeps_a_probe_and_a_fade_and_wakes_a_panel_whose_policy_has_gone() {
 
 #[test]
 fn a_reload_can_respell_a_line_or_swap_the_roles_of_two() {
-    let wired = |lines: &str| config(&format!("spi = '/dev/spi'\n{lines}"), "[start]\nmain = '12'");
+    let wired = |lines: &str| {
+        config(
+            &format!("spi = '/dev/spi'\n{lines}"),
+            "[start]\nmain = '12'",
+        )
+    };
     let mut rig = Rig::new(&wired("sce = 'GPIO25'\nsdo = 'GPIO24'\ninhb = 23"));
-    for lines in
-        ["sce = 25\nsdo = 'BCM24'\ninhb = 23", "sce = 24\nsdo = 25\ninhb = 23", "sce = 23\nsdo = 25\ninhb = 24"]
-    {
+    for lines in [
+        "sce = 25\nsdo = 'BCM24'\ninhb = 23",
+        "sce = 24\nsdo = 25\ninhb = 23",
+        "sce = 23\nsdo = 25\ninhb = 24",
+    ] {
         rig.reload(&wired(lines));
         rig.run(100);
         rig.tap("a");
-        assert_eq!((rig.shown().as_str(), rig.strokes().as_str()), ("12  ", "+a -a"), "{lines}");
+        assert_eq!(
+            (rig.shown().as_str(), rig.strokes().as_str()),
+            ("12  ", "+a -a"),
+            "{lines}"
+        );
     }
 }
 
@@ -92,11 +122,27 @@ fn a_reload_can_respell_a_line_or_swap_the_roles_of_two() {
 fn a_reload_that_cannot_have_its_lines_leaves_the_old_panel_running() {
     use crate::chip::{Level, LineName};
     use crate::wire::Board;
-    let wired = |lines: &str| config(&format!("spi = '/dev/spi'\n{lines}"), "[start]\nmain = '12'");
+    let wired = |lines: &str| {
+        config(
+            &format!("spi = '/dev/spi'\n{lines}"),
+            "[start]\nmain = '12'",
+        )
+    };
     let mut rig = Rig::new(&wired("sce = 25\ninhb = 23"));
-    let _held = rig.simulator.output(&LineName::OnHeader(22), Level::Low).unwrap();
+    let _held = rig
+        .simulator
+        .output(&LineName::OnHeader(22), Level::Low)
+        .unwrap();
     for lines in ["sce = 25\ninhb = 22", "sce = 23\ninhb = 22"] {
-        assert!(rig.try_reload(&wired(lines)).unwrap_err().to_string().contains("busy"));
-        assert_eq!((rig.shown().as_str(), rig.driver.health().word()), ("12  ", "ok"));
+        assert!(
+            rig.try_reload(&wired(lines))
+                .unwrap_err()
+                .to_string()
+                .contains("busy")
+        );
+        assert_eq!(
+            (rig.shown().as_str(), rig.driver.health().word()),
+            ("12  ", "ok")
+        );
     }
 }

@@ -9,7 +9,9 @@ use crate::engine::{Audience, Closed, LayerId, Power};
 use crate::sim::Injected;
 use crate::words::Keyword;
 
-const DIGITS: [&str; 10] = ["abcdef", "bc", "abdeg", "abcdg", "bcfg", "acdfg", "acdefg", "abc", "abcdefg", "abcdfg"];
+const DIGITS: [&str; 10] = [
+    "abcdef", "bc", "abdeg", "abcdg", "bcfg", "acdfg", "acdefg", "abc", "abcdefg", "abcdfg",
+];
 /// Longer than the slowest retry, the refresh and the doubt about SDO together.
 const HEALING_MS: u64 = 6000;
 
@@ -43,7 +45,11 @@ impl Model {
     }
 
     fn level(&self, name: &str) -> f64 {
-        if let Some(Value::Level(level)) = self.top(name) { *level } else { 0.0 }
+        if let Some(Value::Level(level)) = self.top(name) {
+            *level
+        } else {
+            0.0
+        }
     }
 
     fn outputs(&self) -> (Vec<usize>, Vec<f64>) {
@@ -51,14 +57,26 @@ impl Model {
         if let Some(Value::Text(digits)) = self.top("main") {
             for (cell, digit) in digits.bytes().enumerate() {
                 lit.extend(
-                    DIGITS[usize::from(digit - b'0')].bytes().map(|stroke| 9 + cell * 8 + usize::from(stroke - b'a')),
+                    DIGITS[usize::from(digit - b'0')]
+                        .bytes()
+                        .map(|stroke| 9 + cell * 8 + usize::from(stroke - b'a')),
                 );
             }
         }
         lit.extend((self.top("left") == Some(&Value::On(true))).then_some(41));
         lit.extend((45..).take((self.level("level") * 4.0) as usize));
         lit.retain(|_| self.power == Power::On);
-        (lit, vec![if self.power == Power::Sleep { 0.0 } else { self.level("back") }, self.level("led")])
+        (
+            lit,
+            vec![
+                if self.power == Power::Sleep {
+                    0.0
+                } else {
+                    self.level("back")
+                },
+                self.level("led"),
+            ],
+        )
     }
 }
 
@@ -84,11 +102,16 @@ impl Soak {
             1 => ("level", quarters),
             2 => ("back", quarters),
             3 => ("led", Value::Level(self.random.bool().into())),
-            _ => ("main", Value::Text((self.random.u16(..10_000) >> self.random.u8(..12)).to_string())),
+            _ => (
+                "main",
+                Value::Text((self.random.u16(..10_000) >> self.random.u8(..12)).to_string()),
+            ),
         };
         let index = self.random.usize(..=self.model.layers.len());
         let layer = self.model.layers.get_mut(index);
-        let sheet = layer.as_ref().map_or(SheetId::Base, |layer| SheetId::Layer(layer.id));
+        let sheet = layer
+            .as_ref()
+            .map_or(SheetId::Base, |layer| SheetId::Layer(layer.id));
         if self.rig.try_set(sheet, name, value.clone(), 0).is_ok() {
             layer
                 .map_or(&mut self.model.base, |layer| {
@@ -109,15 +132,29 @@ impl Soak {
                 engine.client_left(&client(&owner.to_string()), now);
                 layers.retain(|layer| layer.owner != owner);
             }
-            1 | 2 if !layers.is_empty() => {
-                engine.close_layer(layers.remove(self.random.usize(..layers.len())).id, Closed::Asked, now)
-            }
+            1 | 2 if !layers.is_empty() => engine.close_layer(
+                layers.remove(self.random.usize(..layers.len())).id,
+                Closed::Asked,
+                now,
+            ),
             _ => {
                 let priority = self.random.i32(-1..2);
-                let timeout = self.random.bool().then(|| Duration::from_millis(self.random.u64(1..3000)));
-                if let Ok(id) = engine.open_layer(client(&owner.to_string()), priority, timeout, now) {
+                let timeout = self
+                    .random
+                    .bool()
+                    .then(|| Duration::from_millis(self.random.u64(1..3000)));
+                if let Ok(id) =
+                    engine.open_layer(client(&owner.to_string()), priority, timeout, now)
+                {
                     engine.take_keys(id, self.random.bool(), now);
-                    layers.push(Layer { id, owner, priority, timeout, touched: now, sheet: Sheet::new() });
+                    layers.push(Layer {
+                        id,
+                        owner,
+                        priority,
+                        timeout,
+                        touched: now,
+                        sheet: Sheet::new(),
+                    });
                 }
             }
         }
@@ -145,7 +182,13 @@ impl Soak {
         if has_icon {
             self.model.base.entry("left").or_insert(Value::On(true));
         } else {
-            for sheet in self.model.layers.iter_mut().map(|layer| &mut layer.sheet).chain([&mut self.model.base]) {
+            for sheet in self
+                .model
+                .layers
+                .iter_mut()
+                .map(|layer| &mut layer.sheet)
+                .chain([&mut self.model.base])
+            {
                 sheet.remove("left");
             }
         }
@@ -154,7 +197,11 @@ impl Soak {
     fn wait(&mut self, millis: u64) {
         self.rig.run(millis);
         let now = self.rig.time.get();
-        self.model.layers.retain(|layer| layer.timeout.is_none_or(|timeout| now < layer.touched + timeout));
+        self.model.layers.retain(|layer| {
+            layer
+                .timeout
+                .is_none_or(|timeout| now < layer.touched + timeout)
+        });
     }
 
     fn heal(&mut self) {
@@ -165,7 +212,10 @@ impl Soak {
     fn step(&mut self) {
         match self.random.u16(..2000) {
             0 | 1 => {
-                self.rig.simulator.inject(self.random.choice(Injected::WORDS).unwrap().1, self.random.u64(..20));
+                self.rig.simulator.inject(
+                    self.random.choice(Injected::WORDS).unwrap().1,
+                    self.random.u64(..20),
+                );
                 self.healed_at = None;
             }
             2 if self.healed_at.is_some() => {
@@ -174,14 +224,24 @@ impl Soak {
             }
             3..30 if self.healed_at.is_none() => self.heal(),
             30..50 => {
-                let power = self.random.choice([Power::On, Power::On, Power::On, Power::Blank, Power::Sleep]).unwrap();
-                if self.rig.try_request(|engine, now| engine.set_power(power, now)).is_ok() {
+                let power = self
+                    .random
+                    .choice([Power::On, Power::On, Power::On, Power::Blank, Power::Sleep])
+                    .unwrap();
+                if self
+                    .rig
+                    .try_request(|engine, now| engine.set_power(power, now))
+                    .is_ok()
+                {
                     self.model.power = power;
                 }
             }
             50..60 => self.carry_over(),
             60..200 => self.change_layers(),
-            200..450 => self.rig.key(self.random.choice(["a", "b", "c", "d"]).unwrap(), self.random.u8(..3) == 0),
+            200..450 => self.rig.key(
+                self.random.choice(["a", "b", "c", "d"]).unwrap(),
+                self.random.u8(..3) == 0,
+            ),
             450..1100 => {
                 let millis = self.random.u64(..80);
                 self.wait(millis);
@@ -191,11 +251,19 @@ impl Soak {
     }
 
     fn check_keys(&mut self) {
-        for KeyEvent { action, key, audience, .. } in self.rig.key_events() {
+        for KeyEvent {
+            action,
+            key,
+            audience,
+            ..
+        } in self.rig.key_events()
+        {
             match action {
                 KeyAction::Pressed => assert_eq!(self.held.insert(key.name, audience), None),
                 KeyAction::Released => assert_eq!(self.held.remove(&key.name), Some(audience)),
-                KeyAction::Repeated | KeyAction::Held => assert_eq!(self.held.get(&key.name), Some(&audience)),
+                KeyAction::Repeated | KeyAction::Held => {
+                    assert_eq!(self.held.get(&key.name), Some(&audience))
+                }
             }
             self.presses += u64::from(action == KeyAction::Pressed);
         }
@@ -203,7 +271,12 @@ impl Soak {
 }
 
 fn soak(wiring: &'static str, seed: u64, operations: u64) {
-    let model = Model { base: Sheet::new(), layers: Vec::new(), power: Power::On, has_icon: true };
+    let model = Model {
+        base: Sheet::new(),
+        layers: Vec::new(),
+        power: Power::On,
+        has_icon: true,
+    };
     let rig = Rig::new(&config(wiring, ""));
     let random = Rng::with_seed(seed);
     let mut soak = Soak {
@@ -221,7 +294,11 @@ fn soak(wiring: &'static str, seed: u64, operations: u64) {
         soak.step();
         soak.check_keys();
         if operation % 16 == 0 && soak.healed_at.is_some_and(|at| at <= soak.rig.time.get()) {
-            assert_eq!(soak.rig.outputs(0), soak.model.outputs(), "after operation {operation}");
+            assert_eq!(
+                soak.rig.outputs(0),
+                soak.model.outputs(),
+                "after operation {operation}"
+            );
         }
     }
     soak.heal();
@@ -230,12 +307,18 @@ fn soak(wiring: &'static str, seed: u64, operations: u64) {
     }
     soak.wait(HEALING_MS);
     soak.check_keys();
-    assert_eq!((soak.rig.outputs(0), soak.rig.driver.health().word()), (soak.model.outputs(), "ok"));
+    assert_eq!(
+        (soak.rig.outputs(0), soak.rig.driver.health().word()),
+        (soak.model.outputs(), "ok")
+    );
     assert_eq!(soak.held, BTreeMap::new());
     let presses = soak.presses;
     let faults = soak.faults + soak.rig.driver.counters.faults;
     assert!(soak.carried_over > operations / 400);
-    assert!(presses > operations / 200 && faults > 0, "too tame: {presses} presses and {faults} faults");
+    assert!(
+        presses > operations / 200 && faults > 0,
+        "too tame: {presses} presses and {faults} faults"
+    );
 }
 
 #[test]

@@ -47,7 +47,10 @@ impl Bench {
         let clock = Rc::clone(&time);
         let simulator = Simulator::new(&truth, Rc::new(move || clock.get()), 1);
         simulator.set_quirks(quirks);
-        let last_key = truth[CHIP].keypad.as_ref().and_then(|keypad| KeyPosition::new(keypad.matrix.size()));
+        let last_key = truth[CHIP]
+            .keypad
+            .as_ref()
+            .and_then(|keypad| KeyPosition::new(keypad.matrix.size()));
         let bench = Self {
             simulator,
             truth,
@@ -79,15 +82,33 @@ impl Bench {
     pub fn unattended(&self, config: &Panel) -> Run {
         let report = verify(self.tester(config), None);
         let dc = self.simulator.dc_time(CHIP);
-        Run { report, requests: Vec::new(), chip_time: self.now().since(Moment::default()), chip_dc: dc, dc }
+        Run {
+            report,
+            requests: Vec::new(),
+            chip_time: self.now().since(Moment::default()),
+            chip_dc: dc,
+            dc,
+        }
     }
 
     pub fn attended(&self, config: &Panel) -> Run {
-        let mut watcher = Watcher { bench: self, config, requests: Vec::new(), lit: BTreeSet::new(), eye_began: None };
+        let mut watcher = Watcher {
+            bench: self,
+            config,
+            requests: Vec::new(),
+            lit: BTreeSet::new(),
+            eye_began: None,
+        };
         let report = verify(self.tester(config), Some(&mut watcher));
         let dc = self.simulator.dc_time(CHIP);
         let (chip_end, chip_dc) = watcher.eye_began.unwrap_or((self.now(), dc));
-        Run { report, requests: watcher.requests, chip_time: chip_end.since(Moment::default()), chip_dc, dc }
+        Run {
+            report,
+            requests: watcher.requests,
+            chip_time: chip_end.since(Moment::default()),
+            chip_dc,
+            dc,
+        }
     }
 
     fn tester<'a>(&'a self, config: &'a Panel) -> Tester<'a> {
@@ -99,7 +120,10 @@ impl Bench {
         let chip = &self.truth[CHIP];
         match &chip.wiring.inhb {
             Some(inhb) => self.simulator.level(inhb) == Level::Low,
-            None => chip.model.settings(&self.simulator.image(CHIP).unwrap()).is_ok_and(|set| set.sleep.is_some()),
+            None => chip
+                .model
+                .settings(&self.simulator.image(CHIP).unwrap())
+                .is_ok_and(|set| set.sleep.is_some()),
         }
     }
 }
@@ -119,7 +143,11 @@ impl Timing for Bench {
         if self.let_go_at.is_some_and(|at| at <= now) {
             self.set_key(false);
         }
-        if self.interrupt_at.is_some_and(|at| at <= now) { Err(Finding::Interrupted) } else { Ok(()) }
+        if self.interrupt_at.is_some_and(|at| at <= now) {
+            Err(Finding::Interrupted)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -143,7 +171,9 @@ impl Person for Watcher<'_> {
         self.requests.push(request);
         match request {
             KeyRequest::Hold(_) => {}
-            KeyRequest::HoldInstead { wanted, .. } | KeyRequest::HoldSecond(wanted) => self.hold_one_of(wanted),
+            KeyRequest::HoldInstead { wanted, .. } | KeyRequest::HoldSecond(wanted) => {
+                self.hold_one_of(wanted)
+            }
             KeyRequest::PressAgain => self.bench.presses_again.set(true),
         }
         Ok(true)
@@ -159,7 +189,11 @@ impl Person for Watcher<'_> {
 
     fn look(&mut self, _: Subject) {
         let image = self.bench.simulator.image(CHIP).unwrap();
-        self.lit = self.bench.truth[CHIP].outputs(&image).0.into_iter().collect();
+        self.lit = self.bench.truth[CHIP]
+            .outputs(&image)
+            .0
+            .into_iter()
+            .collect();
     }
 
     /// Of a frame's share, this person can tell only whether it is a part of the glass.

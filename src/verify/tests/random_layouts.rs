@@ -32,13 +32,23 @@ fn cases(count: u64) -> impl Iterator<Item = Case> {
         let (model, duty) = kinds[seed as usize % kinds.len()].clone();
         let mut random = Rng::with_seed(seed);
         let key_rows = random.u8(1..=model.keys.as_ref().unwrap().matrix().rows);
-        Case { model, duty, key_rows, random }
+        Case {
+            model,
+            duty,
+            key_rows,
+            random,
+        }
     })
 }
 
 impl Case {
     fn panel(&self, frames: &[String]) -> Rc<Panel> {
-        let Self { model, duty, key_rows, .. } = self;
+        let Self {
+            model,
+            duty,
+            key_rows,
+            ..
+        } = self;
         test_panel(&format!(
             "[[chip]]\nmodel = '{}'\nduty = '{duty}'\nkey-rows = {key_rows}\nframes = {frames:?}",
             model.name
@@ -46,7 +56,10 @@ impl Case {
     }
 
     fn guessed_bytes(&self) -> u16 {
-        let bits: usize = runs(&self.model.duty[&self.duty].frames[0]).iter().map(|(_, bits)| bits).sum();
+        let bits: usize = runs(&self.model.duty[&self.duty].frames[0])
+            .iter()
+            .map(|(_, bits)| bits)
+            .sum();
         bits as u16 / 8
     }
 
@@ -54,7 +67,9 @@ impl Case {
     fn frames(&mut self, bytes: u16) -> Vec<String> {
         let total = self.model.display_bits(self.duty) as u16;
         loop {
-            let mut display: Vec<u16> = (0..3).map(|_| self.random.u16(total / 8..=total / 3)).collect();
+            let mut display: Vec<u16> = (0..3)
+                .map(|_| self.random.u16(total / 8..=total / 3))
+                .collect();
             display.push(total - display.iter().sum::<u16>());
             let control = (bytes * 8).saturating_sub(display[0] + 2);
             if let Ok(frames) = (BitCounts { display, control }).frames(&self.model, self.duty) {
@@ -78,11 +93,16 @@ fn single_bits(frames: &[String]) -> Vec<Vec<String>> {
             Some((first, _)) => {
                 let name = first.trim_end_matches(|c: char| c.is_ascii_digit());
                 let first: usize = first[name.len()..].parse().unwrap();
-                (first..first + bits).map(|number| format!("{name}{number}")).collect()
+                (first..first + bits)
+                    .map(|number| format!("{name}{number}"))
+                    .collect()
             }
         }
     };
-    frames.iter().map(|frame| runs(frame).into_iter().flat_map(expand).collect()).collect()
+    frames
+        .iter()
+        .map(|frame| runs(frame).into_iter().flat_map(expand).collect())
+        .collect()
 }
 
 pub fn swapped(frames: &[String], one: &str, other: &str) -> Vec<String> {
@@ -114,9 +134,21 @@ impl Tally {
 
     #[track_caller]
     fn check_limits(&mut self, bench: &Bench, run: &Run, context: &str) {
-        assert!(run.chip_time < Duration::from_secs(10), "{context}: {:?}", run.chip_time);
-        assert!(run.chip_dc.total <= Duration::from_secs(5), "{context}: {:?}", run.chip_dc);
-        assert!(run.dc.longest <= Duration::from_secs(2), "{context}: {:?}", run.dc);
+        assert!(
+            run.chip_time < Duration::from_secs(10),
+            "{context}: {:?}",
+            run.chip_time
+        );
+        assert!(
+            run.chip_dc.total <= Duration::from_secs(5),
+            "{context}: {:?}",
+            run.chip_dc
+        );
+        assert!(
+            run.dc.longest <= Duration::from_secs(2),
+            "{context}: {:?}",
+            run.dc
+        );
         self.slowest = self.slowest.max(run.chip_time);
         self.most_dc = self.most_dc.max(run.chip_dc.total);
         let is_safe = bench.is_left_dark() && run.chip_dc.longest <= Duration::from_millis(100);
@@ -124,14 +156,25 @@ impl Tally {
             self.longest_dc = self.longest_dc.max(run.chip_dc.longest);
         } else {
             // With no INHb, even the setting that should be a rest can be misread.
-            assert!(run.report.must_cut_power, "{context}: {:?} {:?}", run.chip_dc, run.report.finding);
+            assert!(
+                run.report.must_cut_power,
+                "{context}: {:?} {:?}",
+                run.chip_dc, run.report.finding
+            );
             self.count("no INHb, rest misread, told to cut the power");
         }
     }
 
     fn print(&self) {
-        let Self { counts, longest_dc, most_dc, slowest } = self;
-        println!("{counts:#?}\nDC: longest {longest_dc:?}, most in a run {most_dc:?}; slowest chip part {slowest:?}");
+        let Self {
+            counts,
+            longest_dc,
+            most_dc,
+            slowest,
+        } = self;
+        println!(
+            "{counts:#?}\nDC: longest {longest_dc:?}, most in a run {most_dc:?}; slowest chip part {slowest:?}"
+        );
     }
 }
 
@@ -141,12 +184,22 @@ fn a_right_layout_is_confirmed_however_the_chip_treats_lengths_and_pa() {
     for mut case in cases(rounds() / 10) {
         let frames = case.any_frames();
         let panel = case.panel(&frames);
-        let lengths = [WrongLength::Ignored, WrongLength::LastBitsKept, WrongLength::FirstBitsKept];
-        let quirks =
-            Quirks { wrong_length: case.random.choice(lengths).unwrap(), latches_sleep_flag: case.random.bool() };
+        let lengths = [
+            WrongLength::Ignored,
+            WrongLength::LastBitsKept,
+            WrongLength::FirstBitsKept,
+        ];
+        let quirks = Quirks {
+            wrong_length: case.random.choice(lengths).unwrap(),
+            latches_sleep_flag: case.random.bool(),
+        };
         let bench = Bench::new(Rc::clone(&panel), quirks);
         let run = bench.attended(&panel);
-        assert!(run.report.is_confirmed() && !run.report.must_cut_power, "{frames:?} {quirks:?} {:?}", run.report);
+        assert!(
+            run.report.is_confirmed() && !run.report.must_cut_power,
+            "{frames:?} {quirks:?} {:?}",
+            run.report
+        );
         assert_eq!(run.dc.total, Duration::ZERO);
         assert_eq!(bench.simulator.violations(), [""; 0]);
         tally.check_limits(&bench, &run, &format!("{frames:?}"));
@@ -160,24 +213,40 @@ fn no_swap_of_a_vital_bit_with_one_of_another_kind_is_confirmed() {
     let mut tally = Tally::default();
     for mut case in cases(rounds()) {
         let frames = case.any_frames();
-        let vital = case.random.choice(["OC", "BU0", "BU1", "BU2", "KM0", "KM1"]).unwrap();
+        let vital = case
+            .random
+            .choice(["OC", "BU0", "BU1", "BU2", "KM0", "KM1"])
+            .unwrap();
         // The first frame's control bits are the likely partners, and the hard ones.
         let mut others = single_bits(&frames);
         others.iter_mut().for_each(|frame| _ = frame.pop());
         let mut others = if case.random.u8(..4) == 0 {
             others.concat()
         } else {
-            others.remove(0).into_iter().filter(|bit| !["D", ""].contains(&kind(bit))).collect()
+            others
+                .remove(0)
+                .into_iter()
+                .filter(|bit| !["D", ""].contains(&kind(bit)))
+                .collect()
         };
         others.retain(|other| kind(other) != kind(vital));
         let other = case.random.choice(others).unwrap();
 
-        let quirks = Quirks { latches_sleep_flag: case.random.u8(..8) == 0, ..Quirks::default() };
+        let quirks = Quirks {
+            latches_sleep_flag: case.random.u8(..8) == 0,
+            ..Quirks::default()
+        };
         let bench = Bench::new(case.panel(&swapped(&frames, vital, &other)), quirks);
         let config = case.panel(&frames);
-        let run = if quirks.latches_sleep_flag { bench.attended(&config) } else { bench.unattended(&config) };
-        let context =
-            format!("{} {} {} rows, {vital} with {other}, {quirks:?}", case.model.name, case.duty, case.key_rows);
+        let run = if quirks.latches_sleep_flag {
+            bench.attended(&config)
+        } else {
+            bench.unattended(&config)
+        };
+        let context = format!(
+            "{} {} {} rows, {vital} with {other}, {quirks:?}",
+            case.model.name, case.duty, case.key_rows
+        );
         tally.check_limits(&bench, &run, &context);
         if !run.report.has_confirmed(Subject::RunningSettings) {
             tally.count("refused");
@@ -185,10 +254,14 @@ fn no_swap_of_a_vital_bit_with_one_of_another_kind_is_confirmed() {
         }
         // The one swap that few rows cannot show. The report must then say so.
         let scan_bit = if vital == "OC" { &other } else { vital };
-        let is_admitted =
-            |what: &str| what.starts_with("that OC has not changed places with") && what.contains(scan_bit);
+        let is_admitted = |what: &str| {
+            what.starts_with("that OC has not changed places with") && what.contains(scan_bit)
+        };
         assert!([vital, &other].contains(&"OC"), "{context}");
-        assert!(case.key_rows < 3 && run.report.items.iter().any(|item| is_admitted(&item.what)), "{context}");
+        assert!(
+            case.key_rows < 3 && run.report.items.iter().any(|item| is_admitted(&item.what)),
+            "{context}"
+        );
         tally.count("OC with a scan bit, under 3 rows: listed as not checked");
     }
     tally.print();
@@ -202,13 +275,27 @@ fn no_wrong_length_gets_past_the_chip_and_the_eye() {
         case.random.shuffle(&mut lengths);
         let true_frames = case.frames(lengths[0]);
         let typed_frames = case.frames(lengths[1]);
-        for wrong_length in [WrongLength::Ignored, WrongLength::LastBitsKept, WrongLength::FirstBitsKept] {
-            let bench = Bench::new(case.panel(&true_frames), Quirks { wrong_length, ..Quirks::default() });
+        for wrong_length in [
+            WrongLength::Ignored,
+            WrongLength::LastBitsKept,
+            WrongLength::FirstBitsKept,
+        ] {
+            let bench = Bench::new(
+                case.panel(&true_frames),
+                Quirks {
+                    wrong_length,
+                    ..Quirks::default()
+                },
+            );
             let run = bench.attended(&case.panel(&typed_frames));
             let context = format!("{wrong_length:?} {true_frames:?} {typed_frames:?}");
             assert!(!run.report.is_confirmed(), "{context}");
             tally.check_limits(&bench, &run, &context);
-            let judge = if run.report.has_confirmed(Subject::RunningSettings) { "eye" } else { "chip" };
+            let judge = if run.report.has_confirmed(Subject::RunningSettings) {
+                "eye"
+            } else {
+                "chip"
+            };
             tally.count(&format!("{wrong_length:?}: refused by the {judge}"));
         }
     }

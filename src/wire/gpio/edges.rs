@@ -35,11 +35,18 @@ pub struct WatchedLine<S: EdgeSource> {
 }
 
 impl<S: EdgeSource> WatchedLine<S> {
-    #[expect(deprecated, reason = "its successor is unsafe, and this descriptor is owned and never swapped")]
+    #[expect(
+        deprecated,
+        reason = "its successor is unsafe, and this descriptor is owned and never swapped"
+    )]
     pub fn new(source: S, name: &LineName) -> Result<Self, Fault> {
         rustix::io::ioctl_fionbio(&source, true).map_err(|error| fault(name, error))?;
-        let source = AsyncFd::with_interest(source, Interest::READABLE).map_err(|error| fault(name, error))?;
-        Ok(Self { source, name: name.clone() })
+        let source = AsyncFd::with_interest(source, Interest::READABLE)
+            .map_err(|error| fault(name, error))?;
+        Ok(Self {
+            source,
+            name: name.clone(),
+        })
     }
 }
 
@@ -49,7 +56,10 @@ impl<S: EdgeSource> ErrorType for WatchedLine<S> {
 
 impl<S: EdgeSource> InputPin for WatchedLine<S> {
     fn is_high(&mut self) -> Result<bool, Fault> {
-        self.source.get_ref().is_high().map_err(|error| fault(&self.name, error))
+        self.source
+            .get_ref()
+            .is_high()
+            .map_err(|error| fault(&self.name, error))
     }
 
     fn is_low(&mut self) -> Result<bool, Fault> {
@@ -62,7 +72,12 @@ impl<S: EdgeSource> InputLine for WatchedLine<S> {
         let mut edges = Vec::new();
         // A chattering line may refill the queue as fast as it is read.
         while edges.len() < S::QUEUE {
-            match self.source.get_mut().next_edge().map_err(|error| fault(&self.name, error))? {
+            match self
+                .source
+                .get_mut()
+                .next_edge()
+                .map_err(|error| fault(&self.name, error))?
+            {
                 Some(edge) => edges.push(edge),
                 None => break,
             }

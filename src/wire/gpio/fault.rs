@@ -15,7 +15,9 @@ pub fn fault(name: &LineName, why: impl Display) -> Fault {
 
 pub fn busy(name: &LineName, holder: &str) -> Fault {
     let fix = match holder {
-        CONSUMER => "stop the service with `sudo systemctl stop segmentd`, or end the segmentd or verify that has it",
+        CONSUMER => {
+            "stop the service with `sudo systemctl stop segmentd`, or end the segmentd or verify that has it"
+        }
         _ => "stop that program or overlay, or use another line",
     };
     fault(name, format!("busy, held by {}; {fix}", quoted(holder)))
@@ -24,6 +26,8 @@ pub fn busy(name: &LineName, holder: &str) -> Fault {
 pub fn refused(name: &LineName, error: impl Display) -> Fault {
     fault(
         name,
-        format!("{error}; if it is an SPI pin such as MISO, wire the signal to a free GPIO as well and name that"),
+        format!(
+            "{error}; if it is an SPI pin such as MISO, wire the signal to a free GPIO as well and name that"
+        ),
     )
 }

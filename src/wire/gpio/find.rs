@@ -34,7 +34,10 @@ struct LineInfo {
 }
 
 pub fn io_kind(error: &gpio_cdev::Error) -> Option<ErrorKind> {
-    error.source()?.downcast_ref::<io::Error>().map(io::Error::kind)
+    error
+        .source()?
+        .downcast_ref::<io::Error>()
+        .map(io::Error::kind)
 }
 
 impl GpioChip {
@@ -42,7 +45,14 @@ impl GpioChip {
     fn open(node: &PathBuf) -> Result<Self, gpio_cdev::Error> {
         let chip = gpio_cdev::Chip::new(node)?;
         let has_v1 = chip.lines().next().is_none_or(|line| line.info().is_ok());
-        Ok(Self { chip, v2: if has_v1 { None } else { gpiocdev::Chip::from_path(node).ok() } })
+        Ok(Self {
+            chip,
+            v2: if has_v1 {
+                None
+            } else {
+                gpiocdev::Chip::from_path(node).ok()
+            },
+        })
     }
 
     fn is_header(&self) -> bool {
@@ -51,21 +61,40 @@ impl GpioChip {
 
     fn info(&mut self, offset: u32) -> io::Result<LineInfo> {
         let holder = |is_used: bool, consumer: &str| {
-            is_used.then(|| if consumer.is_empty() { "the kernel" } else { consumer }.to_owned())
+            is_used.then(|| {
+                if consumer.is_empty() {
+                    "the kernel"
+                } else {
+                    consumer
+                }
+                .to_owned()
+            })
         };
         if let Some(chip) = &self.v2 {
             let info = chip.line_info(offset).map_err(io::Error::other)?;
-            return Ok(LineInfo { holder: holder(info.used, &info.consumer), name: info.name });
+            return Ok(LineInfo {
+                holder: holder(info.used, &info.consumer),
+                name: info.name,
+            });
         }
-        let info = self.chip.get_line(offset).and_then(|line| line.info()).map_err(io::Error::other)?;
+        let info = self
+            .chip
+            .get_line(offset)
+            .and_then(|line| line.info())
+            .map_err(io::Error::other)?;
         // `is_used` is also true of a free line that was left as an output.
         let holder = holder(info.is_kernel(), info.consumer().unwrap_or_default());
-        Ok(LineInfo { name: info.name().unwrap_or_default().to_owned(), holder })
+        Ok(LineInfo {
+            name: info.name().unwrap_or_default().to_owned(),
+            holder,
+        })
     }
 
     fn offset_of(&mut self, name: &str) -> Option<u32> {
-        (0..self.chip.num_lines())
-            .find(|&offset| self.info(offset).is_ok_and(|info| info.name.eq_ignore_ascii_case(name)))
+        (0..self.chip.num_lines()).find(|&offset| {
+            self.info(offset)
+                .is_ok_and(|info| info.name.eq_ignore_ascii_case(name))
+        })
     }
 }
 
@@ -74,13 +103,17 @@ fn chips() -> (Vec<GpioChip>, Option<PathBuf>) {
     let entries = std::fs::read_dir("/dev").into_iter().flatten().flatten();
     let nodes = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with("gpiochip"));
     // Raspberry Pi OS links gpiochip4 to gpiochip0.
-    let nodes: BTreeSet<PathBuf> = nodes.filter_map(|entry| entry.path().canonicalize().ok()).collect();
+    let nodes: BTreeSet<PathBuf> = nodes
+        .filter_map(|entry| entry.path().canonicalize().ok())
+        .collect();
     let mut chips = Vec::new();
     let mut denied = None;
     for node in nodes {
         match GpioChip::open(&node) {
             Ok(chip) => chips.push(chip),
-            Err(error) if io_kind(&error) == Some(ErrorKind::PermissionDenied) => denied = denied.or(Some(node)),
+            Err(error) if io_kind(&error) == Some(ErrorKind::PermissionDenied) => {
+                denied = denied.or(Some(node))
+            }
             Err(_) => {}
         }
     }
@@ -91,8 +124,12 @@ fn chips() -> (Vec<GpioChip>, Option<PathBuf>) {
 /// The index of the line's chip, and its offset.
 fn place(chips: &mut [GpioChip], name: &LineName) -> Option<(usize, u32)> {
     let header = chips.iter().position(GpioChip::is_header);
-    let mut named =
-        |wanted: &str| chips.iter_mut().enumerate().find_map(|(index, chip)| Some((index, chip.offset_of(wanted)?)));
+    let mut named = |wanted: &str| {
+        chips
+            .iter_mut()
+            .enumerate()
+            .find_map(|(index, chip)| Some((index, chip.offset_of(wanted)?)))
+    };
     match name {
         LineName::OnHeader(offset) => header.map(|index| (index, *offset)),
         // Older device trees name header lines by their function, or not at all.
@@ -117,11 +154,16 @@ pub fn find(name: &LineName) -> Result<Found, Fault> {
     };
     let chip = &mut chips[index];
     let lines = chip.chip.num_lines();
-    let line = chip
-        .chip
-        .get_line(offset)
-        .map_err(|_| fault(name, format!("its chip has {lines} lines; use a lower offset")))?;
-    let holder = chip.info(offset).map_err(|error| fault(name, error))?.holder;
+    let line = chip.chip.get_line(offset).map_err(|_| {
+        fault(
+            name,
+            format!("its chip has {lines} lines; use a lower offset"),
+        )
+    })?;
+    let holder = chip
+        .info(offset)
+        .map_err(|error| fault(name, error))?
+        .holder;
     Ok(Found {
         name: name.clone(),
         node: chip.chip.path().to_owned(),
@@ -134,10 +176,16 @@ pub fn find(name: &LineName) -> Result<Found, Fault> {
 fn why_not_found(chips: &[GpioChip], denied: Option<PathBuf>) -> String {
     if let Some(node) = denied {
         let node = node.display();
-        return format!("permission denied on {node}; add the daemon's user to its group, which is usually gpio");
+        return format!(
+            "permission denied on {node}; add the daemon's user to its group, which is usually gpio"
+        );
     }
     if chips.is_empty() {
-        return "there is no /dev/gpiochip device; on a machine without GPIO, use --simulate".into();
+        return "there is no /dev/gpiochip device; on a machine without GPIO, use --simulate"
+            .into();
     }
-    format!("not found on {}; `gpioinfo` lists the lines", list(chips.iter().map(|chip| quoted(chip.chip.label()))))
+    format!(
+        "not found on {}; `gpioinfo` lists the lines",
+        list(chips.iter().map(|chip| quoted(chip.chip.label())))
+    )
 }

@@ -29,7 +29,10 @@ fn find_free(name: &LineName) -> Result<Found, Fault> {
 /// The one name that all spellings of this line come to.
 pub fn identify(name: &LineName) -> Result<LineName, Fault> {
     let line = find(name)?;
-    Ok(LineName::OnChip(line.node.display().to_string(), line.offset))
+    Ok(LineName::OnChip(
+        line.node.display().to_string(),
+        line.offset,
+    ))
 }
 
 pub fn request_output(name: &LineName, first: Level) -> Result<Box<OutputLine>, Fault> {
@@ -66,8 +69,14 @@ pub fn inspect_line(name: &LineName, sample: Option<Watch>) -> Result<LineStatus
     let line = find(name)?;
     let level = match (&line.holder, sample) {
         (Some(holder), _) if holder != CONSUMER => return Err(busy(name, holder)),
-        (None, Some(watch)) => Some(Level::high_if(input(&line, watch, "segmentctl")?.is_high()?)),
+        (None, Some(watch)) => Some(Level::high_if(
+            input(&line, watch, "segmentctl")?.is_high()?,
+        )),
         _ => None,
     };
-    Ok(LineStatus { ours: line.holder.is_some(), node: line.node, level })
+    Ok(LineStatus {
+        ours: line.holder.is_some(),
+        node: line.node,
+        level,
+    })
 }

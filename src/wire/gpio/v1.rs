@@ -21,9 +21,17 @@ fn bias(pull: Pull) -> LineRequestFlags {
     })
 }
 
-pub fn input(line: &Line, watch: Watch, consumer: &str) -> Result<LineEventHandle, gpio_cdev::Error> {
+pub fn input(
+    line: &Line,
+    watch: Watch,
+    consumer: &str,
+) -> Result<LineEventHandle, gpio_cdev::Error> {
     let Watch::BothEdges(pull) = watch else {
-        return line.events(LineRequestFlags::INPUT, EventRequestFlags::FALLING_EDGE, consumer);
+        return line.events(
+            LineRequestFlags::INPUT,
+            EventRequestFlags::FALLING_EDGE,
+            consumer,
+        );
     };
     let request = |flags| line.events(flags, EventRequestFlags::BOTH_EDGES, consumer);
     // Kernels before 5.5 have no pulls.
@@ -41,7 +49,10 @@ impl EdgeSource for LineEventHandle {
         match self.get_event() {
             Ok(event) => {
                 let level = Level::high_if(event.event_type() == EventType::RisingEdge);
-                Ok(Some(Edge { at: edge_time(event.timestamp()), level }))
+                Ok(Some(Edge {
+                    at: edge_time(event.timestamp()),
+                    level,
+                }))
             }
             Err(error) if io_kind(&error) == Some(ErrorKind::WouldBlock) => Ok(None),
             Err(error) => Err(io::Error::other(error)),
@@ -56,10 +67,24 @@ pub struct V1Output {
 }
 
 impl V1Output {
-    pub fn request(line: &Line, name: &LineName, first: Level, consumer: &str) -> Result<Self, Fault> {
-        let handle = line.request(LineRequestFlags::OUTPUT, (first == Level::High).into(), consumer);
-        let pin = handle.and_then(CdevPin::new).map_err(|error| refused(name, error))?;
-        Ok(Self { pin, name: name.clone() })
+    pub fn request(
+        line: &Line,
+        name: &LineName,
+        first: Level,
+        consumer: &str,
+    ) -> Result<Self, Fault> {
+        let handle = line.request(
+            LineRequestFlags::OUTPUT,
+            (first == Level::High).into(),
+            consumer,
+        );
+        let pin = handle
+            .and_then(CdevPin::new)
+            .map_err(|error| refused(name, error))?;
+        Ok(Self {
+            pin,
+            name: name.clone(),
+        })
     }
 }
 
@@ -73,6 +98,8 @@ impl OutputPin for V1Output {
     }
 
     fn set_high(&mut self) -> Result<(), Fault> {
-        self.pin.set_high().map_err(|error| fault(&self.name, error))
+        self.pin
+            .set_high()
+            .map_err(|error| fault(&self.name, error))
     }
 }

@@ -15,7 +15,10 @@ use crate::wire::board::{Fault, Watch};
 
 fn builder(line: &Found, consumer: &str) -> Builder {
     let mut builder = Request::builder();
-    builder.on_chip(&line.node).with_line(line.offset).with_consumer(consumer);
+    builder
+        .on_chip(&line.node)
+        .with_line(line.offset)
+        .with_consumer(consumer);
     builder
 }
 
@@ -23,15 +26,21 @@ pub fn input(line: &Found, watch: Watch, consumer: &str) -> Result<Request, gpio
     let mut builder = builder(line, consumer);
     builder.as_input();
     let Watch::BothEdges(pull) = watch else {
-        return builder.with_edge_detection(EdgeDetection::FallingEdge).request();
+        return builder
+            .with_edge_detection(EdgeDetection::FallingEdge)
+            .request();
     };
     let bias = match pull {
         Pull::Up => Bias::PullUp,
         Pull::Down => Bias::PullDown,
         Pull::None => Bias::Disabled,
     };
-    builder.with_edge_detection(EdgeDetection::BothEdges).with_bias(bias);
-    builder.with_kernel_event_buffer_size(Request::QUEUE as u32).request()
+    builder
+        .with_edge_detection(EdgeDetection::BothEdges)
+        .with_bias(bias);
+    builder
+        .with_kernel_event_buffer_size(Request::QUEUE as u32)
+        .request()
 }
 
 impl EdgeSource for Request {
@@ -47,9 +56,16 @@ impl EdgeSource for Request {
         }
         // `read_edge_event` of gpiocdev 0.8.0 reads up to eight events, and drops all but the first.
         let mut one_event = vec![0; self.edge_event_u64_size()];
-        let length = self.read_edge_events_into_slice(&mut one_event).map_err(io::Error::other)?;
-        let event = self.edge_event_from_slice(&one_event[..length]).map_err(io::Error::other)?;
-        Ok(Some(Edge { at: edge_time(event.timestamp_ns), level: Level::high_if(event.kind == EdgeKind::Rising) }))
+        let length = self
+            .read_edge_events_into_slice(&mut one_event)
+            .map_err(io::Error::other)?;
+        let event = self
+            .edge_event_from_slice(&one_event[..length])
+            .map_err(io::Error::other)?;
+        Ok(Some(Edge {
+            at: edge_time(event.timestamp_ns),
+            level: Level::high_if(event.kind == EdgeKind::Rising),
+        }))
     }
 }
 
@@ -61,9 +77,19 @@ pub struct V2Output {
 
 impl V2Output {
     pub fn request(line: &Found, first: Level, consumer: &str) -> Result<Self, Fault> {
-        let value = if first == Level::High { Value::Active } else { Value::Inactive };
-        let request = builder(line, consumer).as_output(value).request().map_err(|error| refused(&line.name, error))?;
-        Ok(Self { request, name: line.name.clone() })
+        let value = if first == Level::High {
+            Value::Active
+        } else {
+            Value::Inactive
+        };
+        let request = builder(line, consumer)
+            .as_output(value)
+            .request()
+            .map_err(|error| refused(&line.name, error))?;
+        Ok(Self {
+            request,
+            name: line.name.clone(),
+        })
     }
 }
 
@@ -73,10 +99,14 @@ impl ErrorType for V2Output {
 
 impl OutputPin for V2Output {
     fn set_low(&mut self) -> Result<(), Fault> {
-        self.request.set_lone_value(Value::Inactive).map_err(|error| fault(&self.name, error))
+        self.request
+            .set_lone_value(Value::Inactive)
+            .map_err(|error| fault(&self.name, error))
     }
 
     fn set_high(&mut self) -> Result<(), Fault> {
-        self.request.set_lone_value(Value::Active).map_err(|error| fault(&self.name, error))
+        self.request
+            .set_lone_value(Value::Active)
+            .map_err(|error| fault(&self.name, error))
     }
 }

@@ -11,6 +11,12 @@ pub struct BadName(String);
 
 pub fn check_name(name: &str) -> Result<(), BadName> {
     let well_formed = (1..=MAX_NAME_CHARS).contains(&name.chars().count())
-        && name.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_');
-    if well_formed { Ok(()) } else { Err(BadName(name.to_owned())) }
+        && name
+            .chars()
+            .all(|c| c.is_alphanumeric() || c == '-' || c == '_');
+    if well_formed {
+        Ok(())
+    } else {
+        Err(BadName(name.to_owned()))
+    }
 }

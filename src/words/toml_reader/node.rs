@@ -15,14 +15,25 @@ use crate::words::quoting::{quoted, shortened};
 const MAX_MESSAGE_CHARS: usize = 1000;
 
 /// Hands the document's root to `build`. Gives what that built with the warnings, or else the problems.
-pub fn read_toml<T>(text: &str, build: impl FnOnce(Node) -> Option<T>) -> Result<(T, Vec<Problem>), Vec<Problem>> {
+pub fn read_toml<T>(
+    text: &str,
+    build: impl FnOnce(Node) -> Option<T>,
+) -> Result<(T, Vec<Problem>), Vec<Problem>> {
     let log = ProblemLog::new(text);
     let root = DeTable::parse(text).map_err(|error| {
         let line = log.line_at(error.span().map_or(0, |span| span.start));
         let source = text.lines().nth(line - 1).unwrap_or_default();
-        vec![Problem { line, message: syntax::explain(source, &error) }]
+        vec![Problem {
+            line,
+            message: syntax::explain(source, &error),
+        }]
     })?;
-    let built = build(Node { log: &log, value: &DeValue::Table(root.into_inner()), offset: 0, key: "" });
+    let built = build(Node {
+        log: &log,
+        value: &DeValue::Table(root.into_inner()),
+        offset: 0,
+        key: "",
+    });
     log.finish(built)
 }
 
@@ -46,7 +57,10 @@ impl<'a> Node<'a> {
             key if check_name(key).is_ok() => format!("{key}: {message}"),
             key => format!("{}: {message}", quoted(key)),
         };
-        Problem { line: self.line(), message: shortened(&message, MAX_MESSAGE_CHARS) }
+        Problem {
+            line: self.line(),
+            message: shortened(&message, MAX_MESSAGE_CHARS),
+        }
     }
 
     /// Records a problem on this node's line.
@@ -76,7 +90,12 @@ impl<'a> Node<'a> {
     }
 
     fn expect<T>(self, found: Option<T>, wanted: &str) -> Option<T> {
-        found.or_else(|| self.fail(format!("write {wanted} here, not this {}", self.value.type_str())))
+        found.or_else(|| {
+            self.fail(format!(
+                "write {wanted} here, not this {}",
+                self.value.type_str()
+            ))
+        })
     }
 
     /// The key, as the name of something.
@@ -108,36 +127,75 @@ impl<'a> Node<'a> {
 
     pub fn keyword<K: Keyword>(self) -> Option<K> {
         let choices = || list(K::WORDS.iter().map(|(word, _)| quoted(word)));
-        let word =
-            self.as_str().or_else(|| self.fail(format!("write one of these, with its quotes: {}", choices())))?;
+        let word = self.as_str().or_else(|| {
+            self.fail(format!(
+                "write one of these, with its quotes: {}",
+                choices()
+            ))
+        })?;
         self.check(K::from_word(word))
     }
 
     pub fn as_integer(self) -> Option<i128> {
-        self.value.as_integer().map(|number| i128::from_str_radix(number.as_str(), number.radix()).unwrap_or(i128::MAX))
+        self.value.as_integer().map(|number| {
+            i128::from_str_radix(number.as_str(), number.radix()).unwrap_or(i128::MAX)
+        })
     }
 
     pub fn integer(self, range: RangeInclusive<u32>) -> Option<u32> {
         let number = self.expect(self.as_integer(), "a whole number")?;
-        let within = u32::try_from(number).ok().filter(|number| range.contains(number));
-        within.or_else(|| self.fail(format!("{number} is out of range; use {} to {}", range.start(), range.end())))
+        let within = u32::try_from(number)
+            .ok()
+            .filter(|number| range.contains(number));
+        within.or_else(|| {
+            self.fail(format!(
+                "{number} is out of range; use {} to {}",
+                range.start(),
+                range.end()
+            ))
+        })
     }
 
     pub fn number(self, range: RangeInclusive<f64>) -> Option<f64> {
-        let float = self.value.as_float().and_then(|number| number.as_str().parse().ok());
-        let number = self.expect(float.or(self.as_integer().map(|number| number as f64)), "a number")?;
+        let float = self
+            .value
+            .as_float()
+            .and_then(|number| number.as_str().parse().ok());
+        let number = self.expect(
+            float.or(self.as_integer().map(|number| number as f64)),
+            "a number",
+        )?;
         let within = range.contains(&number).then_some(number);
-        within.or_else(|| self.fail(format!("{number} is out of range; use {} to {}", range.start(), range.end())))
+        within.or_else(|| {
+            self.fail(format!(
+                "{number} is out of range; use {} to {}",
+                range.start(),
+                range.end()
+            ))
+        })
     }
 
     pub fn items(self) -> Option<Vec<Node<'a>>> {
         let items = self.expect(self.value.as_array(), "a list in [ ]")?;
-        Some(items.iter().map(|item| Node { value: item.get_ref(), offset: item.span().start, ..self }).collect())
+        Some(
+            items
+                .iter()
+                .map(|item| Node {
+                    value: item.get_ref(),
+                    offset: item.span().start,
+                    ..self
+                })
+                .collect(),
+        )
     }
 
     /// The items of a list, or else the value itself.
     pub fn one_or_more(self) -> impl Iterator<Item = Self> {
-        let items = if self.value.is_array() { self.items().unwrap_or_default() } else { vec![self] };
+        let items = if self.value.is_array() {
+            self.items().unwrap_or_default()
+        } else {
+            vec![self]
+        };
         if items.is_empty() {
             self.report("the list is empty; give at least one entry");
         }
@@ -147,7 +205,10 @@ impl<'a> Node<'a> {
     /// The values of a table, each with its key.
     pub fn entries(self) -> Option<Vec<Node<'a>>> {
         let entries = self.expect(self.value.as_table(), "a table")?.iter();
-        let node = |(key, value): (&'a toml::Spanned<toml::de::DeString>, &'a toml::Spanned<DeValue>)| Node {
+        let node = |(key, value): (
+            &'a toml::Spanned<toml::de::DeString>,
+            &'a toml::Spanned<DeValue>,
+        )| Node {
             value: value.get_ref(),
             offset: key.span().start,
             key: key.get_ref(),

@@ -23,12 +23,18 @@ pub struct ProblemLog {
 impl ProblemLog {
     pub fn new(text: &str) -> Self {
         let line_breaks = text.match_indices('\n').map(|(offset, _)| offset).collect();
-        Self { line_breaks, problems: RefCell::default(), warnings: RefCell::default() }
+        Self {
+            line_breaks,
+            problems: RefCell::default(),
+            warnings: RefCell::default(),
+        }
     }
 
     /// The line of a byte offset, counted from 1.
     pub fn line_at(&self, offset: usize) -> usize {
-        self.line_breaks.partition_point(|&line_break| line_break < offset) + 1
+        self.line_breaks
+            .partition_point(|&line_break| line_break < offset)
+            + 1
     }
 
     pub fn is_full(&self) -> bool {
@@ -55,8 +61,13 @@ impl ProblemLog {
         problems.sort_by_key(|problem| problem.line);
         warnings.sort_by_key(|warning| warning.line);
         if is_cut_short && let Some(last) = problems.last() {
-            let message = format!("there may be more problems than these {MAX_PROBLEMS}; mend them and check again");
-            problems.push(Problem { line: last.line, message });
+            let message = format!(
+                "there may be more problems than these {MAX_PROBLEMS}; mend them and check again"
+            );
+            problems.push(Problem {
+                line: last.line,
+                message,
+            });
         }
         match built {
             Some(built) if problems.is_empty() => Ok((built, warnings)),

@@ -25,15 +25,22 @@ impl<'a> Table<'a> {
         let entries = node.entries()?;
         for entry in node.while_reading(entries.clone()) {
             if !known.contains(&entry.key) {
-                entry.report(format!("unknown key; {}", suggestion(entry.key, known.iter().copied())));
+                entry.report(format!(
+                    "unknown key; {}",
+                    suggestion(entry.key, known.iter().copied())
+                ));
             }
         }
-        Some(Self { node: Some(node), entries })
+        Some(Self {
+            node: Some(node),
+            entries,
+        })
     }
 
     /// For a table that the file may leave out.
     pub fn or_empty(node: Option<Node<'a>>, known: &[&str]) -> Self {
-        node.and_then(|node| Self::new(node, known)).unwrap_or_default()
+        node.and_then(|node| Self::new(node, known))
+            .unwrap_or_default()
     }
 
     pub fn check<T>(&self, result: Result<T, impl Display>) -> Option<T> {
@@ -56,12 +63,15 @@ impl<'a> Table<'a> {
 
     /// Reports a missing key, with the `suggestion`.
     pub fn require(&self, key: &str, suggestion: &str) -> Option<Node<'a>> {
-        self.get(key).or_else(|| self.node?.fail(format!("{key} is missing; {suggestion}")))
+        self.get(key)
+            .or_else(|| self.node?.fail(format!("{key} is missing; {suggestion}")))
     }
 
     /// The entries of the table under this key, if there is one.
     pub fn entries_of(&self, key: &str) -> impl Iterator<Item = Node<'a>> + use<'a> {
-        self.get(key).into_iter().flat_map(|node| node.while_reading(node.entries().unwrap_or_default()))
+        self.get(key)
+            .into_iter()
+            .flat_map(|node| node.while_reading(node.entries().unwrap_or_default()))
     }
 
     pub fn keyword<K: Keyword>(&self, key: &str) -> Option<K> {
@@ -74,13 +84,17 @@ impl<'a> Table<'a> {
 
     /// A time in milliseconds.
     pub fn period(&self, key: &str, default_millis: u32) -> Duration {
-        let millis = self.get(key).and_then(|node| node.integer(MIN_PERIOD_MILLIS..=MAX_MILLIS));
+        let millis = self
+            .get(key)
+            .and_then(|node| node.integer(MIN_PERIOD_MILLIS..=MAX_MILLIS));
         Duration::from_millis(millis.unwrap_or(default_millis).into())
     }
 
     /// A period that 0 turns off.
     pub fn optional_period(&self, key: &str, default_millis: u32) -> Option<Duration> {
-        let is_off = self.get(key).map_or(default_millis == 0, |node| node.as_integer() == Some(0));
+        let is_off = self
+            .get(key)
+            .map_or(default_millis == 0, |node| node.as_integer() == Some(0));
         (!is_off).then(|| self.period(key, default_millis))
     }
 }
