@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::model::Contrast;
+use super::features::Contrast;
 use super::{
     Address, Bit, DisplayBits, Hertz, Image, KeyFrame, Layout, LineName, Matrix, Model, Oscillator,
     PortDrive, Rate, Settings, Start, Transaction, frames_for_change,

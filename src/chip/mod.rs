@@ -2,7 +2,9 @@
 
 mod bit_counts;
 mod bits;
+mod choice;
 mod error;
+mod features;
 mod fitted;
 mod keys;
 mod layout;
@@ -19,13 +21,14 @@ mod validate;
 pub use bit_counts::BitCounts;
 pub use bits::{Bit, DisplayBits, Hertz, Pin};
 pub use error::ChipError;
+pub use features::{KeyScan, Oscillator, Rate};
 pub use fitted::{Chip, ChipId, Keypad, Wiring};
 pub use keys::{ClockIdle, KeyData, KeyFrame, KeyPosition, KeySet, Matrix};
 pub use layout::{Image, Layout};
 pub use level::{Edge, Level, Pull};
 pub use library::{built_in, built_in_models, built_in_source};
 pub use line_name::{HEADER_LABELS, LineName};
-pub use model::{Bias, Duty, Evidence, Inversion, KeyScan, Model, Oscillator, Rate};
+pub use model::{Bias, Duty, Evidence, Inversion, Model};
 pub use notation::{BitName, runs};
 pub use order::{Start, frames_for_change};
 pub use settings::{PortDrive, Settings};

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use super::choice::unknown_code;
 use super::error::ChipError;
-use super::model::unknown_code;
 use super::notation::ControlBits;
 use super::{Bias, Bit, DisplayBits, Duty, Image, Inversion, Model, Pin};
 

@@ -1,7 +1,8 @@
 //! Reads a chip file, and refuses one whose parts do not agree.
 
+use super::choice::Choice;
 use super::error::ChipError;
-use super::model::{Choice, KeyScan, Pwm, Rate};
+use super::features::{KeyScan, Pwm, Rate};
 use super::{Bit, KeyPosition, Model, Pin};
 use crate::words::{printable, shortened};
 
