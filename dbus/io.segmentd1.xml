@@ -17,7 +17,7 @@
     BadConfig      Reload found a problem in the file
 -->
 <node>
-  <!-- The glass. On /io/segmentd1 it is the base sheet, and on a layer that layer's own. -->
+  <!-- The glass. On /io/segmentd1 it is the base, and on a layer that layer's own values. -->
   <interface name="io.segmentd1.Display">
     <!-- Shows up to 4096 bytes of text where it reads back as sent. If it cannot, the field's overflow decides. -->
     <method name="SetText">
@@ -69,29 +69,29 @@
     <!-- Blanks the base's fields, icons and bars, and leaves its lights. A layer lets go of all that it set. -->
     <method name="Clear"/>
     <!--
-      What this sheet holds, in the types of Update: every element for the base, and for a layer those that
+      What the base or this layer holds, in the types of Update: every element for the base, and for a layer those that
       it sets. A number reads as its digits, and raw strokes as empty text.
     -->
     <method name="GetState">
       <arg name="values" type="a{sv}" direction="out"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
     </method>
-    <!-- This sheet's text has changed. Scrolling and blinking send nothing. -->
+    <!-- A text has changed here. Scrolling and blinking send nothing. -->
     <signal name="TextChanged">
       <arg name="field" type="s"/>
       <arg name="text" type="s"/>
     </signal>
-    <!-- This sheet's icon has changed. -->
+    <!-- An icon has changed here. -->
     <signal name="IconChanged">
       <arg name="icon" type="s"/>
       <arg name="on" type="b"/>
     </signal>
-    <!-- This sheet's bar has changed. -->
+    <!-- A bar has changed here. -->
     <signal name="BarChanged">
       <arg name="bar" type="s"/>
       <arg name="fraction" type="d"/>
     </signal>
-    <!-- This sheet's text has scrolled by whole once more. Nothing scrolls while it is covered or the panel is dark. -->
+    <!-- A text that was set here has scrolled through once more. Nothing scrolls while it is covered or the panel is dark. -->
     <signal name="ScrollFinished">
       <arg name="field" type="s"/>
     </signal>
@@ -108,7 +108,7 @@
       <arg name="level" type="d" direction="in"/>
       <arg name="fade_ms" type="u" direction="in"/>
     </method>
-    <!-- This sheet's light has a new level to reach. -->
+    <!-- A light has been given a new level here. -->
     <signal name="BrightnessChanged">
       <arg name="light" type="s"/>
       <arg name="level" type="d"/>
@@ -174,7 +174,7 @@
     </property>
   </interface>
 
-  <!-- Sheets above the base. For each element, the highest sheet that sets it wins. -->
+  <!-- Layers and notices lie over the base. For each element, the highest one that sets it wins. -->
   <interface name="io.segmentd1.Layers">
     <!--
       Of two layers with one priority, the newer is higher. The layer goes when it is closed, when its client
@@ -188,7 +188,7 @@
     </method>
     <!--
       Shows these values, in the types of Update, above the base for this long, whether or not the caller stays.
-      It replaces an earlier flash of the same priority. Up to 16 priorities can flash at once.
+      It replaces an earlier notice of the same priority. Up to 16 notices can be on show.
     -->
     <method name="Flash">
       <arg name="values" type="a{sv}" direction="in"/>
@@ -226,7 +226,7 @@
       <annotation name="org.qtproject.QtDBus.QtTypeName.Out2" value="QMap&lt;QString,QString&gt;"/>
       <arg name="simulated" type="b" direction="out"/>
     </method>
-    <!-- The lit segments of all sheets together, and each light's duty cycle. When reloads changes, so has the config. -->
+    <!-- The lit segments of the base, layers and notices together, and each light's duty cycle. When reloads changes, so has the config. -->
     <method name="GetPicture">
       <arg name="reloads" type="t" direction="out"/>
       <arg name="lit" type="as" direction="out"/>
@@ -236,14 +236,14 @@
       <arg name="power" type="s" direction="out"/>
       <arg name="health" type="s" direction="out"/>
     </method>
-    <!-- What all sheets together hold, in the types of Update. -->
+    <!-- What the base, layers and notices together hold, in the types of Update. -->
     <method name="GetShown">
       <arg name="values" type="a{sv}" direction="out"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
     </method>
     <!--
-      The layers and flashes from the top down, with priority (i), takes-keys (b) and elements (as); owner (s) and
-      path (s), but for a flash; and ms-left (u) if it times out. The prober is a client's name, or empty.
+      The layers and notices from the top down, with priority (i), takes-keys (b) and elements (as); owner (s) and
+      path (s), except for a notice; and ms-left (u) if it times out. The prober is a client's name, or empty.
     -->
     <method name="GetLayers">
       <arg name="layers" type="aa{sv}" direction="out"/>
@@ -260,7 +260,7 @@
 
   <!-- Bare segments and keys, for mapping unknown glass. One client at a time; key signals pause meanwhile. -->
   <interface name="io.segmentd1.Probe">
-    <!-- Lights only these segments, such as "S7.2", in place of all sheets. -->
+    <!-- Lights only these segments, such as "S7.2", in place of all else. -->
     <method name="Show">
       <arg name="segments" type="as" direction="in"/>
     </method>
