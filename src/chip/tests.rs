@@ -1,5 +1,5 @@
 use super::*;
-use crate::samples::{assert_some_were_accepted, mutations};
+use crate::samples::{mutations, try_damaged};
 
 fn frames(text: &str) -> Vec<String> {
     text.split('/').map(str::to_owned).collect()
@@ -97,29 +97,30 @@ fn damaged_frames_are_refused_or_carry_every_bit() {
     let model = built_in("BU91510").unwrap();
     let display = (1..=216).step_by(3).filter_map(Bit::new).collect();
     let image = model.image(&model.plain_settings(Duty::Quarter), &display);
-    let mut accepted = 0;
-    for text in mutations(&model.duty[&Duty::Quarter].frames.join("/")) {
-        let Ok(layout) = model.layout(Duty::Quarter, &frames(&text)) else {
-            continue;
-        };
-        let mut received = Image::default();
-        for payload in layout.encode(&image) {
-            layout.decode(&payload, &mut received).unwrap();
-        }
-        assert_eq!(received, image, "{text}");
-        accepted += 1;
-    }
-    assert_some_were_accepted(accepted);
+    try_damaged(
+        mutations(&model.duty[&Duty::Quarter].frames.join("/")),
+        |text| {
+            let Ok(layout) = model.layout(Duty::Quarter, &frames(text)) else {
+                return false;
+            };
+            let mut received = Image::default();
+            for payload in layout.encode(&image) {
+                layout.decode(&payload, &mut received).unwrap();
+            }
+            assert_eq!(received, image, "{text}");
+
+            true
+        },
+    );
 }
 
 #[test]
 fn damaged_chip_files_are_refused_or_can_be_driven() {
-    let mut accepted = 0;
-    for text in mutations(built_in_source("BU91520").unwrap()) {
-        let Ok(model) = Model::parse(&text) else {
-            continue;
+    try_damaged(mutations(built_in_source("BU91520").unwrap()), |text| {
+        let Ok(model) = Model::parse(text) else {
+            return false;
         };
-        accepted += 1;
+
         for (&duty, mode) in &model.duty {
             let settings = model.plain_settings(duty);
             let sent = frames_for_change(
@@ -132,6 +133,6 @@ fn damaged_chip_files_are_refused_or_can_be_driven() {
             );
             assert_eq!(sent.len(), mode.frames.len(), "{text}");
         }
-    }
-    assert_some_were_accepted(accepted);
+        true
+    });
 }

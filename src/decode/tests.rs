@@ -4,7 +4,7 @@ use super::*;
 use crate::chip::ClockIdle;
 use crate::draw::Scene;
 use crate::panel::Source;
-use crate::samples::{assert_some_were_accepted, mutations};
+use crate::samples::{mutations, try_damaged};
 
 const CONFIG: &str = "[[chip]]\nmodel = 'BU91510'\n[icon]\nfirst = 'D5'";
 /// The BU91510's frames with D5 and D216 lit, and one port at 32/64.
@@ -121,16 +121,15 @@ fn unknown_addresses_and_cut_frames_are_reported_and_change_nothing() {
 
 #[test]
 fn a_damaged_recording_gives_entries_or_a_reason() {
-    let mut accepted = 0;
-    for text in mutations(TRACE)
-        .chain(mutations(&levels(",")).step_by(8))
-        .chain(mutations(&dump()).step_by(8))
-    {
-        if let Ok(found) = decode(CONFIG, &text, ClockIdle::Low) {
-            accepted += u64::from(found.iter().any(|entry| entry.starts_with("screen")));
-        }
-    }
-    assert_some_were_accepted(accepted);
+    try_damaged(
+        mutations(TRACE)
+            .chain(mutations(&levels(",")).step_by(8))
+            .chain(mutations(&dump()).step_by(8)),
+        |text| {
+            let found = decode(CONFIG, text, ClockIdle::Low).unwrap_or_default();
+            found.iter().any(|entry| entry.starts_with("screen"))
+        },
+    );
 }
 
 /// SCE, SCL and SDI as bits 0 to 2, a hundred samples to each level.

@@ -4,6 +4,9 @@ use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 
+/// With fewer, a sound test could see only one outcome.
+const LEAST_MUTATIONS: u64 = 200;
+
 /// Datasheets and recordings are other people's work, so they stay outside the repository.
 pub fn reference_path(name: &str) -> PathBuf {
     let folder = std::env::var_os("SEGMENTD_REFERENCES")
@@ -20,10 +23,20 @@ pub fn rounds() -> u64 {
     std::env::var("FUZZ_ROUNDS").map_or(400, |rounds| rounds.parse().unwrap())
 }
 
-/// A test of damaged inputs proves nothing if all are refused. A very short run may have none that is not.
+/// Runs `check` on each damaged input. It returns whether the input was accepted, having checked what came of it.
+///
+/// The test fails unless a fair share is accepted and a fair share refused: with only one outcome, it would prove
+/// nothing of the other.
 #[track_caller]
-pub fn assert_some_were_accepted(accepted: u64) {
-    assert!(accepted >= rounds() / 200, "only {accepted} were accepted");
+pub fn try_damaged(inputs: impl Iterator<Item = String>, mut check: impl FnMut(&str) -> bool) {
+    let outcomes: Vec<bool> = inputs.map(|input| check(&input)).collect();
+    let accepted = outcomes.iter().filter(|&&is_accepted| is_accepted).count();
+    let refused = outcomes.len() - accepted;
+    let least = (outcomes.len() / 100).max(1);
+    assert!(
+        accepted >= least && refused >= least,
+        "{accepted} were accepted and {refused} refused"
+    );
 }
 
 /// Seeded, damaged copies of a good input. `FUZZ_ROUNDS` asks for a longer run.
@@ -32,7 +45,8 @@ pub fn mutations(good: &str) -> impl Iterator<Item = String> {
         \"|=|[|]|{|}| |\t|\n|x|D|S|COM|é|–|\u{1b}|nan";
     let good: Vec<char> = good.chars().collect();
     let splinters: Vec<&str> = SPLINTERS.split('|').collect();
-    (0..rounds()).map(move |seed| {
+    let original: String = good.iter().collect();
+    let copies = (0..).map(move |seed| {
         let mut random = Rng::with_seed(seed);
         let mut text = good.clone();
         for _ in 0..random.usize(1..4) {
@@ -52,6 +66,9 @@ pub fn mutations(good: &str) -> impl Iterator<Item = String> {
                 },
             );
         }
-        text.into_iter().collect()
-    })
+        text.into_iter().collect::<String>()
+    });
+    copies
+        .filter(move |copy| *copy != original)
+        .take(rounds().max(LEAST_MUTATIONS) as usize)
 }

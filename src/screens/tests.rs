@@ -7,7 +7,7 @@ use super::player::{Playback, PlayerBus, Track};
 use super::stage::Stage;
 use super::*;
 use crate::panel::{Panel, Value, test_panel};
-use crate::samples::{assert_some_were_accepted, mutations};
+use crate::samples::{mutations, try_damaged};
 use crate::time::Moment;
 
 const CLOCK_RADIO: &str = include_str!("../../config/screens/clock-radio.toml");
@@ -240,10 +240,10 @@ fn each_mistake_is_named_with_its_line() {
 
 #[test]
 fn a_damaged_screens_file_is_refused_or_gives_values_that_the_panel_takes() {
-    let (panel, mut accepted) = (panel(), 0);
-    for text in mutations(CLOCK_RADIO) {
-        let Ok(plan) = parse(&text, Path::new("s.toml"), &panel) else {
-            continue;
+    let panel = panel();
+    try_damaged(mutations(CLOCK_RADIO), |text| {
+        let Ok(plan) = parse(text, Path::new("s.toml"), &panel) else {
+            return false;
         };
         let wanted = Stage::new(&plan, &panel).wanted(NOON.parse().unwrap(), at(0));
         assert!(
@@ -253,7 +253,7 @@ fn a_damaged_screens_file_is_refused_or_gives_values_that_the_panel_takes() {
                 .all(|(id, value)| panel[id].content(value).is_ok()),
             "{text}"
         );
-        accepted += 1;
-    }
-    assert_some_were_accepted(accepted);
+
+        true
+    });
 }

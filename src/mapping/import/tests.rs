@@ -1,6 +1,6 @@
 use super::*;
 use crate::panel::Source;
-use crate::samples::{assert_some_were_accepted, mutations, reference};
+use crate::samples::{mutations, reference, try_damaged};
 
 const TABLE: &str = "PIN,1,7,8,9,10\nCOM1,COM1,1F,1A,2B/2C,T1\nCOM2,,1G,1B,,COL\nCOM3,,1E,1C,--,°C\nCOM4,,1D,1DP,NC,\n";
 const CONFIG: &str = r#"[field.main]
@@ -218,12 +218,11 @@ fn what_is_ambiguous_is_refused_with_its_cell() {
 
 #[test]
 fn a_damaged_table_is_refused_or_gives_a_config_whose_only_faults_are_the_chips() {
-    let mut accepted = 0;
-    for table in mutations(TABLE) {
-        let Ok(glass) = import(&table, "") else {
-            continue;
+    try_damaged(mutations(TABLE), |table| {
+        let Ok(glass) = import(table, "") else {
+            return false;
         };
-        accepted += 1;
+
         let config = format!("[[chip]]\nmodel = 'BU91530'\nduty = '1/5'\n{glass}");
         let problems = Source {
             config,
@@ -238,8 +237,8 @@ fn a_damaged_table_is_refused_or_gives_a_config_whose_only_faults_are_the_chips(
                 .all(|problem| problem.message.contains("use a free pin")),
             "{table}\n{problems:?}"
         );
-    }
-    assert_some_were_accepted(accepted);
+        true
+    });
 }
 
 #[test]
@@ -255,13 +254,12 @@ fn a_workbook_with_damaged_cells_is_refused_or_read() {
     let mut archive = zip::ZipArchive::new(Cursor::new(good)).unwrap();
     let name = "xl/worksheets/sheet2.xml";
     let mut sheet = String::new();
-    let mut accepted = 0;
     archive
         .by_name(name)
         .unwrap()
         .read_to_string(&mut sheet)
         .unwrap();
-    for damaged in mutations(&sheet).step_by(2) {
+    try_damaged(mutations(&sheet).step_by(2), |damaged| {
         let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
         for index in (0..archive.len())
             .filter(|&index| Some(index) != archive.index_for_name(name))
@@ -275,12 +273,10 @@ fn a_workbook_with_damaged_cells_is_refused_or_read() {
             .start_file(name, zip::write::SimpleFileOptions::default())
             .unwrap();
         writer.write_all(damaged.as_bytes()).unwrap();
-        accepted += u64::from(
-            import(writer.finish().unwrap().into_inner(), "")
-                .is_ok_and(|config| config.contains("[field")),
-        );
-    }
-    assert_some_were_accepted(accepted);
+
+        import(writer.finish().unwrap().into_inner(), "")
+            .is_ok_and(|config| config.contains("[field"))
+    });
 }
 
 #[test]

@@ -1,5 +1,6 @@
 use super::*;
 use crate::engine::Power;
+use crate::samples::{mutations, try_damaged};
 use crate::sim::Injected;
 
 const START: &str = "[start]\nmain = '12'\nback = 0.5\nled = true\n[power]\nwake-keys = 'any'";
@@ -95,26 +96,26 @@ fn a_bad_sdo_line_is_diagnosed_without_a_busy_loop_or_false_keys() {
 
 #[test]
 fn a_damaged_config_is_refused_with_a_line_or_runs() {
-    let mut accepted = 0;
-    for config in crate::samples::mutations(include_str!("../../../config/meter.toml")) {
-        if let Err(problems) = (crate::panel::Source {
-            config: config.clone(),
-            ..Default::default()
-        })
-        .parse()
-        {
-            assert!(
-                problems
-                    .first()
-                    .is_some_and(|problem| problem.line <= config.lines().count() + 1),
-                "{config}"
-            );
-        } else {
-            let mut rig = Rig::new(&config);
+    try_damaged(
+        mutations(include_str!("../../../config/meter.toml")),
+        |config| {
+            let source = crate::panel::Source {
+                config: config.to_owned(),
+                ..Default::default()
+            };
+            if let Err(problems) = source.parse() {
+                assert!(
+                    problems
+                        .first()
+                        .is_some_and(|problem| problem.line <= config.lines().count() + 1),
+                    "{config}"
+                );
+                return false;
+            }
+            let mut rig = Rig::new(config);
             rig.run(3000);
             assert_eq!(rig.driver.health().word(), "ok", "{config}");
-            accepted += 1;
-        }
-    }
-    crate::samples::assert_some_were_accepted(accepted);
+            true
+        },
+    );
 }
