@@ -56,7 +56,9 @@ fn why_it_cannot_start() -> Option<String> {
             "there is no {DEFAULT_CONFIG}; write that file, or add --session if it runs on the session bus"
         ));
     }
-    match service_may_read(config).and_then(|()| load_for_real_pins(config)) {
+    match service_may_read(config)
+        .and_then(|()| load_for_real_pins(config, crate::files::pi_by_device_tree()))
+    {
         // We may have fewer rights than the service.
         Ok(_) | Err(FileError::Unreadable { .. }) => None,
         Err(error) => Some(format!("it cannot start until this is mended:\n{error}")),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::error::FileError;
 use super::read::{read_text, require_regular};
-use crate::panel::{Panel, refuse_real_pins};
+use crate::panel::{Panel, Pi, refuse_real_pins};
 
 /// For a config, a chip file or a screens file.
 pub const MAX_CONFIG_BYTES: u64 = 1 << 20;
@@ -14,9 +14,23 @@ pub fn load_panel(path: &Path) -> Result<Panel, FileError> {
     parse_panel(&read_text(path, MAX_CONFIG_BYTES)?, path)
 }
 
-/// Also refuses a config that may only be simulated.
-pub fn load_for_real_pins(path: &Path) -> Result<Panel, FileError> {
+/// Refuses lines that this Pi needs for something else.
+pub fn check_pins(panel: &Panel, path: &Path, pi: Option<Pi>) -> Result<(), FileError> {
+    let problems = pi.map(|pi| panel.problems_on(pi)).unwrap_or_default();
+    if problems.is_empty() {
+        Ok(())
+    } else {
+        Err(FileError::Problems {
+            path: path.to_owned(),
+            problems,
+        })
+    }
+}
+
+/// Also refuses a config that may only be simulated, or that must not run on this Pi.
+pub fn load_for_real_pins(path: &Path, pi: Option<Pi>) -> Result<Panel, FileError> {
     let panel = load_panel(path)?;
+    check_pins(&panel, path, pi)?;
     let reasons: Vec<_> = panel.chips.iter().filter_map(refuse_real_pins).collect();
     if reasons.is_empty() {
         Ok(panel)

@@ -2,6 +2,7 @@
 
 mod access;
 mod config;
+mod device_tree;
 mod encoding;
 mod error;
 mod paths;
@@ -10,7 +11,8 @@ mod replace;
 pub mod separated;
 
 pub use access::{service_may_open_device, service_may_read};
-pub use config::{MAX_CONFIG_BYTES, load_for_real_pins, load_panel, parse_panel};
+pub use config::{MAX_CONFIG_BYTES, check_pins, load_for_real_pins, load_panel, parse_panel};
+pub use device_tree::pi_by_device_tree;
 pub use encoding::{decode_text, wide_encoding};
 pub use error::{FileError, TextFault};
 pub use paths::{DEFAULT_CONFIG, DEFAULT_SCREENS};

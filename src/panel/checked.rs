@@ -10,6 +10,7 @@ use super::element::{Element, ElementId, ElementType};
 use super::inputs::Input;
 use super::key::{Key, KeyId};
 use super::lights::Lamp;
+use super::pi_pins::{Pi, PinRisk};
 use super::places::{Places, Segment};
 use super::refusal::{Reason, Refusal};
 use crate::chip::{Chip, ChipId};
@@ -34,6 +35,7 @@ pub struct Panel {
     pub stop: FixedContents,
     pub source: Source,
     pub warnings: Vec<Problem>,
+    pub(super) pin_risks: Vec<PinRisk>,
     pub(super) names: HashMap<String, ElementId>,
 }
 
@@ -118,6 +120,15 @@ impl Panel {
             before.wiring == self[*id].wiring && before.model == self[*id].model
         });
         kept.map(|(id, _)| id).collect()
+    }
+
+    /// Those of the warnings that are errors on this Pi.
+    pub fn problems_on(&self, pi: Pi) -> Vec<Problem> {
+        let risks = self
+            .pin_risks
+            .iter()
+            .filter(|risk| pi.is_among(risk.affected));
+        risks.map(|risk| risk.problem.clone()).collect()
     }
 
     pub fn places(&self) -> Places<'_> {

@@ -100,6 +100,7 @@ impl Panel {
             stop: Vec::new(),
             source: Source::default(),
             warnings: Vec::new(),
+            pin_risks: lines.risks,
         };
         for (node, kind) in named {
             panel.add(node, kind);

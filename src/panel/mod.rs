@@ -13,6 +13,8 @@ mod key;
 mod key_code;
 mod keys;
 mod lights;
+mod line_claims;
+mod pi_pins;
 
 mod places;
 mod real_pins;
@@ -29,6 +31,7 @@ pub use inputs::{Input, InputKind};
 pub use key::{Key, KeyId};
 pub use key_code::KeyCode;
 pub use lights::{Light, Mode, Outlet, duty_of_lightness, lightness_of_duty};
+pub use pi_pins::{Generation, Pi};
 pub use places::{Segment, pin_ranges};
 pub use real_pins::{refuse_real_pins, unwired};
 pub use refusal::{Reason, Refusal};

@@ -344,3 +344,83 @@ fn a_flood_of_problems_is_cut_short() {
         assert_eq!(problems(&config).len(), 101);
     }
 }
+
+fn pi(processor: &str, model: &str) -> Pi {
+    Pi::from_device_tree(
+        &format!("raspberrypi,board\0brcm,{processor}\0"),
+        &format!("Raspberry Pi {model}\0"),
+    )
+    .unwrap()
+}
+
+#[test]
+fn a_header_pins_number_is_a_warning_and_on_a_40_pin_pi_a_bare_one_is_refused() {
+    let with_header = [
+        pi("bcm2835", "Model B Plus Rev 1.2"),
+        pi("bcm2837", "Zero 2 W Rev 1.0"),
+        pi("bcm2712", "5 Model B"),
+    ];
+    let without = [
+        pi("bcm2711", "Compute Module 4 Rev 1.0"),
+        pi("bcm2835", "Model B Rev 2"),
+    ];
+    for (rest, advice, refusals) in [
+        ("sce = 37", "header pin 37 is GPIO26", 1),
+        ("inhb = '40'", "header pin 40 is GPIO21", 1),
+        ("[knob.v]\nlines = [29, 31]", "header pin 29 is GPIO5", 2),
+        ("[light.l]\nline = 30", "header pin 30 is ground", 1),
+        ("sce = 'GPIO37'", "header pin 37 is GPIO26", 0),
+        ("sce = 'pinctrl-bcm2711:37'", "header pin 37 is GPIO26", 0),
+        (
+            "sce = { chip = 'gpiochip0', offset = 36 }",
+            "header pin 36 is GPIO16",
+            0,
+        ),
+        ("sce = 41", "name a line up to", 0),
+    ] {
+        let panel = test_panel(&format!("{CHIP}{rest}"));
+        assert!(
+            panel.warnings[0].message.contains(advice),
+            "{rest}: {:?}",
+            panel.warnings
+        );
+        assert_eq!(
+            with_header.map(|pi| panel.problems_on(pi).len()),
+            [refusals; 3],
+            "{rest}"
+        );
+        assert_eq!(
+            without.map(|pi| panel.problems_on(pi).len()),
+            [0; 2],
+            "{rest}"
+        );
+    }
+    assert_eq!(
+        test_panel(&format!("{CHIP}sce = 27\ninhb = 'mcp23017:37'")).warnings,
+        []
+    );
+    assert_eq!(Pi::from_device_tree("rockchip,rk3399\0", "Pine64\0"), None);
+}
+
+/// The pins are those of the Pi 4's and the Pi 5's device trees.
+#[test]
+fn a_bus_whose_pins_depend_on_the_model_is_guarded_on_that_model() {
+    let pis = [pi("bcm2711", "4 Model B"), pi("bcm2712", "5 Model B")];
+    for (bus, pins_by_model) in [
+        (2, [vec![], vec![1, 2, 3]]),
+        (3, [vec![1, 2, 3], vec![5, 6, 7]]),
+        (4, [vec![5, 6, 7], vec![9, 10, 11]]),
+        (6, [vec![19, 20, 21], vec![]]),
+    ] {
+        for line in 0..=27 {
+            let panel = test_panel(&format!("{CHIP}spi = '/dev/spidev{bus}.0'\nsce = {line}"));
+            let is_taken = pins_by_model.each_ref().map(|pins| pins.contains(&line));
+            assert_eq!(
+                pis.map(|pi| !panel.problems_on(pi).is_empty()),
+                is_taken,
+                "bus {bus}, line {line}"
+            );
+            assert_eq!(!panel.warnings.is_empty(), is_taken.contains(&true));
+        }
+    }
+}

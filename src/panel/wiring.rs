@@ -1,15 +1,10 @@
 //! Reads which device and lines each chip is on, and checks what chips share.
 
-use std::path::{Path, PathBuf};
-
 use super::key::Key;
+use super::line_claims::{LineClaims, SpiBus};
+use super::pi_pins::bus_number;
 use crate::chip::{Chip, ChipId, LineName, Model, Wiring};
 use crate::words::{Node, Table};
-
-/// The MISO, MOSI and SCLK pins of the buses that have the same ones on every Pi. The kernel guards the selects.
-const BUS_PINS: [(&str, [u32; 3]); 3] =
-    [("0", [9, 10, 11]), ("1", [19, 20, 21]), ("5", [13, 14, 15])];
-const BUS_SIGNALS: [&str; 3] = ["MISO", "MOSI", "SCLK"];
 
 /// A key that only some models can honour, with the model's table for it.
 pub fn feature<'a, T>(
@@ -82,84 +77,10 @@ pub fn read_line(node: Node) -> Option<LineName> {
     }
 }
 
-/// The 0 of `/dev/spidev0.1`. Its nodes are selects on the same three wires.
-fn bus_number(spi: &Path) -> Option<&str> {
-    let name = spi.file_name()?.to_str()?;
-    Some(name.strip_prefix("spidev")?.split_once('.')?.0)
-}
-
 fn on_one_bus(one: &Chip, other: &Chip) -> bool {
     let one = &one.wiring.spi;
     let other = &other.wiring.spi;
     one == other || bus_number(one).is_some_and(|number| bus_number(other) == Some(number))
-}
-
-/// Which of a bus's signals is on this line, and the pin's number.
-fn bus_signal(spi: &Path, line: &LineName) -> Option<(&'static str, u32)> {
-    let number = bus_number(spi)?;
-    let (_, pins) = BUS_PINS.iter().find(|(bus, _)| *bus == number)?;
-    let is_it = |&(signal, pin): &(&str, u32)| match line {
-        // The header is one of these on every Pi.
-        LineName::OnChip(chip, offset)
-            if chip.ends_with("gpiochip0") || chip.ends_with("gpiochip4") =>
-        {
-            *offset == pin
-        }
-        // Older device trees name the pins by their function.
-        LineName::Named(name) if line.header_offset().is_none() => {
-            let name = name.to_ascii_uppercase();
-            name == format!("SPI{number}_{signal}")
-                || (number == "0" && name.trim_start_matches("SPI_") == signal)
-        }
-        _ => line.header_offset() == Some(pin),
-    };
-    BUS_SIGNALS.into_iter().zip(*pins).find(is_it)
-}
-
-/// Gives each GPIO line one job.
-pub struct LineClaims {
-    /// Each bus, and whether it has a MISO pin.
-    buses: Vec<(PathBuf, bool)>,
-    taken: Vec<(LineName, String)>,
-}
-
-impl LineClaims {
-    /// Several may share a line in the same role.
-    pub fn claim(&mut self, node: Node, line: &LineName, role: &str) {
-        if let Some((_, other)) = self
-            .taken
-            .iter()
-            .find(|(taken, other)| taken == line && other != role)
-        {
-            node.report(format!(
-                "the line {line} is both {other} and {role}; give each its own line"
-            ));
-        }
-        if !self.taken.iter().any(|(taken, _)| taken == line) {
-            self.taken.push((line.clone(), role.to_owned()));
-        }
-        // Most kernels grant such a request, and the pin is then lost to SPI until a reboot.
-        let on_bus = self.buses.iter().find_map(|(spi, has_miso)| {
-            let (signal, pin) =
-                bus_signal(spi, line).filter(|(signal, _)| *has_miso || *signal != "MISO")?;
-            Some((spi.display(), signal, pin))
-        });
-        let Some((spi, signal, pin)) = on_bus else {
-            return;
-        };
-        let suggestion = match (role, signal) {
-            ("sdo", "MISO") => {
-                "wire SDO to a free pin such as GPIO24 as well and name that, or remove sdo to poll"
-            }
-            (_, "MISO") => {
-                "use a free pin such as GPIO22, or if the overlay has no_miso, add miso = false to [[chip]]"
-            }
-            _ => "use a free pin such as GPIO22",
-        };
-        node.report(format!(
-            "GPIO{pin} is the {signal} pin of {spi}, which a GPIO request takes out of SPI; {suggestion}"
-        ));
-    }
 }
 
 /// Checks what the chips share, and settles whose keys are read. Gives the lines that they take.
@@ -188,14 +109,11 @@ pub fn check(tables: &[Table], chips: &mut [Chip], keys: &[Key]) -> LineClaims {
         chips[index].reads_keys = chips[index].settings.key_rows > 0 && may_read;
     }
 
-    let buses = chips
-        .iter()
-        .zip(&has_miso)
-        .map(|(chip, &has_miso)| (chip.wiring.spi.clone(), has_miso));
-    let mut lines = LineClaims {
-        buses: buses.collect(),
-        taken: Vec::new(),
-    };
+    let buses = chips.iter().zip(&has_miso).map(|(chip, &has_miso)| SpiBus {
+        node: chip.wiring.spi.clone(),
+        has_miso,
+    });
+    let mut lines = LineClaims::new(buses.collect());
     for (index, (table, chip)) in tables.iter().zip(&*chips).enumerate() {
         let Wiring { sce, sdo, inhb, .. } = &chip.wiring;
         for (line, role) in [

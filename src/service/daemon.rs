@@ -15,7 +15,7 @@ use crate::files::{FileError, load_for_real_pins, load_panel, require_regular};
 use crate::panel::{Panel, Reason, Refusal};
 use crate::sim::Simulator;
 use crate::time::{Clock, Moment, earliest, monotonic_now};
-use crate::wire::{Board, Fault, LinuxBoard, Trace};
+use crate::wire::{Board, Fault, LinuxBoard, Trace, this_pi};
 use crate::words::{counted, list, printable, quoted};
 
 const LISTED_DROPS: usize = 20;
@@ -37,7 +37,7 @@ pub(super) fn load(path: &Path, simulate: bool) -> Result<Rc<Panel>, FileError> 
     if simulate {
         load_panel(path)
     } else {
-        load_for_real_pins(path)
+        load_for_real_pins(path, this_pi())
     }
     .map(Rc::new)
 }

@@ -11,7 +11,7 @@ mod trace;
 
 pub(crate) use board::spi_bus_by_exchange;
 pub use board::{Board, Fault, InputLine, OutputLine, Spi, Watch};
-pub use gpio::inspect_line;
+pub use gpio::{inspect_line, this_pi};
 pub use linux::LinuxBoard;
 pub use panel_wire::{SETTLE_BEFORE_INHB, Wire};
 pub use spi::check_spi;

@@ -6,14 +6,18 @@ use super::diagnosis::Diagnosis;
 use crate::chip::{Chip, Level, LineName};
 use crate::engine::KeyFault;
 use crate::files::service_may_open_device;
-use crate::panel::{InputKind, Panel, refuse_real_pins};
-use crate::wire::{Watch, check_spi, inspect_line};
+use crate::panel::{Generation, InputKind, Panel, refuse_real_pins};
+use crate::wire::{Watch, check_spi, inspect_line, this_pi};
 
-/// Raspberry Pi OS's kernels have this, and keep a released output as it is.
-const PERSIST_SWITCHES: [&str; 2] = [
-    "/sys/module/pinctrl_rp1/parameters/persist_gpio_outputs",
-    "/sys/module/pinctrl_bcm2835/parameters/persist_gpio_outputs",
-];
+/// Raspberry Pi OS's kernels have both drivers, but only one of them serves the header.
+fn persist_switch(generation: Generation) -> &'static str {
+    match generation {
+        Generation::Pi5 => "/sys/module/pinctrl_rp1/parameters/persist_gpio_outputs",
+        Generation::UpToPi3 | Generation::Pi4 => {
+            "/sys/module/pinctrl_bcm2835/parameters/persist_gpio_outputs"
+        }
+    }
+}
 
 /// How to read an input, and the level that it should not rest at.
 #[derive(Clone, Copy)]
@@ -36,6 +40,16 @@ pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Diagnosis> {
         are_in_use,
         diagnoses: Vec::new(),
     };
+    let refusals = this_pi()
+        .map(|pi| panel.problems_on(pi))
+        .unwrap_or_default();
+    if !refusals.is_empty() {
+        // Even a look at such a line could take it from the Pi.
+        return refusals
+            .iter()
+            .map(|problem| Diagnosis::fail("pins", format!("line {problem}")))
+            .collect();
+    }
     for chip in &panel.chips {
         doctor.check_chip(chip);
     }
@@ -82,10 +96,9 @@ pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Diagnosis> {
 }
 
 fn after_a_stop(panel: &Panel) -> Diagnosis {
-    let mut switches = PERSIST_SWITCHES
-        .iter()
-        .filter_map(|path| std::fs::read_to_string(path).ok());
-    let remark = if switches.next().is_some_and(|switch| switch.trim() == "Y") {
+    let switch =
+        this_pi().and_then(|pi| std::fs::read_to_string(persist_switch(pi.generation)).ok());
+    let remark = if switch.is_some_and(|switch| switch.trim() == "Y") {
         "this kernel keeps a released output as it is, so a [stop] screen stays lit, and so does the last reading of a \
          daemon that is killed"
     } else if panel.stop.is_empty() {
@@ -169,5 +182,19 @@ impl Doctor {
             }
         };
         self.diagnoses.push(diagnosis);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_pi_5_is_judged_by_the_rp1_driver() {
+        let is_rp1 = |generation| persist_switch(generation).contains("pinctrl_rp1");
+        assert_eq!(
+            [Generation::UpToPi3, Generation::Pi4, Generation::Pi5].map(is_rp1),
+            [false, false, true]
+        );
     }
 }

@@ -11,13 +11,15 @@ use std::path::PathBuf;
 
 use super::report::{Failure, Format, Outcome, Status, bad_input, note, say};
 use crate::chip::{BitCounts, Chip, ChipId, Evidence};
-use crate::files::{DEFAULT_CONFIG, MAX_CONFIG_BYTES, parse_panel, read_text, replace_file};
+use crate::files::{
+    DEFAULT_CONFIG, MAX_CONFIG_BYTES, check_pins, parse_panel, read_text, replace_file,
+};
 use crate::panel::{Panel, unwired};
 use crate::time::monotonic_now;
 use crate::verify::{
     Additions, Finding, Person, Report, Subject, Tester, verify, why_chip_cannot_answer,
 };
-use crate::wire::{Board, LinuxBoard, Trace};
+use crate::wire::{Board, LinuxBoard, Trace, this_pi};
 use console::Console;
 use simulated::SimulatedBoard;
 use summary::{CUT_THE_POWER, Summary};
@@ -88,6 +90,9 @@ impl Args {
         let configured = parse_panel(&text, &self.config)?;
         let id = configured.places().chip(self.chip.as_deref());
         let id = id.map_err(|error| bad_input(format!("--chip: {error}")))?;
+        if self.simulate_as.is_none() {
+            check_pins(&configured, &self.config, this_pi())?;
+        }
         let console = Console::open()?;
         let mut additions = self.complete(&configured[id], &console)?;
 

@@ -7,8 +7,10 @@ use std::path::PathBuf;
 
 use super::fault::fault;
 use crate::chip::{HEADER_LABELS, LineName};
+use crate::files::pi_by_device_tree;
+use crate::panel::{Generation, Pi};
 use crate::wire::board::Fault;
-use crate::words::{list, quoted};
+use crate::words::{Keyword, list, quoted};
 
 /// A line that exists.
 pub struct Found {
@@ -119,6 +121,18 @@ fn chips() -> (Vec<GpioChip>, Option<PathBuf>) {
     }
     chips.sort_by_key(|chip| !chip.is_header());
     (chips, denied)
+}
+
+/// The Pi that this is: by its device tree, or else by the label of its header's GPIO chip.
+pub fn this_pi() -> Option<Pi> {
+    pi_by_device_tree().or_else(|| {
+        let (chips, _) = chips();
+        let generation = Generation::from_word(chips.first()?.chip.label()).ok()?;
+        Some(Pi {
+            generation,
+            has_40_pin_header: true,
+        })
+    })
 }
 
 /// The index of the line's chip, and its offset.

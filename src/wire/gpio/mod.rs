@@ -7,4 +7,5 @@ mod request;
 mod v1;
 mod v2;
 
+pub use find::this_pi;
 pub use request::{identify, inspect_line, request_input, request_output};

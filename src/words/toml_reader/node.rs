@@ -51,7 +51,8 @@ impl<'a> Node<'a> {
         self.log.line_at(self.offset)
     }
 
-    fn problem(self, message: impl Display) -> Problem {
+    /// The message with this node's key and line. It is not recorded.
+    pub fn problem(self, message: impl Display) -> Problem {
         let message = match self.key {
             "" => message.to_string(),
             key if check_name(key).is_ok() => format!("{key}: {message}"),

@@ -1,0 +1,192 @@
+//! What a Raspberry Pi's pins are taken for. Some of it depends on the model, which a config does not name.
+
+use std::path::Path;
+
+use crate::chip::LineName;
+use crate::words::{Problem, keywords};
+
+keywords! {
+    /// The processor, by the label of the GPIO chip that serves the header.
+    Generation { UpToPi3 = "pinctrl-bcm2835", Pi4 = "pinctrl-bcm2711", Pi5 = "pinctrl-rp1" }
+}
+
+/// The Pi that a program runs on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pi {
+    pub generation: Generation,
+    /// A Compute Module has none, and nor have the first boards. Their lines above GPIO27 may be free.
+    pub has_40_pin_header: bool,
+}
+
+/// The Pis on which a line must not be used.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Affected {
+    With40PinHeader,
+    Only(Generation),
+}
+
+/// A warning that is an error on some Pis.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PinRisk {
+    pub problem: Problem,
+    pub affected: Affected,
+}
+
+/// One of an SPI bus's own pins.
+pub struct BusPin {
+    pub signal: &'static str,
+    pub gpio: u32,
+    /// `None` where it is the same on every Pi that has the bus.
+    pub generation: Option<Generation>,
+}
+
+const LAST_HEADER_GPIO: u32 = 27;
+/// The GPIO lines on the header's pins from 28 on. The others are ground.
+const HIGH_HEADER_PINS: [(u32, u32); 10] = [
+    (28, 1),
+    (29, 5),
+    (31, 6),
+    (32, 12),
+    (33, 13),
+    (35, 19),
+    (36, 16),
+    (37, 26),
+    (38, 20),
+    (40, 21),
+];
+const LAST_HEADER_PIN: u32 = 40;
+
+const BUS_SIGNALS: [&str; 3] = ["MISO", "MOSI", "SCLK"];
+/// Each bus's MISO pin, which MOSI and SCLK follow. The kernel guards the selects.
+const MISO_PINS: [(&str, Option<Generation>, u32); 9] = [
+    ("0", None, 9),
+    ("1", None, 19),
+    ("5", None, 13),
+    ("3", Some(Generation::Pi4), 1),
+    ("4", Some(Generation::Pi4), 5),
+    ("6", Some(Generation::Pi4), 19),
+    ("2", Some(Generation::Pi5), 1),
+    ("3", Some(Generation::Pi5), 5),
+    ("4", Some(Generation::Pi5), 9),
+];
+
+impl Generation {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::UpToPi3 => "Pi 3 or older",
+            Self::Pi4 => "Pi 4",
+            Self::Pi5 => "Pi 5",
+        }
+    }
+}
+
+impl Pi {
+    /// From the device tree's `compatible` and `model`. `None` on any other machine.
+    pub fn from_device_tree(compatible: &str, model: &str) -> Option<Self> {
+        let has = |processor: &str| {
+            compatible
+                .split('\0')
+                .any(|entry| entry == format!("brcm,{processor}"))
+        };
+        let generation = if has("bcm2712") {
+            Generation::Pi5
+        } else if has("bcm2711") {
+            Generation::Pi4
+        } else if ["bcm2835", "bcm2836", "bcm2837"].into_iter().any(has) {
+            Generation::UpToPi3
+        } else {
+            return None;
+        };
+        let is_first_board = model.starts_with("Raspberry Pi Model")
+            && !model.contains("Plus")
+            && !model.contains('+');
+        Some(Self {
+            generation,
+            has_40_pin_header: !is_first_board && !model.contains("Compute Module"),
+        })
+    }
+
+    pub fn is_among(self, affected: Affected) -> bool {
+        match affected {
+            Affected::With40PinHeader => self.has_40_pin_header,
+            Affected::Only(generation) => self.generation == generation,
+        }
+    }
+}
+
+/// The 0 of `/dev/spidev0.1`. Its nodes are selects on the same three wires.
+pub fn bus_number(spi: &Path) -> Option<&str> {
+    let name = spi.file_name()?.to_str()?;
+    Some(name.strip_prefix("spidev")?.split_once('.')?.0)
+}
+
+/// The line's number, if it is on the GPIO chip that serves the header.
+fn gpio_number(line: &LineName) -> Option<u32> {
+    match line {
+        // The header is one of these on every Pi.
+        LineName::OnChip(chip, offset)
+            if chip.ends_with("gpiochip0") || chip.ends_with("gpiochip4") =>
+        {
+            Some(*offset)
+        }
+        _ => line.header_offset(),
+    }
+}
+
+/// What this line is to the bus, on each Pi where it is anything.
+pub fn bus_pins(spi: &Path, line: &LineName) -> Vec<BusPin> {
+    let Some(number) = bus_number(spi) else {
+        return Vec::new();
+    };
+    let mut pins = Vec::new();
+    for (_, generation, miso) in MISO_PINS.into_iter().filter(|(bus, ..)| *bus == number) {
+        for (gpio, signal) in (miso..).zip(BUS_SIGNALS) {
+            if gpio_number(line) == Some(gpio) || is_named_after(line, number, signal) {
+                pins.push(BusPin {
+                    signal,
+                    gpio,
+                    generation,
+                });
+            }
+        }
+    }
+    pins
+}
+
+/// Older device trees name the pins by their function.
+fn is_named_after(line: &LineName, bus: &str, signal: &str) -> bool {
+    let LineName::Named(name) = line else {
+        return false;
+    };
+    let name = name.to_ascii_uppercase();
+    name == format!("SPI{bus}_{signal}")
+        || (bus == "0" && name.trim_start_matches("SPI_") == signal)
+}
+
+/// A warning for a line above the header's last, whose writer most likely counted the header's pins.
+pub fn beyond_the_header(line: &LineName) -> Option<String> {
+    let number = gpio_number(line).filter(|&number| number > LAST_HEADER_GPIO)?;
+    let warning = format!(
+        "GPIO{number} is not on a Pi's 40-pin header, and may serve its Wi-Fi, Bluetooth, Ethernet or SD card"
+    );
+    let advice = match HIGH_HEADER_PINS.iter().find(|(pin, _)| *pin == number) {
+        Some((_, gpio)) => {
+            format!("header pin {number} is GPIO{gpio}, so if you mean that, write \"GPIO{gpio}\"")
+        }
+        None if number <= LAST_HEADER_PIN => {
+            format!("header pin {number} is ground; name a line up to \"GPIO27\"")
+        }
+        None => "name a line up to \"GPIO27\"".to_owned(),
+    };
+    Some(format!("{warning}; {advice}"))
+}
+
+/// Whether it is written as nothing but a number that a pin of the header has, and no line on the header.
+pub fn is_bare_pin_number(line: &LineName) -> bool {
+    let number = match line {
+        LineName::OnHeader(number) => Some(*number),
+        LineName::Named(name) => name.parse().ok(),
+        LineName::OnChip(..) => None,
+    };
+    number.is_some_and(|number| (LAST_HEADER_GPIO + 1..=LAST_HEADER_PIN).contains(&number))
+}
