@@ -8,6 +8,7 @@ use std::time::Duration;
 use embedded_hal::{digital, spi};
 
 use crate::chip::{Edge, Hertz, Level, LineName, Pull};
+use crate::panel::{Input, InputKind};
 use crate::time::Moment;
 
 /// A requested output.
@@ -41,8 +42,27 @@ impl Fault {
 pub enum Watch {
     /// A chip's SDO, which has a pull-up of its own.
     Falls,
-    /// A switch's contact.
+    /// A knob's contact, which moves too fast to be polled.
     BothEdges(Pull),
+    /// A button's contact. It is polled if its line has no interrupt.
+    Button(Pull),
+}
+
+impl Watch {
+    pub fn of(input: &Input) -> Self {
+        match input.kind {
+            InputKind::Button { .. } => Self::Button(input.pull),
+            InputKind::Knob { .. } => Self::BothEdges(input.pull),
+        }
+    }
+
+    /// `None` leaves the line's resistors as they are.
+    pub fn pull(self) -> Option<Pull> {
+        match self {
+            Self::Falls => None,
+            Self::BothEdges(pull) | Self::Button(pull) => Some(pull),
+        }
+    }
 }
 
 impl spi::Error for Fault {

@@ -52,12 +52,10 @@ fn inputs(panel: &Panel) -> impl Iterator<Item = (&LineName, Watch)> {
         .chips
         .iter()
         .filter_map(|chip| Some((chip.wiring.sdo.as_ref()?, Watch::Falls)));
-    let contacts = panel.inputs.iter().flat_map(|input| {
-        input
-            .lines
-            .iter()
-            .map(|line| (line, Watch::BothEdges(input.pull)))
-    });
+    let contacts = panel
+        .inputs
+        .iter()
+        .flat_map(|input| input.lines.iter().map(|line| (line, Watch::of(input))));
     sdos.chain(contacts)
 }
 
@@ -99,7 +97,7 @@ impl Wire {
             let lines = input
                 .lines
                 .iter()
-                .map(|line| devices.input(board, old, line, Watch::BothEdges(input.pull)));
+                .map(|line| devices.input(board, old, line, Watch::of(input)));
             wire.inputs.push(lines.collect::<Result<_, _>>()?);
         }
         for lamp in &panel.lamps {

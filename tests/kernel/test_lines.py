@@ -4,7 +4,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from guest import CONFIG, DISPLAY_CHIP, PATIENCE, SCREENS, Installed, board, run, wait_until, wire
+from guest import CONFIG, DISPLAY_CHIP, PATIENCE, SCREENS, Installed, attempt, board, run, wait_until, wire
 
 LINES = """
 [key]
@@ -26,6 +26,28 @@ def pressed(signals):
 
 class Lines(Installed):
     busy_display = True
+
+    def test_a_button_with_no_interrupt_is_polled_and_a_knob_there_is_refused(self):
+        self.start(DISPLAY_CHIP + '[key]\nlid = { line = "expander:3" }\n')
+        signals = self.hear_signals("member")
+        self.addCleanup(board, "expander", 0xFF)
+        for levels, signal in ((0xF7, "KeyPressed"), (0xFF, "KeyReleased")):
+            board("expander", levels)
+            wait_until(lambda signal=signal: signal in signals.read_text())
+        self.assertEqual(pressed(signals), ["lid"])
+
+        run("systemctl stop segmentd")
+        CONFIG.write_text(DISPLAY_CHIP + '[knob.volume]\nlines = ["expander:0", "expander:1"]\n')
+        for command in ("segmentd", "segmentctl doctor"):
+            self.assertIn("no interrupt, and a knob moves too fast", attempt(command).stdout)
+
+    def test_a_header_pins_number_drives_no_line(self):
+        CONFIG.write_text(DISPLAY_CHIP.replace('"GPIO25"', "37"))
+        for command, status in (("segmentd", 2), ("segmentctl doctor", 1), ("segmentctl check", 0)):
+            result = attempt(command)
+            self.assertEqual(result.returncode, status)
+            self.assertIn("header pin 37 is GPIO26", result.stdout)
+        self.assertEqual([event for event in wire() if event[0] != "request"], [])
 
     def test_a_button_a_knob_and_a_lamp(self):
         self.start(DISPLAY_CHIP + LINES)

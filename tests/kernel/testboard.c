@@ -8,6 +8,7 @@
  *   chip     1 makes it obey a BU91520's first frame, as guessed; 2 takes it off the board, pull-up and all; 0 neither
  *   spidev   whether /dev/spidev0.0 exists
  *   contact  "17 0" brings a switch's line to that level, with bounce
+ *   expander the levels of an I/O expander's eight lines, as bits. It has no interrupt
  *   turn     turns the knob on lines 5 and 6 by this many clicks, at 100 a second
  *   hide     1 or 2 takes that version of the GPIO interface away, as a kernel built without it does; 0 neither
  */
@@ -268,6 +269,11 @@ static int set_hide(const char *text, const struct kernel_param *unused)
 		operations.unlocked_ioctl = ioctl_of_one_version;
 		file_inode(chip)->i_cdev->ops = &operations;
 		filp_close(chip, NULL);
+		chip = filp_open("/dev/gpiochip1", O_RDONLY, 0);
+		if (IS_ERR(chip))
+			return PTR_ERR(chip);
+		file_inode(chip)->i_cdev->ops = &operations;
+		filp_close(chip, NULL);
 	}
 	return kstrtouint(text, 10, &hidden_version);
 }
@@ -298,6 +304,28 @@ static int add_header(struct device *parent)
 	return error ?: PTR_ERR_OR_ZERO(gpiochip_request_own_desc(&header, CHIP_SELECT, "spi0 CS0", GPIO_LOOKUP_FLAGS_DEFAULT, GPIOD_ASIS));
 }
 
+static unsigned int expander_levels = 0xff;
+module_param_named(expander, expander_levels, uint, 0200);
+
+static int get_expander_level(struct gpio_chip *unused, unsigned int line)
+{
+	return expander_levels >> line & 1;
+}
+
+static int accept_input(struct gpio_chip *unused, unsigned int line)
+{
+	return 0;
+}
+
+static struct gpio_chip expander = {
+	.label = "expander",
+	.base = -1,
+	.ngpio = 8,
+	.can_sleep = true,
+	.get = get_expander_level,
+	.direction_input = accept_input,
+};
+
 static int __init testboard_init(void)
 {
 	struct platform_device *board = platform_device_register_simple("testboard", PLATFORM_DEVID_NONE, NULL, 0);
@@ -312,7 +340,7 @@ static int __init testboard_init(void)
 	controller->bits_per_word_mask = SPI_BPW_MASK(8);
 	controller->bus_num = 0;
 	controller->transfer_one = transfer;
-	return add_header(&board->dev) ?: spi_register_controller(controller);
+	return add_header(&board->dev) ?: gpiochip_add_data(&expander, NULL) ?: spi_register_controller(controller);
 }
 module_init(testboard_init);
 MODULE_LICENSE("Dual MIT/GPL");

@@ -61,3 +61,6 @@ fi
 sed -i 's/BU91510/BU91520/; s/^# sdo = "GPIO24".*/sdo = "GPIO9"/' $config
 expect "MISO is refused as sdo" "$(segmentctl doctor || true)" "GPIO9 is the MISO pin"
 expect "and stays with SPI" "$(functions 9)" 4
+
+sed -i 's/^sdo = .*//; s/BU91520/BU91510/; s/"GPIO25"/37/' $config
+expect "a header pin's number is refused" "$(systemctl start segmentd || journalctl -u segmentd -n 9)" "header pin 37 is GPIO26"

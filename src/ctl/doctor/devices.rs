@@ -23,7 +23,8 @@ fn persist_switch(generation: Generation) -> &'static str {
 #[derive(Clone, Copy)]
 struct RestingLevel<'a> {
     watch: Watch,
-    wrong: Level,
+    /// A knob's line may rest at either.
+    wrong: Option<Level>,
     meaning: &'a str,
 }
 
@@ -55,14 +56,16 @@ pub fn check(panel: &Panel, are_in_use: bool) -> Vec<Diagnosis> {
     }
     for input in &panel.inputs {
         let check = format!("{} {}", input.noun(), input.name);
-        let resting = match input.kind {
-            InputKind::Button { active, .. } => Some(RestingLevel {
-                watch: Watch::BothEdges(input.pull),
-                wrong: active,
-                meaning: "it reads as pressed; check its wiring, active and pull",
-            }),
+        let wrong = match input.kind {
+            InputKind::Button { active, .. } => Some(active),
             InputKind::Knob { .. } => None,
         };
+        let meaning = "it reads as pressed; check its wiring, active and pull";
+        let resting = Some(RestingLevel {
+            watch: Watch::of(input),
+            wrong,
+            meaning,
+        });
         for line in &input.lines {
             doctor.check_line(&check, line, resting);
         }
@@ -147,7 +150,7 @@ impl Doctor {
                 sdo,
                 Some(RestingLevel {
                     watch: Watch::Falls,
-                    wrong: Level::Low,
+                    wrong: Some(Level::Low),
                     meaning: &why,
                 }),
             );
@@ -165,7 +168,9 @@ impl Doctor {
                 format!("{line}: you may not look; run `sudo segmentctl doctor`"),
             ),
             (Err(fault), _) => Diagnosis::fail(check, fault),
-            (Ok(status), Some(resting)) if status.level == Some(resting.wrong) => {
+            (Ok(status), Some(resting))
+                if resting.wrong.is_some() && status.level == resting.wrong =>
+            {
                 Diagnosis::fail(check, resting.meaning)
             }
             (Ok(status), _) => {

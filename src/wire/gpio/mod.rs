@@ -3,6 +3,7 @@
 mod edges;
 mod fault;
 mod find;
+mod polled;
 mod request;
 mod v1;
 mod v2;

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::edges::WatchedLine;
-use super::fault::{CONSUMER, busy, refused};
+use super::fault::{CONSUMER, busy, fault, refused};
 use super::find::{Found, find};
+use super::polled::PolledLine;
 use super::v1::{self, V1Output};
 use super::v2::{self, V2Output};
 use crate::chip::{Level, LineName};
@@ -48,6 +49,36 @@ pub fn request_input(name: &LineName, watch: Watch) -> Result<Box<dyn InputLine>
 }
 
 fn input(line: &Found, watch: Watch, consumer: &str) -> Result<Box<dyn InputLine>, Fault> {
+    let refusal = match input_with_edges(line, watch, consumer) {
+        Ok(input) => return Ok(input),
+        Err(refusal) => refusal,
+    };
+    // If the line can be had without edges, it is the interrupt that it lacks.
+    let plain = match &line.v1 {
+        Some(handle) => v1::plain_input(handle, watch, consumer),
+        None => v2::plain_input(line, watch, consumer),
+    };
+    let Some(read_level) = plain else {
+        return Err(refusal);
+    };
+    let advice = match watch {
+        Watch::Button(_) => return Ok(Box::new(PolledLine::new(read_level, &line.name)?)),
+        Watch::BothEdges(_) => "a knob moves too fast to be polled; move it to the Pi's own pins",
+        Watch::Falls => "so is of no use as sdo; remove sdo to poll the keys through MISO",
+    };
+    Err(fault(
+        &line.name,
+        format!(
+            "it has no interrupt, and {advice}, or wire the expander's interrupt and give it in its overlay"
+        ),
+    ))
+}
+
+fn input_with_edges(
+    line: &Found,
+    watch: Watch,
+    consumer: &str,
+) -> Result<Box<dyn InputLine>, Fault> {
     let name = &line.name;
     let by_v2 = || v2::input(line, watch, consumer);
     let Some(handle) = &line.v1 else {

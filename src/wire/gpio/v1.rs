@@ -9,6 +9,7 @@ use linux_embedded_hal::CdevPin;
 use super::edges::{EdgeSource, edge_time};
 use super::fault::{fault, refused};
 use super::find::io_kind;
+use super::polled::ReadLevel;
 use crate::chip::{Edge, Level, LineName, Pull};
 use crate::wire::board::{Fault, Watch};
 
@@ -26,7 +27,7 @@ pub fn input(
     watch: Watch,
     consumer: &str,
 ) -> Result<LineEventHandle, gpio_cdev::Error> {
-    let Watch::BothEdges(pull) = watch else {
+    let Some(pull) = watch.pull() else {
         return line.events(
             LineRequestFlags::INPUT,
             EventRequestFlags::FALLING_EDGE,
@@ -36,6 +37,20 @@ pub fn input(
     let request = |flags| line.events(flags, EventRequestFlags::BOTH_EDGES, consumer);
     // Kernels before 5.5 have no pulls.
     request(LineRequestFlags::INPUT | bias(pull)).or_else(|_| request(LineRequestFlags::INPUT))
+}
+
+/// Without edges. `None` if the line cannot be had even so.
+pub fn plain_input(line: &Line, watch: Watch, consumer: &str) -> Option<ReadLevel> {
+    let request = |flags| line.request(flags, 0, consumer);
+    let pull = watch.pull().map_or(LineRequestFlags::empty(), bias);
+    let handle = request(LineRequestFlags::INPUT | pull)
+        .or_else(|_| request(LineRequestFlags::INPUT))
+        .ok()?;
+    Some(Box::new(move || {
+        Ok(Level::high_if(
+            handle.get_value().map_err(io::Error::other)? != 0,
+        ))
+    }))
 }
 
 impl EdgeSource for LineEventHandle {

@@ -10,6 +10,7 @@ use gpiocdev::request::Builder;
 use super::edges::{EdgeSource, edge_time};
 use super::fault::{fault, refused};
 use super::find::Found;
+use super::polled::ReadLevel;
 use crate::chip::{Edge, Level, LineName, Pull};
 use crate::wire::board::{Fault, Watch};
 
@@ -25,22 +26,36 @@ fn builder(line: &Found, consumer: &str) -> Builder {
 pub fn input(line: &Found, watch: Watch, consumer: &str) -> Result<Request, gpiocdev::Error> {
     let mut builder = builder(line, consumer);
     builder.as_input();
-    let Watch::BothEdges(pull) = watch else {
+    let Some(pull) = watch.pull() else {
         return builder
             .with_edge_detection(EdgeDetection::FallingEdge)
             .request();
     };
-    let bias = match pull {
-        Pull::Up => Bias::PullUp,
-        Pull::Down => Bias::PullDown,
-        Pull::None => Bias::Disabled,
-    };
+
     builder
         .with_edge_detection(EdgeDetection::BothEdges)
-        .with_bias(bias);
+        .with_bias(bias(pull));
     builder
         .with_kernel_event_buffer_size(Request::QUEUE as u32)
         .request()
+}
+
+/// Without edges. `None` if the line cannot be had even so.
+pub fn plain_input(line: &Found, watch: Watch, consumer: &str) -> Option<ReadLevel> {
+    let request = builder(line, consumer)
+        .as_input()
+        .with_bias(watch.pull().map(bias))
+        .request()
+        .ok()?;
+    Some(Box::new(move || request.is_high().map(Level::high_if)))
+}
+
+fn bias(pull: Pull) -> Bias {
+    match pull {
+        Pull::Up => Bias::PullUp,
+        Pull::Down => Bias::PullDown,
+        Pull::None => Bias::Disabled,
+    }
 }
 
 impl EdgeSource for Request {
