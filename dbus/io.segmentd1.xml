@@ -288,6 +288,11 @@
       <arg name="knob" type="s" direction="in"/>
       <arg name="steps" type="i" direction="in"/>
     </method>
+    <!-- Sets a button's or a knob's line, named as in the config. It adds no bounce, so a test can replay a recording. -->
+    <method name="SetLine">
+      <arg name="line" type="s" direction="in"/>
+      <arg name="high" type="b" direction="in"/>
+    </method>
     <!-- Every chip loses power and comes back in its reset state, with random display memory. -->
     <method name="PowerCycle"/>
     <!-- Injects "spi", "gpio", "gone", "sdo-low", "sdo-floats", "sdo-chatters" or "lines-chatter", until "none". -->

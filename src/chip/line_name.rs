@@ -26,6 +26,15 @@ fn without_word<'a>(name: &'a str, word: &str) -> &'a str {
 }
 
 impl LineName {
+    /// Reads `GPIO25` or `pinctrl-rp1:25`.
+    pub fn from_text(text: &str) -> Self {
+        if let Some((chip, offset)) = text.rsplit_once(':')
+            && let Ok(offset) = offset.trim().parse()
+        {
+            return Self::OnChip(chip.trim().into(), offset);
+        }
+        Self::Named(text.trim().into())
+    }
     /// The 25 of `GPIO25`, `BCM25`, `gpio 25`, `25` and `pinctrl-rp1:25`.
     pub fn header_offset(&self) -> Option<u32> {
         match self {

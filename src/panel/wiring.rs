@@ -65,16 +65,10 @@ pub fn read_line(node: Node) -> Option<LineName> {
     let Some(text) = node.as_str() else {
         return node.integer(OFFSETS).map(LineName::OnHeader);
     };
-    match text
-        .rsplit_once(':')
-        .map(|(chip, offset)| (chip, offset.trim().parse()))
-    {
-        _ if text.trim().is_empty() => {
-            node.fail("name a line, as in \"GPIO25\" or \"pinctrl-bcm2711:25\"")
-        }
-        Some((chip, Ok(offset))) => Some(LineName::OnChip(chip.trim().into(), offset)),
-        _ => Some(LineName::Named(text.trim().into())),
+    if text.trim().is_empty() {
+        return node.fail("name a line, as in \"GPIO25\" or \"pinctrl-bcm2711:25\"");
     }
+    Some(LineName::from_text(text))
 }
 
 fn on_one_bus(one: &Chip, other: &Chip) -> bool {

@@ -124,6 +124,12 @@ impl Circuit {
         }
     }
 
+    pub fn set_line(&mut self, line: &LineName, level: Level) {
+        if let Some(contact) = self.switches.contact(line) {
+            contact.set_cleanly(level, (self.clock)());
+        }
+    }
+
     pub fn turn(&mut self, knob: &Input, clicks: i32) -> bool {
         self.switches
             .turn(knob, clicks, (self.clock)(), &mut self.random)

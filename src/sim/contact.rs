@@ -54,6 +54,18 @@ impl Contact {
         self.busy_until = at;
     }
 
+    /// One edge with no bounce, for a recording that has its own.
+    pub fn set_cleanly(&mut self, level: Level, now: Moment) {
+        if level != self.resting {
+            self.resting = level;
+            self.busy_until = now.max(self.busy_until);
+            self.coming.push_back(Edge {
+                at: self.busy_until,
+                level,
+            });
+        }
+    }
+
     fn catch_up(&mut self, now: Moment) {
         while let Some(&edge) = self.coming.front().filter(|edge| edge.at <= now) {
             self.coming.pop_front();

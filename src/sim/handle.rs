@@ -34,6 +34,11 @@ impl Simulator {
         self.0.borrow_mut().set_contact(line, level);
     }
 
+    /// Sets a button's or a knob's line, with no bounce.
+    pub fn set_line(&self, line: &LineName, level: Level) {
+        self.0.borrow_mut().set_line(line, level);
+    }
+
     /// Clockwise if positive, at a hundred clicks a second. False if that would take over a minute.
     pub fn turn(&self, knob: &Input, clicks: i32) -> bool {
         self.0.borrow_mut().turn(knob, clicks)

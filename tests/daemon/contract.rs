@@ -345,3 +345,49 @@ fn qt_generates_code_from_the_xml() {
         "{code}"
     );
 }
+
+#[test]
+fn a_knob_that_starts_between_detents_is_replayed_line_by_line_and_loses_no_click() {
+    let mut panel = Panel::start("[[chip]]\nmodel = 'BU91510'\n[knob.v]\nlines = ['GPIO5', 6]");
+    for edge in [("GPIO5", false), ("6", false)] {
+        panel.client.call("Simulator.SetLine", &edge);
+    }
+    // After a fault, the knob starts afresh from the levels that it finds.
+    panel.client.call("Simulator.SetFault", &"gone");
+    panel.ctl("power blank");
+    panel.client.call("Simulator.SetFault", &"none");
+    crate::bus::wait_until("the devices", || {
+        panel.client.property::<String>("Device.Health") == "ok"
+    });
+    panel.client.subscribe("Keypad");
+    for edge in [("5", true), ("GPIO6", true)] {
+        panel.client.call("Simulator.SetLine", &edge);
+    }
+    for key in ["up", "up", "down", "up", "down", "down", "up"] {
+        let [first, second] = if key == "up" { ["5", "6"] } else { ["6", "5"] };
+        for edge in [
+            (first, false),
+            (second, false),
+            (first, true),
+            (second, true),
+        ] {
+            panel.client.call("Simulator.SetLine", &edge);
+        }
+        let heard = [(); 2].map(|()| key_words(panel.client.signal()));
+        assert_eq!(
+            heard,
+            [
+                format!("KeyPressed v-{key}"),
+                format!("KeyReleased v-{key}")
+            ]
+        );
+    }
+    let refusal = panel
+        .client
+        .try_at(ROOT, "Simulator.SetLine", &("GPIO7", true))
+        .unwrap_err();
+    assert!(
+        refusal.contains("UnknownName") && refusal.contains("GPIO5"),
+        "{refusal}"
+    );
+}

@@ -5,6 +5,7 @@ use zbus::Message;
 use super::error::CallResult;
 use super::interface::{Call, Interface, Method, Property};
 use super::monitor::outputs;
+use crate::chip::{Level, LineName};
 use crate::panel::{Input, InputKind, KeyId, Reason};
 use crate::service::daemon::Daemon;
 use crate::sim::{Injected, Simulator};
@@ -15,6 +16,7 @@ pub const SIMULATOR: Interface = Interface {
     methods: &[
         Method::act("SetKey", "s key, b down", "", set_key),
         Method::act("Turn", "s knob, i steps", "", turn),
+        Method::act("SetLine", "s line, b high", "", set_line),
         Method::act("PowerCycle", "", "", |daemon, call| {
             simulator(daemon)?.power_cycle();
             call.reply(&())
@@ -88,6 +90,22 @@ fn set_key(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
         ))
     })?;
     simulator.set_key(chip, position, down);
+    call.reply(&())
+}
+
+fn set_line(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
+    let (name, high): (&str, bool) = call.arguments()?;
+    let lines = || daemon.panel().inputs.iter().flat_map(|input| &input.lines);
+    let wanted = LineName::from_text(name);
+    let line = lines().find(|line| **line == wanted).ok_or_else(|| {
+        let known: Vec<String> = lines().map(LineName::to_string).collect();
+        let fix = suggestion(name, known.iter().map(String::as_str));
+        Reason::UnknownName.because(format!(
+            "no button or knob is on the line {}; {fix}",
+            quoted(name)
+        ))
+    })?;
+    simulator(daemon)?.set_line(line, Level::high_if(high));
     call.reply(&())
 }
 
