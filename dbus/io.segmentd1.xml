@@ -125,6 +125,13 @@
       <arg name="key" type="s"/>
       <arg name="monotonic_usec" type="t"/>
     </signal>
+    <!--
+      Comes just before a KeyReleased that no person made: on a fault, a reload or a stop, or when the key's row goes to
+      sleep. Do not take that release for a tap.
+    -->
+    <signal name="KeyCancelled">
+      <arg name="key" type="s"/>
+    </signal>
     <!-- Follows each KeyPressed exactly once, to the same receivers, also on a fault or a stop. -->
     <signal name="KeyReleased">
       <arg name="key" type="s"/>

@@ -15,16 +15,35 @@ pub struct KeySignal {
     pub key: String,
     pub action: KeyAction,
     pub monotonic_usec: u64,
+    /// A release that no person made.
+    pub is_cancelled: bool,
 }
 
-impl KeySignal {
-    fn of(message: &Message) -> Option<Self> {
-        let action = KeyAction::from_word(message.header().member()?.strip_prefix("Key")?).ok()?;
-        let (key, monotonic_usec) = message.body().deserialize().ok()?;
-        Some(Self {
+/// Joins each `KeyCancelled` to the release that follows it.
+#[derive(Default)]
+struct KeyReader {
+    cancelled: Option<String>,
+}
+
+impl KeyReader {
+    fn read(&mut self, message: &Message) -> Option<KeySignal> {
+        let header = message.header();
+        let name = header.member()?.strip_prefix("Key")?;
+        if name == "Cancelled" {
+            self.cancelled = message.body().deserialize().ok();
+            return None;
+        }
+        let action = KeyAction::from_word(name).ok()?;
+        let (key, monotonic_usec): (String, u64) = message.body().deserialize().ok()?;
+        let is_cancelled = self
+            .cancelled
+            .take()
+            .is_some_and(|cancelled| cancelled == key);
+        Some(KeySignal {
             key,
             action,
             monotonic_usec,
+            is_cancelled,
         })
     }
 }
@@ -61,8 +80,9 @@ impl SheetProxies {
     /// From the daemon alone, whichever run of it that is.
     pub async fn key_signals(&self) -> Result<LocalBoxStream<'static, KeySignal>, ClientError> {
         let signals = self.keypad.inner().receive_all_signals().await?;
-        Ok(buffered(signals.filter_map(|message| {
-            std::future::ready(KeySignal::of(&message))
+        let mut reader = KeyReader::default();
+        Ok(buffered(signals.filter_map(move |message| {
+            std::future::ready(reader.read(&message))
         })))
     }
 }

@@ -135,6 +135,7 @@ impl Args {
             ref key,
             action: event,
             monotonic_usec,
+            is_cancelled,
         }: &KeySignal,
     ) -> Outcome<bool> {
         if !(self.keys.is_empty() || self.keys.contains(key))
@@ -148,7 +149,7 @@ impl Args {
             monotonic_usec % 1_000_000
         );
         self.format.print(
-            &json!({ "key": key, "event": event, "monotonic_usec": monotonic_usec }),
+            &json!({ "key": key, "event": event, "monotonic_usec": monotonic_usec, "cancelled": is_cancelled }),
             &words,
         )?;
         Ok(true)

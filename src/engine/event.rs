@@ -50,9 +50,11 @@ pub struct KeyEvent {
     pub key: Key,
     pub at: Moment,
     pub audience: Audience,
+    /// A release that no person made.
+    pub is_cancelled: bool,
 }
 
-/// Each becomes one signal.
+/// Each becomes a signal.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Event {
     Changed {

@@ -357,7 +357,7 @@ impl Engine {
         if self.prober() == Some(owner) {
             self.controls.probe = None;
             // A key that is still down was the prober's, so the scanners go on knowing of it.
-            self.keys.release_all(now, &mut self.events);
+            self.keys.cancel_all(now, &mut self.events);
         }
     }
 
@@ -374,7 +374,9 @@ impl Engine {
 impl Engine {
     /// `fell_at` is the kernel's time for the edge that began the request, where there is one.
     pub fn saw_sdo(&mut self, chip: ChipId, sdo: Sdo, fell_at: Option<Moment>, now: Moment) {
-        let scan = self.keys.saw_sdo(chip, sdo, fell_at, now);
+        let scan = self
+            .keys
+            .saw_sdo(chip, self.output.rows_awake(chip), sdo, fell_at, now);
         self.follow_keys(scan.changes, now);
         if let Some(probe) = &self.controls.probe {
             for position in scan.newly_down.iter() {
@@ -397,6 +399,7 @@ impl Engine {
         for change in changes {
             match change {
                 Change::Down(key, at) => self.press(key, at, now),
+                Change::Lost(key, at) => self.keys.cancel(key, at, &mut self.events),
                 Change::Up(key, at) => self.keys.release(key, at, &mut self.events),
             }
         }
@@ -406,10 +409,13 @@ impl Engine {
         if self.prober().is_some() || self.keys.is_down(key) {
             return;
         }
-        let audience = self.contents().key_audience();
-        self.keys.press(key, audience, at, &mut self.events);
+        let was_asleep = self.power() == Power::Sleep;
         let panel = Rc::clone(&self.panel);
         self.change_power(now, |power| power.key_pressed(key, &panel.power, now));
+        let has_woken = was_asleep && self.power() != Power::Sleep;
+        let is_delivered = !has_woken || panel.power.delivers_waking_key;
+        let audience = is_delivered.then(|| self.contents().key_audience());
+        self.keys.press(key, audience, at, &mut self.events);
     }
 
     /// Lets time pass. Look at SDO first, so that a late wake-up does not repeat a key that is up.

@@ -23,6 +23,8 @@ keywords! {
 #[derive(Clone, Debug)]
 pub struct PowerPolicy {
     pub wake_keys: Vec<KeyId>,
+    /// Whether the press that ends a sleep also does its usual job.
+    pub delivers_waking_key: bool,
     pub dim_after: Option<Duration>,
     /// The highest level of a PWM light while dimmed.
     pub dim_level: f64,
@@ -44,6 +46,7 @@ pub fn read_power(node: Option<Node>, keys: &[Key], root: &Table) -> PowerPolicy
         node,
         &[
             "wake-keys",
+            "deliver-waking-key",
             "dim-after-ms",
             "dim-level",
             "sleep-after-ms",
@@ -55,6 +58,7 @@ pub fn read_power(node: Option<Node>, keys: &[Key], root: &Table) -> PowerPolicy
             .get("wake-keys")
             .map(|node| read_wake_keys(node, keys, root))
             .unwrap_or_default(),
+        delivers_waking_key: table.flag("deliver-waking-key").unwrap_or(true),
         dim_after: table.optional_period("dim-after-ms", 0),
         dim_level: table
             .get("dim-level")

@@ -181,6 +181,7 @@ impl Daemon {
                 key,
                 at,
                 audience,
+                ..
             }) = event
             else {
                 continue;

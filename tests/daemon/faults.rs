@@ -215,3 +215,16 @@ fn a_quiet_daemon_notices_a_bus_that_has_stopped_reading() {
     assert_eq!(panel.daemon.exit_status(), Some(1));
     assert!(panel.read("log").contains("lost the bus"));
 }
+
+#[test]
+fn a_fault_cancels_a_held_key_before_it_releases_it() {
+    let mut panel = Panel::start(&config());
+    panel.client.subscribe("Keypad");
+    panel.key("seek", true);
+    assert_eq!(key_words(panel.client.signal()), "KeyPressed seek");
+    panel.client.call("Simulator.SetFault", &"gone");
+    assert_eq!(
+        [(); 2].map(|()| key_words(panel.client.signal())),
+        ["KeyCancelled seek", "KeyReleased seek"]
+    );
+}

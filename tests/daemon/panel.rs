@@ -45,11 +45,12 @@ pub fn outcome(command: &mut Command) -> (i32, String) {
 
 /// A key signal as `KeyPressed seek`.
 pub fn key_words(signal: Message) -> String {
-    format!(
-        "{} {}",
-        signal.header().member().unwrap(),
-        signal.body().deserialize::<(String, u64)>().unwrap().0
-    )
+    let body = signal.body();
+    let key = body
+        .deserialize::<(String, u64)>()
+        .map(|(key, _)| key)
+        .or_else(|_| body.deserialize::<String>());
+    format!("{} {}", signal.header().member().unwrap(), key.unwrap())
 }
 
 impl Process {

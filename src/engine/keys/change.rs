@@ -7,4 +7,6 @@ use crate::time::Moment;
 pub enum Change {
     Down(KeyId, Moment),
     Up(KeyId, Moment),
+    /// The key can no longer be seen, so it counts as up.
+    Lost(KeyId, Moment),
 }

@@ -107,7 +107,7 @@ impl Contacts {
         if self.count(sample.edges.len(), now) {
             *self = Self::chattering(now, now);
             return if let InputKind::Button { key, .. } = kind {
-                vec![Change::Up(key, now)]
+                vec![Change::Lost(key, now)]
             } else {
                 Vec::new()
             };

@@ -53,6 +53,8 @@ pub struct Scanner {
     ignore_edges_until: Moment,
     next_look: Option<Moment>,
     suspicion: Option<Suspicion>,
+    /// A look has been bad since the last good read.
+    is_blind: bool,
 }
 
 impl KeyFault {
@@ -110,8 +112,10 @@ impl Scanner {
             Sdo::Request(data) => self.take(data, keypad, rows, now),
         };
         self.has_looked = true;
-        if let Err(kind) = verdict {
-            self.suspect(kind, now);
+        match verdict {
+            Err(kind) => self.suspect(kind, now),
+            Ok(()) if matches!(sdo, Sdo::Request(_)) => self.is_blind = false,
+            Ok(()) => {}
         }
         if self.release_at.is_some_and(|at| at <= now) {
             self.release_at = None;
@@ -138,7 +142,13 @@ impl Scanner {
         };
     }
 
+    /// Whether a key that has gone from [`Scanner::down`] may in truth still be held.
+    pub fn is_unsure(&self) -> bool {
+        self.is_blind || self.fault().is_some()
+    }
+
     fn suspect(&mut self, kind: KeyFault, now: Moment) {
+        self.is_blind = true;
         let strikes = self
             .suspicion
             .map_or(0, |suspicion| suspicion.strikes)

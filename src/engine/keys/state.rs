@@ -55,12 +55,21 @@ impl Keys {
                 Some(old_index) => keys.contacts[index] = self.contacts[old_index].clone(),
                 None => {
                     for key in panel.key_ids().filter(|&key| input.has_key(key)) {
-                        keys.release(key, now, events);
+                        keys.cancel(key, now, events);
                     }
                 }
             }
         }
-        for chip in panel.chips_kept_from(&self.panel) {
+        let kept_chips = panel.chips_kept_from(&self.panel);
+        for key in panel.key_ids() {
+            if panel[key]
+                .place
+                .is_some_and(|(chip, _)| !kept_chips.contains(&chip))
+            {
+                keys.cancel(key, now, events);
+            }
+        }
+        for chip in kept_chips {
             keys.scanners[chip.0] = self.scanners[chip.0].clone();
             keys.scanners[chip.0].look_soon(now);
         }
@@ -89,8 +98,16 @@ impl Keys {
         let held = self
             .keyboard
             .held()
-            .filter(|(_, audience)| is_wanted(audience));
+            .filter(|(_, audience)| audience.is_some_and(&is_wanted));
         held.map(|(key, _)| key.name.clone()).collect()
+    }
+
+    /// The names of all held keys, even one whose press only woke the panel.
+    pub fn all_down(&self) -> Vec<String> {
+        self.keyboard
+            .held()
+            .map(|(key, _)| key.name.clone())
+            .collect()
     }
 
     /// The first chip whose SDO line is at fault.
@@ -115,9 +132,11 @@ impl Keys {
         earliest(chips.chain(self.contacts.iter().map(Contacts::next_look)))
     }
 
+    /// `rows_awake` is how many rows a sleeping chip still scans.
     pub fn saw_sdo(
         &mut self,
         id: ChipId,
+        rows_awake: Option<u8>,
         sdo: Sdo,
         fell_at: Option<Moment>,
         now: Moment,
@@ -132,6 +151,7 @@ impl Keys {
         scanner.saw(sdo, keypad, chip.settings.key_rows, is_polled, now);
         let down = scanner.down();
         let newly_down = down.without(before);
+        let is_unsure = scanner.is_unsure();
         let at = match sdo {
             Sdo::Request(_) => fell_at.unwrap_or(now),
             Sdo::High | Sdo::Glitch => now,
@@ -146,7 +166,13 @@ impl Keys {
             if newly_down.contains(position) {
                 presses.push(Change::Down(key, at));
             } else if !down.contains(position) && self.keyboard.is_down(key) {
-                changes.push(Change::Up(key, at));
+                let is_in_sleeping_row =
+                    rows_awake.is_some_and(|rows| keypad.matrix.rows_needed(position) > rows);
+                changes.push(if is_unsure || is_in_sleeping_row {
+                    Change::Lost(key, at)
+                } else {
+                    Change::Up(key, at)
+                });
             }
         }
         changes.append(&mut presses);
@@ -161,27 +187,39 @@ impl Keys {
         self.contacts[input].saw(self.panel.inputs[input].kind, sample, now)
     }
 
-    pub fn press(&mut self, key: KeyId, audience: Audience, at: Moment, events: &mut Vec<Event>) {
-        events.push(self.keyboard.press(
+    /// With no audience, nobody hears of this press or of its release.
+    pub fn press(
+        &mut self,
+        key: KeyId,
+        audience: Option<Audience>,
+        at: Moment,
+        events: &mut Vec<Event>,
+    ) {
+        self.keyboard.press(
             key,
             &self.panel[key],
             audience,
             self.panel.key_timing,
             at,
-        ));
+            events,
+        );
     }
 
     pub fn release(&mut self, key: KeyId, at: Moment, events: &mut Vec<Event>) {
-        events.extend(self.keyboard.release(key, at));
+        self.keyboard.release(key, at, events);
     }
 
-    pub fn release_all(&mut self, now: Moment, events: &mut Vec<Event>) {
+    pub fn cancel(&mut self, key: KeyId, at: Moment, events: &mut Vec<Event>) {
+        self.keyboard.cancel(key, at, events);
+    }
+
+    pub fn cancel_all(&mut self, now: Moment, events: &mut Vec<Event>) {
         self.keyboard.keep_only(&[], now, events);
     }
 
-    /// Releases every key, and forgets what the lines were at.
+    /// Cancels every key, and forgets what the lines were at.
     pub fn start_afresh(&mut self, now: Moment, events: &mut Vec<Event>) {
-        self.release_all(now, events);
+        self.cancel_all(now, events);
         self.scanners.fill(Scanner::new(now));
         self.contacts.fill(Contacts::new(now));
     }

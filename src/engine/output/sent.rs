@@ -24,6 +24,7 @@ struct Sent {
     state: Option<(Settings, DisplayBits)>,
     /// The last that the ports were told, which decides the order of the next frames.
     ports: Vec<PortDrive>,
+    rows_awake: Option<u8>,
     /// INHb keeps the glass and the ports off until the next frames are in.
     is_inhibited: bool,
 }
@@ -77,6 +78,7 @@ impl Output {
                 ),
             ));
             sent.ports.clone_from(&settings.ports);
+            sent.rows_awake = settings.sleep;
             sent.state = Some(state);
         }
         frames
@@ -85,6 +87,11 @@ impl Output {
     pub fn sent_image(&self, chip: ChipId) -> Option<Image> {
         let (settings, display) = self.sent[chip.0].state.as_ref()?;
         Some(self.panel[chip].model.image(settings, display))
+    }
+
+    /// How many key rows a chip still scans, if it was last told to sleep.
+    pub fn rows_awake(&self, chip: ChipId) -> Option<u8> {
+        self.sent[chip.0].rows_awake
     }
 
     pub fn note_inhibited(&mut self) {

@@ -11,6 +11,7 @@ pub const KEYPAD: Interface = Interface {
     methods: &[],
     signals: &[
         ("KeyPressed", KEY),
+        ("KeyCancelled", "s key"),
         ("KeyReleased", KEY),
         ("KeyRepeated", KEY),
         ("KeyHeld", KEY),

@@ -103,7 +103,8 @@ impl Announcer {
         // A knob's click is both a press and a release, and leaves `Pressed` as it was.
         let mut moved: Vec<(Audience, String)> = Vec::new();
         for event in daemon.take_events() {
-            outbox.extend(match event {
+            let mut cancelled = None;
+            let message = match event {
                 Event::Changed {
                     audience,
                     element,
@@ -131,7 +132,11 @@ impl Announcer {
                     key,
                     at,
                     audience,
+                    is_cancelled,
                 }) => {
+                    if is_cancelled {
+                        cancelled = tell(&audience, &KEYPAD, "KeyCancelled", &key.name).ok();
+                    }
                     if matches!(action, KeyAction::Pressed | KeyAction::Released) {
                         toggle(&mut moved, (audience.clone(), key.name.clone()));
                     }
@@ -143,7 +148,9 @@ impl Announcer {
                     )
                     .ok()
                 }
-            });
+            };
+            outbox.extend(cancelled);
+            outbox.extend(message);
         }
         while let Some((audience, _)) = moved.pop() {
             moved.retain(|(other, _)| *other != audience);

@@ -40,7 +40,7 @@ pub const SIMULATOR: Interface = Interface {
             daemon.simulator.as_ref().map_or(0, Simulator::calls).into()
         }),
         Property::quiet("KeysDown", "as", |daemon, _| {
-            daemon.engine().keys().pressed(|_| true).into()
+            daemon.engine().keys().all_down().into()
         }),
     ],
 };

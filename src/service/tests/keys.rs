@@ -176,3 +176,76 @@ fn a_row_that_sleeps_is_not_heard_beside_one_that_is_awake() {
     rig.tap("d");
     assert_eq!(rig.strokes(), "+d -d");
 }
+
+/// The releases since the last call, each with whether it was cancelled.
+fn releases(rig: &mut Rig) -> Vec<bool> {
+    let events = rig.key_events();
+    events
+        .iter()
+        .filter(|event| event.action == KeyAction::Released)
+        .map(|event| event.is_cancelled)
+        .collect()
+}
+
+#[test]
+fn only_a_release_that_no_person_made_is_cancelled() {
+    use crate::sim::Injected;
+    const WAKE_KEY: &str = "[power]\nwake-keys = 'c'";
+    type Cause = fn(&mut Rig);
+    let causes: [(Cause, bool); 9] = [
+        (|rig| rig.key("a", false), false),
+        (|rig| rig.simulator.inject(Injected::Gone, 0), true),
+        (|rig| rig.simulator.inject(Injected::SdoLow, 0), true),
+        (|rig| rig.simulator.inject(Injected::SdoFloats, 0), true),
+        (
+            |rig| _ = rig.reload(&config(WITH_SDO_LINE, "").replace("a = 'KS5.KI1'", "")),
+            true,
+        ),
+        (|rig| _ = rig.reload(&config(POLLED, "")), true),
+        (|rig| rig.driver.stop(), true),
+        (
+            |rig| rig.request(|engine, now| engine.set_power(Power::Sleep, now)),
+            true,
+        ),
+        (
+            |rig| {
+                rig.reload(&config(WITH_SDO_LINE, ""));
+                rig.key("a", false);
+            },
+            false,
+        ),
+    ];
+    for (index, (cause, is_cancelled)) in causes.into_iter().enumerate() {
+        let mut rig = Rig::new(&config(WITH_SDO_LINE, WAKE_KEY));
+        rig.key("a", true);
+        rig.run(200);
+        cause(&mut rig);
+        if index != 6 {
+            rig.run(3000);
+        }
+        assert_eq!(releases(&mut rig), [is_cancelled], "cause {index}");
+    }
+}
+
+#[test]
+fn the_waking_press_can_be_kept_from_doing_anything_else() {
+    let power = "[power]\nwake-keys = ['a']\nsleep-after-ms = 5000\ndeliver-waking-key = false";
+    let mut rig = Rig::new(&config(WITH_SDO_LINE, power));
+    rig.run(6000);
+    rig.tap("b");
+    assert_eq!(
+        (rig.strokes().as_str(), rig.driver.engine.power()),
+        ("+b -b", Power::Sleep)
+    );
+    rig.key("a", true);
+    rig.run(2000);
+    assert_eq!(rig.driver.engine.keys().pressed(|_| true), [""; 0]);
+    rig.key("a", false);
+    rig.run(200);
+    assert_eq!(
+        (rig.key_events(), rig.driver.engine.power()),
+        (vec![], Power::On)
+    );
+    rig.tap("a");
+    assert_eq!(rig.strokes(), "+a -a");
+}
