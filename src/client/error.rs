@@ -59,6 +59,12 @@ pub enum ClientError {
     #[error("the daemon's config is too new for this segmentctl; use the one that came with it")]
     ConfigTooNew,
 
+    #[error(
+        "the running segmentd is older than this segmentctl, and lacks what this command needs; restart it with \
+         `sudo systemctl restart segmentd`"
+    )]
+    DaemonTooOld,
+
     #[error("the call failed with {name}: {message}")]
     Unexpected { name: String, message: String },
 }
@@ -101,6 +107,12 @@ impl ClientError {
                 Self::NotRunning(message)
             }
             "NoReply" | "Timeout" => Self::NoAnswer(message),
+            // Only the simulator's interface is missing for another reason, which its message gives.
+            "UnknownMethod" | "UnknownProperty" | "UnknownInterface"
+                if !message.contains("--simulate") =>
+            {
+                Self::DaemonTooOld
+            }
             "UnknownObject" => Self::NoSuchObject(message),
             _ => Self::Unexpected {
                 name: name.to_owned(),

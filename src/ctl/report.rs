@@ -84,6 +84,7 @@ impl From<ClientError> for Failure {
             }
             ClientError::NoSuchObject(_)
             | ClientError::ConfigTooNew
+            | ClientError::DaemonTooOld
             | ClientError::Unexpected { .. } => Status::Fault,
         };
         status.because(error)

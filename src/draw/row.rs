@@ -36,6 +36,19 @@ pub enum Tone {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Row(pub Vec<(String, Tone)>);
 
+/// One ASCII character for another. Part of a longer spelling could change a number, as the 1 of ½ would.
+fn stand_in(character: char) -> char {
+    let spelled = deunicode::deunicode_char(character).unwrap_or_default();
+    match spelled.chars().next() {
+        Some(first)
+            if first.is_ascii_alphabetic() || (spelled.len() == 1 && !first.is_ascii_digit()) =>
+        {
+            first
+        }
+        _ => '?',
+    }
+}
+
 impl Row {
     pub fn of(text: impl Into<String>, tone: Tone) -> Self {
         Self::default().and(text, tone)
@@ -100,9 +113,7 @@ impl Row {
             '·' | '…' => '.',
             '⌫' => '<',
             other if other.is_ascii() => other,
-            other => deunicode::deunicode_char(other)
-                .and_then(|text| text.chars().next())
-                .unwrap_or('?'),
+            other => stand_in(other),
         };
         Self(
             self.0

@@ -6,7 +6,7 @@ use super::raster::{CellSize, raster};
 use super::row::{Row, Size, Tone};
 use super::scene::{Scene, Shape};
 use crate::panel::lightness_of_duty;
-use crate::text::{Cell, Strokes};
+use crate::text::{Cell, Strokes, in_ascii};
 use crate::words::list;
 
 const METER_STEPS: usize = 8;
@@ -97,7 +97,8 @@ fn meter(name: &str, steps: impl IntoIterator<Item = bool>, color: bool) -> Row 
         })
 }
 
-fn glass(scene: &Scene, form: Form, squeeze: Squeeze, room: usize, color: bool) -> Vec<Row> {
+fn glass(scene: &Scene, form: Form, squeeze: Squeeze, room: usize, size: Size) -> Vec<Row> {
+    let color = size.color;
     let mut fields = Vec::new();
     let mut icons = Vec::new();
     let mut meters = Vec::new();
@@ -105,6 +106,11 @@ fn glass(scene: &Scene, form: Form, squeeze: Squeeze, room: usize, color: bool) 
         match shape {
             Shape::Field(cells) => {
                 let text = scene.picture.texts.get(name).map_or("", String::as_str);
+                let text = if size.has_blocks {
+                    text.to_owned()
+                } else {
+                    in_ascii(text)
+                };
                 let caption = Row::of(format!("{name} "), Tone::Label).and(text, Tone::Plain);
                 let caption = (squeeze < Squeeze::UnlitIcons).then_some(caption);
                 fields.extend(field_blocks(caption, &cells, form, room, color));
@@ -252,7 +258,7 @@ fn largest_that_fits(scene: &Scene, letters: &[char], size: Size) -> Vec<Row> {
                 .and(" │", Tone::Label)
         };
         rows.extend(
-            glass(scene, form, squeeze, room, size.color)
+            glass(scene, form, squeeze, room, size)
                 .into_iter()
                 .map(framed),
         );

@@ -102,3 +102,35 @@ fn every_example_fits_80_by_24_whole_and_any_size_is_safe() {
         }
     }
 }
+
+#[test]
+fn an_ascii_caption_keeps_its_numbers() {
+    let source = Source {
+        config: include_str!("../../config/car-radio.toml").into(),
+        ..Source::default()
+    };
+    let mut scene = Scene::dark(source.parse().unwrap());
+    for (text, caption) in [
+        ("10²", "main 10^2"),
+        ("1½", "main 1 1/2"),
+        ("±5°C", "main +/-5degC"),
+    ] {
+        scene.picture.texts.insert("main".into(), text.into());
+        let rows = terminal::panel(
+            &scene,
+            &[],
+            Size {
+                has_blocks: false,
+                ..Size::USUAL
+            },
+        );
+        assert!(
+            rows.iter().any(|row| row.plain().contains(caption)),
+            "{text}"
+        );
+    }
+    assert_eq!(
+        Row::of("10² 1½ é", Tone::Plain).in_ascii().plain(),
+        "10? 1? e"
+    );
+}

@@ -100,6 +100,14 @@ pub fn clean(text: &str, has_own_glyph: impl Fn(char) -> bool) -> String {
     plain
 }
 
+/// The text as a field would spell it, in nothing but ASCII.
+pub fn in_ascii(text: &str) -> String {
+    clean(text, |_| false)
+        .replace('°', "deg")
+        .replace('µ', "u")
+        .replace('±', "+/-")
+}
+
 fn spell(character: char, buffer: &mut [u8; 4]) -> &str {
     match character {
         'μ' => "µ",

@@ -19,6 +19,7 @@ mod stroke;
 mod symbols;
 
 pub use cell::{Cell, Family};
+pub use clean::in_ascii;
 pub use error::TextError;
 pub use line::{Line, Placed};
 pub use scroll::Scroll;

@@ -111,3 +111,34 @@ fn every_flag_is_still_there() {
         );
     }
 }
+
+#[test]
+fn a_daemon_that_lacks_a_member_is_called_older() {
+    let bus = Bus::start();
+    let mut old_daemon = crate::client::Client::connect(&bus);
+    old_daemon.call_the_bus("RequestName", &(crate::client::NAME, 0_u32));
+    for command in [
+        "status",
+        "watch",
+        "press seek",
+        "screenshot",
+        "text main 1 --for 1s",
+        "power on",
+    ] {
+        let mut ctl = bus.command(CTL);
+        ctl.arg("--session").args(command.split(' '));
+        let running = std::thread::spawn(move || outcome(&mut ctl));
+        let mut call = old_daemon.receive();
+        while call.message_type() != zbus::message::Type::MethodCall {
+            call = old_daemon.receive();
+        }
+        let error =
+            zbus::Message::error(&call.header(), "org.freedesktop.DBus.Error.UnknownMethod");
+        old_daemon.send(&[error.build(&"there is no such method").unwrap()]);
+        let (status, output) = running.join().unwrap();
+        assert!(
+            status == 1 && output.contains("is older") && output.contains("restart"),
+            "{command}: {output}"
+        );
+    }
+}
