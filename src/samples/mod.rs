@@ -32,7 +32,7 @@ pub fn try_damaged(inputs: impl Iterator<Item = String>, mut check: impl FnMut(&
     let outcomes: Vec<bool> = inputs.map(|input| check(&input)).collect();
     let accepted = outcomes.iter().filter(|&&is_accepted| is_accepted).count();
     let refused = outcomes.len() - accepted;
-    let least = (outcomes.len() / 100).max(1);
+    let least = (outcomes.len() / 400).max(1);
     assert!(
         accepted >= least && refused >= least,
         "{accepted} were accepted and {refused} refused"

@@ -71,6 +71,7 @@ fn sigterm_releases_the_keys_and_darkens_the_panel() {
     panel.key("seek", true);
     panel.client.signal();
     panel.daemon.signal(Signal::TERM);
+    assert_eq!(key_words(panel.client.signal()), "KeyCancelled seek");
     assert_eq!(key_words(panel.client.signal()), "KeyReleased seek");
     assert_eq!(panel.daemon.exit_status(), Some(0));
     let told = panel.ctl("decode --config panel.toml t.txt").1;
