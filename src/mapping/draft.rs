@@ -44,6 +44,16 @@ impl Draft {
             .push((strokes, segment));
     }
 
+    /// All the strokes that a cell has so far.
+    pub fn strokes_of(&self, field: &str, cell: usize) -> Strokes {
+        let parts = self.fields.get(field).and_then(|cells| cells.get(&cell));
+        parts
+            .into_iter()
+            .flatten()
+            .map(|(strokes, _)| *strokes)
+            .collect()
+    }
+
     /// Adds the draft to a config. All that is there stays as it is, comments included, or else it is refused.
     pub fn added_to(&self, config: &str) -> Result<String, MappingError> {
         let mut document: DocumentMut = config.parse().map_err(|error: toml_edit::TomlError| {

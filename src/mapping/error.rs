@@ -41,8 +41,8 @@ pub enum MappingError {
     SeveralSheets(String),
 
     #[error(
-        "no pin table was found; it needs pin numbers along one side and COM1, COM2, … along the other. For static \
-         glass, head the names with COM1"
+        "no pin table was found; it needs pin numbers along one side and COM1, COM2, … along the other, or a row \
+         for each pin or segment"
     )]
     NoTable,
 
@@ -50,6 +50,14 @@ pub enum MappingError {
         "names such as {} look like strokes, but make no digit; write them as 1A, A1 or D1-A, or use --rename", quoted(.0)
     )]
     NoField(String),
+
+    #[error(
+        "most digits have no stroke {0}, so a part of the table is missing or was not understood"
+    )]
+    LacksStrokes(String),
+
+    #[error("too much of the table is unclear; correct its names and numbers")]
+    Unclear,
 
     /// Each names a cell of the table.
     #[error("{}", .0.join("\n"))]
@@ -59,7 +67,7 @@ pub enum MappingError {
     BadConfig(String),
 
     #[error(
-        "the config already has {0}; rename or remove it there, or run walk again and correct the answer with /"
+        "the config already has {0}; rename or remove it there, or give the new one another name (in walk, / corrects an answer)"
     )]
     Collision(String),
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::grid::{Grid, bare};
-use super::headings::{common, pin_numbers};
+use super::grid::{Grid, Parting, bare};
+use super::headings::{common, is_filler, mentions_a_common, pin_numbers};
 use super::names::looks_like_a_stroke;
 use super::ruled::{UPRIGHTS, is_rule};
 use crate::mapping::error::MappingError;
@@ -18,6 +18,8 @@ const MAX_WORDS: usize = 300;
 pub enum Across {
     Pins,
     Commons,
+    /// Commons whose headings have more words, as in `segment on COM1`.
+    CommonsInPhrases,
 }
 
 /// A word, and the columns of its line that it stands in.
@@ -33,6 +35,10 @@ impl TextWord {
 
     fn is_pin(&self) -> bool {
         !pin_numbers(bare(&self.text)).is_empty()
+    }
+
+    fn is_right_before(&self, next: &Self) -> bool {
+        self.span.end + 1 == next.span.start
     }
 
     fn join(&mut self, next: Self) {
@@ -64,7 +70,23 @@ fn words(line: &str, tab: usize) -> Vec<TextWord> {
         }
         column += width;
     }
-    join_numbers(split)
+    join_remarks(join_numbers(split))
+}
+
+/// `P2 (the colon)` is one word.
+fn join_remarks(words: Vec<TextWord>) -> Vec<TextWord> {
+    let mut joined: Vec<TextWord> = Vec::new();
+    for word in words {
+        let begins_remark = word.text.starts_with('(') && !is_filler(&word.text);
+        let is_in_remark = |last: &TextWord| last.text.contains(" (") && !last.text.contains(')');
+        match joined.last_mut() {
+            Some(last) if last.is_right_before(&word) && (begins_remark || is_in_remark(last)) => {
+                last.join(word)
+            }
+            _ => joined.push(word),
+        }
+    }
+    joined
 }
 
 /// `COM 1` is one word, but `PIN 1 2 3` is four.
@@ -77,9 +99,7 @@ fn join_numbers(words: Vec<TextWord>) -> Vec<TextWord> {
     while let Some(word) = rest.next() {
         let is_lone_number = is_number(&word) && !rest.peek().is_some_and(is_number);
         match joined.last_mut() {
-            Some(last)
-                if is_lone_number && is_label(last) && last.span.end + 1 == word.span.start =>
-            {
+            Some(last) if is_lone_number && is_label(last) && last.is_right_before(&word) => {
                 last.join(word)
             }
             _ => joined.push(word),
@@ -101,7 +121,7 @@ impl Across {
         let first = words.iter().find(|word| word.is_common() || word.is_pin());
         let pins = words.iter().filter(|word| word.is_pin()).count();
         match self {
-            Self::Commons => commons.len() > 1,
+            Self::Commons | Self::CommonsInPhrases => commons.len() > 1,
             Self::Pins => {
                 pins > 1
                     && pins * 3 > words.len()
@@ -127,12 +147,12 @@ fn headings(words: Vec<TextWord>, across: Across) -> Vec<TextWord> {
     let mut headings: Vec<TextWord> = Vec::new();
     for word in words {
         let is_text = |word: &TextWord| !across.heads_a_column(word);
-        match headings
-            .last_mut()
-            .filter(|last| is_text(last) && is_text(&word) && last.span.end + 1 == word.span.start)
-        {
-            Some(last) => last.join(word),
-            None => headings.push(word),
+        let may_go_on = is_text(&word) || across == Across::CommonsInPhrases;
+        match headings.last_mut() {
+            Some(last) if is_text(last) && may_go_on && last.is_right_before(&word) => {
+                last.join(word)
+            }
+            _ => headings.push(word),
         }
     }
     headings
@@ -182,7 +202,7 @@ fn by_count(words: &[TextWord], headings: &[TextWord], across: Across) -> Option
             .iter()
             .position(TextWord::is_common)
             .map_or(first, |label| label + 1),
-        Across::Commons => first.max(1),
+        Across::Commons | Across::CommonsInPhrases => first.max(1),
     };
     let column = |index: usize| (MARGIN + first + index).saturating_sub(labels);
     (words.len() == labels + headings.len() - first).then(|| (0..words.len()).map(column).collect())
@@ -192,7 +212,7 @@ fn by_count(words: &[TextWord], headings: &[TextWord], across: Across) -> Option
 pub fn read(lines: &[String], across: Across, tab: usize) -> Result<Grid, MappingError> {
     let mut grid = Grid {
         is_drawn: true,
-        is_lined_up: true,
+        parting: Parting::LinedUp,
         ..Grid::default()
     };
     let rows = || {
@@ -206,22 +226,30 @@ pub fn read(lines: &[String], across: Across, tab: usize) -> Result<Grid, Mappin
     };
     let mut current = headings(first, across);
     let mut last_heading = None;
+    let mut last_row = None;
     for (row, mut words) in rows() {
         let is_heading = across.is_heading(&words);
         if is_heading {
             words = headings(words, across);
             // A second numbering, right under the first, shares its columns.
-            if across == Across::Commons || last_heading != row.checked_sub(1) || row == 0 {
+            if across != Across::Pins || last_heading != row.checked_sub(1) || row == 0 {
                 current = headings(self::words(&lines[row as usize], tab), across);
             }
             last_heading = Some(row);
-        } else if !across.is_row(&words)
-            && !words.iter().any(|word| looks_like_a_stroke(&word.text))
-        {
+        }
+        let counted = by_count(&words, &current, across);
+        // A line whose heading is not understood is kept too, so that its names are missed.
+        let goes_on = last_row.is_some_and(|last| last + 1 == row)
+            && (counted.is_some()
+                || words
+                    .first()
+                    .is_some_and(|word| mentions_a_common(&word.text)));
+        let has_stroke = words.iter().any(|word| looks_like_a_stroke(&word.text));
+        if !(is_heading || across.is_row(&words) || has_stroke || goes_on) {
             continue;
         }
+        last_row = Some(row);
         let (positions, is_sure) = by_position(&words, &current, across);
-        let counted = by_count(&words, &current, across);
         // A row that is pushed aside as a whole leaves a column empty and spills over at an end.
         let spills = |counted: &Vec<usize>| {
             counted.iter().zip(&positions).any(|(&counted, &seen)| {

@@ -37,6 +37,10 @@ pub struct Choices {
     #[arg(long, value_name = "OLD=NEW", value_delimiter = ',', value_parser = pair)]
     pub rename: Vec<(String, String)>,
 
+    /// The names that stand for no segment, as in XX,00
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub empty: Vec<String>,
+
     /// What the vendor's letters after G mean, as in H=h,J=i,K=j,L=m,M=l,N=k,P=dp; or P=icon
     #[arg(long, value_name = "LETTER=STROKE", value_delimiter = ',', value_parser = letter)]
     pub strokes: Vec<(String, Letter)>,
@@ -44,6 +48,19 @@ pub struct Choices {
     /// Names put the stroke first: A1 is stroke a of the first digit
     #[arg(long)]
     pub stroke_first: bool,
+}
+
+impl Choices {
+    /// Whether any of them says what the table's names mean.
+    pub fn explain_names(&self) -> bool {
+        let count = self.field.len() + self.rename.len() + self.empty.len() + self.strokes.len();
+        count > 0 || self.stroke_first
+    }
+
+    /// Whether `--strokes` gives this letter.
+    pub fn has_letter(&self, letter: &str) -> bool {
+        self.strokes.iter().any(|(given, _)| given == letter)
+    }
 }
 
 /// What one of the vendor's letters stands for.

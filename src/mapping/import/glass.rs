@@ -3,13 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::choices::{Choices, FieldRange};
-use super::guesses::letter_questions;
+use super::guesses::{letter_questions, sixteen_segment_questions};
+use super::headings::is_filler;
 use super::icons::icon_names;
 use super::lettering::{CONVINCING_STROKES, Lettering, Meaning, renamed};
-use super::names::{Digit, is_main_stroke, plain};
+use super::names::{Digit, has_a_stroke, is_main_stroke, is_meant, may_be_empty};
 use super::pin_map::PinMap;
 use super::pin_table::{Crossing, PinTable, cell_problems};
-use super::questions::{Question, Topic};
+use super::plain_list;
+use super::questions::{EMPTY, Question, Topic};
 use crate::mapping::draft::Draft;
 use crate::mapping::error::MappingError;
 use crate::panel::MAX_CELLS;
@@ -18,6 +20,16 @@ use crate::words::{list, quoted, ranges, suggestion};
 
 /// More than four of the largest chips drive.
 const MAX_SEGMENTS: usize = 2000;
+
+pub const MAIN_STROKES: [Strokes; 7] = [
+    Strokes::A,
+    Strokes::B,
+    Strokes::C,
+    Strokes::D,
+    Strokes::E,
+    Strokes::F,
+    Strokes::G,
+];
 
 /// How far a table gets with the choices so far.
 pub enum Attempt {
@@ -34,6 +46,26 @@ pub struct Glass {
     /// Each icon's name in the table, and in the config.
     pub(super) icons: Vec<(String, String)>,
     pub(super) assumptions: Vec<&'static str>,
+}
+
+impl Glass {
+    /// A stroke that most digits lack was lost on the way, with a common or a block of the table.
+    pub fn require_whole_digits(&self) -> Result<(), MappingError> {
+        let mut cells = Vec::new();
+        for (name, digits) in &self.fields {
+            cells.extend((1..=digits.len()).map(|cell| self.draft.strokes_of(name, cell)));
+        }
+        let is_mostly_lacking = |stroke: &Strokes| {
+            let lacking = cells.iter().filter(|cell| !cell.overlaps(*stroke));
+            lacking.count() * 2 > cells.len()
+        };
+        let lacking = list(MAIN_STROKES.into_iter().filter(is_mostly_lacking));
+        if lacking.is_empty() {
+            Ok(())
+        } else {
+            Err(MappingError::LacksStrokes(lacking))
+        }
+    }
 }
 
 /// The crossings, by what they mean.
@@ -56,6 +88,50 @@ fn rename_question(crossing: &Crossing, why: &str, guess: String) -> Question {
     }
 }
 
+/// For a name that may be no icon. `twins` are the earlier cells with that name.
+fn icon_question(crossing: &Crossing, twins: &[&Crossing]) -> Option<Question> {
+    let name = crossing.name.as_str();
+    let as_icon = || {
+        icon_names(&[name].into(), BTreeSet::new())
+            .into_values()
+            .collect()
+    };
+    match twins {
+        [] if may_be_empty(name) => {
+            let why = format!("is it {EMPTY}, or else what is its icon called?");
+            Some(rename_question(crossing, &why, EMPTY.to_owned()))
+        }
+        [] if name.contains([' ', ',', '/']) && has_a_stroke(name) => {
+            let why = "a part of it looks like a stroke; which stroke is it (as in 1A), or what is its icon called?";
+            Some(rename_question(crossing, why, as_icon()))
+        }
+        [other] if !may_be_empty(name) => {
+            let why = format!(
+                "{} has the same name; are both {EMPTY}, or else what is their one icon called?",
+                other.place
+            );
+            Some(rename_question(crossing, &why, as_icon()))
+        }
+        _ => None,
+    }
+}
+
+/// The crossings but for those that `--empty` names.
+fn without_empty(crossings: &[Crossing], choices: &Choices) -> Result<Vec<Crossing>, MappingError> {
+    let names = || crossings.iter().map(|crossing| crossing.name.as_str());
+    let mut kept = crossings.to_vec();
+    for empty in &choices.empty {
+        if !names().any(|name| is_meant(empty, name)) && !is_filler(empty) {
+            return Err(MappingError::MatchesNothing {
+                option: format!("--empty {empty}"),
+                suggestion: suggestion(empty, names()),
+            });
+        }
+        kept.retain(|crossing| !is_meant(empty, &crossing.name));
+    }
+    Ok(kept)
+}
+
 fn sort<'a>(crossings: &'a [Crossing], lettering: &Lettering, choices: &'a Choices) -> Sorted<'a> {
     let mut sorted = Sorted::default();
     for crossing in crossings {
@@ -69,7 +145,7 @@ fn sort<'a>(crossings: &'a [Crossing], lettering: &Lettering, choices: &'a Choic
             Meaning::Unknown(letter) => _ = sorted.unknown.entry(letter).or_insert(crossing),
             Meaning::TiedAcrossElements if new_name.is_none() => {
                 let why = "it ties strokes of two digits, or a stroke and an icon, which a config cannot hold; what is it?";
-                let guess = format!("tied-{}-{}", crossing.pin, crossing.common);
+                let guess = format!("tied-{}", crossing.spot);
                 sorted.questions.push(rename_question(crossing, why, guess));
             }
             Meaning::Icon | Meaning::TiedAcrossElements => {
@@ -77,19 +153,8 @@ fn sort<'a>(crossings: &'a [Crossing], lettering: &Lettering, choices: &'a Choic
                     .icons
                     .entry(new_name.unwrap_or(&crossing.name))
                     .or_default();
-                if let [other] = twins[..]
-                    && new_name.is_none()
-                {
-                    let why = format!(
-                        "{} has the same name; if both are one icon, what is it called?",
-                        other.place
-                    );
-                    let guess = icon_names(&[crossing.name.as_str()].into(), BTreeSet::new())
-                        .into_values()
-                        .collect();
-                    sorted
-                        .questions
-                        .push(rename_question(crossing, &why, guess));
+                if new_name.is_none() {
+                    sorted.questions.extend(icon_question(crossing, twins));
                 }
                 twins.push(crossing);
             }
@@ -110,7 +175,7 @@ fn check_options(
     if let Some((old, new)) = choices
         .rename
         .iter()
-        .find(|(old, _)| names().all(|name| plain(name) != plain(old)))
+        .find(|(old, _)| !names().any(|name| is_meant(old, name)))
     {
         return nothing(format!("--rename {old}={new}"), suggestion(old, names()));
     }
@@ -228,18 +293,7 @@ fn unassigned_question(
 }
 
 fn find_clashes(crossings: &[Crossing], sorted: &Sorted, pin_map: &PinMap) -> Vec<String> {
-    let mut problems = Vec::new();
-    let mut segments = BTreeMap::new();
-    for crossing in crossings {
-        let Some(segment) = pin_map.segment(crossing) else {
-            continue;
-        };
-        if let Some(other) = segments.insert(segment.clone(), &crossing.place) {
-            problems.push(crossing.problem(format!(
-                "it and {other} are both on {segment}; check the pin numbers"
-            )));
-        }
-    }
+    let mut problems = pin_map.shared_segments(crossings);
     for (digit, strokes) in &sorted.digits {
         for (index, (own, crossing)) in strokes.iter().enumerate() {
             if let Some((twice, other)) = strokes[..index]
@@ -280,14 +334,23 @@ fn unread_stroke<'a>(names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
 
 /// Makes config of a table, or says what must be asked first.
 pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingError> {
-    let crossings = &table.crossings;
-    if crossings.len() > MAX_SEGMENTS {
+    if table.crossings.len() > MAX_SEGMENTS {
         return Err(MappingError::TooLarge("more than 2000 segments"));
     }
+    if table.is_plain_list {
+        let glass = plain_list::assemble(&table.crossings, choices)?;
+        return Ok(Attempt::Done(Box::new(glass)));
+    }
+    let crossings = &without_empty(&table.crossings, choices)?;
     let lettering = Lettering::new(crossings, choices);
     check_options(crossings, &lettering, choices)?;
     let (pin_map, pin_question) = PinMap::new(crossings, choices)?;
     let sorted = sort(crossings, &lettering, choices);
+    // Until these are answered, two letters may seem to be one stroke.
+    let questions = sixteen_segment_questions(&lettering, choices, &sorted.unknown);
+    if !questions.is_empty() {
+        return Ok(Attempt::Open(questions));
+    }
     let problems = find_clashes(crossings, &sorted, &pin_map);
     if !problems.is_empty() {
         return Err(cell_problems(problems));
@@ -362,7 +425,7 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
         (
             names.contains_key("P1")
                 && lettering.uses_letter("P", crossings)
-                && choices.strokes.iter().all(|(letter, _)| letter != "P"),
+                && !choices.has_letter("P"),
             "P1 is taken as an icon. If it is a point, add --strokes P=dp.",
         ),
     ];

@@ -9,6 +9,18 @@ const MAX_CELLS: usize = 20_000;
 /// Longer than any name. The rest of a title or a note is of no use.
 const MAX_CELL_CHARS: usize = 100;
 
+/// What parts a grid's columns.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Parting {
+    /// Commas, lines or a sheet's own cells.
+    #[default]
+    Marked,
+    /// Each word stands under its heading.
+    LinedUp,
+    /// Gaps part the cells of a row, which are counted from the left.
+    Gaps,
+}
+
 /// The cells that hold something, by row and column from 0.
 #[derive(Default)]
 pub struct Grid {
@@ -17,8 +29,7 @@ pub struct Grid {
     pub cells: BTreeMap<(u32, u32), String>,
     /// Its rows are lines of text, and its columns are nothing that the user can count.
     pub is_drawn: bool,
-    /// Only spaces part its columns.
-    pub is_lined_up: bool,
+    pub parting: Parting,
     /// Rows at which one table ends and something else begins.
     pub breaks: BTreeSet<u32>,
     /// Rows whose words could not be given to columns for certain.

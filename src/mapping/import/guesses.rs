@@ -8,8 +8,51 @@ use super::pin_table::Crossing;
 use super::questions::{Question, Topic};
 use crate::text::Strokes;
 
-const SIXTEEN_SEGMENTS: &str =
-    "A=a1,B=a2,C=b,D=c,E=d2,F=d1,G=e,H=f,K=h,M=i,N=j,P=g2,R=m,S=l,T=k,U=g1";
+/// The two usual ways to letter sixteen segments. Both go round the outline first, so A to G are not the usual ones.
+const SIXTEEN_SEGMENTS: [&str; 2] = [
+    "A=a1,B=a2,C=b,D=c,E=d2,F=d1,G=e,H=f,K=h,M=i,N=j,P=g2,R=m,S=l,T=k,U=g1",
+    "A=a1,B=a2,C=b,D=c,E=d2,F=d1,G=e,H=f,I=h,J=i,K=j,L=g2,M=m,N=l,O=k,P=g1",
+];
+
+fn question(letter: &str, guess: &str, example: Option<&&Crossing>) -> Question {
+    let example = example.map(|one| format!(", as in {} ({})", one.name, one.place));
+    Question {
+        topic: Topic::Strokes,
+        text: format!(
+            "vendors differ on {letter}{}; which stroke is it, or is it an icon?",
+            example.unwrap_or_default()
+        ),
+        subject: letter.to_owned(),
+        guess: guess.to_owned(),
+    }
+}
+
+/// For glass with sixteen letters to a digit, a question on each letter that is not given yet.
+pub fn sixteen_segment_questions(
+    lettering: &Lettering,
+    choices: &Choices,
+    unknown: &BTreeMap<String, &Crossing>,
+) -> Vec<Question> {
+    for usual in SIXTEEN_SEGMENTS {
+        let mut guesses: Vec<(&str, &str)> = usual
+            .split(',')
+            .filter_map(|pair| pair.split_once('='))
+            .collect();
+        if !guesses.iter().all(|(letter, _)| lettering.has(letter)) {
+            continue;
+        }
+        // Whoever explains the letters from D on, and not these, means the usual a, b and c.
+        if choices.has_letter("D") {
+            guesses.retain(|(letter, _)| *letter >= "D");
+        }
+        guesses.retain(|(letter, _)| !choices.has_letter(letter));
+        return guesses
+            .into_iter()
+            .map(|(letter, guess)| question(letter, guess, unknown.get(letter)))
+            .collect();
+    }
+    Vec::new()
+}
 
 /// The guesses follow most vendors, who letter the inside of a cell clockwise from the upper left.
 pub fn letter_questions(
@@ -17,33 +60,6 @@ pub fn letter_questions(
     choices: &Choices,
     unknown: &BTreeMap<String, &Crossing>,
 ) -> Vec<Question> {
-    let question = |letter: &str, guess: &str| {
-        let example = unknown
-            .get(letter)
-            .map(|one| format!(", as in {} ({})", one.name, one.place))
-            .unwrap_or_default();
-        let text =
-            format!("vendors differ on {letter}{example}; which stroke is it, or is it an icon?");
-        Question {
-            topic: Topic::Strokes,
-            text,
-            subject: letter.to_owned(),
-            guess: guess.to_owned(),
-        }
-    };
-    let standard: Vec<_> = SIXTEEN_SEGMENTS
-        .split(',')
-        .filter_map(|pair| pair.split_once('='))
-        .collect();
-    if standard[7..]
-        .iter()
-        .all(|(letter, _)| unknown.contains_key(*letter))
-    {
-        return standard
-            .into_iter()
-            .map(|(letter, guess)| question(letter, guess))
-            .collect();
-    }
     let said: Strokes = choices
         .strokes
         .iter()
@@ -83,7 +99,7 @@ pub fn letter_questions(
         }
     };
     unknown
-        .keys()
-        .map(|letter| question(letter, guess(letter)))
+        .iter()
+        .map(|(letter, example)| question(letter, guess(letter), Some(example)))
         .collect()
 }

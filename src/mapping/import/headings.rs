@@ -1,5 +1,7 @@
 //! Recognises the numbers of commons and pins, however a table dresses them.
 
+const COMMON_WORDS: [&str; 5] = ["COM", "COMMON", "BP", "LCDCOM", "BACKPLANE"];
+
 /// How a pin's number is written.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum NumberStyle {
@@ -39,17 +41,29 @@ pub fn common(text: &str) -> Option<u16> {
     if text.split_whitespace().count() > 4 {
         return None;
     }
-    let is_common = |(letters, _): &(String, u16)| {
-        ["COM", "COMMON", "BP", "LCDCOM", "BACKPLANE"].contains(&letters.as_str())
-    };
-    match numbered_words(text)
-        .into_iter()
-        .filter(is_common)
-        .collect::<Vec<_>>()[..]
-    {
-        [(_, number)] => Some(number),
+    match commons_listed(text)[..] {
+        [number] => Some(number),
         _ => None,
     }
+}
+
+/// Every common that the text names, as `COM4/COM3/COM2/COM1` names four.
+pub fn commons_listed(text: &str) -> Vec<u16> {
+    let mut words = numbered_words(text);
+    words.retain(|(letters, _)| is_common_word(letters));
+    words.into_iter().map(|(_, number)| number).collect()
+}
+
+/// `COM` and its like, with no number.
+pub fn is_common_word(text: &str) -> bool {
+    COMMON_WORDS
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// Whether it speaks of a common, though perhaps not so that its number can be told.
+pub fn mentions_a_common(text: &str) -> bool {
+    text.split(|c: char| !c.is_alphabetic()).any(is_common_word)
 }
 
 /// A cell such as `5 (SEG0)` has two.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::choices::{Choices, Letter};
-use super::names::{Digit, NamePart, is_main_stroke, parts, plain};
+use super::names::{Digit, NamePart, is_main_stroke, is_meant, parts};
 use super::pin_table::Crossing;
 use crate::text::Strokes;
 
@@ -51,21 +51,19 @@ fn convincing<K: Ord>(strokes: impl Iterator<Item = (K, String)>) -> impl Iterat
 /// The name that `--rename` gives in place of this one.
 pub fn renamed<'a>(choices: &'a Choices, name: &str) -> Option<&'a str> {
     let exact = choices.rename.iter().find(|(old, _)| old == name);
-    let loose = || {
-        choices
-            .rename
-            .iter()
-            .find(|(old, _)| plain(old) == plain(name))
-    };
+    let loose = || choices.rename.iter().find(|(old, _)| is_meant(old, name));
     exact.or_else(loose).map(|(_, new)| new.as_str())
 }
 
 impl<'a> Lettering<'a> {
     pub fn new(crossings: &[Crossing], choices: &'a Choices) -> Self {
-        let named = crossings
-            .iter()
-            .map(|one| (one.pin, renamed(choices, &one.name).unwrap_or(&one.name)));
-        let all: Vec<(u16, NamePart)> = named
+        let named = crossings.iter().map(|one| {
+            (
+                one.spot.pin(),
+                renamed(choices, &one.name).unwrap_or(&one.name),
+            )
+        });
+        let all: Vec<(Option<u16>, NamePart)> = named
             .flat_map(|(pin, name)| parts(name).into_iter().map(move |part| (pin, part)))
             .collect();
         let numbered = || {

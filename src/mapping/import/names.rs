@@ -70,3 +70,35 @@ pub fn looks_like_a_stroke(name: &str) -> bool {
             .first()
             .is_some_and(|part| part.number.is_some() && is_main_stroke(&part.after))
 }
+
+/// Whether any of its words looks like a stroke, as in `1F,1G,1E` or `1A (top)`.
+pub fn has_a_stroke(text: &str) -> bool {
+    text.split([',', '/', ' ', '(', ')'])
+        .any(looks_like_a_stroke)
+}
+
+/// The `P2` of `P2 (colon)`.
+pub fn without_remark(name: &str) -> &str {
+    name.split_once(" (").map_or(name, |(name, _)| name)
+}
+
+/// Whether an option's `given` means this name of the table.
+pub fn is_meant(given: &str, name: &str) -> bool {
+    plain(given) == plain(name) || plain(given) == plain(without_remark(name))
+}
+
+/// Such as `XX`, `00` and `?`, which often stand for no segment.
+pub fn may_be_empty(name: &str) -> bool {
+    let is_all = |characters: &str| name.chars().all(|c| characters.contains(c));
+    (is_all("Xx") && name.len() > 1) || is_all("0") || is_all("?") || is_all("*")
+}
+
+/// One stroke or several, as in `1A` or `1F 1G 1E`, and no sentence that mentions one.
+pub fn is_only_strokes(text: &str) -> bool {
+    let words: Vec<&str> = text
+        .split([',', '/', ' '])
+        .filter(|word| !word.is_empty())
+        .collect();
+    let strokes = words.iter().filter(|word| looks_like_a_stroke(word));
+    looks_like_a_stroke(text) || strokes.count() * 2 > words.len()
+}

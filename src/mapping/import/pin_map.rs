@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::choices::{Choices, Renumbering};
-use super::pin_table::Crossing;
+use super::pin_table::{Crossing, Spot};
 use super::questions::{Question, Topic};
 use crate::mapping::error::MappingError;
 use crate::words::{list, ranges};
@@ -25,7 +25,11 @@ fn renumbered(
     let mut numbers = BTreeMap::new();
     for part in parts {
         if part.pairs.iter().all(|(from, _)| !present.contains(from)) {
-            let suggestion = format!("it has names on {}", ranges(present.iter().copied()));
+            let suggestion = if present.is_empty() {
+                "it names the chip's own segments, so remove that".to_owned()
+            } else {
+                format!("it has names on {}", ranges(present.iter().copied()))
+            };
             return Err(MappingError::MatchesNothing {
                 option: format!("{option} {}", part.text),
                 suggestion,
@@ -55,9 +59,14 @@ impl PinMap {
         crossings: &[Crossing],
         choices: &Choices,
     ) -> Result<(Self, Option<Question>), MappingError> {
-        let glass_pins: BTreeSet<u16> = crossings.iter().map(|crossing| crossing.pin).collect();
-        let glass_commons: BTreeSet<u16> =
-            crossings.iter().map(|crossing| crossing.common).collect();
+        let mut glass_pins = BTreeSet::new();
+        let mut glass_commons = BTreeSet::new();
+        for crossing in crossings {
+            if let Spot::Glass { pin, common } = crossing.spot {
+                glass_pins.insert(pin);
+                glass_commons.insert(common);
+            }
+        }
         let mut pins = renumbered("--pins", &choices.pins, &glass_pins)?;
         if choices.pins.is_empty() && !glass_pins.contains(&0) {
             pins = glass_pins.iter().map(|&pin| (pin, pin)).collect();
@@ -138,13 +147,32 @@ impl PinMap {
         ))
     }
 
+    /// A problem for each name whose segment an earlier one has.
+    pub fn shared_segments(&self, crossings: &[Crossing]) -> Vec<String> {
+        let mut problems = Vec::new();
+        let mut places = BTreeMap::new();
+        for crossing in crossings {
+            let Some(segment) = self.segment(crossing) else {
+                continue;
+            };
+            if let Some(other) = places.insert(segment.clone(), &crossing.place) {
+                problems.push(crossing.problem(format!(
+                    "it and {other} are both on {segment}; check the pin numbers"
+                )));
+            }
+        }
+        problems
+    }
+
     /// As a config spells it. `None` while the pin has no place on the chip.
     pub fn segment(&self, crossing: &Crossing) -> Option<String> {
-        Some(format!(
-            "{}S{}.{}",
-            self.chip,
-            self.pins.get(&crossing.pin)?,
-            self.commons.get(&crossing.common)?
-        ))
+        let segment = match crossing.spot {
+            Spot::Glass { pin, common } => {
+                format!("S{}.{}", self.pins.get(&pin)?, self.commons.get(&common)?)
+            }
+            Spot::Chip { pin, common } => format!("S{pin}.{common}"),
+            Spot::Bit(bit) => format!("D{bit}"),
+        };
+        Some(format!("{}{segment}", self.chip))
     }
 }

@@ -4,6 +4,9 @@ use super::choices::{Choices, FieldRange, Renumbering, letter, pair};
 use crate::mapping::error::MappingError;
 use crate::words::keywords;
 
+/// The answer that a name stands for no segment.
+pub const EMPTY: &str = "empty";
+
 keywords! {
     /// The option that answers a question.
     Topic { Strokes = "--strokes", Pins = "--pins", Rename = "--rename", Field = "--field" }
@@ -26,6 +29,10 @@ impl Question {
 
     /// Adds the answer to the choices, and gives it as an option and its value.
     pub fn answer(&self, answer: &str, choices: &mut Choices) -> Result<[String; 2], MappingError> {
+        if self.topic == Topic::Rename && answer == EMPTY {
+            choices.empty.push(self.subject.clone());
+            return Ok(["--empty".to_owned(), self.subject.clone()]);
+        }
         let value = match self.topic {
             Topic::Field => format!("{answer}={}", self.subject),
             _ => format!("{}={answer}", self.subject),

@@ -1,7 +1,7 @@
 //! Reads a file in every way in which it might hold a table.
 
 use super::aligned::{self, Across};
-use super::grid::Grid;
+use super::grid::{Grid, Parting};
 use super::{ruled, workbook};
 use crate::files::{decode_text, separated};
 use crate::mapping::error::MappingError;
@@ -52,6 +52,27 @@ fn read_separated(text: &str, separator: u8) -> Result<Grid, MappingError> {
             grid.put((row, column), cell)?;
         }
         row += 1;
+    }
+    Ok(grid)
+}
+
+/// For a list such as `D22 = 11B`. Single spaces part cells only in a line that has no wider gap.
+fn read_gapped(lines: &[String]) -> Result<Grid, MappingError> {
+    let mut grid = Grid {
+        is_drawn: true,
+        parting: Parting::Gaps,
+        ..Grid::default()
+    };
+    for (row, line) in (0..).zip(lines) {
+        let mut line = line.trim().to_owned();
+        for gap in ["\t", " = ", ": ", " -> "] {
+            line = line.replace(gap, "  ");
+        }
+        let gap = if line.contains("  ") { "  " } else { " " };
+        let cells = line.split(gap).filter(|cell| !cell.trim().is_empty());
+        for (column, cell) in (0..).zip(cells) {
+            grid.put((row, column), cell)?;
+        }
     }
     Ok(grid)
 }
@@ -114,6 +135,7 @@ pub fn grids(bytes: &[u8], sheet: Option<&str>) -> Result<Vec<Grid>, MappingErro
         grids.extend([
             aligned::read(&plain, Across::Pins, tab)?,
             aligned::read(&plain, Across::Commons, tab)?,
+            aligned::read(&plain, Across::CommonsInPhrases, tab)?,
         ]);
     }
     if let Some(pane) = ruled::last_pane(&plain) {
@@ -122,5 +144,7 @@ pub fn grids(bytes: &[u8], sheet: Option<&str>) -> Result<Vec<Grid>, MappingErro
             aligned::read(&pane, Across::Commons, 8)?,
         ]);
     }
+    // A long text has more words than a grid holds, and may have a table all the same.
+    grids.extend(read_gapped(&plain).ok());
     Ok(grids)
 }

@@ -1,6 +1,6 @@
 //! Tells what was understood of a table, so that a mistake is seen at once.
 
-use super::glass::Glass;
+use super::glass::{Glass, MAIN_STROKES};
 use super::pin_table::PinTable;
 use crate::draw::stroke_art;
 use crate::text::{Cell, Strokes};
@@ -13,18 +13,21 @@ const LISTED_SKIPS: usize = 40;
 fn field_lines(glass: &Glass) -> Vec<String> {
     let mut lines = Vec::new();
     for (name, digits) in &glass.fields {
-        let strokes = |number| {
-            glass
+        let cell = |number| {
+            let segments = glass
                 .draft
                 .fields
                 .get(name)
-                .and_then(|cells| cells.get(&number))
-                .into_iter()
-                .flatten()
+                .and_then(|cells| cells.get(&number));
+            Cell::new(
+                segments
+                    .into_iter()
+                    .flatten()
+                    .map(|(strokes, _)| *strokes)
+                    .collect(),
+            )
         };
-        let cells: Vec<Cell> = (1..=digits.len())
-            .map(|number| Cell::new(strokes(number).map(|part| part.0).collect()))
-            .collect();
+        let cells: Vec<Cell> = (1..=digits.len()).map(cell).collect();
         lines.push(format!(
             "\nField {name}, with every stroke lit and the table's digits from the left:"
         ));
@@ -40,13 +43,7 @@ fn field_lines(glass: &Glass) -> Vec<String> {
             lines.extend(stroke_art(&lit, false).iter().map(|row| row.plain()));
         }
         for (cell, digit) in cells.iter().zip(digits) {
-            let outline = Strokes::A
-                | Strokes::B
-                | Strokes::C
-                | Strokes::D
-                | Strokes::E
-                | Strokes::F
-                | Strokes::G;
+            let outline: Strokes = MAIN_STROKES.into_iter().collect();
             let lacking = outline.without(cell.strokes());
             lines.extend((!lacking.is_empty()).then(|| format!("Digit {digit} has no {lacking}.")));
         }
@@ -54,8 +51,12 @@ fn field_lines(glass: &Glass) -> Vec<String> {
     lines
 }
 
-pub fn summary(table: &PinTable, glass: &Glass) -> String {
+/// Nothing for a table that names the chip's own segments.
+fn wiring_sentences(table: &PinTable, glass: &Glass) -> Vec<String> {
     let pins = &glass.pin_map.pins;
+    if pins.is_empty() {
+        return Vec::new();
+    }
     let commons = &glass.pin_map.commons;
     let headings =
         |set: &std::collections::BTreeSet<String>| list(set.iter().map(|heading| quoted(heading)));
@@ -81,13 +82,35 @@ pub fn summary(table: &PinTable, glass: &Glass) -> String {
                 .map(|(glass, chip)| format!("COM{glass} on {chip}"))
         )
     ));
-    let icon_cells: usize = glass.draft.icons.values().map(Vec::len).sum();
-    let strokes = counted(table.crossings.len() - icon_cells, "stroke");
+    sentences
+}
+
+pub fn summary(table: &PinTable, glass: &Glass) -> String {
+    let draft = &glass.draft;
+    let mut sentences = wiring_sentences(table, glass);
+    let icon_cells: usize = draft.icons.values().map(Vec::len).sum();
+    let stroke_cells: usize = draft
+        .fields
+        .values()
+        .flat_map(|cells| cells.values())
+        .map(Vec::len)
+        .sum();
+    let step_cells: usize = draft
+        .bars
+        .values()
+        .flat_map(|steps| steps.values())
+        .map(Vec::len)
+        .sum();
+    let named_empty = table.crossings.len() - icon_cells - stroke_cells - step_cells;
+    let strokes = counted(stroke_cells, "stroke");
     sentences.push(format!(
         "Read {strokes} and {}, and {} empty.",
         counted(icon_cells, "icon segment"),
-        counted(table.fillers, "cell") + " marked"
+        counted(table.fillers + named_empty, "cell") + " marked"
     ));
+    for (name, steps) in &draft.bars {
+        sentences.push(format!("Bar {name} has {}.", counted(steps.len(), "step")));
+    }
     if !glass.icons.is_empty() {
         let icon = |(own, name): &(String, String)| {
             if own.to_lowercase() == *name {
@@ -117,7 +140,8 @@ pub fn summary(table: &PinTable, glass: &Glass) -> String {
             more.unwrap_or_default()
         ));
     }
-    sentences.extend(glass.assumptions.iter().map(|text| text.to_string()));
+    let assumptions = table.assumptions.iter().chain(&glass.assumptions);
+    sentences.extend(assumptions.map(|text| text.to_string()));
     let lines = sentences
         .iter()
         .flat_map(|sentence| wrapped(sentence, WIDTH))

@@ -458,7 +458,12 @@ fn a_huge_table_is_refused() {
 #[ignore = "needs SEGMENTD_REFERENCES"]
 fn every_real_table_gives_its_known_result() {
     use serde_json::Value;
-    let cases: Vec<Value> = serde_json::from_str(&reference("tables/cases.json")).unwrap();
+    let cases_in = |folder: &'static str| {
+        let cases: Vec<Value> =
+            serde_json::from_str(&reference(&format!("{folder}/cases.json"))).unwrap();
+        cases.into_iter().map(move |case| (folder, case))
+    };
+    let cases: Vec<_> = cases_in("tables").chain(cases_in("tables/more")).collect();
     let words = |list: &Value| {
         list.as_array()
             .unwrap()
@@ -474,11 +479,11 @@ fn every_real_table_gives_its_known_result() {
             .map(|(_, at)| at.to_string())
             .collect::<std::collections::BTreeSet<_>>()
     };
-    assert_eq!(cases.len(), 8);
-    for case in cases {
+    assert_eq!(cases.len(), 15);
+    for (folder, case) in cases {
         for file in words(&case["files"]) {
             let config = import(
-                reference(&format!("tables/{file}")),
+                reference(&format!("{folder}/{file}")),
                 &words(&case["options"]).join(" "),
             )
             .expect(&file);
@@ -495,5 +500,191 @@ fn every_real_table_gives_its_known_result() {
                 "{file}"
             );
         }
+    }
+}
+
+#[test]
+fn a_list_gives_the_same_config_as_the_table() {
+    let names = [
+        "1F", "1G", "1E", "1D", "1A", "1B", "1C", "1DP", "2B+2C", "-", "-", "-", "T1", "COL", "°C",
+        "NC",
+    ];
+    let by_segment = |heading: &str, row: fn(usize, usize, &str) -> String| {
+        let rows = names
+            .iter()
+            .enumerate()
+            .map(|(index, name)| row(7 + index / 4, 1 + index % 4, name) + "\n");
+        format!("{heading}\n{}", rows.collect::<String>())
+    };
+    let by_pin = |heading: &str, gap: &str, separator: &str, is_reversed: bool| {
+        let mut list = format!("{heading}\n");
+        for (pin, names) in (7..).zip(names.chunks(4)) {
+            let mut names = names.to_vec();
+            if is_reversed {
+                names.reverse();
+            }
+            list += &format!("{pin}{gap}{}\n", names.join(separator));
+        }
+        list
+    };
+    for list in [
+        by_segment("Segment,Name", |pin, common, name| {
+            format!("S{pin}.{common},{name}")
+        }),
+        by_segment("", |pin, common, name| format!("S{pin}.{common} = {name}")),
+        by_segment("", |pin, common, name| {
+            format!("COM{common} SEG{pin} {name}")
+        }),
+        by_segment("Name;Pin;COM", |pin, common, name| {
+            format!("{name};{pin};{common}")
+        }),
+        by_pin("Pin\tFunction", "\t", ",", false),
+        by_pin("Pin,Function", ",", "/", false),
+        by_pin("Pin | COM4/COM3/COM2/COM1", " | ", "/", true),
+    ] {
+        assert_eq!(import(&list, "").as_deref(), Ok(CONFIG), "{list}");
+    }
+}
+
+#[test]
+fn static_glass_is_on_the_first_common_in_one_list_or_two() {
+    let expected = "[field.main]\ncells = [\n  { a = \"S2.1\", \"b+c\" = \"S3.1\", d = \"S5.1\" },\n]\n\n[icon]\nbat = \"S4.1\"\n";
+    for list in [
+        "Pin,Segment\n1,COM\n2,1A\n3,1B/1C\n4,BAT\n5,1D",
+        "Pin,Segment,Pin,Segment\n1,COM,4,BAT\n2,1A,5,1D\n3,1B/1C",
+    ] {
+        assert_eq!(import(list, "").as_deref(), Ok(expected), "{list}");
+    }
+}
+
+#[test]
+fn no_name_is_left_over() {
+    for (table, lost) in [
+        (
+            "| PIN | 1 | 2 |\n| COM1 | 1A | 1B |\n| second | 1C | 1D |",
+            "\"1C\"",
+        ),
+        ("PIN,1,2\nCOM1,1A,1B\nC2,T1,T2", "\"T1\""),
+        ("PIN,1,2\nCOM1,1A,1B\nCOM two,T1,T2", "\"T1\""),
+        ("PIN,COM1,second,COM3\n1,1A,T1,1B\n2,1C,T2,1D", "\"T1\""),
+        ("PIN   1   2\nCOM1  1A  1B\nC0M2  T1  T2", "\"T1\""),
+        ("Bit,Name\nD1,1A\nD2,1B\nD3,1C\nD4?,bell", "\"bell\""),
+        ("1,1A,bell\n2,1B,door\n3,1C,key", "\"bell\""),
+        ("a|b|c\nd|e|f\nSEG8 x|COM1|g\nSEG9 y|COM2|h", "no pin table"),
+        ("Pin,Names\n1,1A/1B\n2,1C/1D\n3,1E/KM/H", "\"1E/KM/H\""),
+    ] {
+        let problems = import(table, "").expect_err(table);
+        assert!(problems[0].contains(lost), "{table}\n{problems:?}");
+    }
+}
+
+#[test]
+fn a_heading_or_a_name_of_several_words_moves_nothing() {
+    let table = "pin   segment on COM1  COM2\n 5         1A          P2 (the colon)\n 6         1B          1C\n";
+    let cell = "{ a = \"S5.1\", b = \"S6.1\", c = \"S6.2\", colon = \"S5.2\" }";
+    assert!(import(table, "--rename P2=1COLON").unwrap().contains(cell));
+    assert!(
+        import(table.replace("1C", "1C (low)"), "").unwrap_err()[0].contains("looks like a stroke")
+    );
+}
+
+#[test]
+fn a_stroke_that_most_digits_lack_is_an_error() {
+    let check = |table: &str| {
+        let table = find_table(table.as_bytes(), &choices("")).unwrap();
+        let Ok(Attempt::Done(glass)) = assemble(&table, &choices("")) else {
+            panic!()
+        };
+        glass
+            .require_whole_digits()
+            .map_err(|error| error.to_string())
+    };
+    assert_eq!(check(TABLE), Ok(()));
+    let without_a_common = TABLE.replace("COM3,,1E,1C,--,°C\n", "");
+    assert!(
+        check(&without_a_common)
+            .unwrap_err()
+            .starts_with("most digits have no stroke e,")
+    );
+}
+
+#[test]
+fn what_may_stand_for_no_segment_is_asked_about() {
+    let table = TABLE.replace("--", "XX").replace("NC", "00");
+    assert_eq!(
+        with_guesses(&table),
+        ("--empty XX --empty 00".into(), CONFIG.into())
+    );
+    assert!(
+        import(&table, "--empty 00 --rename XX=cross")
+            .unwrap()
+            .contains("cross = \"S9.3\"")
+    );
+    assert!(import(TABLE, "--empty XX").unwrap_err()[0].contains("matches nothing"));
+}
+
+#[test]
+fn glass_lettered_a_to_p_is_asked_about_as_sixteen_segments() {
+    let table = digit(
+        |stroke| format!("1{stroke}"),
+        &["1H", "1I", "1J", "1K", "1L", "1M", "1N", "1O", "1P"],
+    );
+    let (options, config) = with_guesses(&table);
+    assert!(
+        options.starts_with("--strokes A=a1,B=a2,C=b,D=c,E=d2,F=d1,G=e,H=f,"),
+        "{options}"
+    );
+    assert!(config.contains("e = \"S7.1\""), "{config}");
+    let open = import(
+        &table,
+        "--strokes D=d2,H=h,I=i,J=j,K=g1,L=icon,M=g2,N=k,O=l,P=m",
+    )
+    .unwrap_err();
+    assert!(
+        open.len() == 3 && open[2].contains("differ on G"),
+        "{open:?}"
+    );
+}
+
+#[test]
+fn the_plain_list_of_every_refusal_imports_as_it_stands() {
+    let example = PLAIN_LIST_HELP.split_once("\n\n").unwrap().1;
+    let expected = r#"[field.clock]
+cells = [
+  {},
+  { colon = "S1.3" },
+]
+
+[field.main]
+cells = [
+  { a = "S1.1", "b+c" = "S1.2" },
+]
+
+[icon]
+stereo = "D26"
+
+[bar]
+signal = ["S8.1"]
+"#;
+    assert_eq!(import(example, "").as_deref(), Ok(expected));
+    let swapped = example
+        .lines()
+        .filter_map(|row| row.split_once(','))
+        .map(|(left, right)| format!("{right};{left};note\n"));
+    assert_eq!(
+        import(swapped.collect::<String>(), "").as_deref(),
+        Ok(expected)
+    );
+    for (row, problem) in [
+        ("S1.1,bell", "both on S1.1"),
+        ("S2.1,main.1.c", "an earlier row has that stroke"),
+        ("S2.1,main", "also the name of a field"),
+        ("S2.1,signal.3", "no step 2"),
+        ("S2.1,main.0.a", "a number from 1"),
+        ("S2,bell", "write the segment as"),
+        ("S2.1,bell,door", "and no more"),
+    ] {
+        let problems = import(format!("{example}\n{row}"), "").unwrap_err();
+        assert!(problems[0].contains(problem), "{problems:?}");
     }
 }

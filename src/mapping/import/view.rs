@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::grid::Grid;
-use super::headings::{common, is_filler};
+use super::headings::{common, is_filler, mentions_a_common, pin_numbers};
 use super::names::looks_like_a_stroke;
 use super::numbering::{GridRow, Numbering, numberings};
-use super::pin_table::{Crossing, PinTable};
+use super::pin_table::{Crossing, PinTable, Spot};
 
 /// Each side of a block has at most this many rows of numbers.
 const MAX_NUMBERINGS: usize = 8;
@@ -144,7 +144,47 @@ impl<'a> View<'a> {
             for &(row, common) in &pair[0].commons {
                 self.read_row(row, common, &numbering, table);
             }
+            self.refuse_lost_commons(&pair[0], &numbering, table);
             last_taken = Some(numbering);
+        }
+    }
+
+    /// A row of names among the commons, or beside them and headed like one, is a common that was not understood.
+    fn refuse_lost_commons(&self, block: &Block, numbering: &Numbering, table: &mut PinTable) {
+        let (Some(&(first, _)), Some(&(last, _))) = (block.commons.first(), block.commons.last())
+        else {
+            return;
+        };
+        let before = self.rows.range(..first).next_back();
+        let after = self.rows.range(last + 1..).next();
+        for (&row, cells) in self.rows.range(first..=last).chain(before).chain(after) {
+            let heading = cells
+                .iter()
+                .find(|(column, _)| !numbering.pins.contains_key(column));
+            let is_headed_like_one = heading.is_some_and(|(_, text)| {
+                mentions_a_common(text) || text.ends_with(char::is_numeric)
+            });
+            let has_numbers = cells
+                .values()
+                .filter(|text| !pin_numbers(text).is_empty())
+                .count()
+                > 1;
+            if has_numbers || !(is_headed_like_one || (first..=last).contains(&row)) {
+                continue;
+            }
+            for (&column, name) in cells {
+                let at = self.at(row, column);
+                if numbering.pins.contains_key(&column)
+                    && !is_filler(name)
+                    && !table.used.contains(&at)
+                {
+                    table.add_problem(
+                        self.grid,
+                        at,
+                        "its heading names no common; write that as COM1, or delete the cell",
+                    );
+                }
+            }
         }
     }
 
@@ -217,8 +257,10 @@ impl<'a> View<'a> {
             let pin = numbering.pins.get(&column).copied();
             let crossing = Crossing {
                 place: self.grid.place_name(at),
-                pin: pin.unwrap_or(0),
-                common,
+                spot: Spot::Glass {
+                    pin: pin.unwrap_or(0),
+                    common,
+                },
                 name: name.to_owned(),
             };
             let is_in_text_column = column < first_pin
