@@ -5,6 +5,7 @@ mod blink;
 mod check;
 mod chip;
 mod clear;
+mod config_file;
 mod contrast;
 mod decode;
 mod demo;
@@ -126,7 +127,7 @@ async fn run(Cli { session, command }: Cli) -> Outcome {
         Command::Verify(args) => args.run(),
         Command::Chip(args) => args.run(),
         Command::Decode(args) => args.run(),
-        Command::Import(args) => args.run(),
+        Command::Import(args) => args.run(session).await,
         Command::Generate(args) => args.run(Cli::command()),
     }
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use futures_util::StreamExt;
 
+use super::config_file::put_to_use;
 use super::report::{Outcome, Status, bad_input, say};
 use super::terminal::{Terminal, UserInput, has_blocks, is_interactive};
 use crate::client::{Client, RunningPanel, buffered};
@@ -85,26 +86,7 @@ impl Args {
             ))
         })?;
         std::fs::remove_file(&progress_file)?;
-        for warning in &panel.warnings {
-            say(&format!(
-                "{}:{}: warning: {}",
-                file.display(),
-                warning.line,
-                warning.message
-            ))?;
-        }
-        if file.canonicalize().is_ok_and(|file| {
-            Path::new(&running.path)
-                .canonicalize()
-                .is_ok_and(|used| used == file)
-        }) {
-            client.device.reload().await?;
-            return say(&format!(
-                "Wrote {}, and the daemon is using it.",
-                file.display()
-            ));
-        }
-        say(&format!("Wrote {}.", file.display()))
+        put_to_use(&file, &panel, Some(client)).await
     }
 }
 

@@ -1,10 +1,10 @@
 //! `import` and `decode` as commands.
 
 use crate::bus::Bus;
-use crate::panel::{CTL, outcome};
+use crate::panel::{CTL, Panel, outcome};
 use crate::terminal::Terminal;
 
-const TABLE: &str = "| | SEG0 | SEG1 | SEG2 |\n|-|-|-|-|\n| COM0 | 1A | 1P | it's |\n| COM1 | 1B/2B | 2P | it's |\n";
+const TABLE: &str = "| | SEG0 | SEG1 | SEG2 |\n|-|-|-|-|\n| COM0 | 1A | 1P | it's |\n| COM1 | 1B/2B | 2P | it's |\n| COM2 | 2BCDEFG |\n";
 
 fn shell(bus: &Bus, command: &str) -> (i32, String) {
     outcome(bus.command("sh").args(["-c", command]))
@@ -71,4 +71,40 @@ fn hostile_files_are_dealt_with_in_little_memory() {
             "{command}"
         );
     }
+}
+
+#[test]
+fn a_table_is_added_to_the_running_config_only_once_the_user_agrees() {
+    let panel = Panel::start("# Mine.\n[[chip]]\nmodel = 'BU91510'\n");
+    std::fs::write(
+        panel.bus.path("t.csv"),
+        "segment,shows\nS9.1,main.1.a\nS9.2,bell",
+    )
+    .unwrap();
+    for (answer, ending) in [
+        ("\r", "Nothing was written"),
+        ("y\r", "the daemon is using it"),
+    ] {
+        let mut terminal = Terminal::run(&panel.bus, "import t.csv --add panel.toml");
+        assert!(terminal.expect("[y/N]").contains("Field main"));
+        assert!(!panel.read("panel.toml").contains("bell"));
+        terminal.press(answer);
+        terminal.expect(ending);
+    }
+    assert!(panel.read("panel.toml").starts_with("# Mine.\n"));
+    assert_eq!(panel.ctl("icon bell on").0, 0);
+}
+
+#[test]
+fn a_refusal_keeps_the_answers_and_ends_in_the_plain_list() {
+    let bus = Bus::start();
+    std::fs::write(bus.path("t.csv"), "x,SEG0,SEG1\nCOM0,1A,1C\nCOM1,1B,1D\n").unwrap();
+    let mut terminal = Terminal::run(&bus, "import t.csv");
+    terminal.expect("[S1-2]");
+    terminal.press("S8-9\r");
+    let told = terminal.expect("segment,shows");
+    assert!(
+        told.contains("--pins 0-1=S8-9") && told.contains("no stroke e, f"),
+        "{told}"
+    );
 }
