@@ -136,3 +136,64 @@ fn damaged_chip_files_are_refused_or_can_be_driven() {
         true
     });
 }
+
+#[test]
+fn a_transaction_is_read_only_from_whole_bytes() {
+    let read: Transaction = "41 0x0F a0".parse().unwrap();
+    assert_eq!(
+        (read.address.to_string(), read.payload),
+        ("41".into(), vec![0x0f, 0xa0])
+    );
+    assert!("41 F".parse::<Transaction>().is_err());
+}
+
+#[test]
+fn a_chip_file_is_refused_with_the_line_or_the_limit_that_it_breaks() {
+    let good = include_str!("../../config/chips/bu91530.toml");
+    let error = |text: &str| {
+        Model::parse(text)
+            .err()
+            .map(|error| error.to_string())
+            .unwrap_or_default()
+    };
+    assert!(matches!(
+        Model::parse("\n\nname = "),
+        Err(ChipError::Syntax { line: 3, .. })
+    ));
+    for step in ["0.0", "0.5"] {
+        assert!(
+            error(&good.replace("step = 0.025", &format!("step = {step}")))
+                .contains("every level between 0 and 1")
+        );
+    }
+
+    // Its 6 rows and 5 inputs count as 11 pins.
+    let listed = |more: usize| {
+        let text = good.replace(
+            "row-pins = [",
+            &format!("row-pins = [{}", "1, ".repeat(more)),
+        );
+        let message = error(&text);
+        let count = message
+            .split_whitespace()
+            .find_map(|word| word.parse::<usize>().ok());
+        count.unwrap_or_else(|| panic!("{message}"))
+    };
+    let model = Model::parse(good).unwrap();
+    let commons: usize = model.duty.values().map(|mode| mode.common_pins.len()).sum();
+    let options: usize = model.options.values().map(|option| option.pins.len()).sum();
+    assert_eq!(
+        listed(2000),
+        2011 + commons + options + model.missing_pins.len()
+    );
+}
+
+#[test]
+fn only_the_frame_with_a_control_bit_has_it() {
+    let model = built_in("BU91510").unwrap();
+    let layout = model
+        .layout(Duty::Quarter, &model.duty[&Duty::Quarter].frames)
+        .unwrap();
+    let has_it = |index| layout.frame_has_any(index, &[model.segments_off_bit]);
+    assert_eq!([0, 1, 2, 3].map(has_it), [true, false, false, false]);
+}

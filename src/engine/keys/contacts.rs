@@ -186,3 +186,46 @@ impl Contacts {
         changes
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::panel::KeyId;
+
+    const BUTTON: InputKind = InputKind::Button {
+        key: KeyId(0),
+        active: Level::Low,
+        debounce: Duration::from_millis(20),
+    };
+
+    /// Whether a line is taken to chatter that has this many edges at each look. `period` parts the looks.
+    fn chatters(edges: usize, period: Duration, looks: u32) -> bool {
+        let start = Moment::from_micros(10_000_000);
+        let mut contacts = Contacts::new(start);
+        let mut level = Level::High;
+        (0..looks).any(|look| {
+            let at = start + period * look;
+            let mut flip = |_| {
+                level = level.opposite();
+                (0, Edge { level, at })
+            };
+            let edges = (0..edges).map(&mut flip).collect();
+            contacts.saw(
+                BUTTON,
+                Sample {
+                    edges,
+                    levels: Some(vec![level]),
+                    began: at,
+                },
+                at,
+            );
+            contacts.chatters()
+        })
+    }
+
+    #[test]
+    fn edges_are_chatter_only_if_they_press_nothing() {
+        assert!(chatters(10, Duration::from_millis(50), 19));
+        assert!(!chatters(11, Duration::from_millis(50), 100));
+    }
+}

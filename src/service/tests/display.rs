@@ -182,3 +182,32 @@ fn a_chip_without_inhb_is_dark_after_a_stop_too() {
     rig.driver.stop();
     assert_eq!(rig.outputs(0), (vec![], vec![0.0, 0.0]));
 }
+
+#[test]
+fn a_scroll_that_rests_at_its_end_stays_there_when_its_number_grows() {
+    let mut rig = Rig::new(&config("", ""));
+    rig.set("main", text("CAFE 9"));
+    rig.run(1700);
+    assert_eq!(rig.shown(), "FE 9");
+    rig.set("main", text("CAFE 10"));
+    assert_eq!(rig.shown(), "E 10");
+}
+
+#[test]
+fn a_dark_icon_that_is_told_to_blink_wakes_nothing() {
+    let mut rig = Rig::new(&format!("refresh-ms = 0\n{}", config(WITH_SDO_LINE, "")));
+    let left = rig.panel().find("left").unwrap();
+    rig.request(|engine, now| engine.blink(SheetId::Base, left, true.into(), now).unwrap());
+    rig.run(1000);
+    assert_eq!(rig.run(5000), 0);
+}
+
+#[test]
+fn a_request_is_staged_until_its_frames_are_out() {
+    let mut rig = Rig::new(&config("", ""));
+    let was_staged = rig.request(|engine, now| {
+        engine.set_power(crate::engine::Power::Blank, now);
+        engine.has_staged()
+    });
+    assert!(was_staged && !rig.driver.engine.has_staged());
+}

@@ -82,3 +82,37 @@ fn layers_are_limited_for_each_client_and_in_all() {
         assert_eq!(open().unwrap_err().reason, Reason::LimitExceeded);
     }
 }
+
+#[test]
+fn a_layer_stops_the_blinking_below_and_gives_nothing_to_save() {
+    let mut rig = Rig::new(&config("", "[start]\nleft = true"));
+    let left = rig.panel().find("left").unwrap();
+    let unsaved = rig.driver.engine.revision();
+    rig.request(|engine, now| engine.blink(SheetId::Base, left, true.into(), now).unwrap());
+    let saved = rig.driver.engine.revision();
+    assert_ne!(saved, unsaved);
+
+    let layer = rig
+        .request(|engine, now| engine.open_layer(client("c"), 0, None, now))
+        .unwrap();
+    rig.request(|engine, now| {
+        engine
+            .blink(SheetId::Layer(layer), left, false.into(), now)
+            .unwrap()
+    });
+    for _ in 0..8 {
+        rig.run(250);
+        assert_eq!(rig.lit(), [41]);
+    }
+    assert_eq!(rig.driver.engine.revision(), saved);
+}
+
+#[test]
+fn only_the_prober_ends_its_probe() {
+    let mut rig = Rig::new(&config("", ""));
+    rig.request(|engine, _| engine.probe(client("a"), Vec::new()).unwrap());
+    for (caller, prober) in [("b", Some(client("a"))), ("a", None)] {
+        rig.request(|engine, now| engine.end_probe(&client(caller), now));
+        assert_eq!(rig.driver.engine.prober(), prober.as_ref());
+    }
+}

@@ -148,3 +148,14 @@ fn a_lamp_is_off_from_the_first_moment_and_after_a_stop() {
     rig.driver.stop();
     assert_eq!(level(&rig), Level::High);
 }
+
+#[test]
+fn a_held_button_is_listed_and_is_not_listened_to_while_it_bounces() {
+    let mut rig = faceplate("");
+    set_contact(&rig, 17, Level::Low);
+    rig.run(5);
+    assert!(!rig.driver.engine.keys().contacts()[0].listens());
+    rig.run(100);
+    assert!(rig.driver.engine.keys().contacts()[0].listens());
+    assert_eq!(rig.driver.engine.keys().all_down(), ["eject"]);
+}

@@ -146,3 +146,58 @@ fn a_reload_that_cannot_have_its_lines_leaves_the_old_panel_running() {
         );
     }
 }
+
+#[test]
+fn a_chip_that_a_reload_drops_gets_frames_that_darken_it_and_put_it_to_sleep() {
+    let panel = test_panel(&config("", ""));
+    let chip = &panel.chips[0];
+    let mut image = crate::chip::Image::default();
+    for frame in chip.dark_frames() {
+        chip.layout.decode(&frame.payload, &mut image).unwrap();
+    }
+    let settings = chip.model.settings(&image).unwrap();
+    assert!(!settings.segments_on);
+    assert_ne!(settings.sleep, chip.settings.sleep);
+}
+
+#[test]
+fn a_clients_contrast_outlives_a_reload_unless_the_config_gives_another() {
+    let config = |more: &str| format!("[[chip]]\nmodel = 'BU91530'\nsupply-volts = 5.0\n{more}");
+    let mut rig = Rig::new(&config(""));
+    let full = rig.driver.engine.contrast();
+    rig.request(|engine, _| engine.set_contrast(0.5).unwrap());
+    let half = rig.driver.engine.contrast();
+    assert!((half - 0.5).abs() < 0.1 && full == 1.0, "{half} {full}");
+
+    rig.reload(&config(""));
+    assert_eq!(rig.driver.engine.contrast(), half);
+    rig.reload(&config("contrast = 0.1"));
+    assert!(rig.driver.engine.contrast() < 0.3);
+}
+
+#[test]
+fn a_rounded_number_is_not_announced_again_after_a_restart() {
+    for carry_over in BOTH {
+        let mut rig = Rig::new(&config("", ""));
+        rig.set(
+            "main",
+            Value::Number {
+                value: 1.23456,
+                decimals: 5,
+            },
+        );
+        changes(&mut rig);
+        carry_over(&mut rig, &config("", ""));
+        assert_eq!(changes(&mut rig), []);
+    }
+}
+
+#[test]
+fn a_scroll_keeps_its_place_through_a_reload() {
+    let mut rig = Rig::new(&config("", ""));
+    rig.set("main", text("12345678"));
+    rig.run(1600);
+    assert_eq!(rig.shown(), "2345");
+    rig.reload(&config("", ""));
+    assert_eq!(rig.shown(), "2345");
+}
