@@ -6,7 +6,6 @@ mod driver;
 mod error;
 mod event_loop;
 mod health;
-mod logging;
 mod options;
 mod startup;
 mod state_file;

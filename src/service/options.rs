@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
-use super::logging::Severity;
 use crate::files::DEFAULT_CONFIG;
+use crate::words::logging::Severity;
 use crate::words::{Keyword, SESSION_VARIABLE};
 
 /// Serves a segment-LCD front panel on D-Bus as io.segmentd1

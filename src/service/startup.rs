@@ -15,11 +15,11 @@ use super::bus::{claim_name, connect, require_free_name};
 use super::daemon::{Daemon, load};
 use super::error::ServiceError;
 use super::event_loop::{ProcessSignal, serve};
-use super::logging;
 use super::options::Options;
 use crate::time::monotonic_now;
 use crate::wire::Trace;
 use crate::words::BUS_NAME;
+use crate::words::logging;
 
 const DEVICE_POLL: Duration = Duration::from_millis(250);
 

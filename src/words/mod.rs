@@ -1,6 +1,7 @@
 //! Messages for people, and the strict TOML reader that speaks them.
 
 mod keyword;
+pub mod logging;
 mod names;
 mod phrases;
 mod quoting;

@@ -4,8 +4,8 @@ use zbus::Variant;
 
 use super::interface::{Interface, Property};
 use super::values::keyword;
-use crate::service::logging;
 use crate::words::Keyword;
+use crate::words::logging;
 
 pub const LOG_CONTROL: Interface = Interface {
     name: "org.freedesktop.LogControl1",
