@@ -1,29 +1,16 @@
 //! Clocks, sensors, players and key actions become calls to the daemon.
 
-// The file, and what it comes to. These do no I/O.
-mod clock;
-mod file;
-mod items;
-mod keys;
-mod plan;
-mod player;
-mod template;
-mod turns;
-mod values;
-
-// Running it.
-mod actions;
 mod error;
-mod mpris;
-mod news;
-mod painter;
-mod sampling;
-mod session;
-mod stage;
+mod file;
+mod plan;
+mod players;
+mod run;
+mod sources;
+mod state;
 
 pub use error::ScreensError;
-pub use file::{is_screens_file, parse};
-pub use session::run;
+pub use file::root::{is_screens_file, parse};
+pub use run::session::run;
 
 #[cfg(test)]
 mod tests;

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::clock::{ClockFormat, Hours};
-use super::player::{Playback, PlayerBus, PlayerCommand};
-use super::template::Template;
 use crate::engine::KeyAction;
 use crate::panel::{ElementId, Value};
+use crate::screens::players::template::Template;
+use crate::screens::players::track::{Playback, PlayerBus, PlayerCommand};
+use crate::screens::sources::clock::{ClockFormat, Hours};
 
 /// All that a file asks for.
 pub struct Plan {

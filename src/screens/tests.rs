@@ -3,11 +3,11 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::error::SourceError;
-use super::player::{Playback, PlayerBus, Track};
-use super::stage::Stage;
 use super::*;
 use crate::panel::{Panel, Value, test_panel};
 use crate::samples::{mutations, try_damaged};
+use crate::screens::players::track::{Playback, PlayerBus, Track};
+use crate::screens::state::stage::Stage;
 use crate::time::Moment;
 
 const CLOCK_RADIO: &str = include_str!("../../config/screens/clock-radio.toml");

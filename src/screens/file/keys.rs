@@ -1,9 +1,9 @@
 //! Reads `[key]`: what each key does.
 
 use super::items::{Reading, TIMEOUT_MILLIS};
-use super::plan::{Action, Binding};
-use super::player::PlayerCommand;
 use crate::engine::KeyAction;
+use crate::screens::plan::{Action, Binding};
+use crate::screens::players::track::PlayerCommand;
 use crate::words::{Node, Table, keywords, quoted, suggestion};
 
 keywords! {

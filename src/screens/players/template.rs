@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::player::Track;
+use super::track::Track;
 use crate::time::Moment;
 use crate::words::{Keyword, NotAChoice, keywords};
 

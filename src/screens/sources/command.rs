@@ -10,10 +10,10 @@ use tokio::io::AsyncReadExt;
 use tokio::sync::oneshot;
 use tokio::time::{MissedTickBehavior, interval, sleep, timeout};
 
-use super::error::SourceError;
-use super::news::{News, Teller};
-use super::plan::{Command, Origin, Sensor};
 use crate::files::{decode_text, read_text, require_regular};
+use crate::screens::error::SourceError;
+use crate::screens::plan::{Command, Origin, Sensor};
+use crate::screens::run::news::{News, Teller};
 
 const MAX_BYTES: u64 = 1 << 16;
 const SYNCHRONIZED_FLAG: &str = "/run/systemd/timesync/synchronized";

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::io::Write;
 
-use super::error::SourceError;
-use super::player::{PlayerId, Track};
+use crate::screens::error::SourceError;
+use crate::screens::players::track::{PlayerId, Track};
 use crate::words::printable;
 
 pub type Teller = tokio::sync::mpsc::UnboundedSender<News>;

@@ -5,14 +5,14 @@ use std::time::Duration;
 
 use tokio::task::spawn_local;
 
-use super::mpris::Buses;
 use super::news::{News, Teller, log};
-use super::plan::{Action, Plan};
-use super::player::{PlayerCommand, Players};
-use super::sampling::run_command;
-use super::turns::Turns;
 use crate::client::KeySignal;
 use crate::engine::KeyAction;
+use crate::screens::plan::{Action, Plan};
+use crate::screens::players::mpris::Buses;
+use crate::screens::players::track::{PlayerCommand, Players};
+use crate::screens::sources::command::run_command;
+use crate::screens::state::turns::Turns;
 use crate::time::Moment;
 
 /// For this long after a key, the player may still tell of an older volume.

@@ -11,19 +11,19 @@ use tokio::task::{LocalSet, spawn_local};
 use tokio::time::sleep;
 
 use super::actions::Actions;
-use super::error::ScreensError;
-use super::file::parse;
-use super::mpris::Buses;
 use super::news::{News, Teller, Troubles};
 use super::painter::Painter;
-use super::plan::Plan;
-use super::player::PlayerBus;
-use super::sampling::{await_synchronized_clock, sample};
-use super::stage::Stage;
-use super::values::first_still;
 use crate::client::{Client, ClientError};
 use crate::files::{FileError, MAX_CONFIG_BYTES, read_text};
 use crate::panel::{Panel, Reason};
+use crate::screens::error::ScreensError;
+use crate::screens::file::root::parse;
+use crate::screens::plan::Plan;
+use crate::screens::players::mpris::Buses;
+use crate::screens::players::track::PlayerBus;
+use crate::screens::sources::command::{await_synchronized_clock, sample};
+use crate::screens::state::facts::first_still;
+use crate::screens::state::stage::Stage;
 use crate::time::{Timer, earliest, monotonic_now};
 use crate::words::read_toml;
 

@@ -14,9 +14,9 @@ use zbus::fdo::{DBusProxy, PropertiesProxy};
 use zbus::proxy::CacheProperties;
 use zbus::{Connection, MessageStream, OwnedVariant, Variant, proxy};
 
-use super::news::{News, Teller, Troubles};
-use super::player::{Playback, PlayerBus, PlayerCommand, PlayerId, Track};
+use super::track::{Playback, PlayerBus, PlayerCommand, PlayerId, Track};
 use crate::client::buffered;
+use crate::screens::run::news::{News, Teller, Troubles};
 use crate::time::monotonic_now;
 use crate::words::Keyword;
 

@@ -2,9 +2,9 @@
 
 use jiff::ZonedDateTime;
 
-use super::plan::{Condition, Item, Quantity, Showing, Source};
-use super::player::{Playback, Track};
 use crate::panel::{Element, Kind, Value};
+use crate::screens::plan::{Condition, Item, Quantity, Showing, Source};
+use crate::screens::players::track::{Playback, Track};
 use crate::time::Moment;
 use crate::words::quoted;
 

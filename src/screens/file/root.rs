@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::items::Reading;
 use super::keys::read_bindings;
-use super::plan::{Action, Item, Plan, PlayerSettings, Screen, Showing, Source};
 use crate::files::FileError;
 use crate::panel::{Kind, Panel};
+use crate::screens::plan::{Action, Item, Plan, PlayerSettings, Screen, Showing, Source};
 use crate::words::{Node, Table, read_toml};
 
 /// Below what applications usually take.

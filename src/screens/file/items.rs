@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::clock::{ClockFormat, Hours};
-use super::plan::{Command, Condition, Item, Origin, Quantity, Sensor, Showing, Source};
-use super::player::Playback;
-use super::template::Template;
 use crate::panel::{Element, Kind, Panel, Value, read_value};
+use crate::screens::plan::{Command, Condition, Item, Origin, Quantity, Sensor, Showing, Source};
+use crate::screens::players::template::Template;
+use crate::screens::players::track::Playback;
+use crate::screens::sources::clock::{ClockFormat, Hours};
 use crate::text::Strokes;
 use crate::words::{Keyword, Node, Table};
 

@@ -5,15 +5,15 @@ use std::time::Duration;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::clock::was_ever_set;
-use super::error::SourceError;
-use super::news::Troubles;
-use super::painter::Wanted;
-use super::plan::{Condition, Item, Plan, Showing};
-use super::player::Players;
+use super::facts::{Facts, stand_in};
 use super::turns::Turns;
-use super::values::{Facts, stand_in};
 use crate::panel::{Kind, Panel};
+use crate::screens::error::SourceError;
+use crate::screens::plan::{Condition, Item, Plan, Showing};
+use crate::screens::players::track::Players;
+use crate::screens::run::news::Troubles;
+use crate::screens::run::painter::Wanted;
+use crate::screens::sources::clock::was_ever_set;
 use crate::time::{Moment, earliest};
 
 const CLOCK: &str = "the clock";

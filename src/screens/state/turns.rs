@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::plan::Screen;
-use super::values::Facts;
+use super::facts::Facts;
 use crate::panel::{Content, ElementId, Field, Look};
+use crate::screens::plan::Screen;
 use crate::text::{Placed, Scroll};
 use crate::time::Moment;
 

@@ -1,0 +1,5 @@
+//! Music players.
+
+pub mod mpris;
+pub mod template;
+pub mod track;

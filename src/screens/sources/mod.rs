@@ -1,0 +1,4 @@
+//! Clocks, files and commands.
+
+pub mod clock;
+pub mod command;
