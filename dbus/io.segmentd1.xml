@@ -155,6 +155,8 @@
   <interface name="io.segmentd1.Device">
     <!-- Reads the config again, keeping all state that still fits. If it is refused, the old one keeps running. -->
     <method name="Reload"/>
+    <!-- A new config is in force. Elements may have come or gone, so set again what you want shown. -->
+    <signal name="Reloaded"/>
     <!-- "on", "blank" (segments off) or "sleep" (the chips save power). What is set survives all three. -->
     <property name="Power" type="s" access="readwrite"/>
     <!-- From 0 to 1. It takes, and reads as, the nearest step that the chip's supply allows. -->

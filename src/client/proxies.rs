@@ -101,6 +101,8 @@ pub trait Keypad {
 )]
 pub trait Device {
     fn reload(&self) -> Result<(), ClientError>;
+    #[zbus(signal)]
+    fn reloaded(&self) -> zbus::Result<()>;
     #[zbus(property(emits_changed_signal = "false"))]
     fn power(&self) -> zbus::Result<String>;
     #[zbus(property(emits_changed_signal = "false"))]

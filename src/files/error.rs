@@ -22,8 +22,8 @@ pub enum FileError {
     Unreadable { path: PathBuf, cause: io::Error },
 
     #[error(
-        "cannot read {}: it is larger than the limit of {} MiB; check that it is the right file",
-        shown(.path), .most >> 20
+        "cannot read {}: it is larger than the limit of {}; check that it is the right file",
+        shown(.path), size(*.most)
     )]
     TooLarge { path: PathBuf, most: u64 },
 
@@ -70,4 +70,11 @@ fn listed(path: &Path, problems: &[Problem]) -> String {
         .map(|problem| format!("{}:{problem}", path.display()))
         .collect();
     printable(&lines.join("\n"))
+}
+
+fn size(bytes: u64) -> String {
+    match bytes >> 20 {
+        0 => format!("{} KiB", bytes >> 10),
+        mebibytes => format!("{mebibytes} MiB"),
+    }
 }

@@ -16,7 +16,7 @@ pub const DEVICE: Interface = Interface {
         daemon.reload()?;
         call.reply(&())
     })],
-    signals: &[],
+    signals: &[("Reloaded", "")],
     properties: &[
         Property::announced("Power", "s", |daemon, _| {
             Variant::new(daemon.engine().power().word())

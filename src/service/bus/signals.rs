@@ -23,6 +23,7 @@ pub struct Announcer {
     power: Power,
     contrast: f64,
     health: Health,
+    reloads: u64,
 }
 
 fn signal<T: Serialize + DynamicType>(
@@ -95,6 +96,7 @@ impl Announcer {
             power: daemon.engine().power(),
             contrast: daemon.engine().contrast(),
             health: Health::Ok,
+            reloads: daemon.reloads,
         }
     }
 
@@ -191,6 +193,9 @@ impl Announcer {
             .collect();
         if !values.is_empty() {
             outbox.extend(properties_changed(&Audience::Everyone, &DEVICE, values));
+        }
+        if now.reloads != self.reloads {
+            outbox.extend(tell(&Audience::Everyone, &DEVICE, "Reloaded", &()).ok());
         }
         *self = now;
     }
