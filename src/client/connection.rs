@@ -177,7 +177,17 @@ impl Client {
     }
 
     pub async fn open_layer(&self, priority: i32) -> Result<OwnLayer, ClientError> {
-        let path = self.layers.open(priority, 0).await?;
+        self.open_layer_with_timeout(priority, Duration::ZERO).await
+    }
+
+    /// It closes once it has not been written to for that long. Zero is never.
+    pub async fn open_layer_with_timeout(
+        &self,
+        priority: i32,
+        timeout: Duration,
+    ) -> Result<OwnLayer, ClientError> {
+        let millis = timeout.as_millis().try_into().unwrap_or(u32::MAX);
+        let path = self.layers.open(priority, millis).await?;
         Ok(OwnLayer {
             sheet: SheetProxies::at(&self.connection, &path).await?,
             handle: proxy_at(&self.connection, &path).await?,

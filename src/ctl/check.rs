@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::report::{Format, Outcome, bad_input};
+use super::report::{Format, Outcome, bad_input, note};
 use crate::chip::Chip;
 use crate::client::Client;
 use crate::files::{
@@ -12,7 +12,7 @@ use crate::files::{
     read_text,
 };
 use crate::panel::{ElementType, Panel, refuse_real_pins};
-use crate::screens;
+use crate::screens::{ScreensFile, is_screens_file};
 use crate::words::{Keyword, Problem, counted, list};
 
 /// Report every problem in a config or a screens file, without touching a device
@@ -58,6 +58,32 @@ fn problems_json(problems: &[Problem]) -> Vec<Value> {
         .collect()
 }
 
+fn warning_lines(file: &Path, warnings: &[Problem]) -> impl Iterator<Item = String> {
+    warnings
+        .iter()
+        .map(move |one| format!("{}:{}: warning: {}", file.display(), one.line, one.message))
+}
+
+/// The panel that a screens file is for, and where that came from.
+pub async fn panel_for_screens(
+    screens: &Path,
+    config: Option<PathBuf>,
+    session: bool,
+) -> Result<(Panel, String), FileError> {
+    let beside = Some(screens.with_file_name("segmentd.toml")).filter(|path| path.exists());
+    let file = config.or(beside);
+    if file.is_none()
+        && let Ok(client) = Client::connect_to_bus(session).await
+        && client.daemon_is_running().await.unwrap_or(false)
+        && let Ok(running) = client.running().await
+    {
+        return Ok((running.panel, "the running panel".into()));
+    }
+    let file = file.or(Some(DEFAULT_CONFIG.into()).filter(|path: &PathBuf| path.exists()));
+    let file = file.ok_or_else(|| FileError::NoPanel(screens.to_owned()))?;
+    Ok((load_panel(&file)?, file.display().to_string()))
+}
+
 impl Args {
     pub async fn run(self, session: bool) -> Outcome {
         match self.check(session).await {
@@ -68,45 +94,37 @@ impl Args {
 
     async fn check(&self, session: bool) -> Result<Outcome, FileError> {
         let text = read_text(&self.file, MAX_CONFIG_BYTES)?;
-        if self.config.is_some() || screens::is_screens_file(&text) {
-            let (panel, origin) = self.panel_for_screens(session).await?;
-            let plan = screens::parse(&text, &self.file, &panel)?;
-            let counts = list([
-                counted(plan.screens.len(), "screen"),
-                counted(plan.bindings.len(), "key action"),
-            ]);
-            let json = json!({ "ok": true, "file": self.file.to_string_lossy(), "problems": [] });
-            return Ok(self.format.print(
-                &json,
-                &format!("{} is good for {origin}: {counts}", self.file.display()),
-            ));
+        if self.config.is_some() || is_screens_file(&text) {
+            return self.check_screens(session).await;
         }
         let panel = parse_panel(&text, &self.file)?;
         let screens_file = Path::new(DEFAULT_SCREENS);
         if self.file == Path::new(DEFAULT_CONFIG) && screens_file.exists() {
-            screens::parse(
-                &read_text(screens_file, MAX_CONFIG_BYTES)?,
-                screens_file,
-                &panel,
-            )?;
+            let plan = ScreensFile::load(screens_file)?.fit(&panel)?;
+            warning_lines(screens_file, &plan.warnings).for_each(|line| note(&line));
         }
         Ok(self.describe(&panel))
     }
 
-    /// Also says where it came from.
-    async fn panel_for_screens(&self, session: bool) -> Result<(Panel, String), FileError> {
-        let beside = Some(self.file.with_file_name("segmentd.toml")).filter(|path| path.exists());
-        let file = self.config.clone().or(beside);
-        if file.is_none()
-            && let Ok(client) = Client::connect_to_bus(session).await
-            && client.daemon_is_running().await.unwrap_or(false)
-            && let Ok(running) = client.running().await
-        {
-            return Ok((running.panel, "the running panel".into()));
-        }
-        let file = file.or(Some(DEFAULT_CONFIG.into()).filter(|path: &PathBuf| path.exists()));
-        let file = file.ok_or_else(|| FileError::NoPanel(self.file.clone()))?;
-        Ok((load_panel(&file)?, file.display().to_string()))
+    async fn check_screens(&self, session: bool) -> Result<Outcome, FileError> {
+        let (panel, origin) = panel_for_screens(&self.file, self.config.clone(), session).await?;
+        let plan = ScreensFile::load(&self.file)?.fit(&panel)?;
+        let counts = list([
+            counted(plan.screens.len(), "screen"),
+            counted(plan.bindings.len(), "key action"),
+        ]);
+        let mut lines = vec![format!(
+            "{} is good for {origin}: {counts}",
+            self.file.display()
+        )];
+        lines.extend(warning_lines(&self.file, &plan.warnings));
+        let json = json!({
+            "ok": true,
+            "file": self.file.to_string_lossy(),
+            "problems": [],
+            "warnings": problems_json(&plan.warnings),
+        });
+        Ok(self.format.print(&json, &lines.join("\n")))
     }
 
     fn report(&self, error: FileError) -> Outcome {
@@ -148,14 +166,7 @@ impl Args {
         };
         let mut lines = vec![format!("{} {verdict}: {counts}", self.file.display())];
         lines.extend(panel.chips.iter().map(chip_words));
-        lines.extend(panel.warnings.iter().map(|one| {
-            format!(
-                "{}:{}: warning: {}",
-                self.file.display(),
-                one.line,
-                one.message
-            )
-        }));
+        lines.extend(warning_lines(&self.file, &panel.warnings));
         lines.extend(
             notes
                 .iter()

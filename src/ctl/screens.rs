@@ -4,27 +4,46 @@ use std::path::PathBuf;
 
 use tokio::signal::unix::{SignalKind, signal};
 
-use super::report::{Outcome, Status};
+use super::check::panel_for_screens;
+use super::report::{Outcome, Status, columns, say};
 use crate::client::Client;
 use crate::files::DEFAULT_SCREENS;
-use crate::screens::{self, ScreensError};
+use crate::screens::{self, ScreensError, ScreensFile};
+use crate::words::logging::{self, Severity};
 
 /// Show clocks, sensors and players, and act on keys, as a screens file says
 #[derive(clap::Args)]
 #[command(
     after_help = "It runs until it is stopped, and waits for a daemon that is not there. `check` checks the file.
 
-Example:
+Examples:
+  segmentctl screens my-screens.toml --once
   segmentctl --session screens config/screens/clock-radio.toml"
 )]
 pub struct Args {
     /// The screens file
     #[arg(default_value = DEFAULT_SCREENS)]
     file: PathBuf,
+
+    /// Read each source once, and print what each element would show, and from which text
+    #[arg(long)]
+    once: bool,
+
+    /// With --once, the panel's config [default: segmentd.toml beside the file, or else the running daemon's]
+    #[arg(long, value_name = "FILE", requires = "once")]
+    config: Option<PathBuf>,
 }
 
 impl Args {
     pub async fn run(self, session: bool) -> Outcome {
+        logging::start(Severity::Info);
+        let file = ScreensFile::load(&self.file)?;
+        if self.once {
+            let (panel, _) = panel_for_screens(&self.file, self.config, session).await?;
+            return say(&columns(
+                &screens::once(file.fit(&panel)?, panel, session).await,
+            ));
+        }
         let client = Client::connect_to_bus(session).await?;
         // Ending in good order also ends the commands that are running.
         let mut interrupt = signal(SignalKind::interrupt())?;
@@ -32,7 +51,7 @@ impl Args {
         tokio::select! {
             _ = interrupt.recv() => Ok(()),
             _ = terminate.recv() => Ok(()),
-            error = screens::run(&client, &self.file, session) => Err(match error {
+            error = screens::run(&client, &file, session) => Err(match error {
                 ScreensError::File(error) => error.into(),
                 ScreensError::Client(error) => error.into(),
                 ScreensError::Timer(_) => Status::Fault.because(error),

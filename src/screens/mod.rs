@@ -1,6 +1,8 @@
 //! Clocks, sensors, players and key actions become calls to the daemon.
+//!
+//! `file` reads a screens file into a `Plan`. `sources` and `players` fetch what it asks for. `state` takes their news,
+//! the keys and the time, and says what to show and to do; it does no I/O. `run` joins them to the daemon.
 
-mod error;
 mod file;
 mod plan;
 mod players;
@@ -8,9 +10,8 @@ mod run;
 mod sources;
 mod state;
 
-pub use error::ScreensError;
-pub use file::root::{is_screens_file, parse};
-pub use run::session::run;
+pub use file::{ScreensFile, is_screens_file};
+pub use run::{ScreensError, once, run};
 
 #[cfg(test)]
 mod tests;

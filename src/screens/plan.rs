@@ -1,27 +1,30 @@
 //! A screens file, checked against a panel.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
+use super::players::{Playback, PlayerCommand, PlayerSettings, Template};
+use super::sources::clock::{ClockFace, ClockSettings, Hours};
+use super::sources::command::Command;
+use super::sources::query::{Query, QueryId};
+use super::sources::sensor::Sensor;
 use crate::engine::KeyAction;
 use crate::panel::{ElementId, Value};
-use crate::screens::players::template::Template;
-use crate::screens::players::track::{Playback, PlayerBus, PlayerCommand};
-use crate::screens::sources::clock::{ClockFormat, Hours};
+use crate::words::Problem;
 
-/// All that a file asks for.
+/// All that a file asks for. One file gives the same lists on every panel that it fits; only the elements' ids differ.
 pub struct Plan {
     pub priority: i32,
-    /// The system's, if absent.
-    pub time_zone: Option<jiff::tz::TimeZone>,
-    pub needs_synchronized_clock: bool,
+    pub clock: ClockSettings,
     pub screens: Vec<Screen>,
     /// On every screen that does not set the element itself.
     pub always: Vec<Item>,
     pub bindings: Vec<Binding>,
     pub sensors: Vec<Sensor>,
+    pub queries: Vec<Query>,
+    pub thresholds: Vec<Threshold>,
     /// Absent if nothing uses a player.
     pub player: Option<PlayerSettings>,
+    pub warnings: Vec<Problem>,
 }
 
 /// One `[[screen]]`.
@@ -33,25 +36,25 @@ pub struct Screen {
 
 /// What one element shows.
 pub struct Item {
+    /// The file, the line and the element, for the log.
+    pub place: String,
     pub element: ElementId,
     pub content: Showing,
 }
 
 pub enum Showing {
     Plain(Value),
-    Clock {
-        format: ClockFormat,
-        blinks_colon: bool,
-    },
-    Text(Source),
-    Number {
-        quantity: Quantity,
-        decimals: Option<u8>,
-        unit: String,
+    Clock(ClockFace),
+    /// A player's facts as they are.
+    Track(Template),
+    /// A text or a number on a field.
+    Reading {
+        query: QueryId,
+        format: Format,
     },
     /// A bar or a light, empty at `min` and full at `max`.
     Level {
-        quantity: Quantity,
+        query: QueryId,
         min: f64,
         max: f64,
     },
@@ -62,55 +65,31 @@ pub enum Showing {
     },
 }
 
-/// Where a text comes from.
-pub enum Source {
-    /// A place in the plan's list.
-    Sensor(usize),
-    Player(Template),
-}
-
-/// A number in a source's text.
-pub struct Quantity {
-    pub source: Source,
-    /// Counts from 0.
-    pub word: usize,
-    pub scale: f64,
-    pub offset: f64,
+/// How a reading is written.
+#[derive(Default)]
+pub struct Format {
+    pub before: String,
+    pub after: String,
+    pub decimals: Option<u8>,
 }
 
 pub enum Condition {
     Player(Playback),
     Hours(Hours),
-    Between {
-        quantity: Quantity,
-        above: Option<f64>,
-        below: Option<f64>,
-    },
+    Threshold(ThresholdId),
 }
 
-/// Something that is read again and again.
-#[derive(Clone, PartialEq)]
-pub struct Sensor {
-    pub origin: Origin,
-    pub period: Duration,
-    pub limit: Duration,
-}
+/// A place in the plan's list of thresholds.
+#[derive(Clone, Copy)]
+pub struct ThresholdId(pub usize);
 
-#[derive(Clone, PartialEq)]
-pub enum Origin {
-    File {
-        path: PathBuf,
-        max_age: Option<Duration>,
-    },
-    Command(Command),
-}
-
-/// A program and its arguments. No shell sees them.
-#[derive(Clone, PartialEq)]
-pub struct Command {
-    pub program: PathBuf,
-    pub arguments: Vec<String>,
-    pub folder: PathBuf,
+/// Holds while a number is above one limit, below another, or both.
+pub struct Threshold {
+    pub query: QueryId,
+    pub above: Option<f64>,
+    pub below: Option<f64>,
+    /// Once it holds, the number may pass a limit by this much.
+    pub hysteresis: f64,
 }
 
 /// One action of a key.
@@ -126,18 +105,23 @@ pub enum Action {
     Player(PlayerCommand),
     /// By this many screens.
     Step(isize),
-    Run {
-        command: Command,
-        limit: Duration,
-    },
+    Run(Job),
 }
 
-/// `[player]`.
-pub struct PlayerSettings {
-    pub bus: Option<PlayerBus>,
-    /// What follows `org.mpris.MediaPlayer2.`.
-    pub name: Option<String>,
-    pub volume_step: f64,
-    /// The field for the volume.
-    pub notice: Option<ElementId>,
+/// A command that an action runs.
+#[derive(Clone)]
+pub struct Job {
+    /// The file, the line and the key. It tells the job from all others.
+    pub place: String,
+    pub command: Command,
+    pub limit: Duration,
+}
+
+impl Plan {
+    pub fn all_items(&self) -> impl Iterator<Item = &Item> {
+        self.screens
+            .iter()
+            .flat_map(|screen| &screen.items)
+            .chain(&self.always)
+    }
 }

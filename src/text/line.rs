@@ -89,6 +89,11 @@ impl Line {
         read_back(&self.cells, &self.glyphs, lit)
     }
 
+    /// Whether all of the text stands still, with nothing clipped.
+    pub fn fits(&self, text: &str) -> bool {
+        self.placer().place_padded(&self.symbols(text)).is_some()
+    }
+
     fn placer(&self) -> Placer<'_> {
         Placer {
             cells: &self.cells,

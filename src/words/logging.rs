@@ -43,13 +43,15 @@ fn stderr_is_the_journal() -> bool {
 pub fn start(initial: Severity) {
     set_severity(initial);
     let filter = dynamic_filter_fn(|metadata, _| {
-        severity()
-            >= match *metadata.level() {
-                Level::ERROR => Severity::Error,
-                Level::WARN => Severity::Warning,
-                Level::INFO => Severity::Info,
-                _ => Severity::Debug,
-            }
+        // MPD's client would log every failed attempt, and at debug level its commands.
+        !metadata.target().starts_with("mpd_")
+            && severity()
+                >= match *metadata.level() {
+                    Level::ERROR => Severity::Error,
+                    Level::WARN => Severity::Warning,
+                    Level::INFO => Severity::Info,
+                    _ => Severity::Debug,
+                }
     });
     let priorities = PriorityMappings {
         info: Priority::Informational,

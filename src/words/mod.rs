@@ -8,6 +8,7 @@ mod quoting;
 mod ranges;
 mod suggestion;
 mod toml_reader;
+mod troubles;
 
 pub(crate) use keyword::keywords;
 pub use keyword::{Keyword, NotAChoice};
@@ -17,3 +18,4 @@ pub use quoting::{printable, quoted, shortened};
 pub use ranges::{NotARange, numbers, ranges};
 pub use suggestion::suggestion;
 pub use toml_reader::{BadName, Node, Problem, Table, check_name, read_toml};
+pub use troubles::Troubles;

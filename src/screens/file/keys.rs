@@ -1,17 +1,20 @@
 //! Reads `[key]`: what each key does.
 
-use super::items::{Reading, TIMEOUT_MILLIS};
+use super::reader::Reader;
 use crate::engine::KeyAction;
-use crate::screens::plan::{Action, Binding};
-use crate::screens::players::track::PlayerCommand;
+use crate::screens::plan::{Action, Binding, Job};
+use crate::screens::players::PlayerCommand;
+use crate::screens::sources::command::Command;
 use crate::words::{Node, Table, keywords, quoted, suggestion};
+
+const TIMEOUT_MILLIS: u32 = 30_000;
 
 keywords! {
     /// Which screen a key goes to.
     Way { Next = "next", Previous = "previous" }
 }
 
-pub fn read_bindings(root: &Table, reading: &Reading) -> Vec<Binding> {
+pub fn read_bindings(root: &Table, reading: &Reader) -> Vec<Binding> {
     let mut bindings = Vec::new();
     let known = || reading.panel.keys.iter().map(|key| key.name.as_str());
     for node in root.entries_of("key") {
@@ -40,7 +43,7 @@ pub fn read_bindings(root: &Table, reading: &Reading) -> Vec<Binding> {
     bindings
 }
 
-fn read_binding(node: Node, reading: &Reading) -> Option<Binding> {
+fn read_binding(node: Node, reading: &Reader) -> Option<Binding> {
     let table = Table::new(node, &["on", "player", "screen", "run", "timeout-ms"])?;
     let action =
         match (table.get("player"), table.get("screen"), table.get("run")) {
@@ -50,10 +53,11 @@ fn read_binding(node: Node, reading: &Reading) -> Option<Binding> {
             } else {
                 -1
             }),
-            (None, None, Some(words)) => Action::Run {
-                command: reading.command(words)?,
-                limit: table.period("timeout-ms", 6 * TIMEOUT_MILLIS),
-            },
+            (None, None, Some(words)) => Action::Run(Job {
+                place: reading.place(node),
+                command: Command::from_toml(words, &reading.folder)?,
+                limit: table.period("timeout-ms", TIMEOUT_MILLIS),
+            }),
             _ => return node.fail(
                 "give one of player, screen and run; for several actions, write a list of tables",
             ),
@@ -76,7 +80,7 @@ fn read_binding(node: Node, reading: &Reading) -> Option<Binding> {
     })
 }
 
-fn read_event(node: Node, reading: &Reading) -> Option<KeyAction> {
+fn read_event(node: Node, reading: &Reader) -> Option<KeyAction> {
     let timing = reading.panel.key_timing;
     match node.keyword()? {
         KeyAction::Held if timing.hold.is_none() => {

@@ -1,5 +1,9 @@
 //! Reads a screens file, and checks it against the panel.
 
-pub mod items;
-pub mod keys;
-pub mod root;
+mod conditions;
+mod items;
+mod keys;
+mod reader;
+mod root;
+
+pub use root::{ScreensFile, is_screens_file};

@@ -1,50 +1,95 @@
-//! Reads a screens file, and checks it against the panel.
+//! A screens file as a whole, and its top-level keys.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::items::Reading;
+use super::conditions::read_condition;
+use super::items::read_items;
 use super::keys::read_bindings;
-use crate::files::FileError;
-use crate::panel::{Kind, Panel};
-use crate::screens::plan::{Action, Item, Plan, PlayerSettings, Screen, Showing, Source};
-use crate::words::{Node, Table, read_toml};
+use super::reader::Reader;
+use crate::files::{FileError, MAX_CONFIG_BYTES, read_text};
+use crate::panel::{Activity, ElementId, Kind, Panel};
+use crate::screens::plan::{Action, Item, Plan, Screen, Showing};
+use crate::screens::players::PlayerSettings;
+use crate::screens::sources::clock::{self, ClockSettings};
+use crate::screens::sources::query::Feed;
+use crate::words::{Node, Problem, Table, read_toml};
 
 /// Below what applications usually take.
 const PRIORITY: i32 = -100;
 const STAY_MILLIS: u32 = 5000;
-const TOP_LEVEL_KEYS: [&str; 7] = [
-    "priority",
-    "time-zone",
-    "synchronized-clock",
-    "screen",
-    "show",
-    "key",
-    "player",
-];
+const KEYS: [&str; 5] = ["priority", "screen", "show", "key", "player"];
 
-/// Whether this is meant as a screens file, not as a panel's config.
+/// Its text is read once, and fitted to the panel again whenever that changes.
+pub struct ScreensFile {
+    pub path: PathBuf,
+    pub text: String,
+}
+
+/// Whether this is meant as a screens file, not as a panel's config. It need not be valid TOML.
 pub fn is_screens_file(text: &str) -> bool {
-    let starts = |start: &str| {
-        text.lines()
-            .any(|line| line.replace([' ', '\t'], "").starts_with(start))
-    };
-    (starts("[[screen]]") || starts("[show") || starts("show.")) && !starts("[[chip]]")
-}
-
-/// Relative paths start at the folder of `path`.
-pub fn parse(text: &str, path: &Path, panel: &Panel) -> Result<Plan, FileError> {
-    let folder = std::path::absolute(path)
-        .unwrap_or(path.to_owned())
-        .with_file_name("");
-    let read = read_toml(text, |root| read_plan(root, Reading::new(panel, &folder)));
-    read.map(|(plan, _)| plan)
-        .map_err(|problems| FileError::Problems {
-            path: path.to_owned(),
-            problems,
+    let lines: Vec<String> = text
+        .lines()
+        .map(|line| {
+            line.split('#')
+                .next()
+                .unwrap_or_default()
+                .replace([' ', '\t'], "")
         })
+        .collect();
+    let starts_with_any = |starts: &[&str]| {
+        lines
+            .iter()
+            .any(|line| starts.iter().any(|start| line.starts_with(start)))
+    };
+    let has_action = lines.iter().any(|line| {
+        ["run=", "player=", "screen="]
+            .iter()
+            .any(|action| line.contains(action))
+    });
+    let has_screens = starts_with_any(&["[[screen]]", "[show", "show.", "show=", "[player"]);
+    (has_screens || has_action) && !starts_with_any(&["[[chip]]"])
 }
 
-fn read_screen(node: Node, reading: &mut Reading) -> Option<Screen> {
+impl ScreensFile {
+    /// Refuses a file that is not TOML, which no panel can mend.
+    pub fn load(path: &Path) -> Result<Self, FileError> {
+        let file = Self {
+            path: path.to_owned(),
+            text: read_text(path, MAX_CONFIG_BYTES)?,
+        };
+        read_toml(&file.text, |_| Some(())).map_err(|problems| file.refusal(problems))?;
+        Ok(file)
+    }
+
+    pub fn fit(&self, panel: &Panel) -> Result<Plan, FileError> {
+        let read = read_toml(&self.text, |root| read_plan(root, panel, &self.path));
+        let (plan, warnings) = read.map_err(|problems| self.refusal(problems))?;
+        Ok(Plan { warnings, ..plan })
+    }
+
+    fn refusal(&self, mut problems: Vec<Problem>) -> FileError {
+        // A syntax error quotes its line, which may hold MPD's password.
+        for problem in &mut problems {
+            let line = self
+                .text
+                .lines()
+                .nth(problem.line.saturating_sub(1))
+                .unwrap_or_default();
+            if line.contains("mpd")
+                && line.contains('@')
+                && problem.message.contains("not valid TOML")
+            {
+                problem.message = "not valid TOML; write as in mpd = \"password@host:6600\"".into();
+            }
+        }
+        FileError::Problems {
+            path: self.path.clone(),
+            problems,
+        }
+    }
+}
+
+fn read_screen(node: Node, reader: &mut Reader) -> Option<Screen> {
     let table = Table::new(node, &["stay-ms", "while", "show"])?;
     table.require(
         "show",
@@ -52,88 +97,94 @@ fn read_screen(node: Node, reading: &mut Reading) -> Option<Screen> {
     );
     Some(Screen {
         stay: table.period("stay-ms", STAY_MILLIS),
-        condition: table.get("while").and_then(|node| reading.condition(node)),
-        items: reading.items(&table),
+        condition: table
+            .get("while")
+            .and_then(|node| read_condition(node, reader)),
+        items: read_items(&table, reader),
     })
 }
 
-fn read_plan(node: Node, mut reading: Reading) -> Option<Plan> {
-    let root = Table::new(node, &TOP_LEVEL_KEYS)?;
+fn read_plan(node: Node, panel: &Panel, path: &Path) -> Option<Plan> {
+    let root = Table::new(node, &[&KEYS[..], &clock::TOP_LEVEL_KEYS].concat())?;
     if ["screen", "show", "key"]
         .iter()
         .all(|key| root.get(key).is_none())
     {
         node.report("there is nothing to do; add a [[screen]] with a line such as show.main = { clock = \"%H:%M\" }");
     }
+    let mut reader = Reader::new(panel, path, ClockSettings::from_toml(&root));
     let screens = root.get("screen").into_iter().flat_map(Node::one_or_more);
     let screens: Vec<Screen> = screens
-        .filter_map(|node| read_screen(node, &mut reading))
+        .filter_map(|node| read_screen(node, &mut reader))
         .collect();
-    let always = reading.items(&root);
-    let bindings = read_bindings(&root, &reading);
-    let items = screens
-        .iter()
-        .flat_map(|screen| &screen.items)
-        .chain(&always);
-    let player = read_player(root.get("player"), items, reading.panel);
-    let uses_player = reading.uses_player
+    let always = read_items(&root, &mut reader);
+    let bindings = read_bindings(&root, &reader);
+    let uses_player = reader.uses_player
         || bindings
             .iter()
             .any(|binding| matches!(binding.action, Action::Player(_)));
-    Some(Plan {
+
+    let mut plan = Plan {
         priority: root
             .get("priority")
             .and_then(read_priority)
             .unwrap_or(PRIORITY),
-        time_zone: root.get("time-zone").and_then(read_time_zone),
-        needs_synchronized_clock: root.flag("synchronized-clock").unwrap_or(false),
-        player: uses_player.then_some(player),
-        sensors: reading.sensors,
+        clock: reader.clock,
+        sensors: reader.sensors,
+        queries: reader.queries,
+        thresholds: reader.thresholds,
         screens,
         always,
         bindings,
-    })
+        player: None,
+        warnings: Vec::new(),
+    };
+    let player = PlayerSettings::from_toml(
+        root.get("player"),
+        panel,
+        &reader.folder,
+        usual_notice(&plan, panel),
+    );
+    plan.player = uses_player.then_some(player);
+    warn_if_never_idle(
+        root.get("show").or(root.get("screen")).unwrap_or(node),
+        &plan,
+        panel,
+    );
+    Some(plan)
 }
 
 fn read_priority(node: Node) -> Option<i32> {
-    node.as_integer()
-        .and_then(|number| number.try_into().ok())
-        .or_else(|| node.fail("write a whole number, such as -100"))
+    let priority = node.as_integer().and_then(|number| number.try_into().ok());
+    priority.or_else(|| node.fail("write a whole number, such as -100"))
 }
 
-fn read_time_zone(node: Node) -> Option<jiff::tz::TimeZone> {
-    let zone = jiff::tz::TimeZone::get(node.string()?).ok();
-    zone.or_else(|| {
-        node.fail("there is no such zone here; `timedatectl list-timezones` has names such as Europe/Berlin")
-    })
-}
-
-fn read_player<'a>(
-    node: Option<Node>,
-    mut items: impl Iterator<Item = &'a Item>,
-    panel: &Panel,
-) -> PlayerSettings {
-    let table = Table::or_empty(node, &["bus", "name", "volume-step", "notice"]);
-    let named = table.get("notice").and_then(|node| {
-        node.check(panel.find_kind(node.string()?, crate::panel::ElementType::Field))
-    });
-    let showing_player = || {
-        items
-            .find(|item| matches!(item.content, Showing::Text(Source::Player(_))))
-            .map(|item| item.element)
+/// The field that shows the player, or else the first one.
+fn usual_notice(plan: &Plan, panel: &Panel) -> Option<ElementId> {
+    let shows_player = |item: &&Item| match &item.content {
+        Showing::Track(_) => true,
+        Showing::Reading { query, .. } => matches!(plan.queries[query.0].feed, Feed::Player(_)),
+        _ => false,
     };
-    let first_field = || {
+    let showing_player = plan.all_items().find(shows_player).map(|item| item.element);
+    showing_player.or_else(|| {
         panel
             .element_ids()
             .find(|&id| matches!(panel[id].kind, Kind::Field(_)))
-    };
-    PlayerSettings {
-        bus: table.keyword("bus"),
-        name: table.get("name").and_then(Node::string).map(str::to_owned),
-        volume_step: table
-            .get("volume-step")
-            .and_then(|node| node.number(0.01..=0.5))
-            .unwrap_or(0.05),
-        notice: named.or_else(showing_player).or_else(first_field),
+    })
+}
+
+fn warn_if_never_idle(node: Node, plan: &Plan, panel: &Panel) {
+    let power = &panel.power;
+    let can_be_idle = power.dim_after.is_some() || power.sleep_after.is_some();
+    let changes_by_itself = plan.screens.len() > 1
+        || plan
+            .all_items()
+            .any(|item| matches!(item.content, Showing::Clock(_) | Showing::Reading { .. }));
+    if can_be_idle && changes_by_itself && power.activity == Activity::Any {
+        node.warn(
+            "each new minute or reading ends the panel's dimming and sleep; set activity = \"keys\" under [power] in \
+             the panel's config",
+        );
     }
 }

@@ -1,5 +1,17 @@
-//! Music players.
+//! Music players. MPRIS, MPD and Bluetooth each implement `Player`, which `follow` keeps an eye on.
 
+pub mod bluetooth;
+mod choice;
+mod follow;
+pub mod mpd;
 pub mod mpris;
-pub mod template;
-pub mod track;
+mod settings;
+mod template;
+mod track;
+mod variants;
+
+pub use choice::Players;
+pub use follow::{Hub, PlayerNews};
+pub use settings::{PlayerBus, PlayerSettings};
+pub use template::{Template, TimeStyle};
+pub use track::{Order, Playback, PlayerCommand, PlayerId, Track};

@@ -30,23 +30,38 @@ pub struct Template {
     tail: String,
 }
 
-fn minutes(span: Duration) -> String {
-    match span.as_secs() {
-        seconds @ ..3600 => format!("{}:{:02}", seconds / 60, seconds % 60),
-        seconds => format!(
-            "{}:{:02}:{:02}",
-            seconds / 3600,
-            seconds / 60 % 60,
-            seconds % 60
-        ),
+/// How a time of an hour or more is written.
+#[derive(Clone, Copy)]
+pub enum TimeStyle {
+    /// `1:15:30`.
+    Full,
+    /// For four digits: `75:30`, and from 100 minutes on `1h40`.
+    Short,
+    /// For four digits that cannot show a letter: `75:30`, and then `1:40`.
+    Digits,
+}
+
+impl TimeStyle {
+    pub const ALL: [Self; 3] = [Self::Full, Self::Short, Self::Digits];
+
+    pub fn write(self, span: Duration) -> String {
+        let seconds = span.as_secs() % 60;
+        let minutes = span.as_secs() / 60;
+        match (self, minutes) {
+            (Self::Full, 60..) => format!("{}:{:02}:{seconds:02}", minutes / 60, minutes % 60),
+            (Self::Short, 100..) => format!("{}h{:02}", minutes / 60, minutes % 60),
+            (Self::Digits, 100..) => format!("{}:{:02}", minutes / 60, minutes % 60),
+            _ => format!("{minutes}:{seconds:02}"),
+        }
     }
 }
 
 impl Fact {
-    fn of(self, track: &Track, now: Moment) -> Option<String> {
+    fn of(self, track: &Track, style: TimeStyle, now: Moment) -> Option<String> {
         let position = track.position(now);
+        let minutes = |span| style.write(span);
         let text = match self {
-            Self::Title => track.title.clone(),
+            Self::Title => track.shown_title(),
             Self::Artist => track.artist.clone(),
             Self::Album => track.album.clone(),
             Self::State => track.playback.to_string(),
@@ -89,11 +104,11 @@ impl Template {
     }
 
     /// A fact that the player lacks goes, and so does the text that leads to it. `None` if it lacks them all.
-    pub fn text(&self, track: &Track, now: Moment) -> Option<String> {
+    pub fn text(&self, track: &Track, style: TimeStyle, now: Moment) -> Option<String> {
         let mut text: Option<String> = None;
         let mut has_last = false;
         for (index, (before, fact)) in self.parts.iter().enumerate() {
-            let fact = fact.of(track, now);
+            let fact = fact.of(track, style, now);
             has_last = fact.is_some();
             let Some(fact) = fact else { continue };
             match &mut text {

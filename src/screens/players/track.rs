@@ -1,29 +1,58 @@
-//! What is known of the players, and which of them counts.
+//! What a player says, and what it can be told, whatever its kind.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
+use percent_encoding::percent_decode_str;
+
+use super::settings::PlayerBus;
 use crate::time::Moment;
 use crate::words::keywords;
+
+const MAX_TEXT_BYTES: usize = 1000;
 
 keywords! {
     /// What a player is doing. With no player, it is stopped.
     Playback { Stopped = "stopped", Paused = "paused", Playing = "playing" }
 }
 keywords! {
-    /// Where players are looked for.
-    PlayerBus { Session = "session", System = "system" }
-}
-keywords! {
     /// What a key can ask of a player.
     PlayerCommand {
         PlayPause = "play-pause", Play = "play", Pause = "pause", Stop = "stop", Next = "next", Previous = "previous",
-        VolumeUp = "volume-up", VolumeDown = "volume-down",
+        VolumeUp = "volume-up", VolumeDown = "volume-down", SeekForward = "seek-forward", SeekBack = "seek-back",
     }
 }
 
-/// A player's bus, and its unique name there.
-pub type PlayerId = (PlayerBus, String);
+/// What one player is told to do.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Order {
+    PlayPause,
+    Play,
+    Pause,
+    Stop,
+    Next,
+    Previous,
+    /// By this many seconds.
+    Seek(i32),
+    /// To this part of the full volume.
+    SetVolume(f64),
+    /// By this part of the full volume. It becomes a `SetVolume` once the present one is known.
+    ChangeVolume(f64),
+    /// Plays this address.
+    Open(String),
+}
+
+/// Of two that are equal in all else, the later kind gets the keys.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum PlayerId {
+    /// `name` is what follows `org.mpris.MediaPlayer2.`, and `owner` its unique name on the bus.
+    Mpris {
+        bus: PlayerBus,
+        name: String,
+        owner: String,
+    },
+    Bluetooth,
+    Mpd,
+}
 
 /// What a player said when it was last asked.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,70 +61,158 @@ pub struct Track {
     pub title: String,
     pub artist: String,
     pub album: String,
+    /// Its file or address, where that is known.
+    pub location: String,
     pub length: Option<Duration>,
+    /// The length may be only what has been received so far, as mpv gives it for a live stream.
+    pub length_may_grow: bool,
     pub position: Option<Duration>,
+    /// The position is never shown as less than this, so that its seconds do not step back.
+    pub least_position: Duration,
+    /// Seconds of the track in a second; 0 while the position is not known to move.
     pub rate: f64,
     pub volume: Option<f64>,
+    pub takes_orders: bool,
     pub asked_at: Moment,
 }
 
+impl PlayerCommand {
+    pub fn order(self, volume_step: f64) -> Order {
+        const SEEK_SECONDS: i32 = 5;
+        match self {
+            Self::PlayPause => Order::PlayPause,
+            Self::Play => Order::Play,
+            Self::Pause => Order::Pause,
+            Self::Stop => Order::Stop,
+            Self::Next => Order::Next,
+            Self::Previous => Order::Previous,
+            Self::VolumeUp => Order::ChangeVolume(volume_step),
+            Self::VolumeDown => Order::ChangeVolume(-volume_step),
+            Self::SeekForward => Order::Seek(SEEK_SECONDS),
+            Self::SeekBack => Order::Seek(-SEEK_SECONDS),
+        }
+    }
+}
+
+impl PlayerId {
+    /// As `prefer` spells it.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Mpris { name, .. } => name,
+            Self::Bluetooth => "bluetooth",
+            Self::Mpd => "mpd",
+        }
+    }
+}
+
+/// A second instance adds `.instance123` to a player's name.
+pub fn is_called(name: &str, wanted: &str) -> bool {
+    name.strip_prefix(wanted)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+/// A long text ends at a word, so that no number is cut.
+pub fn limited(text: &str) -> String {
+    let text = text.trim();
+    if text.len() <= MAX_TEXT_BYTES {
+        return text.to_owned();
+    }
+    let start = text
+        .char_indices()
+        .take_while(|(index, _)| *index < MAX_TEXT_BYTES);
+    let end = start
+        .filter(|(_, c)| !c.is_ascii_digit())
+        .last()
+        .map_or(0, |(index, _)| index);
+    text[..text[..end].rfind(' ').unwrap_or(end)].to_owned()
+}
+
+/// The last part of a path or an address.
+fn file_name(location: &str) -> String {
+    let Some((_, address)) = location.split_once("://") else {
+        return location.rsplit('/').next().unwrap_or_default().to_owned();
+    };
+    let path = address
+        .split(['?', '#'])
+        .next()
+        .unwrap_or_default()
+        .trim_end_matches('/');
+    let name = match path.rsplit_once('/') {
+        Some((_, name)) => name,
+        // A bare host, whose user and password stay off the glass.
+        None => path.rsplit('@').next().unwrap_or_default(),
+    };
+    percent_decode_str(name).decode_utf8_lossy().into_owned()
+}
+
+fn without_extension(name: &str) -> &str {
+    let is_extension = |text: &str| {
+        text.len() <= 4
+            && text.starts_with(char::is_alphabetic)
+            && text.chars().all(char::is_alphanumeric)
+    };
+    match name.rsplit_once('.') {
+        Some((stem, extension)) if is_extension(extension) && !stem.is_empty() => stem,
+        _ => name,
+    }
+}
+
 impl Track {
-    pub fn position(&self, now: Moment) -> Option<Duration> {
-        let played = if self.playback == Playback::Playing {
+    /// One of which nothing more is known.
+    pub fn new(playback: Playback, asked_at: Moment) -> Self {
+        Self {
+            playback,
+            title: String::new(),
+            artist: String::new(),
+            album: String::new(),
+            location: String::new(),
+            length: None,
+            length_may_grow: false,
+            position: None,
+            least_position: Duration::ZERO,
+            rate: 1.0,
+            volume: None,
+            takes_orders: true,
+            asked_at,
+        }
+    }
+
+    /// Its title, or for an untagged file its name. Some players give that name as the title.
+    pub fn shown_title(&self) -> String {
+        let name = file_name(&self.location);
+        if self.title.is_empty() || self.title == name {
+            return limited(without_extension(&name));
+        }
+        self.title.clone()
+    }
+
+    fn is_moving(&self) -> bool {
+        self.playback == Playback::Playing && self.rate > 0.0
+    }
+
+    /// By the player's last word and the time since.
+    fn reckoned_position(&self, now: Moment) -> Option<Duration> {
+        let played = if self.is_moving() {
             now.since(self.asked_at).mul_f64(self.rate)
         } else {
             Duration::ZERO
         };
-        Some(
-            self.position?
-                .saturating_add(played)
-                .min(self.length.unwrap_or(Duration::MAX)),
-        )
+        Some(self.position?.saturating_add(played))
+    }
+
+    pub fn position(&self, now: Moment) -> Option<Duration> {
+        let position = self.reckoned_position(now)?.max(self.least_position);
+        Some(position.min(self.length.unwrap_or(Duration::MAX)))
     }
 
     /// When its position next passes a whole second.
     pub fn next_second(&self, now: Moment) -> Option<Moment> {
-        let position = self.position(now).filter(|&position| {
-            self.playback == Playback::Playing && Some(position) != self.length
-        })?;
-        let rest = Duration::from_secs(1) - Duration::from_nanos(position.subsec_nanos().into());
+        let shown = self.position(now)?;
+        if !self.is_moving() || Some(shown) == self.length {
+            return None;
+        }
+        let next = Duration::from_secs(shown.as_secs().saturating_add(1));
+        let rest = next.saturating_sub(self.reckoned_position(now)?);
         Some(now + rest.div_f64(self.rate) + Duration::from_millis(1))
-    }
-}
-
-/// The players that answer.
-#[derive(Default)]
-pub struct Players {
-    /// Each with when it was last seen to start playing.
-    known: BTreeMap<PlayerId, (Track, Moment)>,
-}
-
-impl Players {
-    pub fn update(&mut self, id: PlayerId, track: Option<Track>) {
-        let before = self.known.remove(&id);
-        let Some(track) = track else { return };
-        let was_playing = before
-            .as_ref()
-            .is_some_and(|(before, _)| before.playback == Playback::Playing);
-        let has_started = track.playback == Playback::Playing && !was_playing;
-        let started = if has_started {
-            track.asked_at
-        } else {
-            before.map(|(_, started)| started).unwrap_or_default()
-        };
-        self.known.insert(id, (track, started));
-    }
-
-    /// One that plays comes before one that is paused, and then the one that started last.
-    pub fn current(&self) -> Option<(&PlayerId, &Track)> {
-        let best = self
-            .known
-            .iter()
-            .max_by_key(|(_, (track, started))| (track.playback, *started));
-        best.map(|(id, (track, _))| (id, track))
-    }
-
-    pub fn track(&self) -> Option<&Track> {
-        self.current().map(|(_, track)| track)
     }
 }

@@ -1,6 +1,13 @@
 //! Runs a screens file against the daemon.
 
-pub mod actions;
-pub mod news;
-pub mod painter;
-pub mod session;
+mod error;
+mod heartbeat;
+mod link;
+mod once;
+mod painter;
+mod session;
+mod tasks;
+
+pub use error::ScreensError;
+pub use once::once;
+pub use session::run;

@@ -1,87 +1,63 @@
 //! Keeps a layer equal to what is wanted, with as few calls as it can.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
-use crate::client::{ClientError, OwnLayer};
+use futures_util::stream::LocalBoxStream;
+
+use super::heartbeat::Heartbeat;
+use crate::client::{Client, ClientError, OwnLayer};
 use crate::panel::{ElementId, Kind, Panel, Value};
+use crate::screens::plan::Plan;
+use crate::screens::state::Wanted;
 use crate::text::Strokes;
+use crate::time::{Moment, monotonic_now};
 
-/// All that a layer should hold.
-#[derive(Default)]
-pub struct Wanted {
-    pub values: BTreeMap<ElementId, Value>,
-    pub blinking_colons: BTreeSet<ElementId>,
-}
+/// If this program hangs, its layer goes after this long, and with it a stale reading or a relay that is on.
+const TIMEOUT_WITH_SENSORS: Duration = Duration::from_secs(15);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 /// A layer, and what it is known to hold.
 pub struct Painter {
     layer: OwnLayer,
     held: Wanted,
+    pub heartbeat: Heartbeat,
+    /// The names of the fields whose scrolls end a pass.
+    pub passes: LocalBoxStream<'static, String>,
+}
+
+pub fn layer_timeout(plan: &Plan) -> Duration {
+    if plan.sensors.is_empty() {
+        TIMEOUT
+    } else {
+        TIMEOUT_WITH_SENSORS
+    }
 }
 
 impl Painter {
-    pub fn new(layer: OwnLayer) -> Self {
-        Self {
+    pub async fn open(client: &Client, plan: &Plan) -> Result<Self, ClientError> {
+        let timeout = layer_timeout(plan);
+        let heartbeat = Heartbeat::new(timeout, monotonic_now());
+        let layer = client
+            .open_layer_with_timeout(plan.priority, timeout)
+            .await?;
+        Ok(Self {
+            passes: layer.sheet.finished_scrolls().await?,
             layer,
             held: Wanted::default(),
-        }
+            heartbeat,
+        })
     }
 
-    pub async fn paint(&mut self, panel: &Panel, wanted: Wanted) -> Result<(), ClientError> {
-        let leaving: Vec<ElementId> = self
-            .held
-            .values
-            .keys()
-            .copied()
-            .filter(|id| !wanted.values.contains_key(id))
-            .collect();
-        // In the same write as the new values, or a unit would stand beside the next screen's number.
-        let darkened = leaving
-            .iter()
-            .filter(|&&id| !matches!(panel[id].kind, Kind::Light(_)))
-            .map(|&id| (id, panel[id].dark()));
-        let changed = wanted
-            .values
-            .iter()
-            .filter(|(id, value)| self.held.values.get(id) != Some(value));
-        let changes: Vec<(ElementId, Value)> = changed
-            .map(|(&id, value)| (id, value.clone()))
-            .chain(darkened)
-            .collect();
-        if !changes.is_empty() {
-            self.layer
-                .sheet
-                .update(
-                    changes
-                        .iter()
-                        .map(|(id, value)| (panel[*id].name.as_str(), value)),
-                )
-                .await?;
-            self.held.values.extend(changes);
-        }
-        for id in &self.held.blinking_colons ^ &wanted.blinking_colons {
-            let Kind::Field(field) = &panel[id].kind else {
-                continue;
-            };
-            let blinks = wanted.blinking_colons.contains(&id);
-            let mask: Vec<String> = field
-                .line
-                .cells
-                .iter()
-                .filter(|_| blinks)
-                .map(|cell| (cell.strokes() & Strokes::COLON).to_string())
-                .collect();
-            self.layer
-                .sheet
-                .display
-                .set_blink_strokes(&panel[id].name, &mask)
-                .await?;
-            if blinks {
-                self.held.blinking_colons.insert(id)
-            } else {
-                self.held.blinking_colons.remove(&id)
-            };
-        }
+    pub async fn paint(
+        &mut self,
+        panel: &Panel,
+        wanted: &Wanted,
+        now: Moment,
+    ) -> Result<(), ClientError> {
+        let held = self.held.values.keys().copied();
+        let leaving: Vec<ElementId> = held.filter(|id| !wanted.values.contains_key(id)).collect();
+        self.write_values(panel, wanted, &leaving, now).await?;
+        self.write_blinking(panel, wanted).await?;
         for id in leaving {
             self.layer.handle.unset(&panel[id].name).await?;
             self.held.values.remove(&id);
@@ -89,8 +65,65 @@ impl Painter {
         Ok(())
     }
 
+    async fn write_values(
+        &mut self,
+        panel: &Panel,
+        wanted: &Wanted,
+        leaving: &[ElementId],
+        now: Moment,
+    ) -> Result<(), ClientError> {
+        let mut changes: Vec<(ElementId, Value)> = Vec::new();
+        for (&id, value) in &wanted.values {
+            if self.held.values.get(&id) != Some(value) {
+                changes.push((id, value.clone()));
+            }
+        }
+        // In the same write as the new values, or a unit would stand beside the next screen's number.
+        for &id in leaving.iter().filter(|&&id| panel[id].light().is_none()) {
+            changes.push((id, panel[id].dark()));
+        }
+        // An empty update keeps the layer open, and does not end the panel's idleness.
+        if changes.is_empty() && !self.heartbeat.is_welcome(now) {
+            return Ok(());
+        }
+        let named = changes
+            .iter()
+            .map(|(id, value)| (panel[*id].name.as_str(), value));
+        self.layer.sheet.update(named).await?;
+        self.heartbeat.note_beat(now);
+        self.held.values.extend(changes);
+        Ok(())
+    }
+
+    async fn write_blinking(&mut self, panel: &Panel, wanted: &Wanted) -> Result<(), ClientError> {
+        for id in &self.held.blinking_colons ^ &wanted.blinking_colons {
+            let Kind::Field(field) = &panel[id].kind else {
+                continue;
+            };
+            let mut mask = Vec::new();
+            if wanted.blinking_colons.contains(&id) {
+                mask.extend(
+                    field
+                        .line
+                        .cells
+                        .iter()
+                        .map(|cell| (cell.strokes() & Strokes::COLON).to_string()),
+                );
+            }
+            self.layer
+                .sheet
+                .display
+                .set_blink_strokes(&panel[id].name, &mask)
+                .await?;
+        }
+        self.held
+            .blinking_colons
+            .clone_from(&wanted.blinking_colons);
+        Ok(())
+    }
+
     /// A failure means that it has gone already.
-    pub async fn close(&self) {
+    pub async fn close(self) {
         _ = self.layer.handle.close().await;
     }
 }

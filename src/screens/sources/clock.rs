@@ -1,64 +1,67 @@
-//! Times and dates as text, and the hours of a day.
+//! `clock = "%H:%M"`, the hours of a day, and what is known of the system's clock and time zone.
+
+use std::io;
+use std::mem::MaybeUninit;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use jiff::civil::{Time, date};
 use jiff::fmt::strtime::BrokenDownTime;
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
+use rustix::fs::inotify;
+use tokio::io::Interest;
+use tokio::io::unix::AsyncFd;
 
+use super::command::Command;
+use crate::panel::{Element, Field, Kind, Value};
+use crate::text::Strokes;
+use crate::words::{Node, Table, quoted};
+
+pub const KEYS: [&str; 1] = ["blink-colon"];
+pub const TOP_LEVEL_KEYS: [&str; 4] = ["time-zone", "synchronized-clock", "weekdays", "months"];
 /// The first of January 2025. A clock before that was never set.
 const EARLIEST_SECOND: i64 = 1_735_689_600;
+const SYNCHRONIZED_FLAG: &str = "/run/systemd/timesync/synchronized";
+const SYNCHRONIZED_POLL: Duration = Duration::from_secs(10);
 
-pub fn was_ever_set(now: Timestamp) -> bool {
-    now.as_second() >= EARLIEST_SECOND
+/// The file's top-level keys on time.
+#[derive(Clone)]
+pub struct ClockSettings {
+    /// The system's, if absent.
+    pub time_zone: Option<TimeZone>,
+    pub needs_synchronizing: bool,
+    names: Names,
 }
 
-/// A format of `strftime` that is known to work.
-pub struct ClockFormat {
-    format: String,
-    pub shows_seconds: bool,
+/// The user's own names. Each list is empty or whole.
+#[derive(Clone)]
+struct Names {
+    weekdays: Vec<String>,
+    months: Vec<String>,
 }
 
-/// The reasons are shown as they are.
+/// What is known of the system's clock.
+pub struct SystemClock {
+    pub time_zone: TimeZone,
+    pub is_synchronized: bool,
+}
+
+/// Why no time is shown.
 #[derive(Debug, thiserror::Error)]
-pub enum BadTime {
-    #[error("{0}; write a format such as \"%H:%M\" or \"%d.%m.\"")]
-    Format(#[from] jiff::Error),
-    #[error("fractions of a second cannot be kept up; remove them")]
-    TooFine,
+pub enum Doubt {
+    #[error("it was never set, so it shows dashes")]
+    NeverSet,
+    #[error("it shows dashes until it is synchronized")]
+    NotSynchronized,
 }
 
-impl ClockFormat {
-    pub fn new(format: &str) -> Result<Self, BadTime> {
-        let at = |second, nanosecond| {
-            BrokenDownTime::from(
-                &date(2030, 1, 1)
-                    .at(0, 0, second, nanosecond)
-                    .to_zoned_datetime(TimeZone::UTC)?,
-            )
-            .to_string(format)
-        };
-        if at(0, 0)? != at(0, 500_000_000)? {
-            return Err(BadTime::TooFine);
-        }
-        Ok(Self {
-            format: format.to_owned(),
-            shows_seconds: at(0, 0)? != at(1, 0)?,
-        })
-    }
-
-    pub fn text(&self, now: &ZonedDateTime) -> Option<String> {
-        BrokenDownTime::from(now).to_string(&self.format).ok()
-    }
-
-    /// Its text at every hour, on days of every month, to try on a field.
-    pub fn examples(&self) -> impl Iterator<Item = String> {
-        let moment = |hour: i8| {
-            date(2030, hour % 12 + 1, hour + 5)
-                .at(hour, 35 + hour, 58, 0)
-                .to_zoned_datetime(TimeZone::UTC)
-        };
-        (0..24).filter_map(move |hour| self.text(&moment(hour).ok()?))
-    }
+/// A time or a date on a field, in a format that is known to work.
+pub struct ClockFace {
+    format: String,
+    names: Names,
+    pub shows_seconds: bool,
+    pub blinks_colon: bool,
 }
 
 /// From one time of day up to another, which may be on the next day.
@@ -68,17 +71,187 @@ pub struct Hours {
     until: Time,
 }
 
+fn read_time_zone(node: Node) -> Option<TimeZone> {
+    let advice =
+        "there is no such zone here; `timedatectl list-timezones` has names such as Europe/Berlin";
+    TimeZone::get(node.string()?)
+        .ok()
+        .or_else(|| node.fail(advice))
+}
+
+fn read_names(node: Node, count: usize, first: &str) -> Option<Vec<String>> {
+    let names = node
+        .items()?
+        .into_iter()
+        .map(|name| name.string().map(str::to_owned));
+    let names: Vec<String> = names.collect::<Option<_>>()?;
+    if names.len() != count {
+        return node.fail(format!(
+            "give {count} names, beginning with that of {first}"
+        ));
+    }
+    Some(names)
+}
+
+impl ClockSettings {
+    pub fn from_toml(root: &Table) -> Self {
+        let names = |key, count, first| {
+            root.get(key)
+                .and_then(|node| read_names(node, count, first))
+        };
+        Self {
+            time_zone: root.get("time-zone").and_then(read_time_zone),
+            needs_synchronizing: root.flag("synchronized-clock").unwrap_or(false),
+            names: Names {
+                weekdays: names("weekdays", 7, "Monday").unwrap_or_default(),
+                months: names("months", 12, "January").unwrap_or_default(),
+            },
+        }
+    }
+
+    /// The local time, if the clock can be trusted.
+    pub fn local_time(
+        &self,
+        time: Timestamp,
+        system: &SystemClock,
+    ) -> Result<ZonedDateTime, Doubt> {
+        if time.as_second() < EARLIEST_SECOND {
+            return Err(Doubt::NeverSet);
+        }
+        if self.needs_synchronizing && !system.is_synchronized {
+            return Err(Doubt::NotSynchronized);
+        }
+        let zone = self.time_zone.as_ref().unwrap_or(&system.time_zone);
+        Ok(time.to_zoned_datetime(zone.clone()))
+    }
+}
+
+impl Names {
+    /// The format with these names in place of `%a`, `%A`, `%b` and `%B`.
+    fn put_into(&self, mut format: &str, time: &ZonedDateTime) -> String {
+        let mut result = String::new();
+        while let Some((before, directive)) = format.split_once('%') {
+            let rest =
+                directive.trim_start_matches(|c: char| "_-^#".contains(c) || c.is_ascii_digit());
+            let flags = &directive[..directive.len() - rest.len()];
+            let (letter, after) = rest.split_at(rest.chars().next().map_or(0, char::len_utf8));
+            let name = match letter {
+                "a" | "A" => self
+                    .weekdays
+                    .get(time.weekday().to_monday_zero_offset() as usize),
+                "b" | "B" | "h" => self.months.get(time.month() as usize - 1),
+                _ => None,
+            };
+            result += before;
+            result += &match name {
+                Some(name) if flags.contains('^') => name.to_uppercase().replace('%', "%%"),
+                Some(name) => name.replace('%', "%%"),
+                None => format!("%{flags}{letter}"),
+            };
+            format = after;
+        }
+        result + format
+    }
+}
+
+impl ClockFace {
+    pub fn from_toml(
+        node: Node,
+        table: &Table,
+        element: &Element,
+        settings: &ClockSettings,
+    ) -> Option<Self> {
+        let Kind::Field(field) = &element.kind else {
+            return node.fail("only a field can show a clock; for the hours of a day, write while = \"22:00-07:00\"");
+        };
+        let mut face = Self {
+            format: node.string()?.to_owned(),
+            names: settings.names.clone(),
+            shows_seconds: false,
+            blinks_colon: table.flag("blink-colon").unwrap_or(false),
+        };
+        let text_at = |second, nanosecond| {
+            let time = date(2030, 1, 1)
+                .at(0, 0, second, nanosecond)
+                .to_zoned_datetime(TimeZone::UTC);
+            let text = time.and_then(|time| face.text(&time));
+            node.check(text.map_err(|error| {
+                format!("{error}; write a format such as \"%H:%M\" or \"%d.%m.\"")
+            }))
+        };
+        let at_midnight = text_at(0, 0)?;
+        if at_midnight != text_at(0, 500_000_000)? {
+            return node.fail("fractions of a second cannot be kept up; remove them");
+        }
+        face.shows_seconds = at_midnight != text_at(1, 0)?;
+        face.try_on(node, element, field)?;
+
+        let has_colon = field
+            .line
+            .cells
+            .iter()
+            .any(|cell| cell.strokes().contains(Strokes::COLON));
+        if face.blinks_colon && !has_colon {
+            return table.get("blink-colon")?.fail(format!(
+                "no cell of {} has a colon; remove this",
+                element.name
+            ));
+        }
+        Some(face)
+    }
+
+    pub fn text(&self, time: &ZonedDateTime) -> Result<String, jiff::Error> {
+        BrokenDownTime::from(time).to_string(self.names.put_into(&self.format, time))
+    }
+
+    /// Tries its text at every hour, on every weekday and in every month.
+    fn try_on(&self, node: Node, element: &Element, field: &Field) -> Option<()> {
+        let example = |hour: i8| {
+            let time = date(2030, hour % 12 + 1, hour + 5).at(hour, 35 + hour, 58, 0);
+            self.text(&time.to_zoned_datetime(TimeZone::UTC).ok()?).ok()
+        };
+        let examples: Vec<String> = (0..24).filter_map(example).collect();
+        for example in &examples {
+            node.check(element.content(Value::Text(example.clone())))?;
+        }
+
+        // A text that is simply long is meant to scroll. One that fails by its digits alone would be misread.
+        let is_half_digit = field
+            .line
+            .cells
+            .first()
+            .is_some_and(|cell| !cell.strokes().overlaps(Strokes::A));
+        let (fitting, others): (Vec<_>, Vec<_>) =
+            examples.iter().partition(|text| field.line.fits(text));
+        let is_misread = |text: &&&String| {
+            is_half_digit || fitting.iter().any(|other| other.len() == text.len())
+        };
+        if let Some(text) = others.iter().rev().find(is_misread) {
+            node.warn(format!(
+                "{} cannot stand still on {}, and would be misread; with a half digit, write \"%-I:%M\"",
+                quoted(text),
+                element.name
+            ));
+        }
+        Some(())
+    }
+}
+
+/// From `07:00`.
+pub fn parse_time_of_day(text: &str) -> Option<Time> {
+    match text.trim().split_once(':')? {
+        ("24", "00") => Some(Time::midnight()),
+        (hour, minute) => Time::new(hour.parse().ok()?, minute.parse().ok()?, 0, 0).ok(),
+    }
+}
+
 impl Hours {
     /// From `22:00-07:00`.
     pub fn parse(text: &str) -> Option<Self> {
-        let time = |text: &str| match text.trim().split_once(':')? {
-            ("24", "00") => Some(Time::midnight()),
-            (hour, minute) => Time::new(hour.parse().ok()?, minute.parse().ok()?, 0, 0).ok(),
-        };
         let (from, until) = text.split_once(['-', '–'])?;
         Some(Self {
-            from: time(from)?,
-            until: time(until)?,
+            from: parse_time_of_day(from)?,
+            until: parse_time_of_day(until)?,
         })
     }
 
@@ -88,5 +261,67 @@ impl Hours {
         } else {
             self.from <= time || time < self.until
         }
+    }
+}
+
+/// Whether systemd-timesyncd, chrony or ntpd has set the clock.
+pub async fn is_synchronized() -> bool {
+    if Path::new(SYNCHRONIZED_FLAG).exists() {
+        return true;
+    }
+    let ask = Command {
+        program: "timedatectl".into(),
+        arguments: ["show", "--property=NTPSynchronized", "--value"]
+            .map(String::from)
+            .into(),
+        folder: "/".into(),
+    };
+    let answer = ask.output(Vec::new(), SYNCHRONIZED_POLL).await;
+    answer.is_ok_and(|answer| answer.text.starts_with("yes"))
+}
+
+pub async fn await_synchronized() {
+    while !is_synchronized().await {
+        tokio::time::sleep(SYNCHRONIZED_POLL).await;
+    }
+}
+
+/// The file that holds the system's zone, unless `TZ` names a zone itself.
+fn zone_file() -> Option<PathBuf> {
+    let Ok(variable) = std::env::var("TZ") else {
+        return Some("/etc/localtime".into());
+    };
+    let path = variable.trim_start_matches(':');
+    path.starts_with('/').then(|| path.into())
+}
+
+/// Read afresh, since jiff keeps its answer for five minutes.
+pub fn system_time_zone() -> TimeZone {
+    let bytes = zone_file().and_then(|path| std::fs::read(path).ok());
+    let zone = bytes.and_then(|bytes| TimeZone::tzif("Local", &bytes).ok());
+    zone.unwrap_or_else(TimeZone::system)
+}
+
+/// Tells the zone whenever its file is replaced.
+#[expect(
+    deprecated,
+    reason = "its successor is unsafe, and this descriptor is owned and never swapped"
+)]
+pub async fn watch_time_zone(tell: impl Fn(TimeZone)) -> io::Result<()> {
+    let Some(file) = zone_file() else {
+        return Ok(());
+    };
+    let watcher = inotify::init(inotify::CreateFlags::NONBLOCK | inotify::CreateFlags::CLOEXEC)?;
+    let changes = inotify::WatchFlags::CREATE
+        | inotify::WatchFlags::MOVED_TO
+        | inotify::WatchFlags::CLOSE_WRITE;
+    inotify::add_watch(&watcher, file.parent().unwrap_or(&file), changes)?;
+    let watcher = AsyncFd::with_interest(watcher, Interest::READABLE)?;
+    loop {
+        tell(system_time_zone());
+        watcher.readable().await?.clear_ready();
+        let mut buffer = [MaybeUninit::uninit(); 1024];
+        let mut events = inotify::Reader::new(watcher.get_ref(), &mut buffer);
+        while events.next().is_ok() {}
     }
 }

@@ -1,28 +1,69 @@
-//! Reads files and runs commands, each within its time limit.
+//! `command = [...]`, and the commands that keys run.
 
 use std::io;
-use std::path::Path;
-use std::process::Stdio;
+use std::path::{Path, PathBuf};
+use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process_group};
 use tokio::io::AsyncReadExt;
-use tokio::sync::oneshot;
-use tokio::time::{MissedTickBehavior, interval, sleep, timeout};
+use tokio::process::{Child, ChildStderr};
+use tokio::time::timeout;
 
-use crate::files::{decode_text, read_text, require_regular};
-use crate::screens::error::SourceError;
-use crate::screens::plan::{Command, Origin, Sensor};
-use crate::screens::run::news::{News, Teller};
+use super::sandbox::warn_if_hidden;
+use crate::files::decode_text;
+use crate::words::{Node, quoted, shortened};
 
-const MAX_BYTES: u64 = 1 << 16;
-const SYNCHRONIZED_FLAG: &str = "/run/systemd/timesync/synchronized";
-const SYNCHRONIZED_POLL: Duration = Duration::from_secs(10);
+pub const EVERY_MILLIS: u32 = 10_000;
+const MAX_OUTPUT_BYTES: u64 = 1 << 16;
+const MAX_COMPLAINT_BYTES: usize = 1024;
+const MAX_COMPLAINT_CHARS: usize = 200;
+
+/// A program and its arguments. No shell sees them.
+#[derive(Clone, PartialEq)]
+pub struct Command {
+    pub program: PathBuf,
+    pub arguments: Vec<String>,
+    pub folder: PathBuf,
+}
+
+/// Names and values to add to a command's environment.
+pub type Environment = Vec<(String, String)>;
+
+/// What a source gave.
+#[derive(Default)]
+pub struct Output {
+    pub text: String,
+    /// There was more than the limit, so its end is missing.
+    pub is_cut: bool,
+}
+
+/// Why a command did not do its job.
+#[derive(Debug, thiserror::Error)]
+pub enum CommandMiss {
+    #[error("cannot run {}: {cause}", quoted(.program))]
+    CannotRun { program: String, cause: io::Error },
+
+    /// `complaint` is empty, or a colon and the start of its standard error.
+    #[error("{} ended with {status}{complaint}", quoted(.program))]
+    Failed {
+        program: String,
+        status: ExitStatus,
+        complaint: String,
+    },
+
+    #[error("{} gave no answer within {limit:?}{complaint}; raise timeout-ms if it needs longer", quoted(.program))]
+    Hung {
+        program: String,
+        limit: Duration,
+        complaint: String,
+    },
+}
 
 /// Ends a command with all that it started, unless it has ended by itself.
-struct Group(Option<Pid>);
+struct ProcessGroup(Option<Pid>);
 
-impl Drop for Group {
+impl Drop for ProcessGroup {
     fn drop(&mut self) {
         if let Some(leader) = self.0 {
             _ = kill_process_group(leader, Signal::KILL);
@@ -30,143 +71,147 @@ impl Drop for Group {
     }
 }
 
-/// Gives the start of what it printed, if that is wanted.
-pub async fn run_command(
-    command: &Command,
-    limit: Duration,
-    wants_output: bool,
-) -> Result<Vec<u8>, SourceError> {
-    let program = || command.program.display().to_string();
-    let cannot_run = |cause| SourceError::CannotRun {
-        program: program(),
-        cause,
-    };
-    let mut process = tokio::process::Command::new(&command.program);
-    process
-        .args(&command.arguments)
-        .current_dir(&command.folder)
-        .process_group(0)
-        .stdin(Stdio::null());
-    // A sensor that keeps failing would fill the log with its complaints.
-    if wants_output {
-        process.stdout(Stdio::piped()).stderr(Stdio::null());
-    }
-    let mut child = process.spawn().map_err(cannot_run)?;
-    let mut group = Group(child.id().and_then(|id| Pid::from_raw(id as i32)));
-    let finish = async {
-        let mut output = Vec::new();
-        if let Some(mut pipe) = child.stdout.take() {
-            (&mut pipe).take(MAX_BYTES).read_to_end(&mut output).await?;
-            tokio::io::copy(&mut pipe, &mut tokio::io::sink()).await?;
+impl Command {
+    pub fn from_toml(node: Node, folder: &Path) -> Option<Self> {
+        const ADVICE: &str =
+            "write a list, as in [\"hostname\", \"-I\"]; no shell is used, unless you name one";
+        if node.as_str().is_some() {
+            return node.fail(ADVICE);
         }
-        io::Result::Ok((child.wait().await?, output))
-    };
-    let Ok(finished) = timeout(limit, finish).await else {
-        drop(group);
-        _ = timeout(limit, child.wait()).await;
-        return Err(SourceError::Hung {
-            name: program(),
-            limit,
-        });
-    };
-    group.0 = None;
-    let (status, output) = finished.map_err(cannot_run)?;
-    if status.success() {
-        Ok(output)
-    } else {
-        Err(SourceError::Failed {
-            program: program(),
-            status,
+        let words = node.items()?.into_iter().map(Node::string);
+        let words: Vec<&str> = words.collect::<Option<_>>()?;
+        let program = match words.first() {
+            None | Some(&"") => return node.fail(ADVICE),
+            Some(program) if program.contains('/') => folder.join(program),
+            Some(program) => program.into(),
+        };
+        if !is_installed(&program) {
+            node.warn(format!(
+                "there is no program {}; install it, or correct its name",
+                quoted(words[0])
+            ));
+        }
+        words.iter().for_each(|word| warn_if_hidden(node, word));
+        Some(Self {
+            program,
+            arguments: words[1..].iter().map(|&word| word.to_owned()).collect(),
+            folder: folder.to_owned(),
         })
     }
-}
 
-fn first_line(text: &str, name: &Path) -> Result<String, SourceError> {
-    let line = text.lines().map(str::trim).find(|line| !line.is_empty());
-    line.map(str::to_owned)
-        .ok_or_else(|| SourceError::NoText(name.display().to_string()))
-}
-
-fn read_file(path: &Path, max_age: Option<Duration>) -> Result<String, SourceError> {
-    require_regular(path)?;
-    let mut text = read_text(path, MAX_BYTES)?;
-    // A writer may have just emptied it.
-    if text.is_empty() {
-        std::thread::sleep(Duration::from_millis(50));
-        text = read_text(path, MAX_BYTES)?;
+    /// For a source: gives what it printed.
+    pub async fn output(
+        &self,
+        environment: Environment,
+        limit: Duration,
+    ) -> Result<Output, CommandMiss> {
+        let mut process = self.process(environment);
+        process.stdout(Stdio::piped()).stderr(Stdio::piped());
+        self.finish(process, limit).await
     }
-    let age = || {
-        std::fs::metadata(path)
-            .ok()?
-            .modified()
-            .ok()?
-            .elapsed()
-            .ok()
-    };
-    match max_age.and_then(|most| age().filter(|&age| age > most)) {
-        Some(age) => Err(SourceError::TooOld {
-            path: path.display().to_string(),
-            age,
-        }),
-        None => first_line(&text, path),
+
+    /// For an action: what it prints goes to the log.
+    pub async fn run(&self, environment: Environment, limit: Duration) -> Result<(), CommandMiss> {
+        self.finish(self.process(environment), limit)
+            .await
+            .map(drop)
+    }
+
+    fn process(&self, environment: Environment) -> tokio::process::Command {
+        let mut process = tokio::process::Command::new(&self.program);
+        process
+            .args(&self.arguments)
+            .envs(environment)
+            .env_remove("NOTIFY_SOCKET")
+            .current_dir(&self.folder)
+            .process_group(0)
+            .stdin(Stdio::null());
+        process
+    }
+
+    async fn finish(
+        &self,
+        mut process: tokio::process::Command,
+        limit: Duration,
+    ) -> Result<Output, CommandMiss> {
+        let program = self.program.display().to_string();
+        let cannot_run = |cause| CommandMiss::CannotRun {
+            program: program.clone(),
+            cause,
+        };
+        let mut child = process.spawn().map_err(cannot_run)?;
+        let mut group = ProcessGroup(child.id().and_then(|id| Pid::from_raw(id as i32)));
+
+        let stderr = child.stderr.take();
+        let mut complaint = Vec::new();
+        let finished = tokio::select! {
+            biased;
+            finished = timeout(limit, output_and_status(&mut child)) => finished,
+            never = keep_start(stderr, &mut complaint) => match never {},
+        };
+        let complaint = match String::from_utf8_lossy(&complaint)
+            .split_whitespace()
+            .collect::<Vec<_>>()
+        {
+            words if words.is_empty() => String::new(),
+            words => format!(": {}", shortened(&words.join(" "), MAX_COMPLAINT_CHARS)),
+        };
+
+        let Ok(finished) = finished else {
+            drop(group);
+            _ = timeout(limit, child.wait()).await;
+            return Err(CommandMiss::Hung {
+                program,
+                limit,
+                complaint,
+            });
+        };
+        group.0 = None;
+        let (output, status) = finished.map_err(cannot_run)?;
+        if !status.success() {
+            return Err(CommandMiss::Failed {
+                program,
+                status,
+                complaint,
+            });
+        }
+        Ok(output)
     }
 }
 
-pub async fn sample(index: usize, sensor: Sensor, teller: Teller) {
-    let tell = |reading| _ = teller.send(News::Reading(index, reading));
-    let mut ticks = interval(sensor.period);
-    ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
-    loop {
-        ticks.tick().await;
-        match sensor.origin.clone() {
-            Origin::Command(command) => {
-                let output = run_command(&command, sensor.limit, true).await;
-                tell(output.and_then(|output| {
-                    first_line(&decode_text(&output).unwrap_or_default(), &command.program)
-                }));
-            }
-            // On a thread, since a sensor's driver may take seconds, or never answer.
-            Origin::File { path, max_age } => {
-                let name = path.display().to_string();
-                let (sender, mut receiver) = oneshot::channel();
-                _ = std::thread::Builder::new()
-                    .spawn(move || sender.send(read_file(&path, max_age)));
-                let answer = timeout(sensor.limit, &mut receiver).await;
-                let is_late = answer.is_err();
-                tell(
-                    answer
-                        .ok()
-                        .and_then(Result::ok)
-                        .unwrap_or(Err(SourceError::Hung {
-                            name,
-                            limit: sensor.limit,
-                        })),
-                );
-                if is_late {
-                    _ = receiver.await;
-                }
-            }
+fn is_installed(program: &Path) -> bool {
+    // The unit's PATH has these, though a user's may not.
+    let system = ["/usr/sbin", "/sbin"].map(PathBuf::from);
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let mut folders = std::env::split_paths(&path).chain(system);
+    folders.any(|folder| folder.join(program).is_file())
+}
+
+async fn output_and_status(child: &mut Child) -> io::Result<(Output, ExitStatus)> {
+    let mut output = Output::default();
+    if let Some(mut pipe) = child.stdout.take() {
+        let mut bytes = Vec::new();
+        (&mut pipe)
+            .take(MAX_OUTPUT_BYTES)
+            .read_to_end(&mut bytes)
+            .await?;
+        output.is_cut = tokio::io::copy(&mut pipe, &mut tokio::io::sink()).await? > 0;
+        output.text = decode_text(&bytes).unwrap_or_default();
+    }
+    let status = child.wait().await?;
+    // Lets the last of its standard error be read.
+    tokio::task::yield_now().await;
+    Ok((output, status))
+}
+
+/// Never ends, since a program that the command left running may hold the pipe open.
+async fn keep_start(pipe: Option<ChildStderr>, start: &mut Vec<u8>) -> std::convert::Infallible {
+    if let Some(mut pipe) = pipe {
+        let mut buffer = [0; MAX_COMPLAINT_BYTES];
+        while let Ok(length @ 1..) = pipe.read(&mut buffer).await {
+            start.extend(&buffer[..length]);
+            start.truncate(MAX_COMPLAINT_BYTES);
         }
     }
-}
-
-/// Ends once systemd-timesyncd, chrony or ntpd has set the clock.
-pub async fn await_synchronized_clock(teller: Teller) {
-    let arguments = ["show", "--property=NTPSynchronized", "--value"]
-        .map(String::from)
-        .into();
-    let ask = Command {
-        program: "timedatectl".into(),
-        arguments,
-        folder: "/".into(),
-    };
-    let says_yes = async || {
-        run_command(&ask, SYNCHRONIZED_POLL, true)
-            .await
-            .is_ok_and(|answer| answer.starts_with(b"yes"))
-    };
-    while !Path::new(SYNCHRONIZED_FLAG).exists() && !says_yes().await {
-        sleep(SYNCHRONIZED_POLL).await;
-    }
-    _ = teller.send(News::ClockIsSynchronized);
+    std::future::pending().await
 }

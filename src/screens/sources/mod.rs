@@ -1,4 +1,10 @@
-//! Clocks, files and commands.
+//! Where what is shown comes from. Each source's file has its keys, their defaults, its reading and its errors.
 
 pub mod clock;
 pub mod command;
+pub mod file;
+pub mod number;
+pub mod pick;
+pub mod query;
+mod sandbox;
+pub mod sensor;

@@ -1,5 +1,8 @@
-//! What is known, and what follows from it for the glass.
+//! What is known, and what follows from it for the glass. It takes events and the time, and does no I/O.
 
-pub mod facts;
-pub mod stage;
-pub mod turns;
+mod readings;
+mod showing;
+mod turns;
+mod whole;
+
+pub use whole::{Effect, State, Wanted};

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::facts::Facts;
+use super::showing::Facts;
 use crate::panel::{Content, ElementId, Field, Look};
 use crate::screens::plan::Screen;
 use crate::text::{Placed, Scroll};
@@ -31,7 +31,7 @@ impl Turns {
             screens[*index]
                 .condition
                 .as_ref()
-                .is_some_and(|condition| facts.holds(condition) == Ok(true))
+                .is_some_and(|condition| facts.holds(condition) == Some(true))
         };
         self.eligible = (0..screens.len()).filter(holds).collect();
         if self.eligible.is_empty() {
@@ -113,6 +113,11 @@ impl Turns {
                 waits_until,
             },
         );
+    }
+
+    /// For a new layer, whose texts start again.
+    pub fn forget_passes(&mut self) {
+        self.passes.clear();
     }
 
     pub fn note_pass_finished(&mut self, element: ElementId) {

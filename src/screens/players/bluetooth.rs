@@ -1,0 +1,213 @@
+//! A phone that plays through BlueZ, by its `MediaPlayer1` and `MediaTransport1`.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use futures_util::stream::select_all;
+use serde::Serialize;
+use tokio::sync::Notify;
+use tokio::time::sleep;
+use zbus::fdo::DBusProxy;
+use zbus::proxy::CacheProperties;
+use zbus::wire::DynamicType;
+use zbus::{Connection, Message, MessageStream, OwnedObjectPath, OwnedVariant, Variant};
+
+use super::follow::{Hub, Player, PlayerError, RECHECK};
+use super::mpris::connect;
+use super::settings::PlayerBus;
+use super::track::{Order, Playback, PlayerId, Track};
+use super::variants::Properties;
+use crate::client::buffered;
+use crate::time::monotonic_now;
+use crate::words::Troubles;
+
+const BLUEZ: &str = "org.bluez";
+const PLAYER: &str = "org.bluez.MediaPlayer1";
+const TRANSPORT: &str = "org.bluez.MediaTransport1";
+const FULL_VOLUME: f64 = 127.0;
+/// The signals after which the player may have changed.
+const CHANGES: [&str; 4] = [
+    "type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged',arg0='org.bluez'",
+    "type='signal',sender='org.bluez',interface='org.freedesktop.DBus.ObjectManager'",
+    "type='signal',sender='org.bluez',member='PropertiesChanged',arg0='org.bluez.MediaPlayer1'",
+    "type='signal',sender='org.bluez',member='PropertiesChanged',arg0='org.bluez.MediaTransport1'",
+];
+
+/// Each object's interfaces, with their properties.
+type Objects = HashMap<OwnedObjectPath, HashMap<String, HashMap<String, OwnedVariant>>>;
+
+struct Bluetooth(Connection);
+
+/// The phone that counts, and the paths of its objects.
+struct Phone {
+    track: Track,
+    player: String,
+    transport: Option<String>,
+}
+
+fn track(mut properties: Properties) -> Track {
+    let tags = properties.take_dictionary("Track");
+    let playback = match properties.text("Status").as_str() {
+        "playing" | "forward-seek" | "reverse-seek" => Playback::Playing,
+        "paused" => Playback::Paused,
+        _ => Playback::Stopped,
+    };
+    // AVRCP gives the largest number for what it does not know.
+    let span =
+        |millis: f64| (millis < f64::from(u32::MAX)).then(|| Duration::from_millis(millis as u64));
+    Track {
+        title: tags.text("Title"),
+        artist: tags.text("Artist"),
+        album: tags.text("Album"),
+        length: tags
+            .number("Duration")
+            .and_then(span)
+            .filter(|length| !length.is_zero()),
+        position: properties.number("Position").and_then(span),
+        ..Track::new(playback, monotonic_now())
+    }
+}
+
+/// Of several phones, one that plays.
+fn find_phone(objects: Objects) -> Option<Phone> {
+    let mut players = Vec::new();
+    let mut transports = Vec::new();
+    for (path, mut interfaces) in objects {
+        if let Some(properties) = interfaces.remove(PLAYER).map(Properties) {
+            players.push((
+                path.to_string(),
+                properties.text("Device"),
+                track(properties),
+            ));
+        }
+        if let Some(properties) = interfaces.remove(TRANSPORT).map(Properties) {
+            transports.push((path.to_string(), properties));
+        }
+    }
+    let (player, device, mut track) = players
+        .into_iter()
+        .max_by_key(|(path, _, track)| (track.playback, path.clone()))?;
+    transports.retain(|(_, properties)| {
+        properties.text("Device") == device && properties.number("Volume").is_some()
+    });
+    let transport = transports.pop();
+    track.volume = transport
+        .as_ref()
+        .and_then(|(_, properties)| Some(properties.number("Volume")? / FULL_VOLUME));
+    Some(Phone {
+        track,
+        player,
+        transport: transport.map(|(path, _)| path),
+    })
+}
+
+impl Bluetooth {
+    async fn call(
+        &self,
+        path: &str,
+        interface: &str,
+        method: &str,
+        arguments: &(impl Serialize + DynamicType),
+    ) -> zbus::Result<Message> {
+        self.0
+            .call_method(Some(BLUEZ), path, Some(interface), method, arguments)
+            .await
+    }
+
+    async fn phone(&self) -> Result<Option<Phone>, PlayerError> {
+        // A call to BlueZ would start it.
+        let directory = DBusProxy::builder(&self.0)
+            .cache_properties(CacheProperties::No)
+            .build()
+            .await?;
+        let is_running = directory.name_has_owner(BLUEZ.try_into()?).await;
+        if !is_running.map_err(|error| PlayerError::Gone(error.to_string()))? {
+            return Ok(None);
+        }
+        let reply = self
+            .call(
+                "/",
+                "org.freedesktop.DBus.ObjectManager",
+                "GetManagedObjects",
+                &(),
+            )
+            .await?;
+        Ok(find_phone(reply.body().deserialize()?))
+    }
+
+    async fn follow(&self, hub: &Hub, troubles: &mut Troubles) -> zbus::Result<()> {
+        let mut streams = Vec::new();
+        for rule in CHANGES {
+            streams.push(MessageStream::for_match_rule(rule, &self.0, None).await?);
+        }
+        let mut signals = buffered(select_all(streams));
+        let changed = Notify::new();
+        let listen = async {
+            while let Some(signal) = signals.next().await {
+                signal?;
+                changed.notify_one();
+            }
+            Ok(())
+        };
+        tokio::select! {
+            ended = listen => ended,
+            () = hub.follow(self, PlayerId::Bluetooth, &changed, troubles) => Ok(()),
+        }
+    }
+}
+
+impl Player for Bluetooth {
+    async fn ask(&self) -> Result<Option<Track>, PlayerError> {
+        Ok(self.phone().await?.map(|phone| phone.track))
+    }
+
+    async fn obey(&self, order: &Order) -> Result<(), PlayerError> {
+        let Some(phone) = self.phone().await? else {
+            return Ok(());
+        };
+        let method = match order {
+            Order::PlayPause if phone.track.playback == Playback::Playing => "Pause",
+            Order::PlayPause | Order::Play => "Play",
+            Order::Pause => "Pause",
+            Order::Stop => "Stop",
+            Order::Next => "Next",
+            Order::Previous => "Previous",
+            Order::SetVolume(volume) => {
+                let transport = phone.transport.ok_or(PlayerError::Unsupported)?;
+                let setting = (
+                    TRANSPORT,
+                    "Volume",
+                    Variant::new((volume * FULL_VOLUME).round() as u16),
+                );
+                self.call(
+                    &transport,
+                    "org.freedesktop.DBus.Properties",
+                    "Set",
+                    &setting,
+                )
+                .await?;
+                return Ok(());
+            }
+            Order::Seek(_) | Order::Open(_) | Order::ChangeVolume(_) => {
+                return Err(PlayerError::Unsupported);
+            }
+        };
+        self.call(&phone.player, PLAYER, method, &()).await?;
+        Ok(())
+    }
+}
+
+pub async fn watch(hub: Hub) {
+    let mut troubles = Troubles::default();
+    loop {
+        let ended = match connect(PlayerBus::System).await {
+            Ok(connection) => Bluetooth(connection).follow(&hub, &mut troubles).await,
+            Err(error) => Err(error),
+        };
+        if let Err(error) = ended {
+            troubles.begin("the player bluetooth", PlayerError::Gone(error.to_string()));
+        }
+        sleep(RECHECK).await;
+    }
+}

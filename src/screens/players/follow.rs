@@ -1,0 +1,244 @@
+//! Keeps an eye on one player of any kind, and passes it the keys' orders.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::time::Duration;
+
+use tokio::sync::{Notify, mpsc};
+use tokio::time::sleep;
+use tracing::warn;
+
+use super::track::{Order, Playback, PlayerId, Track};
+use crate::words::{Troubles, printable};
+
+/// How long a player may take to answer.
+pub const PATIENCE: Duration = Duration::from_secs(2);
+/// A player that plays is asked this often, to find one that hangs and to correct its position.
+pub const RECHECK: Duration = Duration::from_secs(3);
+/// Sooner for one that has only just begun.
+const RECHECK_AT_ZERO: Duration = Duration::from_millis(700);
+/// A bus policy or a password does not change by itself.
+pub const AFTER_REFUSAL: Duration = Duration::from_secs(600);
+/// Signals that come within this time share one question.
+const SPACING: Duration = Duration::from_millis(50);
+const MAX_WAITING_ORDERS: usize = 256;
+/// How often a player is asked whether it has taken a new volume.
+const VOLUME_CHECKS: usize = 6;
+
+/// All that differs between the kinds of player.
+pub trait Player {
+    /// `None` if nothing is connected to it.
+    async fn ask(&self) -> Result<Option<Track>, PlayerError>;
+    async fn obey(&self, order: &Order) -> Result<(), PlayerError>;
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum PlayerError {
+    #[error("it does not answer, and is ignored until it does ({0})")]
+    NoAnswer(String),
+    #[error("the bus's policy forbids calling it; allow this user to, and restart screens ({0})")]
+    Forbidden(String),
+    #[error("it refuses: {0}")]
+    Refused(String),
+    #[error("it has no such command")]
+    Unsupported,
+    /// The connection must be made again.
+    #[error("it cannot be reached, and is ignored until it can ({0})")]
+    Gone(String),
+}
+
+/// What the players' tasks tell.
+pub enum PlayerNews {
+    /// With `None`, the player has left or hangs.
+    Track(PlayerId, Option<Box<Track>>),
+    /// A player's volume after a key. `None` if it has none.
+    Volume(Option<f64>),
+}
+
+/// Joins the players' tasks to the main loop.
+#[derive(Clone)]
+pub struct Hub {
+    tell: Rc<dyn Fn(PlayerNews)>,
+    inboxes: Rc<RefCell<BTreeMap<PlayerId, mpsc::Sender<Order>>>>,
+}
+
+/// One player being followed. Dropping it says that the player has left.
+struct Follower<'a, P> {
+    player: &'a P,
+    id: PlayerId,
+    hub: &'a Hub,
+    /// The volume that was last asked for, and what the player made of it.
+    last_volume: Option<(f64, f64)>,
+}
+
+impl<P> Drop for Follower<'_, P> {
+    fn drop(&mut self) {
+        self.hub.inboxes.borrow_mut().remove(&self.id);
+        (self.hub.tell)(PlayerNews::Track(self.id.clone(), None));
+    }
+}
+
+impl From<zbus::Error> for PlayerError {
+    fn from(error: zbus::Error) -> Self {
+        let message = error.to_string();
+        match zbus::fdo::Error::from(error) {
+            zbus::fdo::Error::AccessDenied(_) => Self::Forbidden(message),
+            zbus::fdo::Error::NoReply(_) | zbus::fdo::Error::ZBus(zbus::Error::InputOutput(_)) => {
+                Self::NoAnswer(message)
+            }
+            _ => Self::Refused(message),
+        }
+    }
+}
+
+impl Hub {
+    pub fn new(tell: impl Fn(PlayerNews) + 'static) -> Self {
+        Self {
+            tell: Rc::new(tell),
+            inboxes: Rc::default(),
+        }
+    }
+
+    /// Orders for a player that is gone, or far behind, are dropped.
+    pub fn send(&self, id: &PlayerId, order: Order) {
+        if let Some(inbox) = self.inboxes.borrow().get(id) {
+            _ = inbox.try_send(order);
+        }
+    }
+
+    /// Asks the player whenever `changed` is notified. Ends only once it is gone.
+    pub async fn follow(
+        &self,
+        player: &impl Player,
+        id: PlayerId,
+        changed: &Notify,
+        troubles: &mut Troubles,
+    ) {
+        let subject = format!("the player {}", id.name());
+        let (inbox, mut orders) = mpsc::channel(MAX_WAITING_ORDERS);
+        self.inboxes.borrow_mut().insert(id.clone(), inbox);
+        let mut follower = Follower {
+            player,
+            id,
+            hub: self,
+            last_volume: None,
+        };
+        loop {
+            let recheck = match follower.ask().await {
+                Ok(track) => {
+                    troubles.end(&subject);
+                    track.as_ref().and_then(recheck_after)
+                }
+                Err(error) => {
+                    troubles.begin(&subject, &error);
+                    match error {
+                        PlayerError::Gone(_) => return,
+                        PlayerError::Forbidden(_) => sleep(AFTER_REFUSAL).await,
+                        _ => {}
+                    }
+                    Some(RECHECK)
+                }
+            };
+            tokio::select! {
+                () = changed.notified() => sleep(SPACING).await,
+                () = sleep(recheck.unwrap_or_default()), if recheck.is_some() => {}
+                Some(order) = orders.recv() => {
+                    if let Err(error) = follower.obey(order, &mut orders).await {
+                        warn!("{}", printable(&format!("{subject} did not take a key: {error}")));
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// A player at rest says when that changes, so it needs no timer.
+fn recheck_after(track: &Track) -> Option<Duration> {
+    match track.playback {
+        Playback::Playing if track.position == Some(Duration::ZERO) => Some(RECHECK_AT_ZERO),
+        Playback::Playing => Some(RECHECK),
+        _ => None,
+    }
+}
+
+/// A volume above 100% is not raised, but neither does raising lower it.
+fn changed_volume(volume: f64, change: f64) -> f64 {
+    let percent = ((volume + change) * 100.0).round();
+    (percent / 100.0).clamp(0.0, volume.max(1.0))
+}
+
+impl<P: Player> Follower<'_, P> {
+    /// Tells the main loop too.
+    async fn ask(&self) -> Result<Option<Track>, PlayerError> {
+        let answer = self.player.ask().await;
+        let track = answer.as_ref().ok().cloned().flatten().map(Box::new);
+        (self.hub.tell)(PlayerNews::Track(self.id.clone(), track));
+        answer
+    }
+
+    async fn volume(&self) -> Result<Option<f64>, PlayerError> {
+        Ok(self.ask().await?.and_then(|track| track.volume))
+    }
+
+    /// Takes all that are waiting, so that the clicks of a fast turn make one change of volume.
+    async fn obey(
+        &mut self,
+        first: Order,
+        waiting: &mut mpsc::Receiver<Order>,
+    ) -> Result<(), PlayerError> {
+        let mut orders = vec![first];
+        while let Ok(next) = waiting.try_recv() {
+            match (orders.last_mut(), next) {
+                (Some(Order::ChangeVolume(sum)), Order::ChangeVolume(more))
+                    if *sum * more > 0.0 =>
+                {
+                    *sum += more
+                }
+                (_, next) => orders.push(next),
+            }
+        }
+        for order in orders {
+            match order {
+                Order::ChangeVolume(change) => {
+                    let volume = self.change_volume(change).await;
+                    (self.hub.tell)(PlayerNews::Volume(*volume.as_ref().unwrap_or(&None)));
+                    volume?;
+                }
+                order => self.player.obey(&order).await?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the volume that the player has afterwards.
+    async fn change_volume(&mut self, change: f64) -> Result<Option<f64>, PlayerError> {
+        let Some(before) = self.volume().await? else {
+            return Ok(None);
+        };
+        // Going on from what was asked for lets small steps add up on a player with coarse ones.
+        let start = match self.last_volume {
+            Some((asked_for, taken)) if taken == before => asked_for,
+            _ => before,
+        };
+        let wanted = changed_volume(start, change);
+        // The millionth is for players that cut 28.999… down to 28.
+        let nudge = if wanted > 0.0 && wanted < 1.0 {
+            1e-6
+        } else {
+            0.0
+        };
+        self.player.obey(&Order::SetVolume(wanted + nudge)).await?;
+
+        let mut after = self.volume().await?;
+        for _ in 1..VOLUME_CHECKS {
+            if after != Some(before) || wanted == before {
+                break;
+            }
+            sleep(SPACING).await;
+            after = self.volume().await?;
+        }
+        self.last_volume = after.map(|after| (wanted, after));
+        Ok(after)
+    }
+}

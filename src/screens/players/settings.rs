@@ -1,0 +1,66 @@
+//! `[player]`.
+
+use std::path::Path;
+
+use super::mpd::MpdAddress;
+use crate::panel::{ElementId, ElementType, Panel};
+use crate::words::{Node, Table, keywords};
+
+const KEYS: [&str; 7] = [
+    "bus",
+    "name",
+    "mpd",
+    "bluetooth",
+    "prefer",
+    "volume-step",
+    "notice",
+];
+const VOLUME_STEP: f64 = 0.05;
+
+keywords! {
+    /// Where MPRIS players are looked for.
+    PlayerBus { Session = "session", System = "system" }
+}
+
+pub struct PlayerSettings {
+    pub bus: Option<PlayerBus>,
+    /// The only MPRIS player that counts, by what follows `org.mpris.MediaPlayer2.`.
+    pub name: Option<String>,
+    pub mpd: Option<MpdAddress>,
+    pub has_bluetooth: bool,
+    /// Who gets the keys when none plays, the first choice first.
+    pub prefer: Vec<String>,
+    pub volume_step: f64,
+    /// The field for a new volume.
+    pub notice: Option<ElementId>,
+}
+
+impl PlayerSettings {
+    /// `usual_notice` is the field to take if the table names none.
+    pub fn from_toml(
+        node: Option<Node>,
+        panel: &Panel,
+        folder: &Path,
+        usual_notice: Option<ElementId>,
+    ) -> Self {
+        let table = Table::or_empty(node, &KEYS);
+        let notice = table
+            .get("notice")
+            .and_then(|node| node.check(panel.find_kind(node.string()?, ElementType::Field)));
+        let prefer = table.get("prefer").into_iter().flat_map(Node::one_or_more);
+        let volume_step = table
+            .get("volume-step")
+            .and_then(|node| node.number(0.01..=0.5));
+        Self {
+            bus: table.keyword("bus"),
+            name: table.get("name").and_then(Node::string).map(str::to_owned),
+            mpd: table
+                .get("mpd")
+                .and_then(|node| MpdAddress::from_toml(node, folder)),
+            has_bluetooth: table.flag("bluetooth").unwrap_or(false),
+            prefer: prefer.filter_map(Node::string).map(str::to_owned).collect(),
+            volume_step: volume_step.unwrap_or(VOLUME_STEP),
+            notice: notice.or(usual_notice),
+        }
+    }
+}

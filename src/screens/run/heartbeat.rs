@@ -1,0 +1,66 @@
+//! A sign of life that must be given within a limit: to the layer's timeout, or to systemd's watchdog.
+
+use std::time::Duration;
+
+use sd_notify::NotifyState;
+
+use crate::time::Moment;
+
+/// It rides on other wake-ups where it can, and has its own only late.
+pub struct Heartbeat {
+    limit: Duration,
+    last: Moment,
+}
+
+/// Does nothing unless the unit has `WatchdogSec`.
+pub struct Watchdog(Option<Heartbeat>);
+
+impl Heartbeat {
+    pub fn new(limit: Duration, now: Moment) -> Self {
+        Self { limit, last: now }
+    }
+
+    pub fn is_welcome(&self, now: Moment) -> bool {
+        now.since(self.last) >= self.limit / 3
+    }
+
+    pub fn deadline(&self) -> Moment {
+        self.last + self.limit * 2 / 3
+    }
+
+    pub fn note_beat(&mut self, now: Moment) {
+        self.last = now;
+    }
+}
+
+impl Watchdog {
+    pub fn new(now: Moment) -> Self {
+        Self(sd_notify::watchdog_enabled().map(|limit| Heartbeat::new(limit, now)))
+    }
+
+    /// Has systemd wait no longer than this.
+    pub fn shorten(&mut self, limit: Duration, now: Moment) {
+        if self
+            .0
+            .as_ref()
+            .is_some_and(|heartbeat| heartbeat.limit > limit)
+        {
+            let micros = limit.as_micros().try_into().unwrap_or(u32::MAX);
+            _ = sd_notify::notify(&[NotifyState::WatchdogUsec(micros), NotifyState::Watchdog]);
+            self.0 = Some(Heartbeat::new(limit, now));
+        }
+    }
+
+    pub fn feed(&mut self, now: Moment) {
+        if let Some(heartbeat) = &mut self.0
+            && heartbeat.is_welcome(now)
+        {
+            _ = sd_notify::notify(&[NotifyState::Watchdog]);
+            heartbeat.note_beat(now);
+        }
+    }
+
+    pub fn deadline(&self) -> Option<Moment> {
+        self.0.as_ref().map(Heartbeat::deadline)
+    }
+}

@@ -1,0 +1,72 @@
+//! Reads every source once, and says what each element would show.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+use std::time::Duration;
+
+use jiff::Timestamp;
+use tokio::task::LocalSet;
+use tokio::time::{Instant, timeout_at};
+
+use super::tasks::{News, Tasks};
+use crate::panel::{Panel, Value};
+use crate::screens::plan::Plan;
+use crate::screens::sources::clock::{self, SystemClock};
+use crate::screens::state::State;
+use crate::time::monotonic_now;
+use crate::words::quoted;
+
+/// Nothing tells that every player has been found, so they get this long.
+const TIME_FOR_PLAYERS: Duration = Duration::from_millis(700);
+
+/// A row for each item: its place, what it would show, and where that comes from. No action runs.
+pub async fn once(plan: Plan, panel: Panel, on_session_bus: bool) -> Vec<Vec<String>> {
+    let plan = Rc::new(plan);
+    let system = SystemClock {
+        time_zone: clock::system_time_zone(),
+        is_synchronized: plan.clock.needs_synchronizing && clock::is_synchronized().await,
+    };
+    let mut state = State::new(Rc::clone(&plan), Rc::new(panel), system);
+    LocalSet::new()
+        .run_until(gather(&mut state, on_session_bus))
+        .await;
+
+    let now = monotonic_now();
+    state.advance(Timestamp::now(), now);
+    let mut rows = Vec::new();
+    for item in plan.all_items() {
+        let (value, origin) = state.explain(item, now);
+        let shown = match value {
+            Some(Value::Text(text)) => quoted(&text),
+            Some(Value::On(true)) => "on".to_owned(),
+            Some(Value::On(false)) => "off".to_owned(),
+            Some(Value::Level(level)) => format!("{:.0}%", level * 100.0),
+            _ => "not set".to_owned(),
+        };
+        rows.push(vec![item.place.clone(), shown, origin]);
+    }
+    rows
+}
+
+async fn gather(state: &mut State, on_session_bus: bool) {
+    let mut tasks = Tasks::start(&state.plan, on_session_bus);
+    let end = Instant::now()
+        + state
+            .plan
+            .player
+            .as_ref()
+            .map_or(Duration::ZERO, |_| TIME_FOR_PLAYERS);
+    let mut unread: BTreeSet<usize> = (0..state.plan.sensors.len()).collect();
+    loop {
+        let news = if unread.is_empty() {
+            timeout_at(end, tasks.news.recv()).await.ok().flatten()
+        } else {
+            tasks.news.recv().await
+        };
+        let Some(news) = news else { return };
+        if let News::Sensor(sensor, _) = &news {
+            unread.remove(&sensor.0);
+        }
+        news.tell(state);
+    }
+}

@@ -1,0 +1,140 @@
+//! The tasks beside the main loop: sensors, the clock, players and running commands. They outlive the daemon's runs.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use jiff::tz::TimeZone;
+use tokio::sync::mpsc;
+use tokio::task::spawn_local;
+use tracing::warn;
+
+use crate::screens::plan::{Job, Plan};
+use crate::screens::players::{Hub, PlayerBus, PlayerNews, PlayerSettings, bluetooth, mpd, mpris};
+use crate::screens::sources::clock;
+use crate::screens::sources::command::Output;
+use crate::screens::sources::sensor::{Miss, SensorId};
+use crate::screens::state::State;
+use crate::time::monotonic_now;
+use crate::words::printable;
+
+/// What a task tells the main loop.
+pub enum News {
+    Sensor(SensorId, Result<Output, Miss>),
+    ClockIsSynchronized,
+    TimeZone(TimeZone),
+    Player(PlayerNews),
+}
+
+pub struct Tasks {
+    pub news: mpsc::UnboundedReceiver<News>,
+    pub players: Hub,
+    sender: mpsc::UnboundedSender<News>,
+    /// The places of the jobs that are running.
+    running: Rc<RefCell<BTreeSet<String>>>,
+}
+
+impl News {
+    pub fn tell(self, state: &mut State) {
+        match self {
+            Self::Sensor(sensor, read) => state.note_sensor(sensor, &read, monotonic_now()),
+            Self::ClockIsSynchronized => state.clock.is_synchronized = true,
+            Self::TimeZone(zone) => state.clock.time_zone = zone,
+            Self::Player(PlayerNews::Track(id, track)) => {
+                state.players.update(id, track.map(|track| *track))
+            }
+            Self::Player(PlayerNews::Volume(_)) => {}
+        }
+    }
+}
+
+impl Tasks {
+    /// `on_session_bus` says where the daemon is, which is where players are looked for first.
+    pub fn start(plan: &Plan, on_session_bus: bool) -> Self {
+        let (sender, news) = mpsc::unbounded_channel();
+        let from_players = sender.clone();
+        let players = Hub::new(move |news| _ = from_players.send(News::Player(news)));
+        let tasks = Self {
+            news,
+            players,
+            sender,
+            running: Rc::default(),
+        };
+        tasks.start_sensors(plan);
+        tasks.start_clock(plan);
+        if let Some(settings) = &plan.player {
+            tasks.start_players(settings, on_session_bus);
+        }
+        tasks
+    }
+
+    fn start_sensors(&self, plan: &Plan) {
+        for (index, sensor) in plan.sensors.iter().cloned().enumerate() {
+            let sender = self.sender.clone();
+            spawn_local(sensor.watch(Vec::new, move |read| {
+                _ = sender.send(News::Sensor(SensorId(index), read))
+            }));
+        }
+    }
+
+    fn start_clock(&self, plan: &Plan) {
+        if plan.clock.needs_synchronizing {
+            let sender = self.sender.clone();
+            spawn_local(async move {
+                clock::await_synchronized().await;
+                _ = sender.send(News::ClockIsSynchronized);
+            });
+        }
+        if plan.clock.time_zone.is_none() {
+            let sender = self.sender.clone();
+            spawn_local(async move {
+                if let Err(error) =
+                    clock::watch_time_zone(|zone| _ = sender.send(News::TimeZone(zone))).await
+                {
+                    warn!(
+                        "a new time zone will show only after a restart, as it cannot be watched: {error}"
+                    );
+                }
+            });
+        }
+    }
+
+    fn start_players(&self, settings: &PlayerSettings, on_session_bus: bool) {
+        let look_on = |bus, is_required| {
+            let search = mpris::Search {
+                bus,
+                only_name: settings.name.clone(),
+                is_required,
+            };
+            spawn_local(mpris::watch(search, self.players.clone()));
+        };
+        match settings.bus {
+            Some(bus) => look_on(bus, true),
+            None if on_session_bus => look_on(PlayerBus::Session, true),
+            None => {
+                look_on(PlayerBus::System, true);
+                look_on(PlayerBus::Session, false);
+            }
+        }
+        if let Some(address) = settings.mpd.clone() {
+            spawn_local(mpd::watch(address, self.players.clone()));
+        }
+        if settings.has_bluetooth {
+            spawn_local(bluetooth::watch(self.players.clone()));
+        }
+    }
+
+    /// A job is not started again while it runs.
+    pub fn run(&self, job: Job) {
+        if !self.running.borrow_mut().insert(job.place.clone()) {
+            return;
+        }
+        let running = Rc::clone(&self.running);
+        spawn_local(async move {
+            if let Err(error) = job.command.run(Vec::new(), job.limit).await {
+                warn!("{}", printable(&format!("{}: {error}", job.place)));
+            }
+            running.borrow_mut().remove(&job.place);
+        });
+    }
+}

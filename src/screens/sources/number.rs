@@ -1,0 +1,67 @@
+//! Reads a number from a word. It is never cut short: `12:30` is no number, rather than 12.
+
+const MAX_DECIMALS: usize = 15;
+
+/// A number, and the decimals that it is written with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Number {
+    pub value: f64,
+    pub decimals: u8,
+}
+
+impl Number {
+    /// A word that is only a number, or a percentage.
+    pub fn plain(word: &str) -> Option<Self> {
+        let digits = word.trim_end_matches('%');
+        let value = digits
+            .parse::<f64>()
+            .ok()
+            .filter(|value| value.is_finite())?;
+        let fraction = digits.split_once('.').map_or("", |(_, fraction)| fraction);
+        Some(Self {
+            value,
+            decimals: fraction.len().min(MAX_DECIMALS) as u8,
+        })
+    }
+
+    /// The same, or with a unit, a sign such as `−`, or a decimal comma.
+    pub fn with_unit(word: &str) -> Option<Self> {
+        if let Some(number) = Self::plain(word) {
+            return Some(number);
+        }
+        let (sign, rest) = match word.strip_prefix(['-', '−', '–']) {
+            Some(rest) => ("-", rest),
+            None => ("", word.strip_prefix('+').unwrap_or(word)),
+        };
+        let rest = rest.trim_start_matches(['$', '€', '£', '¥']);
+        let unit = rest.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.' || c == ',');
+        // A list or a sentence may go on after it.
+        let digits = rest[..rest.len() - unit.len()].trim_end_matches(['.', ',']);
+
+        let number_goes_on =
+            unit.contains(|c: char| c.is_ascii_digit()) || unit.starts_with(char::is_numeric);
+        let is_hexadecimal = digits == "0" && unit.starts_with(['x', 'X']);
+        if number_goes_on || is_hexadecimal || may_have_thousands(digits) {
+            return None;
+        }
+        Self::plain(&format!("{sign}{}", digits.replace(',', ".")))
+    }
+
+    /// Scaling keeps one decimal, unless it can make none.
+    pub fn scaled(self, scale: f64, offset: f64) -> Option<Self> {
+        let value = self.value * scale + offset;
+        let decimals = if scale == 1.0 {
+            self.decimals
+        } else {
+            u8::from(scale.fract() != 0.0 || self.decimals > 0)
+        };
+        value.is_finite().then_some(Self { value, decimals })
+    }
+}
+
+/// `1,234` is a thousand in one country, and one in another.
+fn may_have_thousands(digits: &str) -> bool {
+    digits
+        .split_once(',')
+        .is_some_and(|(whole, fraction)| whole != "0" && whole.len() <= 3 && fraction.len() == 3)
+}

@@ -1,0 +1,178 @@
+//! The last good answer to each query, and which thresholds hold.
+
+use tracing::info;
+
+use crate::screens::plan::{Plan, Threshold, ThresholdId};
+use crate::screens::players::{TimeStyle, Track};
+use crate::screens::sources::command::{CommandMiss, Output};
+use crate::screens::sources::query::{Answer, Feed, Form, Query, QueryId};
+use crate::screens::sources::sensor::{Miss, SensorId};
+use crate::time::Moment;
+use crate::words::{Troubles, printable, quoted};
+
+/// What is known of one query.
+#[derive(Clone, Default)]
+struct Slot {
+    answer: Option<Answer>,
+    /// Why the last read failed, and when the answer goes for that.
+    miss: Option<(String, Moment)>,
+    has_named_its_line: bool,
+}
+
+pub struct Readings {
+    slots: Vec<Slot>,
+    /// `None` while the threshold's number is not known.
+    thresholds: Vec<Option<bool>>,
+    troubles: Troubles,
+}
+
+impl Slot {
+    fn note(&mut self, query: &Query, result: Result<Answer, String>, now: Moment) {
+        match result {
+            Ok(answer) => {
+                if answer.is_first_of_several && !self.has_named_its_line {
+                    self.has_named_its_line = true;
+                    let taken = format!(
+                        "{}: of several lines, took the first, {}",
+                        query.place,
+                        quoted(&answer.line)
+                    );
+                    info!("{}; line or after chooses another", printable(&taken));
+                }
+                self.answer = Some(answer);
+                self.miss = None;
+            }
+            Err(why) => {
+                let first_miss = self.miss.take().map(|(_, expires)| expires);
+                self.miss = Some((
+                    why,
+                    first_miss.unwrap_or(now + query.keep.unwrap_or_default()),
+                ));
+            }
+        }
+    }
+}
+
+/// With `fails`, an exit status or a missing file is the answer. A program that cannot run at all is logged too.
+fn failure_answer(query: &Query, read: &Result<Output, Miss>, troubles: &mut Troubles) -> Answer {
+    let subject = format!("{} (taken as a failure)", query.place);
+    match read {
+        Err(miss @ Miss::Command(CommandMiss::CannotRun { .. } | CommandMiss::Hung { .. })) => {
+            troubles.begin(&subject, miss)
+        }
+        _ => troubles.end(&subject),
+    }
+    match read {
+        Ok(_) => Answer::failure(false, "no failure".into()),
+        Err(miss) => Answer::failure(true, miss.to_string()),
+    }
+}
+
+fn passes(threshold: &Threshold, number: f64, held: bool) -> bool {
+    let slack = threshold.hysteresis;
+    if held && slack > 0.0 {
+        threshold.above.is_none_or(|above| number >= above - slack)
+            && threshold.below.is_none_or(|below| number <= below + slack)
+    } else {
+        threshold.above.is_none_or(|above| number > above)
+            && threshold.below.is_none_or(|below| number < below)
+    }
+}
+
+impl Readings {
+    pub fn new(plan: &Plan) -> Self {
+        Self {
+            slots: vec![Slot::default(); plan.queries.len()],
+            thresholds: vec![None; plan.thresholds.len()],
+            troubles: Troubles::default(),
+        }
+    }
+
+    pub fn note_sensor(
+        &mut self,
+        plan: &Plan,
+        sensor: SensorId,
+        read: &Result<Output, Miss>,
+        now: Moment,
+    ) {
+        for (query, slot) in plan.queries.iter().zip(&mut self.slots) {
+            if !matches!(query.feed, Feed::Sensor(own) if own == sensor) {
+                continue;
+            }
+            let result = match read {
+                _ if query.form == Form::Failure => {
+                    Ok(failure_answer(query, read, &mut self.troubles))
+                }
+                Ok(output) => query.answer(output).map_err(|error| error.to_string()),
+                Err(miss) => Err(miss.to_string()),
+            };
+            slot.note(query, result, now);
+        }
+    }
+
+    /// Takes in the player's facts, lets kept answers expire, and tries the thresholds.
+    pub fn advance(&mut self, plan: &Plan, track: Option<&Track>, now: Moment) {
+        for (query, slot) in plan.queries.iter().zip(&mut self.slots) {
+            if let Feed::Player(template) = &query.feed {
+                match track.and_then(|track| template.text(track, TimeStyle::Full, now)) {
+                    Some(text) => {
+                        let answer = query.answer(&Output {
+                            text,
+                            is_cut: false,
+                        });
+                        slot.note(query, answer.map_err(|error| error.to_string()), now);
+                    }
+                    // That no player is there is no fault.
+                    None => (slot.answer, slot.miss) = (None, None),
+                }
+            }
+            match &slot.miss {
+                Some((_, expires)) if *expires > now && slot.answer.is_some() => {}
+                Some((why, _)) => {
+                    slot.answer = None;
+                    self.troubles.begin(&query.place, why);
+                }
+                None => self.troubles.end(&query.place),
+            }
+        }
+        for (index, threshold) in plan.thresholds.iter().enumerate() {
+            let held = self.thresholds[index] == Some(true);
+            self.thresholds[index] = self
+                .number(threshold.query)
+                .map(|number| passes(threshold, number, held));
+        }
+    }
+
+    /// When a kept answer next expires.
+    pub fn deadline(&self) -> Option<Moment> {
+        let kept = self.slots.iter().filter(|slot| slot.answer.is_some());
+        kept.filter_map(|slot| Some(slot.miss.as_ref()?.1)).min()
+    }
+
+    pub fn answer(&self, query: QueryId) -> Option<&Answer> {
+        self.slots[query.0].answer.as_ref()
+    }
+
+    pub fn number(&self, query: QueryId) -> Option<f64> {
+        Some(self.answer(query)?.number?.value)
+    }
+
+    pub fn holds(&self, threshold: ThresholdId) -> Option<bool> {
+        self.thresholds[threshold.0]
+    }
+
+    /// The line that the answer came from, or why there is none.
+    pub fn origin(&self, query: QueryId) -> String {
+        match &self.slots[query.0] {
+            Slot {
+                miss: Some((why, _)),
+                ..
+            } => why.clone(),
+            Slot {
+                answer: Some(answer),
+                ..
+            } => format!("from {}", quoted(&answer.line)),
+            _ => "no player has that".into(),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Works out what each element shows from what is known now. What is not known is never guessed.
+
+use jiff::ZonedDateTime;
+
+use super::readings::Readings;
+use crate::panel::{Element, Kind, Value};
+use crate::screens::plan::{Condition, Format, Plan, Showing};
+use crate::screens::players::{Playback, Template, TimeStyle, Track};
+use crate::screens::sources::number::Number;
+use crate::screens::sources::query::{Feed, QueryId};
+use crate::time::Moment;
+
+/// All that is known at one moment.
+pub struct Facts<'a> {
+    /// Absent while the clock cannot be trusted.
+    pub time: Option<&'a ZonedDateTime>,
+    pub now: Moment,
+    pub readings: &'a Readings,
+    pub track: Option<&'a Track>,
+}
+
+/// What an element shows in place of a value. A light is left to the sheets below.
+pub fn stand_in(element: &Element) -> Option<Value> {
+    match element.kind {
+        Kind::Field(_) => Some(Value::DASHES),
+        Kind::Light(_) => None,
+        _ => Some(element.dark()),
+    }
+}
+
+/// The first of these texts that stands still and whole in the field.
+pub fn first_that_fits(
+    element: &Element,
+    texts: impl IntoIterator<Item = String>,
+) -> Option<Value> {
+    let Kind::Field(field) = &element.kind else {
+        return None;
+    };
+    texts
+        .into_iter()
+        .find(|text| field.line.fits(text))
+        .map(Value::Text)
+}
+
+impl Format {
+    fn around(&self, text: &str) -> String {
+        format!("{}{text}{}", self.before, self.after)
+    }
+
+    /// Decimals are rounded away until it fits.
+    fn number(&self, element: &Element, Number { value, decimals }: Number) -> Value {
+        let decimals = self.decimals.unwrap_or(decimals);
+        if self.before.is_empty() && self.after.is_empty() {
+            return Value::Number { value, decimals };
+        }
+        let text = |places: u8| {
+            let digits = format!("{:.places$}", value.abs(), places = places.into());
+            let is_negative = value < 0.0 && digits.contains(|c| ('1'..='9').contains(&c));
+            self.around(&format!("{}{digits}", if is_negative { "-" } else { "" }))
+        };
+        first_that_fits(element, (0..=decimals).rev().map(text))
+            .unwrap_or_else(|| Value::Text(text(decimals)))
+    }
+}
+
+impl Facts<'_> {
+    /// `None` while it is not known.
+    pub fn holds(&self, condition: &Condition) -> Option<bool> {
+        match condition {
+            Condition::Player(wanted) => {
+                Some(self.track.map_or(Playback::Stopped, |track| track.playback) == *wanted)
+            }
+            Condition::Hours(hours) => Some(hours.contains(self.time?.time())),
+            Condition::Threshold(threshold) => self.readings.holds(*threshold),
+        }
+    }
+
+    pub fn value(&self, showing: &Showing, element: &Element) -> Option<Value> {
+        match showing {
+            Showing::Plain(value) => Some(value.clone()),
+            Showing::Clock(face) => face.text(self.time?).ok().map(Value::Text),
+            Showing::Track(template) => self.track_text(template, element),
+            Showing::Reading { query, format } => {
+                let answer = self.readings.answer(*query)?;
+                Some(match answer.number {
+                    Some(number) => format.number(element, number),
+                    None => Value::Text(format.around(&answer.text)),
+                })
+            }
+            Showing::Level { query, min, max } => {
+                let fraction = (self.readings.number(*query)? - min) / (max - min);
+                Some(Value::Level(fraction.clamp(0.0, 1.0)))
+            }
+            Showing::Either {
+                condition,
+                then,
+                otherwise,
+            } => Some(
+                if self.holds(condition)? {
+                    then
+                } else {
+                    otherwise
+                }
+                .clone(),
+            ),
+        }
+    }
+
+    fn track_text(&self, template: &Template, element: &Element) -> Option<Value> {
+        let text = |style| template.text(self.track?, style, self.now);
+        first_that_fits(element, TimeStyle::ALL.into_iter().filter_map(text))
+            .or_else(|| text(TimeStyle::Full).map(Value::Text))
+    }
+}
+
+impl Showing {
+    /// The query that it depends on.
+    pub fn query(&self, plan: &Plan) -> Option<QueryId> {
+        match self {
+            Self::Reading { query, .. } | Self::Level { query, .. } => Some(*query),
+            Self::Either {
+                condition: Condition::Threshold(threshold),
+                ..
+            } => Some(plan.thresholds[threshold.0].query),
+            _ => None,
+        }
+    }
+
+    /// Whether it changes with a player's position.
+    pub fn follows_position(&self, plan: &Plan) -> bool {
+        match (
+            self,
+            self.query(plan).map(|query| &plan.queries[query.0].feed),
+        ) {
+            (Self::Track(template), _) | (_, Some(Feed::Player(template))) => template.moves(),
+            _ => false,
+        }
+    }
+
+    /// Every how many seconds it changes with the time of day.
+    pub fn clock_period(&self) -> Option<i64> {
+        match self {
+            Self::Clock(face) if face.shows_seconds => Some(1),
+            Self::Clock(_) => Some(60),
+            Self::Either { condition, .. } => condition.follows_clock().then_some(60),
+            _ => None,
+        }
+    }
+}
+
+impl Condition {
+    pub fn follows_clock(&self) -> bool {
+        matches!(self, Self::Hours(_))
+    }
+}

@@ -1,0 +1,346 @@
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::players::{Playback, PlayerBus, PlayerId, Track};
+use super::sources::clock::SystemClock;
+use super::sources::command::Output;
+use super::sources::file::FileMiss;
+use super::sources::sensor::SensorId;
+use super::state::State;
+use super::*;
+use crate::files::FileError;
+use crate::panel::{Panel, Value, test_panel};
+use crate::samples::{mutations, try_damaged};
+use crate::time::Moment;
+
+mod players;
+mod sensors;
+
+const CLOCK_RADIO: &str = include_str!("../../../config/screens/clock-radio.toml");
+const PANEL: &str = include_str!("../../../config/clock-radio.toml");
+const NOON: &str = "2026-07-01T12:00:00Z";
+
+fn panel() -> Rc<Panel> {
+    test_panel(PANEL)
+}
+
+fn parse(text: &str, panel: &Panel) -> Result<plan::Plan, FileError> {
+    ScreensFile {
+        path: "s.toml".into(),
+        text: text.into(),
+    }
+    .fit(panel)
+}
+
+fn start_on(panel: Rc<Panel>, text: &str) -> State {
+    let plan = parse(text, &panel).unwrap_or_else(|error| panic!("{error}"));
+    let clock = SystemClock {
+        time_zone: jiff::tz::TimeZone::UTC,
+        is_synchronized: false,
+    };
+    State::new(Rc::new(plan), panel, clock)
+}
+
+fn start(text: &str) -> State {
+    start_on(panel(), text)
+}
+
+/// The first sensor gives this text, or fails.
+fn read(state: &mut State, text: Option<&str>, millis: u64) {
+    let output = text.map(|text| Output {
+        text: text.into(),
+        is_cut: false,
+    });
+    state.note_sensor(
+        SensorId(0),
+        &output.ok_or(FileMiss::NoThread.into()),
+        at(millis),
+    );
+}
+
+fn mpris(name: &str) -> PlayerId {
+    PlayerId::Mpris {
+        bus: PlayerBus::Session,
+        name: name.into(),
+        owner: name.into(),
+    }
+}
+
+fn at(millis: u64) -> Moment {
+    Moment::from_micros(millis * 1000)
+}
+
+/// What the element reads as, or `-` if the layer leaves it alone.
+fn shown(state: &mut State, name: &str, time: &str, millis: u64) -> String {
+    let wanted = state.advance(time.parse().unwrap(), at(millis));
+    let panel = &state.panel;
+    let id = panel.find(name).unwrap();
+    match wanted
+        .values
+        .get(&id)
+        .map(|value| panel[id].content(value.clone()).unwrap().look.reading())
+    {
+        Some(Value::Text(text)) => text,
+        Some(Value::On(on)) => on.to_string(),
+        Some(Value::Level(level)) => level.to_string(),
+        _ => "-".into(),
+    }
+}
+
+fn play(
+    state: &mut State,
+    owner: &str,
+    playback: Playback,
+    (artist, title): (&str, &str),
+    millis: u64,
+) {
+    let track = Track {
+        title: title.into(),
+        artist: artist.into(),
+
+        length: Some(Duration::from_secs(100)),
+        position: Some(Duration::from_secs(59)),
+        ..Track::new(playback, at(millis))
+    };
+    state.players.update(mpris(owner), Some(track));
+}
+
+#[test]
+fn a_clock_follows_daylight_saving_and_is_dashes_until_it_can_be_trusted() {
+    let file = "time-zone = 'Europe/Berlin'\nshow.clock = { clock = '%H:%M' }";
+    let mut state = start(file);
+    let times = [
+        "2026-03-29T00:59:59Z",
+        "2026-03-29T01:00:00Z",
+        "1970-01-01T00:05:00Z",
+    ];
+    assert_eq!(
+        times.map(|time| shown(&mut state, "clock", time, 0)),
+        ["01:59", "03:00", "----"]
+    );
+    assert_eq!(
+        state.wall_deadline("1970-01-01T00:05:01Z".parse().unwrap()),
+        Some(Duration::from_secs(360))
+    );
+    assert_eq!(state.deadline(at(0)), None);
+
+    let mut state = start(&format!("synchronized-clock = true\n{file}"));
+    assert_eq!(shown(&mut state, "clock", NOON, 0), "----");
+    state.clock.is_synchronized = true;
+    assert_eq!(shown(&mut state, "clock", NOON, 0), "14:00");
+}
+
+#[test]
+fn a_sensor_is_scaled_and_never_stale() {
+    let mut state = start(
+        "[show]\nmain = { file = 't', scale = 0.001, decimals = 3, unit = '°C' }\n\
+         level = { file = 't', min = 40000, max = 60000 }\nalarm = { file = 't', above = 45000 }",
+    );
+    for (reading, expected) in [
+        (Some("50000"), ["50.000°C", "0.5", "true"]),
+        (Some("-4 more"), ["-0.004°C", "0", "false"]),
+        (Some("1234567"), ["1234.57°C", "1", "true"]),
+        (Some("error 5"), ["--------", "0", "false"]),
+        (Some("nan"), ["--------", "0", "false"]),
+        (None, ["--------", "0", "false"]),
+    ] {
+        read(&mut state, reading, 0);
+        assert_eq!(
+            ["main", "level", "alarm"].map(|name| shown(&mut state, name, NOON, 0)),
+            expected
+        );
+    }
+}
+
+#[test]
+fn the_backlight_follows_the_hours_across_midnight() {
+    let mut state = start(
+        "time-zone = 'UTC'\nshow.backlight = { while = '22:00-7:00', then = 0.2, else = 0.8 }",
+    );
+    let level = |time: &str| shown(&mut state, "backlight", &format!("{time}:00Z"), 0);
+    assert_eq!(
+        [
+            "2026-01-01T21:59",
+            "2026-01-01T22:00",
+            "2026-01-02T06:59",
+            "2026-01-02T07:00",
+            "1970-01-01T03:00"
+        ]
+        .map(level),
+        ["0.8", "0.2", "0.2", "0.8", "-"]
+    );
+}
+
+#[test]
+fn screens_take_turns_and_a_long_title_gets_a_whole_pass() {
+    let mut state = start(
+        "[[screen]]\nstay-ms = 100\nshow.main = 'ONE'\n[[screen]]\nstay-ms = 100\nshow.main = 'TWO'\n\
+         [[screen]]\nwhile = 'playing'\nstay-ms = 100\nshow.main = { player = '{artist} - {title}' }\n\
+         [[screen]]\nwhile = 'playing'\nshow.main = { player = '{position}' }",
+    );
+    assert_eq!(
+        [0, 99, 100, 200].map(|millis| shown(&mut state, "main", NOON, millis)),
+        ["ONE", "ONE", "TWO", "ONE"]
+    );
+    play(
+        &mut state,
+        ":1",
+        Playback::Playing,
+        ("", "{album} %H is long"),
+        200,
+    );
+    assert_eq!(
+        [200, 900].map(|millis| shown(&mut state, "main", NOON, millis)),
+        ["{album} %H is long"; 2]
+    );
+    state
+        .turns
+        .note_pass_finished(state.panel.find("main").unwrap());
+    assert_eq!(
+        [1000, 1200].map(|millis| shown(&mut state, "main", NOON, millis)),
+        ["0:59", "1:00"]
+    );
+    assert_eq!(state.deadline(at(1300)), Some(at(2201)));
+}
+
+#[test]
+fn of_several_players_the_one_that_played_last_counts_and_a_paused_one_needs_no_timer() {
+    let mut state = start(
+        "show.main = { player = '{artist}-{title}' }\nshow.clock = { player = '{position}' }",
+    );
+    assert_eq!(shown(&mut state, "main", NOON, 0), "--------");
+    for (owner, playback, millis, expected) in [
+        (":2", Playback::Playing, 1, "A-:2"),
+        (":1", Playback::Playing, 2, "A-:1"),
+        (":1", Playback::Paused, 3, "A-:2"),
+        (":2", Playback::Paused, 4, "A-:2"),
+    ] {
+        play(&mut state, owner, playback, ("A", owner), millis);
+        assert_eq!(shown(&mut state, "main", NOON, millis), expected);
+    }
+    assert_eq!(
+        (
+            state.deadline(at(5)),
+            state.wall_deadline(NOON.parse().unwrap())
+        ),
+        (None, None)
+    );
+}
+
+#[test]
+fn each_mistake_is_named_with_its_line() {
+    for (line, expected) in [
+        ("show.mian = 'x'", "did you mean \"main\"?"),
+        (
+            "show.clock = { clock = '%H:%M:%S' }",
+            "too long for 4 cells",
+        ),
+        (
+            "show.clock = { clock = '%H:%M', decimals = 1 }",
+            "decimals: unknown key",
+        ),
+        ("show.main = { clock = '%J' }", "write a format such as"),
+        ("show.play = { clock = '%H' }", "only a field"),
+        ("show.play = { file = 'f' }", "an icon needs a condition"),
+        ("show.main = { command = 'ls -l' }", "no shell is used"),
+        ("show.main = { player = '{titel}' }", "use one of: title"),
+        ("show.main = { fiel = 'f' }", "name a source"),
+        ("show.play = { while = 'night' }", "22:00-07:00"),
+        ("key.nxet = { player = 'next' }", "did you mean \"next\"?"),
+        (
+            "key.next = { player = 'next', screen = 'next' }",
+            "give one of",
+        ),
+        ("time-zone = 'Mars'\nshow.play = true", "no such zone"),
+    ] {
+        let error = parse(&format!("\n{line}"), &panel())
+            .err()
+            .expect(line)
+            .to_string();
+        assert!(
+            error.starts_with("s.toml:2: ") && error.contains(expected) && !error.contains('\n'),
+            "{line}: {error}"
+        );
+    }
+}
+
+#[test]
+fn a_damaged_screens_file_is_refused_or_sets_every_element_that_it_always_shows() {
+    let panel = panel();
+    try_damaged(mutations(CLOCK_RADIO), |text| {
+        if parse(text, &panel).is_err() {
+            return false;
+        }
+        let mut state = start_on(Rc::clone(&panel), text);
+        state.clock.is_synchronized = true;
+        let wanted = state.advance(NOON.parse().unwrap(), at(0));
+        for item in &state.plan.always {
+            let value = wanted.values.get(&item.element);
+            if matches!(item.content, plan::Showing::Clock(_)) {
+                assert!(matches!(value, Some(Value::Text(_))), "{text}");
+            }
+            assert!(
+                value.is_some() || panel[item.element].light().is_some(),
+                "{text}"
+            );
+        }
+        true
+    });
+}
+
+#[test]
+fn weekdays_and_months_have_the_users_names() {
+    let names = "weekdays = ['Mo', 'Di', 'Mi', 'Do', 'Fr', 'Sa', 'So']\n\
+                 months = ['1', '2', '3', '4', '5', '6', 'Juli %d', '8', '9', '10', '11', '12']";
+    let mut state = start(&format!(
+        "{names}\nshow.main = {{ clock = '%^a %-d %B %%a' }}"
+    ));
+    assert_eq!(shown(&mut state, "main", NOON, 0), "MI 1 Juli %d %a");
+}
+
+#[test]
+fn what_will_not_work_as_meant_is_a_warning() {
+    let half_digit = PANEL.replace(r#"a = "S35.1", b = "S35.2", c = "S35.3", d = "S35.4", e = "S36.1", f = "S36.2", g = "S36.3""#, r#""b+c" = "S35.2""#);
+    let half_digit = half_digit.replace("overflow = \"error\"", "");
+    let dimming = format!("{PANEL}[power]\ndim-after-ms = 9000");
+    for (config, line, expected) in [
+        (
+            &half_digit[..],
+            "show.clock = { clock = '%H:%M' }",
+            "with a half digit",
+        ),
+        (&half_digit, "show.clock = { clock = '%-I:%M' }", ""),
+        (
+            &dimming,
+            "show.clock = { clock = '%H:%M' }",
+            "activity = \"keys\"",
+        ),
+        (PANEL, "show.main = { clock = '%A %d %B' }", ""),
+        (
+            PANEL,
+            "show.main = { file = '/home/pi/t' }",
+            "the system unit hides /home",
+        ),
+        (
+            PANEL,
+            "key.play = { run = ['no-such-program'] }",
+            "there is no program",
+        ),
+    ] {
+        let warnings = parse(line, &test_panel(config)).unwrap().warnings;
+        let told: String = warnings
+            .iter()
+            .map(|warning| warning.message.as_str())
+            .collect();
+        assert!(
+            told.contains(expected) && told.is_empty() == expected.is_empty(),
+            "{line}: {told}"
+        );
+    }
+}
+
+#[test]
+fn a_file_with_only_keys_is_a_screens_file() {
+    assert!(is_screens_file("[key]\npower = { run = ['true'] }"));
+    assert!(!is_screens_file("[key]\npower = 'KD30'"));
+}

@@ -1,0 +1,119 @@
+//! What is believed of players' answers.
+
+use super::*;
+
+fn playing(position_millis: u64, millis: u64) -> Track {
+    Track {
+        position: Some(Duration::from_millis(position_millis)),
+        ..Track::new(Playback::Playing, at(millis))
+    }
+}
+
+#[test]
+fn an_untagged_file_shows_its_name() {
+    for (title, location, expected) in [
+        ("", "file:///music/Caf%C3%A9%20No.%205.flac", "Café No. 5"),
+        ("", "Albums/100% Hits.mp3", "100% Hits"),
+        ("", "Op.27", "Op.27"),
+        ("b.wav", "file:///a/b.wav", "b"),
+        ("Dr.No", "file:///a/b.wav", "Dr.No"),
+        (
+            "",
+            "http://user:secret@radio.example/live.aac?token=1",
+            "live",
+        ),
+    ] {
+        let track = Track {
+            title: title.into(),
+            location: location.into(),
+            ..playing(0, 0)
+        };
+        assert_eq!(track.shown_title(), expected);
+    }
+}
+
+#[test]
+fn keys_go_to_the_one_that_plays_then_by_preference_then_to_the_last_to_play() {
+    for (prefer, after_all_have_stopped) in
+        [("'absent'", "mpv"), ("['vlc', 'mpv']", "vlc.instance7")]
+    {
+        let mut state = start(&format!(
+            "key.play = {{ player = 'play' }}\nplayer.prefer = {prefer}"
+        ));
+        let mut listener_after = |id, playback, takes_orders, millis| {
+            state.players.update(
+                id,
+                Some(Track {
+                    takes_orders,
+                    ..Track::new(playback, at(millis))
+                }),
+            );
+            state.players.listener().unwrap().name().to_owned()
+        };
+        listener_after(PlayerId::Mpd, Playback::Stopped, true, 1);
+        assert_eq!(
+            listener_after(mpris("ShairportSync"), Playback::Stopped, true, 2),
+            "mpd"
+        );
+        assert_eq!(
+            listener_after(mpris("ShairportSync"), Playback::Playing, false, 3),
+            "mpd"
+        );
+        listener_after(mpris("vlc.instance7"), Playback::Stopped, true, 4);
+        assert_eq!(
+            listener_after(mpris("mpv"), Playback::Playing, true, 5),
+            "mpv"
+        );
+        assert_eq!(
+            listener_after(mpris("mpv"), Playback::Stopped, true, 6),
+            after_all_have_stopped
+        );
+    }
+}
+
+#[test]
+fn a_position_neither_loops_nor_steps_back_and_fits_four_digits() {
+    let mut state = start("show.clock = { player = '{position}' }");
+    for (position, asked_at, seen_at, expected) in [
+        (0, 0, 1500, "0:00"),
+        (0, 3000, 4000, "----"),
+        (10_000, 5000, 8000, "0:13"),
+        (12_700, 8000, 8100, "0:13"),
+        (5000, 9000, 9000, "0:05"),
+        (4_530_000, 10_000, 10_000, "75:30"),
+        (6_000_000, 11_000, 11_000, "1h40"),
+    ] {
+        state
+            .players
+            .update(PlayerId::Mpd, Some(playing(position, asked_at)));
+        assert_eq!(shown(&mut state, "clock", NOON, seen_at).trim(), expected);
+    }
+}
+
+#[test]
+fn a_stream_whose_length_grows_has_no_progress() {
+    for (growth, expected) in [(0, "0.5"), (3, "0")] {
+        let mut state = start("show.level = { player = '{progress}' }");
+        for poll in 0..3 {
+            let length = Some(Duration::from_secs(100 + growth * poll));
+            let track = Track {
+                length,
+                length_may_grow: true,
+                location: "http://radio".into(),
+                ..playing(44_000 + 3000 * poll, 3000 * poll)
+            };
+            state.players.update(mpris("mpv"), Some(track));
+        }
+        assert_eq!(shown(&mut state, "level", NOON, 6000), expected);
+    }
+}
+
+#[test]
+fn a_volume_notice_keeps_its_number_on_a_field_that_clips() {
+    let panel = test_panel(&PANEL.replace("overflow = \"error\"", "overflow = \"clip\""));
+    let state = start_on(panel, "show.clock = { player = '{title}' }");
+    assert_eq!(
+        state.volume_notice(Some(0.15)).unwrap().1,
+        Value::Text("15".into())
+    );
+}
