@@ -5,6 +5,7 @@ mod bus;
 #[path = "../support/client.rs"]
 mod client;
 mod panel;
+mod stand_ins;
 mod terminal;
 
 mod clients;

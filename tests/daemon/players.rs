@@ -1,14 +1,14 @@
-//! `segmentctl screens` with a real player: mpv and its MPRIS plug-in, on the test's own bus and with no sound device.
+//! `segmentctl screens` with real players: mpv, VLC and MPD, on the test's own bus and socket, with no sound device.
 
 use std::process::Stdio;
 
 use rustix::process::Signal;
 
-use crate::bus::Process;
+use crate::bus::{Process, wait_until};
 use crate::panel::Panel;
 use crate::screens::{CLOCK_RADIO, run_screens};
 
-const SCREENS: &str = "
+pub const SCREENS: &str = "
 show.pause = { while = 'paused' }
 [[screen]]
 show.main = 'IDLE'
@@ -22,7 +22,7 @@ volume-down = { player = 'volume-down' }
 ";
 
 /// Ten minutes of silence.
-fn write_track(panel: &Panel, name: &str) {
+pub fn write_track(panel: &Panel, name: &str) {
     let samples = 8000 * 600_u32;
     let format = [16, 0x1_0001, 8000, 8000, 0x8_0001]
         .map(u32::to_le_bytes)
@@ -99,4 +99,116 @@ fn a_player_that_hangs_gives_way_to_another_until_it_answers_again() {
     second.signal(Signal::CONT);
     panel.await_shown("main", "Two");
     assert_eq!(panel.read("errors").matches("does not answer").count(), 1);
+}
+
+/// On the socket `mpd.socket`, with the password `sesame`. `mixer` is `software` or `none`.
+pub fn start_mpd(panel: &Panel, mixer: &str) -> Process {
+    let folder = panel.bus.path("");
+    let folder = folder.display();
+    panel.write(
+        "mpd.conf",
+        &format!(
+            "bind_to_address \"{folder}mpd.socket\"\nzeroconf_enabled \"no\"\npassword \"sesame@read,add,control\"\n\
+             default_permissions \"\"\naudio_output {{\ntype \"null\"\nname \"null\"\nmixer_type \"{mixer}\"\n}}\n"
+        ),
+    );
+    _ = std::fs::remove_file(panel.bus.path("mpd.socket"));
+    let mpd = Process::spawn(
+        panel
+            .bus
+            .command("mpd")
+            .args(["--no-daemon", "--stderr", "mpd.conf"])
+            .stderr(Stdio::null()),
+    );
+    wait_until("MPD", || {
+        std::os::unix::net::UnixStream::connect(panel.bus.path("mpd.socket")).is_ok()
+    });
+    mpd
+}
+
+/// Gives MPD's answer to these lines.
+pub fn tell_mpd(panel: &Panel, lines: &str) -> String {
+    use std::io::{BufRead, Write};
+    let mut socket = std::os::unix::net::UnixStream::connect(panel.bus.path("mpd.socket")).unwrap();
+    write!(
+        socket,
+        "command_list_begin\npassword sesame\n{lines}\ncommand_list_end\n"
+    )
+    .unwrap();
+    let answer = std::io::BufReader::new(socket)
+        .lines()
+        .map(Result::unwrap)
+        .skip(1);
+    let answer = answer
+        .take_while(|line| line != "OK")
+        .inspect(|line| assert!(!line.starts_with("ACK"), "{line}"));
+    answer.collect::<Vec<_>>().join("\n")
+}
+
+#[test]
+#[ignore = "needs mpd"]
+fn mpd_is_followed_through_a_restart_and_its_volume_is_told_truly() {
+    let mut panel = Panel::start(CLOCK_RADIO);
+    write_track(&panel, "My Song.wav");
+    let queue = format!("add \"{}\"", panel.bus.path("My Song.wav").display());
+    let _screens = run_screens(
+        &panel,
+        &format!("{SCREENS}[player]\nmpd = 'sesame@./mpd.socket'"),
+    );
+    for (mixer, notice) in [("software", "VOL 85"), ("none", "VOL --")] {
+        let mpd = start_mpd(&panel, mixer);
+        tell_mpd(&panel, &format!("{queue}\nplay"));
+        panel.await_shown("main", "My Song");
+        panel.client.call("Simulator.Turn", &("volume", -3));
+        panel.await_shown("main", notice);
+        panel.told("press play");
+        panel.await_shown("pause", "true");
+        assert!(tell_mpd(&panel, "status").contains("state: pause"));
+        drop(mpd);
+        panel.await_shown("pause", "false");
+    }
+    assert!(!panel.read("errors").contains("sesame"));
+}
+
+#[test]
+#[ignore = "needs mpd"]
+fn a_wrong_password_is_named_but_not_shown() {
+    let panel = Panel::start(CLOCK_RADIO);
+    let _mpd = start_mpd(&panel, "none");
+    let _screens = run_screens(
+        &panel,
+        &format!("{SCREENS}[player]\nmpd = 'hunter2@./mpd.socket'"),
+    );
+    wait_until("the complaint", || {
+        panel.read("errors").contains("the password is wrong")
+    });
+    panel.write("bad.toml", "[player]\nmpd = 'hunter2@./mpd.socket");
+    assert!(!(panel.ctl("check bad.toml").1 + &panel.read("errors")).contains("hunter2"));
+}
+
+#[test]
+#[ignore = "needs vlc-bin and vlc-plugin-base"]
+fn vlc_shows_an_untagged_file_by_its_name_and_takes_keys() {
+    let mut panel = Panel::start(CLOCK_RADIO);
+    write_track(&panel, "No. 5.wav");
+    let _screens = run_screens(&panel, SCREENS);
+    let mut vlc = panel.bus.command("vlc");
+    // VLC refuses to run as root.
+    if rustix::process::geteuid().is_root() {
+        const NOBODY: u32 = 65534;
+        std::os::unix::fs::chown(panel.bus.path(""), Some(NOBODY), None).unwrap();
+        std::os::unix::process::CommandExt::uid(&mut vlc, NOBODY);
+    }
+    vlc.env("HOME", panel.bus.path("")).args([
+        "--ignore-config",
+        "--intf=dummy",
+        "--extraintf=dbus",
+        "--aout=dummy",
+        "--no-metadata-network-access",
+        "No. 5.wav",
+    ]);
+    let _vlc = Process::spawn(vlc.stdin(Stdio::null()));
+    panel.await_shown("main", "No. 5");
+    panel.told("press play");
+    panel.await_shown("pause", "true");
 }

@@ -40,15 +40,21 @@ fn a_sensor_that_goes_missing_shows_dashes_and_is_logged_once() {
     panel.write("temp", "21500\n");
     let _screens = run_screens(
         &panel,
-        "show.main = { file = 'temp', scale = 0.001, unit = 'C', every-ms = 10 }",
+        "show.main = { file = 'temp', scale = 0.001, unit = 'C', every-ms = 10 }\n\
+         show.play = { command = ['sh', '-c', 'echo >> ticks'], fails = false, every-ms = 10 }",
     );
     panel.await_shown("main", "21.5C");
     std::fs::remove_file(panel.bus.path("temp")).unwrap();
     panel.await_shown("main", "--------");
-    std::thread::sleep(std::time::Duration::from_millis(100));
+    let ticks = panel.read("ticks").len();
+    wait_until("several more reads", || {
+        panel.read("ticks").len() > ticks + 5
+    });
     panel.write("temp", "-3000");
     panel.await_shown("main", "-3.0C");
-    assert_eq!(panel.read("errors").matches("no such file").count(), 1);
+    let errors = panel.read("errors");
+    assert_eq!(errors.matches("no such file").count(), 1);
+    assert!(errors.contains("screens.toml:1: main: "), "{errors}");
 }
 
 #[test]
@@ -137,4 +143,99 @@ fn a_backlog_of_clicks_is_worked_off_whole() {
     wait_until("the last key", || panel.bus.path("done").exists());
     panel.await_shown("main", "3");
     assert_eq!(panel.read("errors"), "");
+}
+
+#[test]
+fn once_prints_what_would_show_and_where_it_comes_from() {
+    let panel = Panel::start(CLOCK_RADIO);
+    panel.write("temp", "first\ntemp=48.3'C\n");
+    panel.write(
+        "s.toml",
+        "[show]\nmain = { file = 'temp', after = 'temp=', decimals = 1 }\n\
+         clock = { command = ['sh', '-c', 'echo no sensor here >&2; exit 3'] }\n\
+         level = { command = ['df', '--output=pcent', '/'], line = 2, max = 100 }",
+    );
+    let told = panel.told("screens s.toml --once");
+    let row = |start: &str| {
+        told.lines()
+            .find(|line| line.starts_with(start))
+            .expect(&told)
+    };
+    assert!(
+        row("s.toml:2: main").contains("48.3\"")
+            && row("s.toml:2").ends_with("from \"temp=48.3'C\""),
+        "{told}"
+    );
+    assert!(
+        row("s.toml:3: clock").ends_with("3: no sensor here"),
+        "{told}"
+    );
+    assert!(row("s.toml:4: level").ends_with("%\""), "{told}");
+}
+
+#[test]
+fn an_icon_that_a_reload_brings_back_is_lit_again() {
+    let mut panel = Panel::start(CLOCK_RADIO);
+    let _screens = run_screens(&panel, "show.alarm = true");
+    panel.await_shown("alarm", "true");
+    for config in [&CLOCK_RADIO.replace("alarm = ", "bell = "), CLOCK_RADIO] {
+        panel.write("panel.toml", config);
+        panel.told("reload");
+    }
+    panel.await_shown("alarm", "true");
+}
+
+#[test]
+fn a_keys_command_outlives_the_daemon_and_a_cancelled_key_is_no_tap() {
+    let mut panel = Panel::start(&format!("{CLOCK_RADIO}[keypad]\nhold-ms = 600000"));
+    let _screens = run_screens(
+        &panel,
+        "show.main = 'UP'\n[key]\nplay = { run = ['sh', '-c', 'touch began; until [ -e go ]; do sleep 0.02; done; touch ended'] }\n\
+         mode = [{ run = ['touch', 'tapped'] }, { on = 'held', run = ['true'] }]",
+    );
+    panel.await_shown("main", "UP");
+    panel.told("press play");
+    wait_until("the command", || panel.bus.path("began").exists());
+    panel.client.subscribe("Keypad");
+    panel.key("mode", true);
+    while crate::panel::key_words(panel.client.signal()) != "KeyPressed mode" {}
+    panel.daemon.signal(Signal::TERM);
+    panel.daemon.exit_status();
+    panel.restart();
+    panel.await_shown("main", "UP");
+    panel.write("go", "");
+    wait_until("the command's end", || panel.bus.path("ended").exists());
+    assert!(!panel.bus.path("tapped").exists());
+}
+
+#[test]
+fn a_relay_falls_when_screens_hangs_and_returns_with_it() {
+    let mut panel = Panel::start(CLOCK_RADIO);
+    panel.write("temp", "70");
+    let screens = run_screens(&panel, "show.alarm = { file = 'temp', above = 60 }");
+    panel.await_shown("alarm", "true");
+    screens.signal(Signal::STOP);
+    panel.await_shown("alarm", "false");
+    screens.signal(Signal::CONT);
+    panel.await_shown("alarm", "true");
+}
+
+#[test]
+#[ignore = "needs tzdata"]
+fn a_new_time_zone_shows_at_once() {
+    let mut panel = Panel::start(CLOCK_RADIO);
+    panel.write("screens.toml", "show.main = { clock = '%z' }");
+    let localtime = panel.bus.path("localtime");
+    let mut command = panel.bus.command(crate::panel::CTL);
+    let _screens = Process::spawn(command.env("TZ", &localtime).args([
+        "--session",
+        "screens",
+        "screens.toml",
+    ]));
+    for (zone, offset) in [("Asia/Tokyo", "+0900"), ("Asia/Kolkata", "+0530")] {
+        std::os::unix::fs::symlink(format!("/usr/share/zoneinfo/{zone}"), panel.bus.path("new"))
+            .unwrap();
+        std::fs::rename(panel.bus.path("new"), &localtime).unwrap();
+        panel.await_shown("main", offset);
+    }
 }

@@ -53,7 +53,7 @@ impl Bus {
     pub fn with_limits(limits: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let config = folder.path().join("bus.conf");
-        let policy = "<allow own='*'/><allow send_destination='*'/><allow receive_sender='*'/>";
+        let policy = "<allow user='*'/><allow own='*'/><allow send_destination='*'/><allow receive_sender='*'/>";
         let listen = format!("<listen>unix:path={}/bus</listen>", folder.path().display());
         std::fs::write(
             &config,
