@@ -88,16 +88,20 @@ class LinesWithoutV2(Lines):
 class Screens(Installed):
     def test_two_files_give_a_clock_that_follows_the_system_and_a_key_that_powers_off(self):
         run("date --utc --set '2030-01-01 10:20:00'")
+        run("install -D /dev/null /run/systemd/timesync/synchronized")
+        self.addCleanup(run, "rm /run/systemd/timesync/synchronized")
         CONFIG.write_text((EXAMPLES / "clock-radio.toml").read_text())
         SCREENS.write_text((EXAMPLES / "screens/clock-radio.toml").read_text())
         wait_until(lambda: run("systemctl is-active segmentd segmentd-screens; true").split() == ["active"] * 2)
         for time, shown in (("2030-01-01 10:20", "10:2"), ("2029-06-01 08:40", "08:4"), ("1980-01-01 12:00", "----")):
             run(f"date --utc --set '{time}'")
             wait_until(lambda shown=shown: f'"clock":"{shown}' in run("segmentctl status --json"))
-        run("date --utc --set '2030-01-01 11:00'")
+        run("date --utc --set '2030-01-01 11:00'; ln -sfn /usr/share/zoneinfo/Asia/Tokyo /etc/localtime")
+        self.addCleanup(run, "ln -sfn /usr/share/zoneinfo/UTC /etc/localtime")
+        wait_until(lambda: '"clock":"20:0' in run("segmentctl status --json"))
         score = re.search(r"exposure level for \S+ ([\d.]+)", run("systemd-analyze security segmentd-screens"))[1]
         print(f"exposure {score}", end=" ", flush=True)
-        self.assertLessEqual(float(score), 2.5)
+        self.assertLessEqual(float(score), 2.0)
 
         # With this in its place, the guest lives through its power-off.
         target = Path("/run/systemd/system/poweroff.target")
@@ -113,3 +117,41 @@ class Screens(Installed):
         SCREENS.write_text((EXAMPLES / "screens/server.toml").read_text())
         wait_until(lambda: f'"main":"{run("hostname")}"' in run("segmentctl status --json"))
         self.assertIn('"clock":"----"', run("segmentctl status --json"))
+
+    def show(self, screens, expected):
+        SCREENS.write_text(screens)
+        run("systemctl daemon-reload; systemctl restart segmentd-screens")
+        wait_until(lambda: expected in run("segmentctl status --json"))
+
+    def test_node_and_hostname_work_and_the_drop_ins_allow_ping_and_vcgencmd(self):
+        self.start((EXAMPLES / "clock-radio.toml").read_text())
+        self.show("show.main = { command = ['node', '-p', '6 * 7'], timeout-ms = 60000 }", '"main":"42"')
+        self.show("show.main = { command = ['hostname'], every-ms = 1000 }", f'"main":"{run("hostname")}"')
+        self.addCleanup(run, f"hostname {run('hostname')}")
+        run("hostname renamed")
+        wait_until(lambda: '"main":"renamed"' in run("segmentctl status --json"))
+
+        folder = "/etc/systemd/system/segmentd-screens.service.d"
+        self.addCleanup(run, f"rm -r {folder} /dev/vcio; systemctl daemon-reload")
+        # No firmware is here, so uinput stands in for its device.
+        run(f"mkdir {folder}; modprobe uinput; mknod -m 660 /dev/vcio c 10 223; chgrp video /dev/vcio")
+        for name, command in (("ping", ["ping", "-c1", "127.0.0.1"]), ("vcgencmd", ["sh", "-c", ": <> /dev/vcio"])):
+            screens = f"show.main = {{ command = {command}, fails = true, then = 'NO', else = 'YES' }}"
+            self.show(screens, '"main":"NO"')
+            run(f"cp /usr/share/segmentd/drop-ins/{name}.conf {folder}")
+            self.show(screens, '"main":"YES"')
+        score = re.search(r"exposure level for \S+ ([\d.]+)", run("systemd-analyze security segmentd-screens"))[1]
+        print(f"exposure with both {score}", end=" ", flush=True)
+
+    def test_systemd_restarts_screens_that_hang(self):
+        self.start((EXAMPLES / "clock-radio.toml").read_text())
+        self.show("show.main = { command = ['echo', 'UP'] }", '"main":"UP"')
+        self.assertEqual(run("systemctl show -P WatchdogUSec segmentd-screens"), "45s")
+        # A shorter limit spares the wait.
+        folder = Path("/run/systemd/system/segmentd-screens.service.d")
+        folder.mkdir()
+        self.addCleanup(run, f"rm -r {folder}; systemctl daemon-reload")
+        (folder / "short.conf").write_text("[Service]\nWatchdogSec=9\n")
+        self.show("show.main = 'ON'", '"main":"ON"')
+        run("systemctl kill --signal=STOP segmentd-screens")
+        wait_until(lambda: run("systemctl show -P NRestarts segmentd-screens") == "1")
