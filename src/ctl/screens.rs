@@ -8,7 +8,7 @@ use super::check::panel_for_screens;
 use super::report::{Outcome, Status, columns, say};
 use crate::client::Client;
 use crate::files::DEFAULT_SCREENS;
-use crate::screens::{self, ScreensError, ScreensFile};
+use crate::screens::{self, ScreensError, ScreensFile, Surroundings};
 use crate::words::logging::{self, Severity};
 
 /// Show clocks, sensors and players, and act on keys, as a screens file says
@@ -29,19 +29,37 @@ pub struct Args {
     #[arg(long)]
     once: bool,
 
+    /// Where the values are kept [default: systemd's state directory, or else ~/.local/state/segmentd]
+    #[arg(long, value_name = "FOLDER")]
+    state_dir: Option<PathBuf>,
+
     /// With --once, the panel's config [default: segmentd.toml beside the file, or else the running daemon's]
     #[arg(long, value_name = "FILE", requires = "once")]
     config: Option<PathBuf>,
+}
+
+fn usual_state_folder() -> Option<PathBuf> {
+    let folder = |variable| {
+        let first = std::env::split_paths(&std::env::var_os(variable)?).next();
+        first.filter(|folder| folder.is_absolute())
+    };
+    let of_user =
+        || folder("XDG_STATE_HOME").or_else(|| Some(folder("HOME")?.join(".local/state")));
+    folder("STATE_DIRECTORY").or_else(|| Some(of_user()?.join("segmentd")))
 }
 
 impl Args {
     pub async fn run(self, session: bool) -> Outcome {
         logging::start(Severity::Info);
         let file = ScreensFile::load(&self.file)?;
+        let surroundings = Surroundings {
+            is_on_session_bus: session,
+            state_folder: self.state_dir.or_else(usual_state_folder),
+        };
         if self.once {
             let (panel, _) = panel_for_screens(&self.file, self.config, session).await?;
             return say(&columns(
-                &screens::once(file.fit(&panel)?, panel, session).await,
+                &screens::once(file.fit(&panel)?, panel, &surroundings).await,
             ));
         }
         let client = Client::connect_to_bus(session).await?;
@@ -51,7 +69,7 @@ impl Args {
         tokio::select! {
             _ = interrupt.recv() => Ok(()),
             _ = terminate.recv() => Ok(()),
-            error = screens::run(&client, &file, session) => Err(match error {
+            error = screens::run(&client, &file, &surroundings) => Err(match error {
                 ScreensError::File(error) => error.into(),
                 ScreensError::Client(error) => error.into(),
                 ScreensError::Timer(_) => Status::Fault.because(error),

@@ -9,9 +9,10 @@ mod players;
 mod run;
 mod sources;
 mod state;
+mod values;
 
 pub use file::{ScreensFile, is_screens_file};
-pub use run::{ScreensError, once, run};
+pub use run::{ScreensError, Surroundings, once, run};
 
 #[cfg(test)]
 mod tests;

@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use super::players::{Playback, PlayerCommand, PlayerSettings, Template};
-use super::sources::clock::{ClockFace, ClockSettings, Hours};
+use super::sources::clock::{ClockFace, ClockSettings, Hours, Weekdays};
 use super::sources::command::Command;
 use super::sources::query::{Query, QueryId};
 use super::sources::sensor::Sensor;
-use crate::engine::KeyAction;
+use super::values::{NamedValue, ValueId};
 use crate::panel::{ElementId, Value};
-use crate::words::Problem;
+use crate::words::{Problem, keywords};
 
 /// All that a file asks for. One file gives the same lists on every panel that it fits; only the elements' ids differ.
 pub struct Plan {
@@ -19,6 +19,8 @@ pub struct Plan {
     /// On every screen that does not set the element itself.
     pub always: Vec<Item>,
     pub bindings: Vec<Binding>,
+    pub values: Vec<NamedValue>,
+    pub rules: Vec<Rule>,
     pub sensors: Vec<Sensor>,
     pub queries: Vec<Query>,
     pub thresholds: Vec<Threshold>,
@@ -29,9 +31,13 @@ pub struct Plan {
 
 /// One `[[screen]]`.
 pub struct Screen {
+    /// One with a name takes no turns: an action opens it.
+    pub is_named: bool,
     pub stay: Duration,
     pub condition: Option<Condition>,
     pub items: Vec<Item>,
+    /// They come before those of `[key]`.
+    pub bindings: Vec<Binding>,
 }
 
 /// What one element shows.
@@ -40,6 +46,7 @@ pub struct Item {
     pub place: String,
     pub element: ElementId,
     pub content: Showing,
+    pub blinks: bool,
 }
 
 pub enum Showing {
@@ -54,15 +61,28 @@ pub enum Showing {
     },
     /// A bar or a light, empty at `min` and full at `max`.
     Level {
-        query: QueryId,
+        number: Operand,
         min: f64,
         max: f64,
     },
+    /// A value on a field.
+    Setting {
+        value: ValueId,
+        format: Format,
+    },
     Either {
         condition: Condition,
-        then: Value,
-        otherwise: Value,
+        then: Box<Showing>,
+        otherwise: Box<Showing>,
     },
+}
+
+/// Where a number comes from.
+#[derive(Clone, Copy)]
+pub enum Operand {
+    Fixed(f64),
+    Query(QueryId),
+    Value(ValueId),
 }
 
 /// How a reading is written.
@@ -76,7 +96,12 @@ pub struct Format {
 pub enum Condition {
     Player(Playback),
     Hours(Hours),
+    Weekdays(Weekdays),
     Threshold(ThresholdId),
+    /// A switch that is on, or a timer that runs.
+    Value(ValueId),
+    Not(Box<Condition>),
+    All(Vec<Condition>),
 }
 
 /// A place in the plan's list of thresholds.
@@ -85,34 +110,78 @@ pub struct ThresholdId(pub usize);
 
 /// Holds while a number is above one limit, below another, or both.
 pub struct Threshold {
-    pub query: QueryId,
-    pub above: Option<f64>,
-    pub below: Option<f64>,
+    pub number: Operand,
+    pub above: Option<Operand>,
+    pub below: Option<Operand>,
     /// Once it holds, the number may pass a limit by this much.
     pub hysteresis: f64,
+}
+
+keywords! {
+    /// What a key must do for an action. `Pressed` is a tap.
+    Gesture { Pressed = "pressed", Released = "released", Repeated = "repeated", Held = "held", Double = "double" }
 }
 
 /// One action of a key.
 pub struct Binding {
     pub key: String,
-    pub on: Vec<KeyAction>,
-    /// It is for a release only if the key was not held.
-    pub is_tap: bool,
+    /// The key that must be down meanwhile.
+    pub with: Option<String>,
+    pub on: Vec<Gesture>,
     pub action: Action,
+}
+
+/// One `[[when]]`.
+pub struct Rule {
+    pub at: Vec<Trigger>,
+    pub condition: Option<Condition>,
+    pub actions: Vec<Action>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Trigger {
+    Time(jiff::civil::Time),
+    /// The time that a value holds, or the end of a timer.
+    Value(ValueId),
 }
 
 pub enum Action {
     Player(PlayerCommand),
+    Open(Address),
+    Screen(Destination),
+    Run(Job),
+    Change(ValueId, Change),
+}
+
+/// What `open` plays.
+pub enum Address {
+    Fixed(String),
+    Choice(ValueId),
+}
+
+#[derive(Clone, Copy)]
+pub enum Destination {
     /// By this many screens.
     Step(isize),
-    Run(Job),
+    /// A place in the plan's list of screens.
+    Named(usize),
+    Home,
+}
+
+keywords! {
+    /// What an action does to a value.
+    Change { Up = "up", Down = "down", Toggle = "toggle", Start = "start", Cancel = "cancel" }
 }
 
 /// A command that an action runs.
 #[derive(Clone)]
 pub struct Job {
-    /// The file, the line and the key. It tells the job from all others.
+    /// Tells it from all others.
+    pub number: usize,
+    /// The file, the line and the key, for the log.
     pub place: String,
+    /// How many more runs may wait while it runs.
+    pub most_waiting: usize,
     pub command: Command,
     pub limit: Duration,
 }

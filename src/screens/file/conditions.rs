@@ -1,19 +1,41 @@
 //! Reads what follows `while`, and a source with `above`, `below` or `fails`.
 
 use super::reader::{Reader, SourceTable, has_any};
-use crate::screens::plan::{Condition, Threshold, ThresholdId};
+use crate::screens::plan::{Condition, Operand, Threshold, ThresholdId};
 use crate::screens::players::Playback;
-use crate::screens::sources::clock::Hours;
-use crate::screens::sources::query::{Form, number_at};
-use crate::words::{Keyword, Node};
+use crate::screens::sources::clock::{Hours, Weekdays};
+use crate::screens::sources::query::{ANY_NUMBER, Form};
+use crate::words::{Keyword, Node, Table};
 
 /// The keys that make a condition of a source.
 pub const TEST_KEYS: [&str; 3] = ["above", "below", "fails"];
 pub const HYSTERESIS_KEY: [&str; 1] = ["hysteresis"];
 const ADVICE: &str = "write \"playing\", \"paused\", \"stopped\", hours such as \"22:00-07:00\", \
-                      or a source with above, below or fails";
+                      days such as \"mon-fri\", { value = … }, { not = … }, or a source with above, below or fails";
+pub const ON_OR_OFF: [&str; 2] = ["switch", "timer"];
 
+/// One condition, or a list of which all must hold.
 pub fn read_condition(node: Node, reader: &mut Reader) -> Option<Condition> {
+    let all: Vec<Option<Condition>> = node
+        .one_or_more()
+        .map(|node| read_one(node, reader))
+        .collect();
+    let mut all: Vec<Condition> = all.into_iter().collect::<Option<_>>()?;
+    if all.len() == 1 {
+        all.pop()
+    } else {
+        Some(Condition::All(all))
+    }
+}
+
+fn read_one(node: Node, reader: &mut Reader) -> Option<Condition> {
+    if has_any(node, &["not"]) {
+        let opposite = read_condition(Table::new(node, &["not"])?.get("not")?, reader)?;
+        return Some(Condition::Not(Box::new(opposite)));
+    }
+    if has_any(node, &["value"]) {
+        return read_value_test(&Table::new(node, &["value", "above", "below"])?, reader);
+    }
     if has_any(node, &TEST_KEYS) && !has_any(node, &["clock", "while"]) {
         return read_test(
             &SourceTable::new(node, &[&TEST_KEYS, &HYSTERESIS_KEY])?,
@@ -25,20 +47,41 @@ pub fn read_condition(node: Node, reader: &mut Reader) -> Option<Condition> {
         reader.uses_player = true;
         return Some(Condition::Player(playback));
     }
-    Hours::parse(text)
-        .map(Condition::Hours)
+    let hours = Hours::parse(text).map(Condition::Hours);
+    hours
+        .or(Weekdays::parse(text).map(Condition::Weekdays))
         .or_else(|| node.fail(ADVICE))
+}
+
+/// A switch or a timer by itself, or a number with `above` or `below`.
+pub fn read_value_test(table: &Table, reader: &mut Reader) -> Option<Condition> {
+    let name = table.get("value")?;
+    if table.get("above").is_none() && table.get("below").is_none() {
+        return reader.value(name, &ON_OR_OFF).map(Condition::Value);
+    }
+    let threshold = read_limits(
+        Operand::Value(reader.value(name, &["number"])?),
+        table,
+        reader,
+    )?;
+    Some(add_threshold(threshold, reader))
+}
+
+fn add_threshold(threshold: Threshold, reader: &mut Reader) -> Condition {
+    reader.thresholds.push(threshold);
+    Condition::Threshold(ThresholdId(reader.thresholds.len() - 1))
 }
 
 pub fn read_test(source: &SourceTable, reader: &mut Reader) -> Option<Condition> {
     let threshold = match source.table.get("fails") {
         Some(fails) => read_failure(fails, source, reader)?,
-        None => read_limits(source, reader)?,
+        None => read_limits(
+            Operand::Query(reader.query(source, Form::Number)?),
+            &source.table,
+            reader,
+        )?,
     };
-    reader.thresholds.push(threshold);
-    Some(Condition::Threshold(ThresholdId(
-        reader.thresholds.len() - 1,
-    )))
+    Some(add_threshold(threshold, reader))
 }
 
 fn read_failure(fails: Node, source: &SourceTable, reader: &mut Reader) -> Option<Threshold> {
@@ -62,29 +105,35 @@ fn read_failure(fails: Node, source: &SourceTable, reader: &mut Reader) -> Optio
     }
     let is_wanted = fails.boolean()?;
     Some(Threshold {
-        query: reader.query(source, Form::Failure)?,
-        above: is_wanted.then_some(0.0),
-        below: (!is_wanted).then_some(1.0),
+        number: Operand::Query(reader.query(source, Form::Failure)?),
+        above: is_wanted.then_some(Operand::Fixed(0.0)),
+        below: (!is_wanted).then_some(Operand::Fixed(1.0)),
         hysteresis: 0.0,
     })
 }
 
-fn read_limits(source: &SourceTable, reader: &mut Reader) -> Option<Threshold> {
-    let above = number_at(&source.table, "above");
-    let below = number_at(&source.table, "below");
-    if let (Some(above), Some(below)) = (above, below)
+fn read_limit(node: Node, reader: &Reader) -> Option<Operand> {
+    if node.is_table() {
+        return reader.value_in_table(node, &["number"]).map(Operand::Value);
+    }
+    node.number(ANY_NUMBER).map(Operand::Fixed)
+}
+
+fn read_limits(number: Operand, table: &Table, reader: &Reader) -> Option<Threshold> {
+    let above = table.get("above").and_then(|node| read_limit(node, reader));
+    let below = table.get("below").and_then(|node| read_limit(node, reader));
+    if let (Some(Operand::Fixed(above)), Some(Operand::Fixed(below))) = (above, below)
         && above >= below
     {
-        return source
-            .source
+        return table
+            .node()?
             .fail("no number is both above and below those; swap them");
     }
-    let hysteresis = source
-        .table
+    let hysteresis = table
         .get("hysteresis")
         .and_then(|node| node.number(0.0..=1e15));
     Some(Threshold {
-        query: reader.query(source, Form::Number)?,
+        number,
         above,
         below,
         hysteresis: hysteresis.unwrap_or(0.0),

@@ -1,12 +1,16 @@
 //! Reads what an element shows.
 
-use super::conditions::{HYSTERESIS_KEY, TEST_KEYS, read_condition, read_test};
+use super::conditions::{
+    HYSTERESIS_KEY, ON_OR_OFF, TEST_KEYS, read_condition, read_test, read_value_test,
+};
 use super::reader::{Reader, SourceTable, has_any};
+use super::shown_values::unshowable;
 use crate::panel::{Element, Kind, Value, read_value};
-use crate::screens::plan::{Condition, Format, Item, Showing};
+use crate::screens::plan::{Condition, Format, Item, Operand, Showing};
 use crate::screens::sources::clock::{self, ClockFace};
 use crate::screens::sources::query::{Form, number_at};
-use crate::words::{Node, Table};
+use crate::screens::values::{Setting, ValueId};
+use crate::words::{Node, Table, quoted};
 
 const CHOICE_KEYS: [&str; 2] = ["then", "else"];
 const FORMAT_KEYS: [&str; 3] = ["decimals", "unit", "format"];
@@ -23,9 +27,19 @@ pub fn read_items(table: &Table, reader: &mut Reader) -> Vec<Item> {
             place: reader.place(node),
             element,
             content: read_showing(node, &panel[element], reader)?,
+            blinks: read_blink(node, &panel[element]).unwrap_or(false),
         })
     };
     table.entries_of("show").filter_map(read_item).collect()
+}
+
+fn read_blink(node: Node, element: &Element) -> Option<bool> {
+    let entries = has_any(node, &["blink"]).then(|| node.entries())??;
+    let blink = entries.into_iter().find(|entry| entry.key == "blink")?;
+    if element.light().is_some() {
+        return blink.fail("a light cannot blink; remove this");
+    }
+    blink.boolean()
 }
 
 fn read_showing(node: Node, element: &Element, reader: &mut Reader) -> Option<Showing> {
@@ -37,17 +51,21 @@ fn read_showing(node: Node, element: &Element, reader: &mut Reader) -> Option<Sh
         return ClockFace::from_toml(table.get("clock")?, &table, element, &reader.clock)
             .map(Showing::Clock);
     }
+    if has_any(node, &["value"]) {
+        return read_shown_value(node, element, reader);
+    }
     if has_any(node, &["while"]) {
         let table = Table::new(node, &[&["while"][..], &CHOICE_KEYS].concat())?;
         return read_choice(
             read_condition(table.get("while")?, reader)?,
             &table,
             element,
+            reader,
         );
     }
     if has_any(node, &TEST_KEYS) {
         let source = SourceTable::new(node, &[&TEST_KEYS, &HYSTERESIS_KEY, &CHOICE_KEYS])?;
-        return read_choice(read_test(&source, reader)?, &source.table, element);
+        return read_choice(read_test(&source, reader)?, &source.table, element, reader);
     }
     match element.kind {
         Kind::Field(_) => read_reading(
@@ -62,6 +80,49 @@ fn read_showing(node: Node, element: &Element, reader: &mut Reader) -> Option<Sh
             node.fail("an icon needs a condition; add above, below or fails, or use while")
         }
     }
+}
+
+fn read_shown_value(node: Node, element: &Element, reader: &mut Reader) -> Option<Showing> {
+    let with = |keys: &[&str]| Table::new(node, &[&["value", "blink"], keys].concat());
+    if has_any(node, &["above", "below", "then", "else"]) || matches!(element.kind, Kind::Icon(_)) {
+        let table = with(&["above", "below", "then", "else"])?;
+        return read_choice(read_value_test(&table, reader)?, &table, element, reader);
+    }
+    let Kind::Field(field) = &element.kind else {
+        let table = with(&LEVEL_KEYS)?;
+        let value = reader.value(table.get("value")?, &[&["number"][..], &ON_OR_OFF].concat())?;
+        return read_value_level(value, &table, element, reader);
+    };
+    let table = with(&["unit", "format"])?;
+    let value = reader.value(
+        table.get("value")?,
+        &["number", "time", "switch", "choice", "timer"],
+    )?;
+    let format = read_format(&table)?;
+    if let Some(text) = unshowable(&reader.values[value.0].setting, &format, element, field) {
+        return node.fail(format!(
+            "the field cannot show {}; take another field, or narrow the value",
+            quoted(&text)
+        ));
+    }
+    Some(Showing::Setting { value, format })
+}
+
+/// A number up to 1 is a level as it is. A larger one is full at its `max`.
+fn read_value_level(
+    value: ValueId,
+    table: &Table,
+    element: &Element,
+    reader: &mut Reader,
+) -> Option<Showing> {
+    let Setting::Number(dial) = reader.values[value.0].setting else {
+        return read_choice(Condition::Value(value), table, element, reader);
+    };
+    read_range(
+        Operand::Value(value),
+        table,
+        dial.at(dial.last_position).number().max(1.0),
+    )
 }
 
 fn read_plain(node: Node, element: &Element) -> Option<Value> {
@@ -116,36 +177,56 @@ fn read_level(source: &SourceTable, reader: &mut Reader) -> Option<Showing> {
     } else {
         1.0
     };
-    let min = number_at(&source.table, "min").unwrap_or(0.0);
-    let max = number_at(&source.table, "max").unwrap_or(usual_max);
-    if min == max {
-        return source
-            .node
-            .fail("min and max are equal; give the values for empty and for full");
-    }
-    Some(Showing::Level {
-        query: reader.query(source, Form::Number)?,
-        min,
-        max,
-    })
+    read_range(
+        Operand::Query(reader.query(source, Form::Number)?),
+        &source.table,
+        usual_max,
+    )
 }
 
-fn read_choice(condition: Condition, table: &Table, element: &Element) -> Option<Showing> {
+fn read_range(number: Operand, table: &Table, usual_max: f64) -> Option<Showing> {
+    let min = number_at(table, "min").unwrap_or(0.0);
+    let max = number_at(table, "max").unwrap_or(usual_max);
+    if min == max {
+        return table
+            .node()?
+            .fail("min and max are equal; give the values for empty and for full");
+    }
+    Some(Showing::Level { number, min, max })
+}
+
+/// What follows `then` or `else`.
+fn read_branch(node: Node, element: &Element, reader: &mut Reader) -> Option<Showing> {
+    if has_any(node, &["blink"]) {
+        return node.fail("only a whole item can blink; remove blink here");
+    }
+    if has_any(node, &["value"]) {
+        return read_shown_value(node, element, reader);
+    }
+    read_plain(node, element).map(Showing::Plain)
+}
+
+fn read_choice(
+    condition: Condition,
+    table: &Table,
+    element: &Element,
+    reader: &mut Reader,
+) -> Option<Showing> {
     let then = match (table.get("then"), &element.kind) {
-        (Some(node), _) => read_plain(node, element)?,
+        (Some(node), _) => read_branch(node, element, reader)?,
         (None, Kind::Field(_)) => {
             return table.node()?.fail("then is missing; add the text to show");
         }
-        (None, Kind::Icon(_)) => Value::On(true),
-        (None, _) => Value::Level(1.0),
+        (None, Kind::Icon(_)) => Showing::Plain(Value::On(true)),
+        (None, _) => Showing::Plain(Value::Level(1.0)),
     };
     let otherwise = match table.get("else") {
-        Some(node) => read_plain(node, element)?,
-        None => element.dark(),
+        Some(node) => read_branch(node, element, reader)?,
+        None => Showing::Plain(element.dark()),
     };
     Some(Showing::Either {
         condition,
-        then,
-        otherwise,
+        then: Box::new(then),
+        otherwise: Box::new(otherwise),
     })
 }

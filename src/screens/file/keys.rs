@@ -1,94 +1,102 @@
-//! Reads `[key]`: what each key does.
+//! Reads `[key]`, or a screen's own `key`: what each key does.
 
+use super::actions::{action_table, read_action};
 use super::reader::Reader;
-use crate::engine::KeyAction;
-use crate::screens::plan::{Action, Binding, Job};
+use crate::panel::{InputKind, Panel};
+use crate::screens::plan::{Action, Binding, Change, Gesture};
 use crate::screens::players::PlayerCommand;
-use crate::screens::sources::command::Command;
-use crate::words::{Node, Table, keywords, quoted, suggestion};
+use crate::screens::values::Setting;
+use crate::words::{Node, Table, quoted, suggestion};
 
-const TIMEOUT_MILLIS: u32 = 30_000;
+/// So many of a knob's clicks wait for a command that is still running.
+const MAX_WAITING_CLICKS: usize = 64;
 
-keywords! {
-    /// Which screen a key goes to.
-    Way { Next = "next", Previous = "previous" }
-}
-
-pub fn read_bindings(root: &Table, reading: &Reader) -> Vec<Binding> {
+pub fn read_bindings(table: &Table, reader: &mut Reader) -> Vec<Binding> {
     let mut bindings = Vec::new();
-    let known = || reading.panel.keys.iter().map(|key| key.name.as_str());
-    for node in root.entries_of("key") {
-        if known().all(|name| name != node.key) {
-            node.report(format!(
-                "the panel has no key {}; {}",
-                quoted(node.key),
-                suggestion(node.key, known())
-            ));
-        }
-        let mut own: Vec<Binding> = node
-            .one_or_more()
-            .filter_map(|node| read_binding(node, reading))
-            .collect();
-        // A long press must not do what a short one does as well.
-        let has_hold = own.iter().any(|binding| binding.on == [KeyAction::Held]);
-        for binding in own
-            .iter_mut()
-            .filter(|binding| has_hold && binding.on == [KeyAction::Pressed])
-        {
-            binding.on = vec![KeyAction::Released];
-            binding.is_tap = true;
-        }
-        bindings.extend(own);
+    for node in table.entries_of("key") {
+        let (with, key) = match node.key.split_once('+') {
+            Some((with, key)) => (Some(with.trim()), key.trim()),
+            None => (None, node.key),
+        };
+        check_names(node, with, key, reader.panel);
+        bindings.extend(
+            node.one_or_more()
+                .filter_map(|node| read_binding(node, with, key, reader)),
+        );
     }
     bindings
 }
 
-fn read_binding(node: Node, reading: &Reader) -> Option<Binding> {
-    let table = Table::new(node, &["on", "player", "screen", "run", "timeout-ms"])?;
-    let action =
-        match (table.get("player"), table.get("screen"), table.get("run")) {
-            (Some(command), None, None) => Action::Player(command.keyword()?),
-            (None, Some(way), None) => Action::Step(if way.keyword::<Way>()? == Way::Next {
-                1
-            } else {
-                -1
-            }),
-            (None, None, Some(words)) => Action::Run(Job {
-                place: reading.place(node),
-                command: Command::from_toml(words, &reading.folder)?,
-                limit: table.period("timeout-ms", TIMEOUT_MILLIS),
-            }),
-            _ => return node.fail(
-                "give one of player, screen and run; for several actions, write a list of tables",
-            ),
-        };
-    let on = match (table.get("on"), &action) {
-        (Some(events), _) => events
-            .one_or_more()
-            .filter_map(|event| read_event(event, reading))
-            .collect(),
-        (None, Action::Player(PlayerCommand::VolumeUp | PlayerCommand::VolumeDown)) => {
-            vec![KeyAction::Pressed, KeyAction::Repeated]
+fn is_knob(name: &str, panel: &Panel) -> bool {
+    panel.inputs.iter().any(|input| match input.kind {
+        InputKind::Knob { up, down, .. } => {
+            panel.keys[up.0].name == name || panel.keys[down.0].name == name
         }
-        (None, _) => vec![KeyAction::Pressed],
+        InputKind::Button { .. } => false,
+    })
+}
+
+fn check_names(node: Node, with: Option<&str>, key: &str, panel: &Panel) {
+    let known = || panel.keys.iter().map(|key| key.name.as_str());
+    for name in with.into_iter().chain([key]) {
+        if known().all(|other| other != name) {
+            node.report(format!(
+                "the panel has no key {}; {}",
+                quoted(name),
+                suggestion(name, known())
+            ));
+        }
+    }
+    if with.is_some_and(|with| with == key || is_knob(with, panel)) {
+        node.report("the first key must stay down while the second is pressed; name another first");
+    }
+}
+
+/// What is turned up or down repeats while its key is held.
+fn repeats(action: &Action, reader: &Reader) -> bool {
+    match action {
+        Action::Player(command) => {
+            matches!(command, PlayerCommand::VolumeUp | PlayerCommand::VolumeDown)
+        }
+        Action::Change(value, Change::Up | Change::Down) => {
+            !matches!(reader.values[value.0].setting, Setting::Choice { .. })
+        }
+        _ => false,
+    }
+}
+
+fn read_binding(node: Node, with: Option<&str>, key: &str, reader: &mut Reader) -> Option<Binding> {
+    let table = action_table(node, &["on"])?;
+    let mut action = read_action(&table, reader)?;
+    if let Action::Run(job) = &mut action
+        && is_knob(key, reader.panel)
+    {
+        job.most_waiting = MAX_WAITING_CLICKS;
+    }
+    let on = match table.get("on") {
+        Some(gestures) => gestures
+            .one_or_more()
+            .filter_map(|node| read_gesture(node, reader.panel))
+            .collect(),
+        None if repeats(&action, reader) => vec![Gesture::Pressed, Gesture::Repeated],
+        None => vec![Gesture::Pressed],
     };
     Some(Binding {
-        key: node.key.to_owned(),
+        key: key.to_owned(),
+        with: with.map(str::to_owned),
         on,
-        is_tap: false,
         action,
     })
 }
 
-fn read_event(node: Node, reading: &Reader) -> Option<KeyAction> {
-    let timing = reading.panel.key_timing;
+fn read_gesture(node: Node, panel: &Panel) -> Option<Gesture> {
     match node.keyword()? {
-        KeyAction::Held if timing.hold.is_none() => {
+        Gesture::Held if panel.key_timing.hold.is_none() => {
             node.fail("the panel's hold-ms is 0, so no key is ever held; set it")
         }
-        KeyAction::Repeated if timing.repeat.is_none() => {
+        Gesture::Repeated if panel.key_timing.repeat.is_none() => {
             node.fail("the panel's repeat-ms is 0, so no key repeats; set it")
         }
-        event => Some(event),
+        gesture => Some(gesture),
     }
 }

@@ -1,9 +1,11 @@
 //! Reads a screens file, and checks it against the panel.
 
+mod actions;
 mod conditions;
 mod items;
 mod keys;
 mod reader;
 mod root;
+mod shown_values;
 
 pub use root::{ScreensFile, is_screens_file};

@@ -9,7 +9,8 @@ use crate::screens::sources::clock::ClockSettings;
 use crate::screens::sources::query::{self, Feed, Form, Query, QueryId};
 use crate::screens::sources::sensor::{self, Sensor, SensorId};
 use crate::screens::sources::{file, pick};
-use crate::words::{Node, Table};
+use crate::screens::values::{NamedValue, ValueId};
+use crate::words::{Node, Table, quoted, suggestion};
 
 const MAX_SENSORS: usize = 64;
 /// The sources that give a text, each with the keys of its own.
@@ -29,6 +30,18 @@ pub struct Reader<'a> {
     pub queries: Vec<Query>,
     pub thresholds: Vec<Threshold>,
     pub uses_player: bool,
+    pub values: Vec<NamedValue>,
+    /// The names of values that have a mistake, whose uses are not reported too.
+    pub bad_values: Vec<String>,
+    pub named_screens: Vec<NamedScreen>,
+    pub job_count: usize,
+}
+
+pub struct NamedScreen {
+    pub name: String,
+    /// Its place among all screens.
+    pub index: usize,
+    pub is_opened: bool,
 }
 
 /// A table that names a file, a command or a player.
@@ -57,7 +70,7 @@ impl<'n> SourceTable<'n> {
             .into_iter()
             .find(|(name, _)| has_any(node, &[name]))
         else {
-            return node.fail("name a source: clock, file, command, player or while");
+            return node.fail("name a source: clock, file, command, player, value or while");
         };
         let known = [
             &[name][..],
@@ -88,7 +101,42 @@ impl<'a> Reader<'a> {
             queries: Vec::new(),
             thresholds: Vec::new(),
             uses_player: false,
+            values: Vec::new(),
+            bad_values: Vec::new(),
+            named_screens: Vec::new(),
+            job_count: 0,
         }
+    }
+
+    /// The value that `node` names, which must be of one of these kinds.
+    pub fn value(&self, node: Node, nouns: &[&str]) -> Option<ValueId> {
+        let name = node.string()?;
+        if self.bad_values.iter().any(|bad| bad == name) {
+            return None;
+        }
+        let Some(index) = self.values.iter().position(|value| value.name == name) else {
+            let known = self.values.iter().map(|value| value.name.as_str());
+            return node.fail(format!(
+                "[value] has no {}; {}",
+                quoted(name),
+                suggestion(name, known)
+            ));
+        };
+        let noun = self.values[index].setting.noun();
+        if !nouns.contains(&noun) {
+            return node.fail(format!(
+                "{} is a {noun}; name a {} here",
+                quoted(name),
+                nouns.join(" or a ")
+            ));
+        }
+        Some(ValueId(index))
+    }
+
+    /// The same for `{ value = "NAME" }`.
+    pub fn value_in_table(&self, node: Node, nouns: &[&str]) -> Option<ValueId> {
+        let table = Table::new(node, &["value"])?;
+        self.value(table.require("value", "write { value = \"NAME\" }")?, nouns)
     }
 
     /// As in `screens.toml:4: main`.

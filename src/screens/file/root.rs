@@ -2,22 +2,27 @@
 
 use std::path::{Path, PathBuf};
 
+use super::actions::{WAYS, read_rule};
 use super::conditions::read_condition;
 use super::items::read_items;
 use super::keys::read_bindings;
-use super::reader::Reader;
+use super::reader::{NamedScreen, Reader};
 use crate::files::{FileError, MAX_CONFIG_BYTES, read_text};
 use crate::panel::{Activity, ElementId, Kind, Panel};
-use crate::screens::plan::{Action, Item, Plan, Screen, Showing};
+use crate::screens::plan::{Item, Plan, Screen, Showing};
 use crate::screens::players::PlayerSettings;
 use crate::screens::sources::clock::{self, ClockSettings};
 use crate::screens::sources::query::Feed;
-use crate::words::{Node, Problem, Table, read_toml};
+use crate::screens::values::NamedValue;
+use crate::words::{Node, Problem, Table, quoted, read_toml};
 
 /// Below what applications usually take.
 const PRIORITY: i32 = -100;
 const STAY_MILLIS: u32 = 5000;
-const KEYS: [&str; 5] = ["priority", "screen", "show", "key", "player"];
+const KEYS: [&str; 7] = [
+    "priority", "screen", "show", "key", "player", "value", "when",
+];
+const MAX_VALUES: usize = 256;
 
 /// Its text is read once, and fitted to the panel again whenever that changes.
 pub struct ScreensFile {
@@ -46,7 +51,15 @@ pub fn is_screens_file(text: &str) -> bool {
             .iter()
             .any(|action| line.contains(action))
     });
-    let has_screens = starts_with_any(&["[[screen]]", "[show", "show.", "show=", "[player"]);
+    let has_screens = starts_with_any(&[
+        "[[screen]]",
+        "[show",
+        "show.",
+        "show=",
+        "[player",
+        "[value",
+        "[[when]]",
+    ]);
     (has_screens || has_action) && !starts_with_any(&["[[chip]]"])
 }
 
@@ -89,42 +102,115 @@ impl ScreensFile {
     }
 }
 
-fn read_screen(node: Node, reader: &mut Reader) -> Option<Screen> {
-    let table = Table::new(node, &["stay-ms", "while", "show"])?;
+fn read_values(root: &Table, reader: &mut Reader) {
+    for (count, node) in root.entries_of("value").enumerate() {
+        if count == MAX_VALUES {
+            return node.report(format!("a file may have {MAX_VALUES} values; remove some"));
+        }
+        match NamedValue::from_toml(node) {
+            Some(value)
+                if reader
+                    .values
+                    .iter()
+                    .any(|other| other.variable() == value.variable()) =>
+            {
+                node.report(format!(
+                    "another value is {} to commands too; rename one",
+                    value.variable()
+                ));
+            }
+            Some(value) => reader.values.push(value),
+            None => reader.bad_values.push(node.key.to_owned()),
+        }
+    }
+}
+
+/// Comes first, since an action may open a later screen. Gives each name's node.
+fn read_screen_names<'n>(screens: &[Table<'n>], reader: &mut Reader) -> Vec<Node<'n>> {
+    let mut nodes = Vec::new();
+    for (index, table) in screens.iter().enumerate() {
+        let Some((node, name)) = table
+            .get("name")
+            .and_then(|node| Some((node, node.string()?)))
+        else {
+            continue;
+        };
+        let is_way = WAYS.iter().any(|(word, _)| word.eq_ignore_ascii_case(name));
+        if is_way
+            || reader
+                .named_screens
+                .iter()
+                .any(|screen| screen.name == name)
+        {
+            node.report("that name is taken; choose another");
+            continue;
+        }
+        if let Some(condition) = table.get("while") {
+            condition
+                .report("a screen with a name is opened by an action; remove while, or the name");
+        }
+        reader.named_screens.push(NamedScreen {
+            name: name.to_owned(),
+            index,
+            is_opened: false,
+        });
+        nodes.push(node);
+    }
+    nodes
+}
+
+fn read_screen(table: &Table, reader: &mut Reader) -> Screen {
     table.require(
         "show",
         "add a line such as show.main = { clock = \"%H:%M\" }",
     );
-    Some(Screen {
+    Screen {
+        is_named: table.get("name").is_some(),
         stay: table.period("stay-ms", STAY_MILLIS),
         condition: table
             .get("while")
             .and_then(|node| read_condition(node, reader)),
-        items: read_items(&table, reader),
-    })
+        items: read_items(table, reader),
+        bindings: read_bindings(table, reader),
+    }
 }
 
 fn read_plan(node: Node, panel: &Panel, path: &Path) -> Option<Plan> {
     let root = Table::new(node, &[&KEYS[..], &clock::TOP_LEVEL_KEYS].concat())?;
-    if ["screen", "show", "key"]
+    if ["screen", "show", "key", "when"]
         .iter()
         .all(|key| root.get(key).is_none())
     {
         node.report("there is nothing to do; add a [[screen]] with a line such as show.main = { clock = \"%H:%M\" }");
     }
     let mut reader = Reader::new(panel, path, ClockSettings::from_toml(&root));
-    let screens = root.get("screen").into_iter().flat_map(Node::one_or_more);
-    let screens: Vec<Screen> = screens
-        .filter_map(|node| read_screen(node, &mut reader))
+    read_values(&root, &mut reader);
+    let list_at = |key| root.get(key).into_iter().flat_map(Node::one_or_more);
+    let tables: Vec<Table> = list_at("screen")
+        .filter_map(|node| Table::new(node, &["name", "stay-ms", "while", "show", "key"]))
+        .collect();
+    let names = read_screen_names(&tables, &mut reader);
+    let screens = tables
+        .iter()
+        .map(|table| read_screen(table, &mut reader))
         .collect();
     let always = read_items(&root, &mut reader);
-    let bindings = read_bindings(&root, &reader);
-    let uses_player = reader.uses_player
-        || bindings
-            .iter()
-            .any(|binding| matches!(binding.action, Action::Player(_)));
+    let bindings = read_bindings(&root, &mut reader);
+    let rules = list_at("when")
+        .filter_map(|node| read_rule(node, &mut reader))
+        .collect();
+    for (node, screen) in names.iter().zip(&reader.named_screens) {
+        if !screen.is_opened {
+            node.report(format!(
+                "nothing opens this screen; add an action {{ screen = {} }}, or remove the name",
+                quoted(&screen.name)
+            ));
+        }
+    }
 
     let mut plan = Plan {
+        values: reader.values,
+        rules,
         priority: root
             .get("priority")
             .and_then(read_priority)
@@ -145,7 +231,7 @@ fn read_plan(node: Node, panel: &Panel, path: &Path) -> Option<Plan> {
         &reader.folder,
         usual_notice(&plan, panel),
     );
-    plan.player = uses_player.then_some(player);
+    plan.player = reader.uses_player.then_some(player);
     warn_if_never_idle(
         root.get("show").or(root.get("screen")).unwrap_or(node),
         &plan,

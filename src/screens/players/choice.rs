@@ -143,6 +143,14 @@ impl Players {
             .map(|(_, known)| &known.track)
     }
 
+    /// Who is told to play an address: MPD if it is there, since a phone or AirPlay cannot.
+    pub fn opener(&self) -> Option<&PlayerId> {
+        self.known
+            .keys()
+            .find(|id| **id == PlayerId::Mpd)
+            .or_else(|| self.listener())
+    }
+
     /// Who gets the keys: the one that plays, then by `prefer`, then the one that played last.
     pub fn listener(&self) -> Option<&PlayerId> {
         let rank = |(id, known): &(&PlayerId, &Known)| {

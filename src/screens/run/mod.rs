@@ -6,8 +6,10 @@ mod link;
 mod once;
 mod painter;
 mod session;
+mod store;
 mod tasks;
 
 pub use error::ScreensError;
 pub use once::once;
 pub use session::run;
+pub use tasks::Surroundings;

@@ -8,7 +8,8 @@ use jiff::Timestamp;
 use tokio::task::LocalSet;
 use tokio::time::{Instant, timeout_at};
 
-use super::tasks::{News, Tasks};
+use super::store;
+use super::tasks::{News, Surroundings, Tasks};
 use crate::panel::{Panel, Value};
 use crate::screens::plan::Plan;
 use crate::screens::sources::clock::{self, SystemClock};
@@ -20,15 +21,18 @@ use crate::words::quoted;
 const TIME_FOR_PLAYERS: Duration = Duration::from_millis(700);
 
 /// A row for each item: its place, what it would show, and where that comes from. No action runs.
-pub async fn once(plan: Plan, panel: Panel, on_session_bus: bool) -> Vec<Vec<String>> {
+pub async fn once(plan: Plan, panel: Panel, surroundings: &Surroundings) -> Vec<Vec<String>> {
     let plan = Rc::new(plan);
     let system = SystemClock {
         time_zone: clock::system_time_zone(),
         is_synchronized: plan.clock.needs_synchronizing && clock::is_synchronized().await,
     };
     let mut state = State::new(Rc::clone(&plan), Rc::new(panel), system);
+    if let Some(folder) = &surroundings.state_folder {
+        store::peek(folder, &mut state.values);
+    }
     LocalSet::new()
-        .run_until(gather(&mut state, on_session_bus))
+        .run_until(gather(&mut state, surroundings))
         .await;
 
     let now = monotonic_now();
@@ -48,8 +52,8 @@ pub async fn once(plan: Plan, panel: Panel, on_session_bus: bool) -> Vec<Vec<Str
     rows
 }
 
-async fn gather(state: &mut State, on_session_bus: bool) {
-    let mut tasks = Tasks::start(&state.plan, on_session_bus);
+async fn gather(state: &mut State, surroundings: &Surroundings) {
+    let mut tasks = Tasks::start(state, surroundings);
     let end = Instant::now()
         + state
             .plan

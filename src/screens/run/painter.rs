@@ -96,29 +96,29 @@ impl Painter {
     }
 
     async fn write_blinking(&mut self, panel: &Panel, wanted: &Wanted) -> Result<(), ClientError> {
-        for id in &self.held.blinking_colons ^ &wanted.blinking_colons {
-            let Kind::Field(field) = &panel[id].kind else {
-                continue;
-            };
-            let mut mask = Vec::new();
-            if wanted.blinking_colons.contains(&id) {
-                mask.extend(
-                    field
-                        .line
-                        .cells
-                        .iter()
-                        .map(|cell| (cell.strokes() & Strokes::COLON).to_string()),
-                );
+        let display = &self.layer.sheet.display;
+        let colons = &self.held.blinking_colons ^ &wanted.blinking_colons;
+        for id in &colons | &(&self.held.blinking ^ &wanted.blinking) {
+            let element = &panel[id];
+            match &element.kind {
+                Kind::Field(field) if wanted.blinking_colons.contains(&id) => {
+                    let cells = field.line.cells.iter();
+                    let mask: Vec<String> = cells
+                        .map(|cell| (cell.strokes() & Strokes::COLON).to_string())
+                        .collect();
+                    display.set_blink_strokes(&element.name, &mask).await?;
+                }
+                _ => {
+                    display
+                        .set_blink(&element.name, wanted.blinking.contains(&id))
+                        .await?
+                }
             }
-            self.layer
-                .sheet
-                .display
-                .set_blink_strokes(&panel[id].name, &mask)
-                .await?;
         }
         self.held
             .blinking_colons
             .clone_from(&wanted.blinking_colons);
+        self.held.blinking.clone_from(&wanted.blinking);
         Ok(())
     }
 

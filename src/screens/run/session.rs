@@ -14,13 +14,14 @@ use super::error::ScreensError;
 use super::heartbeat::Watchdog;
 use super::link::{Link, next_pass};
 use super::painter::layer_timeout;
-use super::tasks::{News, Tasks};
+use super::store::Store;
+use super::tasks::{News, Surroundings, Tasks};
 use crate::client::{Client, ClientError, KeySignal};
 use crate::screens::file::ScreensFile;
 use crate::screens::players::PlayerNews;
 use crate::screens::sources::clock::{SystemClock, system_time_zone};
 use crate::screens::state::{Effect, State};
-use crate::time::{Timer, earliest, monotonic_now};
+use crate::time::{Moment, Timer, earliest, monotonic_now};
 
 const FIT: &str = "the file's fit to the panel";
 const KEYS_AT_ONCE: usize = 32;
@@ -32,13 +33,16 @@ struct Session<'a> {
     link: Link<'a>,
     state: State,
     tasks: Tasks,
+    store: Store,
     watchdog: Watchdog,
+    /// An alarm has rung, perhaps while the daemon was away.
+    must_wake_panel: bool,
 }
 
-/// Ends only on an error. `on_session_bus` says where the daemon is.
-pub async fn run(client: &Client, file: &ScreensFile, on_session_bus: bool) -> ScreensError {
+/// Ends only on an error.
+pub async fn run(client: &Client, file: &ScreensFile, surroundings: &Surroundings) -> ScreensError {
     let running = async {
-        Session::start(client, file, on_session_bus)
+        Session::start(client, file, surroundings)
             .await?
             .run()
             .await
@@ -52,7 +56,7 @@ impl<'a> Session<'a> {
     async fn start(
         client: &'a Client,
         file: &'a ScreensFile,
-        on_session_bus: bool,
+        surroundings: &Surroundings,
     ) -> Result<Self, ScreensError> {
         let mut link = Link::new(client, file).await?;
         let mut watchdog = Watchdog::new(monotonic_now());
@@ -71,13 +75,16 @@ impl<'a> Session<'a> {
         link.connect_at = Some(monotonic_now());
         watchdog.shorten(layer_timeout(&plan) * TIMEOUTS_TO_RESTART, monotonic_now());
 
-        let tasks = Tasks::start(&plan, on_session_bus);
         let clock = SystemClock {
             time_zone: system_time_zone(),
             is_synchronized: false,
         };
-        let state = State::new(Rc::new(plan), Rc::new(panel), clock);
+        let mut state = State::new(Rc::new(plan), Rc::new(panel), clock);
+        let store = Store::open(surroundings.state_folder.as_deref(), &mut state.values);
+        let tasks = Tasks::start(&state, surroundings);
         Ok(Self {
+            store,
+            must_wake_panel: false,
             link,
             state,
             tasks,
@@ -95,17 +102,20 @@ impl<'a> Session<'a> {
             let time = Timestamp::now();
             let now = monotonic_now();
             let wanted = self.state.advance(time, now);
+            self.store.advance(&self.state.values, now);
             if is_refitted {
                 self.link.replace_layer(&self.state, &wanted, now).await?;
             } else {
                 self.link.paint(&self.state, &wanted, now).await?;
             }
-            self.carry_out_effects();
+            self.carry_out_effects(now).await;
+
             self.watchdog.feed(now);
 
             timer.arm(earliest([
                 self.state.deadline(now),
                 self.link.deadline(),
+                self.store.deadline(),
                 self.watchdog.deadline(),
             ]))?;
             wall_timer.arm_for_time_of_day(self.state.wall_deadline(time))?;
@@ -132,7 +142,13 @@ impl<'a> Session<'a> {
     }
 
     async fn key_signals(&self) -> Result<LocalBoxStream<'static, KeySignal>, ClientError> {
-        if self.state.plan.bindings.is_empty() {
+        let plan = &self.state.plan;
+        if plan.bindings.is_empty()
+            && plan
+                .screens
+                .iter()
+                .all(|screen| screen.bindings.is_empty() && !screen.is_named)
+        {
             return Ok(futures_util::stream::pending().boxed_local());
         }
         self.link.client.base.key_signals().await
@@ -157,12 +173,17 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn carry_out_effects(&mut self) {
+    async fn carry_out_effects(&mut self, now: Moment) {
+        self.tasks.environment.replace(self.state.environment(now));
         for effect in self.state.take_effects() {
             match effect {
                 Effect::Order(player, order) => self.tasks.players.send(&player, order),
-                Effect::Run(job) => self.tasks.run(job),
+                Effect::Run(job, environment) => self.tasks.run(job, environment),
+                Effect::WakePanel => self.must_wake_panel = true,
             }
+        }
+        if self.must_wake_panel && self.link.painter.is_some() {
+            self.must_wake_panel = self.link.client.device.set_power("on").await.is_err();
         }
     }
 

@@ -1,7 +1,8 @@
 //! The tasks beside the main loop: sensors, the clock, players and running commands. They outlive the daemon's runs.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, VecDeque};
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use jiff::tz::TimeZone;
@@ -12,11 +13,19 @@ use tracing::warn;
 use crate::screens::plan::{Job, Plan};
 use crate::screens::players::{Hub, PlayerBus, PlayerNews, PlayerSettings, bluetooth, mpd, mpris};
 use crate::screens::sources::clock;
-use crate::screens::sources::command::Output;
+use crate::screens::sources::command::{Environment, Output};
 use crate::screens::sources::sensor::{Miss, SensorId};
 use crate::screens::state::State;
 use crate::time::monotonic_now;
 use crate::words::printable;
+
+/// Where the program runs.
+pub struct Surroundings {
+    /// Where the daemon is, which is where players are looked for first.
+    pub is_on_session_bus: bool,
+    /// Where the values are kept, if anywhere.
+    pub state_folder: Option<PathBuf>,
+}
 
 /// What a task tells the main loop.
 pub enum News {
@@ -30,8 +39,10 @@ pub struct Tasks {
     pub news: mpsc::UnboundedReceiver<News>,
     pub players: Hub,
     sender: mpsc::UnboundedSender<News>,
-    /// The places of the jobs that are running.
-    running: Rc<RefCell<BTreeSet<String>>>,
+    /// The values, as the sensors' commands get them.
+    pub environment: Rc<RefCell<Environment>>,
+    /// For each job that is running, the runs that wait for it.
+    running: Rc<RefCell<BTreeMap<usize, VecDeque<Environment>>>>,
 }
 
 impl News {
@@ -49,8 +60,8 @@ impl News {
 }
 
 impl Tasks {
-    /// `on_session_bus` says where the daemon is, which is where players are looked for first.
-    pub fn start(plan: &Plan, on_session_bus: bool) -> Self {
+    pub fn start(state: &State, surroundings: &Surroundings) -> Self {
+        let plan = &state.plan;
         let (sender, news) = mpsc::unbounded_channel();
         let from_players = sender.clone();
         let players = Hub::new(move |news| _ = from_players.send(News::Player(news)));
@@ -58,12 +69,13 @@ impl Tasks {
             news,
             players,
             sender,
+            environment: Rc::new(RefCell::new(state.environment(monotonic_now()))),
             running: Rc::default(),
         };
         tasks.start_sensors(plan);
         tasks.start_clock(plan);
         if let Some(settings) = &plan.player {
-            tasks.start_players(settings, on_session_bus);
+            tasks.start_players(settings, surroundings.is_on_session_bus);
         }
         tasks
     }
@@ -71,9 +83,11 @@ impl Tasks {
     fn start_sensors(&self, plan: &Plan) {
         for (index, sensor) in plan.sensors.iter().cloned().enumerate() {
             let sender = self.sender.clone();
-            spawn_local(sensor.watch(Vec::new, move |read| {
-                _ = sender.send(News::Sensor(SensorId(index), read))
-            }));
+            let environment = Rc::clone(&self.environment);
+            spawn_local(sensor.watch(
+                move || environment.borrow().clone(),
+                move |read| _ = sender.send(News::Sensor(SensorId(index), read)),
+            ));
         }
     }
 
@@ -124,17 +138,32 @@ impl Tasks {
         }
     }
 
-    /// A job is not started again while it runs.
-    pub fn run(&self, job: Job) {
-        if !self.running.borrow_mut().insert(job.place.clone()) {
+    /// A job does not run beside itself. What cannot wait for it is dropped.
+    pub fn run(&self, job: Job, environment: Environment) {
+        if let Some(waiting) = self.running.borrow_mut().get_mut(&job.number) {
+            waiting.push_back(environment);
+            // The newest values are those that count.
+            if waiting.len() > job.most_waiting {
+                waiting.pop_front();
+            }
             return;
         }
+        self.running
+            .borrow_mut()
+            .insert(job.number, VecDeque::new());
         let running = Rc::clone(&self.running);
         spawn_local(async move {
-            if let Err(error) = job.command.run(Vec::new(), job.limit).await {
-                warn!("{}", printable(&format!("{}: {error}", job.place)));
+            let mut next = Some(environment);
+            while let Some(environment) = next {
+                if let Err(error) = job.command.run(environment, job.limit).await {
+                    warn!("{}", printable(&format!("{}: {error}", job.place)));
+                }
+                next = running
+                    .borrow_mut()
+                    .get_mut(&job.number)
+                    .and_then(VecDeque::pop_front);
             }
-            running.borrow_mut().remove(&job.place);
+            running.borrow_mut().remove(&job.number);
         });
     }
 }

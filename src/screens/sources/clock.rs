@@ -264,6 +264,43 @@ impl Hours {
     }
 }
 
+/// Some days of the week, from Monday.
+#[derive(Clone, Copy)]
+pub struct Weekdays([bool; 7]);
+
+impl Weekdays {
+    /// From `mon-fri`, `sun` or `mon,wed-fri`.
+    pub fn parse(text: &str) -> Option<Self> {
+        const NAMES: [&str; 7] = [
+            "monday",
+            "tuesday",
+            "wednesday",
+            "thursday",
+            "friday",
+            "saturday",
+            "sunday",
+        ];
+        let day = |text: &str| {
+            let text = text.trim().to_lowercase();
+            NAMES
+                .iter()
+                .position(|name| text.len() >= 3 && name.starts_with(&text))
+        };
+        let mut days = [false; 7];
+        for part in text.split(',') {
+            let (first, last) = part.split_once(['-', '–']).unwrap_or((part, part));
+            let first = day(first)?;
+            let length = (day(last)? + 7 - first) % 7;
+            (first..=first + length).for_each(|day| days[day % 7] = true);
+        }
+        Some(Self(days))
+    }
+
+    pub fn contains(self, time: &ZonedDateTime) -> bool {
+        self.0[time.weekday().to_monday_zero_offset() as usize]
+    }
+}
+
 /// Whether systemd-timesyncd, chrony or ntpd has set the clock.
 pub async fn is_synchronized() -> bool {
     if Path::new(SYNCHRONIZED_FLAG).exists() {

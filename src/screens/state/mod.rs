@@ -1,8 +1,12 @@
 //! What is known, and what follows from it for the glass. It takes events and the time, and does no I/O.
 
+mod acting;
+mod alarms;
+mod gestures;
 mod readings;
 mod showing;
 mod turns;
 mod whole;
 
-pub use whole::{Effect, State, Wanted};
+pub use acting::Effect;
+pub use whole::{State, Wanted};

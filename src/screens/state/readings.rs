@@ -2,11 +2,12 @@
 
 use tracing::info;
 
-use crate::screens::plan::{Plan, Threshold, ThresholdId};
+use crate::screens::plan::{Operand, Plan, Threshold, ThresholdId};
 use crate::screens::players::{TimeStyle, Track};
 use crate::screens::sources::command::{CommandMiss, Output};
 use crate::screens::sources::query::{Answer, Feed, Form, Query, QueryId};
 use crate::screens::sources::sensor::{Miss, SensorId};
+use crate::screens::values::NamedValue;
 use crate::time::Moment;
 use crate::words::{Troubles, printable, quoted};
 
@@ -68,18 +69,18 @@ fn failure_answer(query: &Query, read: &Result<Output, Miss>, troubles: &mut Tro
     }
 }
 
-fn passes(threshold: &Threshold, number: f64, held: bool) -> bool {
-    let slack = threshold.hysteresis;
-    if held && slack > 0.0 {
-        threshold.above.is_none_or(|above| number >= above - slack)
-            && threshold.below.is_none_or(|below| number <= below + slack)
-    } else {
-        threshold.above.is_none_or(|above| number > above)
-            && threshold.below.is_none_or(|below| number < below)
-    }
-}
-
 impl Readings {
+    fn passes(&self, threshold: &Threshold, held: bool, values: &[NamedValue]) -> Option<bool> {
+        let number = self.number(threshold.number, values)?;
+        let limit = |limit: Option<Operand>| self.number(limit?, values);
+        let above = limit(threshold.above).unwrap_or(f64::NEG_INFINITY);
+        let below = limit(threshold.below).unwrap_or(f64::INFINITY);
+        let slack = threshold.hysteresis;
+        if held && slack > 0.0 {
+            return Some((above - slack..=below + slack).contains(&number));
+        }
+        Some(above < number && number < below)
+    }
     pub fn new(plan: &Plan) -> Self {
         Self {
             slots: vec![Slot::default(); plan.queries.len()],
@@ -111,7 +112,13 @@ impl Readings {
     }
 
     /// Takes in the player's facts, lets kept answers expire, and tries the thresholds.
-    pub fn advance(&mut self, plan: &Plan, track: Option<&Track>, now: Moment) {
+    pub fn advance(
+        &mut self,
+        plan: &Plan,
+        track: Option<&Track>,
+        values: &[NamedValue],
+        now: Moment,
+    ) {
         for (query, slot) in plan.queries.iter().zip(&mut self.slots) {
             if let Feed::Player(template) = &query.feed {
                 match track.and_then(|track| template.text(track, TimeStyle::Full, now)) {
@@ -137,9 +144,7 @@ impl Readings {
         }
         for (index, threshold) in plan.thresholds.iter().enumerate() {
             let held = self.thresholds[index] == Some(true);
-            self.thresholds[index] = self
-                .number(threshold.query)
-                .map(|number| passes(threshold, number, held));
+            self.thresholds[index] = self.passes(threshold, held, values);
         }
     }
 
@@ -153,8 +158,12 @@ impl Readings {
         self.slots[query.0].answer.as_ref()
     }
 
-    pub fn number(&self, query: QueryId) -> Option<f64> {
-        Some(self.answer(query)?.number?.value)
+    pub fn number(&self, operand: Operand, values: &[NamedValue]) -> Option<f64> {
+        match operand {
+            Operand::Fixed(number) => Some(number),
+            Operand::Query(query) => Some(self.answer(query)?.number?.value),
+            Operand::Value(value) => values[value.0].setting.number(),
+        }
     }
 
     pub fn holds(&self, threshold: ThresholdId) -> Option<bool> {

@@ -4,10 +4,11 @@ use jiff::ZonedDateTime;
 
 use super::readings::Readings;
 use crate::panel::{Element, Kind, Value};
-use crate::screens::plan::{Condition, Format, Plan, Showing};
+use crate::screens::plan::{Condition, Format, Operand, Plan, Showing};
 use crate::screens::players::{Playback, Template, TimeStyle, Track};
 use crate::screens::sources::number::Number;
 use crate::screens::sources::query::{Feed, QueryId};
+use crate::screens::values::{NamedValue, Setting, ValueId};
 use crate::time::Moment;
 
 /// All that is known at one moment.
@@ -17,6 +18,7 @@ pub struct Facts<'a> {
     pub now: Moment,
     pub readings: &'a Readings,
     pub track: Option<&'a Track>,
+    pub values: &'a [NamedValue],
 }
 
 /// What an element shows in place of a value. A light is left to the sheets below.
@@ -47,6 +49,19 @@ impl Format {
         format!("{}{text}{}", self.before, self.after)
     }
 
+    /// The ways to write a value, the fullest first.
+    pub fn spellings(&self, setting: &Setting, now: Moment) -> Vec<String> {
+        let texts = match setting {
+            Setting::Number(_) | Setting::Time { .. } => vec![setting.meaning(now)],
+            Setting::Switch(on) => vec![if *on { "ON" } else { "OFF" }.to_owned()],
+            Setting::Choice { chosen, choices } => vec![choices[*chosen].name.clone()],
+            Setting::Timer { .. } => TimeStyle::ALL
+                .map(|style| style.write(setting.time_left(now)))
+                .into(),
+        };
+        texts.iter().map(|text| self.around(text)).collect()
+    }
+
     /// Decimals are rounded away until it fits.
     fn number(&self, element: &Element, Number { value, decimals }: Number) -> Value {
         let decimals = self.decimals.unwrap_or(decimals);
@@ -72,6 +87,14 @@ impl Facts<'_> {
             }
             Condition::Hours(hours) => Some(hours.contains(self.time?.time())),
             Condition::Threshold(threshold) => self.readings.holds(*threshold),
+            Condition::Weekdays(days) => Some(days.contains(self.time?)),
+            Condition::Value(value) => Some(self.values[value.0].setting.is_on()),
+            Condition::Not(opposite) => Some(!self.holds(opposite)?),
+            // One that fails settles it, even if another is not known.
+            Condition::All(all) if all.iter().any(|one| self.holds(one) == Some(false)) => {
+                Some(false)
+            }
+            Condition::All(all) => all.iter().try_fold(true, |_, one| self.holds(one)),
         }
     }
 
@@ -87,21 +110,26 @@ impl Facts<'_> {
                     None => Value::Text(format.around(&answer.text)),
                 })
             }
-            Showing::Level { query, min, max } => {
-                let fraction = (self.readings.number(*query)? - min) / (max - min);
+            Showing::Setting { value, format } => {
+                let texts = format.spellings(&self.values[value.0].setting, self.now);
+                first_that_fits(element, texts.clone())
+                    .or(texts.into_iter().next().map(Value::Text))
+            }
+            Showing::Level { number, min, max } => {
+                let fraction = (self.readings.number(*number, self.values)? - min) / (max - min);
                 Some(Value::Level(fraction.clamp(0.0, 1.0)))
             }
             Showing::Either {
                 condition,
                 then,
                 otherwise,
-            } => Some(
+            } => self.value(
                 if self.holds(condition)? {
                     then
                 } else {
                     otherwise
-                }
-                .clone(),
+                },
+                element,
             ),
         }
     }
@@ -116,13 +144,30 @@ impl Facts<'_> {
 impl Showing {
     /// The query that it depends on.
     pub fn query(&self, plan: &Plan) -> Option<QueryId> {
-        match self {
-            Self::Reading { query, .. } | Self::Level { query, .. } => Some(*query),
+        let number = match self {
+            Self::Reading { query, .. } => return Some(*query),
+            Self::Level { number, .. } => *number,
             Self::Either {
                 condition: Condition::Threshold(threshold),
                 ..
-            } => Some(plan.thresholds[threshold.0].query),
-            _ => None,
+            } => plan.thresholds[threshold.0].number,
+            _ => return None,
+        };
+        if let Operand::Query(query) = number {
+            Some(query)
+        } else {
+            None
+        }
+    }
+
+    /// The values that it may write out.
+    pub fn written_values(&self) -> Vec<ValueId> {
+        match self {
+            Self::Setting { value, .. } => vec![*value],
+            Self::Either {
+                then, otherwise, ..
+            } => [then.written_values(), otherwise.written_values()].concat(),
+            _ => Vec::new(),
         }
     }
 
@@ -150,6 +195,11 @@ impl Showing {
 
 impl Condition {
     pub fn follows_clock(&self) -> bool {
-        matches!(self, Self::Hours(_))
+        match self {
+            Self::Hours(_) | Self::Weekdays(_) => true,
+            Self::Not(opposite) => opposite.follows_clock(),
+            Self::All(all) => all.iter().any(Self::follows_clock),
+            _ => false,
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::showing::Facts;
 use crate::panel::{Content, ElementId, Field, Look};
-use crate::screens::plan::Screen;
+use crate::screens::plan::{Destination, Screen};
 use crate::text::{Placed, Scroll};
 use crate::time::Moment;
 
@@ -19,8 +19,12 @@ struct Pass {
 pub struct Turns {
     pub current: Option<usize>,
     since: Moment,
-    /// The screens that may show now.
+    /// The screens that take turns now.
     eligible: Vec<usize>,
+    /// The ordinary screens, while others hold and keep them from their turns.
+    waiting: Vec<usize>,
+    /// An action has opened the current screen, which takes no turns and closes after its stay.
+    is_visiting: bool,
     passes: BTreeMap<ElementId, Pass>,
 }
 
@@ -33,42 +37,72 @@ impl Turns {
                 .as_ref()
                 .is_some_and(|condition| facts.holds(condition) == Some(true))
         };
-        self.eligible = (0..screens.len()).filter(holds).collect();
-        if self.eligible.is_empty() {
-            self.eligible = (0..screens.len())
-                .filter(|&index| screens[index].condition.is_none())
-                .collect();
+        let is_ordinary =
+            |index: &usize| screens[*index].condition.is_none() && !screens[*index].is_named;
+        let mut eligible: Vec<usize> = (0..screens.len()).filter(holds).collect();
+        self.waiting = (0..screens.len()).filter(is_ordinary).collect();
+        if eligible.is_empty() {
+            eligible = std::mem::take(&mut self.waiting);
         }
-        if self
-            .current
-            .is_none_or(|current| !self.eligible.contains(&current))
+        if eligible != self.eligible
+            && self
+                .current
+                .is_some_and(|current| !screens[current].is_named)
         {
-            self.show(self.eligible.first().copied(), facts.now);
-        } else if self.deadline(screens).is_some_and(|due| due <= facts.now) {
-            self.step(1, facts.now);
+            self.is_visiting = false;
+        }
+        self.eligible = eligible;
+
+        let is_over = self.deadline(screens).is_some_and(|due| due <= facts.now);
+        let has_a_turn = self
+            .current
+            .is_some_and(|current| self.eligible.contains(&current));
+        if has_a_turn && is_over {
+            self.show(self.neighbour(&self.eligible, 1), facts.now);
+        } else if !has_a_turn && (is_over || !self.is_visiting) {
+            self.go_to(Destination::Home, facts.now);
         }
     }
 
-    pub fn step(&mut self, by: isize, now: Moment) {
-        let Some(place) = self
-            .eligible
-            .iter()
-            .position(|&index| Some(index) == self.current)
-        else {
-            return;
+    pub fn go_to(&mut self, destination: Destination, now: Moment) {
+        let screen = match destination {
+            Destination::Home => self.eligible.first().copied(),
+            Destination::Named(index) => Some(index),
+            Destination::Step(by) => {
+                self.neighbour(&[&self.eligible[..], &self.waiting].concat(), by)
+            }
         };
-        let next = (place as isize + by).rem_euclid(self.eligible.len() as isize);
-        self.show(Some(self.eligible[next as usize]), now);
+        self.show(screen, now);
+    }
+
+    /// A key keeps a screen open that an action opened.
+    pub fn note_key(&mut self, now: Moment) {
+        if self.is_visiting {
+            self.since = now;
+        }
+    }
+
+    /// From a screen that is not in the ring, it is the first.
+    fn neighbour(&self, ring: &[usize], by: isize) -> Option<usize> {
+        let place = ring.iter().position(|&index| Some(index) == self.current);
+        let next = place.map_or(0, |place| {
+            (place as isize + by).rem_euclid(ring.len() as isize)
+        });
+        ring.get(next as usize).copied()
     }
 
     fn show(&mut self, screen: Option<usize>, now: Moment) {
+        self.is_visiting = screen.is_some_and(|screen| !self.eligible.contains(&screen));
         self.current = screen;
         self.since = now;
         self.passes.clear();
     }
 
     pub fn deadline(&self, screens: &[Screen]) -> Option<Moment> {
-        let stay = screens[self.current.filter(|_| self.eligible.len() > 1)?].stay;
+        let stay = screens[self
+            .current
+            .filter(|_| self.is_visiting || self.eligible.len() > 1)?]
+        .stay;
         self.passes
             .values()
             .filter_map(|pass| pass.waits_until)

@@ -6,17 +6,21 @@ use std::time::Duration;
 
 use jiff::{Timestamp, ZonedDateTime};
 
+use super::acting::{Actor, Effect, environment};
+use super::alarms::Alarms;
+use super::gestures::{Call, Gestures};
 use super::readings::Readings;
 use super::showing::{Facts, first_that_fits, stand_in};
 use super::turns::Turns;
 use crate::client::KeySignal;
-use crate::engine::KeyAction;
+
 use crate::panel::{Content, ElementId, Kind, Panel, Refusal, Value};
-use crate::screens::plan::{Action, Condition, Item, Job, Plan, Showing};
-use crate::screens::players::{Order, PlayerId, Players};
+use crate::screens::plan::{Action, Condition, Item, Plan, Rule, Showing, Trigger};
+use crate::screens::players::Players;
 use crate::screens::sources::clock::{Doubt, SystemClock};
-use crate::screens::sources::command::Output;
+use crate::screens::sources::command::{Environment, Output};
 use crate::screens::sources::sensor::{Miss, SensorId};
+use crate::screens::values::NamedValue;
 use crate::time::{Moment, earliest};
 use crate::words::Troubles;
 
@@ -27,12 +31,8 @@ const CLOCK: &str = "the clock";
 pub struct Wanted {
     pub values: BTreeMap<ElementId, Value>,
     pub blinking_colons: BTreeSet<ElementId>,
-}
-
-/// Something to do outside.
-pub enum Effect {
-    Order(PlayerId, Order),
-    Run(Job),
+    /// These blink as a whole.
+    pub blinking: BTreeSet<ElementId>,
 }
 
 /// It lasts as long as the process.
@@ -45,8 +45,9 @@ pub struct State {
     readings: Readings,
     /// As of the last `advance`.
     time: Result<ZonedDateTime, Doubt>,
-    /// The keys that are down, and have not been held yet.
-    tapping: BTreeSet<String>,
+    pub values: Vec<NamedValue>,
+    gestures: Gestures,
+    alarms: Alarms,
     effects: Vec<Effect>,
     troubles: Troubles,
 }
@@ -57,12 +58,14 @@ impl State {
         Self {
             players: Players::new(prefer.unwrap_or_default()),
             readings: Readings::new(&plan),
+            values: plan.values.clone(),
             plan,
             panel,
             clock,
             turns: Turns::default(),
             time: Err(Doubt::NeverSet),
-            tapping: BTreeSet::new(),
+            gestures: Gestures::default(),
+            alarms: Alarms::default(),
             effects: Vec::new(),
             troubles: Troubles::default(),
         }
@@ -73,6 +76,8 @@ impl State {
         self.plan = plan;
         self.panel = panel;
         self.turns.forget_passes();
+        // A daemon that was killed sent no releases.
+        self.gestures = Gestures::default();
     }
 
     pub fn note_sensor(&mut self, sensor: SensorId, read: &Result<Output, Miss>, now: Moment) {
@@ -80,38 +85,88 @@ impl State {
     }
 
     pub fn hear(&mut self, signal: &KeySignal, now: Moment) {
-        let is_tap = match signal.action {
-            KeyAction::Pressed => self.tapping.insert(signal.key.clone()),
-            KeyAction::Held | KeyAction::Released => {
-                self.tapping.remove(&signal.key) && !signal.is_cancelled
-            }
-            KeyAction::Repeated => false,
-        };
         let plan = Rc::clone(&self.plan);
-        for binding in &plan.bindings {
-            if binding.key == signal.key
-                && binding.on.contains(&signal.action)
-                && (is_tap || !binding.is_tap)
-            {
-                self.act(&binding.action, now);
-            }
+        self.turns.note_key(now);
+        let overtaken = self.gestures.settle(&plan, Some(signal), now);
+        self.act(overtaken, now);
+        let calls = self.gestures.hear(&plan, self.turns.current, signal, now);
+        self.act(calls, now);
+    }
+
+    fn act(&mut self, calls: Vec<Call>, now: Moment) {
+        let mut actor = Actor {
+            plan: &self.plan,
+            players: &self.players,
+            values: &mut self.values,
+            turns: &mut self.turns,
+            effects: &mut self.effects,
+        };
+        for call in calls {
+            actor.act(call.action, call.is_fast, now);
         }
     }
 
-    fn act(&mut self, action: &Action, now: Moment) {
-        match action {
-            Action::Step(by) => self.turns.step(*by, now),
-            Action::Run(job) => self.effects.push(Effect::Run(job.clone())),
-            Action::Player(command) => {
-                if let (Some(player), Some(settings)) = (self.players.listener(), &self.plan.player)
-                {
-                    self.effects.push(Effect::Order(
-                        player.clone(),
-                        command.order(settings.volume_step),
-                    ));
-                }
+    fn time_of(&self, trigger: &Trigger) -> Option<jiff::civil::Time> {
+        match trigger {
+            Trigger::Time(time) => Some(*time),
+            Trigger::Value(value) => self.values[value.0].setting.time_of_day(),
+        }
+    }
+
+    fn rule_times(&self) -> impl Iterator<Item = jiff::civil::Time> {
+        self.plan
+            .rules
+            .iter()
+            .flat_map(|rule| &rule.at)
+            .filter_map(|trigger| self.time_of(trigger))
+    }
+
+    /// Ends the timers that are up, and does the rules whose time has come. All are judged before any acts.
+    fn run_rules(&mut self, now: Moment) {
+        let mut ended = Vec::new();
+        for (index, value) in self.values.iter_mut().enumerate() {
+            if value.setting.timer_end().is_some_and(|end| end <= now) {
+                value.setting.turn(false, now);
+                ended.push(index);
             }
         }
+        let times: Vec<_> = self.rule_times().collect();
+        let come = self.alarms.look(times.into_iter(), self.time.as_ref().ok());
+
+        let is_time = |trigger: &Trigger| {
+            self.time_of(trigger)
+                .is_some_and(|time| come.contains(&time))
+        };
+        let is_end = |trigger: &Trigger| matches!(trigger, Trigger::Value(value) if ended.contains(&value.0));
+        let holds = |rule: &Rule| {
+            rule.condition
+                .as_ref()
+                .is_none_or(|condition| self.facts(now).holds(condition) == Some(true))
+        };
+        let plan = Rc::clone(&self.plan);
+        let mut calls = Vec::new();
+        let mut wakes = false;
+        for rule in &plan.rules {
+            let is_alarm = rule.at.iter().any(is_time);
+            if (is_alarm || rule.at.iter().any(is_end)) && holds(rule) {
+                // A sleep timer that only stops the music leaves the panel dark.
+                wakes |= is_alarm
+                    || rule
+                        .actions
+                        .iter()
+                        .any(|action| matches!(action, Action::Screen(_) | Action::Open(_)));
+                calls.extend(rule.actions.iter().map(|action| Call {
+                    action,
+                    is_fast: false,
+                }));
+            }
+        }
+        self.effects.extend(wakes.then_some(Effect::WakePanel));
+        self.act(calls, now);
+    }
+
+    pub fn environment(&self, now: Moment) -> Environment {
+        environment(&self.values, now)
     }
 
     pub fn take_effects(&mut self) -> Vec<Effect> {
@@ -121,12 +176,18 @@ impl State {
     /// Does all that is due, and gives what the glass should show.
     pub fn advance(&mut self, time: Timestamp, now: Moment) -> Wanted {
         self.time = self.plan.clock.local_time(time, &self.clock);
-        self.readings.advance(&self.plan, self.players.track(), now);
+        let plan = Rc::clone(&self.plan);
+        let taps = self.gestures.settle(&plan, None, now);
+        self.act(taps, now);
+        self.run_rules(now);
+        self.readings
+            .advance(&plan, self.players.track(), &self.values, now);
         let facts = Facts {
             time: self.time.as_ref().ok(),
             now,
             readings: &self.readings,
             track: self.players.track(),
+            values: &self.values,
         };
         self.turns.advance(&self.plan.screens, &facts);
         match &self.time {
@@ -143,6 +204,7 @@ impl State {
             now,
             readings: &self.readings,
             track: self.players.track(),
+            values: &self.values,
         }
     }
 
@@ -164,6 +226,7 @@ impl State {
             let content = match self.content(item, now) {
                 Some(Ok(content)) => {
                     self.troubles.end(&item.place);
+                    wanted.blinking.extend(item.blinks.then_some(item.element));
                     if matches!(&item.content, Showing::Clock(face) if face.blinks_colon) {
                         wanted.blinking_colons.insert(item.element);
                     }
@@ -221,11 +284,34 @@ impl State {
             .screens
             .iter()
             .filter_map(|screen| screen.condition.as_ref());
-        let for_screens = conditions.any(Condition::follows_clock).then_some(60);
+        let for_screens = (conditions.any(Condition::follows_clock)
+            || self.rule_times().next().is_some())
+        .then_some(60);
         self.items()
             .filter_map(|item| item.content.clock_period())
             .chain(for_screens)
             .min()
+    }
+
+    /// The end of a timer, or the next second of one that is on show.
+    fn timer_deadline(&self, now: Moment) -> Option<Moment> {
+        let ends = self
+            .values
+            .iter()
+            .filter_map(|value| value.setting.timer_end());
+        let written = self.items().flat_map(|item| item.content.written_values());
+        let next_seconds = written.filter_map(|value| {
+            let left = self.values[value.0].setting.timer_end()?.since(now);
+            let fraction = Duration::from_nanos(left.subsec_nanos().into());
+            Some(
+                now + if fraction.is_zero() {
+                    Duration::from_secs(1)
+                } else {
+                    fraction
+                },
+            )
+        });
+        ends.chain(next_seconds).min()
     }
 
     /// When `advance` next has something to do.
@@ -237,6 +323,8 @@ impl State {
         earliest([
             self.turns.deadline(&self.plan.screens),
             self.readings.deadline(),
+            self.gestures.deadline(),
+            self.timer_deadline(now),
             track.and_then(|track| track.next_second(now)),
         ])
     }

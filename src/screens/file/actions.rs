@@ -1,0 +1,120 @@
+//! Reads an action, and `[[when]]`, which does actions at a time.
+
+use super::conditions::{ON_OR_OFF, read_condition};
+use super::reader::Reader;
+use crate::screens::plan::{Action, Address, Change, Destination, Job, Rule, Trigger};
+use crate::screens::sources::clock::parse_time_of_day;
+use crate::screens::sources::command::Command;
+use crate::words::{Keyword, Node, Table, list, quoted, suggestion};
+
+const ACTIONS: [&str; 9] = [
+    "player", "screen", "run", "open", "up", "down", "toggle", "start", "cancel",
+];
+/// What `screen` takes besides a name.
+pub const WAYS: [(&str, Destination); 3] = [
+    ("next", Destination::Step(1)),
+    ("previous", Destination::Step(-1)),
+    ("home", Destination::Home),
+];
+const TIMEOUT_MILLIS: u32 = 30_000;
+
+/// An action's table may also have the keys in `more`.
+pub fn action_table<'n>(node: Node<'n>, more: &[&str]) -> Option<Table<'n>> {
+    Table::new(node, &[&ACTIONS[..], &["timeout-ms"], more].concat())
+}
+
+pub fn read_action(table: &Table, reader: &mut Reader) -> Option<Action> {
+    let given: Vec<Node> = ACTIONS.iter().filter_map(|key| table.get(key)).collect();
+    let [node] = given[..] else {
+        return table.node()?.fail(format!(
+            "give one of {}; for several actions, write a list of tables",
+            list(ACTIONS)
+        ));
+    };
+    reader.uses_player |= matches!(node.key, "player" | "open");
+    match node.key {
+        "player" => node.keyword().map(Action::Player),
+        "screen" => read_destination(node, reader).map(Action::Screen),
+        "open" if node.is_table() => Some(Action::Open(Address::Choice(
+            reader.value_in_table(node, &["choice"])?,
+        ))),
+        "open" => Some(Action::Open(Address::Fixed(node.string()?.to_owned()))),
+        "run" => {
+            reader.job_count += 1;
+            Some(Action::Run(Job {
+                number: reader.job_count,
+                place: reader.place(table.node()?),
+                most_waiting: 0,
+                command: Command::from_toml(node, &reader.folder)?,
+                limit: table.period("timeout-ms", TIMEOUT_MILLIS),
+            }))
+        }
+        word => {
+            let change = Change::from_word(word).ok()?;
+            let nouns: &[&str] = match change {
+                Change::Up | Change::Down => &["number", "time", "choice"],
+                Change::Toggle => &ON_OR_OFF,
+                Change::Start | Change::Cancel => &["timer"],
+            };
+            Some(Action::Change(reader.value(node, nouns)?, change))
+        }
+    }
+}
+
+fn read_destination(node: Node, reader: &mut Reader) -> Option<Destination> {
+    let name = node.string()?;
+    if let Some(&(_, way)) = WAYS
+        .iter()
+        .find(|(word, _)| word.eq_ignore_ascii_case(name))
+    {
+        return Some(way);
+    }
+    if let Some(screen) = reader
+        .named_screens
+        .iter_mut()
+        .find(|screen| screen.name == name)
+    {
+        screen.is_opened = true;
+        return Some(Destination::Named(screen.index));
+    }
+    let names = reader
+        .named_screens
+        .iter()
+        .map(|screen| screen.name.as_str());
+    let known = names.chain(WAYS.map(|(word, _)| word));
+    node.fail(format!(
+        "no screen has the name {}; {}",
+        quoted(name),
+        suggestion(name, known)
+    ))
+}
+
+fn read_trigger(node: Node, reader: &Reader) -> Option<Trigger> {
+    if node.is_table() {
+        return reader
+            .value_in_table(node, &["time", "timer"])
+            .map(Trigger::Value);
+    }
+    let time = node.as_str().and_then(parse_time_of_day);
+    time.map(Trigger::Time)
+        .or_else(|| node.fail("write a time such as \"07:00\", or { value = \"NAME\" }"))
+}
+
+pub fn read_rule(node: Node, reader: &mut Reader) -> Option<Rule> {
+    let table = Table::new(node, &["at", "while", "do"])?;
+    let at = table.require("at", "add a time, as in at = \"07:00\"");
+    let actions = table.require("do", "add an action, as in do = { player = \"play\" }");
+    Some(Rule {
+        actions: actions?
+            .one_or_more()
+            .filter_map(|node| read_action(&action_table(node, &[])?, reader))
+            .collect(),
+        at: at?
+            .one_or_more()
+            .filter_map(|node| read_trigger(node, reader))
+            .collect(),
+        condition: table
+            .get("while")
+            .and_then(|node| read_condition(node, reader)),
+    })
+}

@@ -1,0 +1,80 @@
+//! What actions do. Those that reach outside become effects.
+
+use tracing::warn;
+
+use super::turns::Turns;
+use crate::screens::plan::{Action, Address, Change, Job, Plan};
+use crate::screens::players::{Order, PlayerId, Players};
+use crate::screens::sources::command::Environment;
+use crate::screens::values::NamedValue;
+use crate::time::Moment;
+
+/// Something to do outside.
+pub enum Effect {
+    Order(PlayerId, Order),
+    Run(Job, Environment),
+    WakePanel,
+}
+
+/// The parts of the state that actions touch.
+pub struct Actor<'a> {
+    pub plan: &'a Plan,
+    pub players: &'a Players,
+    pub values: &'a mut [NamedValue],
+    pub turns: &'a mut Turns,
+    pub effects: &'a mut Vec<Effect>,
+}
+
+/// Values reach commands only in this way.
+pub fn environment(values: &[NamedValue], now: Moment) -> Environment {
+    values
+        .iter()
+        .map(|value| (value.variable(), value.setting.meaning(now)))
+        .collect()
+}
+
+impl Actor<'_> {
+    pub fn act(&mut self, action: &Action, is_fast: bool, now: Moment) {
+        match action {
+            Action::Screen(destination) => self.turns.go_to(*destination, now),
+            Action::Run(job) => self
+                .effects
+                .push(Effect::Run(job.clone(), environment(self.values, now))),
+            Action::Player(command) => {
+                if let (Some(player), Some(settings)) = (self.players.listener(), &self.plan.player)
+                {
+                    self.effects.push(Effect::Order(
+                        player.clone(),
+                        command.order(settings.volume_step),
+                    ));
+                }
+            }
+            Action::Open(address) => self.open(address, now),
+            Action::Change(value, change) => {
+                let setting = &mut self.values[value.0].setting;
+                match change {
+                    Change::Up => setting.step(1, is_fast),
+                    Change::Down => setting.step(-1, is_fast),
+                    Change::Toggle => setting.turn(!setting.is_on(), now),
+                    Change::Start => setting.turn(true, now),
+                    Change::Cancel => setting.turn(false, now),
+                }
+            }
+        }
+    }
+
+    fn open(&mut self, address: &Address, now: Moment) {
+        let address = match address {
+            Address::Fixed(address) => address.clone(),
+            Address::Choice(value) => self.values[value.0].setting.meaning(now),
+        };
+        match self.players.opener() {
+            Some(player) => self
+                .effects
+                .push(Effect::Order(player.clone(), Order::Open(address))),
+            None => {
+                warn!("no player is there to open anything; start one, or set mpd under [player]")
+            }
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Turns key signals into gestures. One gesture does one thing, and a tap waits only if its key may yet do another.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use crate::client::KeySignal;
+use crate::engine::KeyAction;
+use crate::screens::plan::{Action, Binding, Gesture, Plan};
+use crate::time::Moment;
+
+/// From a tap's release to the second press of a double click.
+const DOUBLE_CLICK: Duration = Duration::from_millis(350);
+/// A key that repeats is fast once it has been down this long.
+const LONG_HOLD: Duration = Duration::from_millis(1500);
+/// A knob is fast once this many clicks in a row have each come this soon after the last.
+const FAST_CLICKS: u32 = 3;
+const FAST_CLICK: Duration = Duration::from_millis(70);
+
+/// An action that a gesture calls for.
+pub struct Call<'a> {
+    pub action: &'a Action,
+    pub is_fast: bool,
+}
+
+/// One press. It keeps the bindings of the screen that it began on.
+struct Press {
+    key: String,
+    with: Option<String>,
+    screen: Option<usize>,
+    began: Moment,
+    stage: Stage,
+}
+
+#[derive(PartialEq)]
+enum Stage {
+    /// It may still become a tap.
+    Undecided,
+    /// It has been a tap, a hold or a repeat.
+    Decided,
+    /// It was part of a combination or a double click, and does nothing more.
+    Spent,
+}
+
+#[derive(Default)]
+pub struct Gestures {
+    down: BTreeMap<String, Press>,
+    /// A tap that waits for a second click, and until when.
+    waiting: Option<(Press, Moment)>,
+    /// The key of the last press, its time, and how many quick ones led to it.
+    run: (String, Moment, u32),
+}
+
+/// The screen's bindings, and then those of `[key]`.
+fn scopes(plan: &Plan, screen: Option<usize>) -> impl Iterator<Item = &Vec<Binding>> {
+    screen
+        .map(|index| &plan.screens[index].bindings)
+        .into_iter()
+        .chain([&plan.bindings])
+}
+
+impl Press {
+    fn bindings<'a>(&self, plan: &'a Plan) -> Vec<&'a Binding> {
+        let is_own = |binding: &&Binding| binding.key == self.key && binding.with == self.with;
+        let mut found =
+            scopes(plan, self.screen).map(|scope| scope.iter().filter(is_own).collect::<Vec<_>>());
+        found.find(|own| !own.is_empty()).unwrap_or_default()
+    }
+
+    fn calls<'a>(&self, plan: &'a Plan, gesture: Gesture, is_fast: bool) -> Vec<Call<'a>> {
+        let bindings = self
+            .bindings(plan)
+            .into_iter()
+            .filter(|binding| binding.on.contains(&gesture));
+        bindings
+            .map(|binding| Call {
+                action: &binding.action,
+                is_fast,
+            })
+            .collect()
+    }
+
+    fn has(&self, plan: &Plan, gesture: Gesture) -> bool {
+        !self.calls(plan, gesture, false).is_empty()
+    }
+
+    fn must_wait(&self, plan: &Plan) -> bool {
+        let is_rival = |binding: &&Binding| {
+            let is_longer = binding
+                .on
+                .iter()
+                .any(|on| matches!(on, Gesture::Held | Gesture::Repeated | Gesture::Double));
+            is_longer && !binding.on.contains(&Gesture::Pressed)
+        };
+        let mut all = scopes(plan, self.screen).flatten();
+        self.bindings(plan).iter().any(is_rival)
+            || all.any(|binding| binding.with.as_ref() == Some(&self.key))
+    }
+}
+
+impl Gestures {
+    pub fn deadline(&self) -> Option<Moment> {
+        self.waiting.as_ref().map(|(_, until)| *until)
+    }
+
+    /// Gives a waiting tap whose time is up, or that a press of another key has overtaken.
+    pub fn settle<'a>(
+        &mut self,
+        plan: &'a Plan,
+        next: Option<&KeySignal>,
+        now: Moment,
+    ) -> Vec<Call<'a>> {
+        let is_overtaken = |press: &Press| {
+            next.is_some_and(|next| next.action == KeyAction::Pressed && next.key != press.key)
+        };
+        match self
+            .waiting
+            .take_if(|(press, until)| *until <= now || is_overtaken(press))
+        {
+            Some((press, _)) => press.calls(plan, Gesture::Pressed, false),
+            None => Vec::new(),
+        }
+    }
+
+    /// `screen` is the one on show. Call `settle` first.
+    pub fn hear<'a>(
+        &mut self,
+        plan: &'a Plan,
+        screen: Option<usize>,
+        signal: &KeySignal,
+        now: Moment,
+    ) -> Vec<Call<'a>> {
+        let at = Moment::from_micros(signal.monotonic_usec);
+        let gesture = match signal.action {
+            KeyAction::Pressed => return self.press(plan, screen, &signal.key, at),
+            KeyAction::Released => return self.release(plan, signal, now),
+            KeyAction::Held => Gesture::Held,
+            KeyAction::Repeated => Gesture::Repeated,
+        };
+        match self.down.get_mut(&signal.key) {
+            Some(press) if press.stage != Stage::Spent && press.has(plan, gesture) => {
+                press.stage = Stage::Decided;
+                press.calls(plan, gesture, at.since(press.began) >= LONG_HOLD)
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn press<'a>(
+        &mut self,
+        plan: &'a Plan,
+        screen: Option<usize>,
+        key: &str,
+        at: Moment,
+    ) -> Vec<Call<'a>> {
+        let (last_key, last_at, count) = &self.run;
+        let count = if last_key == key && at.since(*last_at) < FAST_CLICK {
+            count.saturating_add(1)
+        } else {
+            0
+        };
+        self.run = (key.to_owned(), at, count);
+
+        let combinations = scopes(plan, screen)
+            .flatten()
+            .filter(|binding| binding.key == key);
+        let with = combinations
+            .filter_map(|binding| binding.with.clone())
+            .find(|with| self.down.contains_key(with));
+        if let Some(held) = with.as_ref().and_then(|with| self.down.get_mut(with)) {
+            held.stage = Stage::Spent;
+        }
+
+        let mut press = Press {
+            key: key.to_owned(),
+            with,
+            screen,
+            began: at,
+            stage: Stage::Undecided,
+        };
+        let mut calls = Vec::new();
+        if let Some((first, _)) = self.waiting.take() {
+            press.stage = Stage::Spent;
+            calls = first.calls(plan, Gesture::Double, false);
+        } else if !press.must_wait(plan) {
+            press.stage = Stage::Decided;
+            calls = press.calls(plan, Gesture::Pressed, count >= FAST_CLICKS);
+        }
+        self.down.insert(key.to_owned(), press);
+        calls
+    }
+
+    fn release<'a>(&mut self, plan: &'a Plan, signal: &KeySignal, now: Moment) -> Vec<Call<'a>> {
+        let Some(press) = self
+            .down
+            .remove(&signal.key)
+            .filter(|press| press.stage != Stage::Spent)
+        else {
+            return Vec::new();
+        };
+        if signal.is_cancelled {
+            // It is no tap, but what the press has started must still be stopped.
+            let has_acted = press.stage == Stage::Decided && press.has(plan, Gesture::Pressed);
+            return if has_acted {
+                press.calls(plan, Gesture::Released, false)
+            } else {
+                Vec::new()
+            };
+        }
+        let released = press.calls(plan, Gesture::Released, false);
+        let mut calls = Vec::new();
+        if press.stage == Stage::Undecided && press.has(plan, Gesture::Double) {
+            // Two keys may be let go together.
+            let earlier = self.waiting.replace((press, now + DOUBLE_CLICK));
+            calls.extend(
+                earlier
+                    .iter()
+                    .flat_map(|(press, _)| press.calls(plan, Gesture::Pressed, false)),
+            );
+        } else if press.stage == Stage::Undecided {
+            calls = press.calls(plan, Gesture::Pressed, false);
+        }
+        calls.extend(released);
+        calls
+    }
+}
