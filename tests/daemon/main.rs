@@ -8,6 +8,7 @@ mod panel;
 mod stand_ins;
 mod terminal;
 
+mod appliances;
 mod clients;
 mod commands;
 mod contract;

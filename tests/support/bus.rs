@@ -92,6 +92,7 @@ impl Bus {
         for inherited in [
             "NOTIFY_SOCKET",
             "RUNTIME_DIRECTORY",
+            "STATE_DIRECTORY",
             "JOURNAL_STREAM",
             "NO_COLOR",
             "SEGMENTD_SESSION",
@@ -100,6 +101,7 @@ impl Bus {
             command.env_remove(inherited);
         }
         command.env("LC_ALL", "C.UTF-8");
+        command.env("XDG_STATE_HOME", self.folder.path());
         command.current_dir(self.folder.path());
         command
     }

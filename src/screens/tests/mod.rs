@@ -13,6 +13,8 @@ use crate::panel::{Panel, Value, test_panel};
 use crate::samples::{mutations, try_damaged};
 use crate::time::Moment;
 
+mod alarms;
+mod keys;
 mod players;
 mod sensors;
 
@@ -250,6 +252,28 @@ fn each_mistake_is_named_with_its_line() {
         (
             "key.next = { player = 'next', screen = 'next' }",
             "give one of",
+        ),
+        ("key.play = { up = 'nope' }", "[value] has no \"nope\""),
+        ("key.play = { screen = 'nope' }", "no screen has the name"),
+        (
+            "key.play = { toggle = 'n' }\nvalue.n = { number = 1, min = 0, max = 5 }",
+            "is a number; name a switch",
+        ),
+        (
+            "screen = { name = 'lost', show.play = true }",
+            "nothing opens this screen",
+        ),
+        (
+            "show.clock = { value = 'n' }\nvalue.n = { number = 0, min = 0, max = 5, step = 0.5 }",
+            "cannot show \"0.0\"",
+        ),
+        (
+            "value.n = { number = 1, min = 0, max = 4, step = 2 }\nshow.main = { value = 'n' }",
+            "whole number of steps",
+        ),
+        (
+            "key.'volume-up+play' = { screen = 'next' }",
+            "must stay down",
         ),
         ("time-zone = 'Mars'\nshow.play = true", "no such zone"),
     ] {
