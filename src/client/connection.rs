@@ -114,6 +114,10 @@ impl Client {
 
     /// Unlike a call, this does not start it.
     pub async fn daemon_is_running(&self) -> Result<bool, ClientError> {
+        // The demo's client has a line of its own to its daemon.
+        if !self.connection.is_bus() {
+            return Ok(true);
+        }
         Ok(self
             .bus()
             .await?
@@ -123,6 +127,9 @@ impl Client {
 
     /// True each time that a daemon comes, and false when it goes. It ends with the bus.
     pub async fn owner_changes(&self) -> Result<LocalBoxStream<'static, bool>, ClientError> {
+        if !self.connection.is_bus() {
+            return Ok(futures_util::stream::pending().boxed_local());
+        }
         let changes = self
             .bus()
             .await?

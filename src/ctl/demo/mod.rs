@@ -1,5 +1,6 @@
 //! `segmentctl demo`: the daemon, a simulated board and a small application in one process.
 
+mod clock_radio;
 mod radio;
 
 use std::path::Path;
@@ -26,13 +27,24 @@ const PATIENCE: Duration = Duration::from_secs(10);
   busctl --user call io.segmentd1 /io/segmentd1 io.segmentd1.Display SetText ss main HELLO"
 )]
 pub struct Args {
+    /// Be an alarm clock that is made of a screens file alone
+    #[arg(long)]
+    clock_radio: bool,
+
     #[command(flatten)]
     style: Style,
 }
 
 impl Args {
     pub async fn run(self) -> Outcome {
-        let panel = parse_panel(CONFIG, Path::new("car-radio.toml"))?;
+        let panel = parse_panel(
+            if self.clock_radio {
+                clock_radio::CONFIG
+            } else {
+                CONFIG
+            },
+            Path::new("demo.toml"),
+        )?;
         let daemon = Daemon::simulated(panel).map_err(|fault| Status::Fault.because(fault))?;
         let shared = async {
             let mut bus = service::connect(true).await.ok()?;
@@ -57,9 +69,16 @@ impl Args {
             bus,
             futures_util::stream::pending::<ProcessSignal>(),
         );
+        let application = async {
+            if self.clock_radio {
+                clock_radio::play(&client, self.style).await
+            } else {
+                play(&client, self.style, note).await
+            }
+        };
         tokio::select! {
             served = serve => served.map_err(|why| Status::Fault.because(why)),
-            played = play(&client, self.style, note) => played,
+            played = application => played,
         }
     }
 }
