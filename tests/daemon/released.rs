@@ -1,4 +1,4 @@
-//! What earlier releases promised. `tests/released` holds files that 0.1.0 wrote, and lists of its members and flags.
+//! What earlier releases promised. `tests/released` holds files that they wrote or shipped, and their members and flags.
 
 use std::path::Path;
 
@@ -140,5 +140,30 @@ fn a_daemon_that_lacks_a_member_is_called_older() {
             status == 1 && output.contains("is older") && output.contains("restart"),
             "{command}: {output}"
         );
+    }
+}
+
+#[test]
+fn its_screens_files_and_values_open_whole() {
+    let mut panel = Panel::start(&released("clock-radio-panel.toml"));
+    for name in ["clock-radio-screens.toml", "server-screens.toml"] {
+        panel.write(name, &released(name));
+        assert!(panel.told(&format!("check {name}")).contains("is good"));
+    }
+    panel.write("values.json", &released("values.json"));
+    panel.write(
+        "s.toml",
+        "[value]\nwake = { time = '07:00' }\narmed = { switch = false }\nstation = { choices = ['NEWS', 'JAZZ'] }\n\
+         night = { number = 0, min = 0, max = 1, step = 0.1 }\n[show]\nclock = { value = 'wake' }\n\
+         alarm = { value = 'armed' }\nmain = { value = 'station' }\nlevel = { value = 'night' }",
+    );
+    let _screens = panel.spawn_ctl("screens s.toml --state-dir .");
+    for (name, expected) in [
+        ("clock", "06:45"),
+        ("alarm", "true"),
+        ("main", "JAZZ"),
+        ("level", "0.3"),
+    ] {
+        panel.await_shown(name, expected);
     }
 }
