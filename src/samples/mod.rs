@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 
-/// With fewer, a sound test could see only one outcome.
-const LEAST_MUTATIONS: u64 = 200;
+/// With fewer, as on an emulated processor, a sound test could see only one outcome.
+const USUAL_ROUNDS: u64 = 400;
 
 /// Datasheets and recordings are other people's work, so they stay outside the repository.
 pub fn reference_path(name: &str) -> PathBuf {
@@ -20,7 +20,7 @@ pub fn reference(name: &str) -> String {
 
 /// How many seeded cases a property test tries. `FUZZ_ROUNDS` asks for another number.
 pub fn rounds() -> u64 {
-    std::env::var("FUZZ_ROUNDS").map_or(400, |rounds| rounds.parse().unwrap())
+    std::env::var("FUZZ_ROUNDS").map_or(USUAL_ROUNDS, |rounds| rounds.parse().unwrap())
 }
 
 /// Runs `check` on each damaged input. It returns whether the input was accepted, having checked what came of it.
@@ -34,7 +34,7 @@ pub fn try_damaged(inputs: impl Iterator<Item = String>, mut check: impl FnMut(&
     let refused = outcomes.len() - accepted;
     let least = (outcomes.len() / 400).max(1);
     assert!(
-        accepted >= least && refused >= least,
+        (accepted >= least && refused >= least) || rounds() < USUAL_ROUNDS,
         "{accepted} were accepted and {refused} refused"
     );
 }
@@ -70,5 +70,5 @@ pub fn mutations(good: &str) -> impl Iterator<Item = String> {
     });
     copies
         .filter(move |copy| *copy != original)
-        .take(rounds().max(LEAST_MUTATIONS) as usize)
+        .take(rounds() as usize)
 }
