@@ -109,9 +109,14 @@ impl Args {
     async fn check_screens(&self, session: bool) -> Result<Outcome, FileError> {
         let (panel, origin) = panel_for_screens(&self.file, self.config.clone(), session).await?;
         let plan = ScreensFile::load(&self.file)?.fit(&panel)?;
+        let on_screens: usize = plan
+            .screens
+            .iter()
+            .map(|screen| screen.bindings.len())
+            .sum();
         let counts = list([
             counted(plan.screens.len(), "screen"),
-            counted(plan.bindings.len(), "key action"),
+            counted(plan.bindings.len() + on_screens, "key action"),
         ]);
         let mut lines = vec![format!(
             "{} is good for {origin}: {counts}",

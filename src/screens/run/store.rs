@@ -80,7 +80,13 @@ fn restore(values: &mut [NamedValue], on_disk: &Stored) {
 
 /// Sets the values from the folder's file, and changes nothing there.
 pub fn peek(folder: &Path, values: &mut [NamedValue]) {
-    restore(values, &read(&folder.join(FILE_NAME)).unwrap_or_default());
+    match read(&folder.join(FILE_NAME)) {
+        Ok(on_disk) => restore(values, &on_disk),
+        Err(why) => warn!(
+            "{FILE_NAME} cannot be used ({}), so the values have their defaults",
+            printable(&why)
+        ),
+    }
 }
 
 /// Says whether the name is now free.
