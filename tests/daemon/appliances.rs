@@ -5,8 +5,8 @@ use std::time::{Duration, UNIX_EPOCH};
 use rustix::process::Signal;
 
 use crate::bus::{Bus, wait_until};
+use crate::mpd::{start_mpd, tell_mpd, write_track};
 use crate::panel::Panel;
-use crate::players::{start_mpd, tell_mpd, write_track};
 use crate::screens::{CLOCK_RADIO, run_screens};
 use crate::terminal::Terminal;
 
@@ -20,12 +20,12 @@ fn turn(panel: &mut Panel, clicks: i32) {
 #[ignore = "needs mpd, and waits for a minute to pass"]
 fn the_clock_radio_is_set_rings_snoozes_and_falls_asleep() {
     let mut panel = Panel::start(CLOCK_RADIO);
-    let _mpd = start_mpd(&panel, "software");
+    let _mpd = start_mpd(&panel.bus, "software");
     for track in ["news.wav", "jazz.wav", "mine.wav"] {
-        write_track(&panel, track);
+        write_track(&panel.bus, track);
     }
     let path = |name: &str| panel.bus.path(name).display().to_string();
-    tell_mpd(&panel, &format!("add \"{}\"", path("mine.wav")));
+    tell_mpd(&panel.bus, &format!("add \"{}\"", path("mine.wav")));
     let alarm_minute = (UNIX_EPOCH.elapsed().unwrap().as_secs() + 15) / 60 + 1;
     let time = |minute: u64| format!("{:02}:{:02}", minute / 60 % 24, minute % 60);
     let file = include_str!("../../config/screens/clock-radio.toml")
@@ -41,7 +41,7 @@ fn the_clock_radio_is_set_rings_snoozes_and_falls_asleep() {
         .replace("timer-ms = 540000", "timer-ms = 2000")
         .replace("timer-ms = 1800000", "timer-ms = 6000");
     let _screens = run_screens(&panel, &file);
-    let is_playing = |panel: &Panel| tell_mpd(panel, "status").contains("state: play");
+    let is_playing = |panel: &Panel| tell_mpd(&panel.bus, "status").contains("state: play");
 
     wait_until("the date", || !panel.shown("main").is_empty());
     panel.told("press mode");
@@ -62,7 +62,7 @@ fn the_clock_radio_is_set_rings_snoozes_and_falls_asleep() {
     );
     panel.await_shown("main", "WAKE UP");
     wait_until("the station", || {
-        is_playing(&panel) && tell_mpd(&panel, "currentsong").contains("jazz.wav")
+        is_playing(&panel) && tell_mpd(&panel.bus, "currentsong").contains("jazz.wav")
     });
     wait_until("the panel to wake", || panel.status()["power"] == "on");
     panel.told("press play");
@@ -80,7 +80,7 @@ fn the_clock_radio_is_set_rings_snoozes_and_falls_asleep() {
         });
     }
     wait_until("the sleep timer", || !is_playing(&panel));
-    assert!(tell_mpd(&panel, "playlistinfo").contains("mine.wav"));
+    assert!(tell_mpd(&panel.bus, "playlistinfo").contains("mine.wav"));
 
     panel.told("press mode");
     panel.told("press mode");

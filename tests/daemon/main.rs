@@ -4,6 +4,8 @@
 mod bus;
 #[path = "../support/client.rs"]
 mod client;
+#[path = "../support/mpd.rs"]
+mod mpd;
 mod panel;
 mod stand_ins;
 mod terminal;

@@ -5,6 +5,7 @@ use std::process::Stdio;
 use rustix::process::Signal;
 
 use crate::bus::{Process, wait_until};
+use crate::mpd::{start_mpd, tell_mpd, write_track};
 use crate::panel::Panel;
 use crate::screens::{CLOCK_RADIO, run_screens};
 
@@ -21,31 +22,9 @@ next = { player = 'next' }
 volume-down = { player = 'volume-down' }
 ";
 
-/// Ten minutes of silence.
-pub fn write_track(panel: &Panel, name: &str) {
-    let samples = 8000 * 600_u32;
-    let format = [16, 0x1_0001, 8000, 8000, 0x8_0001]
-        .map(u32::to_le_bytes)
-        .concat();
-    let header = [
-        &b"RIFF"[..],
-        &(samples + 36).to_le_bytes(),
-        b"WAVEfmt ",
-        &format,
-        b"data",
-        &samples.to_le_bytes(),
-    ]
-    .concat();
-    std::fs::write(
-        panel.bus.path(name),
-        [header, vec![128; samples as usize]].concat(),
-    )
-    .unwrap();
-}
-
 fn play(panel: &Panel, tracks: &[&str]) -> Process {
     for track in tracks {
-        write_track(panel, track);
+        write_track(&panel.bus, track);
     }
     let mut mpv = panel.bus.command("mpv");
     mpv.args([
@@ -101,69 +80,25 @@ fn a_player_that_hangs_gives_way_to_another_until_it_answers_again() {
     assert_eq!(panel.read("errors").matches("does not answer").count(), 1);
 }
 
-/// On the socket `mpd.socket`, with the password `sesame`. `mixer` is `software` or `none`.
-pub fn start_mpd(panel: &Panel, mixer: &str) -> Process {
-    let folder = panel.bus.path("");
-    let folder = folder.display();
-    panel.write(
-        "mpd.conf",
-        &format!(
-            "bind_to_address \"{folder}mpd.socket\"\nzeroconf_enabled \"no\"\npassword \"sesame@read,add,control\"\n\
-             default_permissions \"\"\naudio_output {{\ntype \"null\"\nname \"null\"\nmixer_type \"{mixer}\"\n}}\n"
-        ),
-    );
-    _ = std::fs::remove_file(panel.bus.path("mpd.socket"));
-    let mpd = Process::spawn(
-        panel
-            .bus
-            .command("mpd")
-            .args(["--no-daemon", "--stderr", "mpd.conf"])
-            .stderr(Stdio::null()),
-    );
-    wait_until("MPD", || {
-        std::os::unix::net::UnixStream::connect(panel.bus.path("mpd.socket")).is_ok()
-    });
-    mpd
-}
-
-/// Gives MPD's answer to these lines.
-pub fn tell_mpd(panel: &Panel, lines: &str) -> String {
-    use std::io::{BufRead, Write};
-    let mut socket = std::os::unix::net::UnixStream::connect(panel.bus.path("mpd.socket")).unwrap();
-    write!(
-        socket,
-        "command_list_begin\npassword sesame\n{lines}\ncommand_list_end\n"
-    )
-    .unwrap();
-    let answer = std::io::BufReader::new(socket)
-        .lines()
-        .map(Result::unwrap)
-        .skip(1);
-    let answer = answer
-        .take_while(|line| line != "OK")
-        .inspect(|line| assert!(!line.starts_with("ACK"), "{line}"));
-    answer.collect::<Vec<_>>().join("\n")
-}
-
 #[test]
 #[ignore = "needs mpd"]
 fn mpd_is_followed_through_a_restart_and_its_volume_is_told_truly() {
     let mut panel = Panel::start(CLOCK_RADIO);
-    write_track(&panel, "My Song.wav");
+    write_track(&panel.bus, "My Song.wav");
     let queue = format!("add \"{}\"", panel.bus.path("My Song.wav").display());
     let _screens = run_screens(
         &panel,
         &format!("{SCREENS}[player]\nmpd = 'sesame@./mpd.socket'"),
     );
     for (mixer, notice) in [("software", "VOL 85"), ("none", "VOL --")] {
-        let mpd = start_mpd(&panel, mixer);
-        tell_mpd(&panel, &format!("{queue}\nplay"));
+        let mpd = start_mpd(&panel.bus, mixer);
+        tell_mpd(&panel.bus, &format!("{queue}\nplay"));
         panel.await_shown("main", "My Song");
         panel.client.call("Simulator.Turn", &("volume", -3));
         panel.await_shown("main", notice);
         panel.told("press play");
         panel.await_shown("pause", "true");
-        assert!(tell_mpd(&panel, "status").contains("state: pause"));
+        assert!(tell_mpd(&panel.bus, "status").contains("state: pause"));
         drop(mpd);
         panel.await_shown("pause", "false");
     }
@@ -174,7 +109,7 @@ fn mpd_is_followed_through_a_restart_and_its_volume_is_told_truly() {
 #[ignore = "needs mpd"]
 fn a_wrong_password_is_named_but_not_shown() {
     let panel = Panel::start(CLOCK_RADIO);
-    let _mpd = start_mpd(&panel, "none");
+    let _mpd = start_mpd(&panel.bus, "none");
     let _screens = run_screens(
         &panel,
         &format!("{SCREENS}[player]\nmpd = 'hunter2@./mpd.socket'"),
@@ -190,7 +125,7 @@ fn a_wrong_password_is_named_but_not_shown() {
 #[ignore = "needs vlc-bin and vlc-plugin-base"]
 fn vlc_shows_an_untagged_file_by_its_name_and_takes_keys() {
     let mut panel = Panel::start(CLOCK_RADIO);
-    write_track(&panel, "No. 5.wav");
+    write_track(&panel.bus, "No. 5.wav");
     let _screens = run_screens(&panel, SCREENS);
     let mut vlc = panel.bus.command("vlc");
     // VLC refuses to run as root.
