@@ -1,7 +1,9 @@
 //! Prints figures, and remembers whether any missed its target.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+use rustix::time::{ClockId, clock_gettime};
 
 pub static MISSED: AtomicBool = AtomicBool::new(false);
 
@@ -11,11 +13,16 @@ pub fn figure(name: &str, value: f64, unit: &str) -> f64 {
 }
 
 pub fn at_most(name: &str, value: f64, limit: f64) {
-    MISSED.fetch_or(value > limit, Ordering::Relaxed);
-    println!(
-        "  {name:52}{value:11.2}  at most {limit}: {}",
-        if value <= limit { "holds" } else { "MISSED" }
-    );
+    // A ratio of nothing to nothing must not pass.
+    let holds = value.is_finite() && value <= limit;
+    MISSED.fetch_or(!holds, Ordering::Relaxed);
+    let verdict = if holds { "holds" } else { "MISSED" };
+    println!("  {name:52}{value:12.3}  at most {limit}: {verdict}");
+}
+
+/// The clock of the key signals' times.
+pub fn monotonic_now() -> Duration {
+    Duration::try_from(clock_gettime(ClockId::Monotonic)).unwrap()
 }
 
 pub fn micros(work: impl FnOnce()) -> f64 {
