@@ -16,6 +16,7 @@ mod samples;
 mod screens;
 mod service;
 mod sim;
+mod socket;
 mod text;
 mod time;
 mod verify;

@@ -6,7 +6,7 @@ mod bus;
 mod client;
 #[path = "../../tests/support/mpd.rs"]
 mod mpd;
-#[path = "../../src/client/socket.rs"]
+#[path = "../../src/socket/mod.rs"]
 #[allow(unused_imports, reason = "its test is not built here")]
 mod socket;
 

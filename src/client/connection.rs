@@ -14,9 +14,9 @@ use super::proxies::{
     DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, proxy_at,
 };
 use super::sheet::{OwnLayer, SheetProxies, variants};
-use super::socket::builder_for;
 use crate::files::{DEFAULT_CONFIG, FileError, load_for_real_pins, service_may_read};
 use crate::panel::{Panel, Source, Value};
+use crate::socket::builder_for;
 use crate::words::{BUS_NAME, ROOT_PATH};
 
 const PATIENCE: Duration = Duration::from_secs(10);

@@ -5,7 +5,6 @@ mod error;
 mod proxies;
 mod sheet;
 mod signals;
-mod socket;
 
 pub use connection::{Client, RunningPanel};
 pub use error::ClientError;
