@@ -1,7 +1,6 @@
 //! Runs a screens file against the daemon.
 
 mod error;
-mod heartbeat;
 mod link;
 mod once;
 mod painter;

@@ -4,13 +4,12 @@ use std::time::Duration;
 
 use futures_util::stream::LocalBoxStream;
 
-use super::heartbeat::Heartbeat;
 use crate::client::{Client, ClientError, OwnLayer};
 use crate::panel::{ElementId, Kind, Panel, Value};
 use crate::screens::plan::Plan;
 use crate::screens::state::Wanted;
 use crate::text::Strokes;
-use crate::time::{Moment, monotonic_now};
+use crate::time::{Heartbeat, Moment, monotonic_now};
 
 /// If this program hangs, its layer goes after this long, and with it a stale reading or a relay that is on.
 const TIMEOUT_WITH_SENSORS: Duration = Duration::from_secs(15);

@@ -11,7 +11,6 @@ use jiff::Timestamp;
 use tokio::task::LocalSet;
 
 use super::error::ScreensError;
-use super::heartbeat::Watchdog;
 use super::link::{Link, next_pass};
 use super::painter::layer_timeout;
 use super::store::Store;
@@ -21,7 +20,7 @@ use crate::screens::file::ScreensFile;
 use crate::screens::players::PlayerNews;
 use crate::screens::sources::clock::{SystemClock, system_time_zone};
 use crate::screens::state::{Effect, State};
-use crate::time::{Moment, Timer, earliest, monotonic_now};
+use crate::time::{Moment, Timer, Watchdog, earliest, monotonic_now};
 
 const FIT: &str = "the file's fit to the panel";
 const KEYS_AT_ONCE: usize = 32;

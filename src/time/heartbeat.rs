@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use sd_notify::NotifyState;
 
-use crate::time::Moment;
+use super::moment::Moment;
 
 /// It rides on other wake-ups where it can, and has its own only late.
 pub struct Heartbeat {
