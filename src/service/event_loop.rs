@@ -10,8 +10,7 @@ use super::bus::{Bus, Dispatcher, Echo, MERGED_CALLS};
 use super::daemon::Daemon;
 use super::driver::MovedLine;
 use super::error::ServiceError;
-use super::watchdog::Watchdog;
-use crate::time::{Moment, Timer, earliest};
+use crate::time::{Moment, Timer, Watchdog, earliest};
 
 /// What a signal asks of the daemon.
 pub enum ProcessSignal {
@@ -52,7 +51,7 @@ pub async fn serve(
         .inspect_err(|_| daemon.stop())?;
     let mut event_loop = EventLoop {
         dispatcher: Dispatcher::new(&daemon),
-        watchdog: Watchdog::new(),
+        watchdog: Watchdog::new(daemon.now()),
         echo: Echo::new(&bus),
         deadline: None,
         is_flooded: false,
@@ -96,7 +95,7 @@ impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
     /// Tells systemd that the loop turns, and checks that the bus still reads us.
     async fn show_signs_of_life(&mut self) -> Result<(), ServiceError> {
         let now = self.daemon.now();
-        self.watchdog.feed_if_due(now);
+        self.watchdog.feed(now);
         if let Some(question) = self.echo.question_if_due(now)? {
             self.bus.send(&[question]).await?;
         }

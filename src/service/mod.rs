@@ -10,7 +10,6 @@ mod options;
 mod startup;
 mod state_file;
 mod uinput;
-mod watchdog;
 
 pub use bus::{claim_name, connect, connect_privately};
 pub use daemon::Daemon;

@@ -12,7 +12,7 @@ pub struct Heartbeat {
     last: Moment,
 }
 
-/// Does nothing unless the unit has `WatchdogSec`.
+/// The main loop itself feeds it, so that systemd notices a hang. Does nothing unless the unit has `WatchdogSec`.
 pub struct Watchdog(Option<Heartbeat>);
 
 impl Heartbeat {
