@@ -25,7 +25,7 @@ pub fn serve() {
 }
 
 async fn answer_calls() {
-    let builder = builder_for(Address::session().unwrap());
+    let builder = builder_for(Address::session().unwrap(), None);
     let mut messages = builder.build_message_stream().await.unwrap();
     let connection = Connection::from(&messages);
     let claim = bus_request("RequestName").build(&(NAME, 0_u32));

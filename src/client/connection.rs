@@ -86,7 +86,7 @@ impl Client {
             (Address::system(), "system")
         };
         let no_bus = |cause| ClientError::NoBus { bus, cause };
-        let builder = builder_for(address.map_err(no_bus)?);
+        let builder = builder_for(address.map_err(no_bus)?, None);
         let connection = builder
             .method_timeout(PATIENCE)
             .build()

@@ -1,12 +1,13 @@
-//! The socket to a bus, for a client that mostly sleeps.
+//! The socket to a bus, for a program that mostly sleeps.
 //!
-//! zbus's own always listens for room to write, so the process wakes each time that the bus has read a call. This one
-//! listens for room only while it has none.
+//! zbus's own always listens for room to write, so the process wakes each time that the bus has read a message. This
+//! one listens for room only while it has none.
 
 use std::io::{self, ErrorKind, Write};
 use std::net::Shutdown;
 use std::os::fd::{BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
+use std::path::Path;
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::unix::pipe::Receiver;
@@ -64,14 +65,22 @@ fn split(socket: UnixStream) -> io::Result<BoxedSplit> {
 }
 
 /// Other kinds of address are left to zbus, and so is saying why one cannot be reached.
-pub fn builder_for(address: Address) -> Builder<'static> {
+pub fn builder_for(address: Address, send_buffer_bytes: Option<usize>) -> Builder<'static> {
     if let Transport::Unix(unix) = address.transport()
         && let UnixSocket::File(path) = unix.path()
-        && let Ok(halves) = UnixStream::connect(path).and_then(split)
+        && let Ok(halves) = connect(path, send_buffer_bytes)
     {
         return Builder::socket(halves);
     }
     Builder::address(address)
+}
+
+fn connect(path: &Path, send_buffer_bytes: Option<usize>) -> io::Result<BoxedSplit> {
+    let socket = UnixStream::connect(path)?;
+    if let Some(bytes) = send_buffer_bytes {
+        rustix::net::sockopt::set_socket_send_buffer_size(&socket, bytes)?;
+    }
+    split(socket)
 }
 
 #[cfg(test)]

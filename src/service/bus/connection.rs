@@ -1,6 +1,5 @@
 //! Connects to a bus, and takes the name.
 
-use std::io;
 use std::num::NonZeroUsize;
 use std::os::unix::net::UnixStream;
 use std::task::{Context, Poll};
@@ -8,11 +7,11 @@ use std::time::Duration;
 
 use futures_util::stream::{self, LocalBoxStream};
 use futures_util::{FutureExt, StreamExt};
-use zbus::address::transport::{Transport, UnixSocket};
 use zbus::connection::Builder;
 use zbus::{Address, Connection, Guid, Message, MessageStream};
 
 use crate::service::error::ServiceError;
+use crate::socket::builder_for;
 use crate::words::BUS_NAME;
 
 /// The most calls that share one write, and the most that wait in memory.
@@ -66,17 +65,7 @@ pub(super) fn call_the_bus(member: &str) -> zbus::message::Builder<'_> {
 }
 
 async fn open(address: zbus::Result<Address>) -> zbus::Result<MessageStream> {
-    let address = address?;
-    let builder = if let Transport::Unix(unix) = address.transport()
-        && let UnixSocket::File(path) = unix.path()
-    {
-        let socket = UnixStream::connect(path)?;
-        rustix::net::sockopt::set_socket_send_buffer_size(&socket, SEND_BUFFER_BYTES)
-            .map_err(io::Error::from)?;
-        Builder::unix_stream(socket)
-    } else {
-        Builder::address(address)
-    };
+    let builder = builder_for(address?, Some(SEND_BUFFER_BYTES));
     builder.max_queued(QUEUE).build_message_stream().await
 }
 
