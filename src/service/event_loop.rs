@@ -52,7 +52,7 @@ pub async fn serve(
     let mut event_loop = EventLoop {
         dispatcher: Dispatcher::new(&daemon),
         watchdog: Watchdog::new(daemon.now()),
-        echo: Echo::new(&bus),
+        echo: Echo::new(bus.connection.is_bus()),
         deadline: None,
         is_flooded: false,
         daemon,
