@@ -108,11 +108,14 @@ impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
             self.watchdog.deadline(),
             self.echo.deadline(),
         ]);
+        let is_due = self.is_due();
         // Work that never runs dry must still let the runtime hear edges, signals and the socket.
-        if std::mem::take(&mut self.is_flooded) || self.is_due() {
+        if std::mem::take(&mut self.is_flooded) || is_due {
             tokio::task::yield_now().await;
         }
-        self.timer.arm(self.deadline).map_err(timer_error)?;
+        if !is_due {
+            self.timer.arm(self.deadline).map_err(timer_error)?;
+        }
         poll_fn(|context| self.poll_wake(context)).await
     }
 
