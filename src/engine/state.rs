@@ -7,7 +7,7 @@ use super::controls::{Controls, Probe, check_contrast, contrast_codes};
 use super::display::{Contents, Display, Dropped, SheetId};
 use super::event::{ClientId, Closed, Event, LayerId};
 use super::keys::{Change, Keys, Sample, Sdo};
-use super::output::{Output, Wanted};
+use super::output::{Output, Update, Wanted};
 use super::power::{Power, PowerState};
 use super::saved::Saved;
 use crate::chip::{ChipId, Image, Transaction};
@@ -424,10 +424,6 @@ impl Engine {
         let panel = Rc::clone(&self.panel);
         self.change_power(now, |power| power.advance(&panel.power, now));
         self.keys.advance(now, &mut self.events);
-        if self.output.refresh_if_due(now) {
-            // The level is what counts, so this makes up for an edge that was lost.
-            self.keys.check_levels_soon(now);
-        }
     }
 
     /// `None` while nothing moves. Without `chips_work`, only what needs no wire counts.
@@ -464,7 +460,12 @@ impl Engine {
             controls: &self.controls,
             now,
         };
-        self.output.frames(&wanted)
+        let Update { frames, is_refresh } = self.output.update(&wanted);
+        if is_refresh {
+            // The level is what counts, so this makes up for an edge that was lost.
+            self.keys.check_levels_soon(now);
+        }
+        frames
     }
 
     /// Whether each light on a line is on.

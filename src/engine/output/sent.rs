@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
+use super::refresh::Refresh;
 use super::wanted::Wanted;
 use crate::chip::{
-    ChipId, DisplayBits, Image, PortDrive, Settings, Start, Transaction, frames_for_change,
+    Chip, ChipId, DisplayBits, Image, PortDrive, Settings, Start, Transaction, frames_for_change,
 };
 use crate::panel::Panel;
 use crate::time::Moment;
@@ -14,7 +15,13 @@ pub struct Output {
     panel: Rc<Panel>,
     /// One for each chip.
     sent: Vec<Sent>,
-    refresh_at: Option<Moment>,
+    refresh: Option<Refresh>,
+}
+
+/// What goes on the wire at one time.
+pub struct Update {
+    pub frames: Vec<(ChipId, Vec<Transaction>)>,
+    pub is_refresh: bool,
 }
 
 /// The last frames that went to one chip.
@@ -29,11 +36,36 @@ struct Sent {
     is_inhibited: bool,
 }
 
+impl Sent {
+    /// Gives the frames, which count as sent.
+    fn change_to(&mut self, state: (Settings, DisplayBits), chip: &Chip) -> Vec<Transaction> {
+        let (settings, display) = &state;
+        let is_inhibited = std::mem::take(&mut self.is_inhibited);
+        let start = if self.state.is_some() || is_inhibited {
+            Start::Known
+        } else {
+            Start::Unknown
+        };
+        let frames = frames_for_change(
+            &chip.model,
+            &chip.layout,
+            start,
+            &self.ports,
+            settings,
+            display,
+        );
+        self.ports.clone_from(&settings.ports);
+        self.rows_awake = settings.sleep;
+        self.state = Some(state);
+        frames
+    }
+}
+
 impl Output {
     pub fn new(panel: Rc<Panel>, now: Moment) -> Self {
         Self {
             sent: vec![Sent::default(); panel.chips.len()],
-            refresh_at: panel.refresh.map(|period| now + period),
+            refresh: panel.refresh.map(|period| Refresh::new(period, now)),
             panel,
         }
     }
@@ -49,39 +81,35 @@ impl Output {
         output
     }
 
-    /// The frames for each chip that holds something else than is wanted.
-    pub fn frames(&mut self, wanted: &Wanted) -> Vec<(ChipId, Vec<Transaction>)> {
+    /// The frames for each chip that holds something else than is wanted, or in a refresh for all.
+    pub fn update(&mut self, wanted: &Wanted) -> Update {
         let mut frames = Vec::new();
         for id in self.panel.chip_ids() {
             let state = (wanted.settings(id), wanted.display_bits(id));
             let sent = &mut self.sent[id.0];
-            if sent.state.as_ref() == Some(&state) {
-                continue;
+            if sent.state.as_ref() != Some(&state) {
+                frames.push((id, sent.change_to(state, &self.panel[id])));
             }
-            let (settings, display) = &state;
-            let chip = &self.panel[id];
-            let is_inhibited = std::mem::take(&mut sent.is_inhibited);
-            let start = if sent.state.is_some() || is_inhibited {
-                Start::Known
-            } else {
-                Start::Unknown
-            };
-            frames.push((
-                id,
-                frames_for_change(
-                    &chip.model,
-                    &chip.layout,
-                    start,
-                    &sent.ports,
-                    settings,
-                    display,
-                ),
-            ));
-            sent.ports.clone_from(&settings.ports);
-            sent.rows_awake = settings.sleep;
-            sent.state = Some(state);
         }
-        frames
+        let refresh = self.refresh.as_mut();
+        let is_refresh =
+            refresh.is_some_and(|refresh| refresh.begin(!frames.is_empty(), wanted.now));
+        if is_refresh {
+            self.add_unchanged_chips(&mut frames);
+        }
+        Update { frames, is_refresh }
+    }
+
+    fn add_unchanged_chips(&mut self, frames: &mut Vec<(ChipId, Vec<Transaction>)>) {
+        for id in self.panel.chip_ids() {
+            let sent = &mut self.sent[id.0];
+            // Taking the state says that the chip may hold anything.
+            if frames.iter().all(|(changed, _)| *changed != id)
+                && let Some(state) = sent.state.take()
+            {
+                frames.push((id, sent.change_to(state, &self.panel[id])));
+            }
+        }
     }
 
     pub fn sent_image(&self, chip: ChipId) -> Option<Image> {
@@ -108,16 +136,6 @@ impl Output {
     }
 
     pub fn next_refresh(&self) -> Option<Moment> {
-        self.refresh_at
-    }
-
-    /// Any chip may have lost power unseen, so all get their frames again now and then. Says whether this was such a time.
-    pub fn refresh_if_due(&mut self, now: Moment) -> bool {
-        let is_due = self.refresh_at.is_some_and(|due| due <= now);
-        if is_due {
-            self.refresh_at = self.panel.refresh.map(|period| now + period);
-            self.forget_sent();
-        }
-        is_due
+        self.refresh.as_ref().map(Refresh::deadline)
     }
 }

@@ -149,6 +149,42 @@ fn an_idle_panel_wakes_only_for_its_refresh() {
 }
 
 #[test]
+fn a_refresh_goes_along_with_steady_changes_and_is_never_late_for_a_chip_that_they_leave_alone() {
+    let second_chip = "[[chip]]\nname = 'b'\nmodel = 'BU91510'\n[[chip]]\nname = 'a'";
+    let two_chips =
+        format!("{second_chip}\nmodel = 'BU91510'\n[icon]\nleft = 'a:D41'\nright = 'b:D41'");
+    for pace in [100, 500, 999, 1000, 1001, 1500] {
+        let mut rig = Rig::new(&two_chips);
+        rig.set("right", Value::On(true));
+        let mut dark_for = 0;
+        let mut wakes = 0;
+        for change in 0..100 {
+            rig.simulator.power_cycle();
+            wakes += rig.run(pace);
+            rig.set("left", Value::On(change % 2 == 0));
+            dark_for = if rig.lit() == [41] {
+                0
+            } else {
+                dark_for + pace
+            };
+            assert!(dark_for < 2000, "at a pace of {pace} ms");
+        }
+        assert_eq!(wakes, 0, "at a pace of {pace} ms");
+    }
+}
+
+#[test]
+fn a_blinking_panel_sends_no_frames_but_those_of_its_blinks() {
+    let mut rig = Rig::new(&config(WITH_SDO_LINE, ""));
+    rig.run(130);
+    rig.set("main", text("1234"));
+    blink(&mut rig, "main", true);
+    let frames = rig.driver.counters.frames_sent;
+    rig.run(60_000);
+    assert_eq!(rig.driver.counters.frames_sent - frames, 120 * 4);
+}
+
+#[test]
 fn a_bar_lights_the_nearest_number_of_steps() {
     let mut rig = Rig::new(&config("", ""));
     for (fraction, lit) in [(0.6, &[45, 46][..]), (1.0, &[45, 46, 47, 48]), (0.0, &[])] {
