@@ -1,15 +1,15 @@
 //! The socket to a bus, for a program that mostly sleeps.
 //!
 //! zbus's own always listens for room to write, so the process wakes each time that the bus has read a message. This
-//! one listens for room only while it has none.
+//! one listens for room only while it has none. Messages that are sent together go in one write, and wake the bus once.
 
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::net::Shutdown;
 use std::os::fd::{BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 
-use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::io::{AsyncReadExt, BufReader};
 use tokio::net::unix::pipe::Receiver;
 use zbus::Address;
 use zbus::address::transport::{Transport, UnixSocket};
@@ -21,9 +21,25 @@ use zbus::export::async_trait::async_trait;
 #[derive(Debug)]
 struct SocketReader(BufReader<Receiver>);
 
-/// Writes at once, and waits for room only if there is none.
 #[derive(Debug)]
-struct SocketWriter(UnixStream);
+struct SocketWriter(BufWriter<UnixStream>);
+
+impl SocketWriter {
+    /// Tries at once, and waits for room only if there is none.
+    async fn with_room<T>(
+        &mut self,
+        mut write: impl FnMut(&mut BufWriter<UnixStream>) -> io::Result<T>,
+    ) -> io::Result<T> {
+        loop {
+            match write(&mut self.0) {
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+                result => return result,
+            }
+            let listening = tokio::net::UnixStream::from_std(self.0.get_ref().try_clone()?)?;
+            listening.writable().await?;
+        }
+    }
+}
 
 #[async_trait]
 impl ReadHalf for SocketReader {
@@ -36,13 +52,11 @@ impl ReadHalf for SocketReader {
 #[async_trait]
 impl WriteHalf for SocketWriter {
     async fn sendmsg(&mut self, bytes: &[u8], _: &[BorrowedFd<'_>]) -> io::Result<usize> {
-        match self.0.write(bytes) {
-            Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                let mut listening = tokio::net::UnixStream::from_std(self.0.try_clone()?)?;
-                listening.write(bytes).await
-            }
-            written => written,
-        }
+        self.with_room(|socket| socket.write(bytes)).await
+    }
+
+    async fn flush(&mut self) -> io::Result<()> {
+        self.with_room(BufWriter::flush).await
     }
 
     fn can_resume_writes(&self) -> bool {
@@ -50,7 +64,7 @@ impl WriteHalf for SocketWriter {
     }
 
     async fn close(&mut self) -> io::Result<()> {
-        self.0.shutdown(Shutdown::Both)
+        self.0.get_ref().shutdown(Shutdown::Both)
     }
 }
 
@@ -58,10 +72,8 @@ fn split(socket: UnixStream) -> io::Result<BoxedSplit> {
     socket.set_nonblocking(true)?;
     let receiver = Receiver::from_owned_fd_unchecked(socket.try_clone()?.into())?;
     let input = SocketReader(BufReader::new(receiver));
-    Ok(BoxedSplit::new(
-        Box::new(input),
-        Box::new(SocketWriter(socket)),
-    ))
+    let output = SocketWriter(BufWriter::new(socket));
+    Ok(BoxedSplit::new(Box::new(input), Box::new(output)))
 }
 
 /// Other kinds of address are left to zbus, and so is saying why one cannot be reached.
