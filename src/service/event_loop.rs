@@ -170,11 +170,11 @@ impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
     }
 
     async fn send_replies_and_signals(&mut self) -> Result<(), ServiceError> {
-        let messages = self.dispatcher.take_messages(&mut self.daemon);
-        if !messages.is_empty() {
-            self.bus.send(&messages).await?;
-            self.echo.note_sent(self.daemon.now());
+        let mut messages = self.dispatcher.take_messages(&mut self.daemon);
+        if messages.is_empty() {
+            return Ok(());
         }
-        Ok(())
+        messages.extend(self.echo.question_to_send_along(self.daemon.now())?);
+        self.bus.send(&messages).await
     }
 }

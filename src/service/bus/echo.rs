@@ -3,7 +3,7 @@
 //! dbus-daemon does that while a client leaves too many of our messages unread. On a quiet panel our socket would
 //! never fill, so after sending anything we ask the bus a question. An idle daemon asks nothing.
 //!
-//! The question goes right behind what was sent, while the bus is awake, unless one was asked only just now.
+//! The question goes in the same write as what is sent, unless one was asked only just now.
 
 use std::num::NonZeroU32;
 use std::time::Duration;
@@ -61,15 +61,17 @@ impl Echo {
         }
     }
 
-    pub fn note_sent(&mut self, now: Moment) {
+    /// For each time that other messages are sent.
+    pub fn question_to_send_along(&mut self, now: Moment) -> Result<Option<Message>, ServiceError> {
         match &mut self.state {
             EchoState::Confirmed | EchoState::AskBy(_) if self.may_ask_from <= now => {
-                self.state = EchoState::AskBy(now)
+                return self.ask(now).map(Some);
             }
             EchoState::Confirmed => self.state = EchoState::AskBy(now + SPACING),
             EchoState::Waiting { sent_since, .. } => _ = sent_since.get_or_insert(now),
             EchoState::AskBy(_) | EchoState::Needless => {}
         }
+        Ok(None)
     }
 
     /// Every incoming message goes through here, since it may be the answer.
@@ -101,6 +103,10 @@ impl Echo {
         if matches!(self.state, EchoState::Waiting { others_heard, .. } if others_heard < FLOOD) {
             return Err(ServiceError::BusDeaf(PATIENCE));
         }
+        self.ask(now).map(Some)
+    }
+
+    fn ask(&mut self, now: Moment) -> Result<Message, ServiceError> {
         let question = call_the_bus("GetId").build(&())?;
         let serial = question.primary_header().serial_num();
         self.may_ask_from = now + SPACING;
@@ -110,7 +116,7 @@ impl Echo {
             sent_since: None,
             others_heard: 0,
         };
-        Ok(Some(question))
+        Ok(question)
     }
 }
 
@@ -124,10 +130,12 @@ mod tests {
         let mut asked = Vec::new();
         for millis in 0..200_000 {
             let now = Moment::from_micros(millis * 1000);
-            if sendings.contains(&millis) {
-                echo.note_sent(now);
-            }
-            if let Some(question) = echo.question_if_due(now).unwrap() {
+            let question = if sendings.contains(&millis) {
+                echo.question_to_send_along(now)
+            } else {
+                echo.question_if_due(now)
+            };
+            if let Some(question) = question.unwrap() {
                 echo.hear(
                     &Message::method_return(&question.header())
                         .build(&())
