@@ -8,7 +8,11 @@ pub const HEADER_LABELS: [&str; 3] = ["pinctrl-bcm2835", "pinctrl-bcm2711", "pin
 /// Two spellings of one header pin are equal.
 #[derive(Clone, Debug)]
 pub enum LineName {
-    Named(String),
+    Named {
+        name: String,
+        /// Read from the name once, since the simulator compares lines at every step.
+        header_offset: Option<u32>,
+    },
     /// A GPIO chip's label or device name, and an offset.
     OnChip(String, u32),
     /// An offset on whichever chip serves the Raspberry Pi's header.
@@ -33,8 +37,17 @@ impl LineName {
         {
             return Self::OnChip(chip.trim().into(), offset);
         }
-        Self::Named(text.trim().into())
+        Self::named(text.trim())
     }
+
+    pub fn named(name: &str) -> Self {
+        let digits = without_word(without_word(name, "BCM"), "GPIO");
+        Self::Named {
+            name: name.to_owned(),
+            header_offset: digits.parse().ok().filter(|_| !digits.starts_with('+')),
+        }
+    }
+
     /// The 25 of `GPIO25`, `BCM25`, `gpio 25`, `25` and `pinctrl-rp1:25`.
     pub fn header_offset(&self) -> Option<u32> {
         match self {
@@ -42,14 +55,7 @@ impl LineName {
             Self::OnChip(label, offset) => {
                 HEADER_LABELS.contains(&label.as_str()).then_some(*offset)
             }
-            Self::Named(name) => {
-                let digits = without_word(without_word(name, "BCM"), "GPIO");
-                if digits.starts_with('+') {
-                    None
-                } else {
-                    digits.parse().ok()
-                }
-            }
+            Self::Named { header_offset, .. } => *header_offset,
         }
     }
 }
@@ -57,13 +63,14 @@ impl LineName {
 impl PartialEq for LineName {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Named(one), Self::Named(other)) if one.eq_ignore_ascii_case(other) => true,
             (Self::OnChip(one, offset), Self::OnChip(other, other_offset)) => {
                 one == other && offset == other_offset
             }
-            _ => self
-                .header_offset()
-                .is_some_and(|offset| other.header_offset() == Some(offset)),
+            _ if self.header_offset().is_some() => self.header_offset() == other.header_offset(),
+            (Self::Named { name: one, .. }, Self::Named { name: other, .. }) => {
+                one.eq_ignore_ascii_case(other)
+            }
+            _ => false,
         }
     }
 }
@@ -71,7 +78,7 @@ impl PartialEq for LineName {
 impl fmt::Display for LineName {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Named(name) => write!(f, "{}", name.escape_debug()),
+            Self::Named { name, .. } => write!(f, "{}", name.escape_debug()),
             Self::OnChip(chip, offset) => write!(f, "{}:{offset}", chip.escape_debug()),
             Self::OnHeader(offset) => write!(f, "{offset}"),
         }

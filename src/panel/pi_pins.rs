@@ -155,7 +155,7 @@ pub fn bus_pins(spi: &Path, line: &LineName) -> Vec<BusPin> {
 
 /// Older device trees name the pins by their function.
 fn is_named_after(line: &LineName, bus: &str, signal: &str) -> bool {
-    let LineName::Named(name) = line else {
+    let LineName::Named { name, .. } = line else {
         return false;
     };
     let name = name.to_ascii_uppercase();
@@ -185,7 +185,7 @@ pub fn beyond_the_header(line: &LineName) -> Option<String> {
 pub fn is_bare_pin_number(line: &LineName) -> bool {
     let number = match line {
         LineName::OnHeader(number) => Some(*number),
-        LineName::Named(name) => name.parse().ok(),
+        LineName::Named { name, .. } => name.parse().ok(),
         LineName::OnChip(..) => None,
     };
     number.is_some_and(|number| (LAST_HEADER_GPIO + 1..=LAST_HEADER_PIN).contains(&number))

@@ -33,7 +33,7 @@ pub fn read(table: &Table, model: &Model, index: usize) -> Wiring {
     let optional = |key, has: bool| {
         feature(table, key, model, has.then_some(())).and_then(|(node, ())| read_line(node))
     };
-    let placeholder = |role: &str| LineName::Named(format!("simulated-{role}-{index}"));
+    let placeholder = |role: &str| LineName::named(&format!("simulated-{role}-{index}"));
     // With no wiring at all, the simulator gets every line that the chip has.
     let unwired = spi.is_none() && sce.is_none();
     let line =

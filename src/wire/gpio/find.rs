@@ -147,7 +147,7 @@ fn place(chips: &mut [GpioChip], name: &LineName) -> Option<(usize, u32)> {
     match name {
         LineName::OnHeader(offset) => header.map(|index| (index, *offset)),
         // Older device trees name header lines by their function, or not at all.
-        LineName::Named(wanted) => named(wanted).or_else(|| {
+        LineName::Named { name: wanted, .. } => named(wanted).or_else(|| {
             let offset = name.header_offset()?;
             named(&format!("GPIO{offset}")).or(header.zip(Some(offset)))
         }),
