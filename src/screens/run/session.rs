@@ -173,7 +173,9 @@ impl<'a> Session<'a> {
     }
 
     async fn carry_out_effects(&mut self, now: Moment) {
-        self.tasks.environment.replace(self.state.environment(now));
+        if !self.state.plan.sensors.is_empty() {
+            self.tasks.environment.replace(self.state.environment(now));
+        }
         for effect in self.state.take_effects() {
             match effect {
                 Effect::Order(player, order) => self.tasks.players.send(&player, order),
