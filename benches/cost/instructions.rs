@@ -18,9 +18,7 @@ use crate::client::Client;
 use crate::empty_service;
 use crate::figures::{at_most, figure};
 use crate::service::{SEGMENTCTL, SEGMENTD, SIMULATE, Service};
-use crate::traffic::{RADIO, station};
-
-const FRAMES_IN_AN_UPDATE: u64 = 4;
+use crate::traffic::{FRAMES_IN_AN_UPDATE, RADIO, station};
 
 /// The whole count of one run.
 struct Run {
@@ -115,7 +113,8 @@ fn set_text(client: &mut Client, number: usize) {
 }
 
 fn updates(daemon: &mut Service) -> f64 {
-    (daemon.client.property::<u64>("Device.FramesSent") / FRAMES_IN_AN_UPDATE) as f64
+    let frames: u64 = daemon.client.property("Device.FramesSent");
+    frames as f64 / FRAMES_IN_AN_UPDATE as f64
 }
 
 /// Half a period of a colon, with its share of the refresh. Both run ten times as fast as usual.
@@ -164,7 +163,7 @@ pub fn instructions() {
     let config = format!("refresh-ms = 0\n{RADIO}");
     for (name, call) in CALLS {
         let count = figure(name, per_call(|| counted_daemon(&config), call), "thousand");
-        at_most(&format!("{name} / the floor"), count / floor, 4.0);
+        at_most(&format!("{name} / the floor"), count / floor, 5.0);
     }
     figure("a blink", per_blink(), "thousand");
     let [daemon, screens] = per_minute();

@@ -8,7 +8,7 @@ use crate::appliance::{Appliance, CLOCK_RADIO};
 use crate::client::{Client, unanswered};
 use crate::figures::{at_most, median, monotonic_now};
 use crate::service::Service;
-use crate::traffic::{RADIO, flood, ping};
+use crate::traffic::{FRAMES_IN_AN_UPDATE, RADIO, flood, ping};
 
 /// A process tends to stay on the core where it started, so each round has new ones.
 const ROUNDS: usize = 20;
@@ -18,7 +18,6 @@ const KEY_REST: Duration = Duration::from_micros(16_400);
 const KNOB_REST: Duration = Duration::from_micros(7500);
 /// By then a click has reached the frames.
 const CLICK_IS_OVER: Duration = Duration::from_millis(20);
-const FRAMES_IN_AN_UPDATE: usize = 4;
 
 /// Waits for a key's signal, and gives its time: that of the chip's request, or of the knob's deciding edge.
 fn await_key(client: &mut Client, wanted: &str) -> Duration {

@@ -8,6 +8,8 @@ use std::process::{Command, Stdio};
 use crate::bus::{Process, wait_until};
 
 const HOST: &str = "127.0.0.1";
+/// The client shows these too unless it is told not to, and they would add to its cost.
+const OTHER_SCREENS: [&str; 5] = ["CPU", "Memory", "Load", "TimeDate", "About"];
 
 pub struct Lcdproc {
     pub client: Process,
@@ -28,21 +30,25 @@ impl Lcdproc {
         let port = free.port().to_string();
         let folder = tempfile::tempdir().unwrap();
         let start = |program: &str, config: &str, arguments: &[&str]| {
-            fs::write(folder.path().join(format!("{}.conf", arguments[0])), config).unwrap();
+            let path = folder.path().join(program).with_extension("conf");
+            fs::write(&path, config).unwrap();
             let mut command = Command::new(program);
-            command.current_dir(folder.path());
-            command.args(["-f", "-c", &format!("./{}.conf", arguments[0]), "-p", &port]);
+            // LCDd is in sbin, which only root's path has.
+            command.env("PATH", "/usr/sbin:/usr/bin");
+            command.args(["-f", "-p", &port, "-c"]).arg(path);
             command.args(arguments);
             Process::spawn(command.stdout(Stdio::null()).stderr(Stdio::null()))
         };
+        // On a single row the clock would be off the screen.
         let server_config = format!(
-            "[server]\nDriverPath={}/\nDriver=text\nServerScreen=no\nHeartbeat=off\nReportToSyslog=no\n[text]\nSize=8x1\n",
+            "[server]\nDriverPath={}/\nDriver=text\nServerScreen=no\nHeartbeat=off\nReportToSyslog=no\n[text]\nSize=8x2\n",
             drivers().display()
         );
-        let server = start("/usr/sbin/LCDd", &server_config, &["-a", HOST]);
+        let server = start("LCDd", &server_config, &["-a", HOST]);
         wait_until("LCDd", || TcpStream::connect(free).is_ok());
-        // N is its small clock. The machine's own config would add other screens.
-        let client = start("lcdproc", "[lcdproc]\n", &["-s", HOST, "N"]);
+        let client_config = OTHER_SCREENS.map(|screen| format!("[{screen}]\nActive=False\n"));
+        // N is its small clock.
+        let client = start("lcdproc", &client_config.concat(), &["-s", HOST, "N"]);
         Self {
             client,
             server,

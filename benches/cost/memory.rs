@@ -11,9 +11,10 @@ use crate::traffic::{RADIO, flood, station};
 
 /// A simulated knob takes 100 clicks a second, so several turn at once.
 const KNOBS: u32 = 10;
-const CLICKS_IN_A_TURN: u32 = 1000;
+/// Few, since the simulator holds every edge of a turn in the daemon's memory.
+const CLICKS_IN_A_TURN: u32 = 10;
 /// Long enough for the clicks, with a little to spare.
-const TURN: Duration = Duration::from_millis(10_100);
+const TURN: Duration = Duration::from_millis(101);
 /// The values are stored this long after their last change, at the latest.
 const STORING: Duration = Duration::from_secs(4);
 
@@ -93,7 +94,9 @@ pub fn under_turns() {
         sleep(STORING);
         assert_eq!(radio.stored_value("clicks").as_f64(), Some(clicks.into()));
         let name = format!("the clock radio, after {clicks} clicks");
-        figure(&name, radio.own_private_kib(), "KiB")
+        let sum = figure(&name, radio.own_private_kib(), "KiB");
+        figure("    of which screens", radio.screens.private_kib(), "KiB");
+        sum
     };
     let warm = memory_after(10_000);
     let worn = memory_after(110_000);

@@ -4,6 +4,8 @@ use crate::client::{Client, ROOT, request};
 use crate::figures::micros;
 
 pub const RADIO: &str = include_str!("../../config/car-radio.toml");
+/// On the chips of both radios.
+pub const FRAMES_IN_AN_UPDATE: usize = 4;
 
 pub fn ping(client: &mut Client) -> f64 {
     micros(|| _ = client.call("Peer.Ping", &()))
