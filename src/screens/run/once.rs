@@ -13,6 +13,7 @@ use super::tasks::{News, Surroundings, Tasks};
 use crate::panel::{Panel, Value};
 use crate::screens::plan::Plan;
 use crate::screens::sources::clock::{self, SystemClock};
+use crate::screens::sources::time_zone::system_time_zone;
 use crate::screens::state::State;
 use crate::time::monotonic_now;
 use crate::words::quoted;
@@ -24,7 +25,7 @@ const TIME_FOR_PLAYERS: Duration = Duration::from_millis(700);
 pub async fn once(plan: Plan, panel: Panel, surroundings: &Surroundings) -> Vec<Vec<String>> {
     let plan = Rc::new(plan);
     let system = SystemClock {
-        time_zone: clock::system_time_zone(),
+        time_zone: system_time_zone(),
         is_synchronized: plan.clock.needs_synchronizing && clock::is_synchronized().await,
     };
     let mut state = State::new(Rc::clone(&plan), Rc::new(panel), system);

@@ -18,7 +18,8 @@ use super::tasks::{News, Surroundings, Tasks};
 use crate::client::{Client, ClientError, KeySignal};
 use crate::screens::file::ScreensFile;
 use crate::screens::players::PlayerNews;
-use crate::screens::sources::clock::{SystemClock, system_time_zone};
+use crate::screens::sources::clock::SystemClock;
+use crate::screens::sources::time_zone::system_time_zone;
 use crate::screens::state::{Effect, State};
 use crate::time::{Moment, Timer, Watchdog, earliest, monotonic_now};
 

@@ -15,6 +15,7 @@ use crate::screens::players::{Hub, PlayerBus, PlayerNews, PlayerSettings, blueto
 use crate::screens::sources::clock;
 use crate::screens::sources::command::{Environment, Output};
 use crate::screens::sources::sensor::{Miss, SensorId};
+use crate::screens::sources::time_zone::watch_time_zone;
 use crate::screens::state::State;
 use crate::time::monotonic_now;
 use crate::words::printable;
@@ -103,7 +104,7 @@ impl Tasks {
             let sender = self.sender.clone();
             spawn_local(async move {
                 if let Err(error) =
-                    clock::watch_time_zone(|zone| _ = sender.send(News::TimeZone(zone))).await
+                    watch_time_zone(|zone| _ = sender.send(News::TimeZone(zone))).await
                 {
                     warn!(
                         "a new time zone will show only after a restart, as it cannot be watched: {error}"

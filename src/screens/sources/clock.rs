@@ -1,19 +1,15 @@
-//! `clock = "%H:%M"`, the hours of a day, and what is known of the system's clock and time zone.
+//! `clock = "%H:%M"`, the hours of a day, and what is known of the system's clock.
 
-use std::io;
-use std::mem::MaybeUninit;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use jiff::civil::{Time, date};
 use jiff::fmt::strtime::BrokenDownTime;
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
-use rustix::fs::inotify;
-use tokio::io::Interest;
-use tokio::io::unix::AsyncFd;
 
 use super::command::Command;
+use super::time_zone::read_time_zone;
 use crate::panel::{Element, Field, Kind, Value};
 use crate::text::Strokes;
 use crate::words::{Node, Table, quoted};
@@ -69,14 +65,6 @@ pub struct ClockFace {
 pub struct Hours {
     from: Time,
     until: Time,
-}
-
-fn read_time_zone(node: Node) -> Option<TimeZone> {
-    let advice =
-        "there is no such zone here; `timedatectl list-timezones` has names such as Europe/Berlin";
-    TimeZone::get(node.string()?)
-        .ok()
-        .or_else(|| node.fail(advice))
 }
 
 fn read_names(node: Node, count: usize, first: &str) -> Option<Vec<String>> {
@@ -320,45 +308,5 @@ pub async fn is_synchronized() -> bool {
 pub async fn await_synchronized() {
     while !is_synchronized().await {
         tokio::time::sleep(SYNCHRONIZED_POLL).await;
-    }
-}
-
-/// The file that holds the system's zone, unless `TZ` names a zone itself.
-fn zone_file() -> Option<PathBuf> {
-    let Ok(variable) = std::env::var("TZ") else {
-        return Some("/etc/localtime".into());
-    };
-    let path = variable.trim_start_matches(':');
-    path.starts_with('/').then(|| path.into())
-}
-
-/// Read afresh, since jiff keeps its answer for five minutes.
-pub fn system_time_zone() -> TimeZone {
-    let bytes = zone_file().and_then(|path| std::fs::read(path).ok());
-    let zone = bytes.and_then(|bytes| TimeZone::tzif("Local", &bytes).ok());
-    zone.unwrap_or_else(TimeZone::system)
-}
-
-/// Tells the zone whenever its file is replaced.
-#[expect(
-    deprecated,
-    reason = "its successor is unsafe, and this descriptor is owned and never swapped"
-)]
-pub async fn watch_time_zone(tell: impl Fn(TimeZone)) -> io::Result<()> {
-    let Some(file) = zone_file() else {
-        return Ok(());
-    };
-    let watcher = inotify::init(inotify::CreateFlags::NONBLOCK | inotify::CreateFlags::CLOEXEC)?;
-    let changes = inotify::WatchFlags::CREATE
-        | inotify::WatchFlags::MOVED_TO
-        | inotify::WatchFlags::CLOSE_WRITE;
-    inotify::add_watch(&watcher, file.parent().unwrap_or(&file), changes)?;
-    let watcher = AsyncFd::with_interest(watcher, Interest::READABLE)?;
-    loop {
-        tell(system_time_zone());
-        watcher.readable().await?.clear_ready();
-        let mut buffer = [MaybeUninit::uninit(); 1024];
-        let mut events = inotify::Reader::new(watcher.get_ref(), &mut buffer);
-        while events.next().is_ok() {}
     }
 }

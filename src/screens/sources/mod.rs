@@ -8,3 +8,4 @@ pub mod pick;
 pub mod query;
 mod sandbox;
 pub mod sensor;
+pub mod time_zone;
