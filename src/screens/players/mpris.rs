@@ -9,17 +9,17 @@ use serde::Serialize;
 use tokio::sync::Notify;
 use tokio::task::{JoinHandle, spawn_local};
 use tokio::time::sleep;
-use zbus::connection::Builder;
 use zbus::fdo::DBusProxy;
 use zbus::proxy::CacheProperties;
 use zbus::wire::DynamicType;
-use zbus::{Connection, Message, MessageStream, Variant};
+use zbus::{Address, Connection, Message, MessageStream, Variant};
 
 use super::follow::{Hub, PATIENCE, Player, PlayerError, RECHECK};
 use super::settings::PlayerBus;
 use super::track::{Order, Playback, PlayerId, Track, is_called};
 use super::variants::Properties;
 use crate::client::buffered;
+use crate::socket::builder_for;
 use crate::time::monotonic_now;
 use crate::words::{Keyword, Troubles};
 
@@ -143,10 +143,11 @@ impl Player for Mpris {
 }
 
 pub async fn connect(bus: PlayerBus) -> zbus::Result<Connection> {
-    let builder = match bus {
-        PlayerBus::Session => Builder::session(),
-        PlayerBus::System => Builder::system(),
+    let address = match bus {
+        PlayerBus::Session => Address::session()?,
+        PlayerBus::System => Address::system()?,
     };
+    let builder = builder_for(address, None);
     builder.method_timeout(PATIENCE).build().await
 }
 
