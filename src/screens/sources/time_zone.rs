@@ -2,7 +2,7 @@
 
 use std::io;
 use std::mem::MaybeUninit;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use jiff::tz::TimeZone;
 use rustix::fs::inotify;
@@ -11,12 +11,27 @@ use tokio::io::unix::AsyncFd;
 
 use crate::words::Node;
 
+const ZONES_FOLDER: &str = "/usr/share/zoneinfo";
+
 pub fn read_time_zone(node: Node) -> Option<TimeZone> {
     let advice =
         "there is no such zone here; `timedatectl list-timezones` has names such as Europe/Berlin";
-    TimeZone::get(node.string()?)
-        .ok()
-        .or_else(|| node.fail(advice))
+    let name = node.string()?;
+    // jiff finds a name in any letter case, but then keeps a list of all zones, which takes 100 KiB.
+    let zone = zone_in_usual_folder(name).or_else(|| TimeZone::get(name).ok());
+    zone.or_else(|| node.fail(advice))
+}
+
+fn zone_in_usual_folder(name: &str) -> Option<TimeZone> {
+    let leaves_folder = name.starts_with('/') || name.contains('.');
+    if leaves_folder || std::env::var_os("TZDIR").is_some() {
+        return None;
+    }
+    zone_in_file(name, &Path::new(ZONES_FOLDER).join(name))
+}
+
+fn zone_in_file(name: &str, path: &Path) -> Option<TimeZone> {
+    TimeZone::tzif(name, &std::fs::read(path).ok()?).ok()
 }
 
 /// The file that holds the system's zone, unless `TZ` names a zone itself.
@@ -30,8 +45,7 @@ fn zone_file() -> Option<PathBuf> {
 
 /// Read afresh, since jiff keeps its answer for five minutes.
 pub fn system_time_zone() -> TimeZone {
-    let bytes = zone_file().and_then(|path| std::fs::read(path).ok());
-    let zone = bytes.and_then(|bytes| TimeZone::tzif("Local", &bytes).ok());
+    let zone = zone_file().and_then(|path| zone_in_file("Local", &path));
     zone.unwrap_or_else(TimeZone::system)
 }
 

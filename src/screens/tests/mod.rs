@@ -120,6 +120,8 @@ fn a_clock_follows_daylight_saving_and_is_dashes_until_it_can_be_trusted() {
         times.map(|time| shown(&mut state, "clock", time, 0)),
         ["01:59", "03:00", "----"]
     );
+    let mut in_small_letters = start(&file.replace("Europe/Berlin", "europe/berlin"));
+    assert_eq!(shown(&mut in_small_letters, "clock", times[1], 0), "03:00");
     assert_eq!(
         state.wall_deadline("1970-01-01T00:05:01Z".parse().unwrap()),
         Some(Duration::from_secs(360))
