@@ -74,6 +74,10 @@ fn bare_clock(blinks: bool) -> Appliance {
 fn armed_radio() -> Appliance {
     let mut radio = Appliance::radio(CLOCK_RADIO, RADIO_SCREENS);
     radio.tap("mode");
+    // Its memory counts as it is after use.
+    let turn = ("volume", 100);
+    radio.daemon.client.call("Simulator.Turn", &turn);
+    sleep(Duration::from_millis(1100));
     radio.tap("play");
     radio.await_shown("alarm", "true");
     radio

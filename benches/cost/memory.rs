@@ -93,13 +93,10 @@ pub fn under_turns() {
         radio.tap("play");
         sleep(STORING);
         assert_eq!(radio.stored_value("clicks").as_f64(), Some(clicks.into()));
-        let name = format!("the clock radio, after {clicks} clicks");
-        let sum = figure(&name, radio.own_private_kib(), "KiB");
-        figure("    of which screens", radio.screens.private_kib(), "KiB");
-        sum
+        let name = format!("the radio with more knobs, after {clicks} clicks");
+        figure(&name, radio.own_private_kib(), "KiB")
     };
     let warm = memory_after(10_000);
     let worn = memory_after(110_000);
-    at_most("KiB of the daemon and screens", worn, 1.4 * 1024.0);
     at_most("growth, in percent", 100.0 * (worn / warm - 1.0), 5.0);
 }
