@@ -149,16 +149,18 @@ impl Layout {
         }
     }
 
-    /// Takes a payload into `image` as this frame, whatever its fixed bits are.
-    pub fn store(&self, index: usize, payload: &[u8], image: &mut Image) {
+    /// Takes a payload into `image` as this frame, whatever its fixed bits are. Says whether a control bit changed.
+    pub fn store(&self, index: usize, payload: &[u8], image: &mut Image) -> bool {
+        let mut control_changed = false;
         for (slot, level) in self.frames[index].iter().zip(unpack(payload)) {
             match *slot {
                 FrameBit::Display(bit) => image.display.set(bit, level),
-                FrameBit::Named(name) if level => _ = image.control.insert(name),
-                FrameBit::Named(name) => _ = image.control.remove(&name),
+                FrameBit::Named(name) if level => control_changed |= image.control.insert(name),
+                FrameBit::Named(name) => control_changed |= image.control.remove(&name),
                 FrameBit::Fixed(_) | FrameBit::DontCare => {}
             }
         }
+        control_changed
     }
 }
 

@@ -310,10 +310,9 @@ impl Device {
     }
 
     fn latch(&mut self, frame: usize, payload: Vec<u8>, now: Moment) -> Result<(), Violation> {
-        let control = self.image.control.clone();
-        self.chip.layout.store(frame, &payload, &mut self.image);
+        let control_changed = self.chip.layout.store(frame, &payload, &mut self.image);
         self.latched.insert(frame, payload);
-        if control != self.image.control {
+        if control_changed {
             self.meter_dc(now);
         }
         if !self.has_all_frames() {
@@ -326,7 +325,7 @@ impl Device {
             return Ok(());
         }
         let mut harm = None;
-        if self.settings.is_none() || control != self.image.control {
+        if self.settings.is_none() || control_changed {
             let settings = self.chip.model.settings(&self.image)?;
             harm = self.dc_on_glass(&settings);
             let was_awake = self
