@@ -19,6 +19,7 @@ use crate::service::health::Health;
 use crate::words::{Keyword, ROOT_PATH};
 
 /// Remembers what clients were last told.
+#[derive(PartialEq)]
 pub struct Announcer {
     power: Power,
     contrast: f64,
@@ -176,6 +177,9 @@ impl Announcer {
             health: daemon.health(),
             ..Self::new(daemon)
         };
+        if now == *self {
+            return;
+        }
         let new_health = now.health.word() != self.health.word();
         let differs = |name| match name {
             "Power" => now.power != self.power,
