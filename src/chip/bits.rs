@@ -48,6 +48,17 @@ impl DisplayBits {
         self.0[index / 64] >> (index % 64) & 1 == 1
     }
 
+    /// The bits that are 1, lowest first.
+    pub fn lit(&self) -> impl Iterator<Item = Bit> {
+        (0..).zip(self.0).flat_map(|(index, mut word)| {
+            std::iter::from_fn(move || {
+                let place = std::num::NonZero::new(word)?.trailing_zeros();
+                word &= !(1 << place);
+                Some(Bit(index * 64 + place as u16 + 1))
+            })
+        })
+    }
+
     pub fn set(&mut self, bit: Bit, on: bool) {
         let index = bit.number() - 1;
         let word = &mut self.0[index / 64];

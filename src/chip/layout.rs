@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::encoder::Encoder;
 use super::error::ChipError;
-use super::notation::{self, BitName, ControlBits, FrameBit, pack, unpack};
+use super::notation::{self, BitName, ControlBits, FrameBit, unpack};
 use super::{Bit, DisplayBits};
 use crate::words::list;
 
@@ -21,6 +22,7 @@ pub struct Image {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
     frames: Vec<Vec<FrameBit>>,
+    encoder: Encoder,
     pub notation: Vec<String>,
 }
 
@@ -59,6 +61,7 @@ impl Layout {
             display.chain(control.iter().map(BitName::to_string)),
         )?;
         Ok(Self {
+            encoder: Encoder::new(&frames, display_bits),
             frames,
             notation: notation.to_vec(),
         })
@@ -76,16 +79,7 @@ impl Layout {
 
     /// The payload of each frame, in the layout's order.
     pub fn encode(&self, image: &Image) -> Vec<Vec<u8>> {
-        let level = |slot: &FrameBit| match *slot {
-            FrameBit::Display(bit) => image.display.get(bit),
-            FrameBit::Named(name) => image.control.contains(&name),
-            FrameBit::Fixed(level) => level,
-            FrameBit::DontCare => false,
-        };
-        self.frames
-            .iter()
-            .map(|frame| pack(frame.iter().map(level)))
-            .collect()
+        self.encoder.encode(image)
     }
 
     /// The length of each frame, in bytes.

@@ -3,6 +3,7 @@
 mod bit_counts;
 mod bits;
 mod choice;
+mod encoder;
 mod error;
 mod features;
 mod fitted;
