@@ -2,6 +2,7 @@
 
 mod aligned;
 mod choices;
+mod fields;
 mod glass;
 mod grid;
 mod guesses;
@@ -11,12 +12,14 @@ mod lettering;
 mod list;
 mod names;
 mod numbering;
+mod option_checks;
 mod pin_map;
 mod pin_table;
 mod plain_list;
 mod questions;
 mod ruled;
 mod search;
+mod sorting;
 mod sources;
 mod summary;
 mod view;
