@@ -40,6 +40,16 @@ enum WireState {
     Down { fault: Fault, retry_at: Moment },
 }
 
+impl WireState {
+    /// Not open, though nothing has failed.
+    fn closed(now: Moment) -> Self {
+        Self::Down {
+            fault: Fault::new("the devices are not open"),
+            retry_at: now,
+        }
+    }
+}
+
 /// An engine, and the board that it drives.
 pub struct Driver {
     pub engine: Engine,
@@ -61,10 +71,7 @@ impl Driver {
     pub fn new(engine: Engine, board: Rc<dyn Board>, clock: Clock, trace: Trace) -> Self {
         let now = clock();
         Self {
-            wire_state: WireState::Down {
-                fault: Fault::new("the devices are not open"),
-                retry_at: now,
-            },
+            wire_state: WireState::closed(now),
             counters: Counters::default(),
             retry_delay: FIRST_RETRY,
             last_fault: Moment::default(),
@@ -336,7 +343,7 @@ impl Driver {
     }
 
     /// Lines that keep their role are never let go. If a new one cannot be opened, the old panel goes on.
-    /// `refit` tells a simulated board which panel is on it.
+    /// `replace_panel` tells a simulated board which panel is on it.
     pub fn reconfigure(
         &mut self,
         panel: Rc<Panel>,
@@ -348,10 +355,7 @@ impl Driver {
         };
         if must_close {
             self.leave_for(&panel, None);
-            self.wire_state = WireState::Down {
-                fault: Fault::new("the devices are not open"),
-                retry_at: self.now(),
-            };
+            self.wire_state = WireState::closed(self.now());
         }
         let opened = Wire::open(&*self.board, &panel, self.wire().ok());
         let wire = opened.inspect_err(|_| {
