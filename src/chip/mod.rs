@@ -3,6 +3,7 @@
 mod bit_counts;
 mod bits;
 mod choice;
+mod control_order;
 mod encoder;
 mod error;
 mod features;
@@ -21,6 +22,7 @@ mod validate;
 
 pub use bit_counts::BitCounts;
 pub use bits::{Bit, DisplayBits, Hertz, Pin};
+pub use control_order::with_control_order;
 pub use error::ChipError;
 pub use features::{KeyScan, Oscillator, Rate};
 pub use fitted::{Chip, ChipId, Keypad, Wiring};

@@ -141,6 +141,17 @@ pub enum FrameBit {
     DontCare,
 }
 
+impl fmt::Display for FrameBit {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Display(bit) => bit.fmt(f),
+            Self::Named(name) => name.fmt(f),
+            Self::Fixed(level) => u8::from(*level).fmt(f),
+            Self::DontCare => f.write_str("x"),
+        }
+    }
+}
+
 /// Each term of a frame with its length in bits.
 pub fn runs(frame: &str) -> Vec<(&str, usize)> {
     terms(frame)
