@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::features::Contrast;
 use super::{
-    Address, Bit, DisplayBits, Hertz, Image, KeyFrame, Layout, LineName, Matrix, Model, Oscillator,
-    PortDrive, Rate, Settings, Start, Transaction, frames_for_change,
+    Address, Bit, DisplayBits, Evidence, Hertz, Image, KeyFrame, Layout, LineName, Matrix, Model,
+    Oscillator, PortDrive, Rate, Settings, Start, Transaction, frames_for_change,
 };
 use crate::words::list;
 
@@ -75,6 +75,18 @@ impl Chip {
             || self.model.name.clone(),
             |name| format!("{name} ({})", self.model.name),
         )
+    }
+
+    /// Whether its chip file only guesses the layout at this duty, whatever `frames` the config gives.
+    pub fn ships_as_a_guess(&self) -> bool {
+        let mode = self.model.duty.get(&self.settings.duty);
+        mode.is_some_and(|mode| mode.evidence == Evidence::Provisional)
+    }
+
+    /// Where the layout at this duty can be read, such as `Figure 7`.
+    pub fn layout_source(&self) -> &str {
+        let mode = self.model.duty.get(&self.settings.duty);
+        mode.map_or("", |mode| &mode.source)
     }
 
     /// Whether the address is its own, for a write or for a key read.

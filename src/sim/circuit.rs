@@ -43,6 +43,8 @@ pub struct Circuit {
     pub calls: u64,
     /// Devices opened in an earlier epoch have vanished.
     pub epoch: u32,
+    /// No SDO reaches MISO, which then reads high.
+    pub is_miso_cut: bool,
     devices: Vec<Device>,
     switches: Switches,
     inputs: Vec<Input>,
@@ -65,6 +67,7 @@ impl Circuit {
             violations: Vec::new(),
             calls: 0,
             epoch: 0,
+            is_miso_cut: false,
             devices: Vec::new(),
             switches: Switches::default(),
             inputs: Vec::new(),
@@ -268,6 +271,7 @@ impl Circuit {
                 let drifts_low = words.len() == 1 && self.random.bool();
                 words.fill_with(|| if drifts_low { 0 } else { self.random.u8(..) });
             }
+            _ if self.is_miso_cut => words.fill(u8::MAX),
             _ => words.copy_from_slice(&miso),
         }
         self.note(violations);

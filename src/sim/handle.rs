@@ -49,6 +49,10 @@ impl Simulator {
         Level::high_if(self.0.borrow().is_high(line))
     }
 
+    pub fn cut_miso(&self) {
+        self.0.borrow_mut().is_miso_cut = true;
+    }
+
     pub fn power_cycle(&self) {
         self.0.borrow_mut().power_cycle();
     }

@@ -51,9 +51,13 @@ impl Link {
 
     /// By the `sdo` line, or else by sampling MISO while SCE is low.
     pub fn sdo_is_low(&self, keypad: &Keypad) -> Result<bool, Fault> {
-        if let Some(sdo) = &self.sdo {
-            return sdo.borrow_mut().is_low();
+        match &self.sdo {
+            Some(sdo) => sdo.borrow_mut().is_low(),
+            None => self.miso_is_low(keypad),
         }
+    }
+
+    pub fn miso_is_low(&self, keypad: &Keypad) -> Result<bool, Fault> {
         let mut spi = self.spi.borrow_mut();
         let mut sample = [IDLE_BYTE];
         spi.set_clock(keypad.read_clock);
