@@ -34,7 +34,7 @@ fn provisional(chip: &Chip) -> Option<String> {
         .map(|keypad| format!("key-frame = \"{}\"\n", keypad.frame.notation));
     Some(format!(
         "the frame layout of {} at {duty} duty is provisional, so it is not sent to real pins: a misplaced bit can \
-         leave DC on the glass. Run `sudo segmentctl verify`, which asks for five numbers from {} of the datasheet, \
+         leave DC on the glass. Run `sudo segmentctl verify`, which has you read {} of the datasheet, \
          checks the layout on the board and writes it. Or correct these lines by that figure, and paste them into its \
          [[chip]] table:\n\nframes = [\n{frames}]\n{}\n{}",
         chip.label(),

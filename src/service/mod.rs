@@ -18,4 +18,6 @@ pub use options::Options;
 pub use startup::main;
 
 #[cfg(test)]
+pub use driver::Driver;
+#[cfg(test)]
 mod tests;

@@ -5,32 +5,31 @@
 
 use std::time::Duration;
 
-use super::finding::Finding;
+use super::finding::{Finding, key_range};
 use super::first_answer::held_key;
+use super::grades::{CheckId, Grade, Grades};
+use super::operator::{Operator, Topic, ask_until, yes_or_no};
 use super::patterns;
-use super::person::{KeyRequest, Person};
-use super::report::{Report, Subject};
-use super::tester::{LONGEST_WAIT, Tester};
-use crate::chip::{BitName, Chip, Hertz, Image, KeyPosition, KeyScan, KeySet, Keypad};
+use super::tester::{LONGEST_WAIT, Proved, SafeLayout, Tester};
+use crate::chip::{BitName, Chip, Hertz, Image, KeyPosition, KeyScan, KeySet, Keypad, Level};
 
 /// A busy machine or a scan that was under way can spoil one try.
 const TRIES: usize = 3;
-const TRIES_AT_FINDING_THE_ROW: usize = 10;
 const TIMED_REQUESTS: usize = 7;
 /// How far the measured clock may be from the configured one, as a share of that.
-pub const CLOCK_TOLERANCE: f64 = 0.15;
+const CLOCK_TOLERANCE: f64 = 0.15;
 const SHORTEST_BREAK: Duration = Duration::from_millis(10);
 /// About half a minute of listening.
 const TRIES_AT_A_FRESH_PRESS: usize = 400;
 
 /// Why the chip cannot confirm anything, if it cannot.
 pub fn why_chip_cannot_answer(chip: &Chip) -> Option<String> {
-    let Some(keys) = &chip.model.keys else {
+    if chip.model.keys.is_none() {
         return Some(format!(
             "the {} has no keys, so it cannot answer",
             chip.model.name
         ));
-    };
+    }
     if chip.settings.key_rows == 0 {
         return Some(
             "the config reserves no key rows; if keys are wired, add key-rows to [[chip]]"
@@ -42,7 +41,15 @@ pub fn why_chip_cannot_answer(chip: &Chip) -> Option<String> {
             "its keys are not read; if keys are wired, add key-rows to [[chip]]".to_owned(),
         );
     }
-    let request = chip.clock?.min_hz.time_for(keys.request_clocks);
+    why_clock_is_too_slow(chip)
+}
+
+/// An answer must come within the time that a doubtful setting may last.
+pub fn why_clock_is_too_slow(chip: &Chip) -> Option<String> {
+    let request = chip
+        .clock?
+        .min_hz
+        .time_for(chip.model.keys.as_ref()?.request_clocks);
     let is_too_slow = request + request / 8 > LONGEST_WAIT;
     is_too_slow.then(|| {
         format!(
@@ -61,81 +68,64 @@ enum Reply {
     Silent,
 }
 
-/// The checks, once the chip has reported sleep with one key of its last row held.
+/// The checks, once the chip has reported sleep with one key held.
 struct Checks<'a, 'b> {
     tester: &'b mut Tester<'a>,
-    report: &'b mut Report,
+    grades: &'b mut Grades,
     chip: &'a Chip,
     keypad: &'a Keypad,
     keys: &'a KeyScan,
     held: KeyPosition,
-    /// The user has been asked to press the key again and again.
-    is_pressed_anew: bool,
+    /// The user has been asked to press the key again and again, and meanwhile the chip may stay awake like this.
+    awake_between_presses: Option<Proved>,
 }
 
-/// Without a person, it takes the key that is held already.
+/// `named_rows` are the rows that the user has just named. Without an operator, it takes the key that is held already.
 pub fn run(
     tester: &mut Tester,
-    mut person: Option<&mut (dyn Person + '_)>,
-    report: &mut Report,
+    named_rows: &[u16],
+    mut attendance: Option<(&mut dyn Operator, &SafeLayout)>,
+    grades: &mut Grades,
 ) -> Result<(), Finding> {
     let chip = tester.chip();
     let (Some(keypad), Some(keys)) = (&chip.keypad, &chip.model.keys) else {
         return Ok(());
     };
-    let held = key_in_last_row(tester, keypad, person.as_deref_mut())?;
-    report.confirm(Subject::Wires);
-    report.confirm(Subject::TakesFrames);
+    if let Some((operator, _)) = &mut attendance {
+        let advice =
+            "\nHold down any one key, press Enter, and keep the key down until the next question.";
+        operator.ask(Topic::HoldAnyKey, advice)?;
+    }
+    let held = held_key(tester, keypad)?;
+    grades.award(Grade::Chip, &[CheckId::TakesFrames, CheckId::Sdo]);
+    let row = u16::from(keypad.matrix.rows - keypad.matrix.rows_needed(held) + 1);
+    if !named_rows.is_empty() && !named_rows.contains(&row) {
+        return Err(Finding::WrongRow { held, row });
+    }
 
     let mut checks = Checks {
         tester,
-        report,
+        grades,
         chip,
         keypad,
         keys,
         held,
-        is_pressed_anew: false,
+        awake_between_presses: None,
     };
-    checks.scan_bits()?;
+    checks.inhb()?;
+    checks.row_codes(held)?;
+    checks.scan_off()?;
     checks.measure_clock()?;
     checks.clock_bit()?;
-    checks.sleep_bits(person.as_deref_mut())?;
+    checks.sleep_bits(&mut attendance)?;
     checks.running_settings()?;
-    match person {
-        Some(person) => checks.second_key(person),
-        None => Ok(()),
-    }
-}
-
-/// Only the last row is scanned under every setting.
-fn key_in_last_row(
-    tester: &mut Tester,
-    keypad: &Keypad,
-    mut person: Option<&mut (dyn Person + '_)>,
-) -> Result<KeyPosition, Finding> {
-    let wanted = keypad.matrix.row_from_last(1);
-    let mut request = KeyRequest::Hold(wanted);
-    let mut tries = 0;
-    loop {
-        if let Some(person) = &mut person {
-            person.use_keys(request)?;
-        }
-        let held = held_key(tester, keypad)?;
-        if wanted.contains(held) {
-            return Ok(held);
-        }
-        tries += 1;
-        if person.is_none() || tries == TRIES_AT_FINDING_THE_ROW {
-            return Err(Finding::WrongRow { held, wanted });
-        }
-        request = KeyRequest::HoldInstead { held, wanted };
-    }
+    checks.first_row(named_rows, attendance.map(|(operator, _)| operator))
 }
 
 impl Checks<'_, '_> {
     /// Whether one of these keys answers under the image, at the first try.
     fn hears(&mut self, wanted: KeySet, image: &Image) -> Result<bool, Finding> {
-        let answer = self.tester.ask(self.keypad, image)?;
+        let answer = self.tester.try_briefly(self.keypad, image, Level::High)?;
         Ok(answer.is_some_and(|answer| !answer.data.keys.within(wanted).is_empty()))
     }
 
@@ -154,11 +144,11 @@ impl Checks<'_, '_> {
         Ok(false)
     }
 
-    fn answers(&mut self, image: &Image) -> Result<bool, Finding> {
-        if self.ever(true, self.held.into(), image)? {
+    fn answers(&mut self, wanted: KeySet, image: &Image) -> Result<bool, Finding> {
+        if self.ever(true, wanted, image)? {
             return Ok(true);
         }
-        self.require_held(self.held.into())?;
+        self.require_held(wanted)?;
         Ok(false)
     }
 
@@ -177,16 +167,47 @@ impl Checks<'_, '_> {
         }
     }
 
-    fn scan_bits(&mut self) -> Result<(), Finding> {
+    /// Every limit on DC rests on INHb, so it comes first, and must give silence each time.
+    fn inhb(&mut self) -> Result<(), Finding> {
+        if self.chip.wiring.inhb.is_none() {
+            return Ok(());
+        }
+        for _ in 0..TRIES {
+            let asleep = patterns::asleep(self.chip);
+            if self
+                .tester
+                .try_briefly(self.keypad, &asleep, Level::Low)?
+                .is_some()
+            {
+                return Err(Finding::InhbHasNoEffect);
+            }
+            self.require_held(self.held.into())?;
+        }
+        self.grades.award(Grade::Chip, &[CheckId::Inhb]);
+        Ok(())
+    }
+
+    /// The key must answer under each code that scans its row, and under no other.
+    fn row_codes(&mut self, key: KeyPosition) -> Result<(), Finding> {
         let row_bits = &self.keys.rows.bits;
-        for (_, code) in patterns::reserved_row_codes(self.chip, self.keys) {
-            if !self.answers(&patterns::asleep_with_row_code(self.chip, self.keys, code))? {
+        for (rows, code) in patterns::reserved_row_codes(self.chip, self.keys) {
+            let image = patterns::asleep_with_row_code(self.chip, self.keys, code);
+            if rows < self.keypad.matrix.rows_needed(key) {
+                if !self.falls_silent(key.into(), &image)? {
+                    return Err(Finding::KeepsAnswering(row_bits.ones(code)));
+                }
+            } else if !self.answers(key.into(), &image)? {
                 return Err(Finding::StopsAnswering {
                     sent: row_bits.ones(code),
                     row_bits: row_bits.0.clone(),
                 });
             }
         }
+        Ok(())
+    }
+
+    fn scan_off(&mut self) -> Result<(), Finding> {
+        let row_bits = &self.keys.rows.bits;
         for code in patterns::scan_off_codes(self.keys) {
             if !self.falls_silent(
                 self.held.into(),
@@ -210,7 +231,7 @@ impl Checks<'_, '_> {
         periods.sort();
         let median = periods.get(periods.len() / 2).ok_or(Finding::KeyLetGo)?;
         let hertz = f64::from(self.keys.request_clocks) / median.as_secs_f64();
-        self.report.measured_clock = Some(Hertz(hertz as u32));
+        self.grades.measured_clock = Some(Hertz(hertz as u32));
         Ok(())
     }
 
@@ -231,7 +252,7 @@ impl Checks<'_, '_> {
 
     /// The bit must stay set, since the pin would otherwise drive against the clock. So only the rate can tell.
     fn external_clock(&mut self, bit: BitName) -> Result<(), Finding> {
-        let (Some(measured), Some(clock)) = (self.report.measured_clock, self.chip.clock) else {
+        let (Some(measured), Some(clock)) = (self.grades.measured_clock, self.chip.clock) else {
             return Ok(());
         };
         let configured = clock.typical_hz;
@@ -245,39 +266,59 @@ impl Checks<'_, '_> {
         Ok(())
     }
 
-    fn sleep_bits(&mut self, person: Option<&mut (dyn Person + '_)>) -> Result<(), Finding> {
+    fn sleep_bits(
+        &mut self,
+        attendance: &mut Option<(&mut dyn Operator, &SafeLayout)>,
+    ) -> Result<(), Finding> {
         let awake = patterns::awake(self.chip);
         let mut reply = self.wake(&awake)?;
         if reply == Reply::Asleep
-            && let Some(person) = person
+            && let Some((operator, layout)) = attendance
         {
-            self.is_pressed_anew = person.use_keys(KeyRequest::PressAgain)?;
+            let advice = "\nThe chip still reports sleep. It may keep the mode that it was in when the key went down. \
+                          Press Enter, and then press the key about twice a second until the next question.";
+            operator.ask(Topic::PressAgain, advice)?;
+            self.awake_between_presses = Some(layout.vouch_for(awake.clone()));
             reply = self.wake(&awake)?;
         }
         self.require_awake(reply, "the fewest bits set")?;
 
-        for (bit, code) in patterns::single_sleep_bits(self.chip) {
-            if !self.sleeps(&patterns::with_sleep_code(self.chip, code), &awake)? {
+        let mut placed = 0;
+        for (bit, code, rows_awake) in patterns::single_sleep_bits(self.chip) {
+            if rows_awake < self.keypad.matrix.rows_needed(self.held) {
+                continue;
+            }
+            if !self.sleeps(&patterns::with_sleep_code(self.chip, code))? {
                 return Err(Finding::SleepBitOutOfPlace(bit));
             }
+            placed += 1;
         }
-        // Only now is it known that the silences above were not the work of a sleep bit in another's place.
-        for subject in [
-            Subject::ScanBits,
-            Subject::ClockBit,
-            Subject::SleepBits,
-            Subject::KeyFrame,
-        ] {
-            self.report.confirm(subject);
-        }
-        self.report.held_key = Some(self.held);
+        self.award_bits(placed == self.chip.model.sleep.bits.0.len());
         Ok(())
+    }
+
+    /// Only now is it known that the silences before were not the work of a sleep bit in another's place.
+    fn award_bits(&mut self, has_placed_each_sleep_bit: bool) {
+        let mut checks = vec![CheckId::Sleeps, CheckId::KeyFrame];
+        if has_placed_each_sleep_bit {
+            checks.push(CheckId::SleepBits);
+        }
+        // Any one scan bit may silence a key of another row.
+        let is_in_last_row = self.keypad.matrix.rows_needed(self.held) == 1;
+        if is_in_last_row && !patterns::scan_off_bits(self.keys).is_empty() {
+            checks.push(CheckId::ScanBits);
+        }
+        if self.chip.model.external_clock.is_some() && !passes_for_own_oscillator(self.chip) {
+            checks.push(CheckId::ClockBit);
+        }
+        self.grades.award(Grade::Chip, &checks);
+        self.grades.held_key = Some(self.held);
     }
 
     fn running_settings(&mut self) -> Result<(), Finding> {
         let reply = self.wake(&patterns::running(self.chip))?;
         self.require_awake(reply, "the settings that will run")?;
-        self.report.confirm(Subject::RunningSettings);
+        self.grades.award(Grade::Chip, &[CheckId::RunningSettings]);
         Ok(())
     }
 
@@ -285,7 +326,7 @@ impl Checks<'_, '_> {
         match reply {
             Reply::Awake => Ok(()),
             Reply::Asleep => Err(Finding::StaysAsleep(self.chip.model.sleep.bits.0.clone())),
-            Reply::Silent if self.is_pressed_anew => Err(Finding::KeyLetGo),
+            Reply::Silent if self.awake_between_presses.is_some() => Err(Finding::KeyLetGo),
             Reply::Silent => {
                 self.require_held(self.held.into())?;
                 Err(Finding::StopsWhenAwake(settings))
@@ -295,7 +336,7 @@ impl Checks<'_, '_> {
 
     /// A fresh press may come at any time, so then the tries go on for as long as the glass allows.
     fn may_try(&self, tries: usize) -> bool {
-        tries < TRIES || (self.is_pressed_anew && self.tester.has_time_for_doubt())
+        tries < TRIES || (self.awake_between_presses.is_some() && self.tester.has_time_for_doubt())
     }
 
     /// Between doubtful settings. Its length varies, or a steady finger could press in the break every time.
@@ -308,7 +349,7 @@ impl Checks<'_, '_> {
         let mut reply = Reply::Silent;
         let mut tries = 0;
         while self.may_try(tries) {
-            match self.tester.ask(self.keypad, image)? {
+            match self.tester.try_briefly(self.keypad, image, Level::High)? {
                 Some(answer) if !answer.data.asleep => return Ok(Reply::Awake),
                 Some(_) => reply = Reply::Asleep,
                 None => {}
@@ -319,65 +360,92 @@ impl Checks<'_, '_> {
         Ok(reply)
     }
 
-    /// Whether an image makes a chip that was awake report sleep. It goes back to `awake` between tries, and does not
-    /// rest, so that no other setting can be the one that the chip remembers.
-    fn sleeps(&mut self, image: &Image, awake: &Image) -> Result<bool, Finding> {
+    /// Whether an image makes a chip that was awake report sleep.
+    fn sleeps(&mut self, image: &Image) -> Result<bool, Finding> {
+        if let Some(awake) = self.awake_between_presses.take() {
+            let has_slept = self.sleeps_at_a_fresh_press(image, &awake);
+            self.awake_between_presses = Some(awake);
+            self.tester.rest()?;
+            return has_slept;
+        }
+        for _ in 0..TRIES {
+            let answer = self.tester.try_briefly(self.keypad, image, Level::High)?;
+            if answer.is_some_and(|answer| answer.data.asleep) {
+                return Ok(true);
+            }
+        }
+        self.require_held(self.held.into())?;
+        Ok(false)
+    }
+
+    /// It does not rest between tries, so that no other setting can be the one that the chip remembers.
+    fn sleeps_at_a_fresh_press(&mut self, image: &Image, awake: &Proved) -> Result<bool, Finding> {
         self.await_awake(awake)?;
-        let mut has_slept = false;
         let mut tries = 0;
-        while !has_slept && self.may_try(tries) {
-            let answer = self.tester.listen_in_doubt(self.keypad, image)?;
-            has_slept = answer.is_some_and(|answer| answer.data.asleep);
-            self.tester.apply(awake)?;
+        while tries < TRIES || self.tester.has_time_for_doubt() {
+            let answer = self.tester.try_between(self.keypad, image, awake)?;
+            if answer.is_some_and(|answer| answer.data.asleep) {
+                return Ok(true);
+            }
             self.take_break(tries)?;
             tries += 1;
         }
-        self.tester.rest()?;
-        if !has_slept && !self.is_pressed_anew {
-            self.require_held(self.held.into())?;
-        }
-        Ok(has_slept)
+        Ok(false)
     }
 
-    fn await_awake(&mut self, awake: &Image) -> Result<(), Finding> {
-        let tries = if self.is_pressed_anew {
-            TRIES_AT_A_FRESH_PRESS
-        } else {
-            TRIES
-        };
-        for _ in 0..tries {
-            if self
-                .tester
-                .listen(self.keypad, awake)?
-                .is_some_and(|answer| !answer.data.asleep)
-            {
+    fn await_awake(&mut self, awake: &Proved) -> Result<(), Finding> {
+        for _ in 0..TRIES_AT_A_FRESH_PRESS {
+            let answer = self.tester.listen_under(self.keypad, awake)?;
+            if answer.is_some_and(|answer| !answer.data.asleep) {
                 return Ok(());
             }
         }
         Err(Finding::KeyLetGo)
     }
 
-    /// A key of the row before the last places the bit that gives up that row.
-    fn second_key(&mut self, person: &mut dyn Person) -> Result<(), Finding> {
-        let Some(step) = patterns::second_row_step(self.chip, self.keys) else {
-            return Ok(());
-        };
-        let wanted = self.keypad.matrix.row_from_last(2);
-        if !person.use_keys(KeyRequest::HoldSecond(wanted))? {
-            return Ok(());
+    /// A key in the first row shows that the row has no glass. Rows that were only just named must show it.
+    fn first_row(
+        &mut self,
+        named_rows: &[u16],
+        operator: Option<&mut dyn Operator>,
+    ) -> Result<(), Finding> {
+        let matrix = self.keypad.matrix;
+        let reserved = u16::from(matrix.rows - self.chip.settings.key_rows + 1);
+        let row = named_rows.first().copied().unwrap_or(reserved);
+        let wanted = matrix.row_from_last(matrix.rows - row as u8 + 1);
+        if !wanted.contains(self.held) {
+            let Some(operator) = operator else {
+                return Ok(());
+            };
+            let question = format!(
+                "\nLet go, and hold down a key of row KS{row} ({}). Are you holding one? [Y/n]",
+                key_range(wanted)
+            );
+            let is_held =
+                ask_until(operator, Topic::HoldOneOf(wanted), &question, yes_or_no)? != Some(false);
+            if !is_held && named_rows.is_empty() {
+                return Ok(());
+            }
+            if !is_held || !self.ever(true, wanted, &patterns::asleep(self.chip))? {
+                return Err(Finding::FirstRowSilent(row));
+            }
+            let second_key = held_key(self.tester, self.keypad)?;
+            self.row_codes(second_key)?;
         }
-        let two_rows = patterns::asleep_with_row_code(self.chip, self.keys, step.two_rows);
-        if !self.ever(true, wanted, &two_rows)? {
-            return Err(Finding::SecondKeySilent {
-                wanted,
-                bit: step.bit,
-            });
-        }
-        let one_row = patterns::asleep_with_row_code(self.chip, self.keys, step.one_row);
-        if !self.falls_silent(wanted, &one_row)? {
-            return Err(Finding::KeepsAnswering(vec![step.bit]));
-        }
-        self.report.confirm(Subject::SecondRowBit);
+        self.grades.award(Grade::Chip, &[CheckId::KeyRows]);
         Ok(())
     }
+}
+
+/// Whether an external clock is too near to the range of the chip's own oscillator to be told from it.
+fn passes_for_own_oscillator(chip: &Chip) -> bool {
+    let (Some(own), Some(external)) = (chip.model.oscillator, chip.clock) else {
+        return true;
+    };
+    let external = f64::from(external.typical_hz.0);
+    let slowest = external * (1.0 - CLOCK_TOLERANCE);
+    let fastest = external * (1.0 + CLOCK_TOLERANCE);
+    chip.settings.external_clock
+        && slowest <= f64::from(own.max_hz.0)
+        && f64::from(own.min_hz.0) <= fastest
 }

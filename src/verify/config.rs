@@ -13,6 +13,7 @@ pub struct NoChipTable;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Additions {
     pub key_rows: Option<u8>,
+    pub ports: Option<u8>,
     pub frames: Option<Vec<String>>,
     pub key_frame: Option<String>,
 }
@@ -39,6 +40,9 @@ impl Additions {
     fn insert_into(&self, table: &mut dyn TableLike) {
         if let Some(rows) = self.key_rows {
             table.insert("key-rows", value(i64::from(rows)));
+        }
+        if let Some(ports) = self.ports {
+            table.insert("ports", value(i64::from(ports)));
         }
         if let Some(frames) = &self.frames {
             table.insert("frames", value(one_to_a_line(frames)));

@@ -1,13 +1,18 @@
 //! What only the eye can confirm. The glass is lit for two seconds at a time, and rests between.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::finding::Finding;
-use super::person::{Person, Seen};
-use super::report::{Report, Subject};
-use super::tester::Tester;
+use super::flashes::{Count, Flashing};
+use super::grades::{CheckId, Grade, Grades};
+use super::interview::BoardFacts;
+use super::operator::{Operator, Topic, ask_until, yes_or_no};
+use super::tester::{SafeLayout, Tester};
 use crate::chip::{Bit, Chip, ChipId, DisplayBits, Image};
-use crate::panel::{ElementId, Field, Kind, Light, Mode, Outlet, Panel, pin_ranges};
+use crate::panel::{
+    ElementId, Field, Kind, Light, Mode, Outlet, Panel, duty_of_lightness, pin_ranges,
+};
 
 /// With the frames before and after it, this is under two seconds.
 const LIT: Duration = Duration::from_millis(1900);
@@ -24,7 +29,7 @@ struct BoardState {
 
 /// One thing for the user to judge.
 pub struct EyeCheck {
-    pub subject: Subject,
+    pub check: CheckId,
     /// For the report.
     pub label: String,
     /// What they should see.
@@ -35,29 +40,28 @@ pub struct EyeCheck {
 }
 
 /// Everything that there is to see on this chip.
-pub fn plan(panel: &Panel, id: ChipId) -> Vec<EyeCheck> {
+pub fn plan(panel: &Panel, id: ChipId, facts: &BoardFacts) -> Vec<EyeCheck> {
     let chip = &panel[id];
     let segments = chip.model.segment_bits(&chip.settings);
     let mut checks = vec![
         EyeCheck {
-            subject: Subject::AllSegments,
+            check: CheckId::AllSegments,
             label: "all segments lit".to_owned(),
             description: "every segment lights".to_owned(),
             showings: vec![vec![lit(panel, chip, segments.iter().copied())]],
             if_wrong: Finding::SomeSegmentsDark,
         },
         EyeCheck {
-            subject: Subject::NoSegments,
+            check: CheckId::NoSegments,
             label: "no segment lit".to_owned(),
             description: "the glass is driven, and stays blank".to_owned(),
             showings: vec![vec![lit(panel, chip, [])]],
             if_wrong: Finding::SegmentsStayLit,
         },
     ];
-    checks.extend(
-        (0..chip.layout.frame_count()).filter_map(|frame| share(panel, chip, frame, &segments)),
-    );
+    checks.extend(frame_segments(panel, chip, &segments));
     checks.extend(digits(panel, id));
+    checks.extend(ports(panel, chip, &facts.ports));
     checks.extend(
         panel
             .element_ids()
@@ -74,31 +78,66 @@ fn lit(panel: &Panel, chip: &Chip, bits: impl IntoIterator<Item = Bit>) -> Board
     }
 }
 
-/// The segments that one frame carries, unless that is none or all of them.
-fn share(panel: &Panel, chip: &Chip, frame: usize, segments: &[Bit]) -> Option<EyeCheck> {
-    let bits: Vec<Bit> = chip
-        .layout
-        .display_bits_in(frame)
-        .filter(|bit| segments.contains(bit))
-        .collect();
-    if bits.is_empty() || bits.len() == segments.len() {
+/// The segments of each frame in turn, where more than one frame has some.
+fn frame_segments(panel: &Panel, chip: &Chip, segments: &[Bit]) -> Option<EyeCheck> {
+    let mut showings = Vec::new();
+    let mut parts = Vec::new();
+    for frame in 0..chip.layout.frame_count() {
+        let mut bits: Vec<Bit> = chip.layout.display_bits_in(frame).collect();
+        bits.retain(|bit| segments.contains(bit));
+        let places = bits
+            .iter()
+            .filter_map(|&bit| chip.model.place_of(chip.settings.duty, bit));
+        let pins: BTreeSet<_> = places.map(|(pin, _)| pin).collect();
+        if !pins.is_empty() {
+            parts.push(pin_ranges(pins.into_iter()));
+            showings.push(vec![lit(panel, chip, bits)]);
+        }
+    }
+    if parts.len() < 2 {
         return None;
     }
-    let places = bits
-        .iter()
-        .filter_map(|&bit| chip.model.place_of(chip.settings.duty, bit));
-    let mut pins: Vec<_> = places.map(|(pin, _)| pin).collect();
-    pins.sort();
-    pins.dedup();
-    let pins = pin_ranges(pins.into_iter());
     Some(EyeCheck {
-        subject: Subject::Share(frame),
-        label: format!("the share of frame {} ({pins})", frame + 1),
+        check: CheckId::FrameSegments,
+        label: "each frame lights its own part of the glass".to_owned(),
         description: format!(
-            "only the part of the glass on {pins} lights, which is nothing if those pins have none"
+            "the glass lights part by part, and no segment lights twice. The parts are on {}; one with no glass stays dark",
+            parts.join(", then ")
         ),
-        showings: vec![vec![lit(panel, chip, bits)]],
-        if_wrong: Finding::WrongShare(frame + 1),
+        showings,
+        if_wrong: Finding::WrongFrameSegments,
+    })
+}
+
+/// The ports that were named, one after another. They count from 1.
+fn ports(panel: &Panel, chip: &Chip, named: &[u16]) -> Option<EyeCheck> {
+    if named.is_empty() {
+        return None;
+    }
+    let mut showings = Vec::new();
+    for port in named.iter().map(|&number| usize::from(number) - 1) {
+        let mut pictures = Vec::new();
+        for step in 0..=LIGHT_STEPS {
+            let mut settings = chip.settings.clone();
+            let duty_cycle = duty_of_lightness(f64::from(step) / f64::from(LIGHT_STEPS));
+            settings.ports[port] = chip.model.pwm_drive(port, duty_cycle);
+            pictures.push(BoardState {
+                image: chip.model.image(&settings, &DisplayBits::default()),
+                lamps: vec![false; panel.lamps.len()],
+            });
+        }
+        showings.push(pictures);
+    }
+    let names: Vec<_> = named.iter().map(|number| format!("P{number}")).collect();
+    Some(EyeCheck {
+        check: CheckId::Ports,
+        label: format!("the lights on {}", names.join(", ")),
+        description: format!(
+            "the light on {} rises evenly from dark to full, alone. A port with no PWM just comes on",
+            names.join(", then on ")
+        ),
+        showings,
+        if_wrong: Finding::WrongLight("a light".to_owned()),
     })
 }
 
@@ -124,7 +163,7 @@ fn digits(panel: &Panel, id: ChipId) -> Option<EyeCheck> {
         .map(|bits| lit(panel, &panel[id], bits))
         .collect();
     Some(EyeCheck {
-        subject: Subject::Digits,
+        check: CheckId::Digits,
         label: "the digits 0 to 9".to_owned(),
         description: "every cell of the fields counts from 0 to 9, and is blank for a digit that it cannot draw"
             .to_owned(),
@@ -169,7 +208,7 @@ fn light(panel: &Panel, id: ChipId, element: ElementId) -> Option<EyeCheck> {
         "is off, and then on"
     };
     Some(EyeCheck {
-        subject: Subject::Light(element),
+        check: CheckId::Light(element),
         label: format!("the light {name}"),
         description: format!("the light {name} {change}"),
         showings: vec![
@@ -177,7 +216,7 @@ fn light(panel: &Panel, id: ChipId, element: ElementId) -> Option<EyeCheck> {
                 .map(|level| light_at(panel, &panel[id], light, level))
                 .collect(),
         ],
-        if_wrong: Finding::WrongLight(name.clone()),
+        if_wrong: Finding::WrongLight(format!("the light {name}")),
     })
 }
 
@@ -196,83 +235,99 @@ fn light_at(panel: &Panel, chip: &Chip, light: Light, level: f64) -> BoardState 
     }
 }
 
-/// Ends at the first thing that the user does not see.
+/// Ends at the first thing that the user does not see. Dark segments alone do not end it, since they harm nothing.
 pub fn run(
     tester: &mut Tester,
-    person: &mut dyn Person,
-    report: &mut Report,
+    facts: &BoardFacts,
+    layout: &SafeLayout,
+    operator: &mut dyn Operator,
+    grades: &mut Grades,
 ) -> Result<(), Finding> {
-    person.get_ready(
-        "Now watch the glass. Each picture is lit for two seconds, and a question follows.",
-    )?;
-    for check in plan(tester.panel(), tester.id()) {
-        if is_seen(tester, person, &check)? {
-            report.confirm(check.subject);
-            continue;
+    count_flashes(tester, facts, layout, operator, grades)?;
+    operator.tell("\nGo on watching. Each picture is lit for two seconds, and a question follows.");
+    let mut outcome = Ok(());
+    for picture in plan(tester.panel(), tester.id(), facts) {
+        if is_seen(tester, layout, operator, &picture)? {
+            grades.award(Grade::Seen, &[picture.check]);
+        } else if picture.check == CheckId::AllSegments {
+            outcome = Err(picture.if_wrong);
+        } else if outcome.is_ok() || picture.check != CheckId::Digits {
+            return Err(picture.if_wrong);
         }
-        if check.subject == Subject::AllSegments && !is_anything_lit(tester, person, &check)? {
-            if report.has_confirmed(Subject::RunningSettings) {
-                return Err(Finding::GlassDarkThoughRunning(
-                    tester.chip().model.segments_off_bit,
-                ));
+    }
+    outcome
+}
+
+/// What a "y" must not pass: that anything lights, that sleep and INHb darken it, and that a new port has a light.
+fn count_flashes(
+    tester: &mut Tester,
+    facts: &BoardFacts,
+    layout: &SafeLayout,
+    operator: &mut dyn Operator,
+    grades: &mut Grades,
+) -> Result<(), Finding> {
+    let chip = tester.chip();
+    let mut flashings = vec![Flashing::by_sleep(chip, layout)];
+    if chip.wiring.inhb.is_some() && !grades.has(CheckId::Inhb) {
+        flashings.insert(0, Flashing::safest(chip, layout));
+    }
+    for flashing in flashings {
+        match flashing.count(tester, operator)? {
+            Count::Right => grades.award(Grade::Seen, &[CheckId::TakesFrames, flashing.check]),
+            Count::NothingLit if grades.has(CheckId::RunningSettings) => {
+                return Err(Finding::GlassDarkThoughRunning(chip.model.segments_off_bit));
             }
-            return Err(Finding::GlassStaysDark);
+            Count::NothingLit => return Err(Finding::dark(chip)),
+            Count::StayedLit if flashing.check == CheckId::Inhb => {
+                return Err(Finding::InhbHasNoEffect);
+            }
+            Count::StayedLit => return Err(Finding::StaysLit(chip.model.sleep.bits.0.clone())),
+            Count::Wrong => return Err(Finding::Miscounted),
         }
-        return Err(check.if_wrong);
+    }
+    if let Some(port) = facts.additions.ports.map(u16::from) {
+        match Flashing::of_port(chip, layout, port).count(tester, operator)? {
+            Count::Right => grades.award(Grade::Seen, &[CheckId::PortCount]),
+            Count::NothingLit | Count::StayedLit => return Err(Finding::PortSilent(port)),
+            Count::Wrong => return Err(Finding::Miscounted),
+        }
     }
     Ok(())
 }
 
+/// Shows the pictures again for as long as the user wishes.
 fn is_seen(
     tester: &mut Tester,
-    person: &mut dyn Person,
-    check: &EyeCheck,
+    layout: &SafeLayout,
+    operator: &mut dyn Operator,
+    picture: &EyeCheck,
 ) -> Result<bool, Finding> {
-    person.announce(&check.description);
-    show(tester, person, check)?;
-    answer(tester, person, check, check.subject, "Did you see that?")
-}
-
-fn is_anything_lit(
-    tester: &mut Tester,
-    person: &mut dyn Person,
-    check: &EyeCheck,
-) -> Result<bool, Finding> {
-    answer(
-        tester,
-        person,
-        check,
-        Subject::AnySegment,
-        "Did any segment light at all?",
-    )
-}
-
-/// Shows the check again for as long as the user wishes.
-fn answer(
-    tester: &mut Tester,
-    person: &mut dyn Person,
-    check: &EyeCheck,
-    subject: Subject,
-    question: &str,
-) -> Result<bool, Finding> {
+    operator.tell(&format!("\nYou should see that {}.", picture.description));
     loop {
-        match person.ask(subject, question)? {
-            Seen::Yes => return Ok(true),
-            Seen::No => return Ok(false),
-            Seen::ShowAgain => show(tester, person, check)?,
+        show(tester, layout, operator, picture)?;
+        let question = "Did you see that? [y, n, or Enter to see it again]";
+        if let Some(is_seen) =
+            ask_until(operator, Topic::Picture(picture.check), question, yes_or_no)?
+        {
+            return Ok(is_seen);
         }
     }
 }
 
-fn show(tester: &mut Tester, person: &mut dyn Person, check: &EyeCheck) -> Result<(), Finding> {
-    for pictures in &check.showings {
+fn show(
+    tester: &mut Tester,
+    layout: &SafeLayout,
+    operator: &mut dyn Operator,
+    picture: &EyeCheck,
+) -> Result<(), Finding> {
+    for states in &picture.showings {
         tester.pause(BREAK)?;
         let start = tester.now();
-        for (count, picture) in (1..).zip(pictures) {
-            tester.apply(&picture.image)?;
-            tester.set_lamps(&picture.lamps)?;
-            person.look(check.subject);
-            let end = start + LIT * count / pictures.len() as u32;
+        for (count, state) in (1..).zip(states) {
+            tester.leave_on(&layout.vouch_for(state.image.clone()))?;
+            tester.set_lamps(&state.lamps)?;
+            operator.look(picture.check);
+            let end = start + LIT * count / states.len() as u32;
             tester.pause(end.since(tester.now()))?;
         }
         tester.rest()?;

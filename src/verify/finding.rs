@@ -1,6 +1,6 @@
 //! Why `verify` ends without success. Each message says what was seen, and the next step.
 
-use crate::chip::{BitName, Hertz, KeyPosition, KeySet};
+use crate::chip::{BitName, Chip, Hertz, KeyPosition, KeySet};
 use crate::wire::Fault;
 use crate::words::list;
 
@@ -32,23 +32,42 @@ pub enum Finding {
     )]
     EmptyRead(&'static str),
 
-    #[error(
-        "no answer at all. Any of these would do that, so check them in turn: no key of {} is held; the chip has no \
-         power; a wire is off (SCE, SCL, SDI, SDO or INHb); the frame length is wrong; or {} is not where the lines \
-         have it",
-        key_range(*.wanted), either(.silencing_bits)
-    )]
-    NoAnswer {
-        wanted: KeySet,
-        silencing_bits: Vec<BitName>,
-    },
+    #[error("there was no usable answer to \"{}\"; have the schematic and the datasheet at hand, and try again", .0.trim())]
+    NotAnswered(String),
 
     #[error(
-        "the key reads as {held}, which is not in the last row; hold one of {}. If you did, the key frame is shifted: \
-         check `key-frame` against the datasheet",
-        key_range(*.wanted)
+        "the bits that can harm the glass ({}) are not all in the first frame that was read from the figure, so they \
+         cannot be checked, and nothing was sent",
+        list(.0)
     )]
-    WrongRow { held: KeyPosition, wanted: KeySet },
+    HarmfulBitsNotRead(Vec<BitName>),
+
+    #[error("{0} would hold the glass at DC. The board must be rewired; nothing was sent")]
+    GlassOnTakenPins(String),
+
+    #[error("no answer at all. Any of these would do that, so check them in turn: {}", .0.join("; "))]
+    NoAnswer(Vec<String>),
+
+    #[error("the glass works, so the chip takes the frames, but it gives no answer. Check in turn: {}", .0.join("; "))]
+    LitButSilent(Vec<String>),
+
+    #[error(
+        "the chip answers on MISO, but not on the config's sdo line. Wire SDO to that line too, or remove `sdo` from \
+         [[chip]]"
+    )]
+    SdoOnMisoAlone,
+
+    #[error(
+        "the chip goes on working while INHb is low, so INHb is tied high or is on another line. Wire it to the \
+         config's inhb line, or remove `inhb` from [[chip]]"
+    )]
+    InhbHasNoEffect,
+
+    #[error(
+        "the key reads as {held}, in row KS{row}, which you did not name. Read the rows off the schematic again. If \
+         they are right, the key frame is shifted: check `key-frame` against the datasheet"
+    )]
+    WrongRow { held: KeyPosition, row: u16 },
 
     #[error(
         "the read does not fit the key frame. If you held only one key, the key frame is shifted: check the datasheet, \
@@ -108,17 +127,25 @@ pub enum Finding {
     },
 
     #[error(
-        "no key of {} answers. Either none is held, or that row is not wired (then lower key-rows), or {bit} is out \
-         of place",
-        key_range(*.wanted)
+        "no key of row KS{0} has answered, and glass on that pin would be held at DC. Hold one of its keys when you are \
+         asked, or name only the rows that have keys"
     )]
-    SecondKeySilent { wanted: KeySet, bit: BitName },
+    FirstRowSilent(u16),
+
+    #[error("nothing lights. Any of these would do that, so check them in turn: {}; the glass is not seated", .0.join("; "))]
+    GlassStaysDark(Vec<String>),
+
+    #[error("the glass stays lit when the chip is told to sleep: {} is out of place; {COMPARE}", either(.0))]
+    StaysLit(Vec<BitName>),
+
+    #[error("that is not how often it flashed. Try again, and count each time that it lights up")]
+    Miscounted,
 
     #[error(
-        "nothing lights. Check the chip's power, then the wires (SCE, SCL, SDI, INHb), then the frame length, and that \
-         the glass is seated"
+        "the light on P{0} does not flash, and glass on that pin would be held at DC. Check the light and its \
+         transistor, or name only the ports that have one"
     )]
-    GlassStaysDark,
+    PortSilent(u16),
 
     #[error(
         "nothing lights, though the chip runs. Check that the glass is seated, that the supply suits it, and `bias` \
@@ -127,8 +154,9 @@ pub enum Finding {
     GlassDarkThoughRunning(BitName),
 
     #[error(
-        "only some segments light. Check `duty` against the glass's drawing, and that `ports` and `key-rows` take no \
-         pin of the glass; then read each frame's display bits and the frame length off the figure again"
+        "only some segments light. If a few are dark, look at their soldering, or at the glass's contact strip: \
+         `segmentctl walk` tells which pins they are on. If many are, check `duty` against the glass's drawing, and \
+         that no port or key row is a pin of the glass; then read each frame's display bits off the figure again"
     )]
     SomeSegmentsDark,
 
@@ -139,9 +167,9 @@ pub enum Finding {
     SegmentsStayLit,
 
     #[error(
-        "frame {0} lights other segments than it should; read its display bits off the figure again"
+        "the frames light other segments than they should; read each one's display bits off the figure again"
     )]
-    WrongShare(usize),
+    WrongFrameSegments,
 
     #[error(
         "the digits are wrong, though all segments light: the mapping is at fault. Correct the field's cells, or \
@@ -150,10 +178,61 @@ pub enum Finding {
     WrongDigits,
 
     #[error(
-        "the light {0} does not follow. Check its `port` or `line`, and its transistor; if it is only ever off or \
+        "{0} does not follow. Check its port or line, and its transistor; if it is only ever off or \
          full, or jumps about, compare the PWM bits in `frames` with the figure"
     )]
     WrongLight(String),
+}
+
+impl Finding {
+    /// No answer, and nothing is known of the glass.
+    pub fn silent(chip: &Chip) -> Self {
+        Self::NoAnswer([causes_on_the_way_back(chip), causes_on_the_way_there(chip)].concat())
+    }
+
+    pub fn lit_but_silent(chip: &Chip) -> Self {
+        Self::LitButSilent(causes_on_the_way_back(chip))
+    }
+
+    pub fn dark(chip: &Chip) -> Self {
+        Self::GlassStaysDark(causes_on_the_way_there(chip))
+    }
+}
+
+/// Why a chip may take no frames, or not run on them.
+fn causes_on_the_way_there(chip: &Chip) -> Vec<String> {
+    let mut causes = vec![
+        "the chip has no power".to_owned(),
+        "one of SCE, SCL and SDI is off, or swapped with another wire".to_owned(),
+    ];
+    if chip.model.has_inhb {
+        causes.push("INHb does not go high".to_owned());
+    }
+    if chip.settings.external_clock {
+        causes.push("the external clock is missing".to_owned());
+    }
+    causes.push(format!("the chip is not a {}", chip.model.name));
+    if chip.ships_as_a_guess() {
+        causes.push(format!(
+            "the frames' length or bits are not as in {}",
+            chip.layout_source()
+        ));
+    }
+    causes
+}
+
+/// Why a chip that runs may not be heard.
+fn causes_on_the_way_back(chip: &Chip) -> Vec<String> {
+    let matrix = chip.keypad.as_ref().map(|keypad| keypad.matrix);
+    let scanned = matrix.map(|matrix| matrix.keys_in_last_rows(chip.settings.key_rows));
+    vec![
+        format!(
+            "no key of {} is held",
+            key_range(scanned.unwrap_or_default())
+        ),
+        "the key is in a row that is not scanned, so the key rows are wrong".to_owned(),
+        "SDO is off, or the key's own wires are".to_owned(),
+    ]
 }
 
 /// As `KD26 to KD30`.

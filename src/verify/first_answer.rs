@@ -2,23 +2,42 @@
 
 use super::finding::Finding;
 use super::patterns;
-use super::tester::{Answer, Tester};
-use crate::chip::{BitName, Chip, ClockIdle, KeyFrame, KeyPosition, Keypad};
+use super::tester::{KeyRead, Tester};
+use crate::chip::{ClockIdle, KeyFrame, KeyPosition, Keypad, Level};
 
 const READS: usize = 3;
 
 /// The one key that is held, from a chip that reports sleep.
 pub fn held_key(tester: &mut Tester, keypad: &Keypad) -> Result<KeyPosition, Finding> {
+    let finding = match read_held_key(tester, keypad) {
+        Ok(key) => return Ok(key),
+        Err(finding) => finding,
+    };
+    let may_be_the_line = matches!(
+        finding,
+        Finding::NoAnswer(_) | Finding::SdoFloats | Finding::SdoStaysLow | Finding::EmptyRead(_)
+    );
+    if may_be_the_line && tester.chip().wiring.sdo.is_some() {
+        tester.ignores_sdo_line = true;
+        let by_miso = read_held_key(tester, keypad);
+        tester.ignores_sdo_line = false;
+        match by_miso {
+            Ok(_) => return Err(Finding::SdoOnMisoAlone),
+            Err(end @ (Finding::Interrupted | Finding::Device(_))) => return Err(end),
+            Err(_) => {}
+        }
+    }
+    Err(finding)
+}
+
+fn read_held_key(tester: &mut Tester, keypad: &Keypad) -> Result<KeyPosition, Finding> {
     let chip = tester.chip();
     let mut answers = Vec::new();
     for _ in 0..READS {
-        answers.extend(tester.ask(keypad, &patterns::asleep(chip))?);
+        answers.extend(tester.try_briefly(keypad, &patterns::asleep(chip), Level::High)?);
     }
-    let Some(Answer { bytes, data }) = answers.last() else {
-        return Err(Finding::NoAnswer {
-            wanted: keypad.matrix.row_from_last(1),
-            silencing_bits: silencing_bits(chip),
-        });
+    let Some(KeyRead { bytes, data }) = answers.last() else {
+        return Err(Finding::silent(chip));
     };
     if answers.iter().any(|answer| answer.data.keys != data.keys) {
         return Err(Finding::SdoFloats);
@@ -40,6 +59,9 @@ pub fn held_key(tester: &mut Tester, keypad: &Keypad) -> Result<KeyPosition, Fin
     {
         return Ok(key);
     }
+    if keys.len() > 1 && data.asleep {
+        return Err(Finding::SeveralKeys(data.keys));
+    }
     if let Some(frame) = shifted_frame(keypad, bytes) {
         return Err(Finding::ShiftedKeyFrame(frame.notation));
     }
@@ -49,18 +71,7 @@ pub fn held_key(tester: &mut Tester, keypad: &Keypad) -> Result<KeyPosition, Fin
     Err(Finding::NeverAsleep(chip.model.sleep.bits.0.clone()))
 }
 
-/// The bits that silence the chip if they get a 1 that was meant for another.
-fn silencing_bits(chip: &Chip) -> Vec<BitName> {
-    let clock_bit = chip.model.external_clock.iter().map(|clock| clock.bit);
-    let row_bits = chip
-        .model
-        .keys
-        .iter()
-        .flat_map(|keys| keys.rows.bits.0.clone());
-    clock_bit.chain(row_bits).collect()
-}
-
-/// Another key frame of the same length, by which the read is one key of the last row on a chip that sleeps.
+/// Another key frame of the same length, by which the read is one key on a chip that sleeps.
 fn shifted_frame(keypad: &Keypad, bytes: &[u8]) -> Option<KeyFrame> {
     let keys = keypad.matrix.size();
     let spare_bits = (bytes.len() * 8).saturating_sub(keys + 1);
@@ -72,9 +83,8 @@ fn shifted_frame(keypad: &Keypad, bytes: &[u8]) -> Option<KeyFrame> {
         );
         KeyFrame::new(notation.trim(), keypad.matrix).ok()
     });
-    let last_row = keypad.matrix.row_from_last(1);
     candidates.into_iter().find(|frame| {
         let data = frame.decode(bytes, ClockIdle::Low);
-        data.asleep && data.keys.len() == 1 && data.keys.without(last_row).is_empty()
+        data.asleep && data.keys.len() == 1
     })
 }

@@ -1,6 +1,6 @@
 //! The control bits that the checks send. All come from the chip file, and all have blank display data.
 
-use crate::chip::{BitName, Chip, DisplayBits, Image, Inversion, KeyScan, Settings};
+use crate::chip::{BitName, Chip, DisplayBits, Image, Inversion, KeyPosition, KeyScan, Settings};
 
 /// The settings that will run, on blank glass.
 pub fn running(chip: &Chip) -> Image {
@@ -26,15 +26,15 @@ pub fn surest_sleep_code(chip: &Chip) -> u32 {
     codes.max_by_key(|code| code.count_ones()).unwrap_or(0)
 }
 
-/// The sleep codes of the chip file that have a single 1, each with that bit.
-pub fn single_sleep_bits(chip: &Chip) -> Vec<(BitName, u32)> {
+/// The sleep codes of the chip file that have a single 1: that bit, the code, and the rows that it leaves awake.
+pub fn single_sleep_bits(chip: &Chip) -> Vec<(BitName, u32, u8)> {
     let sleep = &chip.model.sleep;
     let mut singles = Vec::new();
     for (code, &rows_awake) in &sleep.codes {
         if let [bit] = sleep.bits.ones(code.value)[..]
             && rows_awake > 0
         {
-            singles.push((bit, code.value));
+            singles.push((bit, code.value, rows_awake));
         }
     }
     singles
@@ -123,34 +123,24 @@ pub fn scan_off_bits(keys: &KeyScan) -> Vec<BitName> {
     )
 }
 
-/// The codes for one row and for two, where they differ in a single bit that nothing else places.
-pub struct SecondRowStep {
-    pub bit: BitName,
-    pub one_row: u32,
-    pub two_rows: u32,
+/// The scan bits that are 0 in every code under which this key answers. They silence it as the clock bit does, and
+/// nothing then tells them from that.
+pub fn bits_like_the_clock_bit(chip: &Chip, keys: &KeyScan, held: KeyPosition) -> Vec<BitName> {
+    let mut set_while_heard = 0;
+    for (rows, code) in reserved_row_codes(chip, keys) {
+        if rows >= keys.matrix().rows_needed(held) {
+            set_while_heard |= code;
+        }
+    }
+    keys.rows.bits.ones(!set_while_heard)
 }
 
-pub fn second_row_step(chip: &Chip, keys: &KeyScan) -> Option<SecondRowStep> {
-    let [(1, one_row), (2, two_rows), ..] = reserved_row_codes(chip, keys)[..] else {
-        return None;
-    };
-    let [bit] = keys.rows.bits.ones(one_row ^ two_rows)[..] else {
-        return None;
-    };
-    (!scan_off_bits(keys).contains(&bit)).then_some(SecondRowStep {
-        bit,
-        one_row,
-        two_rows,
-    })
-}
-
-/// The scan bits that silence the chip whenever they are set, with the rows that are reserved. So does the clock bit,
-/// and nothing then tells them from it.
-pub fn bits_like_the_clock_bit(chip: &Chip, keys: &KeyScan) -> Vec<BitName> {
-    let set_while_scanning = reserved_row_codes(chip, keys)
-        .into_iter()
-        .fold(0, |all, (_, code)| all | code);
-    let mut bits = scan_off_bits(keys);
-    bits.retain(|bit| !keys.rows.bits.ones(set_while_scanning).contains(bit));
+/// The bits that put DC on the glass if they get a value that was meant for another: they stop the clock, or turn
+/// segment pins into key rows or ports.
+pub fn harmful_bits(chip: &Chip) -> Vec<BitName> {
+    let model = &chip.model;
+    let mut bits: Vec<BitName> = model.external_clock.iter().map(|clock| clock.bit).collect();
+    bits.extend(model.keys.iter().flat_map(|keys| &keys.rows.bits.0));
+    bits.extend(model.ports.iter().flat_map(|ports| &ports.count.bits.0));
     bits
 }

@@ -1,244 +1,189 @@
-//! What has been confirmed, by whom, and what has not been checked.
+//! The end of a run: each thing with its grade, and what may be done next.
 
 use serde::Serialize;
 
-use super::chip_checks::{CLOCK_TOLERANCE, why_chip_cannot_answer};
+use super::chip_checks::why_chip_cannot_answer;
 use super::finding::Finding;
+use super::grades::{CheckId, Grade, Grades};
+use super::interview::BoardFacts;
 use super::{eye_checks, patterns};
-use crate::chip::{BitName, Chip, ChipId, Hertz, KeyPosition, KeyScan, Rate};
-use crate::panel::{ElementId, Panel};
-use crate::words::{keywords, list};
-
-/// One thing that can be confirmed.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Subject {
-    Wires,
-    TakesFrames,
-    ScanBits,
-    ClockBit,
-    SleepBits,
-    KeyFrame,
-    RunningSettings,
-    SecondRowBit,
-    AllSegments,
-    AnySegment,
-    NoSegments,
-    /// The segments of one frame, counted from 0.
-    Share(usize),
-    Digits,
-    Light(ElementId),
-}
-
-keywords! {
-    /// What an item of the report rests on.
-    Proof { Chip = "confirmed by the chip", Eye = "seen by you", NotChecked = "not checked" }
-}
+use crate::chip::{Chip, ChipId};
+use crate::panel::Panel;
+use crate::words::list;
 
 /// One line of the report.
 #[derive(Debug, Serialize)]
 pub struct ReportItem {
     pub what: String,
-    pub proof: Proof,
-    /// The check that can confirm it, and the proof that this would be. Some things are beyond all checks.
-    #[serde(skip)]
-    check: Option<(Subject, Proof)>,
+    #[serde(rename = "proof")]
+    pub grade: Grade,
 }
 
-/// How far a run has got.
+/// How a run has ended.
 #[derive(Debug, Default)]
 pub struct Report {
     pub items: Vec<ReportItem>,
+    pub grades: Grades,
     pub finding: Option<Finding>,
-    pub measured_clock: Option<Hertz>,
-    pub held_key: Option<KeyPosition>,
-    /// There is no INHb, and the chip may not be asleep.
+    /// No INHb has been seen to work, and the chip may not be asleep.
     pub must_cut_power: bool,
 }
 
 impl Report {
-    /// Lists all that there is to check, with nothing confirmed yet.
-    pub(super) fn new(panel: &Panel, id: ChipId) -> Self {
+    /// Lists all that there is to check on this chip.
+    pub(super) fn new(
+        panel: &Panel,
+        id: ChipId,
+        facts: &BoardFacts,
+        grades: Grades,
+        finding: Option<Finding>,
+    ) -> Self {
         let chip = &panel[id];
-        let mut report = Self::default();
-        match (&chip.model.keys, why_chip_cannot_answer(chip)) {
-            (Some(keys), None) => report.plan_for_chip(chip, keys),
-            (_, why) => report.rule_out(format!(
-                "all that a chip can confirm: {}",
-                why.unwrap_or_default()
-            )),
-        }
-        for check in eye_checks::plan(panel, id) {
-            report.plan(check.subject, Proof::Eye, check.label);
-        }
-        report.rule_out(
-            "the order of the bits of one kind, and the places of the other control bits"
-                .to_owned(),
+        let mut report = Self {
+            grades,
+            finding,
+            ..Self::default()
+        };
+        report.add(
+            CheckId::TakesFrames,
+            "it takes the frames, through SCE, SCL and SDI",
         );
+        if chip.wiring.inhb.is_some() {
+            report.add(CheckId::Inhb, "a low INHb stops it");
+        }
+        report.add(CheckId::Sleeps, "it sleeps when it is told to");
+        report.add_keys(chip);
+        report.add_bits(chip);
+        if let Some(port) = facts.additions.ports {
+            report.add(
+                CheckId::PortCount,
+                format!("P{port} has a light, and no glass"),
+            );
+        }
+        for picture in eye_checks::plan(panel, id, facts) {
+            report.add(picture.check, picture.label);
+        }
+        report.add_unchecked(if chip.ships_as_a_guess() {
+            "the control bits of the later frames, such as the PWM rate, which cannot harm the glass".to_owned()
+        } else {
+            format!("the rest of the layout, which is from {}", chip.layout_source())
+        });
         report
     }
 
-    fn plan(&mut self, subject: Subject, proof: Proof, what: String) {
+    fn add(&mut self, check: CheckId, what: impl Into<String>) {
         self.items.push(ReportItem {
-            what,
-            proof: Proof::NotChecked,
-            check: Some((subject, proof)),
+            what: what.into(),
+            grade: self.grades.of(check),
         });
     }
 
-    fn rule_out(&mut self, what: String) {
-        self.items.push(ReportItem {
-            what,
-            proof: Proof::NotChecked,
-            check: None,
-        });
+    fn add_unchecked(&mut self, what: String) {
+        let grade = Grade::NotChecked;
+        self.items.push(ReportItem { what, grade });
     }
 
-    fn plan_for_chip(&mut self, chip: &Chip, keys: &KeyScan) {
-        let inhb = if chip.wiring.inhb.is_some() {
-            ", INHb"
-        } else {
-            ""
-        };
-        self.plan(
-            Subject::Wires,
-            Proof::Chip,
-            format!("the wires: SCE, SCL, SDI, SDO{inhb}"),
-        );
-        self.plan(
-            Subject::TakesFrames,
-            Proof::Chip,
-            "it takes the frames".to_owned(),
-        );
-
-        let sleep_bits = &chip.model.sleep.bits.0;
-        let is_each_tried = patterns::single_sleep_bits(chip).len() == sleep_bits.len();
-        let extent = if is_each_tried {
-            "the places of"
-        } else {
-            "that sleep follows"
-        };
-        self.plan(
-            Subject::SleepBits,
-            Proof::Chip,
-            format!("{extent} the sleep bits: {}", list(sleep_bits)),
-        );
-
-        self.plan_scan_bits(chip, keys);
-        if let Some(input) = &chip.model.external_clock {
-            self.plan_clock_bit(chip, keys, input.bit);
+    fn add_keys(&mut self, chip: &Chip) {
+        if let Some(why) = why_chip_cannot_answer(chip) {
+            return self.add_unchecked(format!("all that a chip can confirm: {why}"));
         }
-        self.plan(
-            Subject::KeyFrame,
-            Proof::Chip,
-            "the key frame: PA, and a key of the last row".to_owned(),
+        self.add(CheckId::Sdo, "SDO and its pull-up");
+        self.add(CheckId::KeyFrame, "the key frame: PA, and one key");
+        self.add(
+            CheckId::KeyRows,
+            "the first key row that is scanned has keys, and no glass",
         );
-        self.plan(
-            Subject::RunningSettings,
-            Proof::Chip,
-            "the settings that will run keep the clock going".to_owned(),
+        self.add(
+            CheckId::RunningSettings,
+            "the settings that will run keep the clock going",
         );
     }
 
-    fn plan_scan_bits(&mut self, chip: &Chip, keys: &KeyScan) {
-        let placed = patterns::scan_off_bits(keys);
-        if !placed.is_empty() {
-            let what = format!(
-                "the places of the bits that turn the scan off: {}",
-                list(&placed)
-            );
-            self.plan(Subject::ScanBits, Proof::Chip, what);
-        }
-        let unplaced: Vec<_> = keys
-            .rows
-            .bits
-            .0
-            .iter()
-            .filter(|bit| !placed.contains(bit))
-            .collect();
-        match patterns::second_row_step(chip, keys) {
-            Some(step) => self.plan(
-                Subject::SecondRowBit,
-                Proof::Chip,
-                format!("the place of {}, by a second key", step.bit),
-            ),
-            None if unplaced.is_empty() => {}
-            None => self.rule_out(format!(
-                "the place of {}: a key of the last row cannot show it",
-                list(unplaced)
-            )),
-        }
-    }
-
-    fn plan_clock_bit(&mut self, chip: &Chip, keys: &KeyScan, bit: BitName) {
-        let what = format!("the place of the clock bit: {bit}");
-        if !chip.settings.external_clock {
-            self.plan(Subject::ClockBit, Proof::Chip, what);
-            let alike = patterns::bits_like_the_clock_bit(chip, keys);
-            if !alike.is_empty() {
-                self.rule_out(format!(
-                    "that {bit} has not changed places with {}: that takes more key rows, so verify again if you add some",
-                    list(alike)
-                ));
-            }
-        } else if passes_for_own_oscillator(chip) {
-            self.rule_out(format!(
-                "{what}, since the chip's own oscillator could run at the external clock's rate"
+    /// A layout that is known needs no line for a bit that the chip has not confirmed.
+    fn add_bits(&mut self, chip: &Chip) {
+        let model = &chip.model;
+        let mut groups = vec![(CheckId::SleepBits, "sleep bits", model.sleep.bits.0.clone())];
+        if let Some(keys) = &model.keys {
+            groups.push((
+                CheckId::ScanBits,
+                "bits that turn the scan off",
+                patterns::scan_off_bits(keys),
             ));
-        } else {
-            self.plan(Subject::ClockBit, Proof::Chip, what);
         }
-    }
-
-    pub(super) fn confirm(&mut self, subject: Subject) {
-        for item in &mut self.items {
-            if let Some((own, proof)) = item.check
-                && own == subject
-            {
-                item.proof = proof;
+        if let Some(input) = &model.external_clock {
+            groups.push((CheckId::ClockBit, "clock bit", vec![input.bit]));
+        }
+        for (check, name, bits) in groups {
+            if chip.ships_as_a_guess() || self.grades.has(check) {
+                self.add(check, format!("the place of the {name}: {}", list(bits)));
             }
         }
-    }
-
-    pub fn has_confirmed(&self, subject: Subject) -> bool {
-        self.items
-            .iter()
-            .any(|item| item.check == Some((subject, item.proof)))
+        if !chip.ships_as_a_guess() {
+            return;
+        }
+        if let (Some(keys), Some(input), Some(held)) =
+            (&model.keys, &model.external_clock, self.grades.held_key)
+        {
+            let alike = patterns::bits_like_the_clock_bit(chip, keys, held);
+            if !alike.is_empty() {
+                let what = format!(
+                    "that {} has not changed places with {}",
+                    input.bit,
+                    list(alike)
+                );
+                self.add(CheckId::FirstFrame, what);
+            }
+        }
+        self.add(
+            CheckId::FirstFrame,
+            "the order of the first frame's control bits, which set the ports, the key rows and the frame rate",
+        );
     }
 
     /// Something was checked, and all of that holds.
     pub fn is_confirmed(&self) -> bool {
-        self.finding.is_none()
-            && self
-                .items
-                .iter()
-                .any(|item| item.proof != Proof::NotChecked)
+        self.finding.is_none() && self.grades.has(CheckId::TakesFrames)
     }
 
-    /// The frame rate on the measured clock.
-    pub fn frame_hz(&self, chip: &Chip) -> Option<f64> {
-        self.rate(
-            chip.model.frame_rate.as_ref()?,
-            chip.settings.frame_rate_code,
+    /// Whether all that can harm the glass is proved. A dead segment harms nothing, and `walk` needs a config to find it.
+    pub fn may_write(&self) -> bool {
+        let is_harmless = matches!(self.finding, None | Some(Finding::SomeSegmentsDark));
+        is_harmless && self.grades.has(CheckId::NoSegments)
+    }
+
+    /// The guessed key frame, once the chip has confirmed it.
+    pub fn confirmed_key_frame(&self, chip: &Chip) -> Option<String> {
+        if !chip.provisional_key_frame || !self.grades.has(CheckId::KeyFrame) {
+            return None;
+        }
+        Some(chip.keypad.as_ref()?.frame.notation.clone())
+    }
+
+    /// Whether it ended with a fault of the board or of an answer, which the user can put right.
+    pub fn is_worth_another_try(&self) -> bool {
+        !matches!(
+            self.finding,
+            None | Some(Finding::Interrupted | Finding::Device(_))
         )
     }
 
-    /// The PWM rate on the measured clock.
+    /// The frame rate on the measured clock, unless the place of its bits is only guessed.
+    pub fn frame_hz(&self, chip: &Chip) -> Option<f64> {
+        let rate = chip.model.frame_rate.as_ref()?;
+        let is_read =
+            self.grades.has(CheckId::FirstFrame) && chip.layout.frame_has_all(0, &rate.bits.0);
+        if chip.ships_as_a_guess() && !is_read {
+            return None;
+        }
+        rate.hertz(self.grades.measured_clock?, chip.settings.frame_rate_code)
+    }
+
+    /// The PWM rate on the measured clock, unless the place of its bits is only guessed.
     pub fn pwm_hz(&self, chip: &Chip) -> Option<f64> {
-        self.rate(&chip.model.pwm.as_ref()?.rate, chip.settings.pwm_rate_code)
+        if chip.ships_as_a_guess() {
+            return None;
+        }
+        let rate = &chip.model.pwm.as_ref()?.rate;
+        rate.hertz(self.grades.measured_clock?, chip.settings.pwm_rate_code)
     }
-
-    fn rate(&self, rate: &Rate, code: u32) -> Option<f64> {
-        rate.hertz(self.measured_clock?, code)
-    }
-}
-
-/// Whether the external clock is too near to the range of the chip's own oscillator to be told from it.
-fn passes_for_own_oscillator(chip: &Chip) -> bool {
-    let (Some(own), Some(external)) = (chip.model.oscillator, chip.clock) else {
-        return true;
-    };
-    let external = f64::from(external.typical_hz.0);
-    let slowest = external * (1.0 - CLOCK_TOLERANCE);
-    let fastest = external * (1.0 + CLOCK_TOLERANCE);
-    slowest <= f64::from(own.max_hz.0) && f64::from(own.min_hz.0) <= fastest
 }

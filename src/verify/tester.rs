@@ -1,6 +1,9 @@
-//! Holds the pins during `verify`, and keeps the time limits that protect the glass.
+//! Holds the pins during `verify`, and keeps the rule that protects the glass: a setting stays on only if it is
+//! [`Proved`]. Any other is tried for a moment, and the same call takes it off again.
 
 use std::time::Duration;
+
+use fastrand::Rng;
 
 use super::finding::Finding;
 use super::patterns;
@@ -23,14 +26,42 @@ pub trait Timing {
     fn pause(&self, span: Duration) -> Result<(), Finding>;
 }
 
+/// The places of all bits that can harm the glass are known.
+pub struct SafeLayout(());
+
+impl SafeLayout {
+    /// A layout that ships as a guess needs its first frame as it was read from the figure.
+    pub fn of(chip: &Chip, first_frame: Option<&str>) -> Result<Self, Finding> {
+        if !chip.ships_as_a_guess() {
+            return Ok(Self(()));
+        }
+        let is_read = first_frame == Some(chip.layout.notation[0].as_str());
+        if !is_read || !chip.layout.frame_has_all(0, &patterns::harmful_bits(chip)) {
+            return Err(Finding::HarmfulBitsNotRead(patterns::harmful_bits(chip)));
+        }
+        Ok(Self(()))
+    }
+
+    pub fn vouch_for(&self, image: Image) -> Proved {
+        Proved(image)
+    }
+}
+
+/// A setting that may stay on the glass. Only a [`SafeLayout`] gives one.
+pub struct Proved(Image);
+
 /// One key read.
-pub struct Answer {
+pub struct KeyRead {
     pub bytes: Vec<u8>,
     pub data: KeyData,
 }
 
 /// One chip of a panel, on its wires. Dropping it leaves the chip asleep, with INHb low.
 pub struct Tester<'a> {
+    /// For the questions whose answer must not be known beforehand.
+    pub random: Rng,
+    /// Look for requests on MISO, even where there is an `sdo` line.
+    pub ignores_sdo_line: bool,
     panel: &'a Panel,
     id: ChipId,
     board: &'a dyn Board,
@@ -53,6 +84,8 @@ impl<'a> Tester<'a> {
     ) -> Result<Self, Fault> {
         Ok(Self {
             wire: Wire::open(board, panel, None)?,
+            random: Rng::new(),
+            ignores_sdo_line: false,
             doubtful_time: Duration::ZERO,
             has_sent: false,
             last_read: timing.now(),
@@ -108,11 +141,19 @@ impl<'a> Tester<'a> {
         Ok(())
     }
 
-    /// Puts the image in force, until the next one or [`Tester::rest`].
-    pub fn apply(&mut self, image: &Image) -> Result<(), Fault> {
+    fn apply(&mut self, image: &Image, inhb: Level) -> Result<(), Fault> {
         self.send(image)?;
         self.board.wait(SETTLE_BEFORE_INHB);
-        self.wire.link(self.id).set_inhb(Level::High)
+        self.wire.link(self.id).set_inhb(inhb)
+    }
+
+    /// Puts the setting in force, until the next one or [`Tester::rest`].
+    pub fn leave_on(&mut self, setting: &Proved) -> Result<(), Fault> {
+        self.apply(&setting.0, Level::High)
+    }
+
+    pub fn lower_inhb(&self) -> Result<(), Fault> {
+        self.wire.link(self.id).set_inhb(Level::Low)
     }
 
     pub fn set_lamps(&self, wanted: &[bool]) -> Result<(), Fault> {
@@ -121,37 +162,67 @@ impl<'a> Tester<'a> {
 
     /// Lowers INHb first, since that works whatever the layout is.
     pub fn rest(&mut self) -> Result<(), Fault> {
-        let lowered = self.wire.link(self.id).set_inhb(Level::Low);
+        let lowered = self.lower_inhb();
         let sent = self.send(&patterns::resting(self.chip()));
         let lamps = self.set_lamps(&vec![false; self.panel.lamps.len()]);
         lowered.and(sent).and(lamps)
     }
 
     /// Tries a doubtful image until the chip answers or the wait is over, and then rests.
-    pub fn ask(&mut self, keypad: &Keypad, image: &Image) -> Result<Option<Answer>, Finding> {
-        let answer = self.listen_in_doubt(keypad, image)?;
-        self.rest()?;
-        Ok(answer)
-    }
-
-    /// The image stays in force, so apply another at once.
-    pub fn listen_in_doubt(
+    pub fn try_briefly(
         &mut self,
         keypad: &Keypad,
         image: &Image,
-    ) -> Result<Option<Answer>, Finding> {
+        inhb: Level,
+    ) -> Result<Option<KeyRead>, Finding> {
+        let answer = self.listen_in_doubt(keypad, image, inhb);
+        self.rest()?;
+        answer
+    }
+
+    /// Like [`Tester::try_briefly`], but it goes back to a proved setting and does not rest.
+    pub fn try_between(
+        &mut self,
+        keypad: &Keypad,
+        image: &Image,
+        proved: &Proved,
+    ) -> Result<Option<KeyRead>, Finding> {
+        let answer = self.listen_in_doubt(keypad, image, Level::High);
+        self.leave_on(proved)?;
+        answer
+    }
+
+    /// Waits for one answer. The setting stays in force.
+    pub fn listen_under(
+        &mut self,
+        keypad: &Keypad,
+        setting: &Proved,
+    ) -> Result<Option<KeyRead>, Finding> {
+        self.listen(keypad, &setting.0, Level::High)
+    }
+
+    fn listen_in_doubt(
+        &mut self,
+        keypad: &Keypad,
+        image: &Image,
+        inhb: Level,
+    ) -> Result<Option<KeyRead>, Finding> {
         let start = self.timing.now();
-        let answer = self.listen(keypad, image);
+        let answer = self.listen(keypad, image, inhb);
         self.doubtful_time += self.timing.now().since(start);
         answer
     }
 
-    /// For an image that the chip has been seen to run under. It stays in force.
-    pub fn listen(&mut self, keypad: &Keypad, image: &Image) -> Result<Option<Answer>, Finding> {
-        self.apply(image)?;
+    fn listen(
+        &mut self,
+        keypad: &Keypad,
+        image: &Image,
+        inhb: Level,
+    ) -> Result<Option<KeyRead>, Finding> {
+        self.apply(image, inhb)?;
         let give_up_at = self.timing.now() + longest_wait(keypad);
         // A request from before the write keeps its old data.
-        if self.wire.link(self.id).sdo_is_low(keypad)? {
+        if self.sdo_is_low(keypad)? {
             self.read(keypad)?;
         }
         match self.await_request(keypad, give_up_at)? {
@@ -160,14 +231,14 @@ impl<'a> Tester<'a> {
         }
     }
 
-    /// The time from a read to the next request, under an image that the chip has been seen to run under.
+    /// The time from a read to the next request, under an image that the chip has answered under. Then it rests.
     pub fn time_request(
         &mut self,
         keypad: &Keypad,
         image: &Image,
     ) -> Result<Option<Duration>, Finding> {
         let mut period = None;
-        if self.listen(keypad, image)?.is_some() {
+        if self.listen(keypad, image, Level::High)?.is_some() {
             let requested_at = self.await_request(keypad, self.last_read + longest_wait(keypad))?;
             period = requested_at.map(|at| at.since(self.last_read));
         }
@@ -177,11 +248,19 @@ impl<'a> Tester<'a> {
 
     /// Whether SDO is low straight after a read, when no chip can have scanned again.
     pub fn sdo_sticks(&mut self, keypad: &Keypad) -> Result<bool, Fault> {
-        if !self.wire.link(self.id).sdo_is_low(keypad)? {
+        if !self.sdo_is_low(keypad)? {
             return Ok(false);
         }
         self.read(keypad)?;
-        self.wire.link(self.id).sdo_is_low(keypad)
+        self.sdo_is_low(keypad)
+    }
+
+    fn sdo_is_low(&self, keypad: &Keypad) -> Result<bool, Fault> {
+        let link = self.wire.link(self.id);
+        if self.ignores_sdo_line {
+            return link.miso_is_low(keypad);
+        }
+        link.sdo_is_low(keypad)
     }
 
     /// Gives when SDO fell: by the kernel's stamp where there is an sdo line, and else as seen.
@@ -194,7 +273,7 @@ impl<'a> Tester<'a> {
         loop {
             // Read before the look, so that a stall cannot make an answer pass for silence.
             let now = self.timing.now();
-            if link.sdo_is_low(keypad)? {
+            if self.sdo_is_low(keypad)? {
                 return Ok(Some(link.take_fall(self.last_read)?.unwrap_or(now)));
             }
             if now >= give_up_at {
@@ -204,7 +283,7 @@ impl<'a> Tester<'a> {
         }
     }
 
-    fn read(&mut self, keypad: &Keypad) -> Result<Answer, Fault> {
+    fn read(&mut self, keypad: &Keypad) -> Result<KeyRead, Fault> {
         let link = self.wire.link(self.id);
         let read = link.read_keys(keypad)?;
         self.last_read = self.timing.now();
@@ -212,7 +291,7 @@ impl<'a> Tester<'a> {
         link.take_fall(self.last_read)?;
         self.trace
             .record(self.panel, self.id, &read, || self.timing.now());
-        Ok(Answer {
+        Ok(KeyRead {
             data: keypad.frame.decode(&read.payload, ClockIdle::Low),
             bytes: read.payload,
         })

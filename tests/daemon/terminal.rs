@@ -16,6 +16,8 @@ pub struct Terminal {
     pub keystrokes: usize,
     keyboard: File,
     parser: Arc<Mutex<vt100::Parser>>,
+    /// All that was printed since the last answer.
+    unanswered: Arc<Mutex<String>>,
 }
 
 impl Terminal {
@@ -47,10 +49,13 @@ impl Terminal {
         )));
         let mut output = master.try_clone().unwrap();
         let shared = Arc::clone(&parser);
+        let unanswered = Arc::new(Mutex::new(String::new()));
+        let printed = Arc::clone(&unanswered);
         std::thread::spawn(move || {
             let mut bytes = [0; 1 << 16];
             while let Ok(length @ 1..) = output.read(&mut bytes) {
                 shared.lock().unwrap().process(&bytes[..length]);
+                *printed.lock().unwrap() += &String::from_utf8_lossy(&bytes[..length]);
             }
         });
         Self {
@@ -58,12 +63,42 @@ impl Terminal {
             keystrokes: 0,
             keyboard: master,
             parser,
+            unanswered,
         }
     }
 
     pub fn press(&mut self, keys: &str) {
         self.keystrokes += keys.len();
         self.keyboard.write_all(keys.as_bytes()).unwrap();
+    }
+
+    /// Waits for new output that has these words and ends in a prompt, and gives it.
+    #[track_caller]
+    pub fn await_question(&self, words: &str) -> String {
+        let start = Instant::now();
+        loop {
+            let printed = self.unanswered.lock().unwrap().clone();
+            if printed.contains(words) && printed.ends_with(' ') {
+                return printed;
+            }
+            assert!(start.elapsed() < PATIENCE, "no {words:?} in:\n{printed}");
+            std::thread::sleep(Duration::from_millis(2));
+        }
+    }
+
+    #[track_caller]
+    pub fn answer(&mut self, words: &str, reply: &str) {
+        self.await_question(words);
+        self.unanswered.lock().unwrap().clear();
+        self.press(&format!("{reply}\n"));
+    }
+
+    /// Watches the simulated board flash in `verify`, and types the count.
+    pub fn count_flashes(&mut self) {
+        self.answer("Press Enter to begin", "");
+        let printed = self.await_question("How often did");
+        let flashes = printed.matches("segments are lit").count() + printed.matches("1.00").count();
+        self.answer("How often did", &flashes.to_string());
     }
 
     /// Enter through the rest of a walk, which by itself must never write the config.

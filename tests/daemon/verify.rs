@@ -26,11 +26,6 @@ fn desk(config: &str, board: &str) -> Bus {
     bus
 }
 
-fn answer(terminal: &mut Terminal, question: &str, reply: &str) {
-    terminal.expect(question);
-    terminal.press(&format!("{reply}\n"));
-}
-
 fn verify(bus: &Bus, flags: &str) -> (i32, String) {
     outcome(
         bus.command(CTL)
@@ -56,27 +51,36 @@ fn five_numbers_a_key_and_a_few_answers_give_a_config_that_the_daemon_drives() {
     assert!(on_real_pins().contains("sudo segmentctl verify"));
 
     let mut terminal = Terminal::run(&bus, &format!("{ON_THE_BOARD} --hold KD21"));
-    answer(&mut terminal, "Figure 7", "80 80 60 60 22");
-    answer(&mut terminal, "add up to 280", "80bit, 80, 60, 56, 22");
-    answer(&mut terminal, "How many key rows", "2");
-    answer(&mut terminal, "Hold down one key", "");
-    answer(&mut terminal, "reads as KD21", "");
-    answer(&mut terminal, "Are you holding one?", "y");
-    answer(&mut terminal, "Press Enter to begin", "");
+    terminal.answer("Which key rows", "2");
+    terminal.answer("Type names from KS1 to KS6", "KS4 KS5 KS6");
+    terminal.answer("Figure 7", "80 80 60 60 22");
+    terminal.answer("add up to 280", "80bit, 80, 60, 56, 22");
+    terminal.answer("The bits:", "y");
+    terminal.answer(
+        "the name of each bit",
+        "KM0-2 P0-2 FL DR DT FC0-2 OC SC BU0-2",
+    );
+    terminal.answer("Hold down any one key", "");
+    terminal.answer("Are you holding one?", "y");
+    terminal.expect("no key of row KS4 has answered");
+    terminal.answer("try again?", "y");
+    terminal.answer("keeps \"KS4", "KS5, KS6");
+    terminal.answer("keeps \"80bit", "");
+    terminal.answer("The bits: [Enter keeps", "");
+    terminal.answer("Hold down any one key", "");
+    terminal.count_flashes();
     for seen in [
         "244 of 244",
-        "nothing is lit",
-        "D5-80",
-        "D81-160",
-        "D161-220",
+        "stays blank",
         "D221-236,265-276",
         "read 999",
         "at 1.00",
     ] {
-        answer(&mut terminal, seen, "y");
+        terminal.expect(seen);
+        terminal.answer("Did you see that?", "y");
     }
     let screen = terminal.expect("Write this into panel.toml?");
-    let for_maintainers = screen.split_once("Please send").unwrap().1;
+    let for_maintainers = screen.split_once("Please open").unwrap().1;
     assert!(
         for_maintainers.contains("on a simulated board")
             && for_maintainers.contains("D221-276 0*22"),
@@ -106,7 +110,7 @@ fn unattended_it_prints_one_object_and_writes_nothing() {
         ("--hold KD26".into(), 1, "D1-72"),
     ] {
         let (found, output) = verify(&bus, &format!("--unattended --json {flags}"));
-        let json: serde_json::Value = serde_json::from_str(&output).unwrap();
+        let json: serde_json::Value = serde_json::from_str(output.lines().next().unwrap()).unwrap();
         assert_eq!(
             (found, &json["confirmed"]),
             (status, &(status == 0).into()),
@@ -162,7 +166,8 @@ fn a_signal_while_the_glass_is_lit_leaves_the_chip_asleep() {
     for signal in [Signal::INT, Signal::TERM] {
         let bus = desk(config, config);
         let mut terminal = Terminal::run(&bus, &format!("{ON_THE_BOARD} --trace trace.txt"));
-        answer(&mut terminal, "Press Enter to begin", "");
+        terminal.answer("Which ports", "none");
+        terminal.answer("Press Enter to begin", "");
         let trace = || fs::read_to_string(bus.path("trace.txt")).unwrap_or_default();
         wait_until("the first picture", || trace().contains("41 FF"));
         terminal.process.signal(signal);

@@ -9,7 +9,7 @@ use std::time::Duration;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 
 use crate::time::{Moment, monotonic_now};
-use crate::verify::{Finding, Timing};
+use crate::verify::{Finding, Timing, yes_or_no};
 use crate::words::printable;
 
 /// How soon a signal is noticed.
@@ -54,16 +54,14 @@ impl Console {
         }
     }
 
-    /// `None` for a bare Enter.
-    pub fn ask_yes_or_no(&self, question: &str) -> Result<Option<bool>, Finding> {
-        loop {
-            match self.ask(question)?.to_lowercase().as_str() {
-                "y" | "yes" => return Ok(Some(true)),
-                "n" | "no" => return Ok(Some(false)),
-                "" => return Ok(None),
-                _ => {}
+    /// Whether the user says yes. Enter is no, and so is a signal.
+    pub fn agrees(&self, question: &str) -> bool {
+        while let Ok(answer) = self.ask(&format!("{question} [y/N]")) {
+            if let Ok(answer) = yes_or_no(&answer) {
+                return answer == Some(true);
             }
         }
+        false
     }
 }
 

@@ -1,27 +1,26 @@
 //! `segmentctl verify`.
 
 mod console;
-mod questions;
-mod simulated;
 mod summary;
 mod user;
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use super::report::{Failure, Format, Outcome, Status, bad_input, note, say};
-use crate::chip::{BitCounts, Chip, ChipId, Evidence};
+use crate::chip::{BitCounts, Chip, ChipId};
 use crate::files::{
     DEFAULT_CONFIG, MAX_CONFIG_BYTES, check_pins, parse_panel, read_text, replace_file,
 };
 use crate::panel::{Panel, unwired};
 use crate::time::monotonic_now;
 use crate::verify::{
-    Additions, Finding, Person, Report, Subject, Tester, verify, why_chip_cannot_answer,
+    Additions, BoardFacts, Finding, Operator, Report, SimulatedBoard, Slips, Tester, interview,
+    verify, why_chip_cannot_answer,
 };
 use crate::wire::{Board, LinuxBoard, Trace, this_pi};
 use console::Console;
-use simulated::SimulatedBoard;
 use summary::{CUT_THE_POWER, Summary};
 use user::User;
 
@@ -58,7 +57,7 @@ pub struct Args {
     #[arg(long, value_name = "COUNT", requires = "display_bits")]
     control_bits: Option<u16>,
 
-    /// Ask nothing and write nothing: only what the chip confirms, with a key of its last row held already
+    /// Ask nothing and write nothing: only what the chip confirms, with one key held already
     #[arg(long)]
     unattended: bool,
 
@@ -66,7 +65,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
 
-    /// Touch no device, and check a simulated board that truly is as this config says
+    /// Touch no device, and check a simulated board that truly is as this config says, with its [slips]
     #[arg(long, value_name = "BOARD")]
     simulate_as: Option<PathBuf>,
 
@@ -94,51 +93,82 @@ impl Args {
             check_pins(&configured, &self.config, this_pi())?;
         }
         let console = Console::open()?;
-        let mut additions = self.complete(&configured[id], &console)?;
-
-        let mut panel = self.panel_with(&additions, &text, id)?.1;
-        // What was typed a moment ago is still in doubt.
-        panel.chips[id.0].provisional = configured[id].provisional;
-        // A fault on a button's line is not this command's business.
-        panel.inputs.clear();
-        let simulated = match &self.simulate_as {
-            Some(board) => Some(SimulatedBoard::load(
-                board,
-                &mut panel,
+        let known = self.facts_from_flags(&configured[id])?;
+        let mut user = User::new(&console);
+        loop {
+            let mut facts = known.clone();
+            if !self.unattended {
+                facts = interview(&mut user, &configured, id, facts)?;
+            }
+            let mut panel = self.panel_with(&facts.additions, &text, id)?.1;
+            // A fault on a button's line is not this command's business.
+            panel.inputs.clear();
+            if let Some(path) = &self.simulate_as {
+                self.simulate(path, &mut panel, id, &mut user)?;
+            }
+            let report = self.check(&panel, id, &facts, &console, &mut user)?;
+            let summary = Summary {
+                report: &report,
+                chip: &panel[id],
                 id,
-                self.hold.as_deref(),
-            )?),
-            None => None,
-        };
-        let report = self.check(&panel, id, &console, simulated.as_ref())?;
-
-        let chip = &panel[id];
-        let summary = Summary {
-            report: &report,
-            chip,
-            id,
-            simulated: simulated.as_ref(),
-        };
-        if self.format.json && report.must_cut_power {
-            note(CUT_THE_POWER);
-        }
-        self.format.print(&summary.json(), &summary.words())?;
-        if !report.is_confirmed() {
+                simulated: user.simulated.as_ref(),
+            };
+            let may_retry = !self.unattended && !self.format.json && report.is_worth_another_try();
+            if self.format.json && report.must_cut_power {
+                note(CUT_THE_POWER);
+            }
+            self.format.print(&summary.json(), &summary.words())?;
+            if report.may_write() {
+                self.finish(&summary, facts.additions, &console)?;
+            } else if may_retry
+                && console.agrees("\nNothing was written. Put that right, and try again?")
+            {
+                user.begin_again();
+                continue;
+            }
+            if report.is_confirmed() {
+                return Ok(());
+            }
             return Err(Status::Fault.because(""));
         }
-        if self.unattended {
-            return Ok(());
-        }
-        if chip.provisional_key_frame && report.has_confirmed(Subject::KeyFrame) {
-            additions.key_frame = chip
-                .keypad
-                .as_ref()
-                .map(|keypad| keypad.frame.notation.clone());
-        }
-        if ships_as_a_guess(chip) {
+    }
+
+    /// After a run that has proved all that can harm the glass.
+    fn finish(&self, summary: &Summary, mut additions: Additions, console: &Console) -> Outcome {
+        let chip = summary.chip;
+        additions.key_frame = summary.report.confirmed_key_frame(chip);
+        if !summary.report.is_confirmed() {
+            self.tell("\nNothing here can harm the glass, so `segmentctl walk` can be used to find the dark segments.")?;
+        } else if chip.ships_as_a_guess() {
             self.tell(&summary.for_maintainers())?;
         }
-        self.offer_to_write(&additions, id, &console)
+        self.offer_to_write(&additions, summary.id, console)
+    }
+
+    /// Gives the user the board of `--simulate-as`, with the key of `--hold` down.
+    fn simulate(&self, path: &Path, panel: &mut Panel, id: ChipId, user: &mut User) -> Outcome {
+        let in_file = |why: String| bad_input(format!("{}: {why}", path.display()));
+        let (slips, text) =
+            Slips::take_from(&read_text(path, MAX_CONFIG_BYTES)?).map_err(in_file)?;
+        let truth = parse_panel(&text, path)?;
+        if let Some(name) = &self.hold {
+            let named = truth
+                .keys
+                .iter()
+                .chain(&panel.keys)
+                .find(|key| key.name == *name);
+            let place = match named.and_then(|key| key.place) {
+                Some(place) => Ok(place),
+                None => truth.places().key(name),
+            };
+            let (_, key) = place.map_err(|error| bad_input(format!("--hold: {error}")))?;
+            user.held = Some(key);
+        }
+        let board = SimulatedBoard::new(truth, &slips, panel, id, Rc::new(monotonic_now))
+            .map_err(in_file)?;
+        board.hold(user.held);
+        user.simulated = Some(board);
+        Ok(())
     }
 
     /// Standard output has only the one object under `--json`.
@@ -150,12 +180,10 @@ impl Args {
         say(text)
     }
 
-    /// What the chip's table needs before it can be checked, from the flags or from the user.
-    fn complete(&self, chip: &Chip, console: &Console) -> Outcome<Additions> {
-        let mut additions = Additions {
-            frames: self.frames_from_flags(chip)?,
-            ..Additions::default()
-        };
+    /// Also refuses a chip that cannot be checked in the way that the flags ask for.
+    fn facts_from_flags(&self, chip: &Chip) -> Outcome<BoardFacts> {
+        let mut facts = BoardFacts::default();
+        facts.additions.frames = self.frames_from_flags(chip)?;
         if self.simulate_as.is_none()
             && let Some(advice) = unwired(chip)
         {
@@ -166,7 +194,7 @@ impl Args {
                 Some(why) => Err(bad_input(format!(
                     "--unattended can check nothing: {why}. Without it, your eye can check"
                 ))),
-                None => Ok(additions),
+                None => Ok(facts),
             };
         }
         if !io::stdin().is_terminal() {
@@ -174,15 +202,7 @@ impl Args {
                 "verify asks questions, so it needs a terminal; use `ssh -t`, or --unattended",
             ));
         }
-        if chip.provisional && additions.frames.is_none() {
-            additions.frames = Some(questions::frames(console, chip)?);
-        }
-        if let Some(keys) = &chip.model.keys
-            && chip.settings.key_rows == 0
-        {
-            additions.key_rows = questions::key_rows(console, keys)?;
-        }
-        Ok(additions)
+        Ok(facts)
     }
 
     fn frames_from_flags(&self, chip: &Chip) -> Outcome<Option<Vec<String>>> {
@@ -190,7 +210,7 @@ impl Args {
             return Ok(None);
         };
         if !chip.provisional {
-            let advice = if ships_as_a_guess(chip) {
+            let advice = if chip.ships_as_a_guess() {
                 ", or remove `frames` from the config"
             } else {
                 ""
@@ -201,7 +221,7 @@ impl Args {
             )));
         }
         let frames = BitCounts { display, control }.frames(&chip.model, chip.settings.duty);
-        let figure = questions::figure(chip);
+        let figure = chip.layout_source();
         frames
             .map(Some)
             .map_err(|error| bad_input(format!("these cannot be the numbers of {figure}: {error}")))
@@ -228,11 +248,13 @@ impl Args {
         &self,
         panel: &Panel,
         id: ChipId,
+        facts: &BoardFacts,
         console: &Console,
-        simulated: Option<&SimulatedBoard>,
+        user: &mut User,
     ) -> Outcome<Report> {
-        let board: &dyn Board = match simulated {
-            Some(simulated) => &simulated.simulator,
+        let simulator = user.simulated.as_ref().map(|board| board.simulator.clone());
+        let board: &dyn Board = match &simulator {
+            Some(simulator) => simulator,
             None => &LinuxBoard,
         };
         let trace = match &self.trace {
@@ -248,13 +270,8 @@ impl Args {
                 });
             }
         };
-        let mut user = User { console, simulated };
-        let person: Option<&mut dyn Person> = if self.unattended {
-            None
-        } else {
-            Some(&mut user)
-        };
-        Ok(verify(tester, person))
+        let operator: Option<&mut dyn Operator> = if self.unattended { None } else { Some(user) };
+        Ok(verify(tester, facts, operator))
     }
 
     fn offer_to_write(&self, additions: &Additions, id: ChipId, console: &Console) -> Outcome {
@@ -271,9 +288,7 @@ impl Args {
         } else {
             ""
         };
-        if console.ask_yes_or_no(&format!("\nWrite this into {path}?{caution} [y/N]"))
-            != Ok(Some(true))
-        {
+        if !console.agrees(&format!("\nWrite this into {path}?{caution}")) {
             return self.tell(&by_hand);
         }
         self.write(additions, id)
@@ -289,11 +304,4 @@ impl Args {
             self.panel_with(additions, &read_text(&self.config, MAX_CONFIG_BYTES)?, id)?;
         Ok(replace_file(&self.config, text.as_bytes())?)
     }
-}
-
-fn ships_as_a_guess(chip: &Chip) -> bool {
-    chip.model
-        .duty
-        .get(&chip.settings.duty)
-        .is_some_and(|mode| mode.evidence == Evidence::Provisional)
 }

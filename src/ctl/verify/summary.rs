@@ -2,13 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::simulated::SimulatedBoard;
 use crate::chip::{Chip, ChipId};
 use crate::ctl::report::columns;
-use crate::verify::{Additions, Proof, Report, Subject};
+use crate::verify::{Additions, CheckId, Grade, Report, SimulatedBoard};
 use crate::words::counted;
 
-pub const CUT_THE_POWER: &str = "CUT THE CHIP'S POWER NOW. It has no INHb here and may not be asleep, so the glass could be at DC.";
+pub const CUT_THE_POWER: &str = "CUT THE CHIP'S POWER NOW. No INHb has been seen to work and it may not be asleep, so the glass could be at DC.";
 
 /// A finished run.
 pub struct Summary<'a> {
@@ -21,20 +20,21 @@ pub struct Summary<'a> {
 impl Summary<'_> {
     /// The lines that were tried. The key frame is among them only if the chip has confirmed it.
     fn layout(&self) -> Additions {
-        let keypad = if self.report.has_confirmed(Subject::KeyFrame) {
+        let keypad = if self.report.grades.has(CheckId::KeyFrame) {
             self.chip.keypad.as_ref()
         } else {
             None
         };
         Additions {
             key_rows: None,
+            ports: None,
             frames: Some(self.chip.layout.notation.clone()),
             key_frame: keypad.map(|keypad| keypad.frame.notation.clone()),
         }
     }
 
     fn rates(&self) -> Option<String> {
-        let clock = self.report.measured_clock?;
+        let clock = self.report.grades.measured_clock?;
         let mut words = format!(
             "The chip's clock measures {:.1} kHz.",
             f64::from(clock.0) / 1000.0
@@ -53,7 +53,7 @@ impl Summary<'_> {
             .report
             .items
             .iter()
-            .map(|item| vec![item.proof.to_string(), item.what.clone()])
+            .map(|item| vec![item.grade.to_string(), item.what.clone()])
             .collect();
         let mut text = format!(
             "\n{} at {} duty\n{}",
@@ -61,7 +61,7 @@ impl Summary<'_> {
             self.chip.settings.duty,
             columns(&rows)
         );
-        if let Some(key) = self.report.held_key {
+        if let Some(key) = self.report.grades.held_key {
             text += &format!("\nThe key read as {key}.");
         }
         if let Some(rates) = self.rates() {
@@ -72,6 +72,12 @@ impl Summary<'_> {
             text += &format!("\nThis was a simulated board. Its glass was at DC for {millis} ms.");
         }
         match &self.report.finding {
+            None if self.chip.ships_as_a_guess()
+                && !self.report.grades.has(CheckId::FirstFrame) =>
+            {
+                text += "\n\nAll that was checked holds. But the figure was not read, so this layout can still harm the \
+                         glass: run verify without --unattended before you use it."
+            }
             None => text += "\n\nAll that was checked holds.",
             Some(finding) => {
                 text += &format!(
@@ -88,12 +94,12 @@ impl Summary<'_> {
 
     /// Enough to ship the layout. It has no path, and no name that the user chose.
     pub fn for_maintainers(&self) -> String {
-        let count = |proof| {
+        let count = |grade| {
             counted(
                 self.report
                     .items
                     .iter()
-                    .filter(|item| item.proof == proof)
+                    .filter(|item| item.grade == grade)
                     .count(),
                 "check",
             )
@@ -104,14 +110,16 @@ impl Summary<'_> {
             "a real board"
         };
         format!(
-            "\nPlease send this to segmentd's maintainers, so that the layout can ship:\n\n\
-             # segmentd {} on {board}: {} at {} duty, {}\n# {} confirmed by the chip, {} seen. {}\n{}",
+            "\nPlease open an issue with this wherever you got segmentd, so that the layout can ship:\n\n\
+             # segmentd {} on {board}: {} at {} duty, {}\n# {} confirmed by the chip, {} seen, {} read from the figure, {} not checked. {}\n{}",
             env!("CARGO_PKG_VERSION"),
             self.chip.model.name,
             self.chip.settings.duty,
             counted(self.chip.settings.key_rows.into(), "key row"),
-            count(Proof::Chip),
-            count(Proof::Eye),
+            count(Grade::Chip),
+            count(Grade::Seen),
+            count(Grade::Figure),
+            count(Grade::NotChecked),
             self.rates().unwrap_or_default(),
             self.layout().lines()
         )
@@ -121,6 +129,7 @@ impl Summary<'_> {
         let dc_time = self.simulated.map(|board| board.simulator.dc_time(self.id));
         json!({
             "confirmed": self.report.is_confirmed(),
+            "safe_to_write": self.report.may_write(),
             "model": self.chip.model.name,
             "duty": self.chip.settings.duty,
             "frames": self.chip.layout.notation,
@@ -128,7 +137,7 @@ impl Summary<'_> {
             "checks": self.report.items,
             "finding": self.report.finding.as_ref().map(ToString::to_string),
             "cut_the_power": self.report.must_cut_power,
-            "oscillator_hz": self.report.measured_clock.map(|clock| clock.0),
+            "oscillator_hz": self.report.grades.measured_clock.map(|clock| clock.0),
             "frame_hz": self.report.frame_hz(self.chip),
             "pwm_hz": self.report.pwm_hz(self.chip),
             "simulated": self.simulated.is_some(),

@@ -1,61 +1,78 @@
 //! The person at the terminal.
 
 use super::console::Console;
-use super::simulated::SimulatedBoard;
+use crate::chip::KeyPosition;
 use crate::ctl::report::note;
-use crate::verify::{Finding, KeyRequest, Person, Seen, Subject};
+use crate::verify::{CheckId, Finding, Operator, SimulatedBoard, Topic};
 
 /// Asks on the terminal. With a simulated board, it also works its keys and says what it shows.
 pub struct User<'a> {
-    pub console: &'a Console,
-    pub simulated: Option<&'a SimulatedBoard>,
+    console: &'a Console,
+    /// What was typed of the schematic and the figure in the last try, and in this one.
+    earlier: Vec<(Topic, String)>,
+    typed: Vec<(Topic, String)>,
+    pub simulated: Option<SimulatedBoard>,
+    /// The key of `--hold`.
+    pub held: Option<KeyPosition>,
 }
 
-impl Person for User<'_> {
-    fn use_keys(&mut self, request: KeyRequest) -> Result<bool, Finding> {
-        note(&format!("\n{request}"));
-        let agrees = match request {
-            KeyRequest::HoldSecond(_) => {
-                self.console
-                    .ask_yes_or_no("Are you holding one? [y, or Enter to skip]")?
-                    == Some(true)
-            }
-            _ => self.console.ask("Press Enter once you do.").map(|_| true)?,
-        };
-        if let Some(board) = self.simulated
-            && agrees
-        {
-            board.follow(request);
-        }
-        Ok(agrees)
-    }
-
-    fn get_ready(&mut self, advice: &str) -> Result<(), Finding> {
-        note(&format!("\n{advice}"));
-        self.console.ask("Press Enter to begin.")?;
-        Ok(())
-    }
-
-    fn announce(&mut self, description: &str) {
-        note(&format!("\nYou should see that {description}."));
-    }
-
-    fn look(&mut self, subject: Subject) {
-        if let Some(board) = self.simulated {
-            note(&format!("  (simulated: {})", board.describe(subject)));
+impl<'a> User<'a> {
+    pub fn new(console: &'a Console) -> Self {
+        Self {
+            console,
+            earlier: Vec::new(),
+            typed: Vec::new(),
+            simulated: None,
+            held: None,
         }
     }
 
-    fn ask(&mut self, _: Subject, question: &str) -> Result<Seen, Finding> {
-        Ok(
-            match self
+    /// From now on, Enter repeats the answers that were given so far.
+    pub fn begin_again(&mut self) {
+        self.earlier = std::mem::take(&mut self.typed);
+    }
+
+    fn ask_or_repeat(&mut self, topic: Topic, question: &str) -> Result<String, Finding> {
+        let earlier = self.earlier.iter().rfind(|(other, _)| *other == topic);
+        let mut answer = match earlier {
+            Some((_, earlier)) => self
                 .console
-                .ask_yes_or_no(&format!("{question} [y, n, or Enter to see it again]"))?
-            {
-                Some(true) => Seen::Yes,
-                Some(false) => Seen::No,
-                None => Seen::ShowAgain,
-            },
-        )
+                .ask(&format!("{question} [Enter keeps \"{earlier}\"]"))?,
+            None => self.console.ask(question)?,
+        };
+        if let Some((_, earlier)) = earlier
+            && answer.is_empty()
+        {
+            answer.clone_from(earlier);
+        }
+        self.typed.push((topic, answer.clone()));
+        Ok(answer)
+    }
+}
+
+impl Operator for User<'_> {
+    fn tell(&mut self, text: &str) {
+        note(text);
+    }
+
+    fn ask(&mut self, topic: Topic, question: &str) -> Result<String, Finding> {
+        if matches!(
+            topic,
+            Topic::KeyRows | Topic::Ports | Topic::BitCounts | Topic::BitOrder
+        ) {
+            return self.ask_or_repeat(topic, question);
+        }
+        if let (Topic::HoldOneOf(wanted), Some(board), Some(_)) =
+            (topic, &self.simulated, self.held)
+        {
+            board.hold(board.key_among(wanted));
+        }
+        self.console.ask(question)
+    }
+
+    fn look(&mut self, check: CheckId) {
+        if let Some(board) = &self.simulated {
+            note(&format!("  (simulated: {})", board.describe(check)));
+        }
     }
 }

@@ -2,4 +2,5 @@
 
 mod bench;
 mod findings;
+mod outcomes;
 mod random_layouts;

@@ -1,17 +1,15 @@
 //! Seeded random true layouts, for each provisional chip at each duty. `--nocapture` prints the counts.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 use std::time::Duration;
 
 use fastrand::Rng;
 
-use super::bench::{Bench, Run};
+use super::bench::{Bench, CHIP, Run, on_paper, parse};
 use crate::chip::{BitCounts, Duty, Model, built_in, runs};
-use crate::panel::{Panel, test_panel};
 use crate::samples::rounds;
 use crate::sim::{Quirks, WrongLength};
-use crate::verify::Subject;
+use crate::verify::{CheckId, Topic};
 
 /// One chip at one duty, with some key rows wired.
 struct Case {
@@ -42,17 +40,17 @@ fn cases(count: u64) -> impl Iterator<Item = Case> {
 }
 
 impl Case {
-    fn panel(&self, frames: &[String]) -> Rc<Panel> {
+    fn config(&self, frames: &[String]) -> String {
         let Self {
             model,
             duty,
             key_rows,
             ..
         } = self;
-        test_panel(&format!(
+        format!(
             "[[chip]]\nmodel = '{}'\nduty = '{duty}'\nkey-rows = {key_rows}\nframes = {frames:?}",
             model.name
-        ))
+        )
     }
 
     fn guessed_bytes(&self) -> u16 {
@@ -85,7 +83,7 @@ impl Case {
 }
 
 /// Each frame as a term for each bit.
-fn single_bits(frames: &[String]) -> Vec<Vec<String>> {
+pub fn single_bits(frames: &[String]) -> Vec<Vec<String>> {
     let expand = |(term, bits): (&str, usize)| -> Vec<String> {
         match term.split_once('-') {
             _ if term.starts_with("0*") => vec!["0".to_owned(); bits],
@@ -144,8 +142,10 @@ impl Tally {
             "{context}: {:?}",
             run.chip_dc
         );
+        // Without INHb, nothing breaks a series of flashes.
+        let limit = if run.report.must_cut_power { 5 } else { 2 };
         assert!(
-            run.dc.longest <= Duration::from_secs(2),
+            run.dc.longest <= Duration::from_secs(limit),
             "{context}: {:?}",
             run.dc
         );
@@ -183,7 +183,7 @@ fn a_right_layout_is_confirmed_however_the_chip_treats_lengths_and_pa() {
     let mut tally = Tally::default();
     for mut case in cases(rounds() / 10) {
         let frames = case.any_frames();
-        let panel = case.panel(&frames);
+        let config = case.config(&frames);
         let lengths = [
             WrongLength::Ignored,
             WrongLength::LastBitsKept,
@@ -193,15 +193,15 @@ fn a_right_layout_is_confirmed_however_the_chip_treats_lengths_and_pa() {
             wrong_length: case.random.choice(lengths).unwrap(),
             latches_sleep_flag: case.random.bool(),
         };
-        let bench = Bench::new(Rc::clone(&panel), quirks);
-        let run = bench.attended(&panel);
+        let bench = Bench::new(&config, &config).with(quirks);
+        let run = bench.attended();
         assert!(
             run.report.is_confirmed() && !run.report.must_cut_power,
             "{frames:?} {quirks:?} {:?}",
             run.report
         );
         assert_eq!(run.dc.total, Duration::ZERO);
-        assert_eq!(bench.simulator.violations(), [""; 0]);
+        assert_eq!(bench.simulator().violations(), [""; 0]);
         tally.check_limits(&bench, &run, &format!("{frames:?}"));
         tally.count("confirmed");
     }
@@ -236,19 +236,22 @@ fn no_swap_of_a_vital_bit_with_one_of_another_kind_is_confirmed() {
             latches_sleep_flag: case.random.u8(..8) == 0,
             ..Quirks::default()
         };
-        let bench = Bench::new(case.panel(&swapped(&frames, vital, &other)), quirks);
-        let config = case.panel(&frames);
+        let config = case.config(&frames);
+        let mut bench =
+            Bench::new(&config, &case.config(&swapped(&frames, vital, &other))).with(quirks);
+        // The figure is misread, so the chip alone must tell.
+        bench.mistakes.push((Topic::BitOrder, frames[0].clone()));
         let run = if quirks.latches_sleep_flag {
-            bench.attended(&config)
+            bench.attended()
         } else {
-            bench.unattended(&config)
+            bench.unattended()
         };
         let context = format!(
             "{} {} {} rows, {vital} with {other}, {quirks:?}",
             case.model.name, case.duty, case.key_rows
         );
         tally.check_limits(&bench, &run, &context);
-        if !run.report.has_confirmed(Subject::RunningSettings) {
+        if !run.report.grades.has(CheckId::RunningSettings) {
             tally.count("refused");
             continue;
         }
@@ -280,18 +283,19 @@ fn no_wrong_length_gets_past_the_chip_and_the_eye() {
             WrongLength::LastBitsKept,
             WrongLength::FirstBitsKept,
         ] {
-            let bench = Bench::new(
-                case.panel(&true_frames),
-                Quirks {
-                    wrong_length,
-                    ..Quirks::default()
-                },
-            );
-            let run = bench.attended(&case.panel(&typed_frames));
+            let quirks = Quirks {
+                wrong_length,
+                ..Quirks::default()
+            };
+            let config = case.config(&typed_frames);
+            let mut bench = Bench::new(&config, &case.config(&true_frames)).with(quirks);
+            let misread = on_paper(&parse(&config)[CHIP], Topic::BitOrder);
+            bench.mistakes.push((Topic::BitOrder, misread));
+            let run = bench.attended();
             let context = format!("{wrong_length:?} {true_frames:?} {typed_frames:?}");
             assert!(!run.report.is_confirmed(), "{context}");
             tally.check_limits(&bench, &run, &context);
-            let judge = if run.report.has_confirmed(Subject::RunningSettings) {
+            let judge = if run.report.grades.has(CheckId::RunningSettings) {
                 "eye"
             } else {
                 "chip"
