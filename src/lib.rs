@@ -11,17 +11,14 @@ mod engine;
 mod files;
 mod mapping;
 mod panel;
-#[cfg(test)]
-mod samples;
 mod screens;
 mod service;
 mod sim;
 mod socket;
 mod text;
-mod time;
+mod util;
 mod verify;
 mod wire;
-mod words;
 
 use std::process::ExitCode;
 

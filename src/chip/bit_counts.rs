@@ -6,7 +6,7 @@
 use super::layout::DIRECTION_BITS;
 use super::notation::{self, FrameBit};
 use super::{Duty, Model};
-use crate::words::counted;
+use crate::util::counted;
 
 /// The numbers that a user reads off the figure.
 #[derive(Clone, Debug, PartialEq)]

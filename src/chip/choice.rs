@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::error::ChipError;
 use super::notation::{BitName, ControlBits, Word};
-use crate::words::quoted;
+use crate::util::quoted;
 
 /// A row of a datasheet table, such as `"011"`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize)]

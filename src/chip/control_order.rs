@@ -3,7 +3,7 @@
 use super::error::ChipError;
 use super::layout::DIRECTION_BITS;
 use super::notation::{self, FrameBit};
-use crate::words::list;
+use crate::util::list;
 
 const TYPE_THE_LINES: &str =
     "if the figure does have it so, copy all of its frames into `frames` in the [[chip]] table";

@@ -2,7 +2,7 @@
 
 use super::notation::BitName;
 use super::*;
-use crate::samples::reference;
+use crate::util::samples::reference;
 
 /// Each model, its datasheet, and how many rows its control tables and its pin tables have.
 const SHEETS: [(&str, &str, usize, usize); 5] = [

@@ -1,6 +1,6 @@
 //! What can be wrong with a chip's name, its file, its frames or its data.
 
-use crate::words::quoted;
+use crate::util::quoted;
 
 /// Each message names the cause and the way out.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

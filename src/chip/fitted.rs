@@ -8,7 +8,7 @@ use super::{
     Address, Bit, DisplayBits, Evidence, Hertz, Image, KeyFrame, Layout, LineName, Matrix, Model,
     Oscillator, PortDrive, Rate, Settings, Start, Transaction, frames_for_change,
 };
-use crate::words::list;
+use crate::util::list;
 
 /// For a chip whose file does not give its frame rate: the longest frame of any built-in one.
 const LONGEST_FRAME_CLOCKS: u32 = 12_288;

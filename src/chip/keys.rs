@@ -5,7 +5,7 @@ use std::fmt;
 use super::error::ChipError;
 use super::layout::{check_each_once, parse_frame};
 use super::notation::{BitName, FrameBit, pack, unpack};
-use crate::words::keywords;
+use crate::util::keywords;
 
 /// A key's number in the read data: KD1 to KD64.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,7 +6,7 @@ use super::encoder::Encoder;
 use super::error::ChipError;
 use super::notation::{self, BitName, ControlBits, FrameBit, unpack};
 use super::{Bit, DisplayBits};
-use crate::words::list;
+use crate::util::list;
 
 const MAX_FRAMES: usize = 4;
 pub(super) const DIRECTION_BITS: usize = 2;

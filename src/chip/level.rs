@@ -1,7 +1,7 @@
 //! The levels of a GPIO line.
 
-use crate::time::Moment;
-use crate::words::keywords;
+use crate::util::keywords;
+use crate::util::time::Moment;
 
 keywords! {
     /// What a line is at.

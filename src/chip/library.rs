@@ -2,7 +2,7 @@
 
 use super::Model;
 use super::error::ChipError;
-use crate::words::suggestion;
+use crate::util::suggestion;
 
 const SOURCES: [&str; 11] = [
     include_str!("../../config/chips/bu91510.toml"),

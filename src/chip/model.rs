@@ -12,7 +12,7 @@ use super::features::{
 };
 use super::notation::{BitName, Word};
 use super::{Address, Bit, Hertz, Layout, Pin};
-use crate::words::{keywords, list};
+use crate::util::{keywords, list};
 
 keywords! {
     /// How many commons the glass has: 1/4 is four.

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::Bit;
 use super::error::ChipError;
-use crate::words::quoted;
+use crate::util::quoted;
 
 const MAX_FRAME_BITS: usize = 2048;
 

@@ -1,5 +1,5 @@
 use super::*;
-use crate::samples::{mutations, try_damaged};
+use crate::util::samples::{mutations, try_damaged};
 
 fn frames(text: &str) -> Vec<String> {
     text.split('/').map(str::to_owned).collect()

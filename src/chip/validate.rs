@@ -4,7 +4,7 @@ use super::choice::Choice;
 use super::error::ChipError;
 use super::features::{KeyScan, Pwm, Rate};
 use super::{Bit, KeyPosition, Model, Pin};
-use crate::words::{printable, shortened};
+use crate::util::{printable, shortened};
 
 const FORMAT: u32 = 1;
 const MAX_OPTIONS: usize = 256;

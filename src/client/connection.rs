@@ -17,7 +17,7 @@ use super::sheet::{OwnLayer, SheetProxies, variants};
 use crate::files::{DEFAULT_CONFIG, FileError, load_for_real_pins, service_may_read};
 use crate::panel::{Panel, Source, Value};
 use crate::socket::builder_for;
-use crate::words::{BUS_NAME, ROOT_PATH};
+use crate::util::{BUS_NAME, ROOT_PATH};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 /// A drop-in may give the service another config, or --simulate.

@@ -8,7 +8,7 @@ use zbus::Message;
 use super::error::ClientError;
 use super::sheet::SheetProxies;
 use crate::engine::KeyAction;
-use crate::words::Keyword;
+use crate::util::Keyword;
 
 /// Something that a key did.
 pub struct KeySignal {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::words::quoted;
+use crate::util::quoted;
 
 /// D-Bus carries milliseconds in 32 bits.
 const LONGEST_SPAN: Duration = Duration::from_millis(u32::MAX as u64);

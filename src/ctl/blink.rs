@@ -5,7 +5,7 @@ use super::report::{Outcome, bad_input};
 use crate::client::{Client, ClientError};
 use crate::panel::{ElementType, Kind, MAX_CELLS};
 use crate::text::Strokes;
-use crate::words::{counted, numbers};
+use crate::util::{counted, numbers};
 
 /// Make a field, an icon or a bar blink, or stop it
 #[derive(clap::Args)]

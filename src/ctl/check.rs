@@ -13,7 +13,7 @@ use crate::files::{
 };
 use crate::panel::{ElementType, Panel, refuse_real_pins};
 use crate::screens::{ScreensFile, is_screens_file};
-use crate::words::{Keyword, Problem, counted, list};
+use crate::util::{Keyword, Problem, counted, list};
 
 /// Report every problem in a config or a screens file, without touching a device
 #[derive(clap::Args)]

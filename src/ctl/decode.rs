@@ -11,7 +11,7 @@ use crate::chip::ClockIdle;
 use crate::decode::{self, DecodeError, Listener, Observation, ReadSummary};
 use crate::draw::Scene;
 use crate::files::{DEFAULT_CONFIG, FileError, load_panel};
-use crate::words::{Keyword, counted, printable};
+use crate::util::{Keyword, counted, printable};
 
 /// A smaller file is read before anyone wonders.
 const PROGRESS_FROM_BYTES: u64 = 16 << 20;

@@ -17,7 +17,7 @@ use crate::mapping::import::{
 };
 use crate::panel::Panel;
 use crate::text::Family;
-use crate::words::printable;
+use crate::util::printable;
 
 const MAX_TABLE_BYTES: u64 = 8 << 20;
 /// An answer can raise another question.

@@ -13,7 +13,7 @@ use super::arguments::span;
 use super::report::{Format, Outcome, Status, bad_input};
 use crate::client::{Client, ClientError, KeySignal};
 use crate::engine::KeyAction;
-use crate::words::{Keyword, quoted, suggestion};
+use crate::util::{Keyword, quoted, suggestion};
 
 /// Above what applications usually take.
 const TAKING_PRIORITY: i32 = 1000;

@@ -39,7 +39,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::client::Client;
-use crate::words::SESSION_VARIABLE;
+use crate::util::SESSION_VARIABLE;
 use report::{Failure, Outcome};
 
 /// Shows things on a segmentd panel, and helps to describe one
@@ -95,7 +95,7 @@ enum Command {
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    let runtime = crate::time::runtime().map_err(Failure::from);
+    let runtime = crate::util::time::runtime().map_err(Failure::from);
     runtime
         .and_then(|runtime| runtime.block_on(run(cli)))
         .map_or_else(Failure::report, |()| ExitCode::SUCCESS)

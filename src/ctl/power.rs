@@ -3,7 +3,7 @@
 use super::report::Outcome;
 use crate::client::Client;
 use crate::engine::Power;
-use crate::words::{Keyword, NotAChoice};
+use crate::util::{Keyword, NotAChoice};
 
 /// Turn the panel on, blank it, or put it to sleep
 #[derive(clap::Args)]

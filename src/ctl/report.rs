@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use crate::client::ClientError;
 use crate::files::FileError;
 use crate::panel::Reason;
-use crate::words::printable;
+use crate::util::printable;
 
 /// What a command, or a step of one, comes to.
 pub type Outcome<T = ()> = Result<T, Failure>;

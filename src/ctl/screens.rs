@@ -9,7 +9,7 @@ use super::report::{Outcome, Status, columns, say};
 use crate::client::Client;
 use crate::files::DEFAULT_SCREENS;
 use crate::screens::{self, ScreensError, ScreensFile, Surroundings};
-use crate::words::logging::{self, Severity};
+use crate::util::logging::{self, Severity};
 
 /// Show clocks, sensors and players, and act on keys, as a screens file says
 #[derive(clap::Args)]

@@ -8,7 +8,7 @@ use super::report::{Outcome, bad_input, note};
 use crate::client::Client;
 use crate::draw::{Scene, drawing, svg};
 use crate::files::read_text;
-use crate::words::list;
+use crate::util::list;
 
 const MAX_DRAWING_BYTES: u64 = 32 << 20;
 const OTHER_FORMATS: [&str; 10] = [

@@ -8,7 +8,7 @@ use super::check::{chip_json, chip_words};
 use super::report::{Format, Outcome, columns};
 use crate::client::{Client, LayerFacts, readings};
 use crate::panel::Value;
-use crate::words::list;
+use crate::util::list;
 
 /// Show the panel's health, its chips, what is on it and who put it there
 #[derive(clap::Args)]

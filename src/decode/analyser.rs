@@ -6,7 +6,7 @@ use super::bad_record::BadRecord;
 use super::channels::{Channels, ROLES, SDO};
 use super::recording::{Exchange, Place, Record, Sink};
 use crate::chip::{ClockIdle, Transaction};
-use crate::words::{list, quoted};
+use crate::util::{list, quoted};
 
 const MAX_CLOCKS: usize = 4096;
 /// Enough for many whole exchanges.

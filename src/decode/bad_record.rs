@@ -1,7 +1,7 @@
 //! Why one part of a recording cannot be decoded. Reading goes on after it.
 
 use crate::chip::{Address, ChipError};
-use crate::words::quoted;
+use crate::util::quoted;
 
 /// Each is printed as a problem, at its place in the recording.
 #[derive(Debug, PartialEq, thiserror::Error)]

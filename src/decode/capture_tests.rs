@@ -8,9 +8,9 @@ use crate::chip::{ClockIdle, Image, Transaction};
 use crate::engine::{Engine, Power, SheetId};
 use crate::mapping::Draft;
 use crate::panel::{Value, test_panel};
-use crate::samples::reference;
 use crate::text::Strokes;
-use crate::time::Moment;
+use crate::util::samples::reference;
+use crate::util::time::Moment;
 
 /// The config of the Toyota's glass and keys. Its B differs from ours.
 fn toyota() -> String {
@@ -204,7 +204,7 @@ fn every_transaction_decodes_and_encodes_to_the_same_bytes() {
 #[ignore = "needs SEGMENTD_REFERENCES"]
 fn real_analysers_exports_decode_to_their_known_results() {
     let heard = |name: &str| {
-        let bytes = std::fs::read(crate::samples::reference_path(&format!(
+        let bytes = std::fs::read(crate::util::samples::reference_path(&format!(
             "captures/exports/{name}"
         )))
         .unwrap();

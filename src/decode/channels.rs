@@ -1,7 +1,7 @@
 //! Finds the bus's lines among a recording's channels.
 
 use super::error::{ChannelError, DecodeError};
-use crate::words::{list, quoted};
+use crate::util::{list, quoted};
 
 pub const ROLES: [&str; 4] = ["SCE", "SCL", "SDI", "SDO"];
 /// SDO's place among the roles. It is the only one that may be left out.

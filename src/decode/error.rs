@@ -3,7 +3,7 @@
 use std::io;
 
 use super::bad_record::BadRecord;
-use crate::words::quoted;
+use crate::util::quoted;
 
 /// Why the bus's lines cannot be found among the channels.
 #[derive(Debug, thiserror::Error)]

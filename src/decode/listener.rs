@@ -10,7 +10,7 @@ use super::recording::{Exchange, Place, Record};
 use crate::chip::{Chip, ChipId, ClockIdle, Image, Settings};
 use crate::draw::Scene;
 use crate::panel::Segment;
-use crate::words::list;
+use crate::util::list;
 
 /// A setting's name, and its value in words.
 type Setting = (&'static str, String);

@@ -9,7 +9,7 @@ use crate::chip::{ChipId, KeyData};
 use crate::draw::{Scene, Shape};
 use crate::panel::{Field, Kind, Panel};
 use crate::text::Strokes;
-use crate::words::{keywords, list};
+use crate::util::{keywords, list};
 
 keywords! {
     /// What an observation is about.

@@ -4,7 +4,7 @@ use super::*;
 use crate::chip::ClockIdle;
 use crate::draw::Scene;
 use crate::panel::Source;
-use crate::samples::{mutations, try_damaged};
+use crate::util::samples::{mutations, try_damaged};
 
 const CONFIG: &str = "[[chip]]\nmodel = 'BU91510'\n[icon]\nfirst = 'D5'";
 /// The BU91510's frames with D5 and D216 lit, and one port at 32/64.

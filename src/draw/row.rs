@@ -1,6 +1,6 @@
 //! Rows of styled text, and the terminal that they are for.
 
-use crate::words::printable;
+use crate::util::printable;
 
 /// What a terminal has room and characters for.
 #[derive(Clone, Copy, PartialEq)]

@@ -7,7 +7,7 @@ use super::row::{Row, Size, Tone};
 use super::scene::{Scene, Shape};
 use crate::panel::lightness_of_duty;
 use crate::text::{Cell, Strokes, in_ascii};
-use crate::words::list;
+use crate::util::list;
 
 const METER_STEPS: usize = 8;
 /// Rows for a cell. A character is about twice as high as it is wide.

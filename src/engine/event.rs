@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use crate::panel::{ElementId, Key, Value};
-use crate::time::Moment;
-use crate::words::keywords;
+use crate::util::keywords;
+use crate::util::time::Moment;
 
 /// A connection's unique name on the bus.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,8 +1,8 @@
 //! On, blank and sleep, and the idle timeout.
 
 use crate::panel::{KeyId, PowerPolicy};
-use crate::time::Moment;
-use crate::words::keywords;
+use crate::util::keywords;
+use crate::util::time::Moment;
 
 keywords! {
     /// The `Power` property.

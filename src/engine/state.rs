@@ -12,7 +12,7 @@ use super::power::{Power, PowerState};
 use super::saved::Saved;
 use crate::chip::{ChipId, Image, Transaction};
 use crate::panel::{Activity, Blink, ElementId, KeyId, Panel, Reason, Refusal, Segment, Value};
-use crate::time::{Moment, earliest};
+use crate::util::time::{Moment, earliest};
 
 /// A panel, and all that has happened to it.
 ///

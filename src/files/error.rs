@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use crate::words::{Problem, printable};
+use crate::util::{Problem, printable};
 
 /// Why bytes cannot be read as text.
 #[derive(Debug, PartialEq, thiserror::Error)]

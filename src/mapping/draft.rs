@@ -7,7 +7,7 @@ use toml_edit::{DocumentMut, InlineTable, Item, Key, Table, TableLike, Value};
 
 use super::error::MappingError;
 use crate::text::Strokes;
-use crate::words::quoted;
+use crate::util::quoted;
 
 /// Cells and steps are numbered from 1, and segments are spelled as in a config.
 #[derive(Default)]

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::files::{FileError, TextFault};
-use crate::words::{BadName, NotARange, quoted};
+use crate::util::{BadName, NotARange, quoted};
 
 /// Each message names the cause and the way out.
 #[derive(Debug, thiserror::Error)]

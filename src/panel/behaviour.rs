@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::key::{Key, KeyId};
-use crate::words::{Node, Table, keywords, quoted, suggestion};
+use crate::util::{Node, Table, keywords, quoted, suggestion};
 
 /// When a key that stays down repeats, and counts as held.
 #[derive(Clone, Copy, Debug)]

@@ -14,7 +14,7 @@ use super::pi_pins::{Pi, PinRisk};
 use super::places::{Places, Segment};
 use super::refusal::{Reason, Refusal};
 use crate::chip::{Chip, ChipId};
-use crate::words::{Keyword, Problem, quoted, suggestion};
+use crate::util::{Keyword, Problem, quoted, suggestion};
 
 /// What `[start]` or `[stop]` shows.
 pub type FixedContents = Vec<(ElementId, Rc<Content>)>;

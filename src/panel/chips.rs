@@ -8,7 +8,7 @@ use crate::chip::{
     Chip, Duty, Evidence, Hertz, Inversion, KeyFrame, Keypad, Layout, Model, Oscillator, Rate,
     Settings, built_in,
 };
-use crate::words::{Node, Table, check_name, list, quoted, suggestion};
+use crate::util::{Node, Table, check_name, list, quoted, suggestion};
 
 const MAX_CHIPS: usize = 16;
 /// Above flicker, and the slower the frames the less current they draw.

@@ -10,7 +10,7 @@ use super::keys::KeyList;
 use super::lights::LightList;
 use super::places::Places;
 use super::{behaviour, chips, glass, keys, lights, start_stop, wiring};
-use crate::words::{Node, Problem, Table, read_toml};
+use crate::util::{Node, Problem, Table, read_toml};
 
 const TOP_LEVEL_KEYS: [&str; 13] = [
     "refresh-ms",

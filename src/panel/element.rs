@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::lights::Light;
 use super::places::Segment;
 use crate::text::{Line, Strokes};
-use crate::words::keywords;
+use crate::util::keywords;
 
 /// An element's place in the panel's list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

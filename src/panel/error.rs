@@ -1,7 +1,7 @@
 //! What can be wrong in a config.
 
 use crate::chip::{Duty, Matrix, Pin};
-use crate::words::quoted;
+use crate::util::quoted;
 
 /// A place that the panel cannot take.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

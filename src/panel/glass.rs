@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::element::{Field, Kind};
 use super::places::{Places, Segment};
 use crate::text::{Cell, Line, Strokes};
-use crate::words::{Node, Table, list};
+use crate::util::{Node, Table, list};
 
 pub const MAX_CELLS: usize = 64;
 const FIELD_KEYS: [&str; 7] = [

@@ -2,7 +2,7 @@
 
 use super::key_code::KeyCode;
 use crate::chip::{ChipId, KeyPosition};
-use crate::words::{Node, quoted};
+use crate::util::{Node, quoted};
 
 /// A key's place in the panel's list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,7 +4,7 @@ use super::inputs::{Input, read_button, read_knob};
 use super::key::{Key, KeyId, read_code};
 use super::places::Places;
 use crate::chip::{Chip, ChipId, KeyPosition};
-use crate::words::{Node, Table, quoted};
+use crate::util::{Node, Table, quoted};
 
 /// More than any board has lines for.
 const MAX_INPUTS: usize = 64;

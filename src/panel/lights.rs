@@ -3,7 +3,7 @@
 use super::places::Places;
 use super::wiring::read_line;
 use crate::chip::{Chip, ChipId, Level, LineName, Model, PortDrive};
-use crate::words::{Node, Table, keywords};
+use crate::util::{Node, Table, keywords};
 
 /// Slower PWM is seen to flicker.
 const STEADY_PWM_HZ: f64 = 100.0;

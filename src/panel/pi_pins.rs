@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::chip::LineName;
-use crate::words::{Problem, keywords};
+use crate::util::{Problem, keywords};
 
 keywords! {
     /// The processor, by the label of the GPIO chip that serves the header.

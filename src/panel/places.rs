@@ -2,7 +2,7 @@
 
 use super::error::PanelError;
 use crate::chip::{Bit, Chip, ChipId, KeyPosition, Pin};
-use crate::words::{list, shortened, suggestion};
+use crate::util::{list, shortened, suggestion};
 
 /// One dark or lit spot on the glass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,6 +1,6 @@
 //! Why a request was not carried out.
 
-use crate::words::keywords;
+use crate::util::keywords;
 
 keywords! {
     /// The last part of a D-Bus error's name.

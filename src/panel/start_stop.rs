@@ -8,7 +8,7 @@ use super::element::{Element, Kind};
 use super::lights::Outlet;
 use super::refusal::Reason;
 use crate::text::TextError;
-use crate::words::{Node, Table};
+use crate::util::{Node, Table};
 
 const SECTIONS_WITH_NAMES: [&str; 4] = ["field", "icon", "bar", "light"];
 

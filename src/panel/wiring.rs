@@ -4,7 +4,7 @@ use super::key::Key;
 use super::line_claims::{LineClaims, SpiBus};
 use super::pi_pins::bus_number;
 use crate::chip::{Chip, ChipId, LineName, Model, Wiring};
-use crate::words::{Node, Table};
+use crate::util::{Node, Table};
 
 /// A key that only some models can honour, with the model's table for it.
 pub fn feature<'a, T>(

@@ -7,8 +7,8 @@ use serde_json::Value as Json;
 
 use super::sources::clock::parse_time_of_day;
 use super::sources::query::{ANY_NUMBER, number_at};
-use crate::time::Moment;
-use crate::words::{Node, Table};
+use crate::util::time::Moment;
+use crate::util::{Node, Table};
 
 const MINUTES_A_DAY: u32 = 24 * 60;
 const FAST_MINUTES: u32 = 10;

@@ -14,9 +14,9 @@ use crate::engine::{Audience, Dropped, Engine, Event, KeyEvent};
 use crate::files::{FileError, load_for_real_pins, load_panel, require_regular};
 use crate::panel::{Panel, Reason, Refusal};
 use crate::sim::Simulator;
-use crate::time::{Clock, Moment, earliest, monotonic_now};
+use crate::util::time::{Clock, Moment, earliest, monotonic_now};
+use crate::util::{counted, list, printable, quoted};
 use crate::wire::{Board, Fault, LinuxBoard, Trace, this_pi};
-use crate::words::{counted, list, printable, quoted};
 
 const LISTED_DROPS: usize = 20;
 

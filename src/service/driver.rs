@@ -8,7 +8,7 @@ use super::health::Health;
 use crate::chip::{Chip, ChipId, ClockIdle, LineName, Transaction};
 use crate::engine::{Dropped, Engine, Sample, Sdo};
 use crate::panel::Panel;
-use crate::time::{Clock, Moment, earliest};
+use crate::util::time::{Clock, Moment, earliest};
 use crate::wire::{Board, Fault, Trace, Wire};
 
 const FIRST_RETRY: Duration = Duration::from_millis(100);

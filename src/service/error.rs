@@ -3,8 +3,8 @@
 use std::io;
 
 use crate::files::FileError;
+use crate::util::BUS_NAME;
 use crate::wire::Fault;
-use crate::words::BUS_NAME;
 
 /// Each of these ends the daemon.
 #[derive(Debug, thiserror::Error)]

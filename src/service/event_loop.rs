@@ -10,7 +10,7 @@ use super::bus::{Bus, Dispatcher, Echo, MERGED_CALLS};
 use super::daemon::Daemon;
 use super::driver::MovedLine;
 use super::error::ServiceError;
-use crate::time::{Moment, Timer, Watchdog, earliest};
+use crate::util::time::{Moment, Timer, Watchdog, earliest};
 
 /// What a signal asks of the daemon.
 pub enum ProcessSignal {

@@ -1,7 +1,7 @@
 //! What is wrong, if anything.
 
 use crate::engine::KeyFault;
-use crate::words::Keyword;
+use crate::util::Keyword;
 
 /// Only the gravest fault is told.
 #[derive(Clone, Debug, PartialEq)]

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Parser;
 
 use crate::files::DEFAULT_CONFIG;
-use crate::words::logging::Severity;
-use crate::words::{Keyword, SESSION_VARIABLE};
+use crate::util::logging::Severity;
+use crate::util::{Keyword, SESSION_VARIABLE};
 
 /// Serves a segment-LCD front panel on D-Bus as io.segmentd1
 #[derive(Parser)]

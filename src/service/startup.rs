@@ -16,17 +16,16 @@ use super::daemon::{Daemon, load};
 use super::error::ServiceError;
 use super::event_loop::{ProcessSignal, serve};
 use super::options::Options;
-use crate::time::monotonic_now;
+use crate::util::time::monotonic_now;
+use crate::util::{BUS_NAME, logging};
 use crate::wire::Trace;
-use crate::words::BUS_NAME;
-use crate::words::logging;
 
 const DEVICE_POLL: Duration = Duration::from_millis(250);
 
 pub fn main() -> ExitCode {
     let options = Options::parse();
     logging::start(options.log_level);
-    let runtime = crate::time::runtime().map_err(|cause| ServiceError::System {
+    let runtime = crate::util::time::runtime().map_err(|cause| ServiceError::System {
         task: "start the event loop",
         cause,
     });

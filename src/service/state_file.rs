@@ -8,8 +8,8 @@ use tracing::{info, warn};
 
 use crate::engine::{Engine, Saved};
 use crate::files::{FileError, read_bytes, replace_file, require_regular};
-use crate::time::Moment;
-use crate::words::printable;
+use crate::util::printable;
+use crate::util::time::Moment;
 
 const FORMAT: u32 = 1;
 const MAX_BYTES: u64 = 64 << 20;

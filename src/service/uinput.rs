@@ -9,7 +9,7 @@ use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId};
 
 use crate::engine::KeyAction;
 use crate::panel::{KeyCode, Panel};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// The package's udev rule matches this.
 const NAME: &str = "segmentd keys";

@@ -6,7 +6,7 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use crate::chip::{Edge, Level, LineName};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// As in the kernel's queue, which drops the oldest.
 const QUEUED_EDGES: usize = 1024;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// How long the glass has been at DC.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

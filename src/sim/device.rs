@@ -9,7 +9,7 @@ use super::quirks::Quirks;
 use super::scan::{Scan, ScanView};
 use super::violation::Violation;
 use crate::chip::{Address, Bit, Chip, ClockIdle, Hertz, Image, KeyPosition, KeySet, Settings};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// As in the kernel's queue.
 const QUEUED_FALLS: usize = 16;

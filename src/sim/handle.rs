@@ -7,7 +7,7 @@ use super::circuit::{Circuit, Injected};
 use super::dc_meter::DcTime;
 use crate::chip::{ChipId, Image, KeyPosition, Level, LineName};
 use crate::panel::{Input, Panel};
-use crate::time::Clock;
+use crate::util::time::Clock;
 
 /// A handle on the simulated board. Clones share it.
 #[derive(Clone)]

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::chip::{KeyData, KeySet};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// What the scan hardware can see at some moment.
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::contact::Contact;
 use crate::chip::{Edge, Level, LineName};
 use crate::panel::{Input, InputKind};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// A hundred clicks a second.
 const CLICK: Duration = Duration::from_millis(10);

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Simulator;
 use crate::chip::{Chip, ChipId, Hertz, KeyPosition, Level, PortDrive, Settings, Wiring};
 use crate::panel::test_panel;
-use crate::time::Moment;
+use crate::util::time::Moment;
 use crate::wire::{Board, OutputLine, Spi, Watch};
 
 struct Pins {

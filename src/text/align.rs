@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::words::keywords;
+use crate::util::keywords;
 
 keywords! {
     /// A field's `align`.

@@ -1,7 +1,7 @@
 //! One character position on real glass, and the closest glyph that it can draw.
 
 use super::{Strokes, font};
-use crate::words::keywords;
+use crate::util::keywords;
 
 keywords! {
     /// How many segments a whole cell of its kind has.

@@ -1,7 +1,7 @@
 //! Why text or strokes cannot go into a field.
 
 use super::Strokes;
-use crate::words::{counted, list, quoted};
+use crate::util::{counted, list, quoted};
 
 /// Each message names the cause, and what to send instead.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

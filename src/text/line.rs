@@ -12,7 +12,7 @@ use super::step::Glyphs;
 use super::still::Placer;
 use super::symbols::{Symbol, symbols};
 use super::{Cell, Scroll, Strokes, TextError};
-use crate::words::keywords;
+use crate::util::keywords;
 
 keywords! {
     /// What becomes of text that does not fit.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::chip::{Hertz, KeyPosition};
 use crate::panel::ElementId;
-use crate::words::keywords;
+use crate::util::keywords;
 
 /// One thing that can be confirmed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

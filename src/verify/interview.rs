@@ -6,7 +6,7 @@ use super::finding::Finding;
 use super::operator::{Operator, Topic, ask_until};
 use crate::chip::{BitCounts, Chip, ChipId, KeyScan, Pin, with_control_order};
 use crate::panel::{Kind, Outlet, Panel, pin_ranges};
-use crate::words::numbers;
+use crate::util::numbers;
 
 /// What the user has said of the board.
 #[derive(Clone, Debug, Default)]

@@ -9,7 +9,7 @@ use super::interview::BoardFacts;
 use super::{eye_checks, patterns};
 use crate::chip::{Chip, ChipId};
 use crate::panel::Panel;
-use crate::words::list;
+use crate::util::list;
 
 /// One line of the report.
 #[derive(Debug, Serialize)]

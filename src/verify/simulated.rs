@@ -7,8 +7,8 @@ use super::grades::CheckId;
 use crate::chip::{Bit, ChipId, KeyPosition, KeySet, LineName, Wiring};
 use crate::panel::{Kind, Panel, Segment};
 use crate::sim::{Injected, Simulator};
-use crate::time::Clock;
-use crate::words::{counted, keywords, list, ranges};
+use crate::util::time::Clock;
+use crate::util::{counted, keywords, list, ranges};
 
 keywords! {
     /// A wire between the Pi and the chip. SDO forks to MISO and to the config's `sdo` line.

@@ -9,7 +9,7 @@ use super::finding::Finding;
 use super::patterns;
 use crate::chip::{Chip, ChipId, ClockIdle, Image, KeyData, Keypad, Level, Transaction};
 use crate::panel::Panel;
-use crate::time::Moment;
+use crate::util::time::Moment;
 use crate::wire::{Board, Fault, SETTLE_BEFORE_INHB, Trace, Wire};
 
 /// The longest wait for an answer. With the frames before and after it, a setting then lasts under 0.1 s.

@@ -9,7 +9,7 @@ use embedded_hal::{digital, spi};
 
 use crate::chip::{Edge, Hertz, Level, LineName, Pull};
 use crate::panel::{Input, InputKind};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// A requested output.
 pub type OutputLine = dyn digital::OutputPin<Error = Fault>;

@@ -9,7 +9,7 @@ use super::devices::{Devices, OutputRole, Shared};
 use super::protocol::Link;
 use crate::chip::{ChipId, Edge, Level, LineName};
 use crate::panel::Panel;
-use crate::time::{Moment, earliest};
+use crate::util::time::{Moment, earliest};
 
 /// The datasheets ask for this between the last frame and INHb's rise.
 pub const SETTLE_BEFORE_INHB: Duration = Duration::from_micros(10);

@@ -2,7 +2,7 @@
 
 use crate::chip::{ChipId, Transaction};
 use crate::panel::Panel;
-use crate::time::Moment;
+use crate::util::time::Moment;
 use std::fs::{File, Permissions, TryLockError};
 use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};

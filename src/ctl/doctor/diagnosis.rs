@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::words::keywords;
+use crate::util::keywords;
 
 keywords! {
     /// A note is worth knowing, but no fault.

@@ -11,7 +11,7 @@ use super::report::{Format, Outcome, Status};
 use crate::client::{Client, ClientError, RunningPanel};
 use crate::files::{DEFAULT_CONFIG, FileError, load_panel, service_may_read};
 use crate::panel::Panel;
-use crate::words::BUS_NAME;
+use crate::util::BUS_NAME;
 use diagnosis::{Diagnosis, Verdict};
 
 const POLICY_FOLDERS: [&str; 2] = ["/usr/share/dbus-1/system.d", "/etc/dbus-1/system.d"];

@@ -8,9 +8,9 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 
-use crate::time::{Moment, monotonic_now};
+use crate::util::printable;
+use crate::util::time::{Moment, monotonic_now};
 use crate::verify::{Finding, Timing, yes_or_no};
-use crate::words::printable;
 
 /// How soon a signal is noticed.
 const SLICE: Duration = Duration::from_millis(10);

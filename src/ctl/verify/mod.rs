@@ -14,7 +14,7 @@ use crate::files::{
     DEFAULT_CONFIG, MAX_CONFIG_BYTES, check_pins, parse_panel, read_text, replace_file,
 };
 use crate::panel::{Panel, unwired};
-use crate::time::monotonic_now;
+use crate::util::time::monotonic_now;
 use crate::verify::{
     Additions, BoardFacts, Finding, Operator, Report, SimulatedBoard, Slips, Tester, interview,
     verify, why_chip_cannot_answer,

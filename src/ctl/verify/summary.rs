@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use crate::chip::{Chip, ChipId};
 use crate::ctl::report::columns;
+use crate::util::counted;
 use crate::verify::{Additions, CheckId, Grade, Report, SimulatedBoard};
-use crate::words::counted;
 
 pub const CUT_THE_POWER: &str = "CUT THE CHIP'S POWER NOW. No INHb has been seen to work and it may not be asleep, so the glass could be at DC.";
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use crate::panel::ElementId;
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// Which elements blink, and since when any has.
 #[derive(Clone, Default)]

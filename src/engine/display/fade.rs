@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::panel::{duty_of_lightness, lightness_of_duty};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 const STEP: Duration = Duration::from_millis(20);
 /// A long fade needs no more steps than this to touch every PWM level.

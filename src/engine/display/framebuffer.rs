@@ -9,7 +9,7 @@ use super::sheets::{Entry, SheetId, Sheets, Visible};
 use crate::chip::DisplayBits;
 use crate::panel::{Blink, Content, ElementId, Field, Kind, Look, Panel, Segment};
 use crate::text::{Placed, Scroll, Strokes};
-use crate::time::{Moment, earliest};
+use crate::util::time::{Moment, earliest};
 
 /// What is lit, and when that changes by itself.
 pub struct Framebuffer {

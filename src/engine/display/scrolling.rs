@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::panel::Field;
 use crate::text::Scroll;
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// One step of a pass, and when it came on show.
 #[derive(Clone, Copy, Debug)]

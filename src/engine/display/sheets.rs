@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::engine::event::{Audience, ClientId, LayerId};
 use crate::panel::{Blink, Content, Element, ElementId, Reason, Refusal, Value};
-use crate::time::{Moment, earliest};
+use crate::util::time::{Moment, earliest};
 
 const MAX_LAYERS_PER_CLIENT: usize = 8;
 const MAX_LAYERS: usize = 64;

@@ -11,7 +11,7 @@ use super::sheets::{Entry, Layer, SheetId, Sheets};
 use crate::chip::{ChipId, DisplayBits};
 use crate::engine::event::{ClientId, Closed, Event, LayerId};
 use crate::panel::{Blink, Content, ElementId, Light, Panel, Refusal};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 const DIMMING: Duration = Duration::from_secs(1);
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::chip::{Edge, Level};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// A level counts once it has stood for the debounce time.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! What a scanner or a contact has to report.
 
 use crate::panel::KeyId;
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// What a key did, and when.
 pub enum Change {

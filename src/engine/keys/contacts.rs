@@ -6,7 +6,7 @@ use super::change::Change;
 use super::decoder::Decoder;
 use crate::chip::{Edge, Level};
 use crate::panel::InputKind;
-use crate::time::{Moment, earliest};
+use crate::util::time::{Moment, earliest};
 
 /// Edges are counted in windows of this length.
 const WINDOW: Duration = Duration::from_secs(1);

@@ -5,7 +5,7 @@ use super::change::Change;
 use super::knob::Knob;
 use crate::chip::{Edge, Level};
 use crate::panel::InputKind;
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// Each method takes the input's `kind` anew, since a reload may renumber its keys.
 #[derive(Clone, Debug)]

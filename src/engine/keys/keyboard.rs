@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::engine::event::{Audience, Event, KeyAction, KeyEvent};
 use crate::panel::{Key, KeyId, KeyTiming};
-use crate::time::{Moment, earliest};
+use crate::util::time::{Moment, earliest};
 
 /// A key that is down.
 #[derive(Clone)]

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use crate::chip::Level;
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// With one edge a click, a turn back looks like bounce until it has lasted this long.
 const SETTLE: Duration = Duration::from_millis(5);

@@ -5,8 +5,8 @@
 use std::time::Duration;
 
 use crate::chip::{KeyData, KeySet, Keypad};
-use crate::time::{Moment, earliest};
-use crate::words::keywords;
+use crate::util::keywords;
+use crate::util::time::{Moment, earliest};
 
 /// This many bad looks, each soon after the last, make a fault.
 const STRIKES_FOR_FAULT: u32 = 8;

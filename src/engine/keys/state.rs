@@ -9,7 +9,7 @@ use super::scanner::{KeyFault, Scanner, Sdo};
 use crate::chip::{ChipId, KeySet};
 use crate::engine::event::{Audience, Event};
 use crate::panel::{Input, KeyId, Panel};
-use crate::time::{Moment, earliest};
+use crate::util::time::{Moment, earliest};
 
 /// What is known of the key matrices, the buttons and the knobs.
 pub struct Keys {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// A change sends a chip all its frames, so a refresh goes along with one where it can, and costs no wake-up.
 pub struct Refresh {

@@ -8,7 +8,7 @@ use crate::chip::{
     Chip, ChipId, DisplayBits, Image, PortDrive, Settings, Start, Transaction, frames_for_change,
 };
 use crate::panel::Panel;
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// The chips, as far as the daemon knows them.
 pub struct Output {

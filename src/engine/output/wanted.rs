@@ -5,7 +5,7 @@ use crate::engine::controls::Controls;
 use crate::engine::display::Display;
 use crate::engine::power::Power;
 use crate::panel::{Light, Outlet, Panel};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// All that decides the outputs, at one moment.
 pub struct Wanted<'a> {

@@ -3,7 +3,7 @@
 use crate::mapping::error::MappingError;
 use crate::panel::MAX_CELLS;
 use crate::text::Strokes;
-use crate::words::{check_name, numbers, quoted};
+use crate::util::{check_name, numbers, quoted};
 
 const MAX_PINS: usize = 1024;
 

@@ -7,7 +7,7 @@ use super::names::Digit;
 use super::questions::{Question, Topic};
 use crate::mapping::error::MappingError;
 use crate::panel::MAX_CELLS;
-use crate::words::{list, ranges};
+use crate::util::{list, ranges};
 
 /// Without `--field`, each series of digits is a field.
 pub fn fields(

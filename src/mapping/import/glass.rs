@@ -16,7 +16,7 @@ use crate::mapping::draft::Draft;
 use crate::mapping::error::MappingError;
 use crate::panel::MAX_CELLS;
 use crate::text::Strokes;
-use crate::words::{list, quoted};
+use crate::util::{list, quoted};
 
 /// More than four of the largest chips drive.
 const MAX_SEGMENTS: usize = 2000;

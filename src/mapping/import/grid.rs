@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::mapping::error::MappingError;
-use crate::words::shortened;
+use crate::util::shortened;
 
 const MAX_CELLS: usize = 20_000;
 /// Longer than any name. The rest of a title or a note is of no use.

@@ -6,7 +6,7 @@ use super::lettering::Lettering;
 use super::names::{is_main_stroke, is_meant};
 use super::pin_table::Crossing;
 use crate::mapping::error::MappingError;
-use crate::words::suggestion;
+use crate::util::suggestion;
 
 /// The crossings but for those that `--empty` names.
 pub fn without_empty(

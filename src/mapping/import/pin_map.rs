@@ -6,7 +6,7 @@ use super::choices::{Choices, Renumbering};
 use super::pin_table::{Crossing, Spot};
 use super::questions::{Question, Topic};
 use crate::mapping::error::MappingError;
-use crate::words::{list, ranges};
+use crate::util::{list, ranges};
 
 const MOST_COMMONS: u16 = 5;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::grid::Grid;
 use crate::mapping::error::MappingError;
-use crate::words::quoted;
+use crate::util::quoted;
 
 const MAX_PROBLEMS: usize = 20;
 

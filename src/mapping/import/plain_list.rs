@@ -12,7 +12,7 @@ use crate::mapping::draft::Draft;
 use crate::mapping::error::MappingError;
 use crate::panel::{ElementType, MAX_CELLS};
 use crate::text::Strokes;
-use crate::words::{check_name, quoted};
+use crate::util::{check_name, quoted};
 
 /// Shown at the end of every refusal.
 pub const PLAIN_LIST_HELP: &str = "\

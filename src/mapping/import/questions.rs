@@ -2,7 +2,7 @@
 
 use super::choices::{Choices, FieldRange, Renumbering, letter, pair};
 use crate::mapping::error::MappingError;
-use crate::words::keywords;
+use crate::util::keywords;
 
 /// The answer that a name stands for no segment.
 pub const EMPTY: &str = "empty";

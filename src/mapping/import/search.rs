@@ -11,7 +11,7 @@ use super::sources::grids;
 use super::view::View;
 use super::{list, plain_list};
 use crate::mapping::error::MappingError;
-use crate::words::{list, quoted};
+use crate::util::{list, quoted};
 
 impl PinTable {
     /// The grid as it is, turned, and as a list.

@@ -4,7 +4,7 @@ use super::glass::{Glass, MAIN_STROKES};
 use super::pin_table::PinTable;
 use crate::draw::stroke_art;
 use crate::text::{Cell, Strokes};
-use crate::words::{counted, list, quoted, ranges, wrapped};
+use crate::util::{counted, list, quoted, ranges, wrapped};
 
 const WIDTH: usize = 78;
 const CELLS_A_ROW: usize = 11;

@@ -6,7 +6,7 @@ use calamine::{Data, DataRef, Reader, Xlsx};
 
 use super::grid::Grid;
 use crate::mapping::error::MappingError;
-use crate::words::{quoted, suggestion};
+use crate::util::{quoted, suggestion};
 
 const MAX_UNPACKED_BYTES: u64 = 32 << 20;
 const MAX_SHEETS: usize = 100;

@@ -6,7 +6,7 @@ use super::complaint::Complaint;
 use super::progress::{Answer, Progress};
 use crate::panel::{ElementType, Field, Kind, Panel, Segment};
 use crate::text::{Cell, Family, Line, Strokes};
-use crate::words::{check_name, list};
+use crate::util::{check_name, list};
 
 /// A panel, and what has been said about the segments that it leaves unmapped.
 pub struct Answers {

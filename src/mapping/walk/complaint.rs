@@ -2,7 +2,7 @@
 
 use crate::panel::MAX_CELLS;
 use crate::text::{Strokes, TextError};
-use crate::words::{BadName, NotAChoice};
+use crate::util::{BadName, NotAChoice};
 
 /// What the person is told, below the question.
 #[derive(Debug, thiserror::Error)]

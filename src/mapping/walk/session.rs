@@ -7,7 +7,7 @@ use super::complaint::Complaint;
 use super::progress::{Answer, Progress, Step};
 use crate::panel::{ElementType, MAX_CELLS, Panel};
 use crate::text::{Family, Strokes};
-use crate::words::{Keyword, check_name};
+use crate::util::{Keyword, check_name};
 
 const MAX_TYPED: usize = 70;
 

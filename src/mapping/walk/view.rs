@@ -6,7 +6,7 @@ use super::session::{Prompt, Session, Stage};
 use crate::draw::{Row, Size, Tone, stroke_art, stroke_map};
 use crate::panel::MAX_CELLS;
 use crate::text::Cell;
-use crate::words::{list, wrapped};
+use crate::util::{list, wrapped};
 
 const PROGRESS_WIDTH: usize = 24;
 const CELL_WIDTH: usize = 7;

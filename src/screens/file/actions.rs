@@ -5,7 +5,7 @@ use super::reader::Reader;
 use crate::screens::plan::{Action, Address, Change, Destination, Job, Rule, Trigger};
 use crate::screens::sources::clock::parse_time_of_day;
 use crate::screens::sources::command::Command;
-use crate::words::{Keyword, Node, Table, list, quoted, suggestion};
+use crate::util::{Keyword, Node, Table, list, quoted, suggestion};
 
 const ACTIONS: [&str; 9] = [
     "player", "screen", "run", "open", "up", "down", "toggle", "start", "cancel",

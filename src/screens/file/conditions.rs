@@ -5,7 +5,7 @@ use crate::screens::plan::{Condition, Operand, Threshold, ThresholdId};
 use crate::screens::players::Playback;
 use crate::screens::sources::clock::{Hours, Weekdays};
 use crate::screens::sources::query::{ANY_NUMBER, Form};
-use crate::words::{Keyword, Node, Table};
+use crate::util::{Keyword, Node, Table};
 
 /// The keys that make a condition of a source.
 pub const TEST_KEYS: [&str; 3] = ["above", "below", "fails"];

@@ -10,7 +10,7 @@ use crate::screens::plan::{Condition, Format, Item, Operand, Showing};
 use crate::screens::sources::clock::{self, ClockFace};
 use crate::screens::sources::query::{Form, number_at};
 use crate::screens::values::{Setting, ValueId};
-use crate::words::{Node, Table, quoted};
+use crate::util::{Node, Table, quoted};
 
 const CHOICE_KEYS: [&str; 2] = ["then", "else"];
 const FORMAT_KEYS: [&str; 3] = ["decimals", "unit", "format"];

@@ -6,7 +6,7 @@ use crate::panel::{InputKind, Panel};
 use crate::screens::plan::{Action, Binding, Change, Gesture};
 use crate::screens::players::PlayerCommand;
 use crate::screens::values::Setting;
-use crate::words::{Node, Table, quoted, suggestion};
+use crate::util::{Node, Table, quoted, suggestion};
 
 /// So many of a knob's clicks wait for a command that is still running.
 const MAX_WAITING_CLICKS: usize = 64;

@@ -10,7 +10,7 @@ use crate::screens::sources::query::{self, Feed, Form, Query, QueryId};
 use crate::screens::sources::sensor::{self, Sensor, SensorId};
 use crate::screens::sources::{file, pick};
 use crate::screens::values::{NamedValue, ValueId};
-use crate::words::{Node, Table, quoted, suggestion};
+use crate::util::{Node, Table, quoted, suggestion};
 
 const MAX_SENSORS: usize = 64;
 /// The sources that give a text, each with the keys of its own.

@@ -14,7 +14,7 @@ use crate::screens::players::PlayerSettings;
 use crate::screens::sources::clock::{self, ClockSettings};
 use crate::screens::sources::query::Feed;
 use crate::screens::values::NamedValue;
-use crate::words::{Node, Problem, Table, quoted, read_toml};
+use crate::util::{Node, Problem, Table, quoted, read_toml};
 
 /// Below what applications usually take.
 const PRIORITY: i32 = -100;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::panel::{Element, Field, Value};
 use crate::screens::plan::Format;
 use crate::screens::values::{Choice, Setting};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// The settings that are hardest to show.
 fn extremes(setting: &Setting) -> Vec<Setting> {

@@ -19,8 +19,8 @@ use super::settings::PlayerBus;
 use super::track::{Order, Playback, PlayerId, Track};
 use super::variants::Properties;
 use crate::client::buffered;
-use crate::time::monotonic_now;
-use crate::words::Troubles;
+use crate::util::Troubles;
+use crate::util::time::monotonic_now;
 
 const BLUEZ: &str = "org.bluez";
 const PLAYER: &str = "org.bluez.MediaPlayer1";

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::track::{Playback, PlayerId, Track, is_called};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// A position that falls back by less than this is the player's jitter, and no seek.
 const JITTER: Duration = Duration::from_millis(1500);

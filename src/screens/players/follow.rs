@@ -10,7 +10,7 @@ use tokio::time::sleep;
 use tracing::warn;
 
 use super::track::{Order, Playback, PlayerId, Track};
-use crate::words::{Troubles, printable};
+use crate::util::{Troubles, printable};
 
 /// How long a player may take to answer.
 pub const PATIENCE: Duration = Duration::from_secs(2);

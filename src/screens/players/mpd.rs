@@ -15,8 +15,8 @@ use tokio::time::{sleep, timeout};
 
 use super::follow::{AFTER_REFUSAL, Hub, PATIENCE, Player, PlayerError, RECHECK};
 use super::track::{Order, Playback, PlayerId, Track, limited};
-use crate::time::monotonic_now;
-use crate::words::{Node, Troubles};
+use crate::util::time::monotonic_now;
+use crate::util::{Node, Troubles};
 
 const SUBJECT: &str = "the player mpd";
 const USUAL_PORT: u16 = 6600;

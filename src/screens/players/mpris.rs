@@ -20,8 +20,8 @@ use super::track::{Order, Playback, PlayerId, Track, is_called};
 use super::variants::Properties;
 use crate::client::buffered;
 use crate::socket::builder_for;
-use crate::time::monotonic_now;
-use crate::words::{Keyword, Troubles};
+use crate::util::time::monotonic_now;
+use crate::util::{Keyword, Troubles};
 
 const PREFIX: &str = "org.mpris.MediaPlayer2.";
 const PATH: &str = "/org/mpris/MediaPlayer2";

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::mpd::MpdAddress;
 use crate::panel::{ElementId, ElementType, Panel};
-use crate::words::{Node, Table, keywords};
+use crate::util::{Node, Table, keywords};
 
 const KEYS: [&str; 7] = [
     "bus",

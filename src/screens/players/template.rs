@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::track::Track;
-use crate::time::Moment;
-use crate::words::{Keyword, NotAChoice, keywords};
+use crate::util::time::Moment;
+use crate::util::{Keyword, NotAChoice, keywords};
 
 keywords! {
     /// What can stand in braces. Volume and progress are per cent.

@@ -5,8 +5,8 @@ use std::time::Duration;
 use percent_encoding::percent_decode_str;
 
 use super::settings::PlayerBus;
-use crate::time::Moment;
-use crate::words::keywords;
+use crate::util::keywords;
+use crate::util::time::Moment;
 
 const MAX_TEXT_BYTES: usize = 1000;
 

@@ -13,8 +13,8 @@ use crate::panel::{Panel, Reason};
 use crate::screens::file::ScreensFile;
 use crate::screens::plan::Plan;
 use crate::screens::state::{State, Wanted};
-use crate::time::{Moment, earliest, monotonic_now};
-use crate::words::Troubles;
+use crate::util::Troubles;
+use crate::util::time::{Moment, earliest, monotonic_now};
 
 const DAEMON: &str = "segmentd";
 const RETRY: Duration = Duration::from_secs(1);

@@ -15,8 +15,8 @@ use crate::screens::plan::Plan;
 use crate::screens::sources::clock::{self, SystemClock};
 use crate::screens::sources::time_zone::system_time_zone;
 use crate::screens::state::State;
-use crate::time::monotonic_now;
-use crate::words::quoted;
+use crate::util::quoted;
+use crate::util::time::monotonic_now;
 
 /// Nothing tells that every player has been found, so they get this long.
 const TIME_FOR_PLAYERS: Duration = Duration::from_millis(700);

@@ -9,7 +9,7 @@ use crate::panel::{ElementId, Kind, Panel, Value};
 use crate::screens::plan::Plan;
 use crate::screens::state::Wanted;
 use crate::text::Strokes;
-use crate::time::{Heartbeat, Moment, monotonic_now};
+use crate::util::time::{Heartbeat, Moment, monotonic_now};
 
 /// If this program hangs, its layer goes after this long, and with it a stale reading or a relay that is on.
 const TIMEOUT_WITH_SENSORS: Duration = Duration::from_secs(15);

@@ -21,7 +21,7 @@ use crate::screens::players::PlayerNews;
 use crate::screens::sources::clock::SystemClock;
 use crate::screens::sources::time_zone::system_time_zone;
 use crate::screens::state::{Effect, State};
-use crate::time::{Moment, Timer, Watchdog, earliest, monotonic_now};
+use crate::util::time::{Moment, Timer, Watchdog, earliest, monotonic_now};
 
 const FIT: &str = "the file's fit to the panel";
 const KEYS_AT_ONCE: usize = 32;

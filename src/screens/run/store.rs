@@ -10,8 +10,8 @@ use tracing::warn;
 
 use crate::files::{MAX_CONFIG_BYTES, read_text, replace_file, require_regular};
 use crate::screens::values::NamedValue;
-use crate::time::Moment;
-use crate::words::{Troubles, printable};
+use crate::util::time::Moment;
+use crate::util::{Troubles, printable};
 
 const FILE_NAME: &str = "values.json";
 const FORMAT: u32 = 1;

@@ -17,8 +17,8 @@ use crate::screens::sources::command::{Environment, Output};
 use crate::screens::sources::sensor::{Miss, SensorId};
 use crate::screens::sources::time_zone::watch_time_zone;
 use crate::screens::state::State;
-use crate::time::monotonic_now;
-use crate::words::printable;
+use crate::util::printable;
+use crate::util::time::monotonic_now;
 
 /// Where the program runs.
 pub struct Surroundings {

@@ -12,7 +12,7 @@ use super::command::Command;
 use super::time_zone::read_time_zone;
 use crate::panel::{Element, Field, Kind, Value};
 use crate::text::Strokes;
-use crate::words::{Node, Table, quoted};
+use crate::util::{Node, Table, quoted};
 
 pub const KEYS: [&str; 1] = ["blink-colon"];
 pub const TOP_LEVEL_KEYS: [&str; 4] = ["time-zone", "synchronized-clock", "weekdays", "months"];

@@ -12,7 +12,7 @@ use tokio::time::timeout;
 
 use super::sandbox::warn_if_hidden;
 use crate::files::decode_text;
-use crate::words::{Node, quoted, shortened};
+use crate::util::{Node, quoted, shortened};
 
 pub const EVERY_MILLIS: u32 = 10_000;
 const MAX_OUTPUT_BYTES: u64 = 1 << 16;

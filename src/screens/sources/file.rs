@@ -8,7 +8,7 @@ use tokio::sync::oneshot;
 
 use super::sandbox::warn_if_hidden;
 use crate::files::{FileError, read_text, require_regular};
-use crate::words::{Node, Table, quoted};
+use crate::util::{Node, Table, quoted};
 
 pub const KEYS: [&str; 1] = ["max-age-ms"];
 pub const EVERY_MILLIS: u32 = 2000;

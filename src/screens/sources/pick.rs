@@ -1,7 +1,7 @@
 //! Which part of a source's text counts: `line`, `after` and `word`.
 
 use super::command::Output;
-use crate::words::{Node, Table, counted, quoted};
+use crate::util::{Node, Table, counted, quoted};
 
 pub const KEYS: [&str; 3] = ["line", "after", "word"];
 const MAX_LINE: usize = 10_000;

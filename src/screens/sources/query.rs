@@ -8,7 +8,7 @@ use super::number::Number;
 use super::pick::{Pick, PickError};
 use super::sensor::SensorId;
 use crate::screens::players::Template;
-use crate::words::{Node, Table, quoted};
+use crate::util::{Node, Table, quoted};
 
 pub const KEYS: [&str; 4] = ["scale", "offset", "valid", "keep-ms"];
 pub const ANY_NUMBER: RangeInclusive<f64> = -1e15..=1e15;

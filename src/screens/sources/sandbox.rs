@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::words::{Node, quoted};
+use crate::util::{Node, quoted};
 
 /// Each folder that the unit hides, and the line of a drop-in that shows it.
 const HIDDEN: [(&str, &str); 5] = [

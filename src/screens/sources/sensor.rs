@@ -8,7 +8,7 @@ use tokio::time::{MissedTickBehavior, interval, timeout};
 
 use super::command::{self, Command, CommandMiss, Environment, Output};
 use super::file::{self, FileMiss, FileReader, WatchedFile};
-use crate::words::{Node, Table, quoted};
+use crate::util::{Node, Table, quoted};
 
 pub const KEYS: [&str; 2] = ["every-ms", "timeout-ms"];
 const TIMEOUT_MILLIS: u32 = 5000;

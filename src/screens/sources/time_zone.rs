@@ -9,7 +9,7 @@ use rustix::fs::inotify;
 use tokio::io::Interest;
 use tokio::io::unix::AsyncFd;
 
-use crate::words::Node;
+use crate::util::Node;
 
 const ZONES_FOLDER: &str = "/usr/share/zoneinfo";
 

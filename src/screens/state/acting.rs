@@ -7,7 +7,7 @@ use crate::screens::plan::{Action, Address, Change, Job, Plan};
 use crate::screens::players::{Order, PlayerId, Players};
 use crate::screens::sources::command::Environment;
 use crate::screens::values::NamedValue;
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// Something to do outside.
 pub enum Effect {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::client::KeySignal;
 use crate::engine::KeyAction;
 use crate::screens::plan::{Action, Binding, Gesture, Plan};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// From a tap's release to the second press of a double click.
 const DOUBLE_CLICK: Duration = Duration::from_millis(350);

@@ -8,8 +8,8 @@ use crate::screens::sources::command::{CommandMiss, Output};
 use crate::screens::sources::query::{Answer, Feed, Form, Query, QueryId};
 use crate::screens::sources::sensor::{Miss, SensorId};
 use crate::screens::values::NamedValue;
-use crate::time::Moment;
-use crate::words::{Troubles, printable, quoted};
+use crate::util::time::Moment;
+use crate::util::{Troubles, printable, quoted};
 
 /// What is known of one query.
 #[derive(Clone, Default)]

@@ -9,7 +9,7 @@ use crate::screens::players::{Playback, Template, TimeStyle, Track};
 use crate::screens::sources::number::Number;
 use crate::screens::sources::query::{Feed, QueryId};
 use crate::screens::values::{NamedValue, Setting, ValueId};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// All that is known at one moment.
 pub struct Facts<'a> {

@@ -7,7 +7,7 @@ use super::showing::Facts;
 use crate::panel::{Content, ElementId, Field, Look};
 use crate::screens::plan::{Destination, Screen};
 use crate::text::{Placed, Scroll};
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// A text that scrolls, and until when its screen waits for it.
 struct Pass {

@@ -21,8 +21,8 @@ use crate::screens::sources::clock::{Doubt, SystemClock};
 use crate::screens::sources::command::{Environment, Output};
 use crate::screens::sources::sensor::{Miss, SensorId};
 use crate::screens::values::NamedValue;
-use crate::time::{Moment, earliest};
-use crate::words::Troubles;
+use crate::util::Troubles;
+use crate::util::time::{Moment, earliest};
 
 const CLOCK: &str = "the clock";
 

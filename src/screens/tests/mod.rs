@@ -10,8 +10,8 @@ use super::state::State;
 use super::*;
 use crate::files::FileError;
 use crate::panel::{Panel, Value, test_panel};
-use crate::samples::{mutations, try_damaged};
-use crate::time::Moment;
+use crate::util::samples::{mutations, try_damaged};
+use crate::util::time::Moment;
 
 mod alarms;
 mod keys;

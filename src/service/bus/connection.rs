@@ -12,7 +12,7 @@ use zbus::{Address, Connection, Guid, Message, MessageStream};
 
 use crate::service::error::ServiceError;
 use crate::socket::builder_for;
-use crate::words::BUS_NAME;
+use crate::util::BUS_NAME;
 
 /// The most calls that share one write, and the most that wait in memory.
 pub const MERGED_CALLS: usize = 16;

@@ -7,8 +7,8 @@ use super::interface::{Interface, Method, Property};
 use super::values::{keyword, number};
 use crate::engine::{Engine, Power};
 use crate::panel::Reason;
-use crate::time::Moment;
-use crate::words::Keyword;
+use crate::util::Keyword;
+use crate::util::time::Moment;
 
 pub const DEVICE: Interface = Interface {
     name: "io.segmentd1.Device",

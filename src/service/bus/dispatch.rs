@@ -11,7 +11,7 @@ use super::signals::Announcer;
 use super::tree::interfaces_of;
 use crate::panel::Reason;
 use crate::service::daemon::Daemon;
-use crate::words::{BUS_NAME, ROOT_PATH, quoted, shortened, suggestion};
+use crate::util::{BUS_NAME, ROOT_PATH, quoted, shortened, suggestion};
 
 const MAX_CALL_BYTES: usize = 1 << 20;
 /// A system bus throws out whoever sends it more than 32 MiB.

@@ -12,7 +12,7 @@ use zbus::Message;
 
 use super::connection::{PATIENCE, call_the_bus};
 use crate::service::error::ServiceError;
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// Replies to this many calls are more than the socket holds.
 const FLOOD: u32 = 100;

@@ -1,8 +1,8 @@
 //! The errors that a call can get.
 
 use crate::panel::{Reason, Refusal};
+use crate::util::BUS_NAME;
 use crate::wire::Fault;
-use crate::words::BUS_NAME;
 
 /// What a handler gives.
 pub type CallResult<T> = Result<T, CallError>;

@@ -9,7 +9,7 @@ use super::error::{CallError, CallResult};
 use super::object::Object;
 use crate::engine::{ClientId, Engine};
 use crate::service::daemon::Daemon;
-use crate::time::Moment;
+use crate::util::time::Moment;
 
 /// Arguments are written as `"s field, s text"`.
 pub type Arguments = &'static str;

@@ -4,8 +4,7 @@ use zbus::Variant;
 
 use super::interface::{Interface, Property};
 use super::values::keyword;
-use crate::words::Keyword;
-use crate::words::logging;
+use crate::util::{Keyword, logging};
 
 pub const LOG_CONTROL: Interface = Interface {
     name: "org.freedesktop.LogControl1",

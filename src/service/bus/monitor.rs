@@ -11,7 +11,7 @@ use super::values::to_variants;
 use crate::engine::Audience;
 use crate::panel::{ElementId, Kind, Outlet, Segment};
 use crate::service::daemon::Daemon;
-use crate::words::Keyword;
+use crate::util::Keyword;
 
 pub const MONITOR: Interface = Interface {
     name: "io.segmentd1.Monitor",

@@ -2,7 +2,7 @@
 
 use crate::engine::{Audience, ClientId, LayerId, SheetId};
 use crate::service::daemon::Daemon;
-use crate::words::ROOT_PATH;
+use crate::util::ROOT_PATH;
 
 const LOG_CONTROL_PATH: &str = "/org/freedesktop/LogControl1";
 const LAYER_PREFIX: &str = "/io/segmentd1/layer/";

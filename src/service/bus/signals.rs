@@ -16,7 +16,7 @@ use crate::engine::{Audience, ClientId, Event, KeyAction, KeyEvent, Power};
 use crate::panel::{Element, Kind, Value};
 use crate::service::daemon::Daemon;
 use crate::service::health::Health;
-use crate::words::{Keyword, ROOT_PATH};
+use crate::util::{Keyword, ROOT_PATH};
 
 /// Remembers what clients were last told.
 #[derive(PartialEq)]

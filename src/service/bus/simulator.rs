@@ -9,7 +9,7 @@ use crate::chip::{Level, LineName};
 use crate::panel::{Input, InputKind, KeyId, Reason};
 use crate::service::daemon::Daemon;
 use crate::sim::{Injected, Simulator};
-use crate::words::{Keyword, quoted, suggestion};
+use crate::util::{Keyword, quoted, suggestion};
 
 pub const SIMULATOR: Interface = Interface {
     name: "io.segmentd1.Simulator",

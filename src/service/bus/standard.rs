@@ -10,7 +10,7 @@ use super::introspection::interface_xml;
 use super::object::{Object, children};
 use crate::panel::Reason;
 use crate::service::daemon::Daemon;
-use crate::words::{quoted, suggestion};
+use crate::util::{quoted, suggestion};
 
 pub const PEER: Interface = Interface {
     name: "org.freedesktop.DBus.Peer",

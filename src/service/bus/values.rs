@@ -6,7 +6,7 @@ use zbus::Variant;
 
 use super::error::CallResult;
 use crate::panel::{ElementId, Panel, Reason, Value};
-use crate::words::Keyword;
+use crate::util::Keyword;
 
 /// Scripting languages send 0 and 1 as whole numbers.
 pub fn number(variant: &Variant) -> Option<f64> {

@@ -19,7 +19,7 @@ use crate::chip::{ChipId, Settings};
 use crate::engine::{ClientId, Dropped, Engine, Event, KeyAction, KeyEvent, Saved, SheetId};
 use crate::panel::{Kind, Panel, Segment, Value, test_panel};
 use crate::sim::Simulator;
-use crate::time::{Clock, Moment};
+use crate::util::time::{Clock, Moment};
 use crate::wire::{Fault, Trace};
 
 /// Four digits with points, wired in order from D9, on a chip whose table is still open for more keys.

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::*;
 use crate::engine::{Audience, Closed, LayerId, Power};
 use crate::sim::Injected;
-use crate::words::Keyword;
+use crate::util::Keyword;
 
 const DIGITS: [&str; 10] = [
     "abcdef", "bc", "abdeg", "abcdg", "bcfg", "acdfg", "acdefg", "abc", "abcdefg", "abcdfg",

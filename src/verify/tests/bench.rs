@@ -10,7 +10,7 @@ use fastrand::Rng;
 use crate::chip::{Bit, Chip, ChipId, KeyPosition, Level};
 use crate::panel::{Panel, Source};
 use crate::sim::{DcTime, Quirks, Simulator};
-use crate::time::{Clock, Moment};
+use crate::util::time::{Clock, Moment};
 use crate::verify::{
     BoardFacts, CheckId, Finding, Operator, Report, SimulatedBoard, Slips, Tester, Timing, Topic,
     interview, verify,

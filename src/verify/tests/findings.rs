@@ -7,7 +7,7 @@ use super::random_layouts::swapped;
 use crate::chip::{ChipId, Duty, Hertz, KeyPosition, built_in};
 use crate::panel::test_panel;
 use crate::sim::{Injected, Quirks};
-use crate::time::Moment;
+use crate::util::time::Moment;
 use crate::verify::{Additions, CheckId, Finding, Grade, Slips, Topic};
 
 const WIRED: &str = "spi = '/dev/spi'\nsce = 25\n";

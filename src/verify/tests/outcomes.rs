@@ -12,8 +12,8 @@ use super::random_layouts::{single_bits, swapped};
 use crate::chip::{KeyPosition, built_in};
 use crate::engine::{Engine, Event, Power, SheetId};
 use crate::panel::{Kind, Segment, Value};
-use crate::samples::rounds;
 use crate::service::Driver;
+use crate::util::samples::rounds;
 use crate::verify::{Timing, Topic};
 use crate::wire::Trace;
 

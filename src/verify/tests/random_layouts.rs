@@ -7,8 +7,8 @@ use fastrand::Rng;
 
 use super::bench::{Bench, CHIP, Run, on_paper, parse};
 use crate::chip::{BitCounts, Duty, Model, built_in, runs};
-use crate::samples::rounds;
 use crate::sim::{Quirks, WrongLength};
+use crate::util::samples::rounds;
 use crate::verify::{CheckId, Topic};
 
 /// One chip at one duty, with some key rows wired.

@@ -10,7 +10,7 @@ use tokio::io::unix::AsyncFd;
 
 use super::fault::fault;
 use crate::chip::{Edge, LineName};
-use crate::time::{Moment, monotonic_now};
+use crate::util::time::{Moment, monotonic_now};
 use crate::wire::board::{Fault, InputLine};
 
 /// A requested input.

@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use crate::chip::LineName;
+use crate::util::quoted;
 use crate::wire::board::Fault;
-use crate::words::quoted;
 
 /// The name under which the kernel lists our lines.
 pub const CONSUMER: &str = "segmentd";

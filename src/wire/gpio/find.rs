@@ -9,8 +9,8 @@ use super::fault::fault;
 use crate::chip::{HEADER_LABELS, LineName};
 use crate::files::pi_by_device_tree;
 use crate::panel::{Generation, Pi};
+use crate::util::{Keyword, list, quoted};
 use crate::wire::board::Fault;
-use crate::words::{Keyword, list, quoted};
 
 /// A line that exists.
 pub struct Found {

@@ -7,7 +7,7 @@ use embedded_hal::digital::{ErrorType, InputPin};
 
 use super::fault::fault;
 use crate::chip::{Edge, Level, LineName};
-use crate::time::{Moment, monotonic_now};
+use crate::util::time::{Moment, monotonic_now};
 use crate::wire::board::{Fault, InputLine};
 
 /// As often as a chip's keys are polled by default.

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::panel::Source;
-use crate::samples::{mutations, try_damaged};
+use crate::util::samples::{mutations, try_damaged};
 
 fn workbook(rows: &[Vec<&str>]) -> Vec<u8> {
     let mut book = rust_xlsxwriter::Workbook::new();

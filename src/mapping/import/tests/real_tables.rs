@@ -1,7 +1,7 @@
 //! Vendors' own tables.
 
 use super::*;
-use crate::samples::reference;
+use crate::util::samples::reference;
 
 #[test]
 #[ignore = "needs SEGMENTD_REFERENCES"]

@@ -42,21 +42,21 @@ macro_rules! keywords {
         #[serde(try_from = "String", into = "String")]
         pub enum $name { $($(#[$note])* $variant),+ }
 
-        impl $crate::words::Keyword for $name {
+        impl $crate::util::Keyword for $name {
             const WORDS: &'static [(&'static str, Self)] = &[$(($word, Self::$variant)),+];
         }
 
         impl std::fmt::Display for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-                f.pad($crate::words::Keyword::word(*self))
+                f.pad($crate::util::Keyword::word(*self))
             }
         }
 
         impl TryFrom<String> for $name {
-            type Error = $crate::words::NotAChoice;
+            type Error = $crate::util::NotAChoice;
 
-            fn try_from(text: String) -> Result<Self, $crate::words::NotAChoice> {
-                $crate::words::Keyword::from_word(&text)
+            fn try_from(text: String) -> Result<Self, $crate::util::NotAChoice> {
+                $crate::util::Keyword::from_word(&text)
             }
         }
 

@@ -8,9 +8,9 @@ use toml::de::{DeTable, DeValue};
 use super::name::check_name;
 use super::problems::{Problem, ProblemLog};
 use super::syntax;
-use crate::words::keyword::Keyword;
-use crate::words::phrases::list;
-use crate::words::quoting::{quoted, shortened};
+use crate::util::messages::keyword::Keyword;
+use crate::util::messages::phrases::list;
+use crate::util::messages::quoting::{quoted, shortened};
 
 const MAX_MESSAGE_CHARS: usize = 1000;
 

@@ -9,7 +9,7 @@ use tracing_journald::{Priority, PriorityMappings};
 use tracing_subscriber::filter::dynamic_filter_fn;
 use tracing_subscriber::prelude::*;
 
-use super::keyword::{Keyword, keywords};
+use super::messages::keyword::{Keyword, keywords};
 
 keywords! {
     /// The syslog levels, by the names that systemd uses.

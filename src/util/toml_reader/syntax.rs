@@ -1,6 +1,6 @@
 //! Explains text that is not TOML at all.
 
-use crate::words::quoting::{printable, quoted};
+use crate::util::messages::quoting::{printable, quoted};
 
 /// The parser's message about this line, with a hint where the slip is a common one.
 pub fn explain(line: &str, error: &toml::de::Error) -> String {

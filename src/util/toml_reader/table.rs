@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use super::node::Node;
-use crate::words::keyword::Keyword;
-use crate::words::suggestion::suggestion;
+use crate::util::messages::keyword::Keyword;
+use crate::util::messages::suggestion::suggestion;
 
 /// A day.
 const MAX_MILLIS: u32 = 86_400_000;

@@ -1,6 +1,6 @@
 //! The rule for the names that users give to things.
 
-use crate::words::quoting::quoted;
+use crate::util::messages::quoting::quoted;
 
 const MAX_NAME_CHARS: usize = 64;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use tracing::{info, warn};
 
-use super::quoting::printable;
+use super::messages::quoting::printable;
 
 /// The subjects that are in trouble now.
 #[derive(Default)]

@@ -1,0 +1,20 @@
+//! What knows nothing of panels: messages for people, the strict TOML reader, logging and time.
+
+mod fault_log;
+pub mod logging;
+mod messages;
+mod names;
+#[cfg(test)]
+pub mod samples;
+pub mod time;
+mod toml_reader;
+
+pub use fault_log::Troubles;
+pub(crate) use messages::keyword::keywords;
+pub use messages::keyword::{Keyword, NotAChoice};
+pub use messages::phrases::{counted, list, wrapped};
+pub use messages::quoting::{printable, quoted, shortened};
+pub use messages::ranges::{NotARange, numbers, ranges};
+pub use messages::suggestion::suggestion;
+pub use names::{BUS_NAME, ROOT_PATH, SESSION_VARIABLE};
+pub use toml_reader::{BadName, Node, Problem, Table, check_name, read_toml};
