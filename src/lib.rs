@@ -2,7 +2,6 @@
 //!
 //! Applications use the panel through D-Bus, so this library offers only the two entry points.
 
-mod chip;
 mod client;
 mod ctl;
 mod decode;
@@ -10,12 +9,11 @@ mod draw;
 mod engine;
 mod files;
 mod mapping;
-mod panel;
+mod model;
 mod screens;
 mod service;
 mod sim;
 mod socket;
-mod text;
 mod util;
 mod verify;
 mod wire;

@@ -15,7 +15,7 @@ use super::proxies::{
 };
 use super::sheet::{OwnLayer, SheetProxies, variants};
 use crate::files::{DEFAULT_CONFIG, FileError, load_for_real_pins, service_may_read};
-use crate::panel::{Panel, Source, Value};
+use crate::model::panel::{Panel, Source, Value};
 use crate::socket::builder_for;
 use crate::util::{BUS_NAME, ROOT_PATH};
 

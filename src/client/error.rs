@@ -2,7 +2,7 @@
 
 use zbus::DBusError;
 
-use crate::panel::{Reason, Refusal};
+use crate::model::panel::{Reason, Refusal};
 
 /// The errors that the daemon names.
 #[derive(Debug, DBusError)]

@@ -6,7 +6,7 @@ use zbus::{Connection, Variant};
 
 use super::error::ClientError;
 use super::proxies::{DisplayProxy, KeypadProxy, LayerProxy, LightsProxy, Variants, proxy_at};
-use crate::panel::Value;
+use crate::model::panel::Value;
 
 /// The interfaces that the base and the layers share.
 pub struct SheetProxies {

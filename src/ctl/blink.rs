@@ -3,8 +3,8 @@
 use super::arguments::state;
 use super::report::{Outcome, bad_input};
 use crate::client::{Client, ClientError};
-use crate::panel::{ElementType, Kind, MAX_CELLS};
-use crate::text::Strokes;
+use crate::model::panel::{ElementType, Kind, MAX_CELLS};
+use crate::model::text::Strokes;
 use crate::util::{counted, numbers};
 
 /// Make a field, an icon or a bar blink, or stop it

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::report::{Format, Outcome, bad_input, note};
-use crate::chip::Chip;
 use crate::client::Client;
 use crate::files::{
     DEFAULT_CONFIG, DEFAULT_SCREENS, FileError, MAX_CONFIG_BYTES, load_panel, parse_panel,
     read_text,
 };
-use crate::panel::{ElementType, Panel, refuse_real_pins};
+use crate::model::chip::Chip;
+use crate::model::panel::{ElementType, Panel, refuse_real_pins};
 use crate::screens::{ScreensFile, is_screens_file};
 use crate::util::{Keyword, Problem, counted, list};
 

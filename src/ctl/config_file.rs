@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::report::{Outcome, say};
 use crate::client::Client;
-use crate::panel::Panel;
+use crate::model::panel::Panel;
 
 /// Prints the config's warnings, and reloads the daemon if the file is its own.
 pub async fn put_to_use(file: &Path, panel: &Panel, client: Option<&Client>) -> Outcome {

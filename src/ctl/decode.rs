@@ -7,10 +7,10 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::report::{Format, Outcome, bad_input, printable_json};
-use crate::chip::ClockIdle;
 use crate::decode::{self, DecodeError, Listener, Observation, ReadSummary};
 use crate::draw::Scene;
 use crate::files::{DEFAULT_CONFIG, FileError, load_panel};
+use crate::model::chip::ClockIdle;
 use crate::util::{Keyword, counted, printable};
 
 /// A smaller file is read before anyone wonders.

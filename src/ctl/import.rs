@@ -15,8 +15,8 @@ use crate::mapping::MappingError;
 use crate::mapping::import::{
     Attempt, Choices, Glass, PLAIN_LIST_HELP, PinTable, Question, assemble, find_table, summary,
 };
-use crate::panel::Panel;
-use crate::text::Family;
+use crate::model::panel::Panel;
+use crate::model::text::Family;
 use crate::util::printable;
 
 const MAX_TABLE_BYTES: u64 = 8 << 20;

@@ -5,7 +5,7 @@ use super::piped::show_lines;
 use super::report::Outcome;
 use super::show::Delivery;
 use crate::client::Client;
-use crate::panel::{ElementType, Value};
+use crate::model::panel::{ElementType, Value};
 
 /// Set a light's brightness
 #[derive(clap::Args)]

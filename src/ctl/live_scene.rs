@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::client::{Client, ClientError, readings};
 use crate::draw::{Picture, Scene};
-use crate::panel::Value;
+use crate::model::panel::Value;
 
 pub async fn fetch(client: &Client) -> Result<Scene, ClientError> {
     let mut scene = dark_scene(client).await?;

@@ -5,7 +5,7 @@ use super::piped::show_lines;
 use super::report::{Outcome, bad_input};
 use super::show::Delivery;
 use crate::client::Client;
-use crate::panel::{ElementType, Value};
+use crate::model::panel::{ElementType, Value};
 
 /// Show a number, rounded to fit the field
 #[derive(clap::Args)]

@@ -10,7 +10,7 @@ use super::arguments::BadValue;
 use super::report::{Outcome, note};
 use super::show::Target;
 use crate::client::ClientError;
-use crate::panel::{ElementType, Reason, Value};
+use crate::model::panel::{ElementType, Reason, Value};
 
 /// More than any field takes, so a line that is cut here is refused.
 const MAX_LINE_BYTES: u64 = 8192;

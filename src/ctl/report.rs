@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use crate::client::ClientError;
 use crate::files::FileError;
-use crate::panel::Reason;
+use crate::model::panel::Reason;
 use crate::util::printable;
 
 /// What a command, or a step of one, comes to.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::arguments::span;
 use super::report::{Outcome, bad_input, note};
 use crate::client::{Client, ClientError, OwnLayer};
-use crate::panel::{ElementType, Value};
+use crate::model::panel::{ElementType, Value};
 
 /// Above what applications usually take.
 const NOTICE_PRIORITY: i32 = 1000;

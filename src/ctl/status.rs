@@ -7,7 +7,7 @@ use serde_json::json;
 use super::check::{chip_json, chip_words};
 use super::report::{Format, Outcome, columns};
 use crate::client::{Client, LayerFacts, readings};
-use crate::panel::Value;
+use crate::model::panel::Value;
 use crate::util::list;
 
 /// Show the panel's health, its chips, what is on it and who put it there

@@ -4,7 +4,7 @@ use super::piped::show_lines;
 use super::report::Outcome;
 use super::show::Delivery;
 use crate::client::Client;
-use crate::panel::{ElementType, Value};
+use crate::model::panel::{ElementType, Value};
 
 /// Show text in a field
 #[derive(clap::Args)]

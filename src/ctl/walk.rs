@@ -10,7 +10,7 @@ use super::terminal::{Terminal, UserInput, has_blocks, is_interactive};
 use crate::client::{Client, RunningPanel, buffered};
 use crate::files::{FileError, MAX_CONFIG_BYTES, read_text, replace_file};
 use crate::mapping::walk::{Ending, Progress, Session, rows};
-use crate::panel::{Panel, Source};
+use crate::model::panel::{Panel, Source};
 
 /// Map unknown glass and keys, one segment at a time, through the running daemon
 #[derive(clap::Args)]

@@ -5,7 +5,7 @@ use std::io;
 use super::bad_record::BadRecord;
 use super::channels::{Channels, ROLES, SDO};
 use super::recording::{Exchange, Place, Record, Sink};
-use crate::chip::{ClockIdle, Transaction};
+use crate::model::chip::{ClockIdle, Transaction};
 use crate::util::{list, quoted};
 
 const MAX_CLOCKS: usize = 4096;

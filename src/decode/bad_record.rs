@@ -1,6 +1,6 @@
 //! Why one part of a recording cannot be decoded. Reading goes on after it.
 
-use crate::chip::{Address, ChipError};
+use crate::model::chip::{Address, ChipError};
 use crate::util::quoted;
 
 /// Each is printed as a problem, at its place in the recording.

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::tests::decode;
-use crate::chip::{ClockIdle, Image, Transaction};
 use crate::engine::{Engine, Power, SheetId};
 use crate::mapping::Draft;
-use crate::panel::{Value, test_panel};
-use crate::text::Strokes;
+use crate::model::chip::{ClockIdle, Image, Transaction};
+use crate::model::panel::{Value, test_panel};
+use crate::model::text::Strokes;
 use crate::util::samples::reference;
 use crate::util::time::Moment;
 
@@ -77,8 +77,9 @@ fn each_toyota_screen_gives_the_factory_radios_bytes() {
             .collect();
         let mut engine = Engine::new(panel.clone(), now);
         // The radio's frames are for a chip that is already running.
-        let everything = (panel.element_ids().zip(&panel.elements))
-            .filter(|(_, element)| element.kind.element_type() == crate::panel::ElementType::Icon);
+        let everything = (panel.element_ids().zip(&panel.elements)).filter(|(_, element)| {
+            element.kind.element_type() == crate::model::panel::ElementType::Icon
+        });
         engine
             .set(
                 SheetId::Base,

@@ -7,9 +7,9 @@ use serde_json::json;
 use super::bad_record::BadRecord;
 use super::observation::{Observation, ObservationKind};
 use super::recording::{Exchange, Place, Record};
-use crate::chip::{Chip, ChipId, ClockIdle, Image, Settings};
 use crate::draw::Scene;
-use crate::panel::Segment;
+use crate::model::chip::{Chip, ChipId, ClockIdle, Image, Settings};
+use crate::model::panel::Segment;
 use crate::util::list;
 
 /// A setting's name, and its value in words.

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::recording::Place;
-use crate::chip::{ChipId, KeyData};
 use crate::draw::{Scene, Shape};
-use crate::panel::{Field, Kind, Panel};
-use crate::text::Strokes;
+use crate::model::chip::{ChipId, KeyData};
+use crate::model::panel::{Field, Kind, Panel};
+use crate::model::text::Strokes;
 use crate::util::{keywords, list};
 
 keywords! {

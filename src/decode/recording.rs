@@ -1,7 +1,7 @@
 //! What every kind of recording comes to.
 
 use super::bad_record::BadRecord;
-use crate::chip::{ClockIdle, Transaction};
+use crate::model::chip::{ClockIdle, Transaction};
 
 /// Where in a recording something is. A file that has no lines counts its samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,9 +1,9 @@
 use std::io::{Cursor, Write};
 
 use super::*;
-use crate::chip::ClockIdle;
 use crate::draw::Scene;
-use crate::panel::Source;
+use crate::model::chip::ClockIdle;
+use crate::model::panel::Source;
 use crate::util::samples::{mutations, try_damaged};
 
 const CONFIG: &str = "[[chip]]\nmodel = 'BU91510'\n[icon]\nfirst = 'D5'";

@@ -2,7 +2,7 @@
 
 use super::bad_record::BadRecord;
 use super::recording::{Exchange, seconds};
-use crate::chip::Transaction;
+use crate::model::chip::Transaction;
 
 /// Longer than any frame that a layout can have.
 const MAX_LINE_BYTES: usize = 4096;

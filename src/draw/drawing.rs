@@ -7,7 +7,7 @@ use roxmltree::{Document, Node, ParsingOptions};
 
 use super::scene::{Scene, Shape};
 use super::svg::{class, escaped};
-use crate::text::Strokes;
+use crate::model::text::Strokes;
 
 const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 const SHAPES: [&str; 11] = [

@@ -1,7 +1,7 @@
 //! Cells with one character for each stroke: the plain form.
 
 use super::row::{Row, Tone};
-use crate::text::{Cell, Family, Strokes};
+use crate::model::text::{Cell, Family, Strokes};
 
 /// One row of a cell: each place has a stroke, and the character that draws it.
 type Art = [(Strokes, char)];

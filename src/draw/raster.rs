@@ -2,7 +2,7 @@
 
 use super::row::{Row, Tone};
 use super::shapes::{HEIGHT, Point, WIDTH, dots, outline};
-use crate::text::{Cell, Family, Strokes};
+use crate::model::text::{Cell, Family, Strokes};
 
 /// By their dots: upper left, upper right, lower left, lower right.
 const QUADRANTS: [char; 16] = [

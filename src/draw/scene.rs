@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::panel::{Kind, Panel, Segment};
-use crate::text::{Cell, Strokes};
+use crate::model::panel::{Kind, Panel, Segment};
+use crate::model::text::{Cell, Strokes};
 
 /// All that is needed to draw a panel.
 pub struct Scene {

@@ -1,6 +1,6 @@
 //! The outlines of a cell's strokes, for the SVG and the terminal alike.
 
-use crate::text::Strokes;
+use crate::model::text::Strokes;
 
 pub const WIDTH: f64 = 44.0;
 pub const HEIGHT: f64 = 80.0;

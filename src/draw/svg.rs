@@ -5,8 +5,8 @@ use std::fmt::Write;
 use super::layout::flow;
 use super::scene::{Scene, Shape};
 use super::shapes::{DOT_RADIUS, DOT_X, dots, outline};
-use crate::panel::lightness_of_duty;
-use crate::text::{Cell, Family, Strokes};
+use crate::model::panel::lightness_of_duty;
+use crate::model::text::{Cell, Family, Strokes};
 
 pub const CELL_PITCH: usize = 66;
 pub const CELL_HEIGHT: usize = 92;

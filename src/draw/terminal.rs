@@ -5,8 +5,8 @@ use super::line_art::{smallest_art, stroke_art};
 use super::raster::{CellSize, raster};
 use super::row::{Row, Size, Tone};
 use super::scene::{Scene, Shape};
-use crate::panel::lightness_of_duty;
-use crate::text::{Cell, Strokes, in_ascii};
+use crate::model::panel::lightness_of_duty;
+use crate::model::text::{Cell, Strokes, in_ascii};
 use crate::util::list;
 
 const METER_STEPS: usize = 8;

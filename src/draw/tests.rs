@@ -1,8 +1,8 @@
 use std::path::Path;
 
 use super::*;
-use crate::panel::Source;
-use crate::text::{Cell, Family, Line, Placed, characters};
+use crate::model::panel::Source;
+use crate::model::text::{Cell, Family, Line, Placed, characters};
 
 fn font_sheet(family: Family) -> String {
     const COLUMNS: usize = 14;

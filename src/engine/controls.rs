@@ -2,8 +2,8 @@
 
 use super::event::ClientId;
 use super::power::{Power, PowerState};
-use crate::chip::Chip;
-use crate::panel::{Panel, Reason, Refusal, Segment};
+use crate::model::chip::Chip;
+use crate::model::panel::{Panel, Reason, Refusal, Segment};
 
 /// Small enough to copy whole before each request, so that the request can be taken back.
 #[derive(Clone)]

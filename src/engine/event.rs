@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::panel::{ElementId, Key, Value};
+use crate::model::panel::{ElementId, Key, Value};
 use crate::util::keywords;
 use crate::util::time::Moment;
 

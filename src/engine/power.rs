@@ -1,6 +1,6 @@
 //! On, blank and sleep, and the idle timeout.
 
-use crate::panel::{KeyId, PowerPolicy};
+use crate::model::panel::{KeyId, PowerPolicy};
 use crate::util::keywords;
 use crate::util::time::Moment;
 

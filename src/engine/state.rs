@@ -10,8 +10,10 @@ use super::keys::{Change, Keys, Sample, Sdo};
 use super::output::{Output, Update, Wanted};
 use super::power::{Power, PowerState};
 use super::saved::Saved;
-use crate::chip::{ChipId, Image, Transaction};
-use crate::panel::{Activity, Blink, ElementId, KeyId, Panel, Reason, Refusal, Segment, Value};
+use crate::model::chip::{ChipId, Image, Transaction};
+use crate::model::panel::{
+    Activity, Blink, ElementId, KeyId, Panel, Reason, Refusal, Segment, Value,
+};
 use crate::util::time::{Moment, earliest};
 
 /// A panel, and all that has happened to it.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::error::FileError;
 use super::read::{read_text, require_regular};
-use crate::panel::{Panel, Pi, refuse_real_pins};
+use crate::model::panel::{Panel, Pi, refuse_real_pins};
 
 /// For a config, a chip file or a screens file.
 pub const MAX_CONFIG_BYTES: u64 = 1 << 20;

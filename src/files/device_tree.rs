@@ -1,6 +1,6 @@
 //! Tells which Raspberry Pi this is.
 
-use crate::panel::Pi;
+use crate::model::panel::Pi;
 
 /// The service's sandbox hides `/proc/device-tree`, which is a link to this.
 const ROOT: &str = "/sys/firmware/devicetree/base";

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use toml_edit::{DocumentMut, InlineTable, Item, Key, Table, TableLike, Value};
 
 use super::error::MappingError;
-use crate::text::Strokes;
+use crate::model::text::Strokes;
 use crate::util::quoted;
 
 /// Cells and steps are numbered from 1, and segments are spelled as in a config.

@@ -8,7 +8,7 @@ use super::sources::command::Command;
 use super::sources::query::{Query, QueryId};
 use super::sources::sensor::Sensor;
 use super::values::{NamedValue, ValueId};
-use crate::panel::{ElementId, Value};
+use crate::model::panel::{ElementId, Value};
 use crate::util::{Problem, keywords};
 
 /// All that a file asks for. One file gives the same lists on every panel that it fits; only the elements' ids differ.

@@ -12,7 +12,7 @@ use super::state_file::StateFile;
 use super::uinput::InputDevice;
 use crate::engine::{Audience, Dropped, Engine, Event, KeyEvent};
 use crate::files::{FileError, load_for_real_pins, load_panel, require_regular};
-use crate::panel::{Panel, Reason, Refusal};
+use crate::model::panel::{Panel, Reason, Refusal};
 use crate::sim::Simulator;
 use crate::util::time::{Clock, Moment, earliest, monotonic_now};
 use crate::util::{counted, list, printable, quoted};

@@ -5,9 +5,9 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use super::health::Health;
-use crate::chip::{Chip, ChipId, ClockIdle, LineName, Transaction};
 use crate::engine::{Dropped, Engine, Sample, Sdo};
-use crate::panel::Panel;
+use crate::model::chip::{Chip, ChipId, ClockIdle, LineName, Transaction};
+use crate::model::panel::Panel;
 use crate::util::time::{Clock, Moment, earliest};
 use crate::wire::{Board, Fault, Trace, Wire};
 

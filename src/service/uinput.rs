@@ -8,7 +8,7 @@ use evdev::uinput::VirtualDevice;
 use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId};
 
 use crate::engine::KeyAction;
-use crate::panel::{KeyCode, Panel};
+use crate::model::panel::{KeyCode, Panel};
 use crate::util::time::Moment;
 
 /// The package's udev rule matches this.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use crate::chip::{Edge, Level, LineName};
+use crate::model::chip::{Edge, Level, LineName};
 use crate::util::time::Moment;
 
 /// As in the kernel's queue, which drops the oldest.

@@ -8,7 +8,9 @@ use super::dc_meter::DcMeter;
 use super::quirks::Quirks;
 use super::scan::{Scan, ScanView};
 use super::violation::Violation;
-use crate::chip::{Address, Bit, Chip, ClockIdle, Hertz, Image, KeyPosition, KeySet, Settings};
+use crate::model::chip::{
+    Address, Bit, Chip, ClockIdle, Hertz, Image, KeyPosition, KeySet, Settings,
+};
 use crate::util::time::Moment;
 
 /// As in the kernel's queue.

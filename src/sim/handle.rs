@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::circuit::{Circuit, Injected};
 use super::dc_meter::DcTime;
-use crate::chip::{ChipId, Image, KeyPosition, Level, LineName};
-use crate::panel::{Input, Panel};
+use crate::model::chip::{ChipId, Image, KeyPosition, Level, LineName};
+use crate::model::panel::{Input, Panel};
 use crate::util::time::Clock;
 
 /// A handle on the simulated board. Clones share it.

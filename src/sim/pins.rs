@@ -7,7 +7,7 @@ use embedded_hal::digital::{ErrorType, InputPin, OutputPin};
 
 use super::circuit::Injected;
 use super::handle::Simulator;
-use crate::chip::{Edge, Hertz, Level, LineName};
+use crate::model::chip::{Edge, Hertz, Level, LineName};
 use crate::util::time::Moment;
 use crate::wire::{Board, Fault, InputLine, OutputLine, Spi, Watch, spi_bus_by_exchange};
 

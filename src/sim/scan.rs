@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::chip::{KeyData, KeySet};
+use crate::model::chip::{KeyData, KeySet};
 use crate::util::time::Moment;
 
 /// What the scan hardware can see at some moment.

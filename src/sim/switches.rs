@@ -5,8 +5,8 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::contact::Contact;
-use crate::chip::{Edge, Level, LineName};
-use crate::panel::{Input, InputKind};
+use crate::model::chip::{Edge, Level, LineName};
+use crate::model::panel::{Input, InputKind};
 use crate::util::time::Moment;
 
 /// A hundred clicks a second.

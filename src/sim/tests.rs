@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use super::Simulator;
-use crate::chip::{Chip, ChipId, Hertz, KeyPosition, Level, PortDrive, Settings, Wiring};
-use crate::panel::test_panel;
+use crate::model::chip::{Chip, ChipId, Hertz, KeyPosition, Level, PortDrive, Settings, Wiring};
+use crate::model::panel::test_panel;
 use crate::util::time::Moment;
 use crate::wire::{Board, OutputLine, Spi, Watch};
 
@@ -196,7 +196,7 @@ fn a_line_can_be_held_only_once_however_it_is_spelled() {
     let pins = Pins::with("BU91510", "spi = '/s'\nsce = 'GPIO25'");
     assert!(
         pins.simulator
-            .output(&crate::chip::LineName::OnHeader(25), Level::Low)
+            .output(&crate::model::chip::LineName::OnHeader(25), Level::Low)
             .is_err()
     );
 }

@@ -1,6 +1,6 @@
 //! The ways in which a driver can break a chip's rules.
 
-use crate::chip::{ChipError, Hertz, Pin};
+use crate::model::chip::{ChipError, Hertz, Pin};
 
 /// Something that the simulated chip saw, and that a real one would not have liked.
 #[derive(Debug, thiserror::Error)]

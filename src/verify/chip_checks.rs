@@ -11,7 +11,9 @@ use super::grades::{CheckId, Grade, Grades};
 use super::operator::{Operator, Topic, ask_until, yes_or_no};
 use super::patterns;
 use super::tester::{LONGEST_WAIT, Proved, SafeLayout, Tester};
-use crate::chip::{BitName, Chip, Hertz, Image, KeyPosition, KeyScan, KeySet, Keypad, Level};
+use crate::model::chip::{
+    BitName, Chip, Hertz, Image, KeyPosition, KeyScan, KeySet, Keypad, Level,
+};
 
 /// A busy machine or a scan that was under way can spoil one try.
 const TRIES: usize = 3;

@@ -2,7 +2,7 @@
 
 use toml_edit::{Array, DocumentMut, Item, TableLike, value};
 
-use crate::chip::ChipId;
+use crate::model::chip::ChipId;
 
 /// The config has no such table, or is not TOML any more.
 #[derive(Debug, thiserror::Error)]

@@ -9,8 +9,8 @@ use super::grades::{CheckId, Grade, Grades};
 use super::interview::BoardFacts;
 use super::operator::{Operator, Topic, ask_until, yes_or_no};
 use super::tester::{SafeLayout, Tester};
-use crate::chip::{Bit, Chip, ChipId, DisplayBits, Image};
-use crate::panel::{
+use crate::model::chip::{Bit, Chip, ChipId, DisplayBits, Image};
+use crate::model::panel::{
     ElementId, Field, Kind, Light, Mode, Outlet, Panel, duty_of_lightness, pin_ranges,
 };
 

@@ -1,6 +1,6 @@
 //! Why `verify` ends without success. Each message says what was seen, and the next step.
 
-use crate::chip::{BitName, Chip, Hertz, KeyPosition, KeySet};
+use crate::model::chip::{BitName, Chip, Hertz, KeyPosition, KeySet};
 use crate::util::list;
 use crate::wire::Fault;
 

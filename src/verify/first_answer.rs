@@ -3,7 +3,7 @@
 use super::finding::Finding;
 use super::patterns;
 use super::tester::{KeyRead, Tester};
-use crate::chip::{ClockIdle, KeyFrame, KeyPosition, Keypad, Level};
+use crate::model::chip::{ClockIdle, KeyFrame, KeyPosition, Keypad, Level};
 
 const READS: usize = 3;
 

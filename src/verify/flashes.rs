@@ -7,7 +7,7 @@ use super::finding::Finding;
 use super::grades::CheckId;
 use super::operator::{Operator, Topic, ask_until};
 use super::tester::{Proved, SafeLayout, Tester};
-use crate::chip::{Chip, DisplayBits, PortDrive, Settings};
+use crate::model::chip::{Chip, DisplayBits, PortDrive, Settings};
 
 /// Never 1, which is what a glass gives that stays lit.
 const FLASHES: RangeInclusive<u8> = 2..=7;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::chip::{Hertz, KeyPosition};
-use crate::panel::ElementId;
+use crate::model::chip::{Hertz, KeyPosition};
+use crate::model::panel::ElementId;
 use crate::util::keywords;
 
 /// One thing that can be confirmed.

@@ -4,8 +4,8 @@ use super::chip_checks::why_clock_is_too_slow;
 use super::config::Additions;
 use super::finding::Finding;
 use super::operator::{Operator, Topic, ask_until};
-use crate::chip::{BitCounts, Chip, ChipId, KeyScan, Pin, with_control_order};
-use crate::panel::{Kind, Outlet, Panel, pin_ranges};
+use crate::model::chip::{BitCounts, Chip, ChipId, KeyScan, Pin, with_control_order};
+use crate::model::panel::{Kind, Outlet, Panel, pin_ranges};
 use crate::util::numbers;
 
 /// What the user has said of the board.

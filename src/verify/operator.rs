@@ -2,7 +2,7 @@
 
 use super::finding::Finding;
 use super::grades::CheckId;
-use crate::chip::KeySet;
+use crate::model::chip::KeySet;
 
 /// After this many answers that make no sense, asking again is no help.
 const MAX_TRIES: usize = 10;

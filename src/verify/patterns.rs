@@ -1,6 +1,8 @@
 //! The control bits that the checks send. All come from the chip file, and all have blank display data.
 
-use crate::chip::{BitName, Chip, DisplayBits, Image, Inversion, KeyPosition, KeyScan, Settings};
+use crate::model::chip::{
+    BitName, Chip, DisplayBits, Image, Inversion, KeyPosition, KeyScan, Settings,
+};
 
 /// The settings that will run, on blank glass.
 pub fn running(chip: &Chip) -> Image {

@@ -7,8 +7,8 @@ use super::finding::Finding;
 use super::grades::{CheckId, Grade, Grades};
 use super::interview::BoardFacts;
 use super::{eye_checks, patterns};
-use crate::chip::{Chip, ChipId};
-use crate::panel::Panel;
+use crate::model::chip::{Chip, ChipId};
+use crate::model::panel::Panel;
 use crate::util::list;
 
 /// One line of the report.

@@ -4,8 +4,8 @@ use serde::Deserialize;
 use toml_edit::DocumentMut;
 
 use super::grades::CheckId;
-use crate::chip::{Bit, ChipId, KeyPosition, KeySet, LineName, Wiring};
-use crate::panel::{Kind, Panel, Segment};
+use crate::model::chip::{Bit, ChipId, KeyPosition, KeySet, LineName, Wiring};
+use crate::model::panel::{Kind, Panel, Segment};
 use crate::sim::{Injected, Simulator};
 use crate::util::time::Clock;
 use crate::util::{counted, keywords, list, ranges};

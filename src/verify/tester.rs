@@ -7,8 +7,8 @@ use fastrand::Rng;
 
 use super::finding::Finding;
 use super::patterns;
-use crate::chip::{Chip, ChipId, ClockIdle, Image, KeyData, Keypad, Level, Transaction};
-use crate::panel::Panel;
+use crate::model::chip::{Chip, ChipId, ClockIdle, Image, KeyData, Keypad, Level, Transaction};
+use crate::model::panel::Panel;
 use crate::util::time::Moment;
 use crate::wire::{Board, Fault, SETTLE_BEFORE_INHB, Trace, Wire};
 

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use embedded_hal::{digital, spi};
 
-use crate::chip::{Edge, Hertz, Level, LineName, Pull};
-use crate::panel::{Input, InputKind};
+use crate::model::chip::{Edge, Hertz, Level, LineName, Pull};
+use crate::model::panel::{Input, InputKind};
 use crate::util::time::Moment;
 
 /// A requested output.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::board::{Board, Fault, InputLine, OutputLine, Spi, Watch};
-use crate::chip::{Hertz, Level, LineName};
+use crate::model::chip::{Hertz, Level, LineName};
 
 /// No chip has this address, so it is safe to clock out while SCE is low.
 pub const IDLE_BYTE: u8 = 0;

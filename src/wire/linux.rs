@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::board::{Board, Fault, InputLine, OutputLine, Spi, Watch};
 use super::{gpio, spi};
-use crate::chip::{Level, LineName};
+use crate::model::chip::{Level, LineName};
 
 /// It opens each device when asked, and keeps nothing itself.
 pub struct LinuxBoard;

@@ -7,8 +7,8 @@ use std::time::Duration;
 use super::board::{Board, Fault, InputLine, OutputLine, Watch};
 use super::devices::{Devices, OutputRole, Shared};
 use super::protocol::Link;
-use crate::chip::{ChipId, Edge, Level, LineName};
-use crate::panel::Panel;
+use crate::model::chip::{ChipId, Edge, Level, LineName};
+use crate::model::panel::Panel;
 use crate::util::time::{Moment, earliest};
 
 /// The datasheets ask for this between the last frame and INHb's rise.

@@ -4,7 +4,7 @@ use std::task::{Context, Poll};
 
 use super::board::{Fault, InputLine, OutputLine, Spi};
 use super::devices::{IDLE_BYTE, Shared};
-use crate::chip::{Address, Hertz, Keypad, Level, Transaction};
+use crate::model::chip::{Address, Hertz, Keypad, Level, Transaction};
 use crate::util::time::Moment;
 
 /// The way to one chip.

@@ -7,7 +7,7 @@ use linux_embedded_hal::SpidevBus;
 use spidev::{SpiModeFlags, Spidev, SpidevOptions, SpidevTransfer};
 
 use super::board::{Fault, Spi, spi_bus_by_exchange};
-use crate::chip::Hertz;
+use crate::model::chip::Hertz;
 
 /// Legal for every chip, in place of the node's default of 125 MHz.
 const SAFE_CLOCK: Hertz = Hertz(100_000);

@@ -1,7 +1,7 @@
 //! Writes each transaction as a line: seconds, address and bytes.
 
-use crate::chip::{ChipId, Transaction};
-use crate::panel::Panel;
+use crate::model::chip::{ChipId, Transaction};
+use crate::model::panel::Panel;
 use crate::util::time::Moment;
 use std::fs::{File, Permissions, TryLockError};
 use std::io::{self, Write};
@@ -107,7 +107,7 @@ mod tests {
     #[test]
     fn a_trace_ends_on_a_whole_line_at_its_limit() {
         let file = tempfile::NamedTempFile::new().unwrap();
-        let panel = crate::panel::test_panel("[[chip]]\nmodel = 'BU91510'");
+        let panel = crate::model::panel::test_panel("[[chip]]\nmodel = 'BU91510'");
         let mut trace = Trace {
             written: MAX_TRACE_BYTES - 20,
             ..Trace::create(file.path(), Moment::default()).unwrap()

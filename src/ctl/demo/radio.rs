@@ -8,7 +8,7 @@ use zbus::Variant;
 use crate::client::{Client, KeySignal};
 use crate::ctl::report::Outcome;
 use crate::engine::KeyAction::{Pressed, Repeated};
-use crate::panel::Value;
+use crate::model::panel::Value;
 
 /// What each preset shows, and its signal strength.
 const FM: [(&str, f64); 4] = [

@@ -9,11 +9,11 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::report::{Failure, Format, Outcome, Status, bad_input, note, say};
-use crate::chip::{BitCounts, Chip, ChipId};
 use crate::files::{
     DEFAULT_CONFIG, MAX_CONFIG_BYTES, check_pins, parse_panel, read_text, replace_file,
 };
-use crate::panel::{Panel, unwired};
+use crate::model::chip::{BitCounts, Chip, ChipId};
+use crate::model::panel::{Panel, unwired};
 use crate::util::time::monotonic_now;
 use crate::verify::{
     Additions, BoardFacts, Finding, Operator, Report, SimulatedBoard, Slips, Tester, interview,

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::chip::{Chip, ChipId};
 use crate::ctl::report::columns;
+use crate::model::chip::{Chip, ChipId};
 use crate::util::counted;
 use crate::verify::{Additions, CheckId, Grade, Report, SimulatedBoard};
 

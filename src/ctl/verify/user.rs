@@ -1,8 +1,8 @@
 //! The person at the terminal.
 
 use super::console::Console;
-use crate::chip::KeyPosition;
 use crate::ctl::report::note;
+use crate::model::chip::KeyPosition;
 use crate::verify::{CheckId, Finding, Operator, SimulatedBoard, Topic};
 
 /// Asks on the terminal. With a simulated board, it also works its keys and says what it shows.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use crate::panel::ElementId;
+use crate::model::panel::ElementId;
 use crate::util::time::Moment;
 
 /// Which elements blink, and since when any has.

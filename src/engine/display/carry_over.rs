@@ -6,7 +6,7 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use super::sheets::{Entry, Sheet};
-use crate::panel::{Blink, Element, ElementId, Panel, Reason, Refusal, Value};
+use crate::model::panel::{Blink, Element, ElementId, Panel, Reason, Refusal, Value};
 
 /// A sheet by the names of its elements.
 pub type SavedSheet = BTreeMap<String, SavedEntry>;

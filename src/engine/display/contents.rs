@@ -2,7 +2,7 @@
 
 use super::sheets::{Layer, SheetId, Sheets};
 use crate::engine::event::{Audience, ClientId, LayerId};
-use crate::panel::{Blink, ElementId, Panel, Value};
+use crate::model::panel::{Blink, ElementId, Panel, Value};
 
 /// A view of all that clients have set.
 #[derive(Clone, Copy)]

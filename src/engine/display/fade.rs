@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::panel::{duty_of_lightness, lightness_of_duty};
+use crate::model::panel::{duty_of_lightness, lightness_of_duty};
 use crate::util::time::Moment;
 
 const STEP: Duration = Duration::from_millis(20);

@@ -6,9 +6,9 @@ use std::rc::Rc;
 use super::blinking::{Blinking, Half};
 use super::scrolling::ScrollPlace;
 use super::sheets::{Entry, SheetId, Sheets, Visible};
-use crate::chip::DisplayBits;
-use crate::panel::{Blink, Content, ElementId, Field, Kind, Look, Panel, Segment};
-use crate::text::{Placed, Scroll, Strokes};
+use crate::model::chip::DisplayBits;
+use crate::model::panel::{Blink, Content, ElementId, Field, Kind, Look, Panel, Segment};
+use crate::model::text::{Placed, Scroll, Strokes};
 use crate::util::time::{Moment, earliest};
 
 /// What is lit, and when that changes by itself.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::fade::Fade;
 use super::sheets::Sheets;
-use crate::panel::{Content, ElementId, Light, Look, Mode, Panel};
+use crate::model::panel::{Content, ElementId, Light, Look, Mode, Panel};
 use crate::util::time::{Moment, earliest};
 
 /// Every light of a panel.

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::panel::Field;
-use crate::text::Scroll;
+use crate::model::panel::Field;
+use crate::model::text::Scroll;
 use crate::util::time::Moment;
 
 /// One step of a pass, and when it came on show.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::engine::event::{Audience, ClientId, LayerId};
-use crate::panel::{Blink, Content, Element, ElementId, Reason, Refusal, Value};
+use crate::model::panel::{Blink, Content, Element, ElementId, Reason, Refusal, Value};
 use crate::util::time::{Moment, earliest};
 
 const MAX_LAYERS_PER_CLIENT: usize = 8;

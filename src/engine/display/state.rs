@@ -8,9 +8,9 @@ use super::contents::Contents;
 use super::framebuffer::Framebuffer;
 use super::lights::Lights;
 use super::sheets::{Entry, Layer, SheetId, Sheets};
-use crate::chip::{ChipId, DisplayBits};
 use crate::engine::event::{ClientId, Closed, Event, LayerId};
-use crate::panel::{Blink, Content, ElementId, Light, Panel, Refusal};
+use crate::model::chip::{ChipId, DisplayBits};
+use crate::model::panel::{Blink, Content, ElementId, Light, Panel, Refusal};
 use crate::util::time::Moment;
 
 const DIMMING: Duration = Duration::from_secs(1);

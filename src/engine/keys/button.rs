@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::chip::{Edge, Level};
+use crate::model::chip::{Edge, Level};
 use crate::util::time::Moment;
 
 /// A level counts once it has stood for the debounce time.

@@ -1,6 +1,6 @@
 //! What a scanner or a contact has to report.
 
-use crate::panel::KeyId;
+use crate::model::panel::KeyId;
 use crate::util::time::Moment;
 
 /// What a key did, and when.

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::change::Change;
 use super::decoder::Decoder;
-use crate::chip::{Edge, Level};
-use crate::panel::InputKind;
+use crate::model::chip::{Edge, Level};
+use crate::model::panel::InputKind;
 use crate::util::time::{Moment, earliest};
 
 /// Edges are counted in windows of this length.
@@ -190,7 +190,7 @@ impl Contacts {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::panel::KeyId;
+    use crate::model::panel::KeyId;
 
     const BUTTON: InputKind = InputKind::Button {
         key: KeyId(0),

@@ -3,8 +3,8 @@
 use super::button::Button;
 use super::change::Change;
 use super::knob::Knob;
-use crate::chip::{Edge, Level};
-use crate::panel::InputKind;
+use crate::model::chip::{Edge, Level};
+use crate::model::panel::InputKind;
 use crate::util::time::Moment;
 
 /// Each method takes the input's `kind` anew, since a reload may renumber its keys.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::engine::event::{Audience, Event, KeyAction, KeyEvent};
-use crate::panel::{Key, KeyId, KeyTiming};
+use crate::model::panel::{Key, KeyId, KeyTiming};
 use crate::util::time::{Moment, earliest};
 
 /// A key that is down.

@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use crate::chip::Level;
+use crate::model::chip::Level;
 use crate::util::time::Moment;
 
 /// With one edge a click, a turn back looks like bounce until it has lasted this long.

@@ -4,7 +4,7 @@
 
 use std::time::Duration;
 
-use crate::chip::{KeyData, KeySet, Keypad};
+use crate::model::chip::{KeyData, KeySet, Keypad};
 use crate::util::keywords;
 use crate::util::time::{Moment, earliest};
 

@@ -6,9 +6,9 @@ use super::change::Change;
 use super::contacts::{Contacts, Sample};
 use super::keyboard::Keyboard;
 use super::scanner::{KeyFault, Scanner, Sdo};
-use crate::chip::{ChipId, KeySet};
 use crate::engine::event::{Audience, Event};
-use crate::panel::{Input, KeyId, Panel};
+use crate::model::chip::{ChipId, KeySet};
+use crate::model::panel::{Input, KeyId, Panel};
 use crate::util::time::{Moment, earliest};
 
 /// What is known of the key matrices, the buttons and the knobs.

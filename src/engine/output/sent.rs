@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use super::refresh::Refresh;
 use super::wanted::Wanted;
-use crate::chip::{
+use crate::model::chip::{
     Chip, ChipId, DisplayBits, Image, PortDrive, Settings, Start, Transaction, frames_for_change,
 };
-use crate::panel::Panel;
+use crate::model::panel::Panel;
 use crate::util::time::Moment;
 
 /// The chips, as far as the daemon knows them.

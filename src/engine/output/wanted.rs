@@ -1,10 +1,10 @@
 //! Works out what the chips and the lamps should put out.
 
-use crate::chip::{ChipId, DisplayBits, Settings};
 use crate::engine::controls::Controls;
 use crate::engine::display::Display;
 use crate::engine::power::Power;
-use crate::panel::{Light, Outlet, Panel};
+use crate::model::chip::{ChipId, DisplayBits, Settings};
+use crate::model::panel::{Light, Outlet, Panel};
 use crate::util::time::Moment;
 
 /// All that decides the outputs, at one moment.

@@ -1,8 +1,8 @@
 //! What the user says about a table, and the small languages of those options.
 
 use crate::mapping::error::MappingError;
-use crate::panel::MAX_CELLS;
-use crate::text::Strokes;
+use crate::model::panel::MAX_CELLS;
+use crate::model::text::Strokes;
 use crate::util::{check_name, numbers, quoted};
 
 const MAX_PINS: usize = 1024;

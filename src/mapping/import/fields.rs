@@ -6,7 +6,7 @@ use super::choices::FieldRange;
 use super::names::Digit;
 use super::questions::{Question, Topic};
 use crate::mapping::error::MappingError;
-use crate::panel::MAX_CELLS;
+use crate::model::panel::MAX_CELLS;
 use crate::util::{list, ranges};
 
 /// Without `--field`, each series of digits is a field.

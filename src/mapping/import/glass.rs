@@ -14,8 +14,8 @@ use super::questions::Question;
 use super::sorting::{find_clashes, sort, unread_stroke};
 use crate::mapping::draft::Draft;
 use crate::mapping::error::MappingError;
-use crate::panel::MAX_CELLS;
-use crate::text::Strokes;
+use crate::model::panel::MAX_CELLS;
+use crate::model::text::Strokes;
 use crate::util::{list, quoted};
 
 /// More than four of the largest chips drive.

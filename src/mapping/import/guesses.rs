@@ -6,7 +6,7 @@ use super::choices::{Choices, Letter};
 use super::lettering::Lettering;
 use super::pin_table::Crossing;
 use super::questions::{Question, Topic};
-use crate::text::Strokes;
+use crate::model::text::Strokes;
 
 /// The two usual ways to letter sixteen segments. Both go round the outline first, so A to G are not the usual ones.
 const SIXTEEN_SEGMENTS: [&str; 2] = [

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::choices::{Choices, Letter};
 use super::names::{Digit, NamePart, is_main_stroke, is_meant, parts};
 use super::pin_table::Crossing;
-use crate::text::Strokes;
+use crate::model::text::Strokes;
 
 /// A series such as A1E, or the order A1, counts once one digit has this many of the strokes A to G.
 pub const CONVINCING_STROKES: usize = 5;

@@ -10,8 +10,8 @@ use super::pin_map::PinMap;
 use super::pin_table::{Crossing, PinTable, Spot, cell_problems};
 use crate::mapping::draft::Draft;
 use crate::mapping::error::MappingError;
-use crate::panel::{ElementType, MAX_CELLS};
-use crate::text::Strokes;
+use crate::model::panel::{ElementType, MAX_CELLS};
+use crate::model::text::Strokes;
 use crate::util::{check_name, quoted};
 
 /// Shown at the end of every refusal.

@@ -9,7 +9,7 @@ use super::names::{Digit, has_a_stroke, is_main_stroke, may_be_empty};
 use super::pin_map::PinMap;
 use super::pin_table::Crossing;
 use super::questions::{EMPTY, Question, Topic};
-use crate::text::Strokes;
+use crate::model::text::Strokes;
 
 /// The crossings, by what they mean.
 #[derive(Default)]

@@ -3,7 +3,7 @@
 use super::glass::{Glass, MAIN_STROKES};
 use super::pin_table::PinTable;
 use crate::draw::stroke_art;
-use crate::text::{Cell, Strokes};
+use crate::model::text::{Cell, Strokes};
 use crate::util::{counted, list, quoted, ranges, wrapped};
 
 const WIDTH: usize = 78;

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::complaint::Complaint;
 use super::progress::{Answer, Progress};
-use crate::panel::{ElementType, Field, Kind, Panel, Segment};
-use crate::text::{Cell, Family, Line, Strokes};
+use crate::model::panel::{ElementType, Field, Kind, Panel, Segment};
+use crate::model::text::{Cell, Family, Line, Strokes};
 use crate::util::{check_name, list};
 
 /// A panel, and what has been said about the segments that it leaves unmapped.

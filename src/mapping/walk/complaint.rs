@@ -1,7 +1,7 @@
 //! Why an answer is not taken.
 
-use crate::panel::MAX_CELLS;
-use crate::text::{Strokes, TextError};
+use crate::model::panel::MAX_CELLS;
+use crate::model::text::{Strokes, TextError};
 use crate::util::{BadName, NotAChoice};
 
 /// What the person is told, below the question.

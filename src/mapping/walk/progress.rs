@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::files::{read_bytes, replace_file};
 use crate::mapping::draft::Draft;
 use crate::mapping::error::MappingError;
-use crate::panel::MAX_CELLS;
-use crate::text::{Family, Strokes};
+use crate::model::panel::MAX_CELLS;
+use crate::model::text::{Family, Strokes};
 
 const FORMAT: u32 = 1;
 const MAX_BYTES: u64 = 8 << 20;

@@ -5,8 +5,8 @@ use crossterm::event::KeyCode;
 use super::answers::{Answers, showing};
 use super::complaint::Complaint;
 use super::progress::{Answer, Progress, Step};
-use crate::panel::{ElementType, MAX_CELLS, Panel};
-use crate::text::{Family, Strokes};
+use crate::model::panel::{ElementType, MAX_CELLS, Panel};
+use crate::model::text::{Family, Strokes};
 use crate::util::{Keyword, check_name};
 
 const MAX_TYPED: usize = 70;

@@ -4,8 +4,8 @@ use super::answers::showing;
 use super::progress::Answer;
 use super::session::{Prompt, Session, Stage};
 use crate::draw::{Row, Size, Tone, stroke_art, stroke_map};
-use crate::panel::MAX_CELLS;
-use crate::text::Cell;
+use crate::model::panel::MAX_CELLS;
+use crate::model::text::Cell;
 use crate::util::{list, wrapped};
 
 const PROGRESS_WIDTH: usize = 24;

@@ -5,7 +5,7 @@ use super::conditions::{
 };
 use super::reader::{Reader, SourceTable, has_any};
 use super::shown_values::unshowable;
-use crate::panel::{Element, Kind, Value, read_value};
+use crate::model::panel::{Element, Kind, Value, read_value};
 use crate::screens::plan::{Condition, Format, Item, Operand, Showing};
 use crate::screens::sources::clock::{self, ClockFace};
 use crate::screens::sources::query::{Form, number_at};

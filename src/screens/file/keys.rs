@@ -2,7 +2,7 @@
 
 use super::actions::{action_table, read_action};
 use super::reader::Reader;
-use crate::panel::{InputKind, Panel};
+use crate::model::panel::{InputKind, Panel};
 use crate::screens::plan::{Action, Binding, Change, Gesture};
 use crate::screens::players::PlayerCommand;
 use crate::screens::values::Setting;

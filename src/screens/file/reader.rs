@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::panel::Panel;
+use crate::model::panel::Panel;
 use crate::screens::plan::Threshold;
 use crate::screens::players::Template;
 use crate::screens::sources::clock::ClockSettings;

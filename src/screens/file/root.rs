@@ -8,7 +8,7 @@ use super::items::read_items;
 use super::keys::read_bindings;
 use super::reader::{NamedScreen, Reader};
 use crate::files::{FileError, MAX_CONFIG_BYTES, read_text};
-use crate::panel::{Activity, ElementId, Kind, Panel};
+use crate::model::panel::{Activity, ElementId, Kind, Panel};
 use crate::screens::plan::{Item, Plan, Screen, Showing};
 use crate::screens::players::PlayerSettings;
 use crate::screens::sources::clock::{self, ClockSettings};

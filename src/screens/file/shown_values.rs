@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::panel::{Element, Field, Value};
+use crate::model::panel::{Element, Field, Value};
 use crate::screens::plan::Format;
 use crate::screens::values::{Choice, Setting};
 use crate::util::time::Moment;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::mpd::MpdAddress;
-use crate::panel::{ElementId, ElementType, Panel};
+use crate::model::panel::{ElementId, ElementType, Panel};
 use crate::util::{Node, Table, keywords};
 
 const KEYS: [&str; 7] = [

@@ -9,7 +9,7 @@ use futures_util::stream::LocalBoxStream;
 use super::error::ScreensError;
 use super::painter::Painter;
 use crate::client::{Client, ClientError, buffered};
-use crate::panel::{Panel, Reason};
+use crate::model::panel::{Panel, Reason};
 use crate::screens::file::ScreensFile;
 use crate::screens::plan::Plan;
 use crate::screens::state::{State, Wanted};

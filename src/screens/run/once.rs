@@ -10,7 +10,7 @@ use tokio::time::{Instant, timeout_at};
 
 use super::store;
 use super::tasks::{News, Surroundings, Tasks};
-use crate::panel::{Panel, Value};
+use crate::model::panel::{Panel, Value};
 use crate::screens::plan::Plan;
 use crate::screens::sources::clock::{self, SystemClock};
 use crate::screens::sources::time_zone::system_time_zone;

@@ -5,10 +5,10 @@ use std::time::Duration;
 use futures_util::stream::LocalBoxStream;
 
 use crate::client::{Client, ClientError, OwnLayer};
-use crate::panel::{ElementId, Kind, Panel, Value};
+use crate::model::panel::{ElementId, Kind, Panel, Value};
+use crate::model::text::Strokes;
 use crate::screens::plan::Plan;
 use crate::screens::state::Wanted;
-use crate::text::Strokes;
 use crate::util::time::{Heartbeat, Moment, monotonic_now};
 
 /// If this program hangs, its layer goes after this long, and with it a stale reading or a relay that is on.

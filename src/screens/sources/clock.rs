@@ -10,8 +10,8 @@ use jiff::{Timestamp, ZonedDateTime};
 
 use super::command::Command;
 use super::time_zone::read_time_zone;
-use crate::panel::{Element, Field, Kind, Value};
-use crate::text::Strokes;
+use crate::model::panel::{Element, Field, Kind, Value};
+use crate::model::text::Strokes;
 use crate::util::{Node, Table, quoted};
 
 pub const KEYS: [&str; 1] = ["blink-colon"];

@@ -3,7 +3,7 @@
 use jiff::ZonedDateTime;
 
 use super::readings::Readings;
-use crate::panel::{Element, Kind, Value};
+use crate::model::panel::{Element, Kind, Value};
 use crate::screens::plan::{Condition, Format, Operand, Plan, Showing};
 use crate::screens::players::{Playback, Template, TimeStyle, Track};
 use crate::screens::sources::number::Number;

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::showing::Facts;
-use crate::panel::{Content, ElementId, Field, Look};
+use crate::model::panel::{Content, ElementId, Field, Look};
+use crate::model::text::{Placed, Scroll};
 use crate::screens::plan::{Destination, Screen};
-use crate::text::{Placed, Scroll};
 use crate::util::time::Moment;
 
 /// A text that scrolls, and until when its screen waits for it.

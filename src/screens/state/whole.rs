@@ -14,7 +14,7 @@ use super::showing::{Facts, first_that_fits, stand_in};
 use super::turns::Turns;
 use crate::client::KeySignal;
 
-use crate::panel::{Content, ElementId, Kind, Panel, Refusal, Value};
+use crate::model::panel::{Content, ElementId, Kind, Panel, Refusal, Value};
 use crate::screens::plan::{Action, Condition, Item, Plan, Rule, Showing, Trigger};
 use crate::screens::players::Players;
 use crate::screens::sources::clock::{Doubt, SystemClock};

@@ -9,7 +9,7 @@ use super::sources::sensor::SensorId;
 use super::state::State;
 use super::*;
 use crate::files::FileError;
-use crate::panel::{Panel, Value, test_panel};
+use crate::model::panel::{Panel, Value, test_panel};
 use crate::util::samples::{mutations, try_damaged};
 use crate::util::time::Moment;
 

@@ -6,7 +6,7 @@ use super::error::CallResult;
 use super::interface::{Interface, Method, Property};
 use super::values::{keyword, number};
 use crate::engine::{Engine, Power};
-use crate::panel::Reason;
+use crate::model::panel::Reason;
 use crate::util::Keyword;
 use crate::util::time::Moment;
 

@@ -9,7 +9,7 @@ use super::object::Object;
 use super::owners::Owners;
 use super::signals::Announcer;
 use super::tree::interfaces_of;
-use crate::panel::Reason;
+use crate::model::panel::Reason;
 use crate::service::daemon::Daemon;
 use crate::util::{BUS_NAME, ROOT_PATH, quoted, shortened, suggestion};
 

@@ -6,7 +6,7 @@ use super::error::CallResult;
 use super::interface::{Call, Interface, Method};
 use super::values::{from_variants, to_variants};
 use crate::engine::Engine;
-use crate::panel::{ElementType, Value};
+use crate::model::panel::{ElementType, Value};
 
 pub const DISPLAY: Interface = Interface {
     name: "io.segmentd1.Display",

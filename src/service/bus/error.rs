@@ -1,6 +1,6 @@
 //! The errors that a call can get.
 
-use crate::panel::{Reason, Refusal};
+use crate::model::panel::{Reason, Refusal};
 use crate::util::BUS_NAME;
 use crate::wire::Fault;
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::display::set;
 use super::interface::{Interface, Method};
-use crate::panel::{ElementType, Value};
+use crate::model::panel::{ElementType, Value};
 
 pub const LIGHTS: Interface = Interface {
     name: "io.segmentd1.Lights",

@@ -9,7 +9,7 @@ use super::interface::{Call, Interface, Method};
 use super::object::layer_path;
 use super::values::to_variants;
 use crate::engine::Audience;
-use crate::panel::{ElementId, Kind, Outlet, Segment};
+use crate::model::panel::{ElementId, Kind, Outlet, Segment};
 use crate::service::daemon::Daemon;
 use crate::util::Keyword;
 

@@ -3,7 +3,7 @@
 use super::error::CallResult;
 use super::interface::{Call, Interface, Method};
 use crate::engine::Engine;
-use crate::panel::Reason;
+use crate::model::panel::Reason;
 
 pub const PROBE: Interface = Interface {
     name: "io.segmentd1.Probe",

@@ -13,7 +13,7 @@ use super::{
     standard::PROPERTIES,
 };
 use crate::engine::{Audience, ClientId, Event, KeyAction, KeyEvent, Power};
-use crate::panel::{Element, Kind, Value};
+use crate::model::panel::{Element, Kind, Value};
 use crate::service::daemon::Daemon;
 use crate::service::health::Health;
 use crate::util::{Keyword, ROOT_PATH};

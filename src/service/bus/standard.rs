@@ -8,7 +8,7 @@ use super::error::{CallError, CallResult};
 use super::interface::{Call, Interface, Method, Property};
 use super::introspection::interface_xml;
 use super::object::{Object, children};
-use crate::panel::Reason;
+use crate::model::panel::Reason;
 use crate::service::daemon::Daemon;
 use crate::util::{quoted, suggestion};
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use zbus::Variant;
 
 use super::error::CallResult;
-use crate::panel::{ElementId, Panel, Reason, Value};
+use crate::model::panel::{ElementId, Panel, Reason, Value};
 use crate::util::Keyword;
 
 /// Scripting languages send 0 and 1 as whole numbers.

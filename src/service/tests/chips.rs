@@ -1,7 +1,7 @@
 use super::*;
-use crate::chip::{Bias, Inversion, built_in_models};
 use crate::engine::Power;
-use crate::panel::Reason;
+use crate::model::chip::{Bias, Inversion, built_in_models};
+use crate::model::panel::Reason;
 
 #[test]
 fn the_bu91510s_worked_example_comes_out_byte_for_byte() {

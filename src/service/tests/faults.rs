@@ -99,7 +99,7 @@ fn a_damaged_config_is_refused_with_a_line_or_runs() {
     try_damaged(
         mutations(include_str!("../../../config/meter.toml")),
         |config| {
-            let source = crate::panel::Source {
+            let source = crate::model::panel::Source {
                 config: config.to_owned(),
                 ..Default::default()
             };

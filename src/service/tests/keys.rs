@@ -1,6 +1,6 @@
 use super::*;
-use crate::chip::built_in_models;
 use crate::engine::Power;
+use crate::model::chip::built_in_models;
 
 #[test]
 fn writes_during_a_press_neither_lose_nor_invent_an_event() {

@@ -1,6 +1,6 @@
 use super::*;
 use crate::engine::{Audience, Closed, LayerId};
-use crate::panel::Reason;
+use crate::model::panel::Reason;
 
 fn open(rig: &mut Rig, owner: &str, priority: i32, timeout_ms: Option<u64>) -> LayerId {
     rig.request(|engine, now| {

@@ -1,6 +1,6 @@
 use super::*;
-use crate::chip::{Image, PortDrive, Transaction};
 use crate::engine::Power;
+use crate::model::chip::{Image, PortDrive, Transaction};
 
 const ROHM: [&str; 5] = ["BU91510", "BU91520", "BU91530", "BU91600FUV", "BU91600FV"];
 

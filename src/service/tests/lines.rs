@@ -1,8 +1,8 @@
 //! Buttons, knobs and lamps on lines of their own. The simulated contacts bounce.
 
 use super::*;
-use crate::chip::{Level, LineName};
 use crate::engine::Power;
+use crate::model::chip::{Level, LineName};
 use crate::sim::Injected;
 
 fn faceplate(knob: &str) -> Rig {

@@ -15,9 +15,9 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::driver::Driver;
-use crate::chip::{ChipId, Settings};
 use crate::engine::{ClientId, Dropped, Engine, Event, KeyAction, KeyEvent, Saved, SheetId};
-use crate::panel::{Kind, Panel, Segment, Value, test_panel};
+use crate::model::chip::{ChipId, Settings};
+use crate::model::panel::{Kind, Panel, Segment, Value, test_panel};
 use crate::sim::Simulator;
 use crate::util::time::{Clock, Moment};
 use crate::wire::{Fault, Trace};

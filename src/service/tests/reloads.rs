@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::engine::Power;
-use crate::panel::Reason;
+use crate::model::panel::Reason;
 
 const BOTH: [fn(&mut Rig, &str) -> Vec<Dropped>; 2] = [Rig::reload, Rig::restart];
 
@@ -120,7 +120,7 @@ fn a_reload_can_respell_a_line_or_swap_the_roles_of_two() {
 
 #[test]
 fn a_reload_that_cannot_have_its_lines_leaves_the_old_panel_running() {
-    use crate::chip::{Level, LineName};
+    use crate::model::chip::{Level, LineName};
     use crate::wire::Board;
     let wired = |lines: &str| {
         config(
@@ -151,7 +151,7 @@ fn a_reload_that_cannot_have_its_lines_leaves_the_old_panel_running() {
 fn a_chip_that_a_reload_drops_gets_frames_that_darken_it_and_put_it_to_sleep() {
     let panel = test_panel(&config("", ""));
     let chip = &panel.chips[0];
-    let mut image = crate::chip::Image::default();
+    let mut image = crate::model::chip::Image::default();
     for frame in chip.dark_frames() {
         chip.layout.decode(&frame.payload, &mut image).unwrap();
     }

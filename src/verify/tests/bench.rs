@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use crate::chip::{Bit, Chip, ChipId, KeyPosition, Level};
-use crate::panel::{Panel, Source};
+use crate::model::chip::{Bit, Chip, ChipId, KeyPosition, Level};
+use crate::model::panel::{Panel, Source};
 use crate::sim::{DcTime, Quirks, Simulator};
 use crate::util::time::{Clock, Moment};
 use crate::verify::{

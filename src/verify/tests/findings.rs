@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::bench::{Bench, CHIP, Manner, Run, parse};
 use super::random_layouts::swapped;
-use crate::chip::{ChipId, Duty, Hertz, KeyPosition, built_in};
-use crate::panel::test_panel;
+use crate::model::chip::{ChipId, Duty, Hertz, KeyPosition, built_in};
+use crate::model::panel::test_panel;
 use crate::sim::{Injected, Quirks};
 use crate::util::time::Moment;
 use crate::verify::{Additions, CheckId, Finding, Grade, Slips, Topic};

@@ -9,9 +9,9 @@ use fastrand::Rng;
 
 use super::bench::{Bench, CHIP, Manner, on_paper, parse};
 use super::random_layouts::{single_bits, swapped};
-use crate::chip::{KeyPosition, built_in};
 use crate::engine::{Engine, Event, Power, SheetId};
-use crate::panel::{Kind, Segment, Value};
+use crate::model::chip::{KeyPosition, built_in};
+use crate::model::panel::{Kind, Segment, Value};
 use crate::service::Driver;
 use crate::util::samples::rounds;
 use crate::verify::{Timing, Topic};

@@ -6,7 +6,7 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::bench::{Bench, CHIP, Run, on_paper, parse};
-use crate::chip::{BitCounts, Duty, Model, built_in, runs};
+use crate::model::chip::{BitCounts, Duty, Model, built_in, runs};
 use crate::sim::{Quirks, WrongLength};
 use crate::util::samples::rounds;
 use crate::verify::{CheckId, Topic};

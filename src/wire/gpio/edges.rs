@@ -9,7 +9,7 @@ use tokio::io::Interest;
 use tokio::io::unix::AsyncFd;
 
 use super::fault::fault;
-use crate::chip::{Edge, LineName};
+use crate::model::chip::{Edge, LineName};
 use crate::util::time::{Moment, monotonic_now};
 use crate::wire::board::{Fault, InputLine};
 

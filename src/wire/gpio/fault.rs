@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::chip::LineName;
+use crate::model::chip::LineName;
 use crate::util::quoted;
 use crate::wire::board::Fault;
 

@@ -6,9 +6,9 @@ use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 
 use super::fault::fault;
-use crate::chip::{HEADER_LABELS, LineName};
 use crate::files::pi_by_device_tree;
-use crate::panel::{Generation, Pi};
+use crate::model::chip::{HEADER_LABELS, LineName};
+use crate::model::panel::{Generation, Pi};
 use crate::util::{Keyword, list, quoted};
 use crate::wire::board::Fault;
 

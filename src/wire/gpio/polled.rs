@@ -6,7 +6,7 @@ use std::time::Duration;
 use embedded_hal::digital::{ErrorType, InputPin};
 
 use super::fault::fault;
-use crate::chip::{Edge, Level, LineName};
+use crate::model::chip::{Edge, Level, LineName};
 use crate::util::time::{Moment, monotonic_now};
 use crate::wire::board::{Fault, InputLine};
 

@@ -8,7 +8,7 @@ use super::find::{Found, find};
 use super::polled::PolledLine;
 use super::v1::{self, V1Output};
 use super::v2::{self, V2Output};
-use crate::chip::{Level, LineName};
+use crate::model::chip::{Level, LineName};
 use crate::wire::board::{Fault, InputLine, OutputLine, Watch};
 
 /// What `doctor` can tell of a line.

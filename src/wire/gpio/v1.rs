@@ -10,7 +10,7 @@ use super::edges::{EdgeSource, edge_time};
 use super::fault::{fault, refused};
 use super::find::io_kind;
 use super::polled::ReadLevel;
-use crate::chip::{Edge, Level, LineName, Pull};
+use crate::model::chip::{Edge, Level, LineName, Pull};
 use crate::wire::board::{Fault, Watch};
 
 /// GPIOHANDLE_REQUEST_BIAS_*, which gpio-cdev does not name.

@@ -11,7 +11,7 @@ use super::edges::{EdgeSource, edge_time};
 use super::fault::{fault, refused};
 use super::find::Found;
 use super::polled::ReadLevel;
-use crate::chip::{Edge, Level, LineName, Pull};
+use crate::model::chip::{Edge, Level, LineName, Pull};
 use crate::wire::board::{Fault, Watch};
 
 fn builder(line: &Found, consumer: &str) -> Builder {

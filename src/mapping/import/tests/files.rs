@@ -1,7 +1,7 @@
 //! The same table, however it was laid out and saved, and files that are damaged or too large.
 
 use super::*;
-use crate::panel::Source;
+use crate::model::panel::Source;
 use crate::util::samples::{mutations, try_damaged};
 
 fn workbook(rows: &[Vec<&str>]) -> Vec<u8> {

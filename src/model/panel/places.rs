@@ -1,7 +1,7 @@
 //! How users spell a segment or a key: `S7.2`, `D26`, `KD25`, `KS5.KI5`, each with an optional `chip:`.
 
 use super::error::PanelError;
-use crate::chip::{Bit, Chip, ChipId, KeyPosition, Pin};
+use crate::model::chip::{Bit, Chip, ChipId, KeyPosition, Pin};
 use crate::util::{list, shortened, suggestion};
 
 /// One dark or lit spot on the glass.

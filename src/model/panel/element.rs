@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::lights::Light;
 use super::places::Segment;
-use crate::text::{Line, Strokes};
+use crate::model::text::{Line, Strokes};
 use crate::util::keywords;
 
 /// An element's place in the panel's list.

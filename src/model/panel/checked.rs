@@ -13,7 +13,7 @@ use super::lights::Lamp;
 use super::pi_pins::{Pi, PinRisk};
 use super::places::{Places, Segment};
 use super::refusal::{Reason, Refusal};
-use crate::chip::{Chip, ChipId};
+use crate::model::chip::{Chip, ChipId};
 use crate::util::{Keyword, Problem, quoted, suggestion};
 
 /// What `[start]` or `[stop]` shows.

@@ -1,6 +1,6 @@
 //! What can be wrong in a config.
 
-use crate::chip::{Duty, Matrix, Pin};
+use crate::model::chip::{Duty, Matrix, Pin};
 use crate::util::quoted;
 
 /// A place that the panel cannot take.

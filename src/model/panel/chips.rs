@@ -4,7 +4,7 @@ use std::error::Error;
 use std::time::Duration;
 
 use super::wiring::{self, feature};
-use crate::chip::{
+use crate::model::chip::{
     Chip, Duty, Evidence, Hertz, Inversion, KeyFrame, Keypad, Layout, Model, Oscillator, Rate,
     Settings, built_in,
 };
@@ -254,9 +254,10 @@ fn read_pin_use(table: &Table, model: &Model, settings: &mut Settings) {
         let count = node
             .integer(0..=model.port_count() as u32)
             .and_then(|count| ports.count.at_least(count as u8));
-        settings
-            .ports
-            .resize(count.map_or(0, usize::from), crate::chip::PortDrive::Low);
+        settings.ports.resize(
+            count.map_or(0, usize::from),
+            crate::model::chip::PortDrive::Low,
+        );
     }
     if let Some((node, keys)) = feature(table, "key-rows", model, model.keys.as_ref()) {
         let most = keys.rows.values().max().unwrap_or(0);

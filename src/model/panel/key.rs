@@ -1,7 +1,7 @@
 //! A named key.
 
 use super::key_code::KeyCode;
-use crate::chip::{ChipId, KeyPosition};
+use crate::model::chip::{ChipId, KeyPosition};
 use crate::util::{Node, quoted};
 
 /// A key's place in the panel's list.

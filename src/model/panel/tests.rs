@@ -3,7 +3,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::*;
-use crate::chip::Hertz;
+use crate::model::chip::Hertz;
 
 pub fn test_panel(config: &str) -> Rc<Panel> {
     Source {
@@ -260,7 +260,7 @@ fn chips_may_share_only_what_the_bus_can_keep_apart() {
 
 #[test]
 fn a_users_own_chip_file_is_read_and_its_faults_are_named() {
-    let own = crate::chip::built_in_source("LC75823")
+    let own = crate::model::chip::built_in_source("LC75823")
         .unwrap()
         .replace("write-address = 0x41", "write-address = 0x51");
     let source = |file: String| Source {
@@ -293,7 +293,8 @@ fn a_bad_duty_hides_no_other_problem() {
 
 #[test]
 fn what_works_but_may_harm_or_disappoint_gets_a_warning() {
-    let frames = crate::chip::built_in("BU91520").unwrap().duty[&crate::chip::Duty::Quarter]
+    let frames = crate::model::chip::built_in("BU91520").unwrap().duty
+        [&crate::model::chip::Duty::Quarter]
         .frames
         .clone();
     for (config, expected) in [

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::pi_pins::{Affected, BusPin, PinRisk, beyond_the_header, bus_pins, is_bare_pin_number};
-use crate::chip::LineName;
+use crate::model::chip::LineName;
 use crate::util::Node;
 
 /// An SPI bus that a chip is on.

@@ -1,6 +1,6 @@
 //! Keeps guesses away from real pins.
 
-use crate::chip::Chip;
+use crate::model::chip::Chip;
 
 /// Why this chip may only be simulated, and what to add to its `[[chip]]` table.
 pub fn refuse_real_pins(chip: &Chip) -> Option<String> {

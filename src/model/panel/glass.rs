@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::element::{Field, Kind};
 use super::places::{Places, Segment};
-use crate::text::{Cell, Line, Strokes};
+use crate::model::text::{Cell, Line, Strokes};
 use crate::util::{Node, Table, list};
 
 pub const MAX_CELLS: usize = 64;

@@ -3,7 +3,7 @@
 use super::inputs::{Input, read_button, read_knob};
 use super::key::{Key, KeyId, read_code};
 use super::places::Places;
-use crate::chip::{Chip, ChipId, KeyPosition};
+use crate::model::chip::{Chip, ChipId, KeyPosition};
 use crate::util::{Node, Table, quoted};
 
 /// More than any board has lines for.

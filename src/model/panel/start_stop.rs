@@ -7,7 +7,7 @@ use super::content::{Content, Value};
 use super::element::{Element, Kind};
 use super::lights::Outlet;
 use super::refusal::Reason;
-use crate::text::TextError;
+use crate::model::text::TextError;
 use crate::util::{Node, Table};
 
 const SECTIONS_WITH_NAMES: [&str; 4] = ["field", "icon", "bar", "light"];

@@ -5,17 +5,17 @@ use super::error::ChipError;
 use crate::util::suggestion;
 
 const SOURCES: [&str; 11] = [
-    include_str!("../../config/chips/bu91510.toml"),
-    include_str!("../../config/chips/bu91520.toml"),
-    include_str!("../../config/chips/bu91530.toml"),
-    include_str!("../../config/chips/bu91600fuv.toml"),
-    include_str!("../../config/chips/bu91600fv.toml"),
-    include_str!("../../config/chips/lc75823.toml"),
-    include_str!("../../config/chips/lc75824.toml"),
-    include_str!("../../config/chips/lc75826.toml"),
-    include_str!("../../config/chips/lc75853n.toml"),
-    include_str!("../../config/chips/lc75854.toml"),
-    include_str!("../../config/chips/lc75883.toml"),
+    include_str!("../../../config/chips/bu91510.toml"),
+    include_str!("../../../config/chips/bu91520.toml"),
+    include_str!("../../../config/chips/bu91530.toml"),
+    include_str!("../../../config/chips/bu91600fuv.toml"),
+    include_str!("../../../config/chips/bu91600fv.toml"),
+    include_str!("../../../config/chips/lc75823.toml"),
+    include_str!("../../../config/chips/lc75824.toml"),
+    include_str!("../../../config/chips/lc75826.toml"),
+    include_str!("../../../config/chips/lc75853n.toml"),
+    include_str!("../../../config/chips/lc75854.toml"),
+    include_str!("../../../config/chips/lc75883.toml"),
 ];
 
 pub fn built_in_models() -> impl Iterator<Item = Model> {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::key::{Key, KeyId, read_code};
 use super::wiring::read_line;
-use crate::chip::{Level, LineName, Pull};
+use crate::model::chip::{Level, LineName, Pull};
 use crate::util::{Node, Table};
 
 const DEBOUNCE_MILLIS: u32 = 20;

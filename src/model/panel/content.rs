@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::element::{Element, Field, Kind};
 use super::refusal::{Reason, Refusal};
-use crate::text::{Placed, Strokes, TextError};
+use crate::model::text::{Placed, Strokes, TextError};
 
 const MAX_TEXT_BYTES: usize = 4096;
 

@@ -149,7 +149,7 @@ fn a_transaction_is_read_only_from_whole_bytes() {
 
 #[test]
 fn a_chip_file_is_refused_with_the_line_or_the_limit_that_it_breaks() {
-    let good = include_str!("../../config/chips/bu91530.toml");
+    let good = include_str!("../../../config/chips/bu91530.toml");
     let error = |text: &str| {
         Model::parse(text)
             .err()

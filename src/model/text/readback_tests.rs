@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::tests::{CLOCK, DIGITS, DOTTED, FOURTEEN, SEVEN, SIXTEEN, line};
 use super::*;
 use super::{align::Align, line::Overflow};
-use crate::panel::{Kind, test_panel};
+use crate::model::panel::{Kind, test_panel};
 
 /// Other shapes that anyone takes for a digit.
 const ALSO_DIGITS: [(&str, char); 6] = [
@@ -131,9 +131,9 @@ fn rests(line: &Line, scroll: &Scroll) -> Vec<String> {
     ends.into()
 }
 
-const RADIO: &str = include_str!("../../config/car-radio.toml");
-const METER: &str = include_str!("../../config/meter.toml");
-const THERMOSTAT: &str = include_str!("../../config/thermostat.toml");
+const RADIO: &str = include_str!("../../../config/car-radio.toml");
+const METER: &str = include_str!("../../../config/meter.toml");
+const THERMOSTAT: &str = include_str!("../../../config/thermostat.toml");
 
 #[test]
 fn no_character_vanishes_in_a_sign_cell_or_a_half_digit() {

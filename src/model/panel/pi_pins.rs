@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::chip::LineName;
+use crate::model::chip::LineName;
 use crate::util::{Problem, keywords};
 
 keywords! {

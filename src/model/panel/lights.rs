@@ -2,7 +2,7 @@
 
 use super::places::Places;
 use super::wiring::read_line;
-use crate::chip::{Chip, ChipId, Level, LineName, Model, PortDrive};
+use crate::model::chip::{Chip, ChipId, Level, LineName, Model, PortDrive};
 use crate::util::{Node, Table, keywords};
 
 /// Slower PWM is seen to flicker.

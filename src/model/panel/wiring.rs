@@ -3,7 +3,7 @@
 use super::key::Key;
 use super::line_claims::{LineClaims, SpiBus};
 use super::pi_pins::bus_number;
-use crate::chip::{Chip, ChipId, LineName, Model, Wiring};
+use crate::model::chip::{Chip, ChipId, LineName, Model, Wiring};
 use crate::util::{Node, Table};
 
 /// A key that only some models can honour, with the model's table for it.

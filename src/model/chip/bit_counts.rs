@@ -141,7 +141,7 @@ impl BitCounts {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::chip::built_in;
+    use crate::model::chip::built_in;
 
     fn frames(
         model: &str,
