@@ -7,16 +7,14 @@ mod ctl;
 mod decode;
 mod draw;
 mod engine;
-mod files;
 mod mapping;
 mod model;
+mod platform;
 mod screens;
 mod service;
-mod sim;
 mod socket;
 mod util;
 mod verify;
-mod wire;
 
 use std::process::ExitCode;
 

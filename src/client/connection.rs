@@ -14,8 +14,8 @@ use super::proxies::{
     DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, proxy_at,
 };
 use super::sheet::{OwnLayer, SheetProxies, variants};
-use crate::files::{DEFAULT_CONFIG, FileError, load_for_real_pins, service_may_read};
 use crate::model::panel::{Panel, Source, Value};
+use crate::platform::files::{DEFAULT_CONFIG, FileError, load_for_real_pins, service_may_read};
 use crate::socket::builder_for;
 use crate::util::{BUS_NAME, ROOT_PATH};
 
@@ -57,7 +57,7 @@ fn why_it_cannot_start() -> Option<String> {
         ));
     }
     match service_may_read(config)
-        .and_then(|()| load_for_real_pins(config, crate::files::pi_by_device_tree()))
+        .and_then(|()| load_for_real_pins(config, crate::platform::files::pi_by_device_tree()))
     {
         // We may have fewer rights than the service.
         Ok(_) | Err(FileError::Unreadable { .. }) => None,

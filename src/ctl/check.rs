@@ -6,12 +6,12 @@ use serde_json::{Value, json};
 
 use super::report::{Format, Outcome, bad_input, note};
 use crate::client::Client;
-use crate::files::{
+use crate::model::chip::Chip;
+use crate::model::panel::{ElementType, Panel, refuse_real_pins};
+use crate::platform::files::{
     DEFAULT_CONFIG, DEFAULT_SCREENS, FileError, MAX_CONFIG_BYTES, load_panel, parse_panel,
     read_text,
 };
-use crate::model::chip::Chip;
-use crate::model::panel::{ElementType, Panel, refuse_real_pins};
 use crate::screens::{ScreensFile, is_screens_file};
 use crate::util::{Keyword, Problem, counted, list};
 

@@ -5,8 +5,8 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::report::{Format, Outcome, bad_input, columns, say};
-use crate::files::{MAX_CONFIG_BYTES, read_text};
 use crate::model::chip::{Duty, Model, built_in_models, built_in_source, runs};
+use crate::platform::files::{MAX_CONFIG_BYTES, read_text};
 use crate::util::{Keyword, shortened};
 
 const WIDTH: usize = 78;

@@ -9,8 +9,8 @@ use serde_json::json;
 use super::report::{Format, Outcome, bad_input, printable_json};
 use crate::decode::{self, DecodeError, Listener, Observation, ReadSummary};
 use crate::draw::Scene;
-use crate::files::{DEFAULT_CONFIG, FileError, load_panel};
 use crate::model::chip::ClockIdle;
+use crate::platform::files::{DEFAULT_CONFIG, FileError, load_panel};
 use crate::util::{Keyword, counted, printable};
 
 /// A smaller file is read before anyone wonders.

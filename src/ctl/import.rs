@@ -8,15 +8,15 @@ use super::config_file::put_to_use;
 use super::report::{Failure, Format, Outcome, bad_input, note};
 use crate::client::Client;
 use crate::draw::stroke_map;
-use crate::files::{
-    MAX_CONFIG_BYTES, parse_panel, read_bytes, read_standard_input, read_text, replace_file,
-};
 use crate::mapping::MappingError;
 use crate::mapping::import::{
     Attempt, Choices, Glass, PLAIN_LIST_HELP, PinTable, Question, assemble, find_table, summary,
 };
 use crate::model::panel::Panel;
 use crate::model::text::Family;
+use crate::platform::files::{
+    MAX_CONFIG_BYTES, parse_panel, read_bytes, read_standard_input, read_text, replace_file,
+};
 use crate::util::printable;
 
 const MAX_TABLE_BYTES: u64 = 8 << 20;

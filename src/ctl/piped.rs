@@ -110,7 +110,7 @@ impl Pipe<'_> {
         if line.len() as u64 == MAX_LINE_BYTES {
             return self.reject("it is too long; send 4096 bytes or fewer");
         }
-        let text = match crate::files::decode_text(line) {
+        let text = match crate::platform::files::decode_text(line) {
             Ok(text) => text,
             Err(_) => return self.reject("it is not text in UTF-8; convert it with iconv"),
         };

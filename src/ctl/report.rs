@@ -4,8 +4,8 @@ use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use crate::client::ClientError;
-use crate::files::FileError;
 use crate::model::panel::Reason;
+use crate::platform::files::FileError;
 use crate::util::printable;
 
 /// What a command, or a step of one, comes to.

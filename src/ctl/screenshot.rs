@@ -7,7 +7,7 @@ use super::live_scene;
 use super::report::{Outcome, bad_input, note};
 use crate::client::Client;
 use crate::draw::{Scene, drawing, svg};
-use crate::files::read_text;
+use crate::platform::files::read_text;
 use crate::util::list;
 
 const MAX_DRAWING_BYTES: u64 = 32 << 20;

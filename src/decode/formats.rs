@@ -11,7 +11,7 @@ use super::lines::{Counted, Lines};
 use super::recording::{Exchange, Place, Sink};
 use super::trace::trace_line;
 use super::{levels_csv, sigrok, vcd};
-use crate::files::wide_encoding;
+use crate::platform::files::wide_encoding;
 
 const TOP_BYTES: u64 = 1 << 17;
 /// How far down a file its first transaction or its headings may be.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::recording::seconds;
 use super::sigrok::sample_rate;
-use crate::files::separated::{self, SEPARATORS};
+use crate::platform::files::separated::{self, SEPARATORS};
 
 const TIME_UNITS: [(&[&str], f64); 5] = [
     (&["s", "sec", "seconds"], 1.0),

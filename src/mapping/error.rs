@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::files::{FileError, TextFault};
+use crate::platform::files::{FileError, TextFault};
 use crate::util::{BadName, NotARange, quoted};
 
 /// Each message names the cause and the way out.

@@ -11,12 +11,12 @@ use super::health::Health;
 use super::state_file::StateFile;
 use super::uinput::InputDevice;
 use crate::engine::{Audience, Dropped, Engine, Event, KeyEvent};
-use crate::files::{FileError, load_for_real_pins, load_panel, require_regular};
 use crate::model::panel::{Panel, Reason, Refusal};
-use crate::sim::Simulator;
+use crate::platform::files::{FileError, load_for_real_pins, load_panel, require_regular};
+use crate::platform::hardware::{Board, Fault, LinuxBoard, Trace, this_pi};
+use crate::platform::sim::Simulator;
 use crate::util::time::{Clock, Moment, earliest, monotonic_now};
 use crate::util::{counted, list, printable, quoted};
-use crate::wire::{Board, Fault, LinuxBoard, Trace, this_pi};
 
 const LISTED_DROPS: usize = 20;
 

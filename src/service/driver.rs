@@ -8,8 +8,8 @@ use super::health::Health;
 use crate::engine::{Dropped, Engine, Sample, Sdo};
 use crate::model::chip::{Chip, ChipId, ClockIdle, LineName, Transaction};
 use crate::model::panel::Panel;
+use crate::platform::hardware::{Board, Fault, Trace, Wire};
 use crate::util::time::{Clock, Moment, earliest};
-use crate::wire::{Board, Fault, Trace, Wire};
 
 const FIRST_RETRY: Duration = Duration::from_millis(100);
 const SLOWEST_RETRY: Duration = Duration::from_secs(2);

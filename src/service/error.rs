@@ -2,9 +2,9 @@
 
 use std::io;
 
-use crate::files::FileError;
+use crate::platform::files::FileError;
+use crate::platform::hardware::Fault;
 use crate::util::BUS_NAME;
-use crate::wire::Fault;
 
 /// Each of these ends the daemon.
 #[derive(Debug, thiserror::Error)]
@@ -13,7 +13,7 @@ pub enum ServiceError {
     Config(#[from] FileError),
 
     #[error(transparent)]
-    Trace(#[from] crate::wire::TraceError),
+    Trace(#[from] crate::platform::hardware::TraceError),
 
     #[error(transparent)]
     Device(#[from] Fault),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
-use crate::files::DEFAULT_CONFIG;
+use crate::platform::files::DEFAULT_CONFIG;
 use crate::util::logging::Severity;
 use crate::util::{Keyword, SESSION_VARIABLE};
 

@@ -16,9 +16,9 @@ use super::daemon::{Daemon, load};
 use super::error::ServiceError;
 use super::event_loop::{ProcessSignal, serve};
 use super::options::Options;
+use crate::platform::hardware::Trace;
 use crate::util::time::monotonic_now;
 use crate::util::{BUS_NAME, logging};
-use crate::wire::Trace;
 
 const DEVICE_POLL: Duration = Duration::from_millis(250);
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use tracing::{info, warn};
 
 use crate::engine::{Engine, Saved};
-use crate::files::{FileError, read_bytes, replace_file, require_regular};
+use crate::platform::files::{FileError, read_bytes, replace_file, require_regular};
 use crate::util::printable;
 use crate::util::time::Moment;
 

@@ -1,8 +1,8 @@
 //! Why `verify` ends without success. Each message says what was seen, and the next step.
 
 use crate::model::chip::{BitName, Chip, Hertz, KeyPosition, KeySet};
+use crate::platform::hardware::Fault;
 use crate::util::list;
-use crate::wire::Fault;
 
 const COMPARE: &str = "compare the lines with the datasheet's figure, and give the right ones as `frames` in [[chip]]";
 

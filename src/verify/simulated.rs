@@ -6,7 +6,7 @@ use toml_edit::DocumentMut;
 use super::grades::CheckId;
 use crate::model::chip::{Bit, ChipId, KeyPosition, KeySet, LineName, Wiring};
 use crate::model::panel::{Kind, Panel, Segment};
-use crate::sim::{Injected, Simulator};
+use crate::platform::sim::{Injected, Simulator};
 use crate::util::time::Clock;
 use crate::util::{counted, keywords, list, ranges};
 

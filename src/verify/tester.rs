@@ -9,8 +9,8 @@ use super::finding::Finding;
 use super::patterns;
 use crate::model::chip::{Chip, ChipId, ClockIdle, Image, KeyData, Keypad, Level, Transaction};
 use crate::model::panel::Panel;
+use crate::platform::hardware::{Board, Fault, SETTLE_BEFORE_INHB, Trace, Wire};
 use crate::util::time::Moment;
-use crate::wire::{Board, Fault, SETTLE_BEFORE_INHB, Trace, Wire};
 
 /// The longest wait for an answer. With the frames before and after it, a setting then lasts under 0.1 s.
 pub const LONGEST_WAIT: Duration = Duration::from_millis(80);

@@ -13,7 +13,7 @@ use super::terminal::is_interactive;
 use super::watch::{self, Style};
 use crate::client::{Client, KeySignal};
 use crate::engine::KeyAction;
-use crate::files::parse_panel;
+use crate::platform::files::parse_panel;
 use crate::service::{self, Daemon, ProcessSignal};
 use radio::Radio;
 

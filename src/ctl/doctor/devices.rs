@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::diagnosis::Diagnosis;
 use crate::engine::KeyFault;
-use crate::files::service_may_open_device;
 use crate::model::chip::{Chip, Level, LineName};
 use crate::model::panel::{Generation, InputKind, Panel, refuse_real_pins};
-use crate::wire::{Watch, check_spi, inspect_line, this_pi};
+use crate::platform::files::service_may_open_device;
+use crate::platform::hardware::{Watch, check_spi, inspect_line, this_pi};
 
 /// Raspberry Pi OS's kernels have both drivers, but only one of them serves the header.
 fn persist_switch(generation: Generation) -> &'static str {

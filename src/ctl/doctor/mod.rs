@@ -9,8 +9,8 @@ use serde_json::json;
 
 use super::report::{Format, Outcome, Status};
 use crate::client::{Client, ClientError, RunningPanel};
-use crate::files::{DEFAULT_CONFIG, FileError, load_panel, service_may_read};
 use crate::model::panel::Panel;
+use crate::platform::files::{DEFAULT_CONFIG, FileError, load_panel, service_may_read};
 use crate::util::BUS_NAME;
 use diagnosis::{Diagnosis, Verdict};
 

@@ -9,17 +9,17 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::report::{Failure, Format, Outcome, Status, bad_input, note, say};
-use crate::files::{
-    DEFAULT_CONFIG, MAX_CONFIG_BYTES, check_pins, parse_panel, read_text, replace_file,
-};
 use crate::model::chip::{BitCounts, Chip, ChipId};
 use crate::model::panel::{Panel, unwired};
+use crate::platform::files::{
+    DEFAULT_CONFIG, MAX_CONFIG_BYTES, check_pins, parse_panel, read_text, replace_file,
+};
+use crate::platform::hardware::{Board, LinuxBoard, Trace, this_pi};
 use crate::util::time::monotonic_now;
 use crate::verify::{
     Additions, BoardFacts, Finding, Operator, Report, SimulatedBoard, Slips, Tester, interview,
     verify, why_chip_cannot_answer,
 };
-use crate::wire::{Board, LinuxBoard, Trace, this_pi};
 use console::Console;
 use summary::{CUT_THE_POWER, Summary};
 use user::User;

@@ -3,8 +3,8 @@
 use super::aligned::{self, Across};
 use super::grid::{Grid, Parting};
 use super::{ruled, workbook};
-use crate::files::{decode_text, separated};
 use crate::mapping::error::MappingError;
+use crate::platform::files::{decode_text, separated};
 
 const MAX_LINES: usize = 5000;
 const MAX_LINE_BYTES: usize = 1 << 16;

@@ -5,11 +5,11 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::files::{read_bytes, replace_file};
 use crate::mapping::draft::Draft;
 use crate::mapping::error::MappingError;
 use crate::model::panel::MAX_CELLS;
 use crate::model::text::{Family, Strokes};
+use crate::platform::files::{read_bytes, replace_file};
 
 const FORMAT: u32 = 1;
 const MAX_BYTES: u64 = 8 << 20;

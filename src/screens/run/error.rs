@@ -1,7 +1,7 @@
 //! Why screens cannot go on.
 
 use crate::client::ClientError;
-use crate::files::FileError;
+use crate::platform::files::FileError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ScreensError {

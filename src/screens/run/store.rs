@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 use tracing::warn;
 
-use crate::files::{MAX_CONFIG_BYTES, read_text, replace_file, require_regular};
+use crate::platform::files::{MAX_CONFIG_BYTES, read_text, replace_file, require_regular};
 use crate::screens::values::NamedValue;
 use crate::util::time::Moment;
 use crate::util::{Troubles, printable};

@@ -11,7 +11,7 @@ use tokio::process::{Child, ChildStderr};
 use tokio::time::timeout;
 
 use super::sandbox::warn_if_hidden;
-use crate::files::decode_text;
+use crate::platform::files::decode_text;
 use crate::util::{Node, quoted, shortened};
 
 pub const EVERY_MILLIS: u32 = 10_000;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use tokio::sync::oneshot;
 
 use super::sandbox::warn_if_hidden;
-use crate::files::{FileError, read_text, require_regular};
+use crate::platform::files::{FileError, read_text, require_regular};
 use crate::util::{Node, Table, quoted};
 
 pub const KEYS: [&str; 1] = ["max-age-ms"];

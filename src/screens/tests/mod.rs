@@ -8,8 +8,8 @@ use super::sources::file::FileMiss;
 use super::sources::sensor::SensorId;
 use super::state::State;
 use super::*;
-use crate::files::FileError;
 use crate::model::panel::{Panel, Value, test_panel};
+use crate::platform::files::FileError;
 use crate::util::samples::{mutations, try_damaged};
 use crate::util::time::Moment;
 

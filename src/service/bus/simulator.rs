@@ -7,8 +7,8 @@ use super::interface::{Call, Interface, Method, Property};
 use super::monitor::outputs;
 use crate::model::chip::{Level, LineName};
 use crate::model::panel::{Input, InputKind, KeyId, Reason};
+use crate::platform::sim::{Injected, Simulator};
 use crate::service::daemon::Daemon;
-use crate::sim::{Injected, Simulator};
 use crate::util::{Keyword, quoted, suggestion};
 
 pub const SIMULATOR: Interface = Interface {

@@ -1,6 +1,6 @@
 use super::*;
 use crate::engine::Power;
-use crate::sim::Injected;
+use crate::platform::sim::Injected;
 use crate::util::samples::{mutations, try_damaged};
 
 const START: &str = "[start]\nmain = '12'\nback = 0.5\nled = true\n[power]\nwake-keys = 'any'";

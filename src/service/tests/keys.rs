@@ -153,13 +153,15 @@ fn a_key_from_a_fault_or_from_before_a_start_counts_only_if_it_is_still_down() {
     for (is_restart, stays_down) in [(false, false), (false, true), (true, false), (true, true)] {
         let config = config(WITH_SDO_LINE, "");
         let mut rig = Rig::new(&config);
-        rig.simulator.inject(crate::sim::Injected::Gpio, 0);
+        rig.simulator
+            .inject(crate::platform::sim::Injected::Gpio, 0);
         rig.run(3000);
         rig.key("a", true);
         rig.run(200);
         rig.key("a", stays_down);
         rig.run(200);
-        rig.simulator.inject(crate::sim::Injected::None, 0);
+        rig.simulator
+            .inject(crate::platform::sim::Injected::None, 0);
         if is_restart {
             rig.restart(&config);
         }
@@ -189,7 +191,7 @@ fn releases(rig: &mut Rig) -> Vec<bool> {
 
 #[test]
 fn only_a_release_that_no_person_made_is_cancelled() {
-    use crate::sim::Injected;
+    use crate::platform::sim::Injected;
     const WAKE_KEY: &str = "[power]\nwake-keys = 'c'";
     type Cause = fn(&mut Rig);
     let causes: [(Cause, bool); 9] = [

@@ -3,7 +3,7 @@
 use super::*;
 use crate::engine::Power;
 use crate::model::chip::{Level, LineName};
-use crate::sim::Injected;
+use crate::platform::sim::Injected;
 
 fn faceplate(knob: &str) -> Rig {
     let lines = format!(

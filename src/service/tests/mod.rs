@@ -18,9 +18,9 @@ use super::driver::Driver;
 use crate::engine::{ClientId, Dropped, Engine, Event, KeyAction, KeyEvent, Saved, SheetId};
 use crate::model::chip::{ChipId, Settings};
 use crate::model::panel::{Kind, Panel, Segment, Value, test_panel};
-use crate::sim::Simulator;
+use crate::platform::hardware::{Fault, Trace};
+use crate::platform::sim::Simulator;
 use crate::util::time::{Clock, Moment};
-use crate::wire::{Fault, Trace};
 
 /// Four digits with points, wired in order from D9, on a chip whose table is still open for more keys.
 fn config(chip: &str, rest: &str) -> String {

@@ -121,7 +121,7 @@ fn a_reload_can_respell_a_line_or_swap_the_roles_of_two() {
 #[test]
 fn a_reload_that_cannot_have_its_lines_leaves_the_old_panel_running() {
     use crate::model::chip::{Level, LineName};
-    use crate::wire::Board;
+    use crate::platform::hardware::Board;
     let wired = |lines: &str| {
         config(
             &format!("spi = '/dev/spi'\n{lines}"),

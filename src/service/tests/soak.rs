@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::engine::{Audience, Closed, LayerId, Power};
-use crate::sim::Injected;
+use crate::platform::sim::Injected;
 use crate::util::Keyword;
 
 const DIGITS: [&str; 10] = [

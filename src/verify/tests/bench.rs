@@ -9,13 +9,13 @@ use fastrand::Rng;
 
 use crate::model::chip::{Bit, Chip, ChipId, KeyPosition, Level};
 use crate::model::panel::{Panel, Source};
-use crate::sim::{DcTime, Quirks, Simulator};
+use crate::platform::hardware::Trace;
+use crate::platform::sim::{DcTime, Quirks, Simulator};
 use crate::util::time::{Clock, Moment};
 use crate::verify::{
     BoardFacts, CheckId, Finding, Operator, Report, SimulatedBoard, Slips, Tester, Timing, Topic,
     interview, verify,
 };
-use crate::wire::Trace;
 
 pub const CHIP: ChipId = ChipId(0);
 /// Not in step with anything that `verify` does.

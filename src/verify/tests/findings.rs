@@ -6,7 +6,7 @@ use super::bench::{Bench, CHIP, Manner, Run, parse};
 use super::random_layouts::swapped;
 use crate::model::chip::{ChipId, Duty, Hertz, KeyPosition, built_in};
 use crate::model::panel::test_panel;
-use crate::sim::{Injected, Quirks};
+use crate::platform::sim::{Injected, Quirks};
 use crate::util::time::Moment;
 use crate::verify::{Additions, CheckId, Finding, Grade, Slips, Topic};
 

@@ -12,10 +12,10 @@ use super::random_layouts::{single_bits, swapped};
 use crate::engine::{Engine, Event, Power, SheetId};
 use crate::model::chip::{KeyPosition, built_in};
 use crate::model::panel::{Kind, Segment, Value};
+use crate::platform::hardware::Trace;
 use crate::service::Driver;
 use crate::util::samples::rounds;
 use crate::verify::{Timing, Topic};
-use crate::wire::Trace;
 
 const MODELS: [&str; 5] = ["BU91510", "BU91520", "BU91530", "BU91600FUV", "BU91600FV"];
 

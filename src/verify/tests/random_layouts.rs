@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::bench::{Bench, CHIP, Run, on_paper, parse};
 use crate::model::chip::{BitCounts, Duty, Model, built_in, runs};
-use crate::sim::{Quirks, WrongLength};
+use crate::platform::sim::{Quirks, WrongLength};
 use crate::util::samples::rounds;
 use crate::verify::{CheckId, Topic};
 

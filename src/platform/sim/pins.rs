@@ -8,8 +8,10 @@ use embedded_hal::digital::{ErrorType, InputPin, OutputPin};
 use super::circuit::Injected;
 use super::handle::Simulator;
 use crate::model::chip::{Edge, Hertz, Level, LineName};
+use crate::platform::hardware::{
+    Board, Fault, InputLine, OutputLine, Spi, Watch, spi_bus_by_exchange,
+};
 use crate::util::time::Moment;
-use crate::wire::{Board, Fault, InputLine, OutputLine, Spi, Watch, spi_bus_by_exchange};
 
 /// What a Pi's spidev runs at until it is told otherwise.
 const DEFAULT_CLOCK: Hertz = Hertz(125_000_000);

@@ -7,8 +7,8 @@ use embedded_hal::digital::{ErrorType, InputPin};
 
 use super::fault::fault;
 use crate::model::chip::{Edge, Level, LineName};
+use crate::platform::hardware::board::{Fault, InputLine};
 use crate::util::time::{Moment, monotonic_now};
-use crate::wire::board::{Fault, InputLine};
 
 /// As often as a chip's keys are polled by default.
 const PERIOD: Duration = Duration::from_millis(20);

@@ -11,9 +11,9 @@ use super::switches::Switches;
 use super::violation::Violation;
 use crate::model::chip::{ChipId, Edge, Hertz, Image, KeyPosition, Level, LineName};
 use crate::model::panel::{Input, Panel};
+use crate::platform::hardware::Fault;
 use crate::util::keywords;
 use crate::util::time::{Clock, Moment, earliest};
-use crate::wire::Fault;
 
 const KEPT_VIOLATIONS: usize = 100;
 const MOST_SPIKES: u128 = 500;

@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use crate::model::chip::LineName;
+use crate::platform::hardware::board::Fault;
 use crate::util::quoted;
-use crate::wire::board::Fault;
 
 /// The name under which the kernel lists our lines.
 pub const CONSUMER: &str = "segmentd";

@@ -6,11 +6,11 @@ use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 
 use super::fault::fault;
-use crate::files::pi_by_device_tree;
 use crate::model::chip::{HEADER_LABELS, LineName};
 use crate::model::panel::{Generation, Pi};
+use crate::platform::files::pi_by_device_tree;
+use crate::platform::hardware::board::Fault;
 use crate::util::{Keyword, list, quoted};
-use crate::wire::board::Fault;
 
 /// A line that exists.
 pub struct Found {

@@ -9,7 +9,7 @@ use super::polled::PolledLine;
 use super::v1::{self, V1Output};
 use super::v2::{self, V2Output};
 use crate::model::chip::{Level, LineName};
-use crate::wire::board::{Fault, InputLine, OutputLine, Watch};
+use crate::platform::hardware::board::{Fault, InputLine, OutputLine, Watch};
 
 /// What `doctor` can tell of a line.
 pub struct LineStatus {

@@ -10,8 +10,8 @@ use tokio::io::unix::AsyncFd;
 
 use super::fault::fault;
 use crate::model::chip::{Edge, LineName};
+use crate::platform::hardware::board::{Fault, InputLine};
 use crate::util::time::{Moment, monotonic_now};
-use crate::wire::board::{Fault, InputLine};
 
 /// A requested input.
 pub trait EdgeSource: AsFd + AsRawFd {

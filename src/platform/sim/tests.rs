@@ -6,8 +6,8 @@ use std::rc::Rc;
 use super::Simulator;
 use crate::model::chip::{Chip, ChipId, Hertz, KeyPosition, Level, PortDrive, Settings, Wiring};
 use crate::model::panel::test_panel;
+use crate::platform::hardware::{Board, OutputLine, Spi, Watch};
 use crate::util::time::Moment;
-use crate::wire::{Board, OutputLine, Spi, Watch};
 
 struct Pins {
     simulator: Simulator,

@@ -11,7 +11,7 @@ use super::fault::{fault, refused};
 use super::find::io_kind;
 use super::polled::ReadLevel;
 use crate::model::chip::{Edge, Level, LineName, Pull};
-use crate::wire::board::{Fault, Watch};
+use crate::platform::hardware::board::{Fault, Watch};
 
 /// GPIOHANDLE_REQUEST_BIAS_*, which gpio-cdev does not name.
 fn bias(pull: Pull) -> LineRequestFlags {

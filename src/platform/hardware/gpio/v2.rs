@@ -12,7 +12,7 @@ use super::fault::{fault, refused};
 use super::find::Found;
 use super::polled::ReadLevel;
 use crate::model::chip::{Edge, Level, LineName, Pull};
-use crate::wire::board::{Fault, Watch};
+use crate::platform::hardware::board::{Fault, Watch};
 
 fn builder(line: &Found, consumer: &str) -> Builder {
     let mut builder = Request::builder();
