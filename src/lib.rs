@@ -2,7 +2,7 @@
 //!
 //! Applications use the panel through D-Bus, so this library offers only the two entry points.
 
-mod client;
+mod api;
 mod ctl;
 mod decode;
 mod draw;
@@ -12,7 +12,6 @@ mod model;
 mod platform;
 mod screens;
 mod service;
-mod socket;
 mod util;
 mod verify;
 

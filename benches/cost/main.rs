@@ -6,7 +6,7 @@ mod bus;
 mod client;
 #[path = "../../tests/support/mpd.rs"]
 mod mpd;
-#[path = "../../src/socket/mod.rs"]
+#[path = "../../src/api/socket.rs"]
 #[allow(unused_imports, reason = "its test is not built here")]
 mod socket;
 

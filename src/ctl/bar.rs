@@ -4,7 +4,7 @@ use super::arguments::level;
 use super::piped::show_lines;
 use super::report::Outcome;
 use super::show::Delivery;
-use crate::client::Client;
+use crate::api::Client;
 use crate::model::panel::{ElementType, Value};
 
 /// Fill a bar

@@ -2,7 +2,7 @@
 
 use super::arguments::state;
 use super::report::{Outcome, bad_input};
-use crate::client::{Client, ClientError};
+use crate::api::{Client, ClientError};
 use crate::model::panel::{ElementType, Kind, MAX_CELLS};
 use crate::model::text::Strokes;
 use crate::util::{counted, numbers};

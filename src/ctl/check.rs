@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::report::{Format, Outcome, bad_input, note};
-use crate::client::Client;
+use crate::api::Client;
 use crate::model::chip::Chip;
 use crate::model::panel::{ElementType, Panel, refuse_real_pins};
 use crate::platform::files::{

@@ -1,7 +1,7 @@
 //! `segmentctl clear`.
 
 use super::report::Outcome;
-use crate::client::Client;
+use crate::api::Client;
 
 /// Blank every field, icon and bar. Lights stay as they are
 #[derive(clap::Args)]

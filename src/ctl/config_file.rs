@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::report::{Outcome, say};
-use crate::client::Client;
+use crate::api::Client;
 use crate::model::panel::Panel;
 
 /// Prints the config's warnings, and reloads the daemon if the file is its own.

@@ -2,7 +2,7 @@
 
 use super::arguments::level;
 use super::report::Outcome;
-use crate::client::Client;
+use crate::api::Client;
 
 /// Set the contrast, on chips that have steps for it
 #[derive(clap::Args)]

@@ -4,7 +4,7 @@ use super::arguments::state;
 use super::piped::show_lines;
 use super::report::Outcome;
 use super::show::Delivery;
-use crate::client::Client;
+use crate::api::Client;
 use crate::model::panel::{ElementType, Value};
 
 /// Turn an icon on or off

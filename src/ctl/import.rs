@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::config_file::put_to_use;
 use super::report::{Failure, Format, Outcome, bad_input, note};
-use crate::client::Client;
+use crate::api::Client;
 use crate::draw::stroke_map;
 use crate::mapping::MappingError;
 use crate::mapping::import::{

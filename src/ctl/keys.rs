@@ -11,8 +11,7 @@ use tokio::io::unix::AsyncFd;
 
 use super::arguments::span;
 use super::report::{Format, Outcome, Status, bad_input};
-use crate::client::{Client, ClientError, KeySignal};
-use crate::engine::KeyAction;
+use crate::api::{Client, ClientError, KeyAction, KeySignal};
 use crate::util::{Keyword, quoted, suggestion};
 
 /// Above what applications usually take.

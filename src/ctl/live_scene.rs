@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::client::{Client, ClientError, readings};
+use crate::api::{Client, ClientError, readings};
 use crate::draw::{Picture, Scene};
 use crate::model::panel::Value;
 

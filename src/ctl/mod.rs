@@ -38,8 +38,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::client::Client;
-use crate::util::SESSION_VARIABLE;
+use crate::api::{Client, SESSION_VARIABLE};
 use report::{Failure, Outcome};
 
 /// Shows things on a segmentd panel, and helps to describe one

@@ -4,7 +4,7 @@ use super::arguments::number;
 use super::piped::show_lines;
 use super::report::{Outcome, bad_input};
 use super::show::Delivery;
-use crate::client::Client;
+use crate::api::Client;
 use crate::model::panel::{ElementType, Value};
 
 /// Show a number, rounded to fit the field

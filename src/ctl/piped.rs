@@ -9,7 +9,7 @@ use tokio::sync::mpsc;
 use super::arguments::BadValue;
 use super::report::{Outcome, note};
 use super::show::Target;
-use crate::client::ClientError;
+use crate::api::ClientError;
 use crate::model::panel::{ElementType, Reason, Value};
 
 /// More than any field takes, so a line that is cut here is refused.

@@ -1,8 +1,7 @@
 //! `segmentctl power`.
 
 use super::report::Outcome;
-use crate::client::Client;
-use crate::engine::Power;
+use crate::api::{Client, Power};
 use crate::util::{Keyword, NotAChoice};
 
 /// Turn the panel on, blank it, or put it to sleep

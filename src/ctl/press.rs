@@ -7,7 +7,7 @@ use tokio::time::{Instant, sleep};
 
 use super::arguments::span;
 use super::report::{Outcome, Status, bad_input};
-use crate::client::Client;
+use crate::api::Client;
 use crate::model::panel::{InputKind, KeyId, Panel};
 
 const POLL: Duration = Duration::from_millis(4);

@@ -1,7 +1,7 @@
 //! `segmentctl reload`.
 
 use super::report::Outcome;
-use crate::client::Client;
+use crate::api::Client;
 
 /// Make the daemon read its config again. A bad one is reported, and not used
 #[derive(clap::Args)]

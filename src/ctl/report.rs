@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
-use crate::client::ClientError;
+use crate::api::ClientError;
 use crate::model::panel::Reason;
 use crate::platform::files::FileError;
 use crate::util::printable;

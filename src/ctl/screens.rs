@@ -6,7 +6,7 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use super::check::panel_for_screens;
 use super::report::{Outcome, Status, columns, say};
-use crate::client::Client;
+use crate::api::Client;
 use crate::platform::files::DEFAULT_SCREENS;
 use crate::screens::{self, ScreensError, ScreensFile, Surroundings};
 use crate::util::logging::{self, Severity};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::live_scene;
 use super::report::{Outcome, bad_input, note};
-use crate::client::Client;
+use crate::api::Client;
 use crate::draw::{Scene, drawing, svg};
 use crate::platform::files::read_text;
 use crate::util::list;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::arguments::span;
 use super::report::{Outcome, bad_input, note};
-use crate::client::{Client, ClientError, OwnLayer};
+use crate::api::{Client, ClientError, OwnLayer};
 use crate::model::panel::{ElementType, Value};
 
 /// Above what applications usually take.

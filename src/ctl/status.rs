@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::check::{chip_json, chip_words};
 use super::report::{Format, Outcome, columns};
-use crate::client::{Client, LayerFacts, readings};
+use crate::api::{Client, LayerFacts, readings};
 use crate::model::panel::Value;
 use crate::util::list;
 

@@ -3,7 +3,7 @@
 use super::piped::show_lines;
 use super::report::Outcome;
 use super::show::Delivery;
-use crate::client::Client;
+use crate::api::Client;
 use crate::model::panel::{ElementType, Value};
 
 /// Show text in a field

@@ -7,7 +7,7 @@ use futures_util::StreamExt;
 use super::config_file::put_to_use;
 use super::report::{Outcome, Status, bad_input, say};
 use super::terminal::{Terminal, UserInput, has_blocks, is_interactive};
-use crate::client::{Client, RunningPanel, buffered};
+use crate::api::{Client, RunningPanel, buffered};
 use crate::mapping::walk::{Ending, Progress, Session, rows};
 use crate::model::panel::{Panel, Source};
 use crate::platform::files::{FileError, MAX_CONFIG_BYTES, read_text, replace_file};

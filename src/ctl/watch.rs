@@ -9,7 +9,7 @@ use tokio::time::{Instant, MissedTickBehavior};
 use super::live_scene;
 use super::report::{Outcome, say};
 use super::terminal::{Terminal, UserInput, has_blocks, is_interactive};
-use crate::client::Client;
+use crate::api::Client;
 use crate::draw::{Row, Scene, Size, Tone, terminal};
 
 const FRAME: Duration = Duration::from_millis(40);

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::tests::decode;
-use crate::engine::{Engine, Power, SheetId};
+use crate::api::Power;
+use crate::engine::{Engine, SheetId};
 use crate::mapping::Draft;
 use crate::model::chip::{ClockIdle, Image, Transaction};
 use crate::model::panel::{Value, test_panel};

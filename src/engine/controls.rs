@@ -1,7 +1,8 @@
 //! What clients set for the panel as a whole: power, contrast and the probe.
 
 use super::event::ClientId;
-use super::power::{Power, PowerState};
+use super::power::PowerState;
+use crate::api::Power;
 use crate::model::chip::Chip;
 use crate::model::panel::{Panel, Reason, Refusal, Segment};
 

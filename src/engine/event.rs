@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::api::KeyAction;
 use crate::model::panel::{ElementId, Key, Value};
 use crate::util::keywords;
 use crate::util::time::Moment;
@@ -24,23 +25,6 @@ pub enum Audience {
 keywords! {
     /// Why a layer went.
     Closed { Asked = "closed", Timeout = "timeout", OwnerLeft = "owner-left" }
-}
-
-keywords! {
-    /// What a key can do.
-    KeyAction { Pressed = "pressed", Released = "released", Repeated = "repeated", Held = "held" }
-}
-
-impl KeyAction {
-    /// The name of its D-Bus signal.
-    pub fn signal(self) -> &'static str {
-        match self {
-            Self::Pressed => "KeyPressed",
-            Self::Released => "KeyReleased",
-            Self::Repeated => "KeyRepeated",
-            Self::Held => "KeyHeld",
-        }
-    }
 }
 
 /// Something that a named key did.

@@ -13,8 +13,7 @@ mod saved;
 mod state;
 
 pub use display::{Dropped, SheetId};
-pub use event::{Audience, ClientId, Closed, Event, KeyAction, KeyEvent, LayerId};
-pub use keys::{KeyFault, Sample, Sdo};
-pub use power::Power;
+pub use event::{Audience, ClientId, Closed, Event, KeyEvent, LayerId};
+pub use keys::{Sample, Sdo};
 pub use saved::Saved;
 pub use state::Engine;

@@ -1,13 +1,8 @@
 //! On, blank and sleep, and the idle timeout.
 
+use crate::api::Power;
 use crate::model::panel::{KeyId, PowerPolicy};
-use crate::util::keywords;
 use crate::util::time::Moment;
-
-keywords! {
-    /// The `Power` property.
-    Power { On = "on", Blank = "blank", Sleep = "sleep" }
-}
 
 /// How far idleness has got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::display::SavedSheet;
-use super::power::Power;
+use crate::api::Power;
 
 /// The base and the controls, as clients left them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -8,8 +8,9 @@ use super::display::{Contents, Display, Dropped, SheetId};
 use super::event::{ClientId, Closed, Event, LayerId};
 use super::keys::{Change, Keys, Sample, Sdo};
 use super::output::{Output, Update, Wanted};
-use super::power::{Power, PowerState};
+use super::power::PowerState;
 use super::saved::Saved;
+use crate::api::Power;
 use crate::model::chip::{ChipId, Image, Transaction};
 use crate::model::panel::{
     Activity, Blink, ElementId, KeyId, Panel, Reason, Refusal, Segment, Value,

@@ -2,9 +2,9 @@
 
 use std::io;
 
+use crate::api::BUS_NAME;
 use crate::platform::files::FileError;
 use crate::platform::hardware::Fault;
-use crate::util::BUS_NAME;
 
 /// Each of these ends the daemon.
 #[derive(Debug, thiserror::Error)]

@@ -1,6 +1,6 @@
 //! What is wrong, if anything.
 
-use crate::engine::KeyFault;
+use crate::api::KeyFault;
 use crate::util::Keyword;
 
 /// Only the gravest fault is told.

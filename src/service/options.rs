@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
+use crate::api::SESSION_VARIABLE;
 use crate::platform::files::DEFAULT_CONFIG;
+use crate::util::Keyword;
 use crate::util::logging::Severity;
-use crate::util::{Keyword, SESSION_VARIABLE};
 
 /// Serves a segment-LCD front panel on D-Bus as io.segmentd1
 #[derive(Parser)]

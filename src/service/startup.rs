@@ -16,9 +16,10 @@ use super::daemon::{Daemon, load};
 use super::error::ServiceError;
 use super::event_loop::{ProcessSignal, serve};
 use super::options::Options;
+use crate::api::BUS_NAME;
 use crate::platform::hardware::Trace;
+use crate::util::logging;
 use crate::util::time::monotonic_now;
-use crate::util::{BUS_NAME, logging};
 
 const DEVICE_POLL: Duration = Duration::from_millis(250);
 

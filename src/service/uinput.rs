@@ -7,7 +7,7 @@ use std::time::Duration;
 use evdev::uinput::VirtualDevice;
 use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId};
 
-use crate::engine::KeyAction;
+use crate::api::KeyAction;
 use crate::model::panel::{KeyCode, Panel};
 use crate::util::time::Moment;
 

@@ -3,7 +3,6 @@
 mod fault_log;
 pub mod logging;
 mod messages;
-mod names;
 #[cfg(test)]
 pub mod samples;
 pub mod time;
@@ -16,5 +15,4 @@ pub use messages::phrases::{counted, list, wrapped};
 pub use messages::quoting::{printable, quoted, shortened};
 pub use messages::ranges::{NotARange, numbers, ranges};
 pub use messages::suggestion::suggestion;
-pub use names::{BUS_NAME, ROOT_PATH, SESSION_VARIABLE};
 pub use toml_reader::{BadName, Node, Problem, Table, check_name, read_toml};

@@ -1,6 +1,6 @@
 //! The demo's second application: the shipped clock radio, run by `screens`.
 
-use crate::client::Client;
+use crate::api::Client;
 use crate::ctl::report::{Outcome, Status, bad_input};
 use crate::ctl::terminal::is_interactive;
 use crate::ctl::watch::{self, Style};

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use zbus::Variant;
 
-use crate::client::{Client, KeySignal};
+use crate::api::KeyAction::{Pressed, Repeated};
+use crate::api::{Client, KeySignal};
 use crate::ctl::report::Outcome;
-use crate::engine::KeyAction::{Pressed, Repeated};
 use crate::model::panel::Value;
 
 /// What each preset shows, and its signal strength.

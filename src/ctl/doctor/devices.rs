@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::diagnosis::Diagnosis;
-use crate::engine::KeyFault;
+use crate::api::KeyFault;
 use crate::model::chip::{Chip, Level, LineName};
 use crate::model::panel::{Generation, InputKind, Panel, refuse_real_pins};
 use crate::platform::files::service_may_open_device;

@@ -8,10 +8,9 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::report::{Format, Outcome, Status};
-use crate::client::{Client, ClientError, RunningPanel};
+use crate::api::{BUS_NAME, Client, ClientError, RunningPanel};
 use crate::model::panel::Panel;
 use crate::platform::files::{DEFAULT_CONFIG, FileError, load_panel, service_may_read};
-use crate::util::BUS_NAME;
 use diagnosis::{Diagnosis, Verdict};
 
 const POLICY_FOLDERS: [&str; 2] = ["/usr/share/dbus-1/system.d", "/etc/dbus-1/system.d"];

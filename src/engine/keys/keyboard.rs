@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::engine::event::{Audience, Event, KeyAction, KeyEvent};
+use crate::api::KeyAction;
+use crate::engine::event::{Audience, Event, KeyEvent};
 use crate::model::panel::{Key, KeyId, KeyTiming};
 use crate::util::time::{Moment, earliest};
 

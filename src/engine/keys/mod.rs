@@ -12,5 +12,5 @@ mod state;
 
 pub use change::Change;
 pub use contacts::Sample;
-pub use scanner::{KeyFault, Sdo};
+pub use scanner::Sdo;
 pub use state::Keys;

@@ -4,8 +4,8 @@
 
 use std::time::Duration;
 
+use crate::api::KeyFault;
 use crate::model::chip::{KeyData, KeySet, Keypad};
-use crate::util::keywords;
 use crate::util::time::{Moment, earliest};
 
 /// This many bad looks, each soon after the last, make a fault.
@@ -18,11 +18,6 @@ const PAUSE_IN_FAULT: Duration = Duration::from_millis(200);
 const SUDDEN_KEYS: u32 = 3;
 /// Allows for the time between the chip's request and our seeing it.
 const RELEASE_MARGIN: Duration = Duration::from_millis(2);
-
-keywords! {
-    /// What is wrong with an SDO line, in the words of `Health`.
-    KeyFault { StuckLow = "sdo-stuck-low", Noisy = "sdo-noisy" }
-}
 
 /// What a look at SDO found.
 #[derive(Clone, Copy, Debug)]
@@ -55,20 +50,6 @@ pub struct Scanner {
     suspicion: Option<Suspicion>,
     /// A look has been bad since the last good read.
     is_blind: bool,
-}
-
-impl KeyFault {
-    /// What to check, for `HealthDetail`.
-    pub fn diagnosis(self) -> &'static str {
-        match self {
-            Self::StuckLow => {
-                "SDO stays low with no key down; check its pull-up (1 to 10 kΩ to 3.3 V), and the chip's supply"
-            }
-            Self::Noisy => {
-                "SDO floats or chatters; check its pull-up (1 to 10 kΩ to 3.3 V), and its wires to MISO and the sdo line"
-            }
-        }
-    }
 }
 
 impl Scanner {

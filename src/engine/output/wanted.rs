@@ -1,8 +1,8 @@
 //! Works out what the chips and the lamps should put out.
 
+use crate::api::Power;
 use crate::engine::controls::Controls;
 use crate::engine::display::Display;
-use crate::engine::power::Power;
 use crate::model::chip::{ChipId, DisplayBits, Settings};
 use crate::model::panel::{Light, Outlet, Panel};
 use crate::util::time::Moment;

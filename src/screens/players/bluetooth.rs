@@ -18,7 +18,7 @@ use super::mpris::connect;
 use super::settings::PlayerBus;
 use super::track::{Order, Playback, PlayerId, Track};
 use super::variants::Properties;
-use crate::client::buffered;
+use crate::api::buffered;
 use crate::util::Troubles;
 use crate::util::time::monotonic_now;
 

@@ -18,8 +18,8 @@ use super::follow::{Hub, PATIENCE, Player, PlayerError, RECHECK};
 use super::settings::PlayerBus;
 use super::track::{Order, Playback, PlayerId, Track, is_called};
 use super::variants::Properties;
-use crate::client::buffered;
-use crate::socket::builder_for;
+use crate::api::buffered;
+use crate::api::socket::builder_for;
 use crate::util::time::monotonic_now;
 use crate::util::{Keyword, Troubles};
 

@@ -1,6 +1,6 @@
 //! Why screens cannot go on.
 
-use crate::client::ClientError;
+use crate::api::ClientError;
 use crate::platform::files::FileError;
 
 #[derive(Debug, thiserror::Error)]

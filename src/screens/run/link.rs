@@ -8,7 +8,7 @@ use futures_util::stream::LocalBoxStream;
 
 use super::error::ScreensError;
 use super::painter::Painter;
-use crate::client::{Client, ClientError, buffered};
+use crate::api::{Client, ClientError, buffered};
 use crate::model::panel::{Panel, Reason};
 use crate::screens::file::ScreensFile;
 use crate::screens::plan::Plan;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use futures_util::stream::LocalBoxStream;
 
-use crate::client::{Client, ClientError, OwnLayer};
+use crate::api::{Client, ClientError, OwnLayer};
 use crate::model::panel::{ElementId, Kind, Panel, Value};
 use crate::model::text::Strokes;
 use crate::screens::plan::Plan;

@@ -15,7 +15,7 @@ use super::link::{Link, next_pass};
 use super::painter::layer_timeout;
 use super::store::Store;
 use super::tasks::{News, Surroundings, Tasks};
-use crate::client::{Client, ClientError, KeySignal};
+use crate::api::{Client, ClientError, KeySignal};
 use crate::screens::file::ScreensFile;
 use crate::screens::players::PlayerNews;
 use crate::screens::sources::clock::SystemClock;

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use crate::client::KeySignal;
-use crate::engine::KeyAction;
+use crate::api::{KeyAction, KeySignal};
 use crate::screens::plan::{Action, Binding, Gesture, Plan};
 use crate::util::time::Moment;
 

@@ -12,7 +12,7 @@ use super::gestures::{Call, Gestures};
 use super::readings::Readings;
 use super::showing::{Facts, first_that_fits, stand_in};
 use super::turns::Turns;
-use crate::client::KeySignal;
+use crate::api::KeySignal;
 
 use crate::model::panel::{Content, ElementId, Kind, Panel, Refusal, Value};
 use crate::screens::plan::{Action, Condition, Item, Plan, Rule, Showing, Trigger};

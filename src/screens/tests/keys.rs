@@ -2,8 +2,7 @@
 
 use super::super::state::Effect;
 use super::*;
-use crate::client::KeySignal;
-use crate::engine::KeyAction;
+use crate::api::{KeyAction, KeySignal};
 
 /// Plays words such as `+mode`, `-mode`, `!mode` (held), `*mode` (repeated), `xmode` (cancelled) and `400` (a wait).
 /// Gives the programs that were run, each with the time.

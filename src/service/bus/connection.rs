@@ -10,9 +10,9 @@ use futures_util::{FutureExt, StreamExt};
 use zbus::connection::Builder;
 use zbus::{Address, Connection, Guid, Message, MessageStream};
 
+use crate::api::BUS_NAME;
+use crate::api::socket::builder_for;
 use crate::service::error::ServiceError;
-use crate::socket::builder_for;
-use crate::util::BUS_NAME;
 
 /// The most calls that share one write, and the most that wait in memory.
 pub const MERGED_CALLS: usize = 16;

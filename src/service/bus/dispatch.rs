@@ -9,9 +9,10 @@ use super::object::Object;
 use super::owners::Owners;
 use super::signals::Announcer;
 use super::tree::interfaces_of;
+use crate::api::{BUS_NAME, ROOT_PATH};
 use crate::model::panel::Reason;
 use crate::service::daemon::Daemon;
-use crate::util::{BUS_NAME, ROOT_PATH, quoted, shortened, suggestion};
+use crate::util::{quoted, shortened, suggestion};
 
 const MAX_CALL_BYTES: usize = 1 << 20;
 /// A system bus throws out whoever sends it more than 32 MiB.

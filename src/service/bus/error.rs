@@ -1,8 +1,8 @@
 //! The errors that a call can get.
 
+use crate::api::BUS_NAME;
 use crate::model::panel::{Reason, Refusal};
 use crate::platform::hardware::Fault;
-use crate::util::BUS_NAME;
 
 /// What a handler gives.
 pub type CallResult<T> = Result<T, CallError>;

@@ -1,8 +1,8 @@
 //! The objects, and their paths.
 
+use crate::api::ROOT_PATH;
 use crate::engine::{Audience, ClientId, LayerId, SheetId};
 use crate::service::daemon::Daemon;
-use crate::util::ROOT_PATH;
 
 const LOG_CONTROL_PATH: &str = "/org/freedesktop/LogControl1";
 const LAYER_PREFIX: &str = "/io/segmentd1/layer/";

@@ -12,11 +12,12 @@ use super::{
     device::DEVICE, display::DISPLAY, keypad::KEYPAD, layers::LAYER, lights::LIGHTS, probe::PROBE,
     standard::PROPERTIES,
 };
-use crate::engine::{Audience, ClientId, Event, KeyAction, KeyEvent, Power};
+use crate::api::{KeyAction, Power, ROOT_PATH};
+use crate::engine::{Audience, ClientId, Event, KeyEvent};
 use crate::model::panel::{Element, Kind, Value};
 use crate::service::daemon::Daemon;
 use crate::service::health::Health;
-use crate::util::{Keyword, ROOT_PATH};
+use crate::util::Keyword;
 
 /// Remembers what clients were last told.
 #[derive(PartialEq)]

@@ -242,7 +242,7 @@ fn a_dark_icon_that_is_told_to_blink_wakes_nothing() {
 fn a_request_is_staged_until_its_frames_are_out() {
     let mut rig = Rig::new(&config("", ""));
     let was_staged = rig.request(|engine, now| {
-        engine.set_power(crate::engine::Power::Blank, now);
+        engine.set_power(crate::api::Power::Blank, now);
         engine.has_staged()
     });
     assert!(was_staged && !rig.driver.engine.has_staged());

@@ -1,5 +1,5 @@
 use super::*;
-use crate::engine::Power;
+use crate::api::Power;
 use crate::platform::sim::Injected;
 use crate::util::samples::{mutations, try_damaged};
 

@@ -1,5 +1,5 @@
 use super::*;
-use crate::engine::Power;
+use crate::api::Power;
 use crate::model::chip::built_in_models;
 
 #[test]

@@ -1,5 +1,5 @@
 use super::*;
-use crate::engine::Power;
+use crate::api::Power;
 use crate::model::chip::{Image, PortDrive, Transaction};
 
 const ROHM: [&str; 5] = ["BU91510", "BU91520", "BU91530", "BU91600FUV", "BU91600FV"];

@@ -1,7 +1,7 @@
 //! Buttons, knobs and lamps on lines of their own. The simulated contacts bounce.
 
 use super::*;
-use crate::engine::Power;
+use crate::api::Power;
 use crate::model::chip::{Level, LineName};
 use crate::platform::sim::Injected;
 

@@ -15,7 +15,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::driver::Driver;
-use crate::engine::{ClientId, Dropped, Engine, Event, KeyAction, KeyEvent, Saved, SheetId};
+use crate::api::KeyAction;
+use crate::engine::{ClientId, Dropped, Engine, Event, KeyEvent, Saved, SheetId};
 use crate::model::chip::{ChipId, Settings};
 use crate::model::panel::{Kind, Panel, Segment, Value, test_panel};
 use crate::platform::hardware::{Fault, Trace};

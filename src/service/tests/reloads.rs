@@ -1,7 +1,7 @@
 //! What a reload and a restart carry over. Each test that can, runs both.
 
 use super::*;
-use crate::engine::Power;
+use crate::api::Power;
 use crate::model::panel::Reason;
 
 const BOTH: [fn(&mut Rig, &str) -> Vec<Dropped>; 2] = [Rig::reload, Rig::restart];

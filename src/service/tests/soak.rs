@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 
 use super::*;
-use crate::engine::{Audience, Closed, LayerId, Power};
+use crate::api::Power;
+use crate::engine::{Audience, Closed, LayerId};
 use crate::platform::sim::Injected;
 use crate::util::Keyword;
 

@@ -9,7 +9,8 @@ use fastrand::Rng;
 
 use super::bench::{Bench, CHIP, Manner, on_paper, parse};
 use super::random_layouts::{single_bits, swapped};
-use crate::engine::{Engine, Event, Power, SheetId};
+use crate::api::Power;
+use crate::engine::{Engine, Event, SheetId};
 use crate::model::chip::{KeyPosition, built_in};
 use crate::model::panel::{Kind, Segment, Value};
 use crate::platform::hardware::Trace;

@@ -1,12 +1,15 @@
-//! Typed proxies and errors: the one way in which the tools reach the daemon.
+//! What both ends of the bus agree on, and the typed client: the one way in which anything reaches the daemon.
 
 mod connection;
+mod contract;
 mod error;
 mod proxies;
 mod sheet;
 mod signals;
+pub mod socket;
 
 pub use connection::{Client, RunningPanel};
+pub use contract::{BUS_NAME, KeyAction, KeyFault, Power, ROOT_PATH, SESSION_VARIABLE};
 pub use error::ClientError;
 pub use proxies::LayerFacts;
 pub use sheet::{OwnLayer, readings};

@@ -14,10 +14,10 @@ use super::proxies::{
     DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, proxy_at,
 };
 use super::sheet::{OwnLayer, SheetProxies, variants};
+use crate::api::socket::builder_for;
+use crate::api::{BUS_NAME, ROOT_PATH};
 use crate::model::panel::{Panel, Source, Value};
 use crate::platform::files::{DEFAULT_CONFIG, FileError, load_for_real_pins, service_may_read};
-use crate::socket::builder_for;
-use crate::util::{BUS_NAME, ROOT_PATH};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 /// A drop-in may give the service another config, or --simulate.

@@ -7,7 +7,7 @@ use zbus::Message;
 
 use super::error::ClientError;
 use super::sheet::SheetProxies;
-use crate::engine::KeyAction;
+use crate::api::KeyAction;
 use crate::util::Keyword;
 
 /// Something that a key did.
