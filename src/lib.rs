@@ -4,14 +4,13 @@
 
 mod api;
 mod ctl;
+mod daemon;
 mod decode;
 mod draw;
-mod engine;
 mod mapping;
 mod model;
 mod platform;
 mod screens;
-mod service;
 mod util;
 mod verify;
 
@@ -19,7 +18,7 @@ use std::process::ExitCode;
 
 /// Runs `segmentd` with this process's arguments.
 pub fn run_daemon() -> ExitCode {
-    service::main()
+    daemon::main()
 }
 
 /// Runs `segmentctl` with this process's arguments.

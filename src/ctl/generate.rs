@@ -7,7 +7,7 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 
 use super::report::Outcome;
-use crate::service::Options;
+use crate::daemon::Options;
 
 /// Write the man pages and shell completions of both programs, for packaging
 #[derive(clap::Args)]

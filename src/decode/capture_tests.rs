@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::tests::decode;
 use crate::api::Power;
-use crate::engine::{Engine, SheetId};
+use crate::daemon::engine::{Engine, SheetId};
 use crate::mapping::Draft;
 use crate::model::chip::{ClockIdle, Image, Transaction};
 use crate::model::panel::{Value, test_panel};

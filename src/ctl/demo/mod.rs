@@ -12,8 +12,8 @@ use super::report::{Outcome, Status, say};
 use super::terminal::is_interactive;
 use super::watch::{self, Style};
 use crate::api::{Client, KeyAction, KeySignal};
+use crate::daemon::{self, Daemon, ProcessSignal};
 use crate::platform::files::parse_panel;
-use crate::service::{self, Daemon, ProcessSignal};
 use radio::Radio;
 
 const CONFIG: &str = include_str!("../../../config/car-radio.toml");
@@ -46,8 +46,8 @@ impl Args {
         )?;
         let daemon = Daemon::simulated(panel).map_err(|fault| Status::Fault.because(fault))?;
         let shared = async {
-            let mut bus = service::connect(true).await.ok()?;
-            service::claim_name(&mut bus).await.ok()?;
+            let mut bus = daemon::connect(true).await.ok()?;
+            daemon::claim_name(&mut bus).await.ok()?;
             Some((bus, Client::connect(true).await.ok()?))
         };
         let shared = if is_interactive() { shared.await } else { None };
@@ -59,11 +59,11 @@ impl Args {
         let (bus, client) = match shared {
             Some(ends) => ends,
             None => {
-                let (bus, connection) = service::connect_privately().await?;
+                let (bus, connection) = daemon::connect_privately().await?;
                 (bus, Client::on(connection).await?)
             }
         };
-        let serve = service::serve(
+        let serve = daemon::serve(
             daemon,
             bus,
             futures_util::stream::pending::<ProcessSignal>(),

@@ -10,11 +10,11 @@ use fastrand::Rng;
 use super::bench::{Bench, CHIP, Manner, on_paper, parse};
 use super::random_layouts::{single_bits, swapped};
 use crate::api::Power;
-use crate::engine::{Engine, Event, SheetId};
+use crate::daemon::Driver;
+use crate::daemon::engine::{Engine, Event, SheetId};
 use crate::model::chip::{KeyPosition, built_in};
 use crate::model::panel::{Kind, Segment, Value};
 use crate::platform::hardware::Trace;
-use crate::service::Driver;
 use crate::util::samples::rounds;
 use crate::verify::{Timing, Topic};
 

@@ -1,0 +1,117 @@
+//! `io.segmentd1.Display`, on the base and on each layer.
+
+use std::time::Duration;
+
+use super::error::CallResult;
+use super::interface::{Call, Interface, Method};
+use super::values::{from_variants, to_variants};
+use crate::daemon::engine::Engine;
+use crate::model::panel::{ElementType, Value};
+
+pub const DISPLAY: Interface = Interface {
+    name: "io.segmentd1.Display",
+    methods: &[
+        Method::write("SetText", "s field, s text", |engine, call| {
+            let (field, text) = call.arguments()?;
+            set(
+                engine,
+                call,
+                ElementType::Field,
+                field,
+                Value::Text(text),
+                Duration::ZERO,
+            )
+        }),
+        Method::write(
+            "SetNumber",
+            "s field, d value, y decimals",
+            |engine, call| {
+                let (field, value, decimals) = call.arguments()?;
+                set(
+                    engine,
+                    call,
+                    ElementType::Field,
+                    field,
+                    Value::Number { value, decimals },
+                    Duration::ZERO,
+                )
+            },
+        ),
+        Method::write("SetStrokes", "s field, as cells", |engine, call| {
+            let (field, cells) = call.arguments()?;
+            set(
+                engine,
+                call,
+                ElementType::Field,
+                field,
+                Value::Strokes(cells),
+                Duration::ZERO,
+            )
+        }),
+        Method::write("SetIcon", "s icon, b on", |engine, call| {
+            let (icon, on) = call.arguments()?;
+            set(
+                engine,
+                call,
+                ElementType::Icon,
+                icon,
+                Value::On(on),
+                Duration::ZERO,
+            )
+        }),
+        Method::write("SetBar", "s bar, d fraction", |engine, call| {
+            let (bar, fraction) = call.arguments()?;
+            set(
+                engine,
+                call,
+                ElementType::Bar,
+                bar,
+                Value::Level(fraction),
+                Duration::ZERO,
+            )
+        }),
+        Method::write("SetBlink", "s name, b blink", |engine, call| {
+            let (name, blink): (&str, bool) = call.arguments()?;
+            let element = engine.panel().find(name)?;
+            Ok(engine.blink(call.object.sheet(), element, blink.into(), call.now)?)
+        }),
+        Method::write("SetBlinkStrokes", "s field, as cells", |engine, call| {
+            let (field, cells): (&str, Vec<String>) = call.arguments()?;
+            let element = engine.panel().find_kind(field, ElementType::Field)?;
+            let mask = engine.panel()[element].blink_mask(&cells)?;
+            Ok(engine.blink(call.object.sheet(), element, mask, call.now)?)
+        }),
+        Method::write("Update", "a{sv} values", |engine, call| {
+            let values = from_variants(engine.panel(), call.arguments()?)?;
+            Ok(engine.set(call.object.sheet(), values, Duration::ZERO, call.now)?)
+        }),
+        Method::write("Clear", "", |engine, call| {
+            engine.clear(call.object.sheet(), call.now);
+            Ok(())
+        }),
+        Method::read("GetState", "", "a{sv} values", |daemon, call| {
+            let values = daemon.engine().contents().of_sheet(call.object.sheet());
+            call.reply(&to_variants(daemon.panel(), values))
+        }),
+    ],
+    signals: &[
+        ("TextChanged", "s field, s text"),
+        ("IconChanged", "s icon, b on"),
+        ("BarChanged", "s bar, d fraction"),
+        ("ScrollFinished", "s field"),
+    ],
+    properties: &[],
+};
+
+/// Sets one element, which must be of the type that the method is for.
+pub fn set(
+    engine: &mut Engine,
+    call: &Call,
+    wanted: ElementType,
+    name: &str,
+    value: Value,
+    fade: Duration,
+) -> CallResult<()> {
+    let element = engine.panel().find_kind(name, wanted)?;
+    Ok(engine.set(call.object.sheet(), vec![(element, value)], fade, call.now)?)
+}

@@ -1,0 +1,437 @@
+//! Runs the engine against the wire, and keeps at it when the wire fails.
+
+use std::rc::Rc;
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use super::health::Health;
+use crate::daemon::engine::{Dropped, Engine, Sample, Sdo};
+use crate::model::chip::{Chip, ChipId, ClockIdle, LineName, Transaction};
+use crate::model::panel::Panel;
+use crate::platform::hardware::{Board, Fault, Trace, Wire};
+use crate::util::time::{Clock, Moment, earliest};
+
+const FIRST_RETRY: Duration = Duration::from_millis(100);
+const SLOWEST_RETRY: Duration = Duration::from_secs(2);
+/// A wire that has worked this long starts again from the first retry.
+const PROVEN: Duration = Duration::from_secs(10);
+
+/// The shortest queue of edges that a kernel has. One that is this full may have lost some.
+const SHORTEST_QUEUE: usize = 16;
+
+/// Whose line has woken the loop.
+#[derive(Clone, Copy, PartialEq)]
+pub enum MovedLine {
+    Chip(ChipId),
+    Input(usize),
+}
+
+/// Since the start.
+#[derive(Clone, Copy, Default)]
+pub struct Counters {
+    pub frames_sent: u64,
+    pub key_reads: u64,
+    pub faults: u64,
+}
+
+/// Whether the devices are open.
+enum WireState {
+    Up(Wire),
+    Down { fault: Fault, retry_at: Moment },
+}
+
+impl WireState {
+    /// Not open, though nothing has failed.
+    fn closed(now: Moment) -> Self {
+        Self::Down {
+            fault: Fault::new("the devices are not open"),
+            retry_at: now,
+        }
+    }
+}
+
+/// An engine, and the board that it drives.
+pub struct Driver {
+    pub engine: Engine,
+    pub counters: Counters,
+    board: Rc<dyn Board>,
+    clock: Clock,
+    wire_state: WireState,
+    retry_delay: Duration,
+    last_fault: Moment,
+    /// When the chips were last brought up to date. Deadlines count from here, so that none is skipped.
+    flushed_at: Moment,
+    /// Edges before this were made by our own last read.
+    last_read: Moment,
+    trace: Trace,
+}
+
+impl Driver {
+    /// Touches no device until [`Driver::connect`].
+    pub fn new(engine: Engine, board: Rc<dyn Board>, clock: Clock, trace: Trace) -> Self {
+        let now = clock();
+        Self {
+            wire_state: WireState::closed(now),
+            counters: Counters::default(),
+            retry_delay: FIRST_RETRY,
+            last_fault: Moment::default(),
+            flushed_at: now,
+            last_read: now,
+            engine,
+            board,
+            clock,
+            trace,
+        }
+    }
+
+    pub fn now(&self) -> Moment {
+        (self.clock)()
+    }
+
+    /// Why the devices are closed, if they are.
+    pub fn fault(&self) -> Option<&Fault> {
+        if let WireState::Down { fault, .. } = &self.wire_state {
+            Some(fault)
+        } else {
+            None
+        }
+    }
+
+    pub fn health(&self) -> Health {
+        if let Some(fault) = self.fault() {
+            return Health::Hardware(fault.to_string());
+        }
+        if let Some((chip, fault)) = self.engine.keys().fault() {
+            return Health::Keys {
+                fault,
+                chip: self.engine.panel()[chip].label(),
+            };
+        }
+        match self.engine.keys().chattering_input() {
+            Some(input) => Health::Chatter(format!("{} {}", input.noun(), input.name)),
+            None => Health::Ok,
+        }
+    }
+
+    /// Opens the devices, sends every frame, and only then raises INHb.
+    pub fn connect(&mut self) -> Result<(), Fault> {
+        let wire = Wire::open(&*self.board, self.engine.panel(), None)
+            .inspect_err(|fault| self.fail(fault))?;
+        self.engine.note_inhibited();
+        self.light(wire)
+    }
+
+    /// Takes the wire into use, and shows the panel on it.
+    fn light(&mut self, wire: Wire) -> Result<(), Fault> {
+        self.wire_state = WireState::Up(wire);
+        let lit = self
+            .send_frames()
+            .and_then(|()| self.wire()?.reveal(&*self.board));
+        lit.inspect_err(|fault| self.fail(fault))
+    }
+
+    fn wire(&self) -> Result<&Wire, Fault> {
+        match &self.wire_state {
+            WireState::Up(wire) => Ok(wire),
+            WireState::Down { fault, .. } => Err(fault.clone()),
+        }
+    }
+
+    /// Closing the devices lets the next attempt find them anew, if they have come back under new numbers.
+    fn fail(&mut self, fault: &Fault) {
+        let now = self.now();
+        let proven = self.fault().is_none() && now.since(self.last_fault) > PROVEN;
+        self.retry_delay = if proven {
+            FIRST_RETRY
+        } else {
+            (self.retry_delay * 2).min(SLOWEST_RETRY)
+        };
+        self.last_fault = now;
+        self.counters.faults += 1;
+        self.wire_state = WireState::Down {
+            fault: fault.clone(),
+            retry_at: now + self.retry_delay,
+        };
+        self.engine.roll_back();
+        self.engine.lose_chips(now);
+    }
+
+    /// Puts the staged requests on the wire, or else takes them back.
+    pub fn flush(&mut self) -> Result<(), Fault> {
+        if let Some(fault) = self.fault().cloned() {
+            self.engine.roll_back();
+            return Err(fault);
+        }
+        self.send_frames().inspect_err(|fault| self.fail(fault))?;
+        self.engine.commit();
+        Ok(())
+    }
+
+    fn send_frames(&mut self) -> Result<(), Fault> {
+        self.flushed_at = self.now();
+        for (chip, frames) in self.engine.frames(self.flushed_at) {
+            self.send(chip, &frames)?;
+        }
+        if self.engine.panel().lamps.is_empty() {
+            return Ok(());
+        }
+        self.wire()?.set_lamps(&self.engine.lamps(self.flushed_at))
+    }
+
+    fn send(&mut self, chip: ChipId, frames: &[Transaction]) -> Result<(), Fault> {
+        for frame in frames {
+            self.wire()?.link(chip).write(frame)?;
+            self.counters.frames_sent += 1;
+            self.trace
+                .record(self.engine.panel(), chip, frame, &*self.clock);
+        }
+        Ok(())
+    }
+
+    /// Does whatever is due. Faults show in the health.
+    pub fn step(&mut self, moved_line: Option<MovedLine>) {
+        if matches!(self.wire_state, WireState::Down { retry_at, .. } if retry_at <= self.now()) {
+            _ = self.connect();
+        }
+        let now = self.now();
+        if let Err(fault) = self.look_at_lines(moved_line, now) {
+            self.fail(&fault);
+        }
+        self.engine.advance(now);
+        _ = self.flush();
+    }
+
+    fn look_at_lines(&mut self, moved_line: Option<MovedLine>, now: Moment) -> Result<(), Fault> {
+        let WireState::Up(wire) = &self.wire_state else {
+            return Ok(());
+        };
+        let is_due = |at: Option<Moment>| at.is_some_and(|at| at <= now);
+        let mut due = Vec::new();
+        for (input, contacts) in self.engine.keys().contacts().iter().enumerate() {
+            let has_edge = contacts.listens() && is_due(wire.next_edge(input));
+            if moved_line == Some(MovedLine::Input(input))
+                || is_due(contacts.next_look())
+                || has_edge
+            {
+                due.push(MovedLine::Input(input));
+            }
+        }
+        for (chip, scanner) in self.engine.keys().scanners() {
+            let has_edge = scanner.listens(now) && is_due(wire.link(chip).next_fall());
+            if moved_line == Some(MovedLine::Chip(chip)) || is_due(scanner.next_look()) || has_edge
+            {
+                due.push(MovedLine::Chip(chip));
+            }
+        }
+        for one in due {
+            match one {
+                MovedLine::Chip(chip) => self.look_at_sdo(chip)?,
+                MovedLine::Input(input) => self.sample(input)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Hands the edges of a button or a knob to the engine.
+    fn sample(&mut self, input: usize) -> Result<(), Fault> {
+        let wire = self.wire()?;
+        let began = self.now();
+        let mut edges = wire.take_edges(input)?;
+        let wants_levels =
+            self.engine.keys().contacts()[input].wants_levels() || edges.len() >= SHORTEST_QUEUE;
+        let levels = wants_levels.then(|| wire.levels(input)).transpose()?;
+        if wants_levels {
+            // Any edge that the levels show must be in hand too, or it would count out of its turn.
+            edges.extend(wire.take_edges(input)?);
+        }
+        self.engine.saw_lines(
+            input,
+            Sample {
+                edges,
+                levels,
+                began,
+            },
+            self.now(),
+        );
+        Ok(())
+    }
+
+    /// Trusts the level, not the edge: every write makes edges on a waiting request.
+    fn look_at_sdo(&mut self, chip: ChipId) -> Result<(), Fault> {
+        let panel = Rc::clone(self.engine.panel());
+        let Some(keypad) = &panel[chip].keypad else {
+            return Ok(());
+        };
+        let link = self.wire()?.link(chip);
+        let before = self.now();
+        let fell_at = link.take_fall(self.last_read)?;
+        if !link.sdo_is_low(keypad)? {
+            self.engine.saw_sdo(
+                chip,
+                if fell_at.is_some() {
+                    Sdo::Glitch
+                } else {
+                    Sdo::High
+                },
+                None,
+                before,
+            );
+            return Ok(());
+        }
+        let read = link.read_keys(keypad)?;
+        // The next request counts from the end of the read, however long we were held up.
+        self.last_read = self.now();
+        self.counters.key_reads += 1;
+        self.trace.record(&panel, chip, &read, &*self.clock);
+        let data = keypad.frame.decode(&read.payload, ClockIdle::Low);
+        self.engine
+            .saw_sdo(chip, Sdo::Request(data), fell_at, self.last_read);
+        Ok(())
+    }
+
+    fn listening_chips(&self) -> impl Iterator<Item = ChipId> {
+        let now = self.now();
+        self.engine
+            .keys()
+            .scanners()
+            .filter(move |(_, scanner)| scanner.listens(now))
+            .map(|(chip, _)| chip)
+    }
+
+    fn listening_inputs(&self) -> impl Iterator<Item = usize> {
+        self.engine
+            .keys()
+            .contacts()
+            .iter()
+            .enumerate()
+            .filter(|(_, contacts)| contacts.listens())
+            .map(|(input, _)| input)
+    }
+
+    pub fn deadline(&self) -> Option<Moment> {
+        let wire = match &self.wire_state {
+            WireState::Up(wire) => {
+                let falls = self
+                    .listening_chips()
+                    .map(|chip| wire.link(chip).next_fall());
+                earliest(falls.chain(self.listening_inputs().map(|input| wire.next_edge(input))))
+            }
+            WireState::Down { retry_at, .. } => Some(*retry_at),
+        };
+        earliest([
+            wire,
+            self.engine
+                .next_deadline(self.fault().is_none(), self.flushed_at),
+        ])
+    }
+
+    /// Ready when a line that is listened to has moved.
+    pub fn poll_edge(&self, context: &mut Context) -> Poll<MovedLine> {
+        let WireState::Up(wire) = &self.wire_state else {
+            return Poll::Pending;
+        };
+        if let Some(chip) = self
+            .listening_chips()
+            .find(|&chip| wire.link(chip).poll_fall(context).is_ready())
+        {
+            return Poll::Ready(MovedLine::Chip(chip));
+        }
+        let input = self
+            .listening_inputs()
+            .find(|&input| wire.poll_edge(input, context).is_ready());
+        input.map_or(Poll::Pending, |input| Poll::Ready(MovedLine::Input(input)))
+    }
+
+    /// Lines that keep their role are never let go. If a new one cannot be opened, the old panel goes on.
+    /// `replace_panel` tells a simulated board which panel is on it.
+    pub fn reconfigure(
+        &mut self,
+        panel: Rc<Panel>,
+        replace_panel: impl Fn(&Panel),
+    ) -> Result<Vec<Dropped>, Fault> {
+        let must_close = match &self.wire_state {
+            WireState::Up(wire) => wire.is_in_the_way_of(&*self.board, &panel)?,
+            WireState::Down { .. } => false,
+        };
+        if must_close {
+            self.leave_for(&panel, None);
+            self.wire_state = WireState::closed(self.now());
+        }
+        let opened = Wire::open(&*self.board, &panel, self.wire().ok());
+        let wire = opened.inspect_err(|_| {
+            if must_close {
+                self.engine.lose_chips(self.now());
+                _ = self.connect();
+            }
+        })?;
+        self.leave_for(&panel, Some(&wire));
+        replace_panel(&panel);
+        let (engine, dropped) = self.engine.reloaded(panel, self.now());
+        self.engine = engine;
+        if self.fault().is_some() {
+            self.engine.note_inhibited();
+        }
+
+        _ = self.light(wire);
+        Ok(dropped)
+    }
+
+    /// Darkens the chips that `panel` does not have, and the lines that `successor` has not taken over.
+    fn leave_for(&mut self, panel: &Panel, successor: Option<&Wire>) {
+        let old = Rc::clone(self.engine.panel());
+        let is_same_line = |one: &LineName, other: &LineName| {
+            self.board.identify(one) == self.board.identify(other)
+        };
+        let stays = |chip: &Chip| {
+            let mut on_its_bus = panel
+                .chips
+                .iter()
+                .filter(|new| new.wiring.spi == chip.wiring.spi);
+            on_its_bus.any(|new| {
+                is_same_line(&new.wiring.sce, &chip.wiring.sce)
+                    && new.answers_to(chip.model.write_address)
+            })
+        };
+        let leaving: Vec<_> = old.chip_ids().filter(|&id| !stays(&old[id])).collect();
+        for &id in &leaving {
+            // A chip that is dropped may well be dropped because it no longer works.
+            _ = self.send(id, &old[id].dark_frames());
+        }
+        self.let_fall_asleep(
+            old.chip_ids()
+                .filter(|id| successor.is_none() || leaving.contains(id)),
+        );
+        if let WireState::Up(wire) = &self.wire_state {
+            wire.darken(successor);
+        }
+    }
+
+    /// Whoever supplies an external clock may stop it once we are gone.
+    fn let_fall_asleep(&self, chips: impl Iterator<Item = ChipId>) {
+        let longest = chips
+            .filter_map(|chip| self.engine.panel()[chip].time_to_sleep())
+            .max();
+        if self.fault().is_none()
+            && let Some(frame) = longest
+        {
+            self.board.wait(frame + frame / 10);
+        }
+    }
+
+    /// Leaves the stop screen, or a dark panel.
+    pub fn stop(&mut self) {
+        self.engine.shut_down(self.now());
+        let sent = if self.fault().is_some() {
+            self.connect()
+        } else {
+            self.send_frames()
+        };
+        if sent.is_ok() && !self.engine.panel().stop.is_empty() {
+            return;
+        }
+        self.let_fall_asleep(self.engine.panel().chip_ids());
+        if let WireState::Up(wire) = &self.wire_state {
+            wire.darken(None);
+        }
+    }
+}

@@ -1,0 +1,452 @@
+//! Keeps the framebuffer and the lights in step with the sheets.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::carry_over::{Dropped, SavedSheet, changed_readings, fit_sheet, save_sheet};
+use super::contents::Contents;
+use super::framebuffer::Framebuffer;
+use super::lights::Lights;
+use super::sheets::{Entry, Layer, SheetId, Sheets};
+use crate::daemon::engine::event::{ClientId, Closed, Event, LayerId};
+use crate::model::chip::{ChipId, DisplayBits};
+use crate::model::panel::{Blink, Content, ElementId, Light, Panel, Refusal};
+use crate::util::time::Moment;
+
+const DIMMING: Duration = Duration::from_secs(1);
+
+/// All that is shown on a panel.
+pub struct Display {
+    panel: Rc<Panel>,
+    sheets: Sheets,
+    framebuffer: Framebuffer,
+    lights: Lights,
+    /// Present while requests are staged.
+    undo: Option<Undo>,
+    changes: u64,
+    base_changes: u64,
+}
+
+/// What the staged requests have replaced.
+struct Undo {
+    lights: Lights,
+    entries: Vec<(SheetId, ElementId, Option<Entry>)>,
+    /// A layer's last write and its timeout.
+    lifetimes: Vec<(LayerId, Moment, Option<Duration>)>,
+}
+
+// Starting, reloading and stopping.
+impl Display {
+    /// Shows `[start]`.
+    pub fn new(panel: Rc<Panel>, now: Moment) -> Self {
+        let mut display = Self {
+            sheets: Sheets::new(now),
+            framebuffer: Framebuffer::new(panel.chips.len()),
+            lights: Lights::new(&panel),
+            undo: None,
+            changes: 0,
+            base_changes: 0,
+            panel,
+        };
+        display.add_start_values(true);
+        display.show_all_again(now);
+        display
+    }
+
+    /// Takes up a saved base, and gives `[start]` to what was never set.
+    pub fn restore(
+        &mut self,
+        base: &SavedSheet,
+        lists_cleared: bool,
+        now: Moment,
+        events: &mut Vec<Event>,
+    ) -> Vec<Dropped> {
+        let mut dropped = Vec::new();
+        self.sheets.base = fit_sheet(base, &self.panel, &mut dropped);
+        self.add_start_values(lists_cleared);
+        self.announce_changes(SheetId::Base, base, events);
+        self.show_all_again(now);
+        dropped
+    }
+
+    /// The same on another panel, with the layers, and with scrolls and fades going on.
+    pub fn carried_over(
+        &self,
+        panel: Rc<Panel>,
+        is_dimmed: bool,
+        now: Moment,
+        events: &mut Vec<Event>,
+    ) -> (Self, Vec<Dropped>) {
+        let mut display = Self::new(Rc::clone(&panel), now);
+        let new_id = |id: ElementId| panel.counterpart(&self.panel[id]);
+        display.framebuffer.motion = self.framebuffer.motion.clone().renumbered(new_id);
+        display.lights.continue_from(&self.lights, new_id);
+        display.lights.is_dimmed = is_dimmed;
+        display.sheets.last_id = self.sheets.last_id;
+
+        let mut dropped = Vec::new();
+        for layer in &self.sheets.layers {
+            let saved = save_sheet(&layer.sheet, &self.panel);
+            let sheet = fit_sheet(&saved, &panel, &mut dropped);
+            display.sheets.layers.push(Layer {
+                sheet,
+                ..layer.clone()
+            });
+            display.announce_changes(SheetId::Layer(layer.id), &saved, events);
+        }
+        dropped.extend(display.restore(&self.saved_base(), true, now, events));
+        (display, dropped)
+    }
+
+    pub fn saved_base(&self) -> SavedSheet {
+        save_sheet(&self.sheets.base, &self.panel)
+    }
+
+    /// Drops all that clients have set, for what `[stop]` gives.
+    pub fn show_stop_screen(&mut self, now: Moment) {
+        self.sheets.layers.clear();
+        self.sheets.base.clear();
+        for (element, content) in &self.panel.stop {
+            self.sheets.base.insert(
+                *element,
+                Entry {
+                    content: Some(Rc::clone(content)),
+                    blink: None,
+                },
+            );
+        }
+        // Fresh lights have no fade under way.
+        self.lights = Lights::new(&self.panel);
+        self.show_all_again(now);
+    }
+
+    /// `Clear` leaves the lights, so a light that is absent was never set. Of the rest, that holds only if the base
+    /// lists what was cleared.
+    fn add_start_values(&mut self, lists_cleared: bool) {
+        for (element, content) in &self.panel.start {
+            if lists_cleared || self.panel[*element].light().is_some() {
+                let start = Entry {
+                    content: Some(Rc::clone(content)),
+                    blink: None,
+                };
+                self.sheets.base.entry(*element).or_insert(start);
+            }
+        }
+    }
+
+    fn announce_changes(&self, id: SheetId, before: &SavedSheet, events: &mut Vec<Event>) {
+        let Some(audience) = self.sheets.audience(id) else {
+            return;
+        };
+        let Some(sheet) = self.sheets.sheet(id) else {
+            return;
+        };
+        for (element, value) in changed_readings(before, sheet, &self.panel) {
+            events.push(Event::Changed {
+                audience: audience.clone(),
+                element,
+                value,
+            });
+        }
+    }
+
+    fn show_all_again(&mut self, now: Moment) {
+        for element in self.panel.element_ids() {
+            self.show_again(element, now);
+        }
+    }
+
+    fn show_again(&mut self, element: ElementId, now: Moment) {
+        self.framebuffer.touch(element);
+        self.lights.aim(element, &self.sheets, None, now);
+    }
+}
+
+// Writes, which are staged between `begin` and `commit`.
+impl Display {
+    pub fn begin(&mut self) {
+        self.undo = Some(Undo {
+            lights: self.lights.clone(),
+            entries: Vec::new(),
+            lifetimes: Vec::new(),
+        });
+    }
+
+    pub fn commit(&mut self) {
+        self.undo = None;
+    }
+
+    pub fn roll_back(&mut self) {
+        let Some(undo) = self.undo.take() else { return };
+        for (sheet, element, entry) in undo.entries.into_iter().rev() {
+            self.sheets.put(sheet, element, entry);
+            self.framebuffer.touch(element);
+        }
+        for (id, last_write, timeout) in undo.lifetimes.into_iter().rev() {
+            if let Some(layer) = self.sheets.layer_mut(id) {
+                layer.last_write = last_write;
+                layer.timeout = timeout;
+            }
+        }
+        self.lights = undo.lights;
+    }
+
+    /// Counts the changes to any sheet.
+    pub fn changes(&self) -> u64 {
+        self.changes
+    }
+
+    pub fn base_changes(&self) -> u64 {
+        self.base_changes
+    }
+
+    /// Lights follow only with [`Display::fade_lights`].
+    pub fn write(
+        &mut self,
+        sheet: SheetId,
+        contents: Vec<(ElementId, Content)>,
+        now: Moment,
+        events: &mut Vec<Event>,
+    ) {
+        self.restart_timeout(sheet, now);
+        for (element, content) in contents {
+            let entry = Entry {
+                content: Some(Rc::new(content)),
+                ..self.sheets.entry(sheet, element)
+            };
+            self.stage(sheet, element, entry, events);
+        }
+    }
+
+    /// Sends these lights to the levels that the sheet has just been given, unless a higher one covers them.
+    pub fn fade_lights(
+        &mut self,
+        sheet: SheetId,
+        lights: &[ElementId],
+        span: Duration,
+        now: Moment,
+    ) {
+        for &light in lights {
+            if self.sheets.visible(light).sheet == sheet {
+                self.lights.aim(light, &self.sheets, Some(span), now);
+            }
+        }
+    }
+
+    pub fn blink(
+        &mut self,
+        sheet: SheetId,
+        element: ElementId,
+        blink: Blink,
+        now: Moment,
+        events: &mut Vec<Event>,
+    ) {
+        self.restart_timeout(sheet, now);
+        // In a layer, "off" is worth saying: it stops the blinking below.
+        let says_nothing = blink == Blink::Off && sheet == SheetId::Base;
+        let entry = Entry {
+            blink: (!says_nothing).then_some(blink),
+            ..self.sheets.entry(sheet, element)
+        };
+        self.stage(sheet, element, entry, events);
+    }
+
+    pub fn unset(
+        &mut self,
+        sheet: SheetId,
+        elements: &[ElementId],
+        now: Moment,
+        events: &mut Vec<Event>,
+    ) {
+        self.restart_timeout(sheet, now);
+        for &element in elements {
+            self.stage(sheet, element, Entry::default(), events);
+            self.lights.aim(element, &self.sheets, None, now);
+        }
+    }
+
+    pub fn clear(&mut self, id: SheetId, now: Moment, events: &mut Vec<Event>) {
+        let mut elements: Vec<ElementId> = self
+            .sheets
+            .sheet(id)
+            .map(|sheet| sheet.keys().copied().collect())
+            .unwrap_or_default();
+        if id == SheetId::Base {
+            elements.retain(|&element| self.panel[element].light().is_none());
+        }
+        self.unset(id, &elements, now, events);
+    }
+
+    /// The layer for a notice of this priority. A new one is empty and has no time, so it goes at once if the write
+    /// to it is taken back.
+    pub fn notice_layer(&mut self, priority: i32, now: Moment) -> Result<LayerId, Refusal> {
+        let is_earlier_notice =
+            |layer: &&Layer| layer.owner.is_none() && layer.priority == priority;
+        match self.sheets.layers.iter().find(is_earlier_notice) {
+            Some(earlier) => Ok(earlier.id),
+            None => self.sheets.open(None, priority, Some(Duration::ZERO), now),
+        }
+    }
+
+    /// Replaces what the notice's layer holds, and starts its time.
+    pub fn show_notice(
+        &mut self,
+        id: LayerId,
+        contents: Vec<(ElementId, Content)>,
+        span: Duration,
+        now: Moment,
+        events: &mut Vec<Event>,
+    ) {
+        let sheet = SheetId::Layer(id);
+        self.clear(sheet, now, events);
+        // This puts it above the other layers of its priority.
+        if let Some(layer) = self.sheets.remove(id) {
+            self.sheets.insert(Layer {
+                timeout: Some(span),
+                ..layer
+            });
+        }
+        self.write(sheet, contents, now, events);
+        self.fade_lights(sheet, &self.lights.ids(), Duration::ZERO, now);
+    }
+
+    /// Any write does this, so that a volume display stays up at the end of its range.
+    fn restart_timeout(&mut self, sheet: SheetId, now: Moment) {
+        let SheetId::Layer(id) = sheet else { return };
+        let Some(layer) = self.sheets.layer_mut(id) else {
+            return;
+        };
+        if let Some(undo) = &mut self.undo {
+            undo.lifetimes.push((id, layer.last_write, layer.timeout));
+        }
+        layer.last_write = now;
+    }
+
+    fn stage(&mut self, sheet: SheetId, element: ElementId, entry: Entry, events: &mut Vec<Event>) {
+        let old = self.sheets.entry(sheet, element);
+        if old == entry {
+            return;
+        }
+        let value = entry.reading(&self.panel[element]);
+        if value != old.reading(&self.panel[element])
+            && let Some(audience) = self.sheets.audience(sheet)
+        {
+            events.push(Event::Changed {
+                audience,
+                element,
+                value,
+            });
+        }
+        let is_worth_keeping = sheet == SheetId::Base || entry != Entry::default();
+        let replaced = self
+            .sheets
+            .put(sheet, element, is_worth_keeping.then_some(entry));
+        if let Some(undo) = &mut self.undo {
+            undo.entries.push((sheet, element, replaced));
+        }
+        self.framebuffer.touch(element);
+        self.changes += 1;
+        if sheet == SheetId::Base {
+            self.base_changes += 1;
+        }
+    }
+}
+
+// Layers.
+impl Display {
+    pub fn open_layer(
+        &mut self,
+        owner: ClientId,
+        priority: i32,
+        timeout: Option<Duration>,
+        now: Moment,
+    ) -> Result<LayerId, Refusal> {
+        self.sheets.open(Some(owner), priority, timeout, now)
+    }
+
+    pub fn take_keys(&mut self, id: LayerId, takes: bool, now: Moment) {
+        if let Some(layer) = self.sheets.layer_mut(id) {
+            layer.takes_keys = takes;
+            layer.last_write = now;
+        }
+    }
+
+    pub fn close_layer(&mut self, id: LayerId, why: Closed, now: Moment, events: &mut Vec<Event>) {
+        let Some(layer) = self.sheets.remove(id) else {
+            return;
+        };
+        for element in layer.sheet.into_keys() {
+            self.show_again(element, now);
+        }
+        if let Some(owner) = layer.owner {
+            events.push(Event::LayerClosed {
+                layer: id,
+                owner,
+                why,
+            });
+        }
+    }
+
+    pub fn close_expired_layers(&mut self, now: Moment, events: &mut Vec<Event>) {
+        for layer in self.sheets.expired(now) {
+            self.close_layer(layer, Closed::Timeout, now, events);
+        }
+    }
+
+    pub fn next_expiry(&self) -> Option<Moment> {
+        self.sheets.next_expiry()
+    }
+}
+
+// What comes of it all.
+impl Display {
+    pub fn contents(&self) -> Contents<'_> {
+        Contents {
+            panel: &self.panel,
+            sheets: &self.sheets,
+        }
+    }
+
+    /// The lights sink slowly, and come back at once.
+    pub fn set_dimmed(&mut self, is_dimmed: bool, now: Moment) {
+        if self.lights.is_dimmed == is_dimmed {
+            return;
+        }
+        self.lights.is_dimmed = is_dimmed;
+        for light in self.lights.ids() {
+            self.lights
+                .aim(light, &self.sheets, is_dimmed.then_some(DIMMING), now);
+        }
+    }
+
+    /// Brings [`Display::bits`] up to date.
+    pub fn paint(&mut self, now: Moment, events: &mut Vec<Event>) {
+        for (sheet, element) in self.framebuffer.paint(&self.panel, &self.sheets, now) {
+            if let Some(audience) = self.sheets.audience(sheet) {
+                events.push(Event::ScrollFinished { audience, element });
+            }
+        }
+    }
+
+    /// Nothing moves while the glass cannot be seen, and it all starts afresh afterwards.
+    pub fn stop_motion(&mut self) {
+        self.framebuffer.stop_motion();
+    }
+
+    pub fn bits(&self, chip: ChipId) -> DisplayBits {
+        self.framebuffer.bits[chip.0]
+    }
+
+    pub fn duty_cycles(&self, now: Moment) -> impl Iterator<Item = (Light, f64)> {
+        self.lights.duty_cycles(now)
+    }
+
+    /// When something next scrolls or blinks.
+    pub fn next_motion(&self) -> Option<Moment> {
+        self.framebuffer.deadline()
+    }
+
+    pub fn next_fade_step(&self, now: Moment) -> Option<Moment> {
+        self.lights.next_step(now)
+    }
+}
