@@ -1,9 +1,9 @@
 //! Clocks, sensors, players and key actions become calls to the daemon.
 //!
-//! `file` reads a screens file into a `Plan`. `sources` and `players` fetch what it asks for. `state` takes their news,
+//! `config` reads a screens file into a `Plan`. `sources` and `players` fetch what it asks for. `state` takes their news,
 //! the keys and the time, and says what to show and to do; it does no I/O. `run` joins them to the daemon.
 
-mod file;
+mod config;
 mod plan;
 mod players;
 mod run;
@@ -11,7 +11,7 @@ mod sources;
 mod state;
 mod values;
 
-pub use file::{ScreensFile, is_screens_file};
+pub use config::{ScreensFile, is_screens_file};
 pub use run::{ScreensError, Surroundings, once, run};
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use super::error::ScreensError;
 use super::painter::Painter;
 use crate::api::{Client, ClientError, buffered};
 use crate::model::panel::{Panel, Reason};
-use crate::screens::file::ScreensFile;
+use crate::screens::config::ScreensFile;
 use crate::screens::plan::Plan;
 use crate::screens::state::{State, Wanted};
 use crate::util::Troubles;

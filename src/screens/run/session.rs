@@ -16,7 +16,7 @@ use super::painter::layer_timeout;
 use super::store::Store;
 use super::tasks::{News, Surroundings, Tasks};
 use crate::api::{Client, ClientError, KeySignal};
-use crate::screens::file::ScreensFile;
+use crate::screens::config::ScreensFile;
 use crate::screens::players::PlayerNews;
 use crate::screens::sources::clock::SystemClock;
 use crate::screens::sources::time_zone::system_time_zone;
