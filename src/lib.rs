@@ -3,16 +3,12 @@
 //! Applications use the panel through D-Bus, so this library offers only the two entry points.
 
 mod api;
-mod ctl;
 mod daemon;
-mod decode;
-mod draw;
-mod mapping;
 mod model;
 mod platform;
 mod screens;
+mod tools;
 mod util;
-mod verify;
 
 use std::process::ExitCode;
 
@@ -23,5 +19,5 @@ pub fn run_daemon() -> ExitCode {
 
 /// Runs `segmentctl` with this process's arguments.
 pub fn run_ctl() -> ExitCode {
-    ctl::main()
+    tools::main()
 }

@@ -1,0 +1,28 @@
+//! A recording of the bus becomes words. It is read as a stream, so its size does not matter.
+
+mod analyser;
+mod bad_record;
+mod channels;
+mod command;
+mod error;
+mod formats;
+mod heading;
+mod levels_csv;
+mod lines;
+mod listener;
+mod observation;
+mod recording;
+mod sigrok;
+mod trace;
+mod vcd;
+
+pub use command::Args;
+pub use error::DecodeError;
+pub use formats::{ReadSummary, read};
+pub use listener::Listener;
+pub use observation::Observation;
+
+#[cfg(test)]
+mod capture_tests;
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,266 @@
+//! `segmentctl import`.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use crate::api::Client;
+use crate::model::panel::Panel;
+use crate::model::text::Family;
+use crate::platform::files::{
+    MAX_CONFIG_BYTES, parse_panel, read_bytes, read_standard_input, read_text, replace_file,
+};
+use crate::tools::cli::config_file::put_to_use;
+use crate::tools::cli::report::{Failure, Format, Outcome, bad_input, note};
+use crate::tools::draw::stroke_map;
+use crate::tools::import::{
+    Attempt, Choices, Glass, PLAIN_LIST_HELP, PinTable, Question, assemble, find_table, summary,
+};
+use crate::tools::mapping::MappingError;
+use crate::util::printable;
+
+const MAX_TABLE_BYTES: u64 = 8 << 20;
+/// An answer can raise another question.
+const MAX_ROUNDS: usize = 20;
+
+/// Turn a glass vendor's pin table into config
+#[derive(clap::Args)]
+#[command(
+    after_help = "The table is CSV, xlsx, Markdown or plain text, with pins along one side and COM1, COM2, … along the other,
+or with a row for each pin or segment.
+1A is stroke a of the first digit, and 2DP or DP2 the point after the second. Other names become icons.
+
+Examples:
+  sudo segmentctl import glass.xlsx --add /etc/segmentd/segmentd.toml
+  segmentctl import glass.md --pins 5-20=S1-16 --field clock=1-4 --rename COL=2COLON"
+)]
+pub struct Args {
+    /// The pin table, or - for standard input
+    #[arg(default_value = "-")]
+    table: PathBuf,
+
+    #[command(flatten)]
+    choices: Choices,
+
+    /// Show the result, ask, and then add it to this config [default: print it]
+    #[arg(long, value_name = "CONFIG", conflicts_with = "json")]
+    add: Option<PathBuf>,
+
+    #[command(flatten)]
+    format: Format,
+}
+
+/// This command again, with the answers added.
+fn command_with(answers: &[[String; 2]]) -> String {
+    let mut words: Vec<String> = std::env::args_os()
+        .map(|word| word.to_string_lossy().into_owned())
+        .collect();
+    for group in answers.chunk_by(|one, other| one[0] == other[0] && one[0] != "--field") {
+        let values: Vec<&str> = group.iter().map(|[_, value]| value.as_str()).collect();
+        match values.join(",") {
+            value if value.starts_with('-') => words.push(format!("{}={value}", group[0][0])),
+            value => words.extend([group[0][0].clone(), value]),
+        }
+    }
+    let is_plain = |word: &str| {
+        !word.is_empty()
+            && word
+                .chars()
+                .all(|c| c.is_alphanumeric() || "-_=,./:+".contains(c))
+    };
+    let quote = |word: &String| {
+        if is_plain(word) {
+            word.clone()
+        } else {
+            format!("'{}'", word.replace('\'', "'\\''"))
+        }
+    };
+    words.iter().map(quote).collect::<Vec<_>>().join(" ")
+}
+
+fn cell_picture() -> String {
+    let rows = stroke_map(Family::Fourteen).into_iter().zip([
+        "",
+        "   dp is the point,",
+        "   colon the colon,",
+        "   icon no stroke",
+        "",
+    ]);
+    rows.map(|(strokes, remark)| format!("    {strokes}{remark}\n"))
+        .collect()
+}
+
+fn can_ask() -> bool {
+    io::stdin().is_terminal() && io::stderr().is_terminal()
+}
+
+fn ask(question: &Question, choices: &mut Choices) -> Outcome<[String; 2]> {
+    loop {
+        write!(
+            io::stderr(),
+            "{} [{}] ",
+            printable(&question.text),
+            printable(&question.guess)
+        )?;
+        let mut line = String::new();
+        if io::stdin().read_line(&mut line)? == 0 {
+            return Err(bad_input("\nno answer, so nothing was written"));
+        }
+        match question.answer(
+            if line.trim().is_empty() {
+                &question.guess
+            } else {
+                line.trim()
+            },
+            choices,
+        ) {
+            Ok(answer) => return Ok(answer),
+            Err(error) => note(&error.to_string()),
+        }
+    }
+}
+
+/// The config with the glass added, and checked.
+fn with_glass(config: &Path, glass: &Glass) -> Outcome<(String, Panel)> {
+    let refused = |why: &dyn std::fmt::Display| {
+        bad_input(format!(
+            "{why}\nNothing was written. Without --add, import prints what it would add."
+        ))
+    };
+    let text = read_text(config, MAX_CONFIG_BYTES)?;
+    let text = glass
+        .draft
+        .added_to(&text)
+        .map_err(|error| refused(&error))?;
+    let panel = parse_panel(&text, config).map_err(|error| refused(&error))?;
+    Ok((text, panel))
+}
+
+impl Args {
+    fn is_piped(&self) -> bool {
+        self.table == Path::new("-")
+    }
+
+    pub async fn run(mut self, session: bool) -> Outcome {
+        let is_piped = self.is_piped();
+        if is_piped && io::stdin().is_terminal() {
+            note("Paste the table, then press Ctrl-D.");
+        }
+        let bytes = if is_piped {
+            read_standard_input(MAX_TABLE_BYTES)?
+        } else {
+            read_bytes(&self.table, MAX_TABLE_BYTES)?
+        };
+        let table = find_table(&bytes, &self.choices).map_err(|error| self.refusal(&error))?;
+
+        let mut answers = Vec::new();
+        let outcome = self.understand(&table, &mut answers);
+        if outcome.is_err() && !answers.is_empty() {
+            let what = if can_ask() {
+                "your answers"
+            } else {
+                "the guesses"
+            };
+            note(&format!(
+                "\nThis command has {what} so far:\n{}\n",
+                command_with(&answers)
+            ));
+        }
+        let glass = outcome?;
+        if !can_ask() && !answers.is_empty() {
+            let advice = "Or take these answers, which are guesses. Check them against the glass's drawing and your wiring, and run:";
+            return Err(bad_input(format!(
+                "\n{PLAIN_LIST_HELP}\n\n{advice}\n{}",
+                command_with(&answers)
+            )));
+        }
+        note(&summary(&table, &glass));
+        if !answers.is_empty() {
+            note(&format!(
+                "\nThe same without questions:\n{}",
+                command_with(&answers)
+            ));
+        }
+
+        let Some(config) = &self.add else {
+            let config = glass.draft.added_to("").map_err(bad_input)?;
+            return self
+                .format
+                .print(&toml::from_str(&config).map_err(bad_input)?, &config);
+        };
+        self.add_to(config, &glass, session).await
+    }
+
+    async fn add_to(&self, config: &Path, glass: &Glass, session: bool) -> Outcome {
+        with_glass(config, glass)?;
+        write!(
+            io::stderr(),
+            "\nAdd this to {}? [y/N] ",
+            printable(&config.to_string_lossy())
+        )?;
+        let mut answer = String::new();
+        if self.is_piped() {
+            let no_terminal = |_| {
+                bad_input(
+                    "\nthere is no terminal to ask on; name the table's file, and do not pipe it",
+                )
+            };
+            let terminal = File::open("/dev/tty").map_err(no_terminal)?;
+            BufReader::new(terminal).read_line(&mut answer)?;
+        } else {
+            io::stdin().read_line(&mut answer)?;
+        }
+        if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {
+            return Err(bad_input("Nothing was written."));
+        }
+
+        // The file may have been edited while the user looked.
+        let (text, panel) = with_glass(config, glass)?;
+        replace_file(config, text.as_bytes())?;
+        let client = Client::connect_to_bus(session).await.ok();
+        put_to_use(config, &panel, client.as_ref()).await
+    }
+
+    /// Ends in the way out that always works.
+    fn refusal(&self, error: &MappingError) -> Failure {
+        let mut message = String::new();
+        for line in error.to_string().lines() {
+            message += &format!("{}: {line}\n", self.table.display());
+        }
+        bad_input(format!("{message}\n{PLAIN_LIST_HELP}"))
+    }
+
+    /// Asks until nothing is open. Without a terminal, each guess stands for an answer.
+    fn understand(&mut self, table: &PinTable, answers: &mut Vec<[String; 2]>) -> Outcome<Glass> {
+        for _ in 0..MAX_ROUNDS {
+            let questions = match assemble(table, &self.choices) {
+                Err(error) => return Err(self.refusal(&error)),
+                Ok(Attempt::Open(questions)) => questions,
+                Ok(Attempt::Done(glass)) => {
+                    if !table.is_plain_list {
+                        glass
+                            .require_whole_digits()
+                            .map_err(|error| self.refusal(&error))?;
+                    }
+                    return Ok(*glass);
+                }
+            };
+            if questions.iter().any(Question::is_about_a_stroke) {
+                note(&format!("The strokes of a cell are:\n{}", cell_picture()));
+            }
+            for question in &questions {
+                if can_ask() {
+                    answers.push(ask(question, &mut self.choices)?);
+                } else {
+                    note(&format!("{}: {}", self.table.display(), question.text));
+                    answers.push(
+                        question
+                            .answer(&question.guess, &mut self.choices)
+                            .map_err(|error| self.refusal(&error))?,
+                    );
+                }
+            }
+        }
+        Err(self.refusal(&MappingError::Unclear))
+    }
+}

@@ -1,0 +1,180 @@
+//! Puts a table's names together as fields and icons.
+
+use super::choices::Choices;
+use super::fields::{fields, unassigned_question};
+use super::guesses::{letter_questions, sixteen_segment_questions};
+use super::icons::icon_names;
+use super::lettering::Lettering;
+use super::names::Digit;
+use super::option_checks::{check_options, without_empty};
+use super::pin_map::PinMap;
+use super::pin_table::{PinTable, cell_problems};
+use super::plain_list;
+use super::questions::Question;
+use super::sorting::{find_clashes, sort, unread_stroke};
+use crate::model::panel::MAX_CELLS;
+use crate::model::text::Strokes;
+use crate::tools::mapping::draft::Draft;
+use crate::tools::mapping::error::MappingError;
+use crate::util::{list, quoted};
+
+/// More than four of the largest chips drive.
+const MAX_SEGMENTS: usize = 2000;
+
+pub const MAIN_STROKES: [Strokes; 7] = [
+    Strokes::A,
+    Strokes::B,
+    Strokes::C,
+    Strokes::D,
+    Strokes::E,
+    Strokes::F,
+    Strokes::G,
+];
+
+/// How far a table gets with the choices so far.
+pub enum Attempt {
+    Done(Box<Glass>),
+    Open(Vec<Question>),
+}
+
+/// A table, understood.
+pub struct Glass {
+    pub draft: Draft,
+    pub(super) pin_map: PinMap,
+    /// Each field's digits, from the left.
+    pub(super) fields: Vec<(String, Vec<Digit>)>,
+    /// Each icon's name in the table, and in the config.
+    pub(super) icons: Vec<(String, String)>,
+    pub(super) assumptions: Vec<&'static str>,
+}
+
+impl Glass {
+    /// A stroke that most digits lack was lost on the way, with a common or a block of the table.
+    pub fn require_whole_digits(&self) -> Result<(), MappingError> {
+        let mut cells = Vec::new();
+        for (name, digits) in &self.fields {
+            cells.extend((1..=digits.len()).map(|cell| self.draft.strokes_of(name, cell)));
+        }
+        let is_mostly_lacking = |stroke: &Strokes| {
+            let lacking = cells.iter().filter(|cell| !cell.overlaps(*stroke));
+            lacking.count() * 2 > cells.len()
+        };
+        let lacking = list(MAIN_STROKES.into_iter().filter(is_mostly_lacking));
+        if lacking.is_empty() {
+            Ok(())
+        } else {
+            Err(MappingError::LacksStrokes(lacking))
+        }
+    }
+}
+
+/// Makes config of a table, or says what must be asked first.
+pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingError> {
+    if table.crossings.len() > MAX_SEGMENTS {
+        return Err(MappingError::TooLarge("more than 2000 segments"));
+    }
+    if table.is_plain_list {
+        let glass = plain_list::assemble(&table.crossings, choices)?;
+        return Ok(Attempt::Done(Box::new(glass)));
+    }
+    let crossings = &without_empty(&table.crossings, choices)?;
+    let lettering = Lettering::new(crossings, choices);
+    check_options(crossings, &lettering, choices)?;
+    let (pin_map, pin_question) = PinMap::new(crossings, choices)?;
+    let sorted = sort(crossings, &lettering, choices);
+    // Until these are answered, two letters may seem to be one stroke.
+    let questions = sixteen_segment_questions(&lettering, choices, &sorted.unknown);
+    if !questions.is_empty() {
+        return Ok(Attempt::Open(questions));
+    }
+    let problems = find_clashes(crossings, &sorted, &pin_map);
+    if !problems.is_empty() {
+        return Err(cell_problems(problems));
+    }
+    if sorted.digits.is_empty()
+        && let Some(name) = unread_stroke(sorted.icons.keys().copied())
+    {
+        return Err(MappingError::NoField(name.to_owned()));
+    }
+    let digits = sorted.digits.keys().collect();
+    let fields = fields(&digits, &choices.field)?;
+    if let Some((name, _)) = fields.iter().find(|(_, digits)| digits.len() > MAX_CELLS) {
+        return Err(MappingError::BadOption(format!(
+            "{} has more than {MAX_CELLS} digits; split it with --field",
+            quoted(name)
+        )));
+    }
+    let mut questions = letter_questions(&lettering, choices, &sorted.unknown);
+    questions.extend(
+        sorted
+            .questions
+            .iter()
+            .cloned()
+            .chain(pin_question)
+            .chain(unassigned_question(&digits, &fields)),
+    );
+    if !questions.is_empty() {
+        return Ok(Attempt::Open(questions));
+    }
+
+    let mut draft = Draft::default();
+    for (field, digits) in &fields {
+        for (cell, digit) in (1..).zip(digits) {
+            for (strokes, crossing) in sorted.digits.get(digit).into_iter().flatten() {
+                draft.add_stroke(
+                    field,
+                    cell,
+                    *strokes,
+                    pin_map.segment(crossing).unwrap_or_default(),
+                );
+            }
+        }
+    }
+    let names = icon_names(
+        &sorted.icons.keys().copied().collect(),
+        fields.iter().map(|(name, _)| name.clone()).collect(),
+    );
+    let mut icons = Vec::new();
+    for (name, crossings) in &sorted.icons {
+        draft.icons.insert(
+            names[name].clone(),
+            crossings
+                .iter()
+                .filter_map(|crossing| pin_map.segment(crossing))
+                .collect(),
+        );
+        icons.push((crossings[0].name.clone(), names[name].clone()));
+    }
+    let assumptions = [
+        (
+            lettering.is_stroke_first,
+            "A1 is taken as stroke a of digit 1.",
+        ),
+        (
+            lettering.has_unplaced_points,
+            "The numbers after DP are not digits', so those are icons. --rename NAME=2DP makes one a digit's point.",
+        ),
+        (
+            lettering.uses_ours && choices.strokes.is_empty(),
+            "H to M are taken row by row: h i j above, k l m below. --strokes changes that.",
+        ),
+        (
+            names.contains_key("P1")
+                && lettering.uses_letter("P", crossings)
+                && !choices.has_letter("P"),
+            "P1 is taken as an icon. If it is a point, add --strokes P=dp.",
+        ),
+    ];
+    let assumptions = assumptions
+        .into_iter()
+        .filter(|(holds, _)| *holds)
+        .map(|(_, text)| text)
+        .collect();
+    Ok(Attempt::Done(Box::new(Glass {
+        draft,
+        pin_map,
+        fields,
+        icons,
+        assumptions,
+    })))
+}

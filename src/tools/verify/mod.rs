@@ -1,0 +1,39 @@
+//! A board's answers become what is proved of its wiring and its frame layout.
+//!
+//! The chips cannot be read back. But one with a key held answers on SDO, and how it answers depends on the control
+//! bits that it has taken. A bit or a wire that can harm the glass is proved in that way, or read by the user from the
+//! datasheet's figure. The rest shows only to the eye.
+
+mod chip_checks;
+mod command;
+mod config;
+mod console;
+mod eye_checks;
+mod finding;
+mod first_answer;
+mod flashes;
+mod grades;
+mod interview;
+mod operator;
+mod patterns;
+mod report;
+mod run;
+mod simulated;
+mod summary;
+mod tester;
+mod user;
+
+pub use chip_checks::why_chip_cannot_answer;
+pub use command::Args;
+pub use config::Additions;
+pub use finding::Finding;
+pub use grades::{CheckId, Grade};
+pub use interview::{BoardFacts, interview};
+pub use operator::{Operator, Topic, yes_or_no};
+pub use report::Report;
+pub use run::verify;
+pub use simulated::{SimulatedBoard, Slips};
+pub use tester::{Tester, Timing};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,78 @@
+//! The person at the terminal.
+
+use super::console::Console;
+use crate::model::chip::KeyPosition;
+use crate::tools::cli::report::note;
+use crate::tools::verify::{CheckId, Finding, Operator, SimulatedBoard, Topic};
+
+/// Asks on the terminal. With a simulated board, it also works its keys and says what it shows.
+pub struct User<'a> {
+    console: &'a Console,
+    /// What was typed of the schematic and the figure in the last try, and in this one.
+    earlier: Vec<(Topic, String)>,
+    typed: Vec<(Topic, String)>,
+    pub simulated: Option<SimulatedBoard>,
+    /// The key of `--hold`.
+    pub held: Option<KeyPosition>,
+}
+
+impl<'a> User<'a> {
+    pub fn new(console: &'a Console) -> Self {
+        Self {
+            console,
+            earlier: Vec::new(),
+            typed: Vec::new(),
+            simulated: None,
+            held: None,
+        }
+    }
+
+    /// From now on, Enter repeats the answers that were given so far.
+    pub fn begin_again(&mut self) {
+        self.earlier = std::mem::take(&mut self.typed);
+    }
+
+    fn ask_or_repeat(&mut self, topic: Topic, question: &str) -> Result<String, Finding> {
+        let earlier = self.earlier.iter().rfind(|(other, _)| *other == topic);
+        let mut answer = match earlier {
+            Some((_, earlier)) => self
+                .console
+                .ask(&format!("{question} [Enter keeps \"{earlier}\"]"))?,
+            None => self.console.ask(question)?,
+        };
+        if let Some((_, earlier)) = earlier
+            && answer.is_empty()
+        {
+            answer.clone_from(earlier);
+        }
+        self.typed.push((topic, answer.clone()));
+        Ok(answer)
+    }
+}
+
+impl Operator for User<'_> {
+    fn tell(&mut self, text: &str) {
+        note(text);
+    }
+
+    fn ask(&mut self, topic: Topic, question: &str) -> Result<String, Finding> {
+        if matches!(
+            topic,
+            Topic::KeyRows | Topic::Ports | Topic::BitCounts | Topic::BitOrder
+        ) {
+            return self.ask_or_repeat(topic, question);
+        }
+        if let (Topic::HoldOneOf(wanted), Some(board), Some(_)) =
+            (topic, &self.simulated, self.held)
+        {
+            board.hold(board.key_among(wanted));
+        }
+        self.console.ask(question)
+    }
+
+    fn look(&mut self, check: CheckId) {
+        if let Some(board) = &self.simulated {
+            note(&format!("  (simulated: {})", board.describe(check)));
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! Asks a person what each segment lights, and what each key is called.
+
+mod answers;
+mod command;
+mod complaint;
+mod progress;
+mod session;
+mod view;
+
+pub use command::Args;
+pub use progress::Progress;
+pub use session::{Ending, Session};
+pub use view::rows;
