@@ -1,4 +1,4 @@
-//! Logs each trouble when it begins and when it ends, however long it lasts.
+//! Logs each fault when it begins and when it ends, however long it lasts.
 
 use std::collections::BTreeSet;
 
@@ -6,19 +6,19 @@ use tracing::{info, warn};
 
 use super::messages::quoting::printable;
 
-/// The subjects that are in trouble now.
+/// The subjects that are at fault now.
 #[derive(Default)]
-pub struct Troubles(BTreeSet<String>);
+pub struct FaultLog(BTreeSet<String>);
 
-impl Troubles {
-    pub fn begin(&mut self, subject: &str, why: impl std::fmt::Display) {
+impl FaultLog {
+    pub fn raise(&mut self, subject: &str, why: impl std::fmt::Display) {
         if !self.0.contains(subject) {
             self.0.insert(subject.to_owned());
             warn!("{}", printable(&format!("{subject}: {why}")));
         }
     }
 
-    pub fn end(&mut self, subject: &str) {
+    pub fn clear(&mut self, subject: &str) {
         if self.0.remove(subject) {
             info!("{}: works again", printable(subject));
         }

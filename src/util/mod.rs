@@ -8,7 +8,7 @@ pub mod samples;
 pub mod time;
 mod toml_reader;
 
-pub use fault_log::Troubles;
+pub use fault_log::FaultLog;
 pub(crate) use messages::keyword::keywords;
 pub use messages::keyword::{Keyword, NotAChoice};
 pub use messages::phrases::{counted, list, wrapped};

@@ -19,7 +19,7 @@ use super::settings::PlayerBus;
 use super::track::{Order, Playback, PlayerId, Track};
 use super::variants::Properties;
 use crate::api::buffered;
-use crate::util::Troubles;
+use crate::util::FaultLog;
 use crate::util::time::monotonic_now;
 
 const BLUEZ: &str = "org.bluez";
@@ -136,7 +136,7 @@ impl Bluetooth {
         Ok(find_phone(reply.body().deserialize()?))
     }
 
-    async fn follow(&self, hub: &Hub, troubles: &mut Troubles) -> zbus::Result<()> {
+    async fn follow(&self, hub: &Hub, faults: &mut FaultLog) -> zbus::Result<()> {
         let mut streams = Vec::new();
         for rule in CHANGES {
             streams.push(MessageStream::for_match_rule(rule, &self.0, None).await?);
@@ -152,7 +152,7 @@ impl Bluetooth {
         };
         tokio::select! {
             ended = listen => ended,
-            () = hub.follow(self, PlayerId::Bluetooth, &changed, troubles) => Ok(()),
+            () = hub.follow(self, PlayerId::Bluetooth, &changed, faults) => Ok(()),
         }
     }
 }
@@ -199,14 +199,14 @@ impl Player for Bluetooth {
 }
 
 pub async fn watch(hub: Hub) {
-    let mut troubles = Troubles::default();
+    let mut faults = FaultLog::default();
     loop {
         let ended = match connect(PlayerBus::System).await {
-            Ok(connection) => Bluetooth(connection).follow(&hub, &mut troubles).await,
+            Ok(connection) => Bluetooth(connection).follow(&hub, &mut faults).await,
             Err(error) => Err(error),
         };
         if let Err(error) = ended {
-            troubles.begin("the player bluetooth", PlayerError::Gone(error.to_string()));
+            faults.raise("the player bluetooth", PlayerError::Gone(error.to_string()));
         }
         sleep(RECHECK).await;
     }

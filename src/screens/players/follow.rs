@@ -10,7 +10,7 @@ use tokio::time::sleep;
 use tracing::warn;
 
 use super::track::{Order, Playback, PlayerId, Track};
-use crate::util::{Troubles, printable};
+use crate::util::{FaultLog, printable};
 
 /// How long a player may take to answer.
 pub const PATIENCE: Duration = Duration::from_secs(2);
@@ -113,7 +113,7 @@ impl Hub {
         player: &impl Player,
         id: PlayerId,
         changed: &Notify,
-        troubles: &mut Troubles,
+        faults: &mut FaultLog,
     ) {
         let subject = format!("the player {}", id.name());
         let (inbox, mut orders) = mpsc::channel(MAX_WAITING_ORDERS);
@@ -127,11 +127,11 @@ impl Hub {
         loop {
             let recheck = match follower.ask().await {
                 Ok(track) => {
-                    troubles.end(&subject);
+                    faults.clear(&subject);
                     track.as_ref().and_then(recheck_after)
                 }
                 Err(error) => {
-                    troubles.begin(&subject, &error);
+                    faults.raise(&subject, &error);
                     match error {
                         PlayerError::Gone(_) => return,
                         PlayerError::Forbidden(_) => sleep(AFTER_REFUSAL).await,

@@ -16,7 +16,7 @@ use tokio::time::{sleep, timeout};
 use super::follow::{AFTER_REFUSAL, Hub, PATIENCE, Player, PlayerError, RECHECK};
 use super::track::{Order, Playback, PlayerId, Track, limited};
 use crate::util::time::monotonic_now;
-use crate::util::{Node, Troubles};
+use crate::util::{FaultLog, Node};
 
 const SUBJECT: &str = "the player mpd";
 const USUAL_PORT: u16 = 6600;
@@ -174,7 +174,7 @@ impl Player for Mpd {
 }
 
 /// Ends with the connection. The client waits with `idle`, so a paused player costs no wake-up.
-async fn follow(client: Client, mut events: ConnectionEvents, hub: &Hub, troubles: &mut Troubles) {
+async fn follow(client: Client, mut events: ConnectionEvents, hub: &Hub, faults: &mut FaultLog) {
     let changed = Notify::new();
     let listen = async {
         while let Some(ConnectionEvent::SubsystemChange(_)) = events.next().await {
@@ -184,18 +184,18 @@ async fn follow(client: Client, mut events: ConnectionEvents, hub: &Hub, trouble
     let player = Mpd(client);
     tokio::select! {
         () = listen => {}
-        () = hub.follow(&player, PlayerId::Mpd, &changed, troubles) => {}
+        () = hub.follow(&player, PlayerId::Mpd, &changed, faults) => {}
     }
 }
 
 pub async fn watch(address: MpdAddress, hub: Hub) {
-    let mut troubles = Troubles::default();
+    let mut faults = FaultLog::default();
     loop {
         let connected = timeout(PATIENCE, address.connect()).await;
         match connected.unwrap_or_else(|_| Err(gone("it does not answer"))) {
-            Ok((client, events)) => follow(client, events, &hub, &mut troubles).await,
+            Ok((client, events)) => follow(client, events, &hub, &mut faults).await,
             Err(error) => {
-                troubles.begin(SUBJECT, &error);
+                faults.raise(SUBJECT, &error);
                 if matches!(error, PlayerError::Refused(_)) {
                     sleep(AFTER_REFUSAL).await;
                 }

@@ -21,7 +21,7 @@ use super::variants::Properties;
 use crate::api::buffered;
 use crate::api::socket::builder_for;
 use crate::util::time::monotonic_now;
-use crate::util::{Keyword, Troubles};
+use crate::util::{FaultLog, Keyword};
 
 const PREFIX: &str = "org.mpris.MediaPlayer2.";
 const PATH: &str = "/org/mpris/MediaPlayer2";
@@ -152,21 +152,21 @@ pub async fn connect(bus: PlayerBus) -> zbus::Result<Connection> {
 }
 
 pub async fn watch(mut search: Search, hub: Hub) {
-    let mut troubles = Troubles::default();
+    let mut faults = FaultLog::default();
     let subject = format!("the players on the {} bus", search.bus);
     loop {
         let ended = match connect(search.bus).await {
             Ok(connection) => {
                 search.is_required = true;
-                troubles.end(&subject);
+                faults.clear(&subject);
                 watch_bus(&connection, &search, &hub).await
             }
             Err(_) if !search.is_required => return,
             Err(error) => Err(error),
         };
         match ended {
-            Ok(()) => troubles.begin(&subject, "the bus has gone"),
-            Err(error) => troubles.begin(&subject, error),
+            Ok(()) => faults.raise(&subject, "the bus has gone"),
+            Err(error) => faults.raise(&subject, error),
         }
         sleep(RECHECK).await;
     }
@@ -204,7 +204,7 @@ fn start_following(player: Mpris, id: PlayerId, hub: Hub) -> Task {
     let changed = Rc::new(Notify::new());
     let notified = Rc::clone(&changed);
     let handle = spawn_local(async move {
-        hub.follow(&player, id, &notified, &mut Troubles::default())
+        hub.follow(&player, id, &notified, &mut FaultLog::default())
             .await
     });
     Task { changed, handle }

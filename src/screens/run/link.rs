@@ -13,7 +13,7 @@ use crate::model::panel::{Panel, Reason};
 use crate::screens::config::ScreensFile;
 use crate::screens::plan::Plan;
 use crate::screens::state::{State, Wanted};
-use crate::util::Troubles;
+use crate::util::FaultLog;
 use crate::util::time::{Moment, earliest, monotonic_now};
 
 const DAEMON: &str = "segmentd";
@@ -32,7 +32,7 @@ pub struct Link<'a> {
     pub connect_at: Option<Moment>,
     /// When to paint again after a fault of the hardware.
     repaint_at: Option<Moment>,
-    pub troubles: Troubles,
+    pub faults: FaultLog,
 }
 
 impl<'a> Link<'a> {
@@ -48,7 +48,7 @@ impl<'a> Link<'a> {
             painter: None,
             connect_at: None,
             repaint_at: None,
-            troubles: Troubles::default(),
+            faults: FaultLog::default(),
         };
         link.note_change(client.daemon_is_running().await?);
         Ok(link)
@@ -58,7 +58,7 @@ impl<'a> Link<'a> {
         self.connect_at = is_running.then(monotonic_now);
         if !is_running {
             self.painter = None;
-            self.troubles.begin(
+            self.faults.raise(
                 DAEMON,
                 "it is not running; the screens will show once it is",
             );
@@ -70,7 +70,7 @@ impl<'a> Link<'a> {
         if !error.is_absence() && error.reason().is_none() {
             return Err(error);
         }
-        self.troubles.begin(DAEMON, error);
+        self.faults.raise(DAEMON, error);
         self.connect_at = Some(monotonic_now() + RETRY);
         Ok(())
     }
@@ -111,7 +111,7 @@ impl<'a> Link<'a> {
         match Painter::open(self.client, &state.plan).await {
             Ok(painter) => {
                 self.painter = Some(painter);
-                self.troubles.end(DAEMON);
+                self.faults.clear(DAEMON);
                 self.paint(state, wanted, now).await?;
             }
             Err(error) => self.retry_after(error)?,

@@ -52,7 +52,7 @@ pub async fn run(client: &Client, file: &ScreensFile, surroundings: &Surrounding
 }
 
 impl<'a> Session<'a> {
-    /// Waits for the daemon. A file that does not fit its panel is an error here, and later only a trouble.
+    /// Waits for the daemon. A file that does not fit its panel is an error here, and later only logged.
     async fn start(
         client: &'a Client,
         file: &'a ScreensFile,
@@ -159,13 +159,13 @@ impl<'a> Session<'a> {
         match self.link.fit().await {
             Ok(None) => Ok(false),
             Ok(Some((plan, panel))) => {
-                self.link.troubles.end(FIT);
+                self.link.faults.clear(FIT);
                 self.state.refit(Rc::new(plan), Rc::new(panel));
                 Ok(true)
             }
             // The next reload may mend it.
             Err(ScreensError::File(misfit)) => {
-                self.link.troubles.begin(FIT, misfit);
+                self.link.faults.raise(FIT, misfit);
                 self.link.close_layer().await;
                 Ok(false)
             }

@@ -11,7 +11,7 @@ use tracing::warn;
 use crate::platform::files::{MAX_CONFIG_BYTES, read_text, replace_file, require_regular};
 use crate::screens::values::NamedValue;
 use crate::util::time::Moment;
-use crate::util::{Troubles, printable};
+use crate::util::{FaultLog, printable};
 
 const FILE_NAME: &str = "values.json";
 const FORMAT: u32 = 1;
@@ -37,7 +37,7 @@ pub struct Store {
     settled: Stored,
     latest: Stored,
     write_at: Option<Moment>,
-    troubles: Troubles,
+    faults: FaultLog,
 }
 
 fn stored(values: &[NamedValue]) -> Stored {
@@ -162,11 +162,11 @@ impl Store {
         let json = serde_json::to_vec_pretty(&file).unwrap_or_default();
         match replace_file(&folder.join(FILE_NAME), &json) {
             Ok(()) => {
-                self.troubles.end(FILE_NAME);
+                self.faults.clear(FILE_NAME);
                 self.on_disk = file.values;
                 self.settled = self.latest.clone();
             }
-            Err(error) => self.troubles.begin(FILE_NAME, format!("{error}; a restart will lose the values, unless --state-dir names another folder")),
+            Err(error) => self.faults.raise(FILE_NAME, format!("{error}; a restart will lose the values, unless --state-dir names another folder")),
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::screens::sources::query::{Answer, Feed, Form, Query, QueryId};
 use crate::screens::sources::sensor::{Miss, SensorId};
 use crate::screens::values::NamedValue;
 use crate::util::time::Moment;
-use crate::util::{Troubles, printable, quoted};
+use crate::util::{FaultLog, printable, quoted};
 
 /// What is known of one query.
 #[derive(Clone, Default)]
@@ -24,7 +24,7 @@ pub struct Readings {
     slots: Vec<Slot>,
     /// `None` while the threshold's number is not known.
     thresholds: Vec<Option<bool>>,
-    troubles: Troubles,
+    faults: FaultLog,
 }
 
 impl Slot {
@@ -55,13 +55,13 @@ impl Slot {
 }
 
 /// With `fails`, an exit status or a missing file is the answer. A program that cannot run at all is logged too.
-fn failure_answer(query: &Query, read: &Result<Output, Miss>, troubles: &mut Troubles) -> Answer {
+fn failure_answer(query: &Query, read: &Result<Output, Miss>, faults: &mut FaultLog) -> Answer {
     let subject = format!("{} (taken as a failure)", query.place);
     match read {
         Err(miss @ Miss::Command(CommandMiss::CannotRun { .. } | CommandMiss::Hung { .. })) => {
-            troubles.begin(&subject, miss)
+            faults.raise(&subject, miss)
         }
-        _ => troubles.end(&subject),
+        _ => faults.clear(&subject),
     }
     match read {
         Ok(_) => Answer::failure(false, "no failure".into()),
@@ -85,7 +85,7 @@ impl Readings {
         Self {
             slots: vec![Slot::default(); plan.queries.len()],
             thresholds: vec![None; plan.thresholds.len()],
-            troubles: Troubles::default(),
+            faults: FaultLog::default(),
         }
     }
 
@@ -102,7 +102,7 @@ impl Readings {
             }
             let result = match read {
                 _ if query.form == Form::Failure => {
-                    Ok(failure_answer(query, read, &mut self.troubles))
+                    Ok(failure_answer(query, read, &mut self.faults))
                 }
                 Ok(output) => query.answer(output).map_err(|error| error.to_string()),
                 Err(miss) => Err(miss.to_string()),
@@ -137,9 +137,9 @@ impl Readings {
                 Some((_, expires)) if *expires > now && slot.answer.is_some() => {}
                 Some((why, _)) => {
                     slot.answer = None;
-                    self.troubles.begin(&query.place, why);
+                    self.faults.raise(&query.place, why);
                 }
-                None => self.troubles.end(&query.place),
+                None => self.faults.clear(&query.place),
             }
         }
         for (index, threshold) in plan.thresholds.iter().enumerate() {

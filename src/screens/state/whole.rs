@@ -21,7 +21,7 @@ use crate::screens::sources::clock::{Doubt, SystemClock};
 use crate::screens::sources::command::{Environment, Output};
 use crate::screens::sources::sensor::{Miss, SensorId};
 use crate::screens::values::NamedValue;
-use crate::util::Troubles;
+use crate::util::FaultLog;
 use crate::util::time::{Moment, earliest};
 
 const CLOCK: &str = "the clock";
@@ -49,7 +49,7 @@ pub struct State {
     gestures: Gestures,
     alarms: Alarms,
     effects: Vec<Effect>,
-    troubles: Troubles,
+    faults: FaultLog,
 }
 
 impl State {
@@ -67,7 +67,7 @@ impl State {
             gestures: Gestures::default(),
             alarms: Alarms::default(),
             effects: Vec::new(),
-            troubles: Troubles::default(),
+            faults: FaultLog::default(),
         }
     }
 
@@ -191,9 +191,9 @@ impl State {
         };
         self.turns.advance(&self.plan.screens, &facts);
         match &self.time {
-            Err(doubt) if self.clock_period().is_some() => self.troubles.begin(CLOCK, doubt),
+            Err(doubt) if self.clock_period().is_some() => self.faults.raise(CLOCK, doubt),
             Err(_) => {}
-            Ok(_) => self.troubles.end(CLOCK),
+            Ok(_) => self.faults.clear(CLOCK),
         }
         self.wanted(now)
     }
@@ -225,7 +225,7 @@ impl State {
         for item in items_on(&plan, self.turns.current) {
             let content = match self.content(item, now) {
                 Some(Ok(content)) => {
-                    self.troubles.end(&item.place);
+                    self.faults.clear(&item.place);
                     wanted.blinking.extend(item.blinks.then_some(item.element));
                     if matches!(&item.content, Showing::Clock(face) if face.blinks_colon) {
                         wanted.blinking_colons.insert(item.element);
@@ -233,7 +233,7 @@ impl State {
                     Some(content)
                 }
                 Some(Err(refusal)) => {
-                    self.troubles.begin(&item.place, refusal.message);
+                    self.faults.raise(&item.place, refusal.message);
                     self.stand_in(item)
                 }
                 None => self.stand_in(item),
