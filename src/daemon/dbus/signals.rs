@@ -43,7 +43,7 @@ fn signal<T: Serialize + DynamicType>(
 }
 
 /// A layer's signals come from its own path, and go to its owner alone.
-fn tell<T: Serialize + DynamicType>(
+fn send_event<T: Serialize + DynamicType>(
     audience: &Audience,
     interface: &Interface,
     member: &str,
@@ -62,7 +62,7 @@ fn properties_changed(
     interface: &Interface,
     values: BTreeMap<&str, Variant>,
 ) -> zbus::Result<Message> {
-    tell(
+    send_event(
         audience,
         &PROPERTIES,
         "PropertiesChanged",
@@ -73,13 +73,13 @@ fn properties_changed(
 fn changed(audience: &Audience, element: &Element, value: &Value) -> Option<Message> {
     let name = element.name.as_str();
     match (value, &element.kind) {
-        (Value::Text(text), _) => tell(audience, &DISPLAY, "TextChanged", &(name, text)).ok(),
-        (Value::On(on), _) => tell(audience, &DISPLAY, "IconChanged", &(name, on)).ok(),
+        (Value::Text(text), _) => send_event(audience, &DISPLAY, "TextChanged", &(name, text)).ok(),
+        (Value::On(on), _) => send_event(audience, &DISPLAY, "IconChanged", &(name, on)).ok(),
         (Value::Level(level), Kind::Light(_)) => {
-            tell(audience, &LIGHTS, "BrightnessChanged", &(name, level)).ok()
+            send_event(audience, &LIGHTS, "BrightnessChanged", &(name, level)).ok()
         }
         (Value::Level(fraction), _) => {
-            tell(audience, &DISPLAY, "BarChanged", &(name, fraction)).ok()
+            send_event(audience, &DISPLAY, "BarChanged", &(name, fraction)).ok()
         }
         (Value::Number { .. } | Value::Strokes(_), _) => None,
     }
@@ -114,14 +114,14 @@ impl Announcer {
                     element,
                     value,
                 } => changed(&audience, &daemon.panel()[element], &value),
-                Event::ScrollFinished { audience, element } => tell(
+                Event::ScrollFinished { audience, element } => send_event(
                     &audience,
                     &DISPLAY,
                     "ScrollFinished",
                     &daemon.panel()[element].name,
                 )
                 .ok(),
-                Event::LayerClosed { layer, owner, why } => tell(
+                Event::LayerClosed { layer, owner, why } => send_event(
                     &Audience::Owner(layer, owner),
                     &LAYER,
                     "Closed",
@@ -139,12 +139,12 @@ impl Announcer {
                     is_cancelled,
                 }) => {
                     if is_cancelled {
-                        cancelled = tell(&audience, &KEYPAD, "KeyCancelled", &key.name).ok();
+                        cancelled = send_event(&audience, &KEYPAD, "KeyCancelled", &key.name).ok();
                     }
                     if matches!(action, KeyAction::Pressed | KeyAction::Released) {
                         toggle(&mut moved, (audience.clone(), key.name.clone()));
                     }
-                    tell(
+                    send_event(
                         &audience,
                         &KEYPAD,
                         action.signal(),
@@ -200,7 +200,7 @@ impl Announcer {
             outbox.extend(properties_changed(&Audience::Everyone, &DEVICE, values));
         }
         if now.reloads != self.reloads {
-            outbox.extend(tell(&Audience::Everyone, &DEVICE, "Reloaded", &()).ok());
+            outbox.extend(send_event(&Audience::Everyone, &DEVICE, "Reloaded", &()).ok());
         }
         *self = now;
     }

@@ -49,7 +49,7 @@ pub enum PlayerError {
 }
 
 /// What the players' tasks tell.
-pub enum PlayerNews {
+pub enum PlayerEvent {
     /// With `None`, the player has left or hangs.
     Track(PlayerId, Option<Box<Track>>),
     /// A player's volume after a key. `None` if it has none.
@@ -59,7 +59,7 @@ pub enum PlayerNews {
 /// Joins the players' tasks to the main loop.
 #[derive(Clone)]
 pub struct Hub {
-    tell: Rc<dyn Fn(PlayerNews)>,
+    send_event: Rc<dyn Fn(PlayerEvent)>,
     inboxes: Rc<RefCell<BTreeMap<PlayerId, mpsc::Sender<Order>>>>,
 }
 
@@ -75,7 +75,7 @@ struct Follower<'a, P> {
 impl<P> Drop for Follower<'_, P> {
     fn drop(&mut self) {
         self.hub.inboxes.borrow_mut().remove(&self.id);
-        (self.hub.tell)(PlayerNews::Track(self.id.clone(), None));
+        (self.hub.send_event)(PlayerEvent::Track(self.id.clone(), None));
     }
 }
 
@@ -93,9 +93,9 @@ impl From<zbus::Error> for PlayerError {
 }
 
 impl Hub {
-    pub fn new(tell: impl Fn(PlayerNews) + 'static) -> Self {
+    pub fn new(send_event: impl Fn(PlayerEvent) + 'static) -> Self {
         Self {
-            tell: Rc::new(tell),
+            send_event: Rc::new(send_event),
             inboxes: Rc::default(),
         }
     }
@@ -173,7 +173,7 @@ impl<P: Player> Follower<'_, P> {
     async fn ask(&self) -> Result<Option<Track>, PlayerError> {
         let answer = self.player.ask().await;
         let track = answer.as_ref().ok().cloned().flatten().map(Box::new);
-        (self.hub.tell)(PlayerNews::Track(self.id.clone(), track));
+        (self.hub.send_event)(PlayerEvent::Track(self.id.clone(), track));
         answer
     }
 
@@ -202,7 +202,7 @@ impl<P: Player> Follower<'_, P> {
             match order {
                 Order::ChangeVolume(change) => {
                     let volume = self.change_volume(change).await;
-                    (self.hub.tell)(PlayerNews::Volume(*volume.as_ref().unwrap_or(&None)));
+                    (self.hub.send_event)(PlayerEvent::Volume(*volume.as_ref().unwrap_or(&None)));
                     volume?;
                 }
                 order => self.player.obey(&order).await?,

@@ -9,7 +9,7 @@ use tokio::task::LocalSet;
 use tokio::time::{Instant, timeout_at};
 
 use super::store;
-use super::tasks::{News, Surroundings, Tasks};
+use super::tasks::{Surroundings, TaskEvent, Tasks};
 use crate::model::panel::{Panel, Value};
 use crate::screens::plan::Plan;
 use crate::screens::sources::clock::{self, SystemClock};
@@ -63,15 +63,15 @@ async fn gather(state: &mut State, surroundings: &Surroundings) {
             .map_or(Duration::ZERO, |_| TIME_FOR_PLAYERS);
     let mut unread: BTreeSet<usize> = (0..state.plan.sensors.len()).collect();
     loop {
-        let news = if unread.is_empty() {
-            timeout_at(end, tasks.news.recv()).await.ok().flatten()
+        let event = if unread.is_empty() {
+            timeout_at(end, tasks.events.recv()).await.ok().flatten()
         } else {
-            tasks.news.recv().await
+            tasks.events.recv().await
         };
-        let Some(news) = news else { return };
-        if let News::Sensor(sensor, _) = &news {
+        let Some(event) = event else { return };
+        if let TaskEvent::Sensor(sensor, _) = &event {
             unread.remove(&sensor.0);
         }
-        news.tell(state);
+        event.apply(state);
     }
 }

@@ -14,10 +14,10 @@ use super::error::ScreensError;
 use super::link::{Link, next_pass};
 use super::painter::layer_timeout;
 use super::store::Store;
-use super::tasks::{News, Surroundings, Tasks};
+use super::tasks::{Surroundings, TaskEvent, Tasks};
 use crate::api::{Client, ClientError, KeySignal};
 use crate::screens::config::ScreensFile;
-use crate::screens::players::PlayerNews;
+use crate::screens::players::PlayerEvent;
 use crate::screens::sources::clock::SystemClock;
 use crate::screens::sources::time_zone::system_time_zone;
 use crate::screens::state::{Effect, State};
@@ -133,9 +133,9 @@ impl<'a> Session<'a> {
                 Some(field) = next_pass(&mut self.link.painter) => if let Some(element) = self.state.panel.named(&field) {
                     self.state.turns.note_pass_finished(element);
                 },
-                Some(news) = self.tasks.news.recv() => match news {
-                    News::Player(PlayerNews::Volume(volume)) => self.show_volume(volume).await,
-                    other => other.tell(&mut self.state),
+                Some(event) = self.tasks.events.recv() => match event {
+                    TaskEvent::Player(PlayerEvent::Volume(volume)) => self.show_volume(volume).await,
+                    other => other.apply(&mut self.state),
                 },
             }
         }

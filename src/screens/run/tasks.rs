@@ -11,7 +11,7 @@ use tokio::task::spawn_local;
 use tracing::warn;
 
 use crate::screens::plan::{Job, Plan};
-use crate::screens::players::{Hub, PlayerBus, PlayerNews, PlayerSettings, bluetooth, mpd, mpris};
+use crate::screens::players::{Hub, PlayerBus, PlayerEvent, PlayerSettings, bluetooth, mpd, mpris};
 use crate::screens::sources::clock;
 use crate::screens::sources::command::{Environment, Output};
 use crate::screens::sources::sensor::{Miss, SensorId};
@@ -29,33 +29,33 @@ pub struct Surroundings {
 }
 
 /// What a task tells the main loop.
-pub enum News {
+pub enum TaskEvent {
     Sensor(SensorId, Result<Output, Miss>),
     ClockIsSynchronized,
     TimeZone(TimeZone),
-    Player(PlayerNews),
+    Player(PlayerEvent),
 }
 
 pub struct Tasks {
-    pub news: mpsc::UnboundedReceiver<News>,
+    pub events: mpsc::UnboundedReceiver<TaskEvent>,
     pub players: Hub,
-    sender: mpsc::UnboundedSender<News>,
+    sender: mpsc::UnboundedSender<TaskEvent>,
     /// The values, as the sensors' commands get them.
     pub environment: Rc<RefCell<Environment>>,
     /// For each job that is running, the runs that wait for it.
     running: Rc<RefCell<BTreeMap<usize, VecDeque<Environment>>>>,
 }
 
-impl News {
-    pub fn tell(self, state: &mut State) {
+impl TaskEvent {
+    pub fn apply(self, state: &mut State) {
         match self {
             Self::Sensor(sensor, read) => state.note_sensor(sensor, &read, monotonic_now()),
             Self::ClockIsSynchronized => state.clock.is_synchronized = true,
             Self::TimeZone(zone) => state.clock.time_zone = zone,
-            Self::Player(PlayerNews::Track(id, track)) => {
+            Self::Player(PlayerEvent::Track(id, track)) => {
                 state.players.update(id, track.map(|track| *track))
             }
-            Self::Player(PlayerNews::Volume(_)) => {}
+            Self::Player(PlayerEvent::Volume(_)) => {}
         }
     }
 }
@@ -63,11 +63,11 @@ impl News {
 impl Tasks {
     pub fn start(state: &State, surroundings: &Surroundings) -> Self {
         let plan = &state.plan;
-        let (sender, news) = mpsc::unbounded_channel();
+        let (sender, events) = mpsc::unbounded_channel();
         let from_players = sender.clone();
-        let players = Hub::new(move |news| _ = from_players.send(News::Player(news)));
+        let players = Hub::new(move |event| _ = from_players.send(TaskEvent::Player(event)));
         let tasks = Self {
-            news,
+            events,
             players,
             sender,
             environment: Rc::new(RefCell::new(state.environment(monotonic_now()))),
@@ -87,7 +87,7 @@ impl Tasks {
             let environment = Rc::clone(&self.environment);
             spawn_local(sensor.watch(
                 move || environment.borrow().clone(),
-                move |read| _ = sender.send(News::Sensor(SensorId(index), read)),
+                move |read| _ = sender.send(TaskEvent::Sensor(SensorId(index), read)),
             ));
         }
     }
@@ -97,14 +97,14 @@ impl Tasks {
             let sender = self.sender.clone();
             spawn_local(async move {
                 clock::await_synchronized().await;
-                _ = sender.send(News::ClockIsSynchronized);
+                _ = sender.send(TaskEvent::ClockIsSynchronized);
             });
         }
         if plan.clock.time_zone.is_none() {
             let sender = self.sender.clone();
             spawn_local(async move {
                 if let Err(error) =
-                    watch_time_zone(|zone| _ = sender.send(News::TimeZone(zone))).await
+                    watch_time_zone(|zone| _ = sender.send(TaskEvent::TimeZone(zone))).await
                 {
                     warn!(
                         "a new time zone will show only after a restart, as it cannot be watched: {error}"

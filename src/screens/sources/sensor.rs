@@ -67,7 +67,7 @@ impl Sensor {
     pub async fn watch(
         self,
         environment: impl Fn() -> Environment,
-        tell: impl Fn(Result<Output, Miss>),
+        send_event: impl Fn(Result<Output, Miss>),
     ) {
         let limit = self.limit;
         let mut ticks = interval(self.period);
@@ -75,7 +75,7 @@ impl Sensor {
         match self.origin {
             Origin::Command(command) => loop {
                 ticks.tick().await;
-                tell(
+                send_event(
                     command
                         .output(environment(), limit)
                         .await
@@ -89,13 +89,13 @@ impl Sensor {
                     ticks.tick().await;
                     let mut read = pin!(reader.read());
                     match timeout(limit, &mut read).await {
-                        Ok(Ok(text)) => tell(Ok(Output {
+                        Ok(Ok(text)) => send_event(Ok(Output {
                             text,
                             is_cut: false,
                         })),
-                        Ok(Err(miss)) => tell(Err(miss.into())),
+                        Ok(Err(miss)) => send_event(Err(miss.into())),
                         Err(_) => {
-                            tell(Err(Miss::FileHung {
+                            send_event(Err(Miss::FileHung {
                                 path: path.clone(),
                                 limit,
                             }));

@@ -54,7 +54,7 @@ pub fn system_time_zone() -> TimeZone {
     deprecated,
     reason = "its successor is unsafe, and this descriptor is owned and never swapped"
 )]
-pub async fn watch_time_zone(tell: impl Fn(TimeZone)) -> io::Result<()> {
+pub async fn watch_time_zone(send_event: impl Fn(TimeZone)) -> io::Result<()> {
     let Some(file) = zone_file() else {
         return Ok(());
     };
@@ -65,7 +65,7 @@ pub async fn watch_time_zone(tell: impl Fn(TimeZone)) -> io::Result<()> {
     inotify::add_watch(&watcher, file.parent().unwrap_or(&file), changes)?;
     let watcher = AsyncFd::with_interest(watcher, Interest::READABLE)?;
     loop {
-        tell(system_time_zone());
+        send_event(system_time_zone());
         watcher.readable().await?.clear_ready();
         let mut buffer = [MaybeUninit::uninit(); 1024];
         let mut events = inotify::Reader::new(watcher.get_ref(), &mut buffer);

@@ -28,7 +28,7 @@ impl Held {
         })
     }
 
-    fn tell(&self, action: KeyAction, at: Moment, events: &mut Vec<Event>) {
+    fn send_event(&self, action: KeyAction, at: Moment, events: &mut Vec<Event>) {
         events.extend(self.event(action, at).map(Event::Key));
     }
 
@@ -75,13 +75,13 @@ impl Keyboard {
             repeat_at: timing.repeat.is_some().then(|| at + timing.repeat_delay),
             hold_at: timing.hold.map(|hold| at + hold),
         };
-        held.tell(KeyAction::Pressed, at, events);
+        held.send_event(KeyAction::Pressed, at, events);
         self.held.insert(id, held);
     }
 
     pub fn release(&mut self, id: KeyId, at: Moment, events: &mut Vec<Event>) {
         if let Some(held) = self.held.remove(&id) {
-            held.tell(KeyAction::Released, at, events);
+            held.send_event(KeyAction::Released, at, events);
         }
     }
 
@@ -106,7 +106,7 @@ impl Keyboard {
     pub fn advance(&mut self, timing: KeyTiming, now: Moment, events: &mut Vec<Event>) {
         for held in self.held.values_mut() {
             if let Some(due) = held.repeat_at.take_if(|due| *due <= now) {
-                held.tell(KeyAction::Repeated, due, events);
+                held.send_event(KeyAction::Repeated, due, events);
                 // Repeats that were missed are not made up in a burst.
                 held.repeat_at = timing.repeat.map(|period| {
                     if due + period > now {
@@ -117,7 +117,7 @@ impl Keyboard {
                 });
             }
             if let Some(due) = held.hold_at.take_if(|due| *due <= now) {
-                held.tell(KeyAction::Held, due, events);
+                held.send_event(KeyAction::Held, due, events);
             }
         }
     }
