@@ -117,7 +117,7 @@ impl Driver {
     pub fn connect(&mut self) -> Result<(), Fault> {
         let wire = Wire::open(&*self.board, self.engine.panel(), None)
             .inspect_err(|fault| self.fail(fault))?;
-        self.engine.note_inhibited();
+        self.engine.handle_inhibited();
         self.light(wire)
     }
 
@@ -194,14 +194,14 @@ impl Driver {
             _ = self.connect();
         }
         let now = self.now();
-        if let Err(fault) = self.look_at_lines(moved_line, now) {
+        if let Err(fault) = self.poll_lines(moved_line, now) {
             self.fail(&fault);
         }
         self.engine.advance(now);
         _ = self.flush();
     }
 
-    fn look_at_lines(&mut self, moved_line: Option<MovedLine>, now: Moment) -> Result<(), Fault> {
+    fn poll_lines(&mut self, moved_line: Option<MovedLine>, now: Moment) -> Result<(), Fault> {
         let WireState::Up(wire) = &self.wire_state else {
             return Ok(());
         };
@@ -210,7 +210,7 @@ impl Driver {
         for (input, contacts) in self.engine.keys().contacts().iter().enumerate() {
             let has_edge = contacts.listens() && is_due(wire.next_edge(input));
             if moved_line == Some(MovedLine::Input(input))
-                || is_due(contacts.next_look())
+                || is_due(contacts.next_poll())
                 || has_edge
             {
                 due.push(MovedLine::Input(input));
@@ -218,14 +218,14 @@ impl Driver {
         }
         for (chip, scanner) in self.engine.keys().scanners() {
             let has_edge = scanner.listens(now) && is_due(wire.link(chip).next_fall());
-            if moved_line == Some(MovedLine::Chip(chip)) || is_due(scanner.next_look()) || has_edge
+            if moved_line == Some(MovedLine::Chip(chip)) || is_due(scanner.next_poll()) || has_edge
             {
                 due.push(MovedLine::Chip(chip));
             }
         }
         for one in due {
             match one {
-                MovedLine::Chip(chip) => self.look_at_sdo(chip)?,
+                MovedLine::Chip(chip) => self.poll_sdo(chip)?,
                 MovedLine::Input(input) => self.sample(input)?,
             }
         }
@@ -244,7 +244,7 @@ impl Driver {
             // Any edge that the levels show must be in hand too, or it would count out of its turn.
             edges.extend(wire.take_edges(input)?);
         }
-        self.engine.saw_lines(
+        self.engine.handle_lines(
             input,
             Sample {
                 edges,
@@ -257,7 +257,7 @@ impl Driver {
     }
 
     /// Trusts the level, not the edge: every write makes edges on a waiting request.
-    fn look_at_sdo(&mut self, chip: ChipId) -> Result<(), Fault> {
+    fn poll_sdo(&mut self, chip: ChipId) -> Result<(), Fault> {
         let panel = Rc::clone(self.engine.panel());
         let Some(keypad) = &panel[chip].keypad else {
             return Ok(());
@@ -266,7 +266,7 @@ impl Driver {
         let before = self.now();
         let fell_at = link.take_fall(self.last_read)?;
         if !link.sdo_is_low(keypad)? {
-            self.engine.saw_sdo(
+            self.engine.handle_sdo(
                 chip,
                 if fell_at.is_some() {
                     Sdo::Glitch
@@ -285,7 +285,7 @@ impl Driver {
         self.trace.record(&panel, chip, &read, &*self.clock);
         let data = keypad.frame.decode(&read.payload, ClockIdle::Low);
         self.engine
-            .saw_sdo(chip, Sdo::Request(data), fell_at, self.last_read);
+            .handle_sdo(chip, Sdo::Request(data), fell_at, self.last_read);
         Ok(())
     }
 
@@ -369,7 +369,7 @@ impl Driver {
         let (engine, dropped) = self.engine.reloaded(panel, self.now());
         self.engine = engine;
         if self.fault().is_some() {
-            self.engine.note_inhibited();
+            self.engine.handle_inhibited();
         }
 
         _ = self.light(wire);

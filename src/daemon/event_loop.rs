@@ -165,7 +165,7 @@ impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
     }
 
     fn receive(&mut self, message: Message) {
-        self.echo.hear(&message);
+        self.echo.handle_reply(&message);
         self.dispatcher.receive(&mut self.daemon, message);
     }
 

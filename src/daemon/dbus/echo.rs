@@ -75,7 +75,7 @@ impl Echo {
     }
 
     /// Every incoming message goes through here, since it may be the answer.
-    pub fn hear(&mut self, message: &Message) {
+    pub fn handle_reply(&mut self, message: &Message) {
         let EchoState::Waiting {
             serial,
             sent_since,
@@ -136,7 +136,7 @@ mod tests {
                 echo.question_if_due(now)
             };
             if let Some(question) = question.unwrap() {
-                echo.hear(
+                echo.handle_reply(
                     &Message::method_return(&question.header())
                         .build(&())
                         .unwrap(),

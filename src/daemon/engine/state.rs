@@ -376,10 +376,10 @@ impl Engine {
 // What comes from the board, and what goes to it.
 impl Engine {
     /// `fell_at` is the kernel's time for the edge that began the request, where there is one.
-    pub fn saw_sdo(&mut self, chip: ChipId, sdo: Sdo, fell_at: Option<Moment>, now: Moment) {
+    pub fn handle_sdo(&mut self, chip: ChipId, sdo: Sdo, fell_at: Option<Moment>, now: Moment) {
         let scan = self
             .keys
-            .saw_sdo(chip, self.output.rows_awake(chip), sdo, fell_at, now);
+            .handle_sdo(chip, self.output.rows_awake(chip), sdo, fell_at, now);
         self.follow_keys(scan.changes, now);
         if let Some(probe) = &self.controls.probe {
             for position in scan.newly_down.iter() {
@@ -393,8 +393,8 @@ impl Engine {
     }
 
     /// `input` is a place in the panel's list of buttons and knobs.
-    pub fn saw_lines(&mut self, input: usize, sample: Sample, now: Moment) {
-        let changes = self.keys.saw_lines(input, sample, now);
+    pub fn handle_lines(&mut self, input: usize, sample: Sample, now: Moment) {
+        let changes = self.keys.handle_lines(input, sample, now);
         self.follow_keys(changes, now);
     }
 
@@ -446,7 +446,7 @@ impl Engine {
             without_wire,
             self.display.next_motion(),
             fade,
-            self.keys.next_look(),
+            self.keys.next_poll(),
             self.output.next_refresh(),
         ])
     }
@@ -488,8 +488,8 @@ impl Engine {
     }
 
     /// The INHb lines have just been taken, low.
-    pub fn note_inhibited(&mut self) {
-        self.output.note_inhibited();
+    pub fn handle_inhibited(&mut self) {
+        self.output.handle_inhibited();
     }
 
     /// The chips cannot be reached: every key goes up, and nothing is known of what they hold.

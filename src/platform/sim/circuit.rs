@@ -143,7 +143,7 @@ impl Circuit {
     }
 
     /// Remembers that the driver has slept, which a test's clock does not show.
-    pub fn note_wait(&mut self, span: Duration) {
+    pub fn record_wait(&mut self, span: Duration) {
         self.waited_until = (self.clock)() + span;
     }
 
@@ -165,7 +165,7 @@ impl Circuit {
             .iter()
             .filter(|device| device.chip.wiring.sce == *line);
         let violations = on_it.filter_map(|device| device.lose_clock(now)).collect();
-        self.note(violations);
+        self.record(violations);
     }
 
     fn spoil_transfers(&mut self) {
@@ -223,7 +223,7 @@ impl Circuit {
     }
 
     /// What an injected fault causes is no fault of the daemon's.
-    fn note(&mut self, violations: Vec<Violation>) {
+    fn record(&mut self, violations: Vec<Violation>) {
         if self.fault == Injected::None {
             let room = KEPT_VIOLATIONS.saturating_sub(self.violations.len());
             self.violations
@@ -274,7 +274,7 @@ impl Circuit {
             _ if self.is_miso_cut => words.fill(u8::MAX),
             _ => words.copy_from_slice(&miso),
         }
-        self.note(violations);
+        self.record(violations);
     }
 
     /// An output goes to this level.
@@ -300,7 +300,7 @@ impl Circuit {
                 }
             }
         }
-        self.note(violations);
+        self.record(violations);
     }
 
     /// Every chip's SDO goes to its bus's MISO, so all the `sdo` lines of one bus are one net.

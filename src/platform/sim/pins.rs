@@ -77,7 +77,7 @@ impl Board for Simulator {
     }
 
     fn wait(&self, span: Duration) {
-        self.0.borrow_mut().note_wait(span);
+        self.0.borrow_mut().record_wait(span);
         std::thread::sleep(span);
     }
 }

@@ -50,11 +50,11 @@ impl<'a> Link<'a> {
             repaint_at: None,
             faults: FaultLog::default(),
         };
-        link.note_change(client.daemon_is_running().await?);
+        link.handle_change(client.daemon_is_running().await?);
         Ok(link)
     }
 
-    pub fn note_change(&mut self, is_running: bool) {
+    pub fn handle_change(&mut self, is_running: bool) {
         self.connect_at = is_running.then(monotonic_now);
         if !is_running {
             self.painter = None;

@@ -89,7 +89,7 @@ impl Painter {
             .iter()
             .map(|(id, value)| (panel[*id].name.as_str(), value));
         self.layer.sheet.update(named).await?;
-        self.heartbeat.note_beat(now);
+        self.heartbeat.record_beat(now);
         self.held.values.extend(changes);
         Ok(())
     }

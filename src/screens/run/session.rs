@@ -69,7 +69,7 @@ impl<'a> Session<'a> {
             timer.arm(earliest([link.deadline(), watchdog.deadline()]))?;
             tokio::select! {
                 () = poll_fn(|context| timer.poll(context)) => {}
-                Some(change) = link.changes.next() => link.note_change(change?),
+                Some(change) = link.changes.next() => link.handle_change(change?),
             }
         };
         link.connect_at = Some(monotonic_now());
@@ -126,12 +126,12 @@ impl<'a> Session<'a> {
             tokio::select! {
                 () = poll_fn(|context| timer.poll(context)) => {}
                 () = poll_fn(|context| wall_timer.poll(context)) => {}
-                Some(change) = self.link.changes.next() => self.link.note_change(change?),
+                Some(change) = self.link.changes.next() => self.link.handle_change(change?),
                 Some(signals) = keys.next() => for signal in signals {
-                    self.state.hear(&signal, monotonic_now());
+                    self.state.handle_key(&signal, monotonic_now());
                 },
                 Some(field) = next_pass(&mut self.link.painter) => if let Some(element) = self.state.panel.named(&field) {
-                    self.state.turns.note_pass_finished(element);
+                    self.state.turns.handle_pass_finished(element);
                 },
                 Some(event) = self.tasks.events.recv() => match event {
                     TaskEvent::Player(PlayerEvent::Volume(volume)) => self.show_volume(volume).await,

@@ -49,7 +49,7 @@ pub struct Tasks {
 impl TaskEvent {
     pub fn apply(self, state: &mut State) {
         match self {
-            Self::Sensor(sensor, read) => state.note_sensor(sensor, &read, monotonic_now()),
+            Self::Sensor(sensor, read) => state.handle_sensor(sensor, &read, monotonic_now()),
             Self::ClockIsSynchronized => state.clock.is_synchronized = true,
             Self::TimeZone(zone) => state.clock.time_zone = zone,
             Self::Player(PlayerEvent::Track(id, track)) => {

@@ -13,7 +13,7 @@ const REMEMBERED: usize = 256;
 #[derive(Default)]
 pub struct Alarms {
     /// The trusted time of the last look.
-    last_look: Option<Timestamp>,
+    last_poll: Option<Timestamp>,
     /// The latest that have come, in case the clock is set back over them.
     come: VecDeque<DateTime>,
 }
@@ -31,12 +31,12 @@ fn instant(mut local: DateTime, zone: &TimeZone) -> Option<Timestamp> {
 
 impl Alarms {
     /// Those of `times` that have come since the last look. `now` is absent while the clock is not trusted.
-    pub fn look(
+    pub fn poll(
         &mut self,
         times: impl Iterator<Item = Time>,
         now: Option<&ZonedDateTime>,
     ) -> Vec<Time> {
-        let before = std::mem::replace(&mut self.last_look, now.map(ZonedDateTime::timestamp));
+        let before = std::mem::replace(&mut self.last_poll, now.map(ZonedDateTime::timestamp));
         let (Some(before), Some(now)) = (before, now) else {
             return Vec::new();
         };

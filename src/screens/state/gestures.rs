@@ -121,7 +121,7 @@ impl Gestures {
     }
 
     /// `screen` is the one on show. Call `settle` first.
-    pub fn hear<'a>(
+    pub fn handle_key<'a>(
         &mut self,
         plan: &'a Plan,
         screen: Option<usize>,

@@ -28,7 +28,7 @@ pub struct Readings {
 }
 
 impl Slot {
-    fn note(&mut self, query: &Query, result: Result<Answer, String>, now: Moment) {
+    fn record(&mut self, query: &Query, result: Result<Answer, String>, now: Moment) {
         match result {
             Ok(answer) => {
                 if answer.is_first_of_several && !self.has_named_its_line {
@@ -89,7 +89,7 @@ impl Readings {
         }
     }
 
-    pub fn note_sensor(
+    pub fn handle_sensor(
         &mut self,
         plan: &Plan,
         sensor: SensorId,
@@ -107,7 +107,7 @@ impl Readings {
                 Ok(output) => query.answer(output).map_err(|error| error.to_string()),
                 Err(miss) => Err(miss.to_string()),
             };
-            slot.note(query, result, now);
+            slot.record(query, result, now);
         }
     }
 
@@ -127,7 +127,7 @@ impl Readings {
                             text,
                             is_cut: false,
                         });
-                        slot.note(query, answer.map_err(|error| error.to_string()), now);
+                        slot.record(query, answer.map_err(|error| error.to_string()), now);
                     }
                     // That no player is there is no fault.
                     None => (slot.answer, slot.miss) = (None, None),

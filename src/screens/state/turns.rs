@@ -76,7 +76,7 @@ impl Turns {
     }
 
     /// A key keeps a screen open that an action opened.
-    pub fn note_key(&mut self, now: Moment) {
+    pub fn handle_key(&mut self, now: Moment) {
         if self.is_visiting {
             self.since = now;
         }
@@ -111,7 +111,13 @@ impl Turns {
     }
 
     /// Text with new words gets a whole pass.
-    pub fn note_text(&mut self, element: ElementId, field: &Field, content: &Content, now: Moment) {
+    pub fn handle_text(
+        &mut self,
+        element: ElementId,
+        field: &Field,
+        content: &Content,
+        now: Moment,
+    ) {
         let Look::Cells {
             placed: Placed::Scrolling(scroll),
             ..
@@ -154,7 +160,7 @@ impl Turns {
         self.passes.clear();
     }
 
-    pub fn note_pass_finished(&mut self, element: ElementId) {
+    pub fn handle_pass_finished(&mut self, element: ElementId) {
         if let Some(pass) = self.passes.get_mut(&element) {
             pass.waits_until = None;
         }

@@ -80,16 +80,18 @@ impl State {
         self.gestures = Gestures::default();
     }
 
-    pub fn note_sensor(&mut self, sensor: SensorId, read: &Result<Output, Miss>, now: Moment) {
-        self.readings.note_sensor(&self.plan, sensor, read, now);
+    pub fn handle_sensor(&mut self, sensor: SensorId, read: &Result<Output, Miss>, now: Moment) {
+        self.readings.handle_sensor(&self.plan, sensor, read, now);
     }
 
-    pub fn hear(&mut self, signal: &KeySignal, now: Moment) {
+    pub fn handle_key(&mut self, signal: &KeySignal, now: Moment) {
         let plan = Rc::clone(&self.plan);
-        self.turns.note_key(now);
+        self.turns.handle_key(now);
         let overtaken = self.gestures.settle(&plan, Some(signal), now);
         self.act(overtaken, now);
-        let calls = self.gestures.hear(&plan, self.turns.current, signal, now);
+        let calls = self
+            .gestures
+            .handle_key(&plan, self.turns.current, signal, now);
         self.act(calls, now);
     }
 
@@ -131,7 +133,7 @@ impl State {
             }
         }
         let times: Vec<_> = self.rule_times().collect();
-        let come = self.alarms.look(times.into_iter(), self.time.as_ref().ok());
+        let come = self.alarms.poll(times.into_iter(), self.time.as_ref().ok());
 
         let is_time = |trigger: &Trigger| {
             self.time_of(trigger)
@@ -240,7 +242,7 @@ impl State {
             };
             let Some(content) = content else { continue };
             if let Kind::Field(field) = &self.panel[item.element].kind {
-                self.turns.note_text(item.element, field, &content, now);
+                self.turns.handle_text(item.element, field, &content, now);
             }
             wanted.values.insert(item.element, content.value);
         }

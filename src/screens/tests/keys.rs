@@ -19,7 +19,7 @@ fn play_keys(state: &mut State, script: &str, mut millis: u64) -> String {
             _ => None,
         };
         match action {
-            Some(action) => state.hear(
+            Some(action) => state.handle_key(
                 &KeySignal {
                     key: key.into(),
                     action,

@@ -53,7 +53,7 @@ fn read(state: &mut State, text: Option<&str>, millis: u64) {
         text: text.into(),
         is_cut: false,
     });
-    state.note_sensor(
+    state.handle_sensor(
         SensorId(0),
         &output.ok_or(FileMiss::NoThread.into()),
         at(millis),
@@ -199,7 +199,7 @@ fn screens_take_turns_and_a_long_title_gets_a_whole_pass() {
     );
     state
         .turns
-        .note_pass_finished(state.panel.find("main").unwrap());
+        .handle_pass_finished(state.panel.find("main").unwrap());
     assert_eq!(
         [1000, 1200].map(|millis| shown(&mut state, "main", NOON, millis)),
         ["0:59", "1:00"]

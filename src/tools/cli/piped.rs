@@ -58,7 +58,7 @@ pub async fn show_lines(
     let mut owner_changes = target.client.owner_changes().await?;
     target.require().await?;
     if target.delivery.is_for_the_base() {
-        target.note_if_covered().await;
+        target.warn_if_covered().await;
     }
     let mut pipe = Pipe {
         target,

@@ -35,7 +35,7 @@ pub struct Args {
     drawing: Option<PathBuf>,
 }
 
-fn note_names(path: &Path, what: &str, names: &[String]) {
+fn warn_of_names(path: &Path, what: &str, names: &[String]) {
     let more = match names.len().saturating_sub(LISTED_NAMES) {
         0 => String::new(),
         count => format!(" and {count} more"),
@@ -52,8 +52,8 @@ fn note_names(path: &Path, what: &str, names: &[String]) {
 fn lit_drawing(path: &Path, scene: &Scene) -> Outcome<String> {
     let lit = drawing::light(&read_text(path, MAX_DRAWING_BYTES)?, scene);
     let lit = lit.map_err(|error| bad_input(format!("{}: {error}", path.display())))?;
-    note_names(path, "on the panel, but not in the drawing", &lit.undrawn);
-    note_names(path, "in the drawing, but not on the panel", &lit.unknown);
+    warn_of_names(path, "on the panel, but not in the drawing", &lit.undrawn);
+    warn_of_names(path, "in the drawing, but not on the panel", &lit.unknown);
     Ok(lit.svg)
 }
 

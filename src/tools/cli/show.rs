@@ -85,7 +85,7 @@ impl Target<'_> {
             ));
         }
         self.send(&value).await?;
-        self.note_if_covered().await;
+        self.warn_if_covered().await;
         Ok(())
     }
 
@@ -127,7 +127,7 @@ impl Target<'_> {
     }
 
     /// A write to the base succeeds under a layer, but cannot be seen.
-    pub async fn note_if_covered(&self) {
+    pub async fn warn_if_covered(&self) {
         let Ok((layers, _)) = self.client.layers().await else {
             return;
         };

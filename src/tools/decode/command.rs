@@ -82,7 +82,7 @@ impl Args {
             Ok(())
         };
         let reading = decode::read(file, &self.columns, &mut progress(size), &mut |record| {
-            print(listener.hear(record))
+            print(listener.handle_record(record))
         });
         if size >= PROGRESS_FROM_BYTES && io::stderr().is_terminal() {
             write!(io::stderr(), "{CLEAR_LINE}")?;

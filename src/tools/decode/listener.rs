@@ -55,7 +55,7 @@ impl Listener {
     }
 
     /// Takes the next record, and gives what it has shown.
-    pub fn hear(&mut self, (place, exchange): Record) -> Vec<Observation> {
+    pub fn handle_record(&mut self, (place, exchange): Record) -> Vec<Observation> {
         match exchange.and_then(|exchange| self.exchange(&exchange, place)) {
             Ok(()) => self.decoded += 1,
             Err(why) => self.problem(place, why),

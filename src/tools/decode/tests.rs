@@ -27,7 +27,7 @@ pub fn entries(
     let mut listener = Listener::new(Scene::dark(panel), Some(idle));
     let mut entries = Vec::new();
     let mut sink = |record| {
-        entries.extend(listener.hear(record));
+        entries.extend(listener.handle_record(record));
         Ok(())
     };
     let reading = read(Cursor::new(bytes), columns, &mut |_| {}, &mut sink)

@@ -90,7 +90,7 @@ async fn play(client: &Client, style: Style, note: &str) -> Outcome {
     }
     let listen = async {
         while let Some(signal) = keys.next().await {
-            radio.hear(client, &signal).await?;
+            radio.handle_key(client, &signal).await?;
         }
         Ok(())
     };
@@ -115,7 +115,7 @@ async fn tour(
         for (down, awaited) in [(true, KeyAction::Pressed), (false, KeyAction::Released)] {
             client.simulator.set_key(key, down).await?;
             while let Ok(Some(signal)) = tokio::time::timeout(PATIENCE, keys.next()).await {
-                radio.hear(client, &signal).await?;
+                radio.handle_key(client, &signal).await?;
                 if signal.action == awaited {
                     break;
                 }

@@ -47,7 +47,7 @@ impl Radio {
     }
 
     /// Acts on a key, and shows the result.
-    pub async fn hear(&mut self, client: &Client, signal: &KeySignal) -> Outcome {
+    pub async fn handle_key(&mut self, client: &Client, signal: &KeySignal) -> Outcome {
         match (signal.action, signal.key.as_str()) {
             (Pressed, "power") => {
                 self.on = !self.on;

@@ -28,7 +28,7 @@ impl Heartbeat {
         self.last + self.limit * 2 / 3
     }
 
-    pub fn note_beat(&mut self, now: Moment) {
+    pub fn record_beat(&mut self, now: Moment) {
         self.last = now;
     }
 }
@@ -56,7 +56,7 @@ impl Watchdog {
             && heartbeat.is_welcome(now)
         {
             _ = sd_notify::notify(&[NotifyState::Watchdog]);
-            heartbeat.note_beat(now);
+            heartbeat.record_beat(now);
         }
     }
 

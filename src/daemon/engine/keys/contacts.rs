@@ -50,21 +50,21 @@ pub struct Contacts {
     last_edge: Moment,
     /// When the lines last chattered.
     chattered: Option<Moment>,
-    next_look: Option<Moment>,
+    next_poll: Option<Moment>,
     wants_levels: bool,
 }
 
 impl Contacts {
     pub fn new(now: Moment) -> Self {
         Self {
-            next_look: Some(now),
+            next_poll: Some(now),
             wants_levels: true,
             ..Self::default()
         }
     }
 
-    pub fn next_look(&self) -> Option<Moment> {
-        self.next_look
+    pub fn next_poll(&self) -> Option<Moment> {
+        self.next_poll
     }
 
     /// Whether the next look must read the levels, as well as the edges.
@@ -85,12 +85,12 @@ impl Contacts {
     pub fn check_levels_soon(&mut self, now: Moment) {
         if self.listens() {
             self.wants_levels = true;
-            self.next_look = Some(now);
+            self.next_poll = Some(now);
         }
     }
 
     /// Takes a look at the lines, and gives what the keys did.
-    pub fn saw(&mut self, kind: InputKind, sample: Sample, now: Moment) -> Vec<Change> {
+    pub fn handle_poll(&mut self, kind: InputKind, sample: Sample, now: Moment) -> Vec<Change> {
         if let Some(chattered) = self.chattered {
             let chattered = if sample.edges.len() < CALM_EDGES {
                 chattered
@@ -121,14 +121,14 @@ impl Contacts {
             .decoder
             .as_ref()
             .and_then(|decoder| decoder.settles_at(kind));
-        self.next_look = earliest([settles_at, self.held_back.first().map(|_| now)]);
+        self.next_poll = earliest([settles_at, self.held_back.first().map(|_| now)]);
         changes
     }
 
     fn chattering(chattered: Moment, now: Moment) -> Self {
         Self {
             chattered: Some(chattered),
-            next_look: Some(now + PAUSE_IN_CHATTER),
+            next_poll: Some(now + PAUSE_IN_CHATTER),
             ..Self::default()
         }
     }
@@ -210,7 +210,7 @@ mod tests {
                 (0, Edge { level, at })
             };
             let edges = (0..edges).map(&mut flip).collect();
-            contacts.saw(
+            contacts.handle_poll(
                 BUTTON,
                 Sample {
                     edges,

@@ -46,7 +46,7 @@ pub struct Scanner {
     last_read: KeySet,
     release_at: Option<Moment>,
     ignore_edges_until: Moment,
-    next_look: Option<Moment>,
+    next_poll: Option<Moment>,
     suspicion: Option<Suspicion>,
     /// A look has been bad since the last good read.
     is_blind: bool,
@@ -56,7 +56,7 @@ impl Scanner {
     /// A request that is already waiting makes no edge, so it starts with a look.
     pub fn new(now: Moment) -> Self {
         Self {
-            next_look: Some(now),
+            next_poll: Some(now),
             ..Self::default()
         }
     }
@@ -65,12 +65,12 @@ impl Scanner {
         self.down
     }
 
-    pub fn next_look(&self) -> Option<Moment> {
-        self.next_look
+    pub fn next_poll(&self) -> Option<Moment> {
+        self.next_poll
     }
 
-    pub fn look_soon(&mut self, now: Moment) {
-        self.next_look = earliest([self.next_look, Some(now.max(self.ignore_edges_until))]);
+    pub fn poll_soon(&mut self, now: Moment) {
+        self.next_poll = earliest([self.next_poll, Some(now.max(self.ignore_edges_until))]);
     }
 
     /// While it does not, edges wait for the next look, so a chattering line cannot keep the daemon busy.
@@ -85,7 +85,14 @@ impl Scanner {
     }
 
     /// Takes one look at SDO, and plans the next. `rows` is how many rows the chip scans.
-    pub fn saw(&mut self, sdo: Sdo, keypad: &Keypad, rows: u8, is_polled: bool, now: Moment) {
+    pub fn handle_poll(
+        &mut self,
+        sdo: Sdo,
+        keypad: &Keypad,
+        rows: u8,
+        is_polled: bool,
+        now: Moment,
+    ) {
         self.suspicion.take_if(|suspicion| suspicion.until <= now);
         let verdict = match sdo {
             Sdo::High => Ok(()),
@@ -111,7 +118,7 @@ impl Scanner {
             Sdo::Request(_) => keypad.soonest_request / 2,
         };
         self.ignore_edges_until = now + pause;
-        self.next_look = if is_polled {
+        self.next_poll = if is_polled {
             Some(now + pause.max(keypad.poll))
         } else if pause.is_zero() {
             earliest([

@@ -72,7 +72,7 @@ impl Keys {
         }
         for chip in kept_chips {
             keys.scanners[chip.0] = self.scanners[chip.0].clone();
-            keys.scanners[chip.0].look_soon(now);
+            keys.scanners[chip.0].poll_soon(now);
         }
         keys
     }
@@ -128,13 +128,13 @@ impl Keys {
     }
 
     /// When a line must next be looked at.
-    pub fn next_look(&self) -> Option<Moment> {
-        let chips = self.scanners().map(|(_, scanner)| scanner.next_look());
-        earliest(chips.chain(self.contacts.iter().map(Contacts::next_look)))
+    pub fn next_poll(&self) -> Option<Moment> {
+        let chips = self.scanners().map(|(_, scanner)| scanner.next_poll());
+        earliest(chips.chain(self.contacts.iter().map(Contacts::next_poll)))
     }
 
     /// `rows_awake` is how many rows a sleeping chip still scans.
-    pub fn saw_sdo(
+    pub fn handle_sdo(
         &mut self,
         id: ChipId,
         rows_awake: Option<u8>,
@@ -149,7 +149,7 @@ impl Keys {
         let scanner = &mut self.scanners[id.0];
         let before = scanner.down();
         let is_polled = chip.wiring.sdo.is_none();
-        scanner.saw(sdo, keypad, chip.settings.key_rows, is_polled, now);
+        scanner.handle_poll(sdo, keypad, chip.settings.key_rows, is_polled, now);
         let down = scanner.down();
         let newly_down = down.without(before);
         let is_unsure = scanner.is_unsure();
@@ -184,8 +184,8 @@ impl Keys {
     }
 
     /// Takes a look at a button or a knob, and gives what its keys did.
-    pub fn saw_lines(&mut self, input: usize, sample: Sample, now: Moment) -> Vec<Change> {
-        self.contacts[input].saw(self.panel.inputs[input].kind, sample, now)
+    pub fn handle_lines(&mut self, input: usize, sample: Sample, now: Moment) -> Vec<Change> {
+        self.contacts[input].handle_poll(self.panel.inputs[input].kind, sample, now)
     }
 
     /// With no audience, nobody hears of this press or of its release.
@@ -232,7 +232,7 @@ impl Keys {
     /// Has every line read, in case an edge was lost.
     pub fn check_levels_soon(&mut self, now: Moment) {
         for scanner in &mut self.scanners {
-            scanner.look_soon(now);
+            scanner.poll_soon(now);
         }
         for contacts in &mut self.contacts {
             contacts.check_levels_soon(now);

@@ -122,7 +122,7 @@ impl Output {
         self.sent[chip.0].rows_awake
     }
 
-    pub fn note_inhibited(&mut self) {
+    pub fn handle_inhibited(&mut self) {
         for (sent, chip) in self.sent.iter_mut().zip(&self.panel.chips) {
             sent.is_inhibited = chip.wiring.inhb.is_some();
         }
