@@ -43,7 +43,7 @@ impl Dispatcher {
         if message.message_type() == Type::MethodCall {
             self.call(daemon, &message);
         } else if let Some(client) = self.owners.departure(&message) {
-            self.settle(daemon);
+            self.flush_writes(daemon);
             let now = daemon.now();
             daemon.engine_mut().client_left(&client, now);
             _ = daemon.driver.flush();
@@ -52,7 +52,7 @@ impl Dispatcher {
 
     /// Puts the staged writes on the wire, and gives the replies and then the signals.
     pub fn take_messages(&mut self, daemon: &mut Daemon) -> Vec<Message> {
-        self.settle(daemon);
+        self.flush_writes(daemon);
         self.announcer.announce(daemon, &mut self.outbox);
         self.owners.drop_idle(daemon.engine(), &mut self.outbox);
         std::mem::take(&mut self.outbox)
@@ -64,7 +64,7 @@ impl Dispatcher {
         match call {
             Ok(call) => self.run(daemon, message, &call),
             Err(error) => {
-                self.settle(daemon);
+                self.flush_writes(daemon);
                 self.answer(&header, Err(error));
             }
         }
@@ -81,11 +81,11 @@ impl Dispatcher {
                 .push((message.clone(), write(daemon.engine_mut(), call))),
             Handler::Read(read) => {
                 // Nothing may see a write that could still be taken back.
-                self.settle(daemon);
+                self.flush_writes(daemon);
                 self.answer(call.header, read(daemon, call));
             }
             Handler::Act(act) => {
-                self.settle(daemon);
+                self.flush_writes(daemon);
                 // A layer's signals must not follow the reply that closes it.
                 self.announcer.announce(daemon, &mut self.outbox);
                 let result = act(daemon, call);
@@ -96,7 +96,7 @@ impl Dispatcher {
     }
 
     /// Puts the staged writes on the wire, and answers each.
-    fn settle(&mut self, daemon: &mut Daemon) {
+    fn flush_writes(&mut self, daemon: &mut Daemon) {
         if self.staged.is_empty() {
             return;
         }

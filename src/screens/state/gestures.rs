@@ -102,7 +102,7 @@ impl Gestures {
     }
 
     /// Gives a waiting tap whose time is up, or that a press of another key has overtaken.
-    pub fn settle<'a>(
+    pub fn expire_pending_tap<'a>(
         &mut self,
         plan: &'a Plan,
         next: Option<&KeySignal>,
@@ -120,7 +120,7 @@ impl Gestures {
         }
     }
 
-    /// `screen` is the one on show. Call `settle` first.
+    /// `screen` is the one on show. Call `expire_pending_tap` first.
     pub fn handle_key<'a>(
         &mut self,
         plan: &'a Plan,

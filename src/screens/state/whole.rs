@@ -87,7 +87,7 @@ impl State {
     pub fn handle_key(&mut self, signal: &KeySignal, now: Moment) {
         let plan = Rc::clone(&self.plan);
         self.turns.handle_key(now);
-        let overtaken = self.gestures.settle(&plan, Some(signal), now);
+        let overtaken = self.gestures.expire_pending_tap(&plan, Some(signal), now);
         self.act(overtaken, now);
         let calls = self
             .gestures
@@ -179,7 +179,7 @@ impl State {
     pub fn advance(&mut self, time: Timestamp, now: Moment) -> Wanted {
         self.time = self.plan.clock.local_time(time, &self.clock);
         let plan = Rc::clone(&self.plan);
-        let taps = self.gestures.settle(&plan, None, now);
+        let taps = self.gestures.expire_pending_tap(&plan, None, now);
         self.act(taps, now);
         self.run_rules(now);
         self.readings

@@ -38,18 +38,18 @@ impl Button {
         self.is_settled = false;
     }
 
-    pub fn settles_at(&self, debounce: Duration) -> Option<Moment> {
+    pub fn debounced_at(&self, debounce: Duration) -> Option<Moment> {
         (!self.is_settled).then(|| self.since + debounce)
     }
 
     /// If the button has now changed for certain, gives whether it is down, and since when.
-    pub fn settle(
+    pub fn debounce(
         &mut self,
         active: Level,
         debounce: Duration,
         now: Moment,
     ) -> Option<(bool, Moment)> {
-        if self.settles_at(debounce)? > now {
+        if self.debounced_at(debounce)? > now {
             return None;
         }
         self.is_settled = true;

@@ -117,11 +117,11 @@ impl Contacts {
         if !changes.is_empty() {
             self.tally.fruitless = 0;
         }
-        let settles_at = self
+        let debounced_at = self
             .decoder
             .as_ref()
-            .and_then(|decoder| decoder.settles_at(kind));
-        self.next_poll = earliest([settles_at, self.held_back.first().map(|_| now)]);
+            .and_then(|decoder| decoder.debounced_at(kind));
+        self.next_poll = earliest([debounced_at, self.held_back.first().map(|_| now)]);
         changes
     }
 
@@ -181,7 +181,7 @@ impl Contacts {
             for (line, level) in levels.into_iter().flatten().enumerate() {
                 decoder.level(kind, line, Edge { at: began, level }, &mut changes);
             }
-            decoder.settle(kind, began, &mut changes);
+            decoder.debounce(kind, began, &mut changes);
         }
         changes
     }

@@ -30,7 +30,7 @@ impl Decoder {
 
     pub fn edge(&mut self, kind: InputKind, line: usize, edge: Edge, changes: &mut Vec<Change>) {
         // What came before this edge may have stood long enough to count.
-        self.settle(kind, edge.at, changes);
+        self.debounce(kind, edge.at, changes);
         match self {
             Self::Button(button) => button.edge(edge),
             Self::Knob(knob) => click(kind, knob.edge(line, edge.level, edge.at), edge.at, changes),
@@ -46,17 +46,17 @@ impl Decoder {
     }
 
     /// When a level that may still be bounce will count.
-    pub fn settles_at(&self, kind: InputKind) -> Option<Moment> {
+    pub fn debounced_at(&self, kind: InputKind) -> Option<Moment> {
         match (self, kind) {
             (Self::Button(button), InputKind::Button { debounce, .. }) => {
-                button.settles_at(debounce)
+                button.debounced_at(debounce)
             }
             (Self::Button(_), InputKind::Knob { .. }) => None,
-            (Self::Knob(knob), _) => knob.settles_at(),
+            (Self::Knob(knob), _) => knob.debounced_at(),
         }
     }
 
-    pub fn settle(&mut self, kind: InputKind, now: Moment, changes: &mut Vec<Change>) {
+    pub fn debounce(&mut self, kind: InputKind, now: Moment, changes: &mut Vec<Change>) {
         match (self, kind) {
             (
                 Self::Button(button),
@@ -65,13 +65,13 @@ impl Decoder {
                     active,
                     debounce,
                 },
-            ) => match button.settle(active, debounce, now) {
+            ) => match button.debounce(active, debounce, now) {
                 Some((true, at)) => changes.push(Change::Down(key, at)),
                 Some((false, at)) => changes.push(Change::Up(key, at)),
                 None => {}
             },
             (Self::Button(_), InputKind::Knob { .. }) => {}
-            (Self::Knob(knob), _) => click(kind, knob.settle(now), now, changes),
+            (Self::Knob(knob), _) => click(kind, knob.debounce(now), now, changes),
         }
     }
 }

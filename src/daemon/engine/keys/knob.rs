@@ -86,15 +86,15 @@ impl Knob {
     }
 
     /// When an edge that may be bounce will count.
-    pub fn settles_at(&self) -> Option<Moment> {
+    pub fn debounced_at(&self) -> Option<Moment> {
         let is_waiting =
             matches!(&self.counter, Counter::EachEdge(counter) if counter.uncounted != 0);
         is_waiting.then(|| self.last_edge + SETTLE)
     }
 
     /// Gives the clicks that have now stood long enough.
-    pub fn settle(&mut self, now: Moment) -> i32 {
-        let is_due = self.settles_at().is_some_and(|at| at <= now);
+    pub fn debounce(&mut self, now: Moment) -> i32 {
+        let is_due = self.debounced_at().is_some_and(|at| at <= now);
         match &mut self.counter {
             Counter::EachEdge(counter) if is_due => std::mem::take(&mut counter.uncounted),
             _ => 0,
@@ -208,7 +208,7 @@ mod tests {
                     clicks.push(self.knob.edge(line, level, self.now));
                 }
                 self.now = self.now + Duration::from_millis(6);
-                clicks.push(self.knob.settle(self.now));
+                clicks.push(self.knob.debounce(self.now));
             }
             assert!(clicks.iter().all(|click| click * step >= 0), "{clicks:?}");
             clicks.iter().sum()
