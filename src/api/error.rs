@@ -2,7 +2,7 @@
 
 use zbus::DBusError;
 
-use crate::model::panel::{Reason, Refusal};
+use crate::model::panel::{Reason, RequestError};
 
 /// The errors that the daemon names.
 #[derive(Debug, DBusError)]
@@ -23,7 +23,7 @@ pub enum DaemonError {
 #[derive(Debug, thiserror::Error)]
 pub enum ClientError {
     #[error(transparent)]
-    Refused(#[from] Refusal),
+    Refused(#[from] RequestError),
 
     #[error(
         "only root and the segmentd group may use the panel; run `sudo adduser $USER segmentd` and log in again"
@@ -157,7 +157,7 @@ impl From<DaemonError> for ClientError {
             DaemonError::Hardware(message) => (Reason::Hardware, message),
             DaemonError::BadConfig(message) => (Reason::BadConfig, message),
         };
-        Self::Refused(Refusal { reason, message })
+        Self::Refused(RequestError { reason, message })
     }
 }
 

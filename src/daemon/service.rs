@@ -11,7 +11,7 @@ use super::health::Health;
 use super::state_file::StateFile;
 use super::uinput::InputDevice;
 use crate::daemon::engine::{Audience, Dropped, Engine, Event, KeyEvent};
-use crate::model::panel::{Panel, Reason, Refusal};
+use crate::model::panel::{Panel, Reason, RequestError};
 use crate::platform::files::{FileError, load_for_real_pins, load_panel, require_regular};
 use crate::platform::hardware::{Board, Fault, LinuxBoard, Trace, this_pi};
 use crate::platform::sim::Simulator;
@@ -214,7 +214,7 @@ impl Daemon {
     }
 
     /// If the new config is refused, the old one keeps running.
-    pub(super) fn reload(&mut self) -> Result<(), Refusal> {
+    pub(super) fn reload(&mut self) -> Result<(), RequestError> {
         let result = self.try_reload();
         match &result {
             Ok(()) => info!(segmentd_event = "reloaded", "the new config is running"),
@@ -226,7 +226,7 @@ impl Daemon {
         result
     }
 
-    fn try_reload(&mut self) -> Result<(), Refusal> {
+    fn try_reload(&mut self) -> Result<(), RequestError> {
         let path = self
             .config
             .as_ref()

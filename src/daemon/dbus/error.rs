@@ -1,7 +1,7 @@
 //! The errors that a call can get.
 
 use crate::api::BUS_NAME;
-use crate::model::panel::{Reason, Refusal};
+use crate::model::panel::{Reason, RequestError};
 use crate::platform::hardware::Fault;
 
 /// What a handler gives.
@@ -24,8 +24,8 @@ impl CallError {
     }
 }
 
-impl From<Refusal> for CallError {
-    fn from(Refusal { reason, message }: Refusal) -> Self {
+impl From<RequestError> for CallError {
+    fn from(RequestError { reason, message }: RequestError) -> Self {
         match reason {
             Reason::NotOwner => Self::standard("AccessDenied", message),
             _ => Self {

@@ -4,7 +4,7 @@ use super::event::ClientId;
 use super::power::PowerState;
 use crate::api::Power;
 use crate::model::chip::Chip;
-use crate::model::panel::{Panel, Reason, Refusal, Segment};
+use crate::model::panel::{Panel, Reason, RequestError, Segment};
 
 /// Small enough to copy whole before each request, so that the request can be taken back.
 #[derive(Clone)]
@@ -75,7 +75,7 @@ pub fn contrast_codes(panel: &Panel) -> Vec<u32> {
 }
 
 /// Refuses a contrast that no chip of the panel can give.
-pub fn check_contrast(contrast: f64, panel: &Panel) -> Result<(), Refusal> {
+pub fn check_contrast(contrast: f64, panel: &Panel) -> Result<(), RequestError> {
     if !(0.0..=1.0).contains(&contrast) {
         return Err(Reason::InvalidValue.because("give a contrast from 0.0 to 1.0"));
     }

@@ -13,7 +13,7 @@ use super::saved::Saved;
 use crate::api::Power;
 use crate::model::chip::{ChipId, Image, Transaction};
 use crate::model::panel::{
-    Activity, Blink, ElementId, KeyId, Panel, Reason, Refusal, Segment, Value,
+    Activity, Blink, ElementId, KeyId, Panel, Reason, RequestError, Segment, Value,
 };
 use crate::util::time::{Moment, earliest};
 
@@ -197,7 +197,7 @@ impl Engine {
         values: Vec<(ElementId, Value)>,
         fade: Duration,
         now: Moment,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), RequestError> {
         let contents = self.panel.contents(values)?;
         let elements = contents.iter().map(|(element, _)| *element);
         let lights: Vec<ElementId> = elements
@@ -217,7 +217,7 @@ impl Engine {
         priority: i32,
         span: Duration,
         now: Moment,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), RequestError> {
         let mut contents = self.panel.contents(values)?;
         if span.is_zero() {
             contents.clear();
@@ -235,7 +235,7 @@ impl Engine {
         element: ElementId,
         blink: Blink,
         now: Moment,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), RequestError> {
         if self.panel[element].light().is_some() {
             return Err(
                 Reason::Unsupported.because("lights do not blink; name a field, an icon or a bar")
@@ -264,7 +264,7 @@ impl Engine {
         self.change_power(now, |power| power.set(wanted, now));
     }
 
-    pub fn set_contrast(&mut self, contrast: f64) -> Result<(), Refusal> {
+    pub fn set_contrast(&mut self, contrast: f64) -> Result<(), RequestError> {
         check_contrast(contrast, &self.panel)?;
         self.begin();
         self.controls.contrast = Some(contrast);
@@ -273,7 +273,7 @@ impl Engine {
     }
 
     /// Lights only these segments, in place of all else.
-    pub fn probe(&mut self, owner: ClientId, lit: Vec<Segment>) -> Result<(), Refusal> {
+    pub fn probe(&mut self, owner: ClientId, lit: Vec<Segment>) -> Result<(), RequestError> {
         if self.prober().is_some_and(|prober| *prober != owner) {
             return Err(
                 Reason::NotOwner.because("another client is mapping the panel; stop it first")
@@ -344,7 +344,7 @@ impl Engine {
         priority: i32,
         timeout: Option<Duration>,
         now: Moment,
-    ) -> Result<LayerId, Refusal> {
+    ) -> Result<LayerId, RequestError> {
         self.display.open_layer(owner, priority, timeout, now)
     }
 

@@ -12,7 +12,7 @@ use super::key::{Key, KeyId};
 use super::lights::Lamp;
 use super::pi_pins::{Pi, PinRisk};
 use super::places::{Places, Segment};
-use super::refusal::{Reason, Refusal};
+use super::request_error::{Reason, RequestError};
 use crate::model::chip::{Chip, ChipId};
 use crate::util::{Keyword, Problem, quoted, suggestion};
 
@@ -52,19 +52,19 @@ impl Panel {
     }
 
     /// Like [`Panel::named`], but its refusal suggests a name.
-    pub fn find(&self, name: &str) -> Result<ElementId, Refusal> {
+    pub fn find(&self, name: &str) -> Result<ElementId, RequestError> {
         self.named(name)
             .ok_or_else(|| self.unknown("field, icon, bar or light", name, |_| true))
     }
 
     /// Finds an element that must be of this type.
-    pub fn find_kind(&self, name: &str, wanted: ElementType) -> Result<ElementId, Refusal> {
+    pub fn find_kind(&self, name: &str, wanted: ElementType) -> Result<ElementId, RequestError> {
         let fits = |element: &Element| element.kind.element_type() == wanted;
         let found = self.named(name).filter(|&id| fits(&self[id]));
         found.ok_or_else(|| self.unknown(wanted.word(), name, fits))
     }
 
-    fn unknown(&self, noun: &str, name: &str, fits: impl Fn(&Element) -> bool) -> Refusal {
+    fn unknown(&self, noun: &str, name: &str, fits: impl Fn(&Element) -> bool) -> RequestError {
         let known = self
             .elements
             .iter()
@@ -100,7 +100,7 @@ impl Panel {
     pub fn contents(
         &self,
         values: Vec<(ElementId, Value)>,
-    ) -> Result<Vec<(ElementId, Content)>, Refusal> {
+    ) -> Result<Vec<(ElementId, Content)>, RequestError> {
         values
             .into_iter()
             .map(|(element, value)| Ok((element, self[element].content(value)?)))

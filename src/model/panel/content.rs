@@ -8,7 +8,7 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use super::element::{Element, Field, Kind};
-use super::refusal::{Reason, Refusal};
+use super::request_error::{Reason, RequestError};
 use crate::model::text::{Placed, Strokes, TextError};
 
 const MAX_TEXT_BYTES: usize = 4096;
@@ -134,11 +134,11 @@ impl Element {
         }
     }
 
-    fn refuse(&self, reason: Reason, why: impl std::fmt::Display) -> Refusal {
+    fn refuse(&self, reason: Reason, why: impl std::fmt::Display) -> RequestError {
         reason.because(format!("{} {}: {why}", self.kind.element_type(), self.name))
     }
 
-    fn refuse_text(&self, error: TextError) -> Refusal {
+    fn refuse_text(&self, error: TextError) -> RequestError {
         let is_misspelled = matches!(error, TextError::UnknownStroke(_));
         self.refuse(
             if is_misspelled {
@@ -150,7 +150,7 @@ impl Element {
         )
     }
 
-    fn check_length(&self, bytes: usize) -> Result<(), Refusal> {
+    fn check_length(&self, bytes: usize) -> Result<(), RequestError> {
         if bytes <= MAX_TEXT_BYTES {
             return Ok(());
         }
@@ -161,7 +161,7 @@ impl Element {
     }
 
     /// Checks the value, and lays it out.
-    pub fn content(&self, value: Value) -> Result<Content, Refusal> {
+    pub fn content(&self, value: Value) -> Result<Content, RequestError> {
         let look = match (&self.kind, &value) {
             // D-Bus cannot carry it, so reading it back would cost the daemon its connection.
             (Kind::Field(_), Value::Text(text)) if text.contains('\0') => {
@@ -213,7 +213,7 @@ impl Element {
         &self,
         field: &Field,
         cells: &[impl AsRef<str>],
-    ) -> Result<Vec<Strokes>, Refusal> {
+    ) -> Result<Vec<Strokes>, RequestError> {
         self.check_length(cells.iter().map(|cell| cell.as_ref().len() + 1).sum())?;
         let wanted: Result<Vec<_>, _> = cells
             .iter()
@@ -225,7 +225,7 @@ impl Element {
     }
 
     /// From the strokes of each cell, where `*` is the whole cell.
-    pub fn blink_mask(&self, cells: &[String]) -> Result<Blink, Refusal> {
+    pub fn blink_mask(&self, cells: &[String]) -> Result<Blink, RequestError> {
         let Kind::Field(field) = &self.kind else {
             return Err(self.refuse(
                 Reason::Unsupported,

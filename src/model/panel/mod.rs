@@ -18,7 +18,7 @@ mod pi_pins;
 
 mod places;
 mod real_pins;
-mod refusal;
+mod request_error;
 mod start_stop;
 mod wiring;
 
@@ -34,7 +34,7 @@ pub use lights::{Light, Mode, Outlet, duty_of_lightness, lightness_of_duty};
 pub use pi_pins::{Generation, Pi};
 pub use places::{Segment, pin_ranges};
 pub use real_pins::{refuse_real_pins, unwired};
-pub use refusal::{Reason, Refusal};
+pub use request_error::{Reason, RequestError};
 pub use start_stop::read_value;
 
 #[cfg(test)]

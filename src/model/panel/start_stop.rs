@@ -6,7 +6,7 @@ use super::checked::{FixedContents, Panel};
 use super::content::{Content, Value};
 use super::element::{Element, Kind};
 use super::lights::Outlet;
-use super::refusal::Reason;
+use super::request_error::Reason;
 use crate::model::text::TextError;
 use crate::util::{Node, Table};
 

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::align::Align;
 use super::clean::clean;
-use super::misfit::Misfit;
 use super::number::NumberPlacer;
+use super::overflowed::Overflowed;
 use super::reading::read_back;
 use super::scroll::Scroller;
 use super::step::Glyphs;
@@ -57,16 +57,16 @@ impl Line {
         }
         match self.overflow {
             Overflow::Scroll => Ok(Placed::Scrolling(self.scroller().scroll(symbols))),
-            Overflow::Clip => Misfit::new(self.placer(), text, &symbols)
+            Overflow::Clip => Overflowed::new(self.placer(), text, &symbols)
                 .clipped()
                 .map(Placed::Still),
-            Overflow::Error => Err(Misfit::new(self.placer(), text, &symbols).error()),
+            Overflow::Error => Err(Overflowed::new(self.placer(), text, &symbols).error()),
         }
     }
 
     /// Why text that scrolls cannot stand still.
     pub fn why_not_still(&self, text: &str) -> TextError {
-        Misfit::new(self.placer(), text, &self.symbols(text)).error()
+        Overflowed::new(self.placer(), text, &self.symbols(text)).error()
     }
 
     /// The strokes of each cell at one step of a scroll.

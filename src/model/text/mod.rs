@@ -1,7 +1,7 @@
 //! Strings and numbers become strokes in cells.
 //!
 //! `Line` is the way in. It cleans a text into symbols, and hands them to the `Placer` (text that stands still), the
-//! `Scroller` (text that moves) or `Misfit` (text that is clipped or refused). All of them draw with `Glyphs`.
+//! `Scroller` (text that moves) or `Overflowed` (text that is clipped or refused). All of them draw with `Glyphs`.
 
 mod align;
 mod cell;
@@ -9,8 +9,8 @@ mod clean;
 mod error;
 mod font;
 mod line;
-mod misfit;
 mod number;
+mod overflowed;
 mod reading;
 mod scroll;
 mod step;

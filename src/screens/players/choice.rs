@@ -51,12 +51,12 @@ impl Known {
         if self.is_playing() != (track.playback == Playback::Playing) {
             self.played_at = Some(track.asked_at);
         }
-        self.doubt_position(&mut track);
-        self.doubt_length(&mut track);
+        self.correct_position(&mut track);
+        self.correct_length(&mut track);
         self.track = track;
     }
 
-    fn doubt_position(&mut self, track: &mut Track) {
+    fn correct_position(&mut self, track: &mut Track) {
         let now = track.asked_at;
         if track.position != Some(Duration::ZERO) {
             self.at_zero_since = None;
@@ -79,7 +79,7 @@ impl Known {
         }
     }
 
-    fn doubt_length(&mut self, track: &mut Track) {
+    fn correct_length(&mut self, track: &mut Track) {
         let now = track.asked_at;
         let (before, since) = self.length;
         let is_same_location = track.location == self.track.location;

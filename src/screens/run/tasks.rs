@@ -14,7 +14,7 @@ use crate::screens::plan::{Job, Plan};
 use crate::screens::players::{Hub, PlayerBus, PlayerEvent, PlayerSettings, bluetooth, mpd, mpris};
 use crate::screens::sources::clock;
 use crate::screens::sources::command::{Environment, Output};
-use crate::screens::sources::sensor::{Miss, SensorId};
+use crate::screens::sources::sensor::{ReadError, SensorId};
 use crate::screens::sources::time_zone::watch_time_zone;
 use crate::screens::state::State;
 use crate::util::printable;
@@ -30,7 +30,7 @@ pub struct Surroundings {
 
 /// What a task tells the main loop.
 pub enum TaskEvent {
-    Sensor(SensorId, Result<Output, Miss>),
+    Sensor(SensorId, Result<Output, ReadError>),
     ClockIsSynchronized,
     TimeZone(TimeZone),
     Player(PlayerEvent),

@@ -45,7 +45,7 @@ pub struct SystemClock {
 
 /// Why no time is shown.
 #[derive(Debug, thiserror::Error)]
-pub enum Doubt {
+pub enum UntrustedClock {
     #[error("it was never set, so it shows dashes")]
     NeverSet,
     #[error("it shows dashes until it is synchronized")]
@@ -102,12 +102,12 @@ impl ClockSettings {
         &self,
         time: Timestamp,
         system: &SystemClock,
-    ) -> Result<ZonedDateTime, Doubt> {
+    ) -> Result<ZonedDateTime, UntrustedClock> {
         if time.as_second() < EARLIEST_SECOND {
-            return Err(Doubt::NeverSet);
+            return Err(UntrustedClock::NeverSet);
         }
         if self.needs_synchronizing && !system.is_synchronized {
-            return Err(Doubt::NotSynchronized);
+            return Err(UntrustedClock::NotSynchronized);
         }
         let zone = self.time_zone.as_ref().unwrap_or(&system.time_zone);
         Ok(time.to_zoned_datetime(zone.clone()))

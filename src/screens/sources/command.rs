@@ -40,7 +40,7 @@ pub struct Output {
 
 /// Why a command did not do its job.
 #[derive(Debug, thiserror::Error)]
-pub enum CommandMiss {
+pub enum CommandError {
     #[error("cannot run {}: {cause}", quoted(.program))]
     CannotRun { program: String, cause: io::Error },
 
@@ -104,14 +104,14 @@ impl Command {
         &self,
         environment: Environment,
         limit: Duration,
-    ) -> Result<Output, CommandMiss> {
+    ) -> Result<Output, CommandError> {
         let mut process = self.process(environment);
         process.stdout(Stdio::piped()).stderr(Stdio::piped());
         self.finish(process, limit).await
     }
 
     /// For an action: what it prints goes to the log.
-    pub async fn run(&self, environment: Environment, limit: Duration) -> Result<(), CommandMiss> {
+    pub async fn run(&self, environment: Environment, limit: Duration) -> Result<(), CommandError> {
         self.finish(self.process(environment), limit)
             .await
             .map(drop)
@@ -133,9 +133,9 @@ impl Command {
         &self,
         mut process: tokio::process::Command,
         limit: Duration,
-    ) -> Result<Output, CommandMiss> {
+    ) -> Result<Output, CommandError> {
         let program = self.program.display().to_string();
-        let cannot_run = |cause| CommandMiss::CannotRun {
+        let cannot_run = |cause| CommandError::CannotRun {
             program: program.clone(),
             cause,
         };
@@ -160,7 +160,7 @@ impl Command {
         let Ok(finished) = finished else {
             drop(group);
             _ = timeout(limit, child.wait()).await;
-            return Err(CommandMiss::Hung {
+            return Err(CommandError::Hung {
                 program,
                 limit,
                 complaint,
@@ -169,7 +169,7 @@ impl Command {
         group.0 = None;
         let (output, status) = finished.map_err(cannot_run)?;
         if !status.success() {
-            return Err(CommandMiss::Failed {
+            return Err(CommandError::Failed {
                 program,
                 status,
                 complaint,

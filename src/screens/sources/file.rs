@@ -25,7 +25,7 @@ pub struct WatchedFile {
 
 /// Why a file gave no text.
 #[derive(Debug, thiserror::Error)]
-pub enum FileMiss {
+pub enum FileReadError {
     #[error(transparent)]
     Unreadable(#[from] FileError),
 
@@ -36,7 +36,7 @@ pub enum FileMiss {
     NoThread,
 }
 
-type Reply = oneshot::Sender<Result<String, FileMiss>>;
+type Reply = oneshot::Sender<Result<String, FileReadError>>;
 
 /// Reads on a thread of its own, since a sensor's driver may take seconds, or never answer.
 pub struct FileReader(mpsc::Sender<Reply>);
@@ -56,7 +56,7 @@ impl WatchedFile {
         modified.elapsed().ok()
     }
 
-    fn read(&self) -> Result<String, FileMiss> {
+    fn read(&self) -> Result<String, FileReadError> {
         require_regular(&self.path)?;
         let mut text = read_text(&self.path, MAX_BYTES)?;
         if text.is_empty() {
@@ -67,7 +67,7 @@ impl WatchedFile {
             && let Some(age) = self.age()
             && age > max_age
         {
-            return Err(FileMiss::TooOld {
+            return Err(FileReadError::TooOld {
                 path: self.path.clone(),
                 age,
             });
@@ -88,9 +88,9 @@ impl FileReader {
         Self(requests)
     }
 
-    pub async fn read(&self) -> Result<String, FileMiss> {
+    pub async fn read(&self) -> Result<String, FileReadError> {
         let (reply, answer) = oneshot::channel();
         _ = self.0.send(reply);
-        answer.await.unwrap_or(Err(FileMiss::NoThread))
+        answer.await.unwrap_or(Err(FileReadError::NoThread))
     }
 }

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use tokio::time::{MissedTickBehavior, interval, timeout};
 
-use super::command::{self, Command, CommandMiss, Environment, Output};
-use super::file::{self, FileMiss, FileReader, WatchedFile};
+use super::command::{self, Command, CommandError, Environment, Output};
+use super::file::{self, FileReadError, FileReader, WatchedFile};
 use crate::util::{Node, Table, quoted};
 
 pub const KEYS: [&str; 2] = ["every-ms", "timeout-ms"];
@@ -32,12 +32,12 @@ enum Origin {
 
 /// A read that gave no text.
 #[derive(Debug, thiserror::Error)]
-pub enum Miss {
+pub enum ReadError {
     #[error(transparent)]
-    File(#[from] FileMiss),
+    File(#[from] FileReadError),
 
     #[error(transparent)]
-    Command(#[from] CommandMiss),
+    Command(#[from] CommandError),
 
     #[error("{} gave no answer within {limit:?}; raise timeout-ms if it needs longer", quoted(.path))]
     FileHung { path: String, limit: Duration },
@@ -67,7 +67,7 @@ impl Sensor {
     pub async fn watch(
         self,
         environment: impl Fn() -> Environment,
-        send_event: impl Fn(Result<Output, Miss>),
+        send_event: impl Fn(Result<Output, ReadError>),
     ) {
         let limit = self.limit;
         let mut ticks = interval(self.period);
@@ -79,7 +79,7 @@ impl Sensor {
                     command
                         .output(environment(), limit)
                         .await
-                        .map_err(Miss::from),
+                        .map_err(ReadError::from),
                 );
             },
             Origin::File(file) => {
@@ -95,7 +95,7 @@ impl Sensor {
                         })),
                         Ok(Err(miss)) => send_event(Err(miss.into())),
                         Err(_) => {
-                            send_event(Err(Miss::FileHung {
+                            send_event(Err(ReadError::FileHung {
                                 path: path.clone(),
                                 limit,
                             }));

@@ -4,9 +4,9 @@ use tracing::info;
 
 use crate::screens::plan::{Operand, Plan, Threshold, ThresholdId};
 use crate::screens::players::{TimeStyle, Track};
-use crate::screens::sources::command::{CommandMiss, Output};
+use crate::screens::sources::command::{CommandError, Output};
 use crate::screens::sources::query::{Answer, Feed, Form, Query, QueryId};
-use crate::screens::sources::sensor::{Miss, SensorId};
+use crate::screens::sources::sensor::{ReadError, SensorId};
 use crate::screens::values::NamedValue;
 use crate::util::time::Moment;
 use crate::util::{FaultLog, printable, quoted};
@@ -55,12 +55,16 @@ impl Slot {
 }
 
 /// With `fails`, an exit status or a missing file is the answer. A program that cannot run at all is logged too.
-fn failure_answer(query: &Query, read: &Result<Output, Miss>, faults: &mut FaultLog) -> Answer {
+fn failure_answer(
+    query: &Query,
+    read: &Result<Output, ReadError>,
+    faults: &mut FaultLog,
+) -> Answer {
     let subject = format!("{} (taken as a failure)", query.place);
     match read {
-        Err(miss @ Miss::Command(CommandMiss::CannotRun { .. } | CommandMiss::Hung { .. })) => {
-            faults.raise(&subject, miss)
-        }
+        Err(
+            miss @ ReadError::Command(CommandError::CannotRun { .. } | CommandError::Hung { .. }),
+        ) => faults.raise(&subject, miss),
         _ => faults.clear(&subject),
     }
     match read {
@@ -93,7 +97,7 @@ impl Readings {
         &mut self,
         plan: &Plan,
         sensor: SensorId,
-        read: &Result<Output, Miss>,
+        read: &Result<Output, ReadError>,
         now: Moment,
     ) {
         for (query, slot) in plan.queries.iter().zip(&mut self.slots) {

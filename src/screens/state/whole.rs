@@ -14,12 +14,12 @@ use super::showing::{Facts, first_that_fits, stand_in};
 use super::turns::Turns;
 use crate::api::KeySignal;
 
-use crate::model::panel::{Content, ElementId, Kind, Panel, Refusal, Value};
+use crate::model::panel::{Content, ElementId, Kind, Panel, RequestError, Value};
 use crate::screens::plan::{Action, Condition, Item, Plan, Rule, Showing, Trigger};
 use crate::screens::players::Players;
-use crate::screens::sources::clock::{Doubt, SystemClock};
+use crate::screens::sources::clock::{SystemClock, UntrustedClock};
 use crate::screens::sources::command::{Environment, Output};
-use crate::screens::sources::sensor::{Miss, SensorId};
+use crate::screens::sources::sensor::{ReadError, SensorId};
 use crate::screens::values::NamedValue;
 use crate::util::FaultLog;
 use crate::util::time::{Moment, earliest};
@@ -44,7 +44,7 @@ pub struct State {
     pub turns: Turns,
     readings: Readings,
     /// As of the last `advance`.
-    time: Result<ZonedDateTime, Doubt>,
+    time: Result<ZonedDateTime, UntrustedClock>,
     pub values: Vec<NamedValue>,
     gestures: Gestures,
     alarms: Alarms,
@@ -63,7 +63,7 @@ impl State {
             panel,
             clock,
             turns: Turns::default(),
-            time: Err(Doubt::NeverSet),
+            time: Err(UntrustedClock::NeverSet),
             gestures: Gestures::default(),
             alarms: Alarms::default(),
             effects: Vec::new(),
@@ -80,7 +80,12 @@ impl State {
         self.gestures = Gestures::default();
     }
 
-    pub fn handle_sensor(&mut self, sensor: SensorId, read: &Result<Output, Miss>, now: Moment) {
+    pub fn handle_sensor(
+        &mut self,
+        sensor: SensorId,
+        read: &Result<Output, ReadError>,
+        now: Moment,
+    ) {
         self.readings.handle_sensor(&self.plan, sensor, read, now);
     }
 
@@ -193,7 +198,7 @@ impl State {
         };
         self.turns.advance(&self.plan.screens, &facts);
         match &self.time {
-            Err(doubt) if self.clock_period().is_some() => self.faults.raise(CLOCK, doubt),
+            Err(untrusted) if self.clock_period().is_some() => self.faults.raise(CLOCK, untrusted),
             Err(_) => {}
             Ok(_) => self.faults.clear(CLOCK),
         }
@@ -211,7 +216,7 @@ impl State {
     }
 
     /// `None` while its value is not known.
-    fn content(&self, item: &Item, now: Moment) -> Option<Result<Content, Refusal>> {
+    fn content(&self, item: &Item, now: Moment) -> Option<Result<Content, RequestError>> {
         let element = &self.panel[item.element];
         Some(element.content(self.facts(now).value(&item.content, element)?))
     }
@@ -253,8 +258,8 @@ impl State {
     pub fn explain(&self, item: &Item, now: Moment) -> (Option<Value>, String) {
         let origin = match (item.content.query(&self.plan), &self.time) {
             (Some(query), _) => self.readings.origin(query),
-            (None, Err(doubt)) if item.content.clock_period().is_some() => {
-                format!("{CLOCK}: {doubt}")
+            (None, Err(untrusted)) if item.content.clock_period().is_some() => {
+                format!("{CLOCK}: {untrusted}")
             }
             (None, _) => String::new(),
         };

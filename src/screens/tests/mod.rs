@@ -4,7 +4,7 @@ use std::time::Duration;
 use super::players::{Playback, PlayerBus, PlayerId, Track};
 use super::sources::clock::SystemClock;
 use super::sources::command::Output;
-use super::sources::file::FileMiss;
+use super::sources::file::FileReadError;
 use super::sources::sensor::SensorId;
 use super::state::State;
 use super::*;
@@ -55,7 +55,7 @@ fn read(state: &mut State, text: Option<&str>, millis: u64) {
     });
     state.handle_sensor(
         SensorId(0),
-        &output.ok_or(FileMiss::NoThread.into()),
+        &output.ok_or(FileReadError::NoThread.into()),
         at(millis),
     );
 }

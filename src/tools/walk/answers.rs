@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::complaint::Complaint;
+use super::answer_error::AnswerError;
 use super::progress::{Answer, Progress};
 use crate::model::panel::{ElementType, Field, Kind, Panel, Segment};
 use crate::model::text::{Cell, Family, Line, Strokes};
@@ -114,7 +114,7 @@ impl Answers {
     }
 
     /// A name may be used again only for more of the same thing.
-    pub fn check_free(&self, name: &str, wanted: ElementType) -> Result<(), Complaint> {
+    pub fn check_free(&self, name: &str, wanted: ElementType) -> Result<(), AnswerError> {
         check_name(name)?;
         let draft = self.progress.draft();
         let drafted = [
@@ -126,7 +126,7 @@ impl Answers {
         let is_configured = self.panel.named(name).is_some() && !adds_to_a_field;
         let is_taken = is_configured || drafted.iter().any(|&(other, has)| has && other != wanted);
         if is_taken {
-            Err(Complaint::NameTaken(name.to_owned()))
+            Err(AnswerError::NameTaken(name.to_owned()))
         } else {
             Ok(())
         }

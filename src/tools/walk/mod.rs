@@ -1,8 +1,8 @@
 //! Asks a person what each segment lights, and what each key is called.
 
+mod answer_error;
 mod answers;
 mod command;
-mod complaint;
 mod progress;
 mod session;
 mod view;

@@ -2,8 +2,8 @@
 
 use crossterm::event::KeyCode;
 
+use super::answer_error::AnswerError;
 use super::answers::{Answers, showing};
-use super::complaint::Complaint;
 use super::progress::{Answer, Progress, Step};
 use crate::model::panel::{ElementType, MAX_CELLS, Panel};
 use crate::model::text::{Family, Strokes};
@@ -51,7 +51,7 @@ pub struct Session {
     pub cell: usize,
     pub prompt: Prompt,
     pub typed: String,
-    pub complaint: Option<Complaint>,
+    pub complaint: Option<AnswerError>,
     /// Where it is, unless a segment is waiting for an answer.
     stage: Stage,
     /// A stroke that another segment has. Typed twice, it moves here.
@@ -166,7 +166,7 @@ impl Session {
         }
         match self.answers.key_at(&place) {
             Some(name) => {
-                self.complaint = Some(Complaint::KeyKnown {
+                self.complaint = Some(AnswerError::KeyKnown {
                     place,
                     name: name.to_owned(),
                 })
@@ -178,7 +178,7 @@ impl Session {
         }
     }
 
-    fn count_key(&mut self, key: KeyCode) -> Result<(), Complaint> {
+    fn count_key(&mut self, key: KeyCode) -> Result<(), AnswerError> {
         match key {
             KeyCode::Char(digit @ '0'..='9') if self.typed.len() < 3 => self.append(digit),
             KeyCode::Enter => {
@@ -186,22 +186,22 @@ impl Session {
                 self.stage = Stage::Keys;
                 self.ask(Prompt::Stroke)
             }
-            _ => Err(Complaint::NoCount),
+            _ => Err(AnswerError::NoCount),
         }
     }
 
-    fn go_on(&mut self, from: Stage) -> Result<(), Complaint> {
+    fn go_on(&mut self, from: Stage) -> Result<(), AnswerError> {
         self.stage = match from {
             Stage::Check(9) => Stage::Confirm,
             Stage::Check(digit) => Stage::Check(digit + 1),
-            Stage::Confirm => return Err(Complaint::AtTheEnd),
+            Stage::Confirm => return Err(AnswerError::AtTheEnd),
             _ => Stage::Check(0),
         };
         Ok(())
     }
 
     /// Takes back one answer, named by its segment, its cell and stroke, or its name.
-    fn correct(&mut self, typed: &str) -> Result<(), Complaint> {
+    fn correct(&mut self, typed: &str) -> Result<(), AnswerError> {
         let progress = &mut self.answers.progress;
         let (field, stroke) = typed.split_once(' ').unwrap_or((&progress.field, typed));
         let field = field.to_owned();
@@ -227,23 +227,23 @@ impl Session {
         if progress.keys.len() < keys {
             self.stage = Stage::Keys;
         } else if !progress.forget(is_it) {
-            return Err(Complaint::NoSuchAnswer);
+            return Err(AnswerError::NoSuchAnswer);
         }
         self.ask(Prompt::Stroke)
     }
 
-    fn append(&mut self, typed: char) -> Result<(), Complaint> {
+    fn append(&mut self, typed: char) -> Result<(), AnswerError> {
         self.typed.push(typed);
         Ok(())
     }
 
-    fn ask(&mut self, prompt: Prompt) -> Result<(), Complaint> {
+    fn ask(&mut self, prompt: Prompt) -> Result<(), AnswerError> {
         self.prompt = prompt;
         self.typed = String::new();
         Ok(())
     }
 
-    fn go_back(&mut self) -> Result<(), Complaint> {
+    fn go_back(&mut self) -> Result<(), AnswerError> {
         let has_fields = !self.answers.fields().is_empty();
         let earlier = match self.stage() {
             Stage::Confirm if has_fields => Some(Stage::Check(9)),
@@ -262,7 +262,7 @@ impl Session {
             .progress
             .steps
             .pop()
-            .ok_or(Complaint::AtTheStart)?;
+            .ok_or(AnswerError::AtTheStart)?;
         if let Answer::Stroke { field, cell, .. } = taken_back.answer {
             self.answers.progress.field = field;
             self.cell = cell;
@@ -281,13 +281,13 @@ impl Session {
     }
 
     /// Gives this answer to the next `count` segments.
-    fn answer(&mut self, answer: Answer, count: usize) -> Result<(), Complaint> {
+    fn answer(&mut self, answer: Answer, count: usize) -> Result<(), AnswerError> {
         let segments = self.answers.remaining().take(count).cloned().collect();
         self.answers.progress.steps.push(Step { segments, answer });
         self.ask(Prompt::Stroke)
     }
 
-    fn stroke_key(&mut self, key: KeyCode) -> Result<(), Complaint> {
+    fn stroke_key(&mut self, key: KeyCode) -> Result<(), AnswerError> {
         let half_typed = self.typed.chars().last().filter(char::is_ascii_alphabetic);
         match (key, half_typed) {
             (KeyCode::Char(half @ ('1' | '2')), Some(letter)) => {
@@ -296,7 +296,7 @@ impl Session {
             (KeyCode::Char(again), Some(letter)) if again.eq_ignore_ascii_case(&letter) => {
                 self.answer_strokes(&letter.to_string())
             }
-            (_, Some(letter)) => Err(Complaint::WhichHalf(letter)),
+            (_, Some(letter)) => Err(AnswerError::WhichHalf(letter)),
             (KeyCode::Char(digit @ '0'..='9'), _) if self.typed.len() < 2 => self.append(digit),
             (KeyCode::Char(' '), _) => self.answer(Answer::Nothing, 1),
             (KeyCode::Char('x'), _) => self.answer(Answer::Nothing, self.left_on_this_pin()),
@@ -313,30 +313,30 @@ impl Session {
                 match (letter.to_ascii_lowercase(), self.answers.family()) {
                     (letter @ 'g', Family::Fourteen)
                     | (letter @ ('a' | 'd' | 'g'), Family::Sixteen) => self.append(letter),
-                    ('h'..='m', Family::Seven) => Err(Complaint::OnlySevenSegments(
+                    ('h'..='m', Family::Seven) => Err(AnswerError::OnlySevenSegments(
                         self.answers.progress.field.clone(),
                     )),
                     (letter, _) => self.answer_strokes(&letter.to_string()),
                 }
             }
-            _ => Err(Complaint::UnknownKey),
+            _ => Err(AnswerError::UnknownKey),
         }
     }
 
     /// A typed number becomes the current cell, and stays so.
-    fn take_cell(&mut self) -> Result<(), Complaint> {
+    fn take_cell(&mut self) -> Result<(), AnswerError> {
         let number = std::mem::take(&mut self.typed)
             .trim_end_matches(char::is_alphabetic)
             .parse()
             .unwrap_or(self.cell);
         if !(1..=MAX_CELLS).contains(&number) {
-            return Err(Complaint::NoSuchCell);
+            return Err(AnswerError::NoSuchCell);
         }
         self.cell = number;
         Ok(())
     }
 
-    fn answer_strokes(&mut self, names: &str) -> Result<(), Complaint> {
+    fn answer_strokes(&mut self, names: &str) -> Result<(), AnswerError> {
         if self.prompt == Prompt::Stroke {
             self.take_cell()?;
         }
@@ -344,7 +344,7 @@ impl Session {
         let field = self.answers.progress.field.clone();
         self.answers.check_free(&field, ElementType::Field)?;
         if strokes.is_empty() {
-            return Err(Complaint::NoStroke);
+            return Err(AnswerError::NoStroke);
         }
         // An answer that is taken back may be for an earlier segment than the lit one.
         let cell = self.cell;
@@ -357,7 +357,7 @@ impl Session {
         let twice = self.answers.strokes_of(cell) & strokes;
         if !twice.is_empty() {
             self.disputed = Some((cell, strokes));
-            return Err(Complaint::StrokeTaken {
+            return Err(AnswerError::StrokeTaken {
                 cell,
                 strokes: twice,
             });
@@ -374,7 +374,7 @@ impl Session {
         self.ask(Prompt::Stroke)
     }
 
-    fn submit(&mut self) -> Result<(), Complaint> {
+    fn submit(&mut self) -> Result<(), AnswerError> {
         let typed = self.typed.trim().to_owned();
         let (name, number) = typed
             .split_once(' ')
@@ -389,7 +389,7 @@ impl Session {
             }
         };
         match self.prompt.clone() {
-            Prompt::Tied if typed.is_empty() => Err(Complaint::NoTiedStrokes),
+            Prompt::Tied if typed.is_empty() => Err(AnswerError::NoTiedStrokes),
             Prompt::Stroke | Prompt::Tied => self.answer_strokes(&spaced(&typed)),
             Prompt::Correction => self.correct(&typed),
             Prompt::Field => {
@@ -415,7 +415,7 @@ impl Session {
                     None if typed.is_empty() => self.answers.next_bar_step(),
                     None => None,
                 };
-                let (name, step) = bar_step.ok_or(Complaint::NoBarStep)?;
+                let (name, step) = bar_step.ok_or(AnswerError::NoBarStep)?;
                 self.answers.check_free(&name, ElementType::Bar)?;
                 self.answer(Answer::Bar { name, step }, 1)
             }
@@ -423,7 +423,7 @@ impl Session {
                 let name = or_place(&place);
                 check_name(&name)?;
                 if self.answers.has_key(&name) {
-                    return Err(Complaint::KeyNameTaken(name));
+                    return Err(AnswerError::KeyNameTaken(name));
                 }
                 self.answers.progress.keys.push((name, place));
                 self.ask(Prompt::Stroke)

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use super::sheets::{Entry, Sheet};
-use crate::model::panel::{Blink, Element, ElementId, Panel, Reason, Refusal, Value};
+use crate::model::panel::{Blink, Element, ElementId, Panel, Reason, RequestError, Value};
 
 /// A sheet by the names of its elements.
 pub type SavedSheet = BTreeMap<String, SavedEntry>;
@@ -47,7 +47,7 @@ impl SavedEntry {
         self.value.is_none() && self.blink.is_none()
     }
 
-    fn blink_on(&self, element: &Element) -> Result<Option<Blink>, Refusal> {
+    fn blink_on(&self, element: &Element) -> Result<Option<Blink>, RequestError> {
         if self.blink_strokes.is_empty() {
             return Ok(self.blink.map(Blink::from));
         }

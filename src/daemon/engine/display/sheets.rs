@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::daemon::engine::event::{Audience, ClientId, LayerId};
-use crate::model::panel::{Blink, Content, Element, ElementId, Reason, Refusal, Value};
+use crate::model::panel::{Blink, Content, Element, ElementId, Reason, RequestError, Value};
 use crate::util::time::{Moment, earliest};
 
 const MAX_LAYERS_PER_CLIENT: usize = 8;
@@ -89,7 +89,7 @@ impl Sheets {
         priority: i32,
         timeout: Option<Duration>,
         now: Moment,
-    ) -> Result<LayerId, Refusal> {
+    ) -> Result<LayerId, RequestError> {
         let own = self
             .layers
             .iter()

@@ -10,7 +10,7 @@ use super::lights::Lights;
 use super::sheets::{Entry, Layer, SheetId, Sheets};
 use crate::daemon::engine::event::{ClientId, Closed, Event, LayerId};
 use crate::model::chip::{ChipId, DisplayBits};
-use crate::model::panel::{Blink, Content, ElementId, Light, Panel, Refusal};
+use crate::model::panel::{Blink, Content, ElementId, Light, Panel, RequestError};
 use crate::util::time::Moment;
 
 const DIMMING: Duration = Duration::from_secs(1);
@@ -279,7 +279,7 @@ impl Display {
 
     /// The layer for a notice of this priority. A new one is empty and has no time, so it goes at once if the write
     /// to it is taken back.
-    pub fn notice_layer(&mut self, priority: i32, now: Moment) -> Result<LayerId, Refusal> {
+    pub fn notice_layer(&mut self, priority: i32, now: Moment) -> Result<LayerId, RequestError> {
         let is_earlier_notice =
             |layer: &&Layer| layer.owner.is_none() && layer.priority == priority;
         match self.sheets.layers.iter().find(is_earlier_notice) {
@@ -360,7 +360,7 @@ impl Display {
         priority: i32,
         timeout: Option<Duration>,
         now: Moment,
-    ) -> Result<LayerId, Refusal> {
+    ) -> Result<LayerId, RequestError> {
         self.sheets.open(Some(owner), priority, timeout, now)
     }
 

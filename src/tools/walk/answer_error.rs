@@ -6,7 +6,7 @@ use crate::util::{BadName, NotAChoice};
 
 /// What the person is told, below the question.
 #[derive(Debug, thiserror::Error)]
-pub enum Complaint {
+pub enum AnswerError {
     #[error("type the number of cells and Enter, or only Enter")]
     NoCount,
     #[error("that key does nothing here; the list is above")]

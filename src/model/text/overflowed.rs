@@ -5,13 +5,13 @@ use super::symbols::{Role, Symbol, cuts_number};
 use super::{Cell, Strokes, TextError};
 
 /// A text that does not fit, as it was sent and as symbols.
-pub struct Misfit<'a> {
+pub struct Overflowed<'a> {
     placer: Placer<'a>,
     text: &'a str,
     symbols: &'a [Symbol],
 }
 
-impl<'a> Misfit<'a> {
+impl<'a> Overflowed<'a> {
     pub fn new(placer: Placer<'a>, text: &'a str, symbols: &'a [Symbol]) -> Self {
         Self {
             placer,

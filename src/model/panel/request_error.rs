@@ -19,7 +19,7 @@ keywords! {
 /// A request that was not carried out.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{message}")]
-pub struct Refusal {
+pub struct RequestError {
     pub reason: Reason,
     /// Names the cause, and what would work.
     pub message: String,
@@ -27,8 +27,8 @@ pub struct Refusal {
 
 impl Reason {
     /// A refusal for this reason.
-    pub fn because(self, message: impl ToString) -> Refusal {
-        Refusal {
+    pub fn because(self, message: impl ToString) -> RequestError {
+        RequestError {
             reason: self,
             message: message.to_string(),
         }
