@@ -12,7 +12,7 @@ mod state;
 mod values;
 
 pub use config::{ScreensFile, is_screens_file};
-pub use run::{ScreensError, Surroundings, once, run};
+pub use run::{RunOptions, ScreensError, once, run};
 
 #[cfg(test)]
 mod tests;

@@ -45,11 +45,11 @@ pub struct Item {
     /// The file, the line and the element, for the log.
     pub place: String,
     pub element: ElementId,
-    pub content: Showing,
+    pub content: Expression,
     pub blinks: bool,
 }
 
-pub enum Showing {
+pub enum Expression {
     Plain(Value),
     Clock(ClockFace),
     /// A player's facts as they are.
@@ -72,8 +72,8 @@ pub enum Showing {
     },
     Either {
         condition: Condition,
-        then: Box<Showing>,
-        otherwise: Box<Showing>,
+        then: Box<Expression>,
+        otherwise: Box<Expression>,
     },
 }
 

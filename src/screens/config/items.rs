@@ -6,7 +6,7 @@ use super::conditions::{
 use super::reader::{Reader, SourceTable, has_any};
 use super::shown_values::unshowable;
 use crate::model::panel::{Element, Kind, Value, read_value};
-use crate::screens::plan::{Condition, Format, Item, Operand, Showing};
+use crate::screens::plan::{Condition, Expression, Format, Item, Operand};
 use crate::screens::sources::clock::{self, ClockFace};
 use crate::screens::sources::query::{Form, number_at};
 use crate::screens::values::{Setting, ValueId};
@@ -26,7 +26,7 @@ pub fn read_items(table: &Table, reader: &mut Reader) -> Vec<Item> {
         Some(Item {
             place: reader.place(node),
             element,
-            content: read_showing(node, &panel[element], reader)?,
+            content: read_expression(node, &panel[element], reader)?,
             blinks: read_blink(node, &panel[element]).unwrap_or(false),
         })
     };
@@ -42,14 +42,14 @@ fn read_blink(node: Node, element: &Element) -> Option<bool> {
     blink.boolean()
 }
 
-fn read_showing(node: Node, element: &Element, reader: &mut Reader) -> Option<Showing> {
+fn read_expression(node: Node, element: &Element, reader: &mut Reader) -> Option<Expression> {
     if !node.is_table() {
-        return read_plain(node, element).map(Showing::Plain);
+        return read_plain(node, element).map(Expression::Plain);
     }
     if has_any(node, &["clock"]) {
         let table = Table::new(node, &[&["clock"][..], &clock::KEYS].concat())?;
         return ClockFace::from_toml(table.get("clock")?, &table, element, &reader.clock)
-            .map(Showing::Clock);
+            .map(Expression::Clock);
     }
     if has_any(node, &["value"]) {
         return read_shown_value(node, element, reader);
@@ -82,7 +82,7 @@ fn read_showing(node: Node, element: &Element, reader: &mut Reader) -> Option<Sh
     }
 }
 
-fn read_shown_value(node: Node, element: &Element, reader: &mut Reader) -> Option<Showing> {
+fn read_shown_value(node: Node, element: &Element, reader: &mut Reader) -> Option<Expression> {
     let with = |keys: &[&str]| Table::new(node, &[&["value", "blink"], keys].concat());
     if has_any(node, &["above", "below", "then", "else"]) || matches!(element.kind, Kind::Icon(_)) {
         let table = with(&["above", "below", "then", "else"])?;
@@ -105,7 +105,7 @@ fn read_shown_value(node: Node, element: &Element, reader: &mut Reader) -> Optio
             quoted(&text)
         ));
     }
-    Some(Showing::Setting { value, format })
+    Some(Expression::Setting { value, format })
 }
 
 /// A number up to 1 is a level as it is. A larger one is full at its `max`.
@@ -114,7 +114,7 @@ fn read_value_level(
     table: &Table,
     element: &Element,
     reader: &mut Reader,
-) -> Option<Showing> {
+) -> Option<Expression> {
     let Setting::Number(dial) = reader.values[value.0].setting else {
         return read_choice(Condition::Value(value), table, element, reader);
     };
@@ -153,9 +153,9 @@ fn read_format(table: &Table) -> Option<Format> {
     Some(format)
 }
 
-fn read_reading(source: &SourceTable, reader: &mut Reader) -> Option<Showing> {
+fn read_reading(source: &SourceTable, reader: &mut Reader) -> Option<Expression> {
     if source.source.key == "player" && source.node.entries()?.len() == 1 {
-        return reader.template(source.source).map(Showing::Track);
+        return reader.template(source.source).map(Expression::Track);
     }
     let form = if has_any(source.node, &NUMBER_KEYS) {
         Form::Number
@@ -164,13 +164,13 @@ fn read_reading(source: &SourceTable, reader: &mut Reader) -> Option<Showing> {
     } else {
         Form::Text
     };
-    Some(Showing::Reading {
+    Some(Expression::Reading {
         format: read_format(&source.table)?,
         query: reader.query(source, form)?,
     })
 }
 
-fn read_level(source: &SourceTable, reader: &mut Reader) -> Option<Showing> {
+fn read_level(source: &SourceTable, reader: &mut Reader) -> Option<Expression> {
     // A player's progress and volume are per cent.
     let usual_max = if source.source.key == "player" {
         100.0
@@ -184,7 +184,7 @@ fn read_level(source: &SourceTable, reader: &mut Reader) -> Option<Showing> {
     )
 }
 
-fn read_range(number: Operand, table: &Table, usual_max: f64) -> Option<Showing> {
+fn read_range(number: Operand, table: &Table, usual_max: f64) -> Option<Expression> {
     let min = number_at(table, "min").unwrap_or(0.0);
     let max = number_at(table, "max").unwrap_or(usual_max);
     if min == max {
@@ -192,18 +192,18 @@ fn read_range(number: Operand, table: &Table, usual_max: f64) -> Option<Showing>
             .node()?
             .fail("min and max are equal; give the values for empty and for full");
     }
-    Some(Showing::Level { number, min, max })
+    Some(Expression::Level { number, min, max })
 }
 
 /// What follows `then` or `else`.
-fn read_branch(node: Node, element: &Element, reader: &mut Reader) -> Option<Showing> {
+fn read_branch(node: Node, element: &Element, reader: &mut Reader) -> Option<Expression> {
     if has_any(node, &["blink"]) {
         return node.fail("only a whole item can blink; remove blink here");
     }
     if has_any(node, &["value"]) {
         return read_shown_value(node, element, reader);
     }
-    read_plain(node, element).map(Showing::Plain)
+    read_plain(node, element).map(Expression::Plain)
 }
 
 fn read_choice(
@@ -211,20 +211,20 @@ fn read_choice(
     table: &Table,
     element: &Element,
     reader: &mut Reader,
-) -> Option<Showing> {
+) -> Option<Expression> {
     let then = match (table.get("then"), &element.kind) {
         (Some(node), _) => read_branch(node, element, reader)?,
         (None, Kind::Field(_)) => {
             return table.node()?.fail("then is missing; add the text to show");
         }
-        (None, Kind::Icon(_)) => Showing::Plain(Value::On(true)),
-        (None, _) => Showing::Plain(Value::Level(1.0)),
+        (None, Kind::Icon(_)) => Expression::Plain(Value::On(true)),
+        (None, _) => Expression::Plain(Value::Level(1.0)),
     };
     let otherwise = match table.get("else") {
         Some(node) => read_branch(node, element, reader)?,
-        None => Showing::Plain(element.dark()),
+        None => Expression::Plain(element.dark()),
     };
-    Some(Showing::Either {
+    Some(Expression::Either {
         condition,
         then: Box::new(then),
         otherwise: Box::new(otherwise),

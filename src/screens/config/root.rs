@@ -9,7 +9,7 @@ use super::keys::read_bindings;
 use super::reader::{NamedScreen, Reader};
 use crate::model::panel::{Activity, ElementId, Kind, Panel};
 use crate::platform::files::{FileError, MAX_CONFIG_BYTES, read_text};
-use crate::screens::plan::{Item, Plan, Screen, Showing};
+use crate::screens::plan::{Expression, Item, Plan, Screen};
 use crate::screens::players::PlayerSettings;
 use crate::screens::sources::clock::{self, ClockSettings};
 use crate::screens::sources::query::Feed;
@@ -248,8 +248,8 @@ fn read_priority(node: Node) -> Option<i32> {
 /// The field that shows the player, or else the first one.
 fn usual_notice(plan: &Plan, panel: &Panel) -> Option<ElementId> {
     let shows_player = |item: &&Item| match &item.content {
-        Showing::Track(_) => true,
-        Showing::Reading { query, .. } => matches!(plan.queries[query.0].feed, Feed::Player(_)),
+        Expression::Track(_) => true,
+        Expression::Reading { query, .. } => matches!(plan.queries[query.0].feed, Feed::Player(_)),
         _ => false,
     };
     let showing_player = plan.all_items().find(shows_player).map(|item| item.element);
@@ -264,9 +264,12 @@ fn warn_if_never_idle(node: Node, plan: &Plan, panel: &Panel) {
     let power = &panel.power;
     let can_be_idle = power.dim_after.is_some() || power.sleep_after.is_some();
     let changes_by_itself = plan.screens.len() > 1
-        || plan
-            .all_items()
-            .any(|item| matches!(item.content, Showing::Clock(_) | Showing::Reading { .. }));
+        || plan.all_items().any(|item| {
+            matches!(
+                item.content,
+                Expression::Clock(_) | Expression::Reading { .. }
+            )
+        });
     if can_be_idle && changes_by_itself && power.activity == Activity::Any {
         node.warn(
             "each new minute or reading ends the panel's dimming and sleep; set activity = \"keys\" under [power] in \

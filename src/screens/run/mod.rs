@@ -11,4 +11,4 @@ mod tasks;
 pub use error::ScreensError;
 pub use once::once;
 pub use session::run;
-pub use tasks::Surroundings;
+pub use tasks::RunOptions;

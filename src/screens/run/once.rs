@@ -9,7 +9,7 @@ use tokio::task::LocalSet;
 use tokio::time::{Instant, timeout_at};
 
 use super::store;
-use super::tasks::{Surroundings, TaskEvent, Tasks};
+use super::tasks::{RunOptions, TaskEvent, Tasks};
 use crate::model::panel::{Panel, Value};
 use crate::screens::plan::Plan;
 use crate::screens::sources::clock::{self, SystemClock};
@@ -22,19 +22,17 @@ use crate::util::time::monotonic_now;
 const TIME_FOR_PLAYERS: Duration = Duration::from_millis(700);
 
 /// A row for each item: its place, what it would show, and where that comes from. No action runs.
-pub async fn once(plan: Plan, panel: Panel, surroundings: &Surroundings) -> Vec<Vec<String>> {
+pub async fn once(plan: Plan, panel: Panel, options: &RunOptions) -> Vec<Vec<String>> {
     let plan = Rc::new(plan);
     let system = SystemClock {
         time_zone: system_time_zone(),
         is_synchronized: plan.clock.needs_synchronizing && clock::is_synchronized().await,
     };
     let mut state = State::new(Rc::clone(&plan), Rc::new(panel), system);
-    if let Some(folder) = &surroundings.state_folder {
+    if let Some(folder) = &options.state_folder {
         store::peek(folder, &mut state.values);
     }
-    LocalSet::new()
-        .run_until(gather(&mut state, surroundings))
-        .await;
+    LocalSet::new().run_until(gather(&mut state, options)).await;
 
     let now = monotonic_now();
     state.advance(Timestamp::now(), now);
@@ -53,8 +51,8 @@ pub async fn once(plan: Plan, panel: Panel, surroundings: &Surroundings) -> Vec<
     rows
 }
 
-async fn gather(state: &mut State, surroundings: &Surroundings) {
-    let mut tasks = Tasks::start(state, surroundings);
+async fn gather(state: &mut State, options: &RunOptions) {
+    let mut tasks = Tasks::start(state, options);
     let end = Instant::now()
         + state
             .plan

@@ -14,7 +14,7 @@ use super::error::ScreensError;
 use super::link::{Link, next_pass};
 use super::painter::layer_timeout;
 use super::store::Store;
-use super::tasks::{Surroundings, TaskEvent, Tasks};
+use super::tasks::{RunOptions, TaskEvent, Tasks};
 use crate::api::{Client, ClientError, KeySignal};
 use crate::screens::config::ScreensFile;
 use crate::screens::players::PlayerEvent;
@@ -40,13 +40,8 @@ struct Session<'a> {
 }
 
 /// Ends only on an error.
-pub async fn run(client: &Client, file: &ScreensFile, surroundings: &Surroundings) -> ScreensError {
-    let running = async {
-        Session::start(client, file, surroundings)
-            .await?
-            .run()
-            .await
-    };
+pub async fn run(client: &Client, file: &ScreensFile, options: &RunOptions) -> ScreensError {
+    let running = async { Session::start(client, file, options).await?.run().await };
     let Err(error) = LocalSet::new().run_until(running).await;
     error
 }
@@ -56,7 +51,7 @@ impl<'a> Session<'a> {
     async fn start(
         client: &'a Client,
         file: &'a ScreensFile,
-        surroundings: &Surroundings,
+        options: &RunOptions,
     ) -> Result<Self, ScreensError> {
         let mut link = Link::new(client, file).await?;
         let mut watchdog = Watchdog::new(monotonic_now());
@@ -80,8 +75,8 @@ impl<'a> Session<'a> {
             is_synchronized: false,
         };
         let mut state = State::new(Rc::new(plan), Rc::new(panel), clock);
-        let store = Store::open(surroundings.state_folder.as_deref(), &mut state.values);
-        let tasks = Tasks::start(&state, surroundings);
+        let store = Store::open(options.state_folder.as_deref(), &mut state.values);
+        let tasks = Tasks::start(&state, options);
         Ok(Self {
             store,
             must_wake_panel: false,
@@ -131,7 +126,7 @@ impl<'a> Session<'a> {
                     self.state.handle_key(&signal, monotonic_now());
                 },
                 Some(field) = next_pass(&mut self.link.painter) => if let Some(element) = self.state.panel.named(&field) {
-                    self.state.turns.handle_pass_finished(element);
+                    self.state.rotation.handle_pass_finished(element);
                 },
                 Some(event) = self.tasks.events.recv() => match event {
                     TaskEvent::Player(PlayerEvent::Volume(volume)) => self.show_volume(volume).await,

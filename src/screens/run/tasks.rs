@@ -21,7 +21,7 @@ use crate::util::printable;
 use crate::util::time::monotonic_now;
 
 /// Where the program runs.
-pub struct Surroundings {
+pub struct RunOptions {
     /// Where the daemon is, which is where players are looked for first.
     pub is_on_session_bus: bool,
     /// Where the values are kept, if anywhere.
@@ -61,7 +61,7 @@ impl TaskEvent {
 }
 
 impl Tasks {
-    pub fn start(state: &State, surroundings: &Surroundings) -> Self {
+    pub fn start(state: &State, options: &RunOptions) -> Self {
         let plan = &state.plan;
         let (sender, events) = mpsc::unbounded_channel();
         let from_players = sender.clone();
@@ -76,7 +76,7 @@ impl Tasks {
         tasks.start_sensors(plan);
         tasks.start_clock(plan);
         if let Some(settings) = &plan.player {
-            tasks.start_players(settings, surroundings.is_on_session_bus);
+            tasks.start_players(settings, options.is_on_session_bus);
         }
         tasks
     }

@@ -2,7 +2,7 @@
 
 use tracing::warn;
 
-use super::turns::Turns;
+use super::rotation::ScreenRotation;
 use crate::screens::plan::{Action, Address, Change, Job, Plan};
 use crate::screens::players::{Order, PlayerId, Players};
 use crate::screens::sources::command::Environment;
@@ -21,7 +21,7 @@ pub struct Actor<'a> {
     pub plan: &'a Plan,
     pub players: &'a Players,
     pub values: &'a mut [NamedValue],
-    pub turns: &'a mut Turns,
+    pub rotation: &'a mut ScreenRotation,
     pub effects: &'a mut Vec<Effect>,
 }
 
@@ -36,7 +36,7 @@ pub fn environment(values: &[NamedValue], now: Moment) -> Environment {
 impl Actor<'_> {
     pub fn act(&mut self, action: &Action, is_fast: bool, now: Moment) {
         match action {
-            Action::Screen(destination) => self.turns.go_to(*destination, now),
+            Action::Screen(destination) => self.rotation.go_to(*destination, now),
             Action::Run(job) => self
                 .effects
                 .push(Effect::Run(job.clone(), environment(self.values, now))),

@@ -2,10 +2,10 @@
 
 mod acting;
 mod alarms;
+mod context;
 mod gestures;
 mod readings;
-mod showing;
-mod turns;
+mod rotation;
 mod whole;
 
 pub use acting::Effect;

@@ -8,14 +8,14 @@ use jiff::{Timestamp, ZonedDateTime};
 
 use super::acting::{Actor, Effect, environment};
 use super::alarms::Alarms;
+use super::context::{Context, first_that_fits, stand_in};
 use super::gestures::{Call, Gestures};
 use super::readings::Readings;
-use super::showing::{Facts, first_that_fits, stand_in};
-use super::turns::Turns;
+use super::rotation::ScreenRotation;
 use crate::api::KeySignal;
 
 use crate::model::panel::{Content, ElementId, Kind, Panel, RequestError, Value};
-use crate::screens::plan::{Action, Condition, Item, Plan, Rule, Showing, Trigger};
+use crate::screens::plan::{Action, Condition, Expression, Item, Plan, Rule, Trigger};
 use crate::screens::players::Players;
 use crate::screens::sources::clock::{SystemClock, UntrustedClock};
 use crate::screens::sources::command::{Environment, Output};
@@ -41,7 +41,7 @@ pub struct State {
     pub panel: Rc<Panel>,
     pub clock: SystemClock,
     pub players: Players,
-    pub turns: Turns,
+    pub rotation: ScreenRotation,
     readings: Readings,
     /// As of the last `advance`.
     time: Result<ZonedDateTime, UntrustedClock>,
@@ -62,7 +62,7 @@ impl State {
             plan,
             panel,
             clock,
-            turns: Turns::default(),
+            rotation: ScreenRotation::default(),
             time: Err(UntrustedClock::NeverSet),
             gestures: Gestures::default(),
             alarms: Alarms::default(),
@@ -75,7 +75,7 @@ impl State {
     pub fn refit(&mut self, plan: Rc<Plan>, panel: Rc<Panel>) {
         self.plan = plan;
         self.panel = panel;
-        self.turns.forget_passes();
+        self.rotation.forget_passes();
         // A daemon that was killed sent no releases.
         self.gestures = Gestures::default();
     }
@@ -91,12 +91,12 @@ impl State {
 
     pub fn handle_key(&mut self, signal: &KeySignal, now: Moment) {
         let plan = Rc::clone(&self.plan);
-        self.turns.handle_key(now);
+        self.rotation.handle_key(now);
         let overtaken = self.gestures.expire_pending_tap(&plan, Some(signal), now);
         self.act(overtaken, now);
         let calls = self
             .gestures
-            .handle_key(&plan, self.turns.current, signal, now);
+            .handle_key(&plan, self.rotation.current, signal, now);
         self.act(calls, now);
     }
 
@@ -105,7 +105,7 @@ impl State {
             plan: &self.plan,
             players: &self.players,
             values: &mut self.values,
-            turns: &mut self.turns,
+            rotation: &mut self.rotation,
             effects: &mut self.effects,
         };
         for call in calls {
@@ -148,7 +148,7 @@ impl State {
         let holds = |rule: &Rule| {
             rule.condition
                 .as_ref()
-                .is_none_or(|condition| self.facts(now).holds(condition) == Some(true))
+                .is_none_or(|condition| self.context(now).holds(condition) == Some(true))
         };
         let plan = Rc::clone(&self.plan);
         let mut calls = Vec::new();
@@ -189,14 +189,14 @@ impl State {
         self.run_rules(now);
         self.readings
             .advance(&plan, self.players.track(), &self.values, now);
-        let facts = Facts {
+        let context = Context {
             time: self.time.as_ref().ok(),
             now,
             readings: &self.readings,
             track: self.players.track(),
             values: &self.values,
         };
-        self.turns.advance(&self.plan.screens, &facts);
+        self.rotation.advance(&self.plan.screens, &context);
         match &self.time {
             Err(untrusted) if self.clock_period().is_some() => self.faults.raise(CLOCK, untrusted),
             Err(_) => {}
@@ -205,8 +205,8 @@ impl State {
         self.wanted(now)
     }
 
-    fn facts(&self, now: Moment) -> Facts<'_> {
-        Facts {
+    fn context(&self, now: Moment) -> Context<'_> {
+        Context {
             time: self.time.as_ref().ok(),
             now,
             readings: &self.readings,
@@ -218,7 +218,7 @@ impl State {
     /// `None` while its value is not known.
     fn content(&self, item: &Item, now: Moment) -> Option<Result<Content, RequestError>> {
         let element = &self.panel[item.element];
-        Some(element.content(self.facts(now).value(&item.content, element)?))
+        Some(element.content(self.context(now).value(&item.content, element)?))
     }
 
     fn stand_in(&self, item: &Item) -> Option<Content> {
@@ -229,12 +229,12 @@ impl State {
     fn wanted(&mut self, now: Moment) -> Wanted {
         let mut wanted = Wanted::default();
         let plan = Rc::clone(&self.plan);
-        for item in items_on(&plan, self.turns.current) {
+        for item in items_on(&plan, self.rotation.current) {
             let content = match self.content(item, now) {
                 Some(Ok(content)) => {
                     self.faults.clear(&item.place);
                     wanted.blinking.extend(item.blinks.then_some(item.element));
-                    if matches!(&item.content, Showing::Clock(face) if face.blinks_colon) {
+                    if matches!(&item.content, Expression::Clock(face) if face.blinks_colon) {
                         wanted.blinking_colons.insert(item.element);
                     }
                     Some(content)
@@ -247,7 +247,8 @@ impl State {
             };
             let Some(content) = content else { continue };
             if let Kind::Field(field) = &self.panel[item.element].kind {
-                self.turns.handle_text(item.element, field, &content, now);
+                self.rotation
+                    .handle_text(item.element, field, &content, now);
             }
             wanted.values.insert(item.element, content.value);
         }
@@ -282,7 +283,7 @@ impl State {
     }
 
     fn items(&self) -> impl Iterator<Item = &Item> {
-        items_on(&self.plan, self.turns.current)
+        items_on(&self.plan, self.rotation.current)
     }
 
     fn clock_period(&self) -> Option<i64> {
@@ -328,7 +329,7 @@ impl State {
             .any(|item| item.content.follows_position(&self.plan));
         let track = self.players.track().filter(|_| shows_position);
         earliest([
-            self.turns.deadline(&self.plan.screens),
+            self.rotation.deadline(&self.plan.screens),
             self.readings.deadline(),
             self.gestures.deadline(),
             self.timer_deadline(now),

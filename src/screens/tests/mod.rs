@@ -198,7 +198,7 @@ fn screens_take_turns_and_a_long_title_gets_a_whole_pass() {
         ["{album} %H is long"; 2]
     );
     state
-        .turns
+        .rotation
         .handle_pass_finished(state.panel.find("main").unwrap());
     assert_eq!(
         [1000, 1200].map(|millis| shown(&mut state, "main", NOON, millis)),
@@ -302,7 +302,7 @@ fn a_damaged_screens_file_is_refused_or_sets_every_element_that_it_always_shows(
         let wanted = state.advance(NOON.parse().unwrap(), at(0));
         for item in &state.plan.always {
             let value = wanted.values.get(&item.element);
-            if matches!(item.content, plan::Showing::Clock(_)) {
+            if matches!(item.content, plan::Expression::Clock(_)) {
                 assert!(matches!(value, Some(Value::Text(_))), "{text}");
             }
             assert!(

@@ -8,7 +8,7 @@ use super::check::panel_for_screens;
 use super::report::{Outcome, Status, columns, say};
 use crate::api::Client;
 use crate::platform::files::DEFAULT_SCREENS;
-use crate::screens::{self, ScreensError, ScreensFile, Surroundings};
+use crate::screens::{self, RunOptions, ScreensError, ScreensFile};
 use crate::util::logging::{self, Severity};
 
 /// Show clocks, sensors and players, and act on keys, as a screens file says
@@ -52,14 +52,14 @@ impl Args {
     pub async fn run(self, session: bool) -> Outcome {
         logging::start(Severity::Info);
         let file = ScreensFile::load(&self.file)?;
-        let surroundings = Surroundings {
+        let options = RunOptions {
             is_on_session_bus: session,
             state_folder: self.state_dir.or_else(usual_state_folder),
         };
         if self.once {
             let (panel, _) = panel_for_screens(&self.file, self.config, session).await?;
             return say(&columns(
-                &screens::once(file.fit(&panel)?, panel, &surroundings).await,
+                &screens::once(file.fit(&panel)?, panel, &options).await,
             ));
         }
         let client = Client::connect_to_bus(session).await?;
@@ -69,7 +69,7 @@ impl Args {
         tokio::select! {
             _ = interrupt.recv() => Ok(()),
             _ = terminate.recv() => Ok(()),
-            error = screens::run(&client, &file, &surroundings) => Err(match error {
+            error = screens::run(&client, &file, &options) => Err(match error {
                 ScreensError::File(error) => error.into(),
                 ScreensError::Client(error) => error.into(),
                 ScreensError::Timer(_) => Status::Fault.because(error),

@@ -1,7 +1,7 @@
 //! The demo's second application: the shipped clock radio, run by `screens`.
 
 use crate::api::Client;
-use crate::screens::{self, ScreensFile, Surroundings};
+use crate::screens::{self, RunOptions, ScreensFile};
 use crate::tools::cli::report::{Outcome, Status, bad_input};
 use crate::tools::cli::terminal::is_interactive;
 use crate::tools::cli::watch::{self, Style};
@@ -28,13 +28,13 @@ pub async fn play(client: &Client, style: Style) -> Outcome {
         path: "clock-radio.toml".into(),
         text: harmless_screens(),
     };
-    let surroundings = Surroundings {
+    let options = RunOptions {
         is_on_session_bus: true,
         state_folder: None,
     };
     tokio::select! {
         watched = watch::live(client, style, HINT) => watched,
-        error = screens::run(client, &file, &surroundings) => Err(Status::Fault.because(error)),
+        error = screens::run(client, &file, &options) => Err(Status::Fault.because(error)),
     }
 }
 

@@ -4,7 +4,7 @@ use jiff::ZonedDateTime;
 
 use super::readings::Readings;
 use crate::model::panel::{Element, Kind, Value};
-use crate::screens::plan::{Condition, Format, Operand, Plan, Showing};
+use crate::screens::plan::{Condition, Expression, Format, Operand, Plan};
 use crate::screens::players::{Playback, Template, TimeStyle, Track};
 use crate::screens::sources::number::Number;
 use crate::screens::sources::query::{Feed, QueryId};
@@ -12,7 +12,7 @@ use crate::screens::values::{NamedValue, Setting, ValueId};
 use crate::util::time::Moment;
 
 /// All that is known at one moment.
-pub struct Facts<'a> {
+pub struct Context<'a> {
     /// Absent while the clock cannot be trusted.
     pub time: Option<&'a ZonedDateTime>,
     pub now: Moment,
@@ -78,7 +78,7 @@ impl Format {
     }
 }
 
-impl Facts<'_> {
+impl Context<'_> {
     /// `None` while it is not known.
     pub fn holds(&self, condition: &Condition) -> Option<bool> {
         match condition {
@@ -98,28 +98,28 @@ impl Facts<'_> {
         }
     }
 
-    pub fn value(&self, showing: &Showing, element: &Element) -> Option<Value> {
-        match showing {
-            Showing::Plain(value) => Some(value.clone()),
-            Showing::Clock(face) => face.text(self.time?).ok().map(Value::Text),
-            Showing::Track(template) => self.track_text(template, element),
-            Showing::Reading { query, format } => {
+    pub fn value(&self, expression: &Expression, element: &Element) -> Option<Value> {
+        match expression {
+            Expression::Plain(value) => Some(value.clone()),
+            Expression::Clock(face) => face.text(self.time?).ok().map(Value::Text),
+            Expression::Track(template) => self.track_text(template, element),
+            Expression::Reading { query, format } => {
                 let answer = self.readings.answer(*query)?;
                 Some(match answer.number {
                     Some(number) => format.number(element, number),
                     None => Value::Text(format.around(&answer.text)),
                 })
             }
-            Showing::Setting { value, format } => {
+            Expression::Setting { value, format } => {
                 let texts = format.spellings(&self.values[value.0].setting, self.now);
                 first_that_fits(element, texts.clone())
                     .or(texts.into_iter().next().map(Value::Text))
             }
-            Showing::Level { number, min, max } => {
+            Expression::Level { number, min, max } => {
                 let fraction = (self.readings.number(*number, self.values)? - min) / (max - min);
                 Some(Value::Level(fraction.clamp(0.0, 1.0)))
             }
-            Showing::Either {
+            Expression::Either {
                 condition,
                 then,
                 otherwise,
@@ -141,7 +141,7 @@ impl Facts<'_> {
     }
 }
 
-impl Showing {
+impl Expression {
     /// The query that it depends on.
     pub fn query(&self, plan: &Plan) -> Option<QueryId> {
         let number = match self {

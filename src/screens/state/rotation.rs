@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::showing::Facts;
+use super::context::Context;
 use crate::model::panel::{Content, ElementId, Field, Look};
 use crate::model::text::{Placed, Scroll};
 use crate::screens::plan::{Destination, Screen};
@@ -16,7 +16,7 @@ struct Pass {
 }
 
 #[derive(Default)]
-pub struct Turns {
+pub struct ScreenRotation {
     pub current: Option<usize>,
     since: Moment,
     /// The screens that take turns now.
@@ -28,14 +28,14 @@ pub struct Turns {
     passes: BTreeMap<ElementId, Pass>,
 }
 
-impl Turns {
+impl ScreenRotation {
     /// While any screen's condition holds, only such screens take turns.
-    pub fn advance(&mut self, screens: &[Screen], facts: &Facts) {
+    pub fn advance(&mut self, screens: &[Screen], context: &Context) {
         let holds = |index: &usize| {
             screens[*index]
                 .condition
                 .as_ref()
-                .is_some_and(|condition| facts.holds(condition) == Some(true))
+                .is_some_and(|condition| context.holds(condition) == Some(true))
         };
         let is_ordinary =
             |index: &usize| screens[*index].condition.is_none() && !screens[*index].is_named;
@@ -53,14 +53,14 @@ impl Turns {
         }
         self.eligible = eligible;
 
-        let is_over = self.deadline(screens).is_some_and(|due| due <= facts.now);
+        let is_over = self.deadline(screens).is_some_and(|due| due <= context.now);
         let has_a_turn = self
             .current
             .is_some_and(|current| self.eligible.contains(&current));
         if has_a_turn && is_over {
-            self.show(self.neighbour(&self.eligible, 1), facts.now);
+            self.show(self.neighbour(&self.eligible, 1), context.now);
         } else if !has_a_turn && (is_over || !self.is_visiting) {
-            self.go_to(Destination::Home, facts.now);
+            self.go_to(Destination::Home, context.now);
         }
     }
 
