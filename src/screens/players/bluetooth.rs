@@ -13,10 +13,10 @@ use zbus::proxy::CacheProperties;
 use zbus::wire::DynamicType;
 use zbus::{Connection, Message, MessageStream, OwnedObjectPath, OwnedVariant, Variant};
 
-use super::follow::{Hub, Player, PlayerError, RECHECK};
+use super::follow::{Player, PlayerChannels, PlayerError, RECHECK};
 use super::mpris::connect;
 use super::settings::PlayerBus;
-use super::track::{Order, Playback, PlayerId, Track};
+use super::track::{Playback, PlayerId, PlayerRequest, Track};
 use super::variants::Properties;
 use crate::api::buffered;
 use crate::util::FaultLog;
@@ -136,7 +136,7 @@ impl Bluetooth {
         Ok(find_phone(reply.body().deserialize()?))
     }
 
-    async fn follow(&self, hub: &Hub, faults: &mut FaultLog) -> zbus::Result<()> {
+    async fn follow(&self, channels: &PlayerChannels, faults: &mut FaultLog) -> zbus::Result<()> {
         let mut streams = Vec::new();
         for rule in CHANGES {
             streams.push(MessageStream::for_match_rule(rule, &self.0, None).await?);
@@ -152,28 +152,28 @@ impl Bluetooth {
         };
         tokio::select! {
             ended = listen => ended,
-            () = hub.follow(self, PlayerId::Bluetooth, &changed, faults) => Ok(()),
+            () = channels.follow(self, PlayerId::Bluetooth, &changed, faults) => Ok(()),
         }
     }
 }
 
 impl Player for Bluetooth {
-    async fn ask(&self) -> Result<Option<Track>, PlayerError> {
+    async fn status(&self) -> Result<Option<Track>, PlayerError> {
         Ok(self.phone().await?.map(|phone| phone.track))
     }
 
-    async fn obey(&self, order: &Order) -> Result<(), PlayerError> {
+    async fn execute(&self, request: &PlayerRequest) -> Result<(), PlayerError> {
         let Some(phone) = self.phone().await? else {
             return Ok(());
         };
-        let method = match order {
-            Order::PlayPause if phone.track.playback == Playback::Playing => "Pause",
-            Order::PlayPause | Order::Play => "Play",
-            Order::Pause => "Pause",
-            Order::Stop => "Stop",
-            Order::Next => "Next",
-            Order::Previous => "Previous",
-            Order::SetVolume(volume) => {
+        let method = match request {
+            PlayerRequest::PlayPause if phone.track.playback == Playback::Playing => "Pause",
+            PlayerRequest::PlayPause | PlayerRequest::Play => "Play",
+            PlayerRequest::Pause => "Pause",
+            PlayerRequest::Stop => "Stop",
+            PlayerRequest::Next => "Next",
+            PlayerRequest::Previous => "Previous",
+            PlayerRequest::SetVolume(volume) => {
                 let transport = phone.transport.ok_or(PlayerError::Unsupported)?;
                 let setting = (
                     TRANSPORT,
@@ -189,7 +189,7 @@ impl Player for Bluetooth {
                 .await?;
                 return Ok(());
             }
-            Order::Seek(_) | Order::Open(_) | Order::ChangeVolume(_) => {
+            PlayerRequest::Seek(_) | PlayerRequest::Open(_) | PlayerRequest::ChangeVolume(_) => {
                 return Err(PlayerError::Unsupported);
             }
         };
@@ -198,11 +198,11 @@ impl Player for Bluetooth {
     }
 }
 
-pub async fn watch(hub: Hub) {
+pub async fn watch(channels: PlayerChannels) {
     let mut faults = FaultLog::default();
     loop {
         let ended = match connect(PlayerBus::System).await {
-            Ok(connection) => Bluetooth(connection).follow(&hub, &mut faults).await,
+            Ok(connection) => Bluetooth(connection).follow(&channels, &mut faults).await,
             Err(error) => Err(error),
         };
         if let Err(error) = ended {

@@ -144,15 +144,15 @@ impl Players {
     }
 
     /// Who is told to play an address: MPD if it is there, since a phone or AirPlay cannot.
-    pub fn opener(&self) -> Option<&PlayerId> {
+    pub fn open_target(&self) -> Option<&PlayerId> {
         self.known
             .keys()
             .find(|id| **id == PlayerId::Mpd)
-            .or_else(|| self.listener())
+            .or_else(|| self.key_target())
     }
 
     /// Who gets the keys: the one that plays, then by `prefer`, then the one that played last.
-    pub fn listener(&self) -> Option<&PlayerId> {
+    pub fn key_target(&self) -> Option<&PlayerId> {
         let rank = |(id, known): &(&PlayerId, &Known)| {
             let has_a_track = !known.track.title.is_empty() || !known.track.location.is_empty();
             (
@@ -166,7 +166,7 @@ impl Players {
         let willing = self
             .known
             .iter()
-            .filter(|(_, known)| known.track.takes_orders);
+            .filter(|(_, known)| known.track.takes_requests);
         willing.max_by_key(rank).map(|(id, _)| id)
     }
 }

@@ -1,4 +1,4 @@
-//! Keeps an eye on one player of any kind, and passes it the keys' orders.
+//! Keeps an eye on one player of any kind, and passes it the keys' requests.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -9,7 +9,7 @@ use tokio::sync::{Notify, mpsc};
 use tokio::time::sleep;
 use tracing::warn;
 
-use super::track::{Order, Playback, PlayerId, Track};
+use super::track::{Playback, PlayerId, PlayerRequest, Track};
 use crate::util::{FaultLog, printable};
 
 /// How long a player may take to answer.
@@ -22,15 +22,15 @@ const RECHECK_AT_ZERO: Duration = Duration::from_millis(700);
 pub const AFTER_REFUSAL: Duration = Duration::from_secs(600);
 /// Signals that come within this time share one question.
 const SPACING: Duration = Duration::from_millis(50);
-const MAX_WAITING_ORDERS: usize = 256;
+const MAX_WAITING_REQUESTS: usize = 256;
 /// How often a player is asked whether it has taken a new volume.
 const VOLUME_CHECKS: usize = 6;
 
 /// All that differs between the kinds of player.
 pub trait Player {
     /// `None` if nothing is connected to it.
-    async fn ask(&self) -> Result<Option<Track>, PlayerError>;
-    async fn obey(&self, order: &Order) -> Result<(), PlayerError>;
+    async fn status(&self) -> Result<Option<Track>, PlayerError>;
+    async fn execute(&self, request: &PlayerRequest) -> Result<(), PlayerError>;
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -58,24 +58,24 @@ pub enum PlayerEvent {
 
 /// Joins the players' tasks to the main loop.
 #[derive(Clone)]
-pub struct Hub {
+pub struct PlayerChannels {
     send_event: Rc<dyn Fn(PlayerEvent)>,
-    inboxes: Rc<RefCell<BTreeMap<PlayerId, mpsc::Sender<Order>>>>,
+    inboxes: Rc<RefCell<BTreeMap<PlayerId, mpsc::Sender<PlayerRequest>>>>,
 }
 
 /// One player being followed. Dropping it says that the player has left.
 struct Follower<'a, P> {
     player: &'a P,
     id: PlayerId,
-    hub: &'a Hub,
+    channels: &'a PlayerChannels,
     /// The volume that was last asked for, and what the player made of it.
     last_volume: Option<(f64, f64)>,
 }
 
 impl<P> Drop for Follower<'_, P> {
     fn drop(&mut self) {
-        self.hub.inboxes.borrow_mut().remove(&self.id);
-        (self.hub.send_event)(PlayerEvent::Track(self.id.clone(), None));
+        self.channels.inboxes.borrow_mut().remove(&self.id);
+        (self.channels.send_event)(PlayerEvent::Track(self.id.clone(), None));
     }
 }
 
@@ -92,7 +92,7 @@ impl From<zbus::Error> for PlayerError {
     }
 }
 
-impl Hub {
+impl PlayerChannels {
     pub fn new(send_event: impl Fn(PlayerEvent) + 'static) -> Self {
         Self {
             send_event: Rc::new(send_event),
@@ -100,10 +100,10 @@ impl Hub {
         }
     }
 
-    /// Orders for a player that is gone, or far behind, are dropped.
-    pub fn send(&self, id: &PlayerId, order: Order) {
+    /// Requests for a player that is gone, or far behind, are dropped.
+    pub fn send(&self, id: &PlayerId, request: PlayerRequest) {
         if let Some(inbox) = self.inboxes.borrow().get(id) {
-            _ = inbox.try_send(order);
+            _ = inbox.try_send(request);
         }
     }
 
@@ -116,16 +116,16 @@ impl Hub {
         faults: &mut FaultLog,
     ) {
         let subject = format!("the player {}", id.name());
-        let (inbox, mut orders) = mpsc::channel(MAX_WAITING_ORDERS);
+        let (inbox, mut requests) = mpsc::channel(MAX_WAITING_REQUESTS);
         self.inboxes.borrow_mut().insert(id.clone(), inbox);
         let mut follower = Follower {
             player,
             id,
-            hub: self,
+            channels: self,
             last_volume: None,
         };
         loop {
-            let recheck = match follower.ask().await {
+            let recheck = match follower.status().await {
                 Ok(track) => {
                     faults.clear(&subject);
                     track.as_ref().and_then(recheck_after)
@@ -143,8 +143,8 @@ impl Hub {
             tokio::select! {
                 () = changed.notified() => sleep(SPACING).await,
                 () = sleep(recheck.unwrap_or_default()), if recheck.is_some() => {}
-                Some(order) = orders.recv() => {
-                    if let Err(error) = follower.obey(order, &mut orders).await {
+                Some(request) = requests.recv() => {
+                    if let Err(error) = follower.execute(request, &mut requests).await {
                         warn!("{}", printable(&format!("{subject} did not take a key: {error}")));
                     }
                 }
@@ -170,42 +170,44 @@ fn changed_volume(volume: f64, change: f64) -> f64 {
 
 impl<P: Player> Follower<'_, P> {
     /// Tells the main loop too.
-    async fn ask(&self) -> Result<Option<Track>, PlayerError> {
-        let answer = self.player.ask().await;
+    async fn status(&self) -> Result<Option<Track>, PlayerError> {
+        let answer = self.player.status().await;
         let track = answer.as_ref().ok().cloned().flatten().map(Box::new);
-        (self.hub.send_event)(PlayerEvent::Track(self.id.clone(), track));
+        (self.channels.send_event)(PlayerEvent::Track(self.id.clone(), track));
         answer
     }
 
     async fn volume(&self) -> Result<Option<f64>, PlayerError> {
-        Ok(self.ask().await?.and_then(|track| track.volume))
+        Ok(self.status().await?.and_then(|track| track.volume))
     }
 
     /// Takes all that are waiting, so that the clicks of a fast turn make one change of volume.
-    async fn obey(
+    async fn execute(
         &mut self,
-        first: Order,
-        waiting: &mut mpsc::Receiver<Order>,
+        first: PlayerRequest,
+        waiting: &mut mpsc::Receiver<PlayerRequest>,
     ) -> Result<(), PlayerError> {
-        let mut orders = vec![first];
+        let mut requests = vec![first];
         while let Ok(next) = waiting.try_recv() {
-            match (orders.last_mut(), next) {
-                (Some(Order::ChangeVolume(sum)), Order::ChangeVolume(more))
+            match (requests.last_mut(), next) {
+                (Some(PlayerRequest::ChangeVolume(sum)), PlayerRequest::ChangeVolume(more))
                     if *sum * more > 0.0 =>
                 {
                     *sum += more
                 }
-                (_, next) => orders.push(next),
+                (_, next) => requests.push(next),
             }
         }
-        for order in orders {
-            match order {
-                Order::ChangeVolume(change) => {
+        for request in requests {
+            match request {
+                PlayerRequest::ChangeVolume(change) => {
                     let volume = self.change_volume(change).await;
-                    (self.hub.send_event)(PlayerEvent::Volume(*volume.as_ref().unwrap_or(&None)));
+                    (self.channels.send_event)(PlayerEvent::Volume(
+                        *volume.as_ref().unwrap_or(&None),
+                    ));
                     volume?;
                 }
-                order => self.player.obey(&order).await?,
+                request => self.player.execute(&request).await?,
             }
         }
         Ok(())
@@ -228,7 +230,9 @@ impl<P: Player> Follower<'_, P> {
         } else {
             0.0
         };
-        self.player.obey(&Order::SetVolume(wanted + nudge)).await?;
+        self.player
+            .execute(&PlayerRequest::SetVolume(wanted + nudge))
+            .await?;
 
         let mut after = self.volume().await?;
         for _ in 1..VOLUME_CHECKS {

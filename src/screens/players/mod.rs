@@ -11,7 +11,7 @@ mod track;
 mod variants;
 
 pub use choice::Players;
-pub use follow::{Hub, PlayerEvent};
+pub use follow::{PlayerChannels, PlayerEvent};
 pub use settings::{PlayerBus, PlayerSettings};
 pub use template::{Template, TimeStyle};
-pub use track::{Order, Playback, PlayerCommand, PlayerId, Track};
+pub use track::{Playback, PlayerCommand, PlayerId, PlayerRequest, Track};

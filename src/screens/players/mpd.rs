@@ -13,8 +13,8 @@ use tokio::net::{TcpStream, UnixStream};
 use tokio::sync::Notify;
 use tokio::time::{sleep, timeout};
 
-use super::follow::{AFTER_REFUSAL, Hub, PATIENCE, Player, PlayerError, RECHECK};
-use super::track::{Order, Playback, PlayerId, Track, limited};
+use super::follow::{AFTER_REFUSAL, PATIENCE, Player, PlayerChannels, PlayerError, RECHECK};
+use super::track::{Playback, PlayerId, PlayerRequest, Track, limited};
 use crate::util::time::monotonic_now;
 use crate::util::{FaultLog, Node};
 
@@ -144,37 +144,44 @@ impl Mpd {
 }
 
 impl Player for Mpd {
-    async fn ask(&self) -> Result<Option<Track>, PlayerError> {
+    async fn status(&self) -> Result<Option<Track>, PlayerError> {
         let song = self.command("currentsong", &[]).await?;
         let status = self.command("status", &[]).await?;
         Ok(Some(track(&status, &song)))
     }
 
-    async fn obey(&self, order: &Order) -> Result<(), PlayerError> {
-        let reply = match order {
-            Order::PlayPause => match self.command("status", &[]).await?.find("state") {
+    async fn execute(&self, request: &PlayerRequest) -> Result<(), PlayerError> {
+        let reply = match request {
+            PlayerRequest::PlayPause => match self.command("status", &[]).await?.find("state") {
                 Some("play") => self.command("pause", &["1"]).await,
                 _ => self.command("play", &[]).await,
             },
-            Order::Play => self.command("play", &[]).await,
-            Order::Pause => self.command("pause", &["1"]).await,
-            Order::Stop => self.command("stop", &[]).await,
-            Order::Next => self.command("next", &[]).await,
-            Order::Previous => self.command("previous", &[]).await,
-            Order::Seek(seconds) => self.command("seekcur", &[&format!("{seconds:+}")]).await,
-            Order::SetVolume(volume) => {
+            PlayerRequest::Play => self.command("play", &[]).await,
+            PlayerRequest::Pause => self.command("pause", &["1"]).await,
+            PlayerRequest::Stop => self.command("stop", &[]).await,
+            PlayerRequest::Next => self.command("next", &[]).await,
+            PlayerRequest::Previous => self.command("previous", &[]).await,
+            PlayerRequest::Seek(seconds) => {
+                self.command("seekcur", &[&format!("{seconds:+}")]).await
+            }
+            PlayerRequest::SetVolume(volume) => {
                 self.command("setvol", &[&format!("{:.0}", volume * 100.0)])
                     .await
             }
-            Order::Open(address) => self.open(address).await,
-            Order::ChangeVolume(_) => Err(PlayerError::Unsupported),
+            PlayerRequest::Open(address) => self.open(address).await,
+            PlayerRequest::ChangeVolume(_) => Err(PlayerError::Unsupported),
         };
         reply.map(drop)
     }
 }
 
 /// Ends with the connection. The client waits with `idle`, so a paused player costs no wake-up.
-async fn follow(client: Client, mut events: ConnectionEvents, hub: &Hub, faults: &mut FaultLog) {
+async fn follow(
+    client: Client,
+    mut events: ConnectionEvents,
+    channels: &PlayerChannels,
+    faults: &mut FaultLog,
+) {
     let changed = Notify::new();
     let listen = async {
         while let Some(ConnectionEvent::SubsystemChange(_)) = events.next().await {
@@ -184,16 +191,16 @@ async fn follow(client: Client, mut events: ConnectionEvents, hub: &Hub, faults:
     let player = Mpd(client);
     tokio::select! {
         () = listen => {}
-        () = hub.follow(&player, PlayerId::Mpd, &changed, faults) => {}
+        () = channels.follow(&player, PlayerId::Mpd, &changed, faults) => {}
     }
 }
 
-pub async fn watch(address: MpdAddress, hub: Hub) {
+pub async fn watch(address: MpdAddress, channels: PlayerChannels) {
     let mut faults = FaultLog::default();
     loop {
         let connected = timeout(PATIENCE, address.connect()).await;
         match connected.unwrap_or_else(|_| Err(gone("it does not answer"))) {
-            Ok((client, events)) => follow(client, events, &hub, &mut faults).await,
+            Ok((client, events)) => follow(client, events, &channels, &mut faults).await,
             Err(error) => {
                 faults.raise(SUBJECT, &error);
                 if matches!(error, PlayerError::Refused(_)) {

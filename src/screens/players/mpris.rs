@@ -14,9 +14,9 @@ use zbus::proxy::CacheProperties;
 use zbus::wire::DynamicType;
 use zbus::{Address, Connection, Message, MessageStream, Variant};
 
-use super::follow::{Hub, PATIENCE, Player, PlayerError, RECHECK};
+use super::follow::{PATIENCE, Player, PlayerChannels, PlayerError, RECHECK};
 use super::settings::PlayerBus;
-use super::track::{Order, Playback, PlayerId, Track, is_called};
+use super::track::{Playback, PlayerId, PlayerRequest, Track, is_called};
 use super::variants::Properties;
 use crate::api::buffered;
 use crate::api::socket::builder_for;
@@ -82,7 +82,7 @@ fn track(mut properties: Properties) -> Track {
             .filter(|rate| (0.01..=100.0).contains(rate))
             .unwrap_or(1.0),
         volume: properties.number("Volume"),
-        takes_orders: !properties.is_false("CanControl"),
+        takes_requests: !properties.is_false("CanControl"),
         ..Track::new(playback, monotonic_now())
     }
 }
@@ -117,26 +117,26 @@ impl Mpris {
 }
 
 impl Player for Mpris {
-    async fn ask(&self) -> Result<Option<Track>, PlayerError> {
+    async fn status(&self) -> Result<Option<Track>, PlayerError> {
         let reply = self.call(PROPERTIES, "GetAll", &PLAYER).await?;
         Ok(Some(track(Properties(reply.body().deserialize()?))))
     }
 
-    async fn obey(&self, order: &Order) -> Result<(), PlayerError> {
-        let reply = match order {
-            Order::PlayPause => self.call(PLAYER, "PlayPause", &()).await,
-            Order::Play => self.call(PLAYER, "Play", &()).await,
-            Order::Pause => self.call(PLAYER, "Pause", &()).await,
-            Order::Stop => self.call(PLAYER, "Stop", &()).await,
-            Order::Next => self.call(PLAYER, "Next", &()).await,
-            Order::Previous => self.call(PLAYER, "Previous", &()).await,
-            Order::Seek(seconds) => {
+    async fn execute(&self, request: &PlayerRequest) -> Result<(), PlayerError> {
+        let reply = match request {
+            PlayerRequest::PlayPause => self.call(PLAYER, "PlayPause", &()).await,
+            PlayerRequest::Play => self.call(PLAYER, "Play", &()).await,
+            PlayerRequest::Pause => self.call(PLAYER, "Pause", &()).await,
+            PlayerRequest::Stop => self.call(PLAYER, "Stop", &()).await,
+            PlayerRequest::Next => self.call(PLAYER, "Next", &()).await,
+            PlayerRequest::Previous => self.call(PLAYER, "Previous", &()).await,
+            PlayerRequest::Seek(seconds) => {
                 self.call(PLAYER, "Seek", &(i64::from(*seconds) * 1_000_000))
                     .await
             }
-            Order::Open(address) => self.call(PLAYER, "OpenUri", address).await,
-            Order::SetVolume(volume) => self.set_volume(*volume).await,
-            Order::ChangeVolume(_) => Err(PlayerError::Unsupported),
+            PlayerRequest::Open(address) => self.call(PLAYER, "OpenUri", address).await,
+            PlayerRequest::SetVolume(volume) => self.set_volume(*volume).await,
+            PlayerRequest::ChangeVolume(_) => Err(PlayerError::Unsupported),
         };
         reply.map(drop)
     }
@@ -151,7 +151,7 @@ pub async fn connect(bus: PlayerBus) -> zbus::Result<Connection> {
     builder.method_timeout(PATIENCE).build().await
 }
 
-pub async fn watch(mut search: Search, hub: Hub) {
+pub async fn watch(mut search: Search, channels: PlayerChannels) {
     let mut faults = FaultLog::default();
     let subject = format!("the players on the {} bus", search.bus);
     loop {
@@ -159,7 +159,7 @@ pub async fn watch(mut search: Search, hub: Hub) {
             Ok(connection) => {
                 search.is_required = true;
                 faults.clear(&subject);
-                watch_bus(&connection, &search, &hub).await
+                watch_bus(&connection, &search, &channels).await
             }
             Err(_) if !search.is_required => return,
             Err(error) => Err(error),
@@ -200,17 +200,22 @@ async fn list_players(
     Ok(players)
 }
 
-fn start_following(player: Mpris, id: PlayerId, hub: Hub) -> Task {
+fn start_following(player: Mpris, id: PlayerId, channels: PlayerChannels) -> Task {
     let changed = Rc::new(Notify::new());
     let notified = Rc::clone(&changed);
     let handle = spawn_local(async move {
-        hub.follow(&player, id, &notified, &mut FaultLog::default())
+        channels
+            .follow(&player, id, &notified, &mut FaultLog::default())
             .await
     });
     Task { changed, handle }
 }
 
-async fn watch_bus(connection: &Connection, search: &Search, hub: &Hub) -> zbus::Result<()> {
+async fn watch_bus(
+    connection: &Connection,
+    search: &Search,
+    channels: &PlayerChannels,
+) -> zbus::Result<()> {
     let mut owner_changes =
         buffered(MessageStream::for_match_rule(OWNER_CHANGES, connection, None).await?);
     let from_players = format!("type='signal',path='{PATH}'");
@@ -232,7 +237,7 @@ async fn watch_bus(connection: &Connection, search: &Search, hub: &Hub) -> zbus:
             };
             tasks
                 .entry(owner)
-                .or_insert_with(|| start_following(player, id, hub.clone()));
+                .or_insert_with(|| start_following(player, id, channels.clone()));
         }
         loop {
             tokio::select! {

@@ -24,7 +24,7 @@ keywords! {
 
 /// What one player is told to do.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Order {
+pub enum PlayerRequest {
     PlayPause,
     Play,
     Pause,
@@ -72,24 +72,24 @@ pub struct Track {
     /// Seconds of the track in a second; 0 while the position is not known to move.
     pub rate: f64,
     pub volume: Option<f64>,
-    pub takes_orders: bool,
+    pub takes_requests: bool,
     pub asked_at: Moment,
 }
 
 impl PlayerCommand {
-    pub fn order(self, volume_step: f64) -> Order {
+    pub fn request(self, volume_step: f64) -> PlayerRequest {
         const SEEK_SECONDS: i32 = 5;
         match self {
-            Self::PlayPause => Order::PlayPause,
-            Self::Play => Order::Play,
-            Self::Pause => Order::Pause,
-            Self::Stop => Order::Stop,
-            Self::Next => Order::Next,
-            Self::Previous => Order::Previous,
-            Self::VolumeUp => Order::ChangeVolume(volume_step),
-            Self::VolumeDown => Order::ChangeVolume(-volume_step),
-            Self::SeekForward => Order::Seek(SEEK_SECONDS),
-            Self::SeekBack => Order::Seek(-SEEK_SECONDS),
+            Self::PlayPause => PlayerRequest::PlayPause,
+            Self::Play => PlayerRequest::Play,
+            Self::Pause => PlayerRequest::Pause,
+            Self::Stop => PlayerRequest::Stop,
+            Self::Next => PlayerRequest::Next,
+            Self::Previous => PlayerRequest::Previous,
+            Self::VolumeUp => PlayerRequest::ChangeVolume(volume_step),
+            Self::VolumeDown => PlayerRequest::ChangeVolume(-volume_step),
+            Self::SeekForward => PlayerRequest::Seek(SEEK_SECONDS),
+            Self::SeekBack => PlayerRequest::Seek(-SEEK_SECONDS),
         }
     }
 }
@@ -172,7 +172,7 @@ impl Track {
             least_position: Duration::ZERO,
             rate: 1.0,
             volume: None,
-            takes_orders: true,
+            takes_requests: true,
             asked_at,
         }
     }

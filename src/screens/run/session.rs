@@ -174,7 +174,7 @@ impl<'a> Session<'a> {
         }
         for effect in self.state.take_effects() {
             match effect {
-                Effect::Order(player, order) => self.tasks.players.send(&player, order),
+                Effect::PlayerRequest(player, request) => self.tasks.players.send(&player, request),
                 Effect::Run(job, environment) => self.tasks.run(job, environment),
                 Effect::WakePanel => self.must_wake_panel = true,
             }

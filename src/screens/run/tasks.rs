@@ -11,7 +11,9 @@ use tokio::task::spawn_local;
 use tracing::warn;
 
 use crate::screens::plan::{Job, Plan};
-use crate::screens::players::{Hub, PlayerBus, PlayerEvent, PlayerSettings, bluetooth, mpd, mpris};
+use crate::screens::players::{
+    PlayerBus, PlayerChannels, PlayerEvent, PlayerSettings, bluetooth, mpd, mpris,
+};
 use crate::screens::sources::clock;
 use crate::screens::sources::command::{Environment, Output};
 use crate::screens::sources::sensor::{ReadError, SensorId};
@@ -38,7 +40,7 @@ pub enum TaskEvent {
 
 pub struct Tasks {
     pub events: mpsc::UnboundedReceiver<TaskEvent>,
-    pub players: Hub,
+    pub players: PlayerChannels,
     sender: mpsc::UnboundedSender<TaskEvent>,
     /// The values, as the sensors' commands get them.
     pub environment: Rc<RefCell<Environment>>,
@@ -65,7 +67,8 @@ impl Tasks {
         let plan = &state.plan;
         let (sender, events) = mpsc::unbounded_channel();
         let from_players = sender.clone();
-        let players = Hub::new(move |event| _ = from_players.send(TaskEvent::Player(event)));
+        let players =
+            PlayerChannels::new(move |event| _ = from_players.send(TaskEvent::Player(event)));
         let tasks = Self {
             events,
             players,

@@ -294,14 +294,14 @@ pub async fn is_synchronized() -> bool {
     if Path::new(SYNCHRONIZED_FLAG).exists() {
         return true;
     }
-    let ask = Command {
+    let command = Command {
         program: "timedatectl".into(),
         arguments: ["show", "--property=NTPSynchronized", "--value"]
             .map(String::from)
             .into(),
         folder: "/".into(),
     };
-    let answer = ask.output(Vec::new(), SYNCHRONIZED_POLL).await;
+    let answer = command.output(Vec::new(), SYNCHRONIZED_POLL).await;
     answer.is_ok_and(|answer| answer.text.starts_with("yes"))
 }
 

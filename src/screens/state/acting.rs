@@ -4,14 +4,14 @@ use tracing::warn;
 
 use super::rotation::ScreenRotation;
 use crate::screens::plan::{Action, Address, Change, Job, Plan};
-use crate::screens::players::{Order, PlayerId, Players};
+use crate::screens::players::{PlayerId, PlayerRequest, Players};
 use crate::screens::sources::command::Environment;
 use crate::screens::values::NamedValue;
 use crate::util::time::Moment;
 
 /// Something to do outside.
 pub enum Effect {
-    Order(PlayerId, Order),
+    PlayerRequest(PlayerId, PlayerRequest),
     Run(Job, Environment),
     WakePanel,
 }
@@ -41,11 +41,12 @@ impl Actor<'_> {
                 .effects
                 .push(Effect::Run(job.clone(), environment(self.values, now))),
             Action::Player(command) => {
-                if let (Some(player), Some(settings)) = (self.players.listener(), &self.plan.player)
+                if let (Some(player), Some(settings)) =
+                    (self.players.key_target(), &self.plan.player)
                 {
-                    self.effects.push(Effect::Order(
+                    self.effects.push(Effect::PlayerRequest(
                         player.clone(),
-                        command.order(settings.volume_step),
+                        command.request(settings.volume_step),
                     ));
                 }
             }
@@ -68,10 +69,11 @@ impl Actor<'_> {
             Address::Fixed(address) => address.clone(),
             Address::Choice(value) => self.values[value.0].setting.meaning(now),
         };
-        match self.players.opener() {
-            Some(player) => self
-                .effects
-                .push(Effect::Order(player.clone(), Order::Open(address))),
+        match self.players.open_target() {
+            Some(player) => self.effects.push(Effect::PlayerRequest(
+                player.clone(),
+                PlayerRequest::Open(address),
+            )),
             None => {
                 warn!("no player is there to open anything; start one, or set mpd under [player]")
             }

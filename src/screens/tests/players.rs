@@ -40,15 +40,15 @@ fn keys_go_to_the_one_that_plays_then_by_preference_then_to_the_last_to_play() {
         let mut state = start(&format!(
             "key.play = {{ player = 'play' }}\nplayer.prefer = {prefer}"
         ));
-        let mut listener_after = |id, playback, takes_orders, millis| {
+        let mut listener_after = |id, playback, takes_requests, millis| {
             state.players.update(
                 id,
                 Some(Track {
-                    takes_orders,
+                    takes_requests,
                     ..Track::new(playback, at(millis))
                 }),
             );
-            state.players.listener().unwrap().name().to_owned()
+            state.players.key_target().unwrap().name().to_owned()
         };
         listener_after(PlayerId::Mpd, Playback::Stopped, true, 1);
         assert_eq!(
