@@ -180,7 +180,7 @@ impl Driver {
 
     fn send(&mut self, chip: ChipId, frames: &[Transaction]) -> Result<(), Fault> {
         for frame in frames {
-            self.wire()?.link(chip).write(frame)?;
+            self.wire()?.chip_bus(chip).write(frame)?;
             self.counters.frames_sent += 1;
             self.trace
                 .record(self.engine.panel(), chip, frame, &*self.clock);
@@ -217,7 +217,7 @@ impl Driver {
             }
         }
         for (chip, scanner) in self.engine.keys().scanners() {
-            let has_edge = scanner.listens(now) && is_due(wire.link(chip).next_fall());
+            let has_edge = scanner.listens(now) && is_due(wire.chip_bus(chip).next_fall());
             if moved_line == Some(MovedLine::Chip(chip)) || is_due(scanner.next_poll()) || has_edge
             {
                 due.push(MovedLine::Chip(chip));
@@ -262,10 +262,10 @@ impl Driver {
         let Some(keypad) = &panel[chip].keypad else {
             return Ok(());
         };
-        let link = self.wire()?.link(chip);
+        let chip_bus = self.wire()?.chip_bus(chip);
         let before = self.now();
-        let fell_at = link.take_fall(self.last_read)?;
-        if !link.sdo_is_low(keypad)? {
+        let fell_at = chip_bus.take_fall(self.last_read)?;
+        if !chip_bus.sdo_is_low(keypad)? {
             self.engine.handle_sdo(
                 chip,
                 if fell_at.is_some() {
@@ -278,7 +278,7 @@ impl Driver {
             );
             return Ok(());
         }
-        let read = link.read_keys(keypad)?;
+        let read = chip_bus.read_keys(keypad)?;
         // The next request counts from the end of the read, however long we were held up.
         self.last_read = self.now();
         self.counters.key_reads += 1;
@@ -313,7 +313,7 @@ impl Driver {
             WireState::Up(wire) => {
                 let falls = self
                     .listening_chips()
-                    .map(|chip| wire.link(chip).next_fall());
+                    .map(|chip| wire.chip_bus(chip).next_fall());
                 earliest(falls.chain(self.listening_inputs().map(|input| wire.next_edge(input))))
             }
             WireState::Down { retry_at, .. } => Some(*retry_at),
@@ -332,7 +332,7 @@ impl Driver {
         };
         if let Some(chip) = self
             .listening_chips()
-            .find(|&chip| wire.link(chip).poll_fall(context).is_ready())
+            .find(|&chip| wire.chip_bus(chip).poll_fall(context).is_ready())
         {
             return Poll::Ready(MovedLine::Chip(chip));
         }

@@ -7,7 +7,7 @@ use super::controls::{Controls, Probe, check_contrast, contrast_codes};
 use super::display::{Contents, Display, Dropped, SheetId};
 use super::event::{ClientId, Closed, Event, LayerId};
 use super::keys::{Change, Keys, Sample, Sdo};
-use super::output::{Output, Update, Wanted};
+use super::output::{DesiredOutputs, Output, Update};
 use super::power::PowerState;
 use super::saved::Saved;
 use crate::api::Power;
@@ -457,7 +457,7 @@ impl Engine {
         if !self.controls.shows_display() {
             self.display.stop_motion();
         }
-        let wanted = Wanted {
+        let wanted = DesiredOutputs {
             panel: &self.panel,
             display: &self.display,
             controls: &self.controls,
@@ -473,7 +473,7 @@ impl Engine {
 
     /// Whether each light on a line is on.
     pub fn lamps(&self, now: Moment) -> Vec<bool> {
-        Wanted {
+        DesiredOutputs {
             panel: &self.panel,
             display: &self.display,
             controls: &self.controls,

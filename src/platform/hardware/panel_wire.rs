@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::board::{Board, Fault, InputLine, OutputLine, Watch};
 use super::devices::{Devices, OutputRole, Shared};
-use super::protocol::Link;
+use super::protocol::ChipBus;
 use crate::model::chip::{ChipId, Edge, Level, LineName};
 use crate::model::panel::Panel;
 use crate::util::time::{Moment, earliest};
@@ -24,7 +24,7 @@ struct LampLine {
 
 /// A panel's open devices, in the order of its lists.
 pub struct Wire {
-    links: Vec<Link>,
+    chip_buses: Vec<ChipBus>,
     inputs: Vec<Vec<Shared<dyn InputLine>>>,
     lamps: Vec<LampLine>,
     devices: Devices,
@@ -65,7 +65,7 @@ impl Wire {
         let none = Devices::default();
         let old = old.map_or(&none, |old| &old.devices);
         let mut wire = Self {
-            links: Vec::new(),
+            chip_buses: Vec::new(),
             inputs: Vec::new(),
             lamps: Vec::new(),
             devices: Devices::default(),
@@ -77,7 +77,7 @@ impl Wire {
         }
         for chip in &panel.chips {
             let wiring = &chip.wiring;
-            wire.links.push(Link {
+            wire.chip_buses.push(ChipBus {
                 spi: devices.bus(board, old, &wiring.spi, chip.write_clock)?,
                 sce: devices.output(board, old, &wiring.sce, OutputRole::Sce)?,
                 sdo: wiring
@@ -128,8 +128,8 @@ impl Wire {
         Ok(is_in_the_way)
     }
 
-    pub fn link(&self, chip: ChipId) -> &Link {
-        &self.links[chip.0]
+    pub fn chip_bus(&self, chip: ChipId) -> &ChipBus {
+        &self.chip_buses[chip.0]
     }
 
     /// Raises INHb. Every chip must have all its frames by now.

@@ -8,7 +8,7 @@ use crate::model::chip::{Address, Hertz, Keypad, Level, Transaction};
 use crate::util::time::Moment;
 
 /// The way to one chip.
-pub struct Link {
+pub struct ChipBus {
     pub(super) spi: Shared<dyn Spi>,
     pub(super) sce: Shared<OutputLine>,
     pub(super) sdo: Option<Shared<dyn InputLine>>,
@@ -22,7 +22,7 @@ fn mirror(bytes: &mut [u8]) {
     }
 }
 
-impl Link {
+impl ChipBus {
     pub fn write(&self, transaction: &Transaction) -> Result<(), Fault> {
         self.transact(
             self.write_clock,
@@ -39,7 +39,7 @@ impl Link {
         }
     }
 
-    /// Only valid while [`Link::sdo_is_low`].
+    /// Only valid while [`ChipBus::sdo_is_low`].
     pub fn read_keys(&self, keypad: &Keypad) -> Result<Transaction, Fault> {
         let mut payload = vec![0; keypad.frame.bytes()];
         self.transact(keypad.read_clock, keypad.address, &mut payload)?;

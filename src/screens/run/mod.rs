@@ -1,7 +1,7 @@
 //! Runs a screens file against the daemon.
 
+mod daemon;
 mod error;
-mod link;
 mod once;
 mod painter;
 mod session;

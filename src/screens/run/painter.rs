@@ -8,7 +8,7 @@ use crate::api::{Client, ClientError, OwnLayer};
 use crate::model::panel::{ElementId, Kind, Panel, Value};
 use crate::model::text::Strokes;
 use crate::screens::plan::Plan;
-use crate::screens::state::Wanted;
+use crate::screens::state::LayerContents;
 use crate::util::time::{Heartbeat, Moment, monotonic_now};
 
 /// If this program hangs, its layer goes after this long, and with it a stale reading or a relay that is on.
@@ -18,7 +18,7 @@ const TIMEOUT: Duration = Duration::from_secs(120);
 /// A layer, and what it is known to hold.
 pub struct Painter {
     layer: OwnLayer,
-    held: Wanted,
+    held: LayerContents,
     pub heartbeat: Heartbeat,
     /// The names of the fields whose scrolls end a pass.
     pub passes: LocalBoxStream<'static, String>,
@@ -42,7 +42,7 @@ impl Painter {
         Ok(Self {
             passes: layer.sheet.finished_scrolls().await?,
             layer,
-            held: Wanted::default(),
+            held: LayerContents::default(),
             heartbeat,
         })
     }
@@ -50,7 +50,7 @@ impl Painter {
     pub async fn paint(
         &mut self,
         panel: &Panel,
-        wanted: &Wanted,
+        wanted: &LayerContents,
         now: Moment,
     ) -> Result<(), ClientError> {
         let held = self.held.values.keys().copied();
@@ -67,7 +67,7 @@ impl Painter {
     async fn write_values(
         &mut self,
         panel: &Panel,
-        wanted: &Wanted,
+        wanted: &LayerContents,
         leaving: &[ElementId],
         now: Moment,
     ) -> Result<(), ClientError> {
@@ -94,7 +94,11 @@ impl Painter {
         Ok(())
     }
 
-    async fn write_blinking(&mut self, panel: &Panel, wanted: &Wanted) -> Result<(), ClientError> {
+    async fn write_blinking(
+        &mut self,
+        panel: &Panel,
+        wanted: &LayerContents,
+    ) -> Result<(), ClientError> {
         let display = &self.layer.sheet.display;
         let colons = &self.held.blinking_colons ^ &wanted.blinking_colons;
         for id in &colons | &(&self.held.blinking ^ &wanted.blinking) {

@@ -10,8 +10,8 @@ use futures_util::stream::LocalBoxStream;
 use jiff::Timestamp;
 use tokio::task::LocalSet;
 
+use super::daemon::{DaemonConnection, next_pass};
 use super::error::ScreensError;
-use super::link::{Link, next_pass};
 use super::painter::layer_timeout;
 use super::store::Store;
 use super::tasks::{RunOptions, TaskEvent, Tasks};
@@ -30,7 +30,7 @@ const NOTICE: Duration = Duration::from_millis(1500);
 const TIMEOUTS_TO_RESTART: u32 = 3;
 
 struct Session<'a> {
-    link: Link<'a>,
+    daemon: DaemonConnection<'a>,
     state: State,
     tasks: Tasks,
     store: Store,
@@ -53,21 +53,21 @@ impl<'a> Session<'a> {
         file: &'a ScreensFile,
         options: &RunOptions,
     ) -> Result<Self, ScreensError> {
-        let mut link = Link::new(client, file).await?;
+        let mut daemon = DaemonConnection::new(client, file).await?;
         let mut watchdog = Watchdog::new(monotonic_now());
         let mut timer = Timer::new()?;
         let (plan, panel) = loop {
-            if let Some(fit) = link.fit().await? {
+            if let Some(fit) = daemon.fit().await? {
                 break fit;
             }
             watchdog.feed(monotonic_now());
-            timer.arm(earliest([link.deadline(), watchdog.deadline()]))?;
+            timer.arm(earliest([daemon.deadline(), watchdog.deadline()]))?;
             tokio::select! {
                 () = poll_fn(|context| timer.poll(context)) => {}
-                Some(change) = link.changes.next() => link.handle_change(change?),
+                Some(change) = daemon.changes.next() => daemon.handle_change(change?),
             }
         };
-        link.connect_at = Some(monotonic_now());
+        daemon.connect_at = Some(monotonic_now());
         watchdog.shorten(layer_timeout(&plan) * TIMEOUTS_TO_RESTART, monotonic_now());
 
         let clock = SystemClock {
@@ -80,7 +80,7 @@ impl<'a> Session<'a> {
         Ok(Self {
             store,
             must_wake_panel: false,
-            link,
+            daemon,
             state,
             tasks,
             watchdog,
@@ -99,9 +99,9 @@ impl<'a> Session<'a> {
             let wanted = self.state.advance(time, now);
             self.store.advance(&self.state.values, now);
             if is_refitted {
-                self.link.replace_layer(&self.state, &wanted, now).await?;
+                self.daemon.replace_layer(&self.state, &wanted, now).await?;
             } else {
-                self.link.paint(&self.state, &wanted, now).await?;
+                self.daemon.paint(&self.state, &wanted, now).await?;
             }
             self.carry_out_effects(now).await;
 
@@ -109,7 +109,7 @@ impl<'a> Session<'a> {
 
             timer.arm(earliest([
                 self.state.deadline(now),
-                self.link.deadline(),
+                self.daemon.deadline(),
                 self.store.deadline(),
                 self.watchdog.deadline(),
             ]))?;
@@ -121,11 +121,11 @@ impl<'a> Session<'a> {
             tokio::select! {
                 () = poll_fn(|context| timer.poll(context)) => {}
                 () = poll_fn(|context| wall_timer.poll(context)) => {}
-                Some(change) = self.link.changes.next() => self.link.handle_change(change?),
+                Some(change) = self.daemon.changes.next() => self.daemon.handle_change(change?),
                 Some(signals) = keys.next() => for signal in signals {
                     self.state.handle_key(&signal, monotonic_now());
                 },
-                Some(field) = next_pass(&mut self.link.painter) => if let Some(element) = self.state.panel.named(&field) {
+                Some(field) = next_pass(&mut self.daemon.painter) => if let Some(element) = self.state.panel.named(&field) {
                     self.state.rotation.handle_pass_finished(element);
                 },
                 Some(event) = self.tasks.events.recv() => match event {
@@ -146,22 +146,22 @@ impl<'a> Session<'a> {
         {
             return Ok(futures_util::stream::pending().boxed_local());
         }
-        self.link.client.base.key_signals().await
+        self.daemon.client.base.key_signals().await
     }
 
     /// Says whether the state has a new panel.
     async fn refit(&mut self) -> Result<bool, ScreensError> {
-        match self.link.fit().await {
+        match self.daemon.fit().await {
             Ok(None) => Ok(false),
             Ok(Some((plan, panel))) => {
-                self.link.faults.clear(FIT);
+                self.daemon.faults.clear(FIT);
                 self.state.refit(Rc::new(plan), Rc::new(panel));
                 Ok(true)
             }
             // The next reload may mend it.
             Err(ScreensError::File(misfit)) => {
-                self.link.faults.raise(FIT, misfit);
-                self.link.close_layer().await;
+                self.daemon.faults.raise(FIT, misfit);
+                self.daemon.close_layer().await;
                 Ok(false)
             }
             Err(fatal) => Err(fatal),
@@ -179,19 +179,19 @@ impl<'a> Session<'a> {
                 Effect::WakePanel => self.must_wake_panel = true,
             }
         }
-        if self.must_wake_panel && self.link.painter.is_some() {
-            self.must_wake_panel = self.link.client.device.set_power("on").await.is_err();
+        if self.must_wake_panel && self.daemon.painter.is_some() {
+            self.must_wake_panel = self.daemon.client.device.set_power("on").await.is_err();
         }
     }
 
     async fn show_volume(&self, volume: Option<f64>) {
         if let Some((field, text)) = self.state.volume_notice(volume)
-            && self.link.painter.is_some()
+            && self.daemon.painter.is_some()
         {
             let priority = self.state.plan.priority.saturating_add(1);
             // A daemon that has gone shows at the next write.
             _ = self
-                .link
+                .daemon
                 .client
                 .flash(&self.state.panel[field].name, &text, priority, NOTICE)
                 .await;

@@ -9,4 +9,4 @@ mod rotation;
 mod whole;
 
 pub use acting::Effect;
-pub use whole::{State, Wanted};
+pub use whole::{LayerContents, State};

@@ -28,7 +28,7 @@ const CLOCK: &str = "the clock";
 
 /// All that the layer should hold.
 #[derive(Default)]
-pub struct Wanted {
+pub struct LayerContents {
     pub values: BTreeMap<ElementId, Value>,
     pub blinking_colons: BTreeSet<ElementId>,
     /// These blink as a whole.
@@ -181,7 +181,7 @@ impl State {
     }
 
     /// Does all that is due, and gives what the glass should show.
-    pub fn advance(&mut self, time: Timestamp, now: Moment) -> Wanted {
+    pub fn advance(&mut self, time: Timestamp, now: Moment) -> LayerContents {
         self.time = self.plan.clock.local_time(time, &self.clock);
         let plan = Rc::clone(&self.plan);
         let taps = self.gestures.expire_pending_tap(&plan, None, now);
@@ -226,8 +226,8 @@ impl State {
         element.content(stand_in(element)?).ok()
     }
 
-    fn wanted(&mut self, now: Moment) -> Wanted {
-        let mut wanted = Wanted::default();
+    fn wanted(&mut self, now: Moment) -> LayerContents {
+        let mut wanted = LayerContents::default();
         let plan = Rc::clone(&self.plan);
         for item in items_on(&plan, self.rotation.current) {
             let content = match self.content(item, now) {

@@ -134,7 +134,7 @@ impl<'a> Tester<'a> {
                 address: chip.model.write_address,
                 payload,
             };
-            self.wire.link(self.id).write(&frame)?;
+            self.wire.chip_bus(self.id).write(&frame)?;
             self.trace
                 .record(self.panel, self.id, &frame, || self.timing.now());
         }
@@ -144,7 +144,7 @@ impl<'a> Tester<'a> {
     fn apply(&mut self, image: &Image, inhb: Level) -> Result<(), Fault> {
         self.send(image)?;
         self.board.wait(SETTLE_BEFORE_INHB);
-        self.wire.link(self.id).set_inhb(inhb)
+        self.wire.chip_bus(self.id).set_inhb(inhb)
     }
 
     /// Puts the setting in force, until the next one or [`Tester::rest`].
@@ -153,7 +153,7 @@ impl<'a> Tester<'a> {
     }
 
     pub fn lower_inhb(&self) -> Result<(), Fault> {
-        self.wire.link(self.id).set_inhb(Level::Low)
+        self.wire.chip_bus(self.id).set_inhb(Level::Low)
     }
 
     pub fn set_lamps(&self, wanted: &[bool]) -> Result<(), Fault> {
@@ -256,11 +256,11 @@ impl<'a> Tester<'a> {
     }
 
     fn sdo_is_low(&self, keypad: &Keypad) -> Result<bool, Fault> {
-        let link = self.wire.link(self.id);
+        let chip_bus = self.wire.chip_bus(self.id);
         if self.ignores_sdo_line {
-            return link.miso_is_low(keypad);
+            return chip_bus.miso_is_low(keypad);
         }
-        link.sdo_is_low(keypad)
+        chip_bus.sdo_is_low(keypad)
     }
 
     /// Gives when SDO fell: by the kernel's stamp where there is an sdo line, and else as seen.
@@ -269,12 +269,12 @@ impl<'a> Tester<'a> {
         keypad: &Keypad,
         give_up_at: Moment,
     ) -> Result<Option<Moment>, Finding> {
-        let link = self.wire.link(self.id);
+        let chip_bus = self.wire.chip_bus(self.id);
         loop {
             // Read before the look, so that a stall cannot make an answer pass for silence.
             let now = self.timing.now();
             if self.sdo_is_low(keypad)? {
-                return Ok(Some(link.take_fall(self.last_read)?.unwrap_or(now)));
+                return Ok(Some(chip_bus.take_fall(self.last_read)?.unwrap_or(now)));
             }
             if now >= give_up_at {
                 return Ok(None);
@@ -284,11 +284,11 @@ impl<'a> Tester<'a> {
     }
 
     fn read(&mut self, keypad: &Keypad) -> Result<KeyRead, Fault> {
-        let link = self.wire.link(self.id);
-        let read = link.read_keys(keypad)?;
+        let chip_bus = self.wire.chip_bus(self.id);
+        let read = chip_bus.read_keys(keypad)?;
         self.last_read = self.timing.now();
         // The data bits made falls too, and could fill the kernel's queue.
-        link.take_fall(self.last_read)?;
+        chip_bus.take_fall(self.last_read)?;
         self.trace
             .record(self.panel, self.id, &read, || self.timing.now());
         Ok(KeyRead {

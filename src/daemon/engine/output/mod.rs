@@ -1,8 +1,8 @@
 //! What each chip should hold, what it was last sent, and the frames that make up the difference.
 
+mod desired;
 mod refresh;
 mod sent;
-mod wanted;
 
+pub use desired::DesiredOutputs;
 pub use sent::{Output, Update};
-pub use wanted::Wanted;

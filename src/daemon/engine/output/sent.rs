@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
+use super::desired::DesiredOutputs;
 use super::refresh::Refresh;
-use super::wanted::Wanted;
 use crate::model::chip::{
     Chip, ChipId, DisplayBits, Image, PortDrive, Settings, Start, Transaction, frames_for_change,
 };
@@ -82,7 +82,7 @@ impl Output {
     }
 
     /// The frames for each chip that holds something else than is wanted, or in a refresh for all.
-    pub fn update(&mut self, wanted: &Wanted) -> Update {
+    pub fn update(&mut self, wanted: &DesiredOutputs) -> Update {
         let mut frames = Vec::new();
         for id in self.panel.chip_ids() {
             let state = (wanted.settings(id), wanted.display_bits(id));

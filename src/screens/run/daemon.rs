@@ -12,7 +12,7 @@ use crate::api::{Client, ClientError, buffered};
 use crate::model::panel::{Panel, Reason};
 use crate::screens::config::ScreensFile;
 use crate::screens::plan::Plan;
-use crate::screens::state::{State, Wanted};
+use crate::screens::state::{LayerContents, State};
 use crate::util::FaultLog;
 use crate::util::time::{Moment, earliest, monotonic_now};
 
@@ -21,7 +21,7 @@ const RETRY: Duration = Duration::from_secs(1);
 const RETRY_AFTER_FAULT: Duration = Duration::from_millis(200);
 
 /// The daemon, as far as it is there.
-pub struct Link<'a> {
+pub struct DaemonConnection<'a> {
     pub client: &'a Client,
     file: &'a ScreensFile,
     /// Each says whether the daemon runs, now that it has come, gone or reloaded.
@@ -35,12 +35,12 @@ pub struct Link<'a> {
     pub faults: FaultLog,
 }
 
-impl<'a> Link<'a> {
+impl<'a> DaemonConnection<'a> {
     pub async fn new(client: &'a Client, file: &'a ScreensFile) -> Result<Self, ClientError> {
         let bus_gone = futures_util::stream::iter([Err(ClientError::BusGone)]);
         let owners = client.owner_changes().await?.map(Ok).chain(bus_gone);
         let reloads = buffered(client.device.receive_reloaded().await?).map(|_| Ok(true));
-        let mut link = Self {
+        let mut daemon = Self {
             client,
             file,
             changes: futures_util::stream::select(owners, reloads).boxed_local(),
@@ -50,8 +50,8 @@ impl<'a> Link<'a> {
             repaint_at: None,
             faults: FaultLog::default(),
         };
-        link.handle_change(client.daemon_is_running().await?);
-        Ok(link)
+        daemon.handle_change(client.daemon_is_running().await?);
+        Ok(daemon)
     }
 
     pub fn handle_change(&mut self, is_running: bool) {
@@ -104,7 +104,7 @@ impl<'a> Link<'a> {
     pub async fn replace_layer(
         &mut self,
         state: &State,
-        wanted: &Wanted,
+        wanted: &LayerContents,
         now: Moment,
     ) -> Result<(), ClientError> {
         let old = self.painter.take();
@@ -125,7 +125,7 @@ impl<'a> Link<'a> {
     pub async fn paint(
         &mut self,
         state: &State,
-        wanted: &Wanted,
+        wanted: &LayerContents,
         now: Moment,
     ) -> Result<(), ClientError> {
         self.repaint_at = None;

@@ -8,14 +8,14 @@ use crate::model::panel::{Light, Outlet, Panel};
 use crate::util::time::Moment;
 
 /// All that decides the outputs, at one moment.
-pub struct Wanted<'a> {
+pub struct DesiredOutputs<'a> {
     pub panel: &'a Panel,
     pub display: &'a Display,
     pub controls: &'a Controls,
     pub now: Moment,
 }
 
-impl Wanted<'_> {
+impl DesiredOutputs<'_> {
     pub fn display_bits(&self, chip: ChipId) -> DisplayBits {
         match &self.controls.probe {
             Some(probe) => probe
