@@ -19,7 +19,7 @@ use crate::api::{BUS_NAME, ROOT_PATH};
 use crate::model::panel::{Panel, Source, Value};
 use crate::platform::files::{DEFAULT_CONFIG, FileError, load_for_real_pins, service_may_read};
 
-const PATIENCE: Duration = Duration::from_secs(10);
+const CALL_TIMEOUT: Duration = Duration::from_secs(10);
 /// A drop-in may give the service another config, or --simulate.
 const DROP_INS: [&str; 2] = [
     "/etc/systemd/system/segmentd.service.d",
@@ -88,7 +88,7 @@ impl Client {
         let no_bus = |cause| ClientError::NoBus { bus, cause };
         let builder = builder_for(address.map_err(no_bus)?, None);
         let connection = builder
-            .method_timeout(PATIENCE)
+            .method_timeout(CALL_TIMEOUT)
             .build()
             .await
             .map_err(no_bus)?;

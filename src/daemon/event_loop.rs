@@ -6,7 +6,7 @@ use std::task::{Context, Poll};
 use futures_util::{Stream, StreamExt};
 use zbus::Message;
 
-use super::dbus::{Bus, Dispatcher, Echo, MERGED_CALLS};
+use super::dbus::{Bus, BusLivenessCheck, Dispatcher, MERGED_CALLS};
 use super::driver::MovedLine;
 use super::error::ServiceError;
 use super::service::Daemon;
@@ -34,7 +34,7 @@ struct EventLoop<S> {
     dispatcher: Dispatcher,
     timer: Timer,
     watchdog: Watchdog,
-    echo: Echo,
+    liveness: BusLivenessCheck,
     deadline: Option<Moment>,
     /// The last batch of calls was full, so more may be waiting.
     is_flooded: bool,
@@ -52,7 +52,7 @@ pub async fn serve(
     let mut event_loop = EventLoop {
         dispatcher: Dispatcher::new(&daemon),
         watchdog: Watchdog::new(daemon.now()),
-        echo: Echo::new(bus.connection.is_bus()),
+        liveness: BusLivenessCheck::new(bus.connection.is_bus()),
         deadline: None,
         is_flooded: false,
         daemon,
@@ -96,7 +96,7 @@ impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
     async fn show_signs_of_life(&mut self) -> Result<(), ServiceError> {
         let now = self.daemon.now();
         self.watchdog.feed(now);
-        if let Some(question) = self.echo.question_if_due(now)? {
+        if let Some(question) = self.liveness.question_if_due(now)? {
             self.bus.send(&[question]).await?;
         }
         Ok(())
@@ -106,7 +106,7 @@ impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
         self.deadline = earliest([
             self.daemon.deadline(),
             self.watchdog.deadline(),
-            self.echo.deadline(),
+            self.liveness.deadline(),
         ]);
         let is_due = self.is_due();
         // Work that never runs dry must still let the runtime hear edges, signals and the socket.
@@ -165,7 +165,7 @@ impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
     }
 
     fn receive(&mut self, message: Message) {
-        self.echo.handle_reply(&message);
+        self.liveness.handle_reply(&message);
         self.dispatcher.receive(&mut self.daemon, message);
     }
 
@@ -174,7 +174,7 @@ impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
         if messages.is_empty() {
             return Ok(());
         }
-        messages.extend(self.echo.question_to_send_along(self.daemon.now())?);
+        messages.extend(self.liveness.question_to_send_along(self.daemon.now())?);
         self.bus.send(&messages).await
     }
 }

@@ -17,7 +17,7 @@ use crate::daemon::error::ServiceError;
 /// The most calls that share one write, and the most that wait in memory.
 pub const MERGED_CALLS: usize = 16;
 /// A bus that takes nothing for this long is as good as gone.
-pub const PATIENCE: Duration = Duration::from_secs(10);
+pub const BUS_TIMEOUT: Duration = Duration::from_secs(10);
 const DO_NOT_QUEUE: u32 = 4;
 const PRIMARY_OWNER: u32 = 1;
 /// Small, so that in a flood a key's signal does not wait behind hundreds of replies that the bus has yet to read.
@@ -39,9 +39,9 @@ impl Bus {
     }
 
     pub async fn send(&self, messages: &[Message]) -> Result<(), ServiceError> {
-        match tokio::time::timeout(PATIENCE, self.connection.send_all(messages)).await {
+        match tokio::time::timeout(BUS_TIMEOUT, self.connection.send_all(messages)).await {
             Ok(sent) => Ok(sent?),
-            Err(_) => Err(ServiceError::BusDeaf(PATIENCE)),
+            Err(_) => Err(ServiceError::BusDeaf(BUS_TIMEOUT)),
         }
     }
 

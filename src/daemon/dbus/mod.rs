@@ -5,10 +5,10 @@
 
 mod connection;
 mod dispatch;
-mod echo;
 mod error;
 mod interface;
 mod introspection;
+mod liveness;
 mod object;
 mod owners;
 mod signals;
@@ -30,4 +30,4 @@ pub use connection::{
     Bus, MERGED_CALLS, claim_name, connect, connect_privately, require_free_name,
 };
 pub use dispatch::Dispatcher;
-pub use echo::Echo;
+pub use liveness::BusLivenessCheck;

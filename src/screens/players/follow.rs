@@ -13,7 +13,7 @@ use super::track::{Playback, PlayerId, PlayerRequest, Track};
 use crate::util::{FaultLog, printable};
 
 /// How long a player may take to answer.
-pub const PATIENCE: Duration = Duration::from_secs(2);
+pub const ANSWER_TIMEOUT: Duration = Duration::from_secs(2);
 /// A player that plays is asked this often, to find one that hangs and to correct its position.
 pub const RECHECK: Duration = Duration::from_secs(3);
 /// Sooner for one that has only just begun.

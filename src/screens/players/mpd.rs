@@ -13,7 +13,7 @@ use tokio::net::{TcpStream, UnixStream};
 use tokio::sync::Notify;
 use tokio::time::{sleep, timeout};
 
-use super::follow::{AFTER_REFUSAL, PATIENCE, Player, PlayerChannels, PlayerError, RECHECK};
+use super::follow::{AFTER_REFUSAL, ANSWER_TIMEOUT, Player, PlayerChannels, PlayerError, RECHECK};
 use super::track::{Playback, PlayerId, PlayerRequest, Track, limited};
 use crate::util::time::monotonic_now;
 use crate::util::{FaultLog, Node};
@@ -122,7 +122,7 @@ impl Mpd {
                 .add_argument(argument)
                 .map_err(|error| PlayerError::Refused(error.to_string()))?;
         }
-        match timeout(PATIENCE, self.0.raw_command(command)).await {
+        match timeout(ANSWER_TIMEOUT, self.0.raw_command(command)).await {
             Ok(Ok(frame)) => Ok(frame),
             Ok(Err(CommandError::ErrorResponse { error, .. })) => {
                 Err(PlayerError::Refused(error.message.into()))
@@ -198,7 +198,7 @@ async fn follow(
 pub async fn watch(address: MpdAddress, channels: PlayerChannels) {
     let mut faults = FaultLog::default();
     loop {
-        let connected = timeout(PATIENCE, address.connect()).await;
+        let connected = timeout(ANSWER_TIMEOUT, address.connect()).await;
         match connected.unwrap_or_else(|_| Err(gone("it does not answer"))) {
             Ok((client, events)) => follow(client, events, &channels, &mut faults).await,
             Err(error) => {

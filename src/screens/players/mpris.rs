@@ -14,7 +14,7 @@ use zbus::proxy::CacheProperties;
 use zbus::wire::DynamicType;
 use zbus::{Address, Connection, Message, MessageStream, Variant};
 
-use super::follow::{PATIENCE, Player, PlayerChannels, PlayerError, RECHECK};
+use super::follow::{ANSWER_TIMEOUT, Player, PlayerChannels, PlayerError, RECHECK};
 use super::settings::PlayerBus;
 use super::track::{Playback, PlayerId, PlayerRequest, Track, is_called};
 use super::variants::Properties;
@@ -148,7 +148,7 @@ pub async fn connect(bus: PlayerBus) -> zbus::Result<Connection> {
         PlayerBus::System => Address::system()?,
     };
     let builder = builder_for(address, None);
-    builder.method_timeout(PATIENCE).build().await
+    builder.method_timeout(ANSWER_TIMEOUT).build().await
 }
 
 pub async fn watch(mut search: Search, channels: PlayerChannels) {

@@ -11,7 +11,7 @@ use crate::api::Client;
 use crate::model::panel::{InputKind, KeyId, Panel};
 
 const POLL: Duration = Duration::from_millis(4);
-const PATIENCE: Duration = Duration::from_secs(3);
+const PRESS_TIMEOUT: Duration = Duration::from_secs(3);
 /// For a press that the daemon does not hold: a knob's click, or a place with no name. Longer than any scan.
 const UNSEEN_TAP: Duration = Duration::from_millis(120);
 
@@ -51,7 +51,7 @@ fn held_name<'a>(panel: &'a Panel, wanted: &str) -> Option<&'a str> {
 
 /// Says whether the key got there in time.
 async fn wait_until(client: &Client, name: Option<&str>, is_down: bool) -> Outcome<bool> {
-    let give_up_at = Instant::now() + PATIENCE;
+    let give_up_at = Instant::now() + PRESS_TIMEOUT;
     let Some(name) = name else {
         sleep(UNSEEN_TAP).await;
         return Ok(true);

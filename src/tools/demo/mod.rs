@@ -17,7 +17,7 @@ use crate::tools::cli::watch::{self, Style};
 use radio::Radio;
 
 const CONFIG: &str = include_str!("../../../config/car-radio.toml");
-const PATIENCE: Duration = Duration::from_secs(10);
+const START_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Run the daemon on a simulated car radio, and play with it in the terminal
 #[derive(clap::Args)]
@@ -114,7 +114,7 @@ async fn tour(
     for key in ["next", "band", "up"] {
         for (down, awaited) in [(true, KeyAction::Pressed), (false, KeyAction::Released)] {
             client.simulator.set_key(key, down).await?;
-            while let Ok(Some(signal)) = tokio::time::timeout(PATIENCE, keys.next()).await {
+            while let Ok(Some(signal)) = tokio::time::timeout(START_TIMEOUT, keys.next()).await {
                 radio.handle_key(client, &signal).await?;
                 if signal.action == awaited {
                     break;

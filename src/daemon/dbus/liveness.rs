@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use zbus::Message;
 
-use super::connection::{PATIENCE, call_the_bus};
+use super::connection::{BUS_TIMEOUT, call_the_bus};
 use crate::daemon::error::ServiceError;
 use crate::util::time::Moment;
 
@@ -35,13 +35,13 @@ enum EchoState {
 }
 
 /// Whether the bus is known to have read what we sent.
-pub struct Echo {
+pub struct BusLivenessCheck {
     state: EchoState,
     /// From then on, a question may go along with other messages.
     may_ask_from: Moment,
 }
 
-impl Echo {
+impl BusLivenessCheck {
     pub fn new(is_on_a_bus: bool) -> Self {
         let state = if is_on_a_bus {
             EchoState::Confirmed
@@ -101,7 +101,7 @@ impl Echo {
         }
         // In a flood of calls the answer may be far behind. Then our replies fill the socket, if it is not read.
         if matches!(self.state, EchoState::Waiting { others_heard, .. } if others_heard < FLOOD) {
-            return Err(ServiceError::BusDeaf(PATIENCE));
+            return Err(ServiceError::BusDeaf(BUS_TIMEOUT));
         }
         self.ask(now).map(Some)
     }
@@ -112,7 +112,7 @@ impl Echo {
         self.may_ask_from = now + SPACING;
         self.state = EchoState::Waiting {
             serial,
-            until: now + PATIENCE,
+            until: now + BUS_TIMEOUT,
             sent_since: None,
             others_heard: 0,
         };
@@ -126,17 +126,17 @@ mod tests {
 
     /// Sends at these milliseconds to a bus that answers at once, and gives those at which it is asked.
     fn questions(sendings: &[u64]) -> Vec<u64> {
-        let mut echo = Echo::new(true);
+        let mut liveness = BusLivenessCheck::new(true);
         let mut asked = Vec::new();
         for millis in 0..200_000 {
             let now = Moment::from_micros(millis * 1000);
             let question = if sendings.contains(&millis) {
-                echo.question_to_send_along(now)
+                liveness.question_to_send_along(now)
             } else {
-                echo.question_if_due(now)
+                liveness.question_if_due(now)
             };
             if let Some(question) = question.unwrap() {
-                echo.handle_reply(
+                liveness.handle_reply(
                     &Message::method_return(&question.header())
                         .build(&())
                         .unwrap(),
