@@ -10,10 +10,10 @@ use zbus::names::BusName;
 use zbus::{Address, Connection};
 
 use super::error::ClientError;
+use super::layer::{LayerProxies, OwnLayer, variants};
 use super::proxies::{
     DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, proxy_at,
 };
-use super::sheet::{OwnLayer, SheetProxies, variants};
 use crate::api::socket::builder_for;
 use crate::api::{BUS_NAME, ROOT_PATH};
 use crate::model::panel::{Panel, Source, Value};
@@ -28,7 +28,7 @@ const DROP_INS: [&str; 2] = [
 
 /// The daemon's root object.
 pub struct Client {
-    pub base: SheetProxies,
+    pub base: LayerProxies,
     pub device: DeviceProxy<'static>,
     pub monitor: MonitorProxy<'static>,
     pub probe: ProbeProxy<'static>,
@@ -98,7 +98,7 @@ impl Client {
     /// Uses a connection that is already open.
     pub async fn on(connection: Connection) -> Result<Self, ClientError> {
         Ok(Self {
-            base: SheetProxies::at(&connection, ROOT_PATH).await?,
+            base: LayerProxies::at(&connection, ROOT_PATH).await?,
             device: proxy_at(&connection, ROOT_PATH).await?,
             monitor: proxy_at(&connection, ROOT_PATH).await?,
             probe: proxy_at(&connection, ROOT_PATH).await?,
@@ -196,13 +196,13 @@ impl Client {
         let millis = timeout.as_millis().try_into().unwrap_or(u32::MAX);
         let path = self.layers.open(priority, millis).await?;
         Ok(OwnLayer {
-            sheet: SheetProxies::at(&self.connection, &path).await?,
+            proxies: LayerProxies::at(&self.connection, &path).await?,
             handle: proxy_at(&self.connection, &path).await?,
         })
     }
 
     /// Shows a notice.
-    pub async fn flash(
+    pub async fn show_notice(
         &self,
         name: &str,
         value: &Value,

@@ -3,14 +3,14 @@
 mod connection;
 mod contract;
 mod error;
+mod layer;
 mod proxies;
-mod sheet;
 mod signals;
 pub mod socket;
 
 pub use connection::{Client, RunningPanel};
 pub use contract::{BUS_NAME, KeyAction, KeyFault, Power, ROOT_PATH, SESSION_VARIABLE};
 pub use error::ClientError;
+pub use layer::{OwnLayer, readings};
 pub use proxies::LayerFacts;
-pub use sheet::{OwnLayer, readings};
 pub use signals::{KeySignal, buffered};

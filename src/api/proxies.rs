@@ -34,7 +34,7 @@ pub struct Outputs {
 #[derive(Serialize)]
 pub struct LayerFacts {
     pub priority: i32,
-    /// A flash has none.
+    /// A notice has none.
     pub owner: Option<String>,
     pub takes_keys: bool,
     pub elements: Vec<String>,

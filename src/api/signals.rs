@@ -1,4 +1,4 @@
-//! A sheet's signals, in the order that they were sent.
+//! A layer's signals, in the order that they were sent.
 
 use futures_util::stream::LocalBoxStream;
 use futures_util::{Stream, StreamExt};
@@ -6,7 +6,7 @@ use tokio::sync::mpsc;
 use zbus::Message;
 
 use super::error::ClientError;
-use super::sheet::SheetProxies;
+use super::layer::LayerProxies;
 use crate::api::KeyAction;
 use crate::util::Keyword;
 
@@ -68,7 +68,7 @@ pub fn buffered<T: Send + 'static>(
     futures_util::stream::poll_fn(move |context| receiver.poll_recv(context)).boxed_local()
 }
 
-impl SheetProxies {
+impl LayerProxies {
     /// The names of the fields whose scrolls end a pass.
     pub async fn finished_scrolls(&self) -> Result<LocalBoxStream<'static, String>, ClientError> {
         let signals = self.display.receive_scroll_finished().await?;

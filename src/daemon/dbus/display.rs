@@ -73,24 +73,24 @@ pub const DISPLAY: Interface = Interface {
         Method::write("SetBlink", "s name, b blink", |engine, call| {
             let (name, blink): (&str, bool) = call.arguments()?;
             let element = engine.panel().find(name)?;
-            Ok(engine.blink(call.object.sheet(), element, blink.into(), call.now)?)
+            Ok(engine.blink(call.object.layer_id(), element, blink.into(), call.now)?)
         }),
         Method::write("SetBlinkStrokes", "s field, as cells", |engine, call| {
             let (field, cells): (&str, Vec<String>) = call.arguments()?;
             let element = engine.panel().find_kind(field, ElementType::Field)?;
             let mask = engine.panel()[element].blink_mask(&cells)?;
-            Ok(engine.blink(call.object.sheet(), element, mask, call.now)?)
+            Ok(engine.blink(call.object.layer_id(), element, mask, call.now)?)
         }),
         Method::write("Update", "a{sv} values", |engine, call| {
             let values = from_variants(engine.panel(), call.arguments()?)?;
-            Ok(engine.set(call.object.sheet(), values, Duration::ZERO, call.now)?)
+            Ok(engine.set(call.object.layer_id(), values, Duration::ZERO, call.now)?)
         }),
         Method::write("Clear", "", |engine, call| {
-            engine.clear(call.object.sheet(), call.now);
+            engine.clear(call.object.layer_id(), call.now);
             Ok(())
         }),
         Method::read("GetState", "", "a{sv} values", |daemon, call| {
-            let values = daemon.engine().contents().of_sheet(call.object.sheet());
+            let values = daemon.engine().contents().of_sheet(call.object.layer_id());
             call.reply(&to_variants(daemon.panel(), values))
         }),
     ],
@@ -113,5 +113,10 @@ pub fn set(
     fade: Duration,
 ) -> CallResult<()> {
     let element = engine.panel().find_kind(name, wanted)?;
-    Ok(engine.set(call.object.sheet(), vec![(element, value)], fade, call.now)?)
+    Ok(engine.set(
+        call.object.layer_id(),
+        vec![(element, value)],
+        fade,
+        call.now,
+    )?)
 }

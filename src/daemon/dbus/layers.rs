@@ -29,7 +29,7 @@ pub const LAYERS: Interface = Interface {
         Method::write("Flash", "a{sv} values, i priority, u ms", |engine, call| {
             let (variants, priority, millis): (_, i32, u32) = call.arguments()?;
             let values = from_variants(engine.panel(), variants)?;
-            Ok(engine.flash(
+            Ok(engine.show_notice(
                 values,
                 priority,
                 Duration::from_millis(millis.into()),
@@ -62,7 +62,7 @@ pub const LAYER: Interface = Interface {
         }),
         Method::write("Unset", "s name", |engine, call| {
             let element = engine.panel().find(call.arguments()?)?;
-            engine.unset(call.object.sheet(), element, call.now);
+            engine.unset(call.object.layer_id(), element, call.now);
             Ok(())
         }),
     ],

@@ -115,7 +115,7 @@ fn get_layers(daemon: &Daemon, call: &Call) -> CallResult<Message> {
     let mut layers = Vec::new();
     for layer in engine.contents().layers().iter().rev() {
         let set = layer
-            .sheet
+            .entries
             .iter()
             .filter(|(_, entry)| entry.content.is_some());
         let names: Vec<String> = set

@@ -1,7 +1,7 @@
 //! The objects, and their paths.
 
 use crate::api::ROOT_PATH;
-use crate::daemon::engine::{Audience, ClientId, LayerId, SheetId};
+use crate::daemon::engine::{Audience, ClientId, LayerId, LayerNumber};
 use crate::daemon::service::Daemon;
 
 const LOG_CONTROL_PATH: &str = "/org/freedesktop/LogControl1";
@@ -11,13 +11,13 @@ const LAYER_PREFIX: &str = "/io/segmentd1/layer/";
 #[derive(Clone, Copy, PartialEq)]
 pub enum Object {
     Root,
-    Layer(LayerId),
+    Layer(LayerNumber),
     LogControl,
     /// A path with nothing of its own.
     Bare,
 }
 
-pub fn layer_path(layer: LayerId) -> String {
+pub fn layer_path(layer: LayerNumber) -> String {
     format!("{LAYER_PREFIX}{}", layer.0)
 }
 
@@ -47,7 +47,7 @@ impl Object {
                 let layer = path
                     .strip_prefix(LAYER_PREFIX)
                     .and_then(|number| number.parse().ok())
-                    .map(LayerId);
+                    .map(LayerNumber);
                 layer
                     .filter(|&layer| daemon.engine().contents().layer_owner(layer).is_some())
                     .map_or(Self::Bare, Self::Layer)
@@ -55,11 +55,11 @@ impl Object {
         }
     }
 
-    pub fn sheet(self) -> SheetId {
+    pub fn layer_id(self) -> LayerId {
         if let Self::Layer(layer) = self {
-            SheetId::Layer(layer)
+            LayerId::Opened(layer)
         } else {
-            SheetId::Base
+            LayerId::Base
         }
     }
 

@@ -13,13 +13,13 @@ pub struct ClientId(pub Rc<str>);
 
 /// Never used twice, not even by a later run, so that a stale path cannot reach a newer layer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct LayerId(pub u64);
+pub struct LayerNumber(pub u64);
 
 /// Who hears of an event.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Audience {
     Everyone,
-    Owner(LayerId, ClientId),
+    Owner(LayerNumber, ClientId),
 }
 
 keywords! {
@@ -52,7 +52,7 @@ pub enum Event {
     },
     Key(KeyEvent),
     LayerClosed {
-        layer: LayerId,
+        layer: LayerNumber,
         owner: ClientId,
         why: Closed,
     },

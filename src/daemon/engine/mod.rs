@@ -12,8 +12,8 @@ mod power;
 mod saved;
 mod state;
 
-pub use display::{Dropped, SheetId};
-pub use event::{Audience, ClientId, Closed, Event, KeyEvent, LayerId};
+pub use display::{Dropped, LayerId};
+pub use event::{Audience, ClientId, Closed, Event, KeyEvent, LayerNumber};
 pub use keys::{Sample, Sdo};
 pub use saved::Saved;
 pub use state::Engine;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::display::SavedSheet;
+use super::display::SavedLayer;
 use crate::api::Power;
 
 /// The base and the controls, as clients left them.
@@ -14,7 +14,7 @@ pub struct Saved {
     /// Each chip's contrast code in the config. A client's contrast holds until the config's changes.
     #[serde(default)]
     pub(super) configured_contrast: Option<Vec<u32>>,
-    pub(super) elements: SavedSheet,
+    pub(super) elements: SavedLayer,
     /// Cleared elements are among `elements`, so one that is absent was never set.
     #[serde(default)]
     pub(super) lists_cleared: bool,

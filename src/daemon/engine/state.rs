@@ -4,8 +4,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::controls::{Controls, Probe, check_contrast, contrast_codes};
-use super::display::{Contents, Display, Dropped, SheetId};
-use super::event::{ClientId, Closed, Event, LayerId};
+use super::display::{Contents, Display, Dropped, LayerId};
+use super::event::{ClientId, Closed, Event, LayerNumber};
 use super::keys::{Change, Keys, Sample, Sdo};
 use super::output::{DesiredOutputs, Output, Update};
 use super::power::PowerState;
@@ -193,7 +193,7 @@ impl Engine {
     /// Sets all of the values or none. Lights take `fade` to get there.
     pub fn set(
         &mut self,
-        sheet: SheetId,
+        layer_id: LayerId,
         values: Vec<(ElementId, Value)>,
         fade: Duration,
         now: Moment,
@@ -204,14 +204,14 @@ impl Engine {
             .filter(|&element| self.panel[element].light().is_some())
             .collect();
         self.edit_display(now, |display, events| {
-            display.write(sheet, contents, now, events)
+            display.write(layer_id, contents, now, events)
         });
-        self.display.fade_lights(sheet, &lights, fade, now);
+        self.display.fade_lights(layer_id, &lights, fade, now);
         Ok(())
     }
 
     /// Shows a notice: the values stay for this long, in place of an earlier notice of the same priority.
-    pub fn flash(
+    pub fn show_notice(
         &mut self,
         values: Vec<(ElementId, Value)>,
         priority: i32,
@@ -231,7 +231,7 @@ impl Engine {
 
     pub fn blink(
         &mut self,
-        sheet: SheetId,
+        layer_id: LayerId,
         element: ElementId,
         blink: Blink,
         now: Moment,
@@ -242,21 +242,21 @@ impl Engine {
             );
         }
         self.edit_display(now, |display, events| {
-            display.blink(sheet, element, blink, now, events)
+            display.blink(layer_id, element, blink, now, events)
         });
         Ok(())
     }
 
-    /// Makes the sheet say nothing about the element.
-    pub fn unset(&mut self, sheet: SheetId, element: ElementId, now: Moment) {
+    /// Makes the layer say nothing about the element.
+    pub fn unset(&mut self, layer_id: LayerId, element: ElementId, now: Moment) {
         self.edit_display(now, |display, events| {
-            display.unset(sheet, &[element], now, events)
+            display.unset(layer_id, &[element], now, events)
         });
     }
 
     /// The base keeps its lights. A layer lets go of everything.
-    pub fn clear(&mut self, sheet: SheetId, now: Moment) {
-        self.edit_display(now, |display, events| display.clear(sheet, now, events));
+    pub fn clear(&mut self, layer_id: LayerId, now: Moment) {
+        self.edit_display(now, |display, events| display.clear(layer_id, now, events));
     }
 
     pub fn set_power(&mut self, wanted: Power, now: Moment) {
@@ -344,15 +344,15 @@ impl Engine {
         priority: i32,
         timeout: Option<Duration>,
         now: Moment,
-    ) -> Result<LayerId, RequestError> {
+    ) -> Result<LayerNumber, RequestError> {
         self.display.open_layer(owner, priority, timeout, now)
     }
 
-    pub fn take_keys(&mut self, layer: LayerId, takes: bool, now: Moment) {
+    pub fn take_keys(&mut self, layer: LayerNumber, takes: bool, now: Moment) {
         self.display.take_keys(layer, takes, now);
     }
 
-    pub fn close_layer(&mut self, layer: LayerId, why: Closed, now: Moment) {
+    pub fn close_layer(&mut self, layer: LayerNumber, why: Closed, now: Moment) {
         self.display.close_layer(layer, why, now, &mut self.events);
     }
 
@@ -365,7 +365,7 @@ impl Engine {
     }
 
     pub fn client_left(&mut self, client: &ClientId, now: Moment) {
-        let layers: Vec<LayerId> = self.contents().layers_of(client).collect();
+        let layers: Vec<LayerNumber> = self.contents().layers_of(client).collect();
         for layer in layers {
             self.close_layer(layer, Closed::OwnerLeft, now);
         }

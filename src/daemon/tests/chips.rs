@@ -72,7 +72,7 @@ fn what_every_chip_decodes_at_every_duty_is_what_was_asked() {
                     .element_ids()
                     .zip(icons.chain(levels.iter().copied().map(Value::Level)))
                     .collect();
-                rig.request(|engine, now| engine.set(SheetId::Base, values, Duration::ZERO, now))
+                rig.request(|engine, now| engine.set(LayerId::Base, values, Duration::ZERO, now))
                     .unwrap();
 
                 let settings = rig.settings();

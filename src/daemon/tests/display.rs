@@ -7,7 +7,7 @@ fn marks(rig: &Rig) -> Vec<usize> {
 
 fn blink(rig: &mut Rig, name: &str, on: bool) {
     let element = rig.panel().find(name).unwrap();
-    rig.request(|engine, now| engine.blink(SheetId::Base, element, on.into(), now))
+    rig.request(|engine, now| engine.blink(LayerId::Base, element, on.into(), now))
         .unwrap();
 }
 
@@ -63,7 +63,7 @@ fn a_mask_blinks_only_its_strokes_and_an_edit_shows_at_once() {
     let mask = rig.panel()[main]
         .blink_mask(&["dp", "", "*"].map(String::from))
         .unwrap();
-    rig.request(|engine, now| engine.blink(SheetId::Base, main, mask, now))
+    rig.request(|engine, now| engine.blink(LayerId::Base, main, mask, now))
         .unwrap();
     rig.run(600);
     assert_eq!(rig.shown(), "12 4");
@@ -83,7 +83,7 @@ fn a_flash_covers_for_its_time_and_replaces_one_of_its_priority() {
     let left = rig.panel().find("left").unwrap();
     let second = Duration::from_secs(1);
     rig.request(|engine, now| {
-        engine.flash(
+        engine.show_notice(
             vec![(main, text("2")), (left, Value::On(true))],
             5,
             second * 9,
@@ -92,7 +92,7 @@ fn a_flash_covers_for_its_time_and_replaces_one_of_its_priority() {
     })
     .unwrap();
     assert_eq!((rig.shown().as_str(), marks(&rig)), ("2   ", vec![41]));
-    rig.request(|engine, now| engine.flash(vec![(main, text("3"))], 5, second, now))
+    rig.request(|engine, now| engine.show_notice(vec![(main, text("3"))], 5, second, now))
         .unwrap();
     rig.run(999);
     assert_eq!((rig.shown().as_str(), marks(&rig)), ("3   ", vec![]));
@@ -130,7 +130,7 @@ fn timers_stop_when_nothing_moves() {
     let mut rig = Rig::new(&format!("refresh-ms = 0\n{}", config(WITH_SDO_LINE, "")));
     rig.set("main", text("123456"));
     blink(&mut rig, "main", true);
-    rig.try_set(SheetId::Base, "back", Value::Level(1.0), 500)
+    rig.try_set(LayerId::Base, "back", Value::Level(1.0), 500)
         .unwrap();
     rig.tap("a");
     assert!(rig.run(2000) > 0);
@@ -233,7 +233,7 @@ fn a_scroll_that_rests_at_its_end_stays_there_when_its_number_grows() {
 fn a_dark_icon_that_is_told_to_blink_wakes_nothing() {
     let mut rig = Rig::new(&format!("refresh-ms = 0\n{}", config(WITH_SDO_LINE, "")));
     let left = rig.panel().find("left").unwrap();
-    rig.request(|engine, now| engine.blink(SheetId::Base, left, true.into(), now).unwrap());
+    rig.request(|engine, now| engine.blink(LayerId::Base, left, true.into(), now).unwrap());
     rig.run(1000);
     assert_eq!(rig.run(5000), 0);
 }

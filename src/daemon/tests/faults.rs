@@ -37,7 +37,7 @@ fn a_failure_at_any_call_is_taken_back_and_the_last_accepted_state_returns() {
         rig.key("a", true);
         rig.run(100);
         rig.simulator.inject(fault, after_calls);
-        assert!(rig.try_set(SheetId::Base, "main", text("99"), 0).is_err());
+        assert!(rig.try_set(LayerId::Base, "main", text("99"), 0).is_err());
         assert_eq!(
             (rig.driver.health().word(), rig.strokes().as_str()),
             ("hardware-error", "+a -a")

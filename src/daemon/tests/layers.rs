@@ -1,8 +1,8 @@
 use super::*;
-use crate::daemon::engine::{Audience, Closed, LayerId};
+use crate::daemon::engine::{Audience, Closed, LayerNumber};
 use crate::model::panel::Reason;
 
-fn open(rig: &mut Rig, owner: &str, priority: i32, timeout_ms: Option<u64>) -> LayerId {
+fn open(rig: &mut Rig, owner: &str, priority: i32, timeout_ms: Option<u64>) -> LayerNumber {
     rig.request(|engine, now| {
         engine.open_layer(
             client(owner),
@@ -19,9 +19,9 @@ fn the_highest_layer_that_sets_an_element_wins_until_it_goes() {
     let mut rig = Rig::new(&config("", "[start]\nmain = '1'\nback = 0.5"));
     let high = open(&mut rig, "x", 9, None);
     let low = open(&mut rig, "y", -3, None);
-    rig.set_on(SheetId::Layer(high), "main", text("3"));
-    rig.set_on(SheetId::Layer(low), "main", text("2"));
-    rig.set_on(SheetId::Layer(low), "back", Value::Level(1.0));
+    rig.set_on(LayerId::Opened(high), "main", text("3"));
+    rig.set_on(LayerId::Opened(low), "main", text("2"));
+    rig.set_on(LayerId::Opened(low), "back", Value::Level(1.0));
     rig.set("main", text("4"));
     assert_eq!((rig.shown().as_str(), rig.ports()[0]), ("3   ", 1.0));
     rig.request(|engine, now| engine.close_layer(high, Closed::Asked, now));
@@ -33,7 +33,7 @@ fn the_highest_layer_that_sets_an_element_wins_until_it_goes() {
 #[test]
 fn a_timeout_counts_from_the_last_change() {
     let mut rig = Rig::new(&config("", "[start]\nmain = '1'"));
-    let layer = SheetId::Layer(open(&mut rig, "x", 0, Some(2000)));
+    let layer = LayerId::Opened(open(&mut rig, "x", 0, Some(2000)));
     for volume in ["2", "3"] {
         rig.set_on(layer, "main", text(volume));
         rig.run(1999);
@@ -88,7 +88,7 @@ fn a_layer_stops_the_blinking_below_and_gives_nothing_to_save() {
     let mut rig = Rig::new(&config("", "[start]\nleft = true"));
     let left = rig.panel().find("left").unwrap();
     let unsaved = rig.driver.engine.revision();
-    rig.request(|engine, now| engine.blink(SheetId::Base, left, true.into(), now).unwrap());
+    rig.request(|engine, now| engine.blink(LayerId::Base, left, true.into(), now).unwrap());
     let saved = rig.driver.engine.revision();
     assert_ne!(saved, unsaved);
 
@@ -97,7 +97,7 @@ fn a_layer_stops_the_blinking_below_and_gives_nothing_to_save() {
         .unwrap();
     rig.request(|engine, now| {
         engine
-            .blink(SheetId::Layer(layer), left, false.into(), now)
+            .blink(LayerId::Opened(layer), left, false.into(), now)
             .unwrap()
     });
     for _ in 0..8 {

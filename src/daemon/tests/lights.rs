@@ -32,7 +32,7 @@ fn off_and_full_are_exact_and_no_frame_on_the_way_flashes() {
             let after = [(); 2].map(|()| random.choice(levels).unwrap());
             engine
                 .set(
-                    SheetId::Base,
+                    LayerId::Base,
                     panel.element_ids().zip(after.map(Value::Level)).collect(),
                     Duration::ZERO,
                     now,
@@ -57,14 +57,14 @@ fn text_and_clear_leave_the_lights_alone() {
     let mut rig = Rig::new(&config("", "[start]\nback = 0.5\nled = true"));
     rig.set("main", text("8.8.8.8."));
     assert_eq!(rig.ports(), [0.5, 1.0]);
-    rig.request(|engine, now| engine.clear(SheetId::Base, now));
+    rig.request(|engine, now| engine.clear(LayerId::Base, now));
     assert_eq!(rig.outputs(0), (vec![], vec![0.5, 1.0]));
 }
 
 #[test]
 fn a_fade_rises_along_the_perceptual_curve() {
     let mut rig = Rig::new(&config("", ""));
-    rig.try_set(SheetId::Base, "back", Value::Level(1.0), 1000)
+    rig.try_set(LayerId::Base, "back", Value::Level(1.0), 1000)
         .unwrap();
     let seen = [(); 10].map(|()| {
         rig.run(100);

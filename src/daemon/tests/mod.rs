@@ -16,7 +16,7 @@ use std::time::Duration;
 
 use super::driver::Driver;
 use crate::api::KeyAction;
-use crate::daemon::engine::{ClientId, Dropped, Engine, Event, KeyEvent, Saved, SheetId};
+use crate::daemon::engine::{ClientId, Dropped, Engine, Event, KeyEvent, LayerId, Saved};
 use crate::model::chip::{ChipId, Settings};
 use crate::model::panel::{Kind, Panel, Segment, Value, test_panel};
 use crate::platform::hardware::{Fault, Trace};
@@ -148,7 +148,7 @@ impl Rig {
 
     fn try_set(
         &mut self,
-        sheet: SheetId,
+        layer_id: LayerId,
         name: &str,
         value: Value,
         fade_ms: u64,
@@ -156,17 +156,17 @@ impl Rig {
         let values = vec![(self.panel().find(name).unwrap(), value)];
         self.try_request(|engine, now| {
             engine
-                .set(sheet, values, Duration::from_millis(fade_ms), now)
+                .set(layer_id, values, Duration::from_millis(fade_ms), now)
                 .unwrap()
         })
     }
 
-    fn set_on(&mut self, sheet: SheetId, name: &str, value: Value) {
-        self.try_set(sheet, name, value, 0).unwrap();
+    fn set_on(&mut self, layer_id: LayerId, name: &str, value: Value) {
+        self.try_set(layer_id, name, value, 0).unwrap();
     }
 
     fn set(&mut self, name: &str, value: Value) {
-        self.set_on(SheetId::Base, name, value);
+        self.set_on(LayerId::Base, name, value);
     }
 
     fn key(&self, name: &str, down: bool) {

@@ -26,7 +26,7 @@ fn a_new_element_gets_its_start_value_and_a_cleared_one_stays_clear() {
             &config("", "[start]\nmain = '88'")
                 .replace("[light.led]\nport = 2\nmode = 'switch'\n", ""),
         );
-        rig.request(|engine, now| engine.clear(SheetId::Base, now));
+        rig.request(|engine, now| engine.clear(LayerId::Base, now));
         changes(&mut rig);
         assert_eq!(carry_over(&mut rig, &with_light), []);
         assert_eq!(
@@ -80,7 +80,7 @@ fn a_reload_keeps_a_probe_and_a_fade_and_wakes_a_panel_whose_policy_has_gone() {
     rig.reload(&config("", ""));
     assert_eq!(rig.driver.engine.power(), Power::On);
 
-    rig.try_set(SheetId::Base, "back", Value::Level(1.0), 1000)
+    rig.try_set(LayerId::Base, "back", Value::Level(1.0), 1000)
         .unwrap();
     let lit = vec![rig.panel().places().segment("D100").unwrap()];
     rig.request(|engine, _| engine.probe(client("walk"), lit))

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::api::Power;
-use crate::daemon::engine::{Audience, Closed, LayerId};
+use crate::daemon::engine::{Audience, Closed, LayerNumber};
 use crate::platform::sim::Injected;
 use crate::util::Keyword;
 
@@ -16,19 +16,19 @@ const DIGITS: [&str; 10] = [
 /// Longer than the slowest retry, the refresh and the doubt about SDO together.
 const HEALING_MS: u64 = 6000;
 
-type Sheet = BTreeMap<&'static str, Value>;
+type Entries = BTreeMap<&'static str, Value>;
 
 struct Layer {
-    id: LayerId,
+    id: LayerNumber,
     owner: u8,
     priority: i32,
     timeout: Option<Duration>,
     touched: Moment,
-    sheet: Sheet,
+    layer_id: Entries,
 }
 
 struct Model {
-    base: Sheet,
+    base: Entries,
     layers: Vec<Layer>,
     power: Power,
     /// The config has the icon `left`, which starts lit.
@@ -40,9 +40,9 @@ impl Model {
         let layer = self
             .layers
             .iter()
-            .filter(|layer| layer.sheet.contains_key(name))
+            .filter(|layer| layer.layer_id.contains_key(name))
             .max_by_key(|layer| (layer.priority, layer.id));
-        layer.map_or(&self.base, |layer| &layer.sheet).get(name)
+        layer.map_or(&self.base, |layer| &layer.layer_id).get(name)
     }
 
     fn level(&self, name: &str) -> f64 {
@@ -110,14 +110,14 @@ impl Soak {
         };
         let index = self.random.usize(..=self.model.layers.len());
         let layer = self.model.layers.get_mut(index);
-        let sheet = layer
+        let layer_id = layer
             .as_ref()
-            .map_or(SheetId::Base, |layer| SheetId::Layer(layer.id));
-        if self.rig.try_set(sheet, name, value.clone(), 0).is_ok() {
+            .map_or(LayerId::Base, |layer| LayerId::Opened(layer.id));
+        if self.rig.try_set(layer_id, name, value.clone(), 0).is_ok() {
             layer
                 .map_or(&mut self.model.base, |layer| {
                     layer.touched = self.rig.time.get();
-                    &mut layer.sheet
+                    &mut layer.layer_id
                 })
                 .insert(name, value);
         }
@@ -154,7 +154,7 @@ impl Soak {
                         priority,
                         timeout,
                         touched: now,
-                        sheet: Sheet::new(),
+                        layer_id: Entries::new(),
                     });
                 }
             }
@@ -183,14 +183,14 @@ impl Soak {
         if has_icon {
             self.model.base.entry("left").or_insert(Value::On(true));
         } else {
-            for sheet in self
+            for layer_id in self
                 .model
                 .layers
                 .iter_mut()
-                .map(|layer| &mut layer.sheet)
+                .map(|layer| &mut layer.layer_id)
                 .chain([&mut self.model.base])
             {
-                sheet.remove("left");
+                layer_id.remove("left");
             }
         }
     }
@@ -273,7 +273,7 @@ impl Soak {
 
 fn soak(wiring: &'static str, seed: u64, operations: u64) {
     let model = Model {
-        base: Sheet::new(),
+        base: Entries::new(),
         layers: Vec::new(),
         power: Power::On,
         has_icon: true,

@@ -1,7 +1,7 @@
 //! What an element can be told to show.
 //!
 //! A client sends a [`Value`]. The element checks it and works out its [`Look`], which for text is a
-//! [`Placed`]: the strokes of each cell, still or scrolling. The two together are a [`Content`], which sheets hold.
+//! [`Placed`]: the strokes of each cell, still or scrolling. The two together are a [`Content`], which layers hold.
 
 use std::rc::Rc;
 

@@ -40,7 +40,7 @@ impl Painter {
             .open_layer_with_timeout(plan.priority, timeout)
             .await?;
         Ok(Self {
-            passes: layer.sheet.finished_scrolls().await?,
+            passes: layer.proxies.finished_scrolls().await?,
             layer,
             held: LayerContents::default(),
             heartbeat,
@@ -88,7 +88,7 @@ impl Painter {
         let named = changes
             .iter()
             .map(|(id, value)| (panel[*id].name.as_str(), value));
-        self.layer.sheet.update(named).await?;
+        self.layer.proxies.update(named).await?;
         self.heartbeat.record_beat(now);
         self.held.values.extend(changes);
         Ok(())
@@ -99,7 +99,7 @@ impl Painter {
         panel: &Panel,
         wanted: &LayerContents,
     ) -> Result<(), ClientError> {
-        let display = &self.layer.sheet.display;
+        let display = &self.layer.proxies.display;
         let colons = &self.held.blinking_colons ^ &wanted.blinking_colons;
         for id in &colons | &(&self.held.blinking ^ &wanted.blinking) {
             let element = &panel[id];

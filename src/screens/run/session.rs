@@ -193,7 +193,7 @@ impl<'a> Session<'a> {
             _ = self
                 .daemon
                 .client
-                .flash(&self.state.panel[field].name, &text, priority, NOTICE)
+                .show_notice(&self.state.panel[field].name, &text, priority, NOTICE)
                 .await;
         }
     }

@@ -21,7 +21,7 @@ pub struct Context<'a> {
     pub values: &'a [NamedValue],
 }
 
-/// What an element shows in place of a value. A light is left to the sheets below.
+/// What an element shows in place of a value. A light is left to the layers below.
 pub fn stand_in(element: &Element) -> Option<Value> {
     match element.kind {
         Kind::Field(_) => Some(Value::DASHES),

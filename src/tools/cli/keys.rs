@@ -90,7 +90,7 @@ impl Args {
             return client.base.key_signals().await;
         }
         let layer = client.open_layer(TAKING_PRIORITY).await?;
-        let signals = layer.sheet.key_signals().await?;
+        let signals = layer.proxies.key_signals().await?;
         layer.handle.take_keys(true).await?;
         Ok(signals)
     }

@@ -95,7 +95,7 @@ impl Target<'_> {
         if let Some(span) = span {
             return self
                 .client
-                .flash(self.name, value, priority.unwrap_or(NOTICE_PRIORITY), span)
+                .show_notice(self.name, value, priority.unwrap_or(NOTICE_PRIORITY), span)
                 .await;
         }
         if self.layer.is_none()
@@ -103,26 +103,26 @@ impl Target<'_> {
         {
             self.layer = Some(self.client.open_layer(priority).await?);
         }
-        let sheet = self
+        let proxies = self
             .layer
             .as_ref()
-            .map_or(&self.client.base, |layer| &layer.sheet);
+            .map_or(&self.client.base, |layer| &layer.proxies);
         match *value {
-            Value::Text(ref text) => sheet.display.set_text(self.name, text).await,
+            Value::Text(ref text) => proxies.display.set_text(self.name, text).await,
             Value::Number { value, decimals } => {
-                sheet.display.set_number(self.name, value, decimals).await
+                proxies.display.set_number(self.name, value, decimals).await
             }
-            Value::On(on) => sheet.display.set_icon(self.name, on).await,
+            Value::On(on) => proxies.display.set_icon(self.name, on).await,
             Value::Level(level) if self.element_type == ElementType::Bar => {
-                sheet.display.set_bar(self.name, level).await
+                proxies.display.set_bar(self.name, level).await
             }
             Value::Level(level) => {
-                sheet
+                proxies
                     .lights
                     .set_brightness(self.name, level, self.fade_ms)
                     .await
             }
-            Value::Strokes(_) => sheet.update([(self.name, value)]).await,
+            Value::Strokes(_) => proxies.update([(self.name, value)]).await,
         }
     }
 

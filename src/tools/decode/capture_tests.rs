@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::tests::decode;
 use crate::api::Power;
-use crate::daemon::engine::{Engine, SheetId};
+use crate::daemon::engine::{Engine, LayerId};
 use crate::model::chip::{ClockIdle, Image, Transaction};
 use crate::model::panel::{Value, test_panel};
 use crate::model::text::Strokes;
@@ -83,16 +83,16 @@ fn each_toyota_screen_gives_the_factory_radios_bytes() {
         });
         engine
             .set(
-                SheetId::Base,
+                LayerId::Base,
                 everything.map(|(id, _)| (id, Value::On(true))).collect(),
                 Duration::ZERO,
                 now,
             )
             .unwrap();
         engine.frames(now);
-        engine.clear(SheetId::Base, now);
+        engine.clear(LayerId::Base, now);
         engine
-            .set(SheetId::Base, values, Duration::ZERO, now)
+            .set(LayerId::Base, values, Duration::ZERO, now)
             .unwrap();
         match () {
             () if screen.contains("S0=1") => engine.set_power(Power::Sleep, now),

@@ -83,11 +83,11 @@ impl Radio {
         self.show(client).await
     }
 
-    /// A flash goes by itself, so the station comes back with no timer here.
+    /// A notice goes by itself, so the station comes back with no timer here.
     async fn set_volume(&mut self, client: &Client, volume: u8) -> Outcome {
         self.volume = volume.min(LOUDEST);
         let text = Value::Text(format!("VOL   {:2}", self.volume));
-        Ok(client.flash("main", &text, 10, VOLUME_SHOWN).await?)
+        Ok(client.show_notice("main", &text, 10, VOLUME_SHOWN).await?)
     }
 
     async fn show(&self, client: &Client) -> Outcome {

@@ -1,15 +1,15 @@
-//! Takes a sheet to another config, at a reload and after a restart. Elements are matched by name.
+//! Takes a layer to another config, at a reload and after a restart. Elements are matched by name.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::sheets::{Entry, Sheet};
+use super::stack::{Entries, Entry};
 use crate::model::panel::{Blink, Element, ElementId, Panel, Reason, RequestError, Value};
 
-/// A sheet by the names of its elements.
-pub type SavedSheet = BTreeMap<String, SavedEntry>;
+/// A layer by the names of its elements.
+pub type SavedLayer = BTreeMap<String, SavedEntry>;
 
 /// An entry in the terms that its client used.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -55,16 +55,16 @@ impl SavedEntry {
     }
 }
 
-pub fn save_sheet(sheet: &Sheet, panel: &Panel) -> SavedSheet {
-    sheet
+pub fn save_layer(entries: &Entries, panel: &Panel) -> SavedLayer {
+    entries
         .iter()
         .map(|(&id, entry)| (panel[id].name.clone(), SavedEntry::of(entry)))
         .collect()
 }
 
 /// Lays each value out again for this panel. What does not fit goes into `dropped`.
-pub fn fit_sheet(saved: &SavedSheet, panel: &Panel, dropped: &mut Vec<Dropped>) -> Sheet {
-    let mut sheet = Sheet::new();
+pub fn fit_layer(saved: &SavedLayer, panel: &Panel, dropped: &mut Vec<Dropped>) -> Entries {
+    let mut entries = Entries::new();
     for (name, entry) in saved {
         let mut drop = |reason| {
             dropped.push(Dropped {
@@ -99,15 +99,15 @@ pub fn fit_sheet(saved: &SavedSheet, panel: &Panel, dropped: &mut Vec<Dropped>) 
             drop(refusal.reason);
             None
         });
-        sheet.insert(id, Entry { content, blink });
+        entries.insert(id, Entry { content, blink });
     }
-    sheet
+    entries
 }
 
 /// The elements that now read as something else than clients last heard, with their new readings.
 pub fn changed_readings(
-    before: &SavedSheet,
-    after: &Sheet,
+    before: &SavedLayer,
+    after: &Entries,
     panel: &Panel,
 ) -> Vec<(ElementId, Value)> {
     let mut changed = Vec::new();

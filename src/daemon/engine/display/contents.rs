@@ -1,33 +1,33 @@
-//! Reads the sheets back.
+//! Reads the layers back.
 
-use super::sheets::{Layer, SheetId, Sheets};
-use crate::daemon::engine::event::{Audience, ClientId, LayerId};
+use super::stack::{Layer, LayerId, LayerStack};
+use crate::daemon::engine::event::{Audience, ClientId, LayerNumber};
 use crate::model::panel::{Blink, ElementId, Panel, Value};
 
 /// A view of all that clients have set.
 #[derive(Clone, Copy)]
 pub struct Contents<'a> {
     pub(super) panel: &'a Panel,
-    pub(super) sheets: &'a Sheets,
+    pub(super) stack: &'a LayerStack,
 }
 
 impl<'a> Contents<'a> {
     /// The base gives every element, and a layer those that it sets.
-    pub fn of_sheet(self, sheet: SheetId) -> Vec<(ElementId, Value)> {
+    pub fn of_sheet(self, layer_id: LayerId) -> Vec<(ElementId, Value)> {
         let mut readings = Vec::new();
         for element in self.panel.element_ids() {
-            let entry = self.sheets.entry(sheet, element);
-            if sheet == SheetId::Base || entry.content.is_some() {
+            let entry = self.stack.entry(layer_id, element);
+            if layer_id == LayerId::Base || entry.content.is_some() {
                 readings.push((element, entry.reading(&self.panel[element])));
             }
         }
         readings
     }
 
-    /// What all sheets together hold.
+    /// What all layers together hold.
     pub fn shown(self) -> Vec<(ElementId, Value)> {
         let reading = |element| {
-            self.sheets
+            self.stack
                 .visible(element)
                 .entry
                 .reading(&self.panel[element])
@@ -38,19 +38,19 @@ impl<'a> Contents<'a> {
             .collect()
     }
 
-    /// What blinks, with all sheets together.
+    /// What blinks, with all layers together.
     pub fn blinking(self) -> Vec<(ElementId, Blink)> {
         let blinks = self
             .panel
             .element_ids()
-            .filter_map(|id| Some((id, self.sheets.visible(id).entry.blink?)));
+            .filter_map(|id| Some((id, self.stack.visible(id).entry.blink?)));
         blinks.filter(|(_, blink)| *blink != Blink::Off).collect()
     }
 
     /// The fields whose visible text scrolls.
     pub fn scrolling(self) -> Vec<ElementId> {
         let scrolls = |id: &ElementId| {
-            self.sheets
+            self.stack
                 .visible(*id)
                 .entry
                 .content
@@ -61,16 +61,16 @@ impl<'a> Contents<'a> {
 
     /// Lowest first, with the notices.
     pub fn layers(self) -> &'a [Layer] {
-        &self.sheets.layers
+        &self.stack.layers
     }
 
-    pub fn layer_owner(self, layer: LayerId) -> Option<&'a ClientId> {
-        self.sheets.layer(layer)?.owner.as_ref()
+    pub fn layer_owner(self, layer: LayerNumber) -> Option<&'a ClientId> {
+        self.stack.layer(layer)?.owner.as_ref()
     }
 
-    pub fn layers_of(self, client: &ClientId) -> impl Iterator<Item = LayerId> {
+    pub fn layers_of(self, client: &ClientId) -> impl Iterator<Item = LayerNumber> {
         let owned = self
-            .sheets
+            .stack
             .layers
             .iter()
             .filter(move |layer| layer.owner.as_ref() == Some(client));
@@ -79,8 +79,8 @@ impl<'a> Contents<'a> {
 
     /// Who gets the next key press: the highest layer that takes keys, or else everyone.
     pub fn key_audience(self) -> Audience {
-        let taker = self.sheets.layers.iter().rfind(|layer| layer.takes_keys);
-        let audience = taker.and_then(|layer| self.sheets.audience(SheetId::Layer(layer.id)));
+        let taker = self.stack.layers.iter().rfind(|layer| layer.takes_keys);
+        let audience = taker.and_then(|layer| self.stack.audience(LayerId::Opened(layer.id)));
         audience.unwrap_or(Audience::Everyone)
     }
 }

@@ -1,11 +1,11 @@
-//! The display bits of every chip, painted from the sheets. Only what changed or moves is painted again.
+//! The display bits of every chip, painted from the layers. Only what changed or moves is painted again.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::blinking::{Blinking, Half};
 use super::scrolling::ScrollPlace;
-use super::sheets::{Entry, SheetId, Sheets, Visible};
+use super::stack::{Entry, LayerId, LayerStack, Visible};
 use crate::model::chip::DisplayBits;
 use crate::model::panel::{Blink, Content, ElementId, Field, Kind, Look, Panel, Segment};
 use crate::model::text::{Placed, Scroll, Strokes};
@@ -30,7 +30,7 @@ pub struct Motion {
 /// A field that scrolls or blinks, as it was last painted.
 #[derive(Clone)]
 pub struct MovingField {
-    sheet: SheetId,
+    layer_id: LayerId,
     content: Rc<Content>,
     place: Option<ScrollPlace>,
     /// The lit strokes of each cell that blink.
@@ -53,13 +53,13 @@ impl MovingField {
     /// Its place in `scroll`, if that is the text on show with at most other numbers.
     fn place_in(
         &self,
-        sheet: SheetId,
+        layer_id: LayerId,
         content: &Rc<Content>,
         scroll: &Scroll,
     ) -> Option<ScrollPlace> {
         let (old, place) = scroll_of(&self.content).zip(self.place)?;
         let is_same = Rc::ptr_eq(&self.content, content)
-            || (self.sheet == sheet && old.has_the_words_of(scroll));
+            || (self.layer_id == layer_id && old.has_the_words_of(scroll));
         is_same.then(|| place.carried(old, scroll))
     }
 }
@@ -107,13 +107,13 @@ impl Framebuffer {
             .extend(std::mem::take(&mut self.moving).into_keys());
     }
 
-    /// Gives the fields whose scroll has ended a pass, with the sheets that they show.
+    /// Gives the fields whose scroll has ended a pass, with the layers that they show.
     pub fn paint(
         &mut self,
         panel: &Panel,
-        sheets: &Sheets,
+        stack: &LayerStack,
         now: Moment,
-    ) -> Vec<(SheetId, ElementId)> {
+    ) -> Vec<(LayerId, ElementId)> {
         self.stale.extend(
             self.moving
                 .iter()
@@ -122,7 +122,7 @@ impl Framebuffer {
         );
         let mut finished = Vec::new();
         while let Some(element) = self.stale.pop_first() {
-            let visible = sheets.visible(element);
+            let visible = stack.visible(element);
             let due = match &panel[element].kind {
                 Kind::Field(field) => {
                     self.paint_field(panel, element, field, visible, now, &mut finished)
@@ -192,9 +192,9 @@ impl Framebuffer {
         panel: &Panel,
         id: ElementId,
         field: &Field,
-        Visible { sheet, entry }: Visible,
+        Visible { layer_id, entry }: Visible,
         now: Moment,
-        finished: &mut Vec<(SheetId, ElementId)>,
+        finished: &mut Vec<(LayerId, ElementId)>,
     ) -> Option<Moment> {
         let before = self.motion.fields.remove(&id);
         let mut strokes = vec![Strokes::NONE; field.wiring.len()];
@@ -204,10 +204,10 @@ impl Framebuffer {
             if let Some(scroll) = scroll_of(content) {
                 let kept = before
                     .as_ref()
-                    .and_then(|before| before.place_in(sheet, content, scroll));
+                    .and_then(|before| before.place_in(layer_id, content, scroll));
                 let place = place.insert(kept.unwrap_or(ScrollPlace::start(now)));
                 if place.advance(field, scroll, now) {
-                    finished.push((sheet, id));
+                    finished.push((layer_id, id));
                 }
                 strokes = field.line.scrolled(scroll, place.step);
                 scrolls_at = Some(place.due(field, scroll));
@@ -260,7 +260,7 @@ impl Framebuffer {
             self.motion.fields.insert(
                 id,
                 MovingField {
-                    sheet,
+                    layer_id,
                     content,
                     place,
                     blinking,

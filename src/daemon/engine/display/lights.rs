@@ -1,10 +1,10 @@
-//! The lights, each on its way to the level that the sheets give it.
+//! The lights, each on its way to the level that the layers give it.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::fade::Fade;
-use super::sheets::Sheets;
+use super::stack::LayerStack;
 use crate::model::panel::{Content, ElementId, Light, Look, Mode, Panel};
 use crate::util::time::{Moment, earliest};
 
@@ -47,14 +47,14 @@ impl Lights {
     pub fn aim(
         &mut self,
         element: ElementId,
-        sheets: &Sheets,
+        stack: &LayerStack,
         span: Option<Duration>,
         now: Moment,
     ) {
         let Some((light, fade)) = self.fades.get_mut(&element) else {
             return;
         };
-        let mut level = match sheets.visible(element).entry.content.as_deref() {
+        let mut level = match stack.visible(element).entry.content.as_deref() {
             Some(Content {
                 look: Look::Level(level),
                 ..

@@ -1,7 +1,7 @@
 //! What is shown.
 //!
-//! Clients write to *sheets*: the base, or a layer above it. A notice is a layer with no owner. The framebuffer
-//! paints what the highest sheet says of each element, and makes it scroll and blink.
+//! Clients write to layers, of which the lowest is the base. A notice is a layer with no owner. The framebuffer
+//! paints what the highest layer says of each element, and makes it scroll and blink.
 
 mod blinking;
 mod carry_over;
@@ -10,10 +10,10 @@ mod fade;
 mod framebuffer;
 mod lights;
 mod scrolling;
-mod sheets;
+mod stack;
 mod state;
 
-pub use carry_over::{Dropped, SavedSheet};
+pub use carry_over::{Dropped, SavedLayer};
 pub use contents::Contents;
-pub use sheets::SheetId;
+pub use stack::LayerId;
 pub use state::Display;

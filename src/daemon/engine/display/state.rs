@@ -1,14 +1,14 @@
-//! Keeps the framebuffer and the lights in step with the sheets.
+//! Keeps the framebuffer and the lights in step with the layers.
 
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::carry_over::{Dropped, SavedSheet, changed_readings, fit_sheet, save_sheet};
+use super::carry_over::{Dropped, SavedLayer, changed_readings, fit_layer, save_layer};
 use super::contents::Contents;
 use super::framebuffer::Framebuffer;
 use super::lights::Lights;
-use super::sheets::{Entry, Layer, SheetId, Sheets};
-use crate::daemon::engine::event::{ClientId, Closed, Event, LayerId};
+use super::stack::{Entry, Layer, LayerId, LayerStack};
+use crate::daemon::engine::event::{ClientId, Closed, Event, LayerNumber};
 use crate::model::chip::{ChipId, DisplayBits};
 use crate::model::panel::{Blink, Content, ElementId, Light, Panel, RequestError};
 use crate::util::time::Moment;
@@ -18,7 +18,7 @@ const DIMMING: Duration = Duration::from_secs(1);
 /// All that is shown on a panel.
 pub struct Display {
     panel: Rc<Panel>,
-    sheets: Sheets,
+    stack: LayerStack,
     framebuffer: Framebuffer,
     lights: Lights,
     /// Present while requests are staged.
@@ -30,9 +30,9 @@ pub struct Display {
 /// What the staged requests have replaced.
 struct Undo {
     lights: Lights,
-    entries: Vec<(SheetId, ElementId, Option<Entry>)>,
+    entries: Vec<(LayerId, ElementId, Option<Entry>)>,
     /// A layer's last write and its timeout.
-    lifetimes: Vec<(LayerId, Moment, Option<Duration>)>,
+    lifetimes: Vec<(LayerNumber, Moment, Option<Duration>)>,
 }
 
 // Starting, reloading and stopping.
@@ -40,7 +40,7 @@ impl Display {
     /// Shows `[start]`.
     pub fn new(panel: Rc<Panel>, now: Moment) -> Self {
         let mut display = Self {
-            sheets: Sheets::new(now),
+            stack: LayerStack::new(now),
             framebuffer: Framebuffer::new(panel.chips.len()),
             lights: Lights::new(&panel),
             undo: None,
@@ -56,15 +56,15 @@ impl Display {
     /// Takes up a saved base, and gives `[start]` to what was never set.
     pub fn restore(
         &mut self,
-        base: &SavedSheet,
+        base: &SavedLayer,
         lists_cleared: bool,
         now: Moment,
         events: &mut Vec<Event>,
     ) -> Vec<Dropped> {
         let mut dropped = Vec::new();
-        self.sheets.base = fit_sheet(base, &self.panel, &mut dropped);
+        self.stack.base = fit_layer(base, &self.panel, &mut dropped);
         self.add_start_values(lists_cleared);
-        self.announce_changes(SheetId::Base, base, events);
+        self.announce_changes(LayerId::Base, base, events);
         self.show_all_again(now);
         dropped
     }
@@ -82,32 +82,32 @@ impl Display {
         display.framebuffer.motion = self.framebuffer.motion.clone().renumbered(new_id);
         display.lights.continue_from(&self.lights, new_id);
         display.lights.is_dimmed = is_dimmed;
-        display.sheets.last_id = self.sheets.last_id;
+        display.stack.last_id = self.stack.last_id;
 
         let mut dropped = Vec::new();
-        for layer in &self.sheets.layers {
-            let saved = save_sheet(&layer.sheet, &self.panel);
-            let sheet = fit_sheet(&saved, &panel, &mut dropped);
-            display.sheets.layers.push(Layer {
-                sheet,
+        for layer in &self.stack.layers {
+            let saved = save_layer(&layer.entries, &self.panel);
+            let entries = fit_layer(&saved, &panel, &mut dropped);
+            display.stack.layers.push(Layer {
+                entries,
                 ..layer.clone()
             });
-            display.announce_changes(SheetId::Layer(layer.id), &saved, events);
+            display.announce_changes(LayerId::Opened(layer.id), &saved, events);
         }
         dropped.extend(display.restore(&self.saved_base(), true, now, events));
         (display, dropped)
     }
 
-    pub fn saved_base(&self) -> SavedSheet {
-        save_sheet(&self.sheets.base, &self.panel)
+    pub fn saved_base(&self) -> SavedLayer {
+        save_layer(&self.stack.base, &self.panel)
     }
 
     /// Drops all that clients have set, for what `[stop]` gives.
     pub fn show_stop_screen(&mut self, now: Moment) {
-        self.sheets.layers.clear();
-        self.sheets.base.clear();
+        self.stack.layers.clear();
+        self.stack.base.clear();
         for (element, content) in &self.panel.stop {
-            self.sheets.base.insert(
+            self.stack.base.insert(
                 *element,
                 Entry {
                     content: Some(Rc::clone(content)),
@@ -129,19 +129,19 @@ impl Display {
                     content: Some(Rc::clone(content)),
                     blink: None,
                 };
-                self.sheets.base.entry(*element).or_insert(start);
+                self.stack.base.entry(*element).or_insert(start);
             }
         }
     }
 
-    fn announce_changes(&self, id: SheetId, before: &SavedSheet, events: &mut Vec<Event>) {
-        let Some(audience) = self.sheets.audience(id) else {
+    fn announce_changes(&self, id: LayerId, before: &SavedLayer, events: &mut Vec<Event>) {
+        let Some(audience) = self.stack.audience(id) else {
             return;
         };
-        let Some(sheet) = self.sheets.sheet(id) else {
+        let Some(entries) = self.stack.entries(id) else {
             return;
         };
-        for (element, value) in changed_readings(before, sheet, &self.panel) {
+        for (element, value) in changed_readings(before, entries, &self.panel) {
             events.push(Event::Changed {
                 audience: audience.clone(),
                 element,
@@ -158,7 +158,7 @@ impl Display {
 
     fn show_again(&mut self, element: ElementId, now: Moment) {
         self.framebuffer.touch(element);
-        self.lights.aim(element, &self.sheets, None, now);
+        self.lights.aim(element, &self.stack, None, now);
     }
 }
 
@@ -178,12 +178,12 @@ impl Display {
 
     pub fn roll_back(&mut self) {
         let Some(undo) = self.undo.take() else { return };
-        for (sheet, element, entry) in undo.entries.into_iter().rev() {
-            self.sheets.put(sheet, element, entry);
+        for (layer_id, element, entry) in undo.entries.into_iter().rev() {
+            self.stack.put(layer_id, element, entry);
             self.framebuffer.touch(element);
         }
         for (id, last_write, timeout) in undo.lifetimes.into_iter().rev() {
-            if let Some(layer) = self.sheets.layer_mut(id) {
+            if let Some(layer) = self.stack.layer_mut(id) {
                 layer.last_write = last_write;
                 layer.timeout = timeout;
             }
@@ -191,7 +191,7 @@ impl Display {
         self.lights = undo.lights;
     }
 
-    /// Counts the changes to any sheet.
+    /// Counts the changes to any layer.
     pub fn changes(&self) -> u64 {
         self.changes
     }
@@ -203,75 +203,75 @@ impl Display {
     /// Lights follow only with [`Display::fade_lights`].
     pub fn write(
         &mut self,
-        sheet: SheetId,
+        layer_id: LayerId,
         contents: Vec<(ElementId, Content)>,
         now: Moment,
         events: &mut Vec<Event>,
     ) {
-        self.restart_timeout(sheet, now);
+        self.restart_timeout(layer_id, now);
         for (element, content) in contents {
             let entry = Entry {
                 content: Some(Rc::new(content)),
-                ..self.sheets.entry(sheet, element)
+                ..self.stack.entry(layer_id, element)
             };
-            self.stage(sheet, element, entry, events);
+            self.stage(layer_id, element, entry, events);
         }
     }
 
-    /// Sends these lights to the levels that the sheet has just been given, unless a higher one covers them.
+    /// Sends these lights to the levels that the layer has just been given, unless a higher one covers them.
     pub fn fade_lights(
         &mut self,
-        sheet: SheetId,
+        layer_id: LayerId,
         lights: &[ElementId],
         span: Duration,
         now: Moment,
     ) {
         for &light in lights {
-            if self.sheets.visible(light).sheet == sheet {
-                self.lights.aim(light, &self.sheets, Some(span), now);
+            if self.stack.visible(light).layer_id == layer_id {
+                self.lights.aim(light, &self.stack, Some(span), now);
             }
         }
     }
 
     pub fn blink(
         &mut self,
-        sheet: SheetId,
+        layer_id: LayerId,
         element: ElementId,
         blink: Blink,
         now: Moment,
         events: &mut Vec<Event>,
     ) {
-        self.restart_timeout(sheet, now);
+        self.restart_timeout(layer_id, now);
         // In a layer, "off" is worth saying: it stops the blinking below.
-        let says_nothing = blink == Blink::Off && sheet == SheetId::Base;
+        let says_nothing = blink == Blink::Off && layer_id == LayerId::Base;
         let entry = Entry {
             blink: (!says_nothing).then_some(blink),
-            ..self.sheets.entry(sheet, element)
+            ..self.stack.entry(layer_id, element)
         };
-        self.stage(sheet, element, entry, events);
+        self.stage(layer_id, element, entry, events);
     }
 
     pub fn unset(
         &mut self,
-        sheet: SheetId,
+        layer_id: LayerId,
         elements: &[ElementId],
         now: Moment,
         events: &mut Vec<Event>,
     ) {
-        self.restart_timeout(sheet, now);
+        self.restart_timeout(layer_id, now);
         for &element in elements {
-            self.stage(sheet, element, Entry::default(), events);
-            self.lights.aim(element, &self.sheets, None, now);
+            self.stage(layer_id, element, Entry::default(), events);
+            self.lights.aim(element, &self.stack, None, now);
         }
     }
 
-    pub fn clear(&mut self, id: SheetId, now: Moment, events: &mut Vec<Event>) {
+    pub fn clear(&mut self, id: LayerId, now: Moment, events: &mut Vec<Event>) {
         let mut elements: Vec<ElementId> = self
-            .sheets
-            .sheet(id)
-            .map(|sheet| sheet.keys().copied().collect())
+            .stack
+            .entries(id)
+            .map(|entries| entries.keys().copied().collect())
             .unwrap_or_default();
-        if id == SheetId::Base {
+        if id == LayerId::Base {
             elements.retain(|&element| self.panel[element].light().is_none());
         }
         self.unset(id, &elements, now, events);
@@ -279,41 +279,47 @@ impl Display {
 
     /// The layer for a notice of this priority. A new one is empty and has no time, so it goes at once if the write
     /// to it is taken back.
-    pub fn notice_layer(&mut self, priority: i32, now: Moment) -> Result<LayerId, RequestError> {
+    pub fn notice_layer(
+        &mut self,
+        priority: i32,
+        now: Moment,
+    ) -> Result<LayerNumber, RequestError> {
         let is_earlier_notice =
             |layer: &&Layer| layer.owner.is_none() && layer.priority == priority;
-        match self.sheets.layers.iter().find(is_earlier_notice) {
+        match self.stack.layers.iter().find(is_earlier_notice) {
             Some(earlier) => Ok(earlier.id),
-            None => self.sheets.open(None, priority, Some(Duration::ZERO), now),
+            None => self.stack.open(None, priority, Some(Duration::ZERO), now),
         }
     }
 
     /// Replaces what the notice's layer holds, and starts its time.
     pub fn show_notice(
         &mut self,
-        id: LayerId,
+        id: LayerNumber,
         contents: Vec<(ElementId, Content)>,
         span: Duration,
         now: Moment,
         events: &mut Vec<Event>,
     ) {
-        let sheet = SheetId::Layer(id);
-        self.clear(sheet, now, events);
+        let layer_id = LayerId::Opened(id);
+        self.clear(layer_id, now, events);
         // This puts it above the other layers of its priority.
-        if let Some(layer) = self.sheets.remove(id) {
-            self.sheets.insert(Layer {
+        if let Some(layer) = self.stack.remove(id) {
+            self.stack.insert(Layer {
                 timeout: Some(span),
                 ..layer
             });
         }
-        self.write(sheet, contents, now, events);
-        self.fade_lights(sheet, &self.lights.ids(), Duration::ZERO, now);
+        self.write(layer_id, contents, now, events);
+        self.fade_lights(layer_id, &self.lights.ids(), Duration::ZERO, now);
     }
 
     /// Any write does this, so that a volume display stays up at the end of its range.
-    fn restart_timeout(&mut self, sheet: SheetId, now: Moment) {
-        let SheetId::Layer(id) = sheet else { return };
-        let Some(layer) = self.sheets.layer_mut(id) else {
+    fn restart_timeout(&mut self, layer_id: LayerId, now: Moment) {
+        let LayerId::Opened(id) = layer_id else {
+            return;
+        };
+        let Some(layer) = self.stack.layer_mut(id) else {
             return;
         };
         if let Some(undo) = &mut self.undo {
@@ -322,14 +328,20 @@ impl Display {
         layer.last_write = now;
     }
 
-    fn stage(&mut self, sheet: SheetId, element: ElementId, entry: Entry, events: &mut Vec<Event>) {
-        let old = self.sheets.entry(sheet, element);
+    fn stage(
+        &mut self,
+        layer_id: LayerId,
+        element: ElementId,
+        entry: Entry,
+        events: &mut Vec<Event>,
+    ) {
+        let old = self.stack.entry(layer_id, element);
         if old == entry {
             return;
         }
         let value = entry.reading(&self.panel[element]);
         if value != old.reading(&self.panel[element])
-            && let Some(audience) = self.sheets.audience(sheet)
+            && let Some(audience) = self.stack.audience(layer_id)
         {
             events.push(Event::Changed {
                 audience,
@@ -337,16 +349,16 @@ impl Display {
                 value,
             });
         }
-        let is_worth_keeping = sheet == SheetId::Base || entry != Entry::default();
+        let is_worth_keeping = layer_id == LayerId::Base || entry != Entry::default();
         let replaced = self
-            .sheets
-            .put(sheet, element, is_worth_keeping.then_some(entry));
+            .stack
+            .put(layer_id, element, is_worth_keeping.then_some(entry));
         if let Some(undo) = &mut self.undo {
-            undo.entries.push((sheet, element, replaced));
+            undo.entries.push((layer_id, element, replaced));
         }
         self.framebuffer.touch(element);
         self.changes += 1;
-        if sheet == SheetId::Base {
+        if layer_id == LayerId::Base {
             self.base_changes += 1;
         }
     }
@@ -360,22 +372,28 @@ impl Display {
         priority: i32,
         timeout: Option<Duration>,
         now: Moment,
-    ) -> Result<LayerId, RequestError> {
-        self.sheets.open(Some(owner), priority, timeout, now)
+    ) -> Result<LayerNumber, RequestError> {
+        self.stack.open(Some(owner), priority, timeout, now)
     }
 
-    pub fn take_keys(&mut self, id: LayerId, takes: bool, now: Moment) {
-        if let Some(layer) = self.sheets.layer_mut(id) {
+    pub fn take_keys(&mut self, id: LayerNumber, takes: bool, now: Moment) {
+        if let Some(layer) = self.stack.layer_mut(id) {
             layer.takes_keys = takes;
             layer.last_write = now;
         }
     }
 
-    pub fn close_layer(&mut self, id: LayerId, why: Closed, now: Moment, events: &mut Vec<Event>) {
-        let Some(layer) = self.sheets.remove(id) else {
+    pub fn close_layer(
+        &mut self,
+        id: LayerNumber,
+        why: Closed,
+        now: Moment,
+        events: &mut Vec<Event>,
+    ) {
+        let Some(layer) = self.stack.remove(id) else {
             return;
         };
-        for element in layer.sheet.into_keys() {
+        for element in layer.entries.into_keys() {
             self.show_again(element, now);
         }
         if let Some(owner) = layer.owner {
@@ -388,13 +406,13 @@ impl Display {
     }
 
     pub fn close_expired_layers(&mut self, now: Moment, events: &mut Vec<Event>) {
-        for layer in self.sheets.expired(now) {
+        for layer in self.stack.expired(now) {
             self.close_layer(layer, Closed::Timeout, now, events);
         }
     }
 
     pub fn next_expiry(&self) -> Option<Moment> {
-        self.sheets.next_expiry()
+        self.stack.next_expiry()
     }
 }
 
@@ -403,7 +421,7 @@ impl Display {
     pub fn contents(&self) -> Contents<'_> {
         Contents {
             panel: &self.panel,
-            sheets: &self.sheets,
+            stack: &self.stack,
         }
     }
 
@@ -415,14 +433,14 @@ impl Display {
         self.lights.is_dimmed = is_dimmed;
         for light in self.lights.ids() {
             self.lights
-                .aim(light, &self.sheets, is_dimmed.then_some(DIMMING), now);
+                .aim(light, &self.stack, is_dimmed.then_some(DIMMING), now);
         }
     }
 
     /// Brings [`Display::bits`] up to date.
     pub fn paint(&mut self, now: Moment, events: &mut Vec<Event>) {
-        for (sheet, element) in self.framebuffer.paint(&self.panel, &self.sheets, now) {
-            if let Some(audience) = self.sheets.audience(sheet) {
+        for (layer_id, element) in self.framebuffer.paint(&self.panel, &self.stack, now) {
+            if let Some(audience) = self.stack.audience(layer_id) {
                 events.push(Event::ScrollFinished { audience, element });
             }
         }

@@ -11,7 +11,7 @@ use super::bench::{Bench, CHIP, Manner, on_paper, parse};
 use super::random_layouts::{single_bits, swapped};
 use crate::api::Power;
 use crate::daemon::Driver;
-use crate::daemon::engine::{Engine, Event, SheetId};
+use crate::daemon::engine::{Engine, Event, LayerId};
 use crate::model::chip::{KeyPosition, built_in};
 use crate::model::panel::{Kind, Segment, Value};
 use crate::platform::hardware::Trace;
@@ -185,7 +185,7 @@ impl<'a> Daemon<'a> {
         if let Some(element) = engine.panel().named(name) {
             let values = vec![(element, value)];
             engine
-                .set(SheetId::Base, values, Duration::ZERO, self.bench.now())
+                .set(LayerId::Base, values, Duration::ZERO, self.bench.now())
                 .unwrap();
         }
         self.run(20);

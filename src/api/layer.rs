@@ -9,7 +9,7 @@ use super::proxies::{DisplayProxy, KeypadProxy, LayerProxy, LightsProxy, Variant
 use crate::model::panel::Value;
 
 /// The interfaces that the base and the layers share.
-pub struct SheetProxies {
+pub struct LayerProxies {
     pub display: DisplayProxy<'static>,
     pub lights: LightsProxy<'static>,
     pub keypad: KeypadProxy<'static>,
@@ -17,11 +17,11 @@ pub struct SheetProxies {
 
 /// A layer that this client has opened.
 pub struct OwnLayer {
-    pub sheet: SheetProxies,
+    pub proxies: LayerProxies,
     pub handle: LayerProxy<'static>,
 }
 
-impl SheetProxies {
+impl LayerProxies {
     pub(super) async fn at(connection: &Connection, path: &str) -> Result<Self, ClientError> {
         Ok(Self {
             display: proxy_at(connection, path).await?,

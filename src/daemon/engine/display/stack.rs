@@ -1,25 +1,25 @@
-//! The base sheet and the layers above it. For each element, the highest sheet that sets it wins.
+//! The base and the layers above it. For each element, the highest layer that sets it wins.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::Duration;
 
-use crate::daemon::engine::event::{Audience, ClientId, LayerId};
+use crate::daemon::engine::event::{Audience, ClientId, LayerNumber};
 use crate::model::panel::{Blink, Content, Element, ElementId, Reason, RequestError, Value};
 use crate::util::time::{Moment, earliest};
 
 const MAX_LAYERS_PER_CLIENT: usize = 8;
 const MAX_LAYERS: usize = 64;
-const MAX_FLASHES: usize = 16;
+const MAX_NOTICES: usize = 16;
 
 /// Names the base or a layer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SheetId {
+pub enum LayerId {
     Base,
-    Layer(LayerId),
+    Opened(LayerNumber),
 }
 
-/// What one sheet says about one element. An empty entry in the base remembers that the element was cleared.
+/// What one layer says about one element. An empty entry in the base remembers that the element was cleared.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Entry {
     pub content: Option<Rc<Content>>,
@@ -37,22 +37,22 @@ impl Entry {
 }
 
 /// What the base, or one layer, says about the elements.
-pub type Sheet = BTreeMap<ElementId, Entry>;
+pub type Entries = BTreeMap<ElementId, Entry>;
 
-/// What an element shows, and the sheet that its content comes from.
+/// What an element shows, and the layer that its content comes from.
 pub struct Visible {
-    pub sheet: SheetId,
+    pub layer_id: LayerId,
     pub entry: Entry,
 }
 
-/// A sheet above the base.
+/// A layer that was opened above the base.
 #[derive(Clone)]
 pub struct Layer {
-    pub id: LayerId,
+    pub id: LayerNumber,
     /// A notice has none: it stays for its time, whoever leaves.
     pub owner: Option<ClientId>,
     pub priority: i32,
-    pub sheet: Sheet,
+    pub entries: Entries,
     pub takes_keys: bool,
     pub last_write: Moment,
     pub timeout: Option<Duration>,
@@ -65,20 +65,20 @@ impl Layer {
 }
 
 /// All that clients have set.
-pub struct Sheets {
-    pub base: Sheet,
+pub struct LayerStack {
+    pub base: Entries,
     /// Lowest first. Of two with one priority, the newer is higher.
     pub layers: Vec<Layer>,
-    pub last_id: LayerId,
+    pub last_id: LayerNumber,
 }
 
-impl Sheets {
+impl LayerStack {
     /// Opening a layer takes more than a microsecond, so ids that start at the time are above any earlier run's.
     pub fn new(now: Moment) -> Self {
         Self {
-            base: Sheet::new(),
+            base: Entries::new(),
             layers: Vec::new(),
-            last_id: LayerId(now.micros()),
+            last_id: LayerNumber(now.micros()),
         }
     }
 
@@ -89,7 +89,7 @@ impl Sheets {
         priority: i32,
         timeout: Option<Duration>,
         now: Moment,
-    ) -> Result<LayerId, RequestError> {
+    ) -> Result<LayerNumber, RequestError> {
         let own = self
             .layers
             .iter()
@@ -101,8 +101,8 @@ impl Sheets {
             .filter(|layer| layer.owner.is_some())
             .count();
         let too_many = match owner {
-            None if own >= MAX_FLASHES => Some(format!(
-                "{MAX_FLASHES} flashes are on show; reuse a priority"
+            None if own >= MAX_NOTICES => Some(format!(
+                "{MAX_NOTICES} flashes are on show; reuse a priority"
             )),
             Some(_) if own >= MAX_LAYERS_PER_CLIENT => Some(format!(
                 "a client may have {MAX_LAYERS_PER_CLIENT} layers; close one first"
@@ -121,7 +121,7 @@ impl Sheets {
             id,
             owner,
             priority,
-            sheet: Sheet::new(),
+            entries: Entries::new(),
             takes_keys: false,
             last_write: now,
             timeout,
@@ -137,70 +137,70 @@ impl Sheets {
         self.layers.insert(place, layer);
     }
 
-    pub fn remove(&mut self, id: LayerId) -> Option<Layer> {
+    pub fn remove(&mut self, id: LayerNumber) -> Option<Layer> {
         let place = self.layers.iter().position(|layer| layer.id == id)?;
         Some(self.layers.remove(place))
     }
 
-    pub fn layer(&self, id: LayerId) -> Option<&Layer> {
+    pub fn layer(&self, id: LayerNumber) -> Option<&Layer> {
         self.layers.iter().find(|layer| layer.id == id)
     }
 
-    pub fn layer_mut(&mut self, id: LayerId) -> Option<&mut Layer> {
+    pub fn layer_mut(&mut self, id: LayerNumber) -> Option<&mut Layer> {
         self.layers.iter_mut().find(|layer| layer.id == id)
     }
 
-    pub fn sheet(&self, id: SheetId) -> Option<&Sheet> {
+    pub fn entries(&self, id: LayerId) -> Option<&Entries> {
         match id {
-            SheetId::Base => Some(&self.base),
-            SheetId::Layer(id) => Some(&self.layer(id)?.sheet),
+            LayerId::Base => Some(&self.base),
+            LayerId::Opened(id) => Some(&self.layer(id)?.entries),
         }
     }
 
-    /// An empty entry if the sheet says nothing of the element.
-    pub fn entry(&self, id: SheetId, element: ElementId) -> Entry {
-        self.sheet(id)
-            .and_then(|sheet| sheet.get(&element))
+    /// An empty entry if the layer says nothing of the element.
+    pub fn entry(&self, id: LayerId, element: ElementId) -> Entry {
+        self.entries(id)
+            .and_then(|entries| entries.get(&element))
             .cloned()
             .unwrap_or_default()
     }
 
     /// Sets or removes an entry, and gives back what was there.
-    pub fn put(&mut self, id: SheetId, element: ElementId, entry: Option<Entry>) -> Option<Entry> {
-        let sheet = match id {
-            SheetId::Base => &mut self.base,
-            SheetId::Layer(id) => &mut self.layer_mut(id)?.sheet,
+    pub fn put(&mut self, id: LayerId, element: ElementId, entry: Option<Entry>) -> Option<Entry> {
+        let entries = match id {
+            LayerId::Base => &mut self.base,
+            LayerId::Opened(id) => &mut self.layer_mut(id)?.entries,
         };
         match entry {
-            Some(entry) => sheet.insert(element, entry),
-            None => sheet.remove(&element),
+            Some(entry) => entries.insert(element, entry),
+            None => entries.remove(&element),
         }
     }
 
-    /// Who hears of a sheet's changes. Nobody hears of a notice.
-    pub fn audience(&self, id: SheetId) -> Option<Audience> {
+    /// Who hears of a layer's changes. Nobody hears of a notice.
+    pub fn audience(&self, id: LayerId) -> Option<Audience> {
         match id {
-            SheetId::Base => Some(Audience::Everyone),
-            SheetId::Layer(id) => Some(Audience::Owner(id, self.layer(id)?.owner.clone()?)),
+            LayerId::Base => Some(Audience::Everyone),
+            LayerId::Opened(id) => Some(Audience::Owner(id, self.layer(id)?.owner.clone()?)),
         }
     }
 
-    /// Blinking that is set below the content's sheet does not reach it.
+    /// Blinking that is set below the content's layer does not reach it.
     pub fn visible(&self, element: ElementId) -> Visible {
         let layers = self
             .layers
             .iter()
             .rev()
-            .map(|layer| (SheetId::Layer(layer.id), &layer.sheet));
+            .map(|layer| (LayerId::Opened(layer.id), &layer.entries));
         let mut blink = None;
-        for (id, sheet) in layers.chain([(SheetId::Base, &self.base)]) {
-            let Some(entry) = sheet.get(&element) else {
+        for (id, entries) in layers.chain([(LayerId::Base, &self.base)]) {
+            let Some(entry) = entries.get(&element) else {
                 continue;
             };
             blink = blink.or(entry.blink.as_ref());
             if entry.content.is_some() {
                 return Visible {
-                    sheet: id,
+                    layer_id: id,
                     entry: Entry {
                         content: entry.content.clone(),
                         blink: blink.cloned(),
@@ -209,7 +209,7 @@ impl Sheets {
             }
         }
         Visible {
-            sheet: SheetId::Base,
+            layer_id: LayerId::Base,
             entry: Entry {
                 content: None,
                 blink: blink.cloned(),
@@ -217,7 +217,7 @@ impl Sheets {
         }
     }
 
-    pub fn expired(&self, now: Moment) -> Vec<LayerId> {
+    pub fn expired(&self, now: Moment) -> Vec<LayerNumber> {
         let expired = self
             .layers
             .iter()
