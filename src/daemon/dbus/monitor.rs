@@ -10,7 +10,7 @@ use super::object::layer_path;
 use super::values::to_variants;
 use crate::daemon::engine::Audience;
 use crate::daemon::service::Daemon;
-use crate::model::panel::{ElementId, Kind, Outlet, Segment};
+use crate::model::panel::{ElementId, Kind, LightOutput, Segment};
 use crate::util::Keyword;
 
 pub const MONITOR: Interface = Interface {
@@ -74,10 +74,10 @@ pub fn outputs(daemon: &Daemon) -> (Vec<String>, BTreeMap<&str, f64>) {
         ports.push(duty_cycles);
     }
     let lamps = daemon.engine().lamps(daemon.now());
-    let duty_cycle = |outlet| match (outlet, &daemon.simulator) {
-        (Outlet::Port(chip, port), _) => ports[chip.0].get(port).copied().unwrap_or(0.0),
-        (Outlet::Lamp(index), None) => f64::from(lamps[index]),
-        (Outlet::Lamp(index), Some(simulator)) => {
+    let duty_cycle = |output| match (output, &daemon.simulator) {
+        (LightOutput::Port(chip, port), _) => ports[chip.0].get(port).copied().unwrap_or(0.0),
+        (LightOutput::Lamp(index), None) => f64::from(lamps[index]),
+        (LightOutput::Lamp(index), Some(simulator)) => {
             let lamp = &panel.lamps[index];
             f64::from(simulator.level(&lamp.line) == lamp.active)
         }
@@ -86,7 +86,7 @@ pub fn outputs(daemon: &Daemon) -> (Vec<String>, BTreeMap<&str, f64>) {
         .elements
         .iter()
         .filter_map(|element| match element.kind {
-            Kind::Light(light) => Some((element.name.as_str(), duty_cycle(light.outlet))),
+            Kind::Light(light) => Some((element.name.as_str(), duty_cycle(light.output))),
             _ => None,
         });
     (lit, lights.collect())

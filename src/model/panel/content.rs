@@ -1,6 +1,6 @@
 //! What an element can be told to show.
 //!
-//! A client sends a [`Value`]. The element checks it and works out its [`Look`], which for text is a
+//! A client sends a [`Value`]. The element checks it and works out its [`Rendered`], which for text is a
 //! [`Placed`]: the strokes of each cell, still or scrolling. The two together are a [`Content`], which layers hold.
 
 use std::rc::Rc;
@@ -35,7 +35,7 @@ impl Value {
 
 /// What a value comes to on its element.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Look {
+pub enum Rendered {
     /// `text` is what the cells read as.
     Cells {
         placed: Placed,
@@ -49,7 +49,7 @@ pub enum Look {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Content {
     pub value: Value,
-    pub look: Look,
+    pub rendered: Rendered,
 }
 
 /// What of an element blinks.
@@ -104,8 +104,8 @@ impl Blink {
 impl Content {
     pub fn scrolls(&self) -> bool {
         matches!(
-            self.look,
-            Look::Cells {
+            self.rendered,
+            Rendered::Cells {
                 placed: Placed::Scrolling(_),
                 ..
             }
@@ -113,7 +113,7 @@ impl Content {
     }
 }
 
-impl Look {
+impl Rendered {
     /// The plain value that clients read back: a number as its digits, and raw strokes as no text.
     pub fn reading(&self) -> Value {
         match self {
@@ -162,7 +162,7 @@ impl Element {
 
     /// Checks the value, and lays it out.
     pub fn content(&self, value: Value) -> Result<Content, RequestError> {
-        let look = match (&self.kind, &value) {
+        let rendered = match (&self.kind, &value) {
             // D-Bus cannot carry it, so reading it back would cost the daemon its connection.
             (Kind::Field(_), Value::Text(text)) if text.contains('\0') => {
                 return Err(self.refuse(
@@ -176,7 +176,7 @@ impl Element {
                     .line
                     .text(text)
                     .map_err(|error| self.refuse_text(error))?;
-                Look::Cells {
+                Rendered::Cells {
                     placed,
                     text: text.clone(),
                 }
@@ -187,18 +187,18 @@ impl Element {
             }
             (Kind::Field(field), Value::Number { value, decimals }) => {
                 let (strokes, text) = field.line.number(*value, *decimals);
-                Look::Cells {
+                Rendered::Cells {
                     placed: Placed::Still(strokes),
                     text,
                 }
             }
-            (Kind::Field(field), Value::Strokes(cells)) => Look::Cells {
+            (Kind::Field(field), Value::Strokes(cells)) => Rendered::Cells {
                 placed: Placed::Still(self.raw_strokes(field, cells)?),
                 text: String::new(),
             },
-            (Kind::Icon(_), Value::On(on)) => Look::On(*on),
+            (Kind::Icon(_), Value::On(on)) => Rendered::On(*on),
             (Kind::Bar(_) | Kind::Light(_), Value::Level(level)) if (0.0..=1.0).contains(level) => {
-                Look::Level(level.abs())
+                Rendered::Level(level.abs())
             }
             (Kind::Field(_), _) => return Err(self.refuse(Reason::InvalidValue, "give it text")),
             (Kind::Icon(_), _) => {
@@ -206,7 +206,7 @@ impl Element {
             }
             _ => return Err(self.refuse(Reason::InvalidValue, "give it a number from 0.0 to 1.0")),
         };
-        Ok(Content { value, look })
+        Ok(Content { value, rendered })
     }
 
     fn raw_strokes(

@@ -21,7 +21,7 @@ keywords! {
 
 /// What drives a light.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Outlet {
+pub enum LightOutput {
     /// Ports count from 0.
     Port(ChipId, usize),
     /// A place in the panel's list of lamps.
@@ -38,7 +38,7 @@ pub struct Lamp {
 /// A backlight or an indicator.
 #[derive(Clone, Copy, Debug)]
 pub struct Light {
-    pub outlet: Outlet,
+    pub output: LightOutput,
     pub mode: Mode,
     pub curve: Curve,
     pub on_in_sleep: bool,
@@ -115,7 +115,7 @@ pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> LightList<'a> {
         match found
             .lights
             .iter()
-            .find(|(_, other)| other.outlet == light.outlet)
+            .find(|(_, other)| other.output == light.output)
         {
             Some((other, _)) => node.report(format!(
                 "its port is taken on line {}; use another",
@@ -150,7 +150,7 @@ fn read_lamp<'a>(
             "a panel may have {MAX_LAMPS} lights on lines; remove some"
         ));
     }
-    let outlet = Outlet::Lamp(lamps.len());
+    let output = LightOutput::Lamp(lamps.len());
     lamps.push((
         node,
         Lamp {
@@ -160,7 +160,7 @@ fn read_lamp<'a>(
     ));
     let on_in_sleep = table.flag("on-in-sleep").unwrap_or(true);
     Some(Light {
-        outlet,
+        output,
         mode: Mode::Switch,
         curve: Curve::Linear,
         on_in_sleep,
@@ -229,7 +229,7 @@ fn read_port(node: Node, table: &Table, chips: &mut [Chip]) -> Option<Light> {
         .resize(count.max(settings.ports.len()), PortDrive::Low);
     settings.external_pwm_input |= mode == Mode::External;
     Some(Light {
-        outlet: Outlet::Port(id, port),
+        output: LightOutput::Port(id, port),
         mode,
         curve: table.keyword("curve").unwrap_or(Curve::Perceptual),
         on_in_sleep,

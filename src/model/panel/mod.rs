@@ -24,13 +24,13 @@ mod wiring;
 
 pub use behaviour::{Activity, KeyTiming, PowerPolicy};
 pub use checked::{Panel, Source};
-pub use content::{Blink, Content, Look, Value};
+pub use content::{Blink, Content, Rendered, Value};
 pub use element::{Element, ElementId, ElementType, Field, Kind};
 pub use glass::MAX_CELLS;
 pub use inputs::{Input, InputKind};
 pub use key::{Key, KeyId};
 pub use key_code::KeyCode;
-pub use lights::{Light, Mode, Outlet, duty_of_lightness, lightness_of_duty};
+pub use lights::{Light, LightOutput, Mode, duty_of_lightness, lightness_of_duty};
 pub use pi_pins::{Generation, Pi};
 pub use places::{Segment, pin_ranges};
 pub use real_pins::{refuse_real_pins, unwired};

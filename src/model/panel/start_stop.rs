@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::checked::{FixedContents, Panel};
 use super::content::{Content, Value};
 use super::element::{Element, Kind};
-use super::lights::Outlet;
+use super::lights::LightOutput;
 use super::request_error::Reason;
 use crate::model::text::TextError;
 use crate::util::{Node, Table};
@@ -26,8 +26,7 @@ pub fn read(root: &Table, section: &str, panel: &Panel) -> FixedContents {
         }
         let id = node.check(panel.find(node.key))?;
         let content = read_content(node, &panel[id], is_stop)?;
-        let is_lamp =
-            matches!(panel[id].kind, Kind::Light(light) if matches!(light.outlet, Outlet::Lamp(_)));
+        let is_lamp = matches!(panel[id].kind, Kind::Light(light) if matches!(light.output, LightOutput::Lamp(_)));
         if is_stop && is_lamp && content.value != panel[id].dark() {
             return node.fail("a light on a line is off after a stop, since no program holds the line; remove this");
         }

@@ -155,13 +155,14 @@ impl Scroller<'_> {
                 window.seen.end = window.end;
             } else if !cell.has_only_marks() {
                 // A point that finds none on the glass still keeps its digits apart.
-                let stand_in = symbol
+                let placeholder = symbol
                     .mark()
                     .and_then(|_| cell.exact('.', None))
                     .unwrap_or_default();
-                window.is_broken |= !stand_in.is_empty();
-                window.strokes[place] = stand_in;
-                window.end += CellStep::with_marks(stand_in, &symbols[index + 1..], cell).symbols;
+                window.is_broken |= !placeholder.is_empty();
+                window.strokes[place] = placeholder;
+                window.end +=
+                    CellStep::with_marks(placeholder, &symbols[index + 1..], cell).symbols;
             }
         }
         window

@@ -22,7 +22,7 @@ pub struct Context<'a> {
 }
 
 /// What an element shows in place of a value. A light is left to the layers below.
-pub fn stand_in(element: &Element) -> Option<Value> {
+pub fn placeholder(element: &Element) -> Option<Value> {
     match element.kind {
         Kind::Field(_) => Some(Value::DASHES),
         Kind::Light(_) => None,

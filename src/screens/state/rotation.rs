@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::context::Context;
-use crate::model::panel::{Content, ElementId, Field, Look};
+use crate::model::panel::{Content, ElementId, Field, Rendered};
 use crate::model::text::{Placed, Scroll};
 use crate::screens::plan::{Destination, Screen};
 use crate::util::time::Moment;
@@ -118,10 +118,10 @@ impl ScreenRotation {
         content: &Content,
         now: Moment,
     ) {
-        let Look::Cells {
+        let Rendered::Cells {
             placed: Placed::Scrolling(scroll),
             ..
-        } = &content.look
+        } = &content.rendered
         else {
             self.passes.remove(&element);
             return;

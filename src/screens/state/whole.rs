@@ -8,7 +8,7 @@ use jiff::{Timestamp, ZonedDateTime};
 
 use super::acting::{Actor, Effect, environment};
 use super::alarms::Alarms;
-use super::context::{Context, first_that_fits, stand_in};
+use super::context::{Context, first_that_fits, placeholder};
 use super::gestures::{Call, Gestures};
 use super::readings::Readings;
 use super::rotation::ScreenRotation;
@@ -221,9 +221,9 @@ impl State {
         Some(element.content(self.context(now).value(&item.content, element)?))
     }
 
-    fn stand_in(&self, item: &Item) -> Option<Content> {
+    fn placeholder(&self, item: &Item) -> Option<Content> {
         let element = &self.panel[item.element];
-        element.content(stand_in(element)?).ok()
+        element.content(placeholder(element)?).ok()
     }
 
     fn wanted(&mut self, now: Moment) -> LayerContents {
@@ -241,9 +241,9 @@ impl State {
                 }
                 Some(Err(refusal)) => {
                     self.faults.raise(&item.place, refusal.message);
-                    self.stand_in(item)
+                    self.placeholder(item)
                 }
-                None => self.stand_in(item),
+                None => self.placeholder(item),
             };
             let Some(content) = content else { continue };
             if let Kind::Field(field) = &self.panel[item.element].kind {
@@ -266,10 +266,10 @@ impl State {
         };
         let (content, origin) = match self.content(item, now) {
             Some(Ok(content)) => (Some(content), origin),
-            Some(Err(refusal)) => (self.stand_in(item), format!("{origin} ({refusal})")),
-            None => (self.stand_in(item), origin),
+            Some(Err(refusal)) => (self.placeholder(item), format!("{origin} ({refusal})")),
+            None => (self.placeholder(item), origin),
         };
-        (content.map(|content| content.look.reading()), origin)
+        (content.map(|content| content.rendered.reading()), origin)
     }
 
     /// The field and the text that tell a player's volume.

@@ -80,7 +80,7 @@ fn shown(state: &mut State, name: &str, time: &str, millis: u64) -> String {
     match wanted
         .values
         .get(&id)
-        .map(|value| panel[id].content(value.clone()).unwrap().look.reading())
+        .map(|value| panel[id].content(value.clone()).unwrap().rendered.reading())
     {
         Some(Value::Text(text)) => text,
         Some(Value::On(on)) => on.to_string(),

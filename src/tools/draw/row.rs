@@ -37,7 +37,7 @@ pub enum Tone {
 pub struct Row(pub Vec<(String, Tone)>);
 
 /// One ASCII character for another. Part of a longer spelling could change a number, as the 1 of ½ would.
-fn stand_in(character: char) -> char {
+fn placeholder(character: char) -> char {
     let spelled = deunicode::deunicode_char(character).unwrap_or_default();
     match spelled.chars().next() {
         Some(first)
@@ -113,7 +113,7 @@ impl Row {
             '·' | '…' => '.',
             '⌫' => '<',
             other if other.is_ascii() => other,
-            other => stand_in(other),
+            other => placeholder(other),
         };
         Self(
             self.0

@@ -11,7 +11,7 @@ use super::operator::{Operator, Topic, ask_until, yes_or_no};
 use super::tester::{SafeLayout, Tester};
 use crate::model::chip::{Bit, Chip, ChipId, DisplayBits, Image};
 use crate::model::panel::{
-    ElementId, Field, Kind, Light, Mode, Outlet, Panel, duty_of_lightness, pin_ranges,
+    ElementId, Field, Kind, Light, LightOutput, Mode, Panel, duty_of_lightness, pin_ranges,
 };
 
 /// With the frames before and after it, this is under two seconds.
@@ -192,7 +192,7 @@ fn light(panel: &Panel, id: ChipId, element: ElementId) -> Option<EyeCheck> {
     let Kind::Light(light) = panel[element].kind else {
         return None;
     };
-    if matches!(light.outlet, Outlet::Port(chip, _) if chip != id) {
+    if matches!(light.output, LightOutput::Port(chip, _) if chip != id) {
         return None;
     }
     let name = &panel[element].name;
@@ -223,11 +223,11 @@ fn light(panel: &Panel, id: ChipId, element: ElementId) -> Option<EyeCheck> {
 fn light_at(panel: &Panel, chip: &Chip, light: Light, level: f64) -> BoardState {
     let mut settings = chip.settings.clone();
     let mut lamps = vec![false; panel.lamps.len()];
-    match light.outlet {
-        Outlet::Port(_, port) => {
+    match light.output {
+        LightOutput::Port(_, port) => {
             settings.ports[port] = light.drive(&chip.model, port, light.duty_cycle(level))
         }
-        Outlet::Lamp(lamp) => lamps[lamp] = level > 0.0,
+        LightOutput::Lamp(lamp) => lamps[lamp] = level > 0.0,
     }
     BoardState {
         image: chip.model.image(&settings, &DisplayBits::default()),

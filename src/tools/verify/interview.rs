@@ -5,7 +5,7 @@ use super::config::Additions;
 use super::finding::Finding;
 use super::operator::{Operator, Topic, ask_until};
 use crate::model::chip::{BitCounts, Chip, ChipId, KeyScan, Pin, with_control_order};
-use crate::model::panel::{Kind, Outlet, Panel, pin_ranges};
+use crate::model::panel::{Kind, LightOutput, Panel, pin_ranges};
 use crate::util::numbers;
 
 /// What the user has said of the board.
@@ -57,7 +57,7 @@ pub fn interview(
 
 fn has_light_on_port(panel: &Panel, id: ChipId) -> bool {
     panel.elements.iter().any(|element| match element.kind {
-        Kind::Light(light) => matches!(light.outlet, Outlet::Port(chip, _) if chip == id),
+        Kind::Light(light) => matches!(light.output, LightOutput::Port(chip, _) if chip == id),
         _ => false,
     })
 }

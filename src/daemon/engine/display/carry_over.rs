@@ -34,7 +34,10 @@ pub struct Dropped {
 impl SavedEntry {
     fn of(entry: &Entry) -> Self {
         let value = entry.content.as_ref().map(|content| content.value.clone());
-        let reading = entry.content.as_ref().map(|content| content.look.reading());
+        let reading = entry
+            .content
+            .as_ref()
+            .map(|content| content.rendered.reading());
         Self {
             read_as: if reading == value { None } else { reading },
             value,

@@ -20,7 +20,7 @@ pub struct Fade {
 
 impl Fade {
     /// Starts from wherever the light is now.
-    pub fn aim(&mut self, to: f64, span: Duration, now: Moment) {
+    pub fn set_target(&mut self, to: f64, span: Duration, now: Moment) {
         let from = self.duty_cycle(now);
         *self = Self {
             from,

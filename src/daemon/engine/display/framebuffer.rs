@@ -7,7 +7,7 @@ use super::blinking::{Blinking, Half};
 use super::scrolling::ScrollPlace;
 use super::stack::{Entry, LayerId, LayerStack, Visible};
 use crate::model::chip::DisplayBits;
-use crate::model::panel::{Blink, Content, ElementId, Field, Kind, Look, Panel, Segment};
+use crate::model::panel::{Blink, Content, ElementId, Field, Kind, Panel, Rendered, Segment};
 use crate::model::text::{Placed, Scroll, Strokes};
 use crate::util::time::{Moment, earliest};
 
@@ -40,8 +40,8 @@ pub struct MovingField {
 }
 
 fn scroll_of(content: &Content) -> Option<&Scroll> {
-    match &content.look {
-        Look::Cells {
+    match &content.rendered {
+        Rendered::Cells {
             placed: Placed::Scrolling(scroll),
             ..
         } => Some(scroll),
@@ -170,9 +170,9 @@ impl Framebuffer {
             Kind::Bar(steps) => steps,
             Kind::Field(_) | Kind::Light(_) => return None,
         };
-        let lit_steps = match entry.content.as_ref().map(|content| &content.look) {
-            Some(Look::On(on)) => usize::from(*on),
-            Some(Look::Level(fraction)) => (fraction * steps.len() as f64).round() as usize,
+        let lit_steps = match entry.content.as_ref().map(|content| &content.rendered) {
+            Some(Rendered::On(on)) => usize::from(*on),
+            Some(Rendered::Level(fraction)) => (fraction * steps.len() as f64).round() as usize,
             _ => 0,
         };
         let blinks = lit_steps > 0 && entry.blink == Some(Blink::Whole);
@@ -211,10 +211,10 @@ impl Framebuffer {
                 }
                 strokes = field.line.scrolled(scroll, place.step);
                 scrolls_at = Some(place.due(field, scroll));
-            } else if let Look::Cells {
+            } else if let Rendered::Cells {
                 placed: Placed::Still(still),
                 ..
-            } = &content.look
+            } = &content.rendered
             {
                 strokes.clone_from(still);
             }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::fade::Fade;
 use super::stack::LayerStack;
-use crate::model::panel::{Content, ElementId, Light, Look, Mode, Panel};
+use crate::model::panel::{Content, ElementId, Light, Mode, Panel, Rendered};
 use crate::util::time::{Moment, earliest};
 
 /// Every light of a panel.
@@ -44,7 +44,7 @@ impl Lights {
     }
 
     /// Sends a light to its visible level. With no `span`, one that is already on its way there is left alone.
-    pub fn aim(
+    pub fn set_target(
         &mut self,
         element: ElementId,
         stack: &LayerStack,
@@ -56,7 +56,7 @@ impl Lights {
         };
         let mut level = match stack.visible(element).entry.content.as_deref() {
             Some(Content {
-                look: Look::Level(level),
+                rendered: Rendered::Level(level),
                 ..
             }) => *level,
             _ => 0.0,
@@ -74,7 +74,7 @@ impl Lights {
         } else {
             Duration::ZERO
         };
-        fade.aim(target, span, now);
+        fade.set_target(target, span, now);
     }
 
     pub fn duty_cycles(&self, now: Moment) -> impl Iterator<Item = (Light, f64)> {

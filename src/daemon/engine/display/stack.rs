@@ -30,7 +30,7 @@ impl Entry {
     /// The plain value that clients read back.
     pub fn reading(&self, element: &Element) -> Value {
         match &self.content {
-            Some(content) => content.look.reading(),
+            Some(content) => content.rendered.reading(),
             None => element.dark(),
         }
     }

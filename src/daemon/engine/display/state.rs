@@ -158,7 +158,7 @@ impl Display {
 
     fn show_again(&mut self, element: ElementId, now: Moment) {
         self.framebuffer.touch(element);
-        self.lights.aim(element, &self.stack, None, now);
+        self.lights.set_target(element, &self.stack, None, now);
     }
 }
 
@@ -228,7 +228,7 @@ impl Display {
     ) {
         for &light in lights {
             if self.stack.visible(light).layer_id == layer_id {
-                self.lights.aim(light, &self.stack, Some(span), now);
+                self.lights.set_target(light, &self.stack, Some(span), now);
             }
         }
     }
@@ -261,7 +261,7 @@ impl Display {
         self.restart_timeout(layer_id, now);
         for &element in elements {
             self.stage(layer_id, element, Entry::default(), events);
-            self.lights.aim(element, &self.stack, None, now);
+            self.lights.set_target(element, &self.stack, None, now);
         }
     }
 
@@ -433,7 +433,7 @@ impl Display {
         self.lights.is_dimmed = is_dimmed;
         for light in self.lights.ids() {
             self.lights
-                .aim(light, &self.stack, is_dimmed.then_some(DIMMING), now);
+                .set_target(light, &self.stack, is_dimmed.then_some(DIMMING), now);
         }
     }
 

@@ -203,8 +203,8 @@ mod tests {
         let start = Moment::from_micros(10_000_000);
         let mut contacts = Contacts::new(start);
         let mut level = Level::High;
-        (0..looks).any(|look| {
-            let at = start + period * look;
+        (0..looks).any(|rendered| {
+            let at = start + period * rendered;
             let mut flip = |_| {
                 level = level.opposite();
                 (0, Edge { level, at })

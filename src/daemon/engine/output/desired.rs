@@ -4,7 +4,7 @@ use crate::api::Power;
 use crate::daemon::engine::controls::Controls;
 use crate::daemon::engine::display::Display;
 use crate::model::chip::{ChipId, DisplayBits, Settings};
-use crate::model::panel::{Light, Outlet, Panel};
+use crate::model::panel::{Light, LightOutput, Panel};
 use crate::util::time::Moment;
 
 /// All that decides the outputs, at one moment.
@@ -38,7 +38,7 @@ impl DesiredOutputs<'_> {
             ..chip.settings.clone()
         };
         for (light, duty_cycle) in self.working_lights() {
-            if let Outlet::Port(owner, port) = light.outlet
+            if let LightOutput::Port(owner, port) = light.output
                 && owner == id
             {
                 settings.ports[port] = light.drive(&chip.model, port, duty_cycle);
@@ -51,7 +51,7 @@ impl DesiredOutputs<'_> {
     pub fn lamps(&self) -> Vec<bool> {
         let mut lamps = vec![false; self.panel.lamps.len()];
         for (light, duty_cycle) in self.working_lights() {
-            if let Outlet::Lamp(index) = light.outlet {
+            if let LightOutput::Lamp(index) = light.output {
                 lamps[index] = duty_cycle > 0.0;
             }
         }
