@@ -118,15 +118,15 @@ impl Driver {
         let wire = Wire::open(&*self.board, self.engine.panel(), None)
             .inspect_err(|fault| self.fail(fault))?;
         self.engine.handle_inhibited();
-        self.light(wire)
+        self.start_output(wire)
     }
 
     /// Takes the wire into use, and shows the panel on it.
-    fn light(&mut self, wire: Wire) -> Result<(), Fault> {
+    fn start_output(&mut self, wire: Wire) -> Result<(), Fault> {
         self.wire_state = WireState::Up(wire);
         let lit = self
             .send_frames()
-            .and_then(|()| self.wire()?.reveal(&*self.board));
+            .and_then(|()| self.wire()?.raise_inhb(&*self.board));
         lit.inspect_err(|fault| self.fail(fault))
     }
 
@@ -350,11 +350,11 @@ impl Driver {
         replace_panel: impl Fn(&Panel),
     ) -> Result<Vec<Dropped>, Fault> {
         let must_close = match &self.wire_state {
-            WireState::Up(wire) => wire.is_in_the_way_of(&*self.board, &panel)?,
+            WireState::Up(wire) => wire.conflicts_with(&*self.board, &panel)?,
             WireState::Down { .. } => false,
         };
         if must_close {
-            self.leave_for(&panel, None);
+            self.release_unused(&panel, None);
             self.wire_state = WireState::closed(self.now());
         }
         let opened = Wire::open(&*self.board, &panel, self.wire().ok());
@@ -364,7 +364,7 @@ impl Driver {
                 _ = self.connect();
             }
         })?;
-        self.leave_for(&panel, Some(&wire));
+        self.release_unused(&panel, Some(&wire));
         replace_panel(&panel);
         let (engine, dropped) = self.engine.reloaded(panel, self.now());
         self.engine = engine;
@@ -372,12 +372,12 @@ impl Driver {
             self.engine.handle_inhibited();
         }
 
-        _ = self.light(wire);
+        _ = self.start_output(wire);
         Ok(dropped)
     }
 
     /// Darkens the chips that `panel` does not have, and the lines that `successor` has not taken over.
-    fn leave_for(&mut self, panel: &Panel, successor: Option<&Wire>) {
+    fn release_unused(&mut self, panel: &Panel, successor: Option<&Wire>) {
         let old = Rc::clone(self.engine.panel());
         let is_same_line = |one: &LineName, other: &LineName| {
             self.board.identify(one) == self.board.identify(other)
@@ -402,7 +402,7 @@ impl Driver {
                 .filter(|id| successor.is_none() || leaving.contains(id)),
         );
         if let WireState::Up(wire) = &self.wire_state {
-            wire.darken(successor);
+            wire.lower_outputs(successor);
         }
     }
 
@@ -431,7 +431,7 @@ impl Driver {
         }
         self.let_fall_asleep(self.engine.panel().chip_ids());
         if let WireState::Up(wire) = &self.wire_state {
-            wire.darken(None);
+            wire.lower_outputs(None);
         }
     }
 }

@@ -80,7 +80,7 @@ fn timer_error(cause: std::io::Error) -> ServiceError {
 impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
     async fn run(&mut self) -> Result<(), ServiceError> {
         loop {
-            self.show_signs_of_life().await?;
+            self.feed_watchdogs().await?;
             match self.wait().await? {
                 Wake::Signal(ProcessSignal::Stop) => return Ok(()),
                 Wake::Signal(ProcessSignal::Reload) => _ = self.daemon.reload(),
@@ -88,12 +88,12 @@ impl<S: Stream<Item = ProcessSignal> + Unpin> EventLoop<S> {
                 Wake::Message(message) => self.take_calls(message),
             }
             self.send_replies_and_signals().await?;
-            self.daemon.do_chores();
+            self.daemon.run_housekeeping();
         }
     }
 
     /// Tells systemd that the loop turns, and checks that the bus still reads us.
-    async fn show_signs_of_life(&mut self) -> Result<(), ServiceError> {
+    async fn feed_watchdogs(&mut self) -> Result<(), ServiceError> {
         let now = self.daemon.now();
         self.watchdog.feed(now);
         if let Some(question) = self.liveness.question_if_due(now)? {

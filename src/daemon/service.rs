@@ -166,7 +166,7 @@ impl Daemon {
     }
 
     /// Follows any request or timer.
-    pub(super) fn do_chores(&mut self) {
+    pub(super) fn run_housekeeping(&mut self) {
         let now = self.driver.now();
         self.state_file.write_if_due(&self.driver.engine, now);
         self.input.retry_if_due(now);

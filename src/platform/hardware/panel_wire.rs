@@ -117,15 +117,15 @@ impl Wire {
     }
 
     /// Whether `panel` wants one of these lines in another role, so that this wire must be closed first.
-    pub fn is_in_the_way_of(&self, board: &dyn Board, panel: &Panel) -> Result<bool, Fault> {
-        let mut is_in_the_way = false;
+    pub fn conflicts_with(&self, board: &dyn Board, panel: &Panel) -> Result<bool, Fault> {
+        let mut conflicts = false;
         for (line, role) in outputs(panel) {
-            is_in_the_way |= self.devices.blocks_output(&board.identify(line)?, role);
+            conflicts |= self.devices.blocks_output(&board.identify(line)?, role);
         }
         for (line, watch) in inputs(panel) {
-            is_in_the_way |= self.devices.blocks_input(&board.identify(line)?, watch);
+            conflicts |= self.devices.blocks_input(&board.identify(line)?, watch);
         }
-        Ok(is_in_the_way)
+        Ok(conflicts)
     }
 
     pub fn chip_bus(&self, chip: ChipId) -> &ChipBus {
@@ -133,13 +133,13 @@ impl Wire {
     }
 
     /// Raises INHb. Every chip must have all its frames by now.
-    pub fn reveal(&self, board: &dyn Board) -> Result<(), Fault> {
+    pub fn raise_inhb(&self, board: &dyn Board) -> Result<(), Fault> {
         board.wait(SETTLE_BEFORE_INHB);
         self.devices.raise_inhb()
     }
 
     /// Lowers every INHb and puts every lamp out, but for those that `successor` has taken over.
-    pub fn darken(&self, successor: Option<&Self>) {
+    pub fn lower_outputs(&self, successor: Option<&Self>) {
         let none = Devices::default();
         self.devices
             .turn_off(successor.map_or(&none, |wire| &wire.devices));

@@ -82,7 +82,7 @@ impl Painter {
             changes.push((id, panel[id].dark()));
         }
         // An empty update keeps the layer open, and does not end the panel's idleness.
-        if changes.is_empty() && !self.heartbeat.is_welcome(now) {
+        if changes.is_empty() && !self.heartbeat.may_send_early(now) {
             return Ok(());
         }
         let named = changes

@@ -20,7 +20,7 @@ impl Heartbeat {
         Self { limit, last: now }
     }
 
-    pub fn is_welcome(&self, now: Moment) -> bool {
+    pub fn may_send_early(&self, now: Moment) -> bool {
         now.since(self.last) >= self.limit / 3
     }
 
@@ -53,7 +53,7 @@ impl Watchdog {
 
     pub fn feed(&mut self, now: Moment) {
         if let Some(heartbeat) = &mut self.0
-            && heartbeat.is_welcome(now)
+            && heartbeat.may_send_early(now)
         {
             _ = sd_notify::notify(&[NotifyState::Watchdog]);
             heartbeat.record_beat(now);
