@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::grid::{Grid, Parting, bare};
+use super::grid::{Delimiter, Grid, bare};
 use super::headings::{common, is_filler, mentions_a_common, pin_numbers};
 use super::names::looks_like_a_stroke;
 use super::ruled::{UPRIGHTS, is_rule};
@@ -212,7 +212,7 @@ fn by_count(words: &[TextWord], headings: &[TextWord], across: Across) -> Option
 pub fn read(lines: &[String], across: Across, tab: usize) -> Result<Grid, MappingError> {
     let mut grid = Grid {
         is_drawn: true,
-        parting: Parting::LinedUp,
+        delimiter: Delimiter::LinedUp,
         ..Grid::default()
     };
     let rows = || {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::choices::FieldRange;
 use super::names::Digit;
-use super::questions::{Question, Topic};
+use super::questions::{AnsweringOption, Question};
 use crate::model::panel::MAX_CELLS;
 use crate::tools::mapping::error::MappingError;
 use crate::util::{list, ranges};
@@ -89,7 +89,7 @@ pub fn unassigned_question(
     let subject = format!("{series}{}", ranges(numbers));
     let text = format!("no field has the digits {subject}; what is theirs called?");
     Some(Question {
-        topic: Topic::Field,
+        option: AnsweringOption::Field,
         text,
         subject,
         guess: format!("field{}", fields.len() + 1),

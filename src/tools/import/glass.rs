@@ -70,24 +70,24 @@ impl Glass {
 
 /// Makes config of a table, or says what must be asked first.
 pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingError> {
-    if table.crossings.len() > MAX_SEGMENTS {
+    if table.table_cells.len() > MAX_SEGMENTS {
         return Err(MappingError::TooLarge("more than 2000 segments"));
     }
     if table.is_plain_list {
-        let glass = plain_list::assemble(&table.crossings, choices)?;
+        let glass = plain_list::assemble(&table.table_cells, choices)?;
         return Ok(Attempt::Done(Box::new(glass)));
     }
-    let crossings = &without_empty(&table.crossings, choices)?;
-    let lettering = Lettering::new(crossings, choices);
-    check_options(crossings, &lettering, choices)?;
-    let (pin_map, pin_question) = PinMap::new(crossings, choices)?;
-    let sorted = sort(crossings, &lettering, choices);
+    let table_cells = &without_empty(&table.table_cells, choices)?;
+    let lettering = Lettering::new(table_cells, choices);
+    check_options(table_cells, &lettering, choices)?;
+    let (pin_map, pin_question) = PinMap::new(table_cells, choices)?;
+    let sorted = sort(table_cells, &lettering, choices);
     // Until these are answered, two letters may seem to be one stroke.
     let questions = sixteen_segment_questions(&lettering, choices, &sorted.unknown);
     if !questions.is_empty() {
         return Ok(Attempt::Open(questions));
     }
-    let problems = find_clashes(crossings, &sorted, &pin_map);
+    let problems = find_clashes(table_cells, &sorted, &pin_map);
     if !problems.is_empty() {
         return Err(cell_problems(problems));
     }
@@ -120,12 +120,12 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
     let mut draft = Draft::default();
     for (field, digits) in &fields {
         for (cell, digit) in (1..).zip(digits) {
-            for (strokes, crossing) in sorted.digits.get(digit).into_iter().flatten() {
+            for (strokes, table_cell) in sorted.digits.get(digit).into_iter().flatten() {
                 draft.add_stroke(
                     field,
                     cell,
                     *strokes,
-                    pin_map.segment(crossing).unwrap_or_default(),
+                    pin_map.segment(table_cell).unwrap_or_default(),
                 );
             }
         }
@@ -135,15 +135,15 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
         fields.iter().map(|(name, _)| name.clone()).collect(),
     );
     let mut icons = Vec::new();
-    for (name, crossings) in &sorted.icons {
+    for (name, table_cells) in &sorted.icons {
         draft.icons.insert(
             names[name].clone(),
-            crossings
+            table_cells
                 .iter()
-                .filter_map(|crossing| pin_map.segment(crossing))
+                .filter_map(|table_cell| pin_map.segment(table_cell))
                 .collect(),
         );
-        icons.push((crossings[0].name.clone(), names[name].clone()));
+        icons.push((table_cells[0].name.clone(), names[name].clone()));
     }
     let assumptions = [
         (
@@ -160,7 +160,7 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
         ),
         (
             names.contains_key("P1")
-                && lettering.uses_letter("P", crossings)
+                && lettering.uses_letter("P", table_cells)
                 && !choices.has_letter("P"),
             "P1 is taken as an icon. If it is a point, add --strokes P=dp.",
         ),

@@ -11,7 +11,7 @@ const MAX_CELL_CHARS: usize = 100;
 
 /// What parts a grid's columns.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub enum Parting {
+pub enum Delimiter {
     /// Commas, lines or a sheet's own cells.
     #[default]
     Marked,
@@ -29,7 +29,7 @@ pub struct Grid {
     pub cells: BTreeMap<(u32, u32), String>,
     /// Its rows are lines of text, and its columns are nothing that the user can count.
     pub is_drawn: bool,
-    pub parting: Parting,
+    pub delimiter: Delimiter,
     /// Rows at which one table ends and something else begins.
     pub breaks: BTreeSet<u32>,
     /// Rows whose words could not be given to columns for certain.

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::choices::{Choices, Letter};
 use super::lettering::Lettering;
-use super::pin_table::Crossing;
-use super::questions::{Question, Topic};
+use super::pin_table::TableCell;
+use super::questions::{AnsweringOption, Question};
 use crate::model::text::Strokes;
 
 /// The two usual ways to letter sixteen segments. Both go round the outline first, so A to G are not the usual ones.
@@ -14,10 +14,10 @@ const SIXTEEN_SEGMENTS: [&str; 2] = [
     "A=a1,B=a2,C=b,D=c,E=d2,F=d1,G=e,H=f,I=h,J=i,K=j,L=g2,M=m,N=l,O=k,P=g1",
 ];
 
-fn question(letter: &str, guess: &str, example: Option<&&Crossing>) -> Question {
+fn question(letter: &str, guess: &str, example: Option<&&TableCell>) -> Question {
     let example = example.map(|one| format!(", as in {} ({})", one.name, one.place));
     Question {
-        topic: Topic::Strokes,
+        option: AnsweringOption::Strokes,
         text: format!(
             "vendors differ on {letter}{}; which stroke is it, or is it an icon?",
             example.unwrap_or_default()
@@ -31,7 +31,7 @@ fn question(letter: &str, guess: &str, example: Option<&&Crossing>) -> Question 
 pub fn sixteen_segment_questions(
     lettering: &Lettering,
     choices: &Choices,
-    unknown: &BTreeMap<String, &Crossing>,
+    unknown: &BTreeMap<String, &TableCell>,
 ) -> Vec<Question> {
     for usual in SIXTEEN_SEGMENTS {
         let mut guesses: Vec<(&str, &str)> = usual
@@ -58,7 +58,7 @@ pub fn sixteen_segment_questions(
 pub fn letter_questions(
     lettering: &Lettering,
     choices: &Choices,
-    unknown: &BTreeMap<String, &Crossing>,
+    unknown: &BTreeMap<String, &TableCell>,
 ) -> Vec<Question> {
     let said: Strokes = choices
         .strokes

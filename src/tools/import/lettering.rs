@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::choices::{Choices, Letter};
 use super::names::{Digit, NamePart, is_main_stroke, is_meant, parts};
-use super::pin_table::Crossing;
+use super::pin_table::TableCell;
 use crate::model::text::Strokes;
 
 /// A series such as A1E, or the order A1, counts once one digit has this many of the strokes A to G.
@@ -56,8 +56,8 @@ pub fn renamed<'a>(choices: &'a Choices, name: &str) -> Option<&'a str> {
 }
 
 impl<'a> Lettering<'a> {
-    pub fn new(crossings: &[Crossing], choices: &'a Choices) -> Self {
-        let named = crossings.iter().map(|one| {
+    pub fn new(table_cells: &[TableCell], choices: &'a Choices) -> Self {
+        let named = table_cells.iter().map(|one| {
             (
                 one.spot.pin(),
                 renamed(choices, &one.name).unwrap_or(&one.name),
@@ -188,13 +188,13 @@ impl<'a> Lettering<'a> {
         }
     }
 
-    pub fn uses_letter(&self, letter: &str, crossings: &[Crossing]) -> bool {
-        let is_mark = |crossing: &Crossing| {
-            parts(&crossing.name)
+    pub fn uses_letter(&self, letter: &str, table_cells: &[TableCell]) -> bool {
+        let is_mark = |table_cell: &TableCell| {
+            parts(&table_cell.name)
                 .iter()
                 .any(|part| self.marked_digit(part, letter).is_some())
         };
-        self.has(letter) || crossings.iter().any(is_mark)
+        self.has(letter) || table_cells.iter().any(is_mark)
     }
 
     fn part_meaning(&self, part: &NamePart) -> Meaning {

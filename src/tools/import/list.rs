@@ -6,7 +6,7 @@ use super::grid::Grid;
 use super::headings::{common, commons_listed, is_common_word, is_filler};
 use super::names::has_a_stroke;
 use super::numbering::{GridRow, Numbering, numberings};
-use super::pin_table::{Crossing, PinTable, Spot};
+use super::pin_table::{PinTable, Spot, TableCell};
 
 const IN_ORDER: &str =
     "The names in a cell are taken as those of COM1, COM2, … in order. --commons changes that.";
@@ -297,7 +297,7 @@ impl List<'_> {
             table.fillers += 1;
             return;
         }
-        table.crossings.push(Crossing {
+        table.table_cells.push(TableCell {
             place: self.grid.place_name((row, self.names.index)),
             spot,
             name: name.to_owned(),

@@ -4,17 +4,21 @@ use super::choices::Choices;
 use super::headings::is_filler;
 use super::lettering::Lettering;
 use super::names::{is_main_stroke, is_meant};
-use super::pin_table::Crossing;
+use super::pin_table::TableCell;
 use crate::tools::mapping::error::MappingError;
 use crate::util::suggestion;
 
 /// The crossings but for those that `--empty` names.
 pub fn without_empty(
-    crossings: &[Crossing],
+    table_cells: &[TableCell],
     choices: &Choices,
-) -> Result<Vec<Crossing>, MappingError> {
-    let names = || crossings.iter().map(|crossing| crossing.name.as_str());
-    let mut kept = crossings.to_vec();
+) -> Result<Vec<TableCell>, MappingError> {
+    let names = || {
+        table_cells
+            .iter()
+            .map(|table_cell| table_cell.name.as_str())
+    };
+    let mut kept = table_cells.to_vec();
     for empty in &choices.empty {
         if !names().any(|name| is_meant(empty, name)) && !is_filler(empty) {
             return Err(MappingError::MatchesNothing {
@@ -22,17 +26,21 @@ pub fn without_empty(
                 suggestion: suggestion(empty, names()),
             });
         }
-        kept.retain(|crossing| !is_meant(empty, &crossing.name));
+        kept.retain(|table_cell| !is_meant(empty, &table_cell.name));
     }
     Ok(kept)
 }
 
 pub fn check_options(
-    crossings: &[Crossing],
+    table_cells: &[TableCell],
     lettering: &Lettering,
     choices: &Choices,
 ) -> Result<(), MappingError> {
-    let names = || crossings.iter().map(|crossing| crossing.name.as_str());
+    let names = || {
+        table_cells
+            .iter()
+            .map(|table_cell| table_cell.name.as_str())
+    };
     let nothing = |option: String, suggestion: String| {
         Err(MappingError::MatchesNothing { option, suggestion })
     };
@@ -46,7 +54,7 @@ pub fn check_options(
     if let Some((letter, _)) = choices
         .strokes
         .iter()
-        .find(|(letter, _)| !lettering.uses_letter(letter, crossings))
+        .find(|(letter, _)| !lettering.uses_letter(letter, table_cells))
     {
         return nothing(
             format!("--strokes {letter}"),

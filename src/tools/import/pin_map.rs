@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::choices::{Choices, Renumbering};
-use super::pin_table::{Crossing, Spot};
-use super::questions::{Question, Topic};
+use super::pin_table::{Spot, TableCell};
+use super::questions::{AnsweringOption, Question};
 use crate::tools::mapping::error::MappingError;
 use crate::util::{list, ranges};
 
@@ -56,13 +56,13 @@ fn renumbered(
 impl PinMap {
     /// Also gives the question for the pins that have no place on the chip.
     pub fn new(
-        crossings: &[Crossing],
+        table_cells: &[TableCell],
         choices: &Choices,
     ) -> Result<(Self, Option<Question>), MappingError> {
         let mut glass_pins = BTreeSet::new();
         let mut glass_commons = BTreeSet::new();
-        for crossing in crossings {
-            if let Spot::Glass { pin, common } = crossing.spot {
+        for table_cell in table_cells {
+            if let Spot::Glass { pin, common } = table_cell.spot {
                 glass_pins.insert(pin);
                 glass_commons.insert(common);
             }
@@ -126,7 +126,7 @@ impl PinMap {
                 "--pins leaves some out"
             };
             Question {
-                topic: Topic::Pins,
+                option: AnsweringOption::Pins,
                 text: format!("{why}; which chip pins are {subject} on?"),
                 subject,
                 guess,
@@ -148,15 +148,15 @@ impl PinMap {
     }
 
     /// A problem for each name whose segment an earlier one has.
-    pub fn shared_segments(&self, crossings: &[Crossing]) -> Vec<String> {
+    pub fn shared_segments(&self, table_cells: &[TableCell]) -> Vec<String> {
         let mut problems = Vec::new();
         let mut places = BTreeMap::new();
-        for crossing in crossings {
-            let Some(segment) = self.segment(crossing) else {
+        for table_cell in table_cells {
+            let Some(segment) = self.segment(table_cell) else {
                 continue;
             };
-            if let Some(other) = places.insert(segment.clone(), &crossing.place) {
-                problems.push(crossing.problem(format!(
+            if let Some(other) = places.insert(segment.clone(), &table_cell.place) {
+                problems.push(table_cell.problem(format!(
                     "it and {other} are both on {segment}; check the pin numbers"
                 )));
             }
@@ -165,8 +165,8 @@ impl PinMap {
     }
 
     /// As a config spells it. `None` while the pin has no place on the chip.
-    pub fn segment(&self, crossing: &Crossing) -> Option<String> {
-        let segment = match crossing.spot {
+    pub fn segment(&self, table_cell: &TableCell) -> Option<String> {
+        let segment = match table_cell.spot {
             Spot::Glass { pin, common } => {
                 format!("S{}.{}", self.pins.get(&pin)?, self.commons.get(&common)?)
             }

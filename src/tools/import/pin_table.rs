@@ -52,7 +52,7 @@ impl std::fmt::Display for Spot {
 
 /// A name where a pin crosses a common.
 #[derive(Clone)]
-pub struct Crossing {
+pub struct TableCell {
     /// The cell or the line of the table, for messages.
     pub place: String,
     pub spot: Spot,
@@ -62,7 +62,7 @@ pub struct Crossing {
 /// What was found in a table.
 #[derive(Default)]
 pub struct PinTable {
-    pub crossings: Vec<Crossing>,
+    pub table_cells: Vec<TableCell>,
     /// The headings of the pin numbers that were taken, and of those that were not.
     pub taken: BTreeSet<String>,
     pub others: BTreeSet<String>,
@@ -89,7 +89,7 @@ impl PinTable {
     }
 }
 
-impl Crossing {
+impl TableCell {
     /// Names the cell before the message.
     pub fn problem(&self, why: impl std::fmt::Display) -> String {
         format!("{} ({}): {why}", self.place, quoted(&self.name))

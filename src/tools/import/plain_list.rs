@@ -7,7 +7,7 @@ use super::glass::Glass;
 use super::grid::Grid;
 use super::names::Digit;
 use super::pin_map::PinMap;
-use super::pin_table::{Crossing, PinTable, Spot, cell_problems};
+use super::pin_table::{PinTable, Spot, TableCell, cell_problems};
 use crate::model::panel::{ElementType, MAX_CELLS};
 use crate::model::text::Strokes;
 use crate::tools::mapping::draft::Draft;
@@ -67,7 +67,7 @@ pub fn read(grid: &Grid) -> Option<PinTable> {
         match (Spot::on_chip(text), grid.cells.get(&(row, names))) {
             (None, _) => table.add_problem(grid, at, "write the segment as S7.2 or D26"),
             (Some(_), None) => table.fillers += 1,
-            (Some(spot), Some(name)) => table.crossings.push(Crossing {
+            (Some(spot), Some(name)) => table.table_cells.push(TableCell {
                 place: grid.place_name((row, names)),
                 spot,
                 name: name.to_lowercase(),
@@ -143,20 +143,20 @@ fn add(
     Ok(())
 }
 
-pub fn assemble(crossings: &[Crossing], choices: &Choices) -> Result<Glass, MappingError> {
+pub fn assemble(table_cells: &[TableCell], choices: &Choices) -> Result<Glass, MappingError> {
     if choices.explain_names() {
         return Err(MappingError::BadOption(
             "a plain list says everything itself; remove all options but --chip and --add".into(),
         ));
     }
-    let (pin_map, _) = PinMap::new(crossings, choices)?;
-    let mut problems = pin_map.shared_segments(crossings);
+    let (pin_map, _) = PinMap::new(table_cells, choices)?;
+    let mut problems = pin_map.shared_segments(table_cells);
     let mut draft = Draft::default();
     let mut types = BTreeMap::new();
-    for crossing in crossings {
-        let segment = pin_map.segment(crossing).unwrap_or_default();
-        if let Err(error) = add(&mut draft, &mut types, &crossing.name, segment) {
-            problems.push(crossing.problem(error));
+    for table_cell in table_cells {
+        let segment = pin_map.segment(table_cell).unwrap_or_default();
+        if let Err(error) = add(&mut draft, &mut types, &table_cell.name, segment) {
+            problems.push(table_cell.problem(error));
         }
     }
     for (name, steps) in &draft.bars {

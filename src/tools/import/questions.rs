@@ -9,13 +9,13 @@ pub const EMPTY: &str = "empty";
 
 keywords! {
     /// The option that answers a question.
-    Topic { Strokes = "--strokes", Pins = "--pins", Rename = "--rename", Field = "--field" }
+    AnsweringOption { Strokes = "--strokes", Pins = "--pins", Rename = "--rename", Field = "--field" }
 }
 
 /// Something to ask, with a likely answer.
 #[derive(Clone, Debug)]
 pub struct Question {
-    pub topic: Topic,
+    pub option: AnsweringOption,
     pub text: String,
     /// What stands before the answer's `=`.
     pub subject: String,
@@ -24,25 +24,25 @@ pub struct Question {
 
 impl Question {
     pub fn is_about_a_stroke(&self) -> bool {
-        self.topic == Topic::Strokes
+        self.option == AnsweringOption::Strokes
     }
 
     /// Adds the answer to the choices, and gives it as an option and its value.
     pub fn answer(&self, answer: &str, choices: &mut Choices) -> Result<[String; 2], MappingError> {
-        if self.topic == Topic::Rename && answer == EMPTY {
+        if self.option == AnsweringOption::Rename && answer == EMPTY {
             choices.empty.push(self.subject.clone());
             return Ok(["--empty".to_owned(), self.subject.clone()]);
         }
-        let value = match self.topic {
-            Topic::Field => format!("{answer}={}", self.subject),
+        let value = match self.option {
+            AnsweringOption::Field => format!("{answer}={}", self.subject),
             _ => format!("{}={answer}", self.subject),
         };
-        match self.topic {
-            Topic::Strokes => choices.strokes.push(letter(&value)?),
-            Topic::Pins => choices.pins.push(Renumbering::parse(&value)?),
-            Topic::Rename => choices.rename.push(pair(&value)?),
-            Topic::Field => choices.field.push(FieldRange::parse(&value)?),
+        match self.option {
+            AnsweringOption::Strokes => choices.strokes.push(letter(&value)?),
+            AnsweringOption::Pins => choices.pins.push(Renumbering::parse(&value)?),
+            AnsweringOption::Rename => choices.rename.push(pair(&value)?),
+            AnsweringOption::Field => choices.field.push(FieldRange::parse(&value)?),
         }
-        Ok([self.topic.to_string(), value])
+        Ok([self.option.to_string(), value])
     }
 }

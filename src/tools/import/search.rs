@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::choices::Choices;
-use super::grid::{Grid, Parting};
+use super::grid::{Delimiter, Grid};
 use super::headings::is_filler;
 use super::names::{is_only_strokes, looks_like_a_stroke};
 use super::pin_table::{PinTable, cell_problems};
@@ -17,19 +17,19 @@ impl PinTable {
     /// The grid as it is, turned, and as a list.
     fn readings(grid: &Grid, wanted: Option<&str>) -> Vec<Self> {
         let mut readings = Vec::new();
-        if grid.parting != Parting::Gaps {
+        if grid.delimiter != Delimiter::Gaps {
             for views in [vec![View::upright(grid)], View::turned(grid)] {
                 let mut table = Self::default();
                 views.iter().for_each(|view| view.read(wanted, &mut table));
                 readings.push(table);
             }
         }
-        if grid.parting != Parting::LinedUp {
+        if grid.delimiter != Delimiter::LinedUp {
             let mut table = Self::default();
             list::read(grid, wanted, &mut table);
             readings.push(table);
         }
-        readings.retain(|table| !table.crossings.is_empty());
+        readings.retain(|table| !table.table_cells.is_empty());
         readings
             .iter_mut()
             .for_each(|table| table.account_for_the_rest(grid));
@@ -57,21 +57,23 @@ impl PinTable {
 
     fn is_sound(&self) -> bool {
         let has_whole_names = self
-            .crossings
+            .table_cells
             .iter()
-            .all(|crossing| !crossing.name.contains("  "));
-        self.problems.is_empty() && has_whole_names && self.crossings.len() > self.skipped.len() / 4
+            .all(|table_cell| !table_cell.name.contains("  "));
+        self.problems.is_empty()
+            && has_whole_names
+            && self.table_cells.len() > self.skipped.len() / 4
     }
 
     /// A wrong reading finds fewer names, and fewer that are strokes.
     fn merit(&self) -> (usize, std::cmp::Reverse<usize>) {
         let strokes = self
-            .crossings
+            .table_cells
             .iter()
-            .filter(|crossing| looks_like_a_stroke(&crossing.name))
+            .filter(|table_cell| looks_like_a_stroke(&table_cell.name))
             .count();
         (
-            strokes * 4 + self.crossings.len(),
+            strokes * 4 + self.table_cells.len(),
             std::cmp::Reverse(self.problems.len()),
         )
     }
@@ -83,7 +85,7 @@ fn best_reading(grids: &[Grid], wanted: Option<&str>) -> Result<PinTable, Mappin
     let mut has_sound_cells = false;
     for grid in grids {
         // Spaces are the last resort, as a name may have one in it.
-        if grid.parting != Parting::Marked && has_sound_cells {
+        if grid.delimiter != Delimiter::Marked && has_sound_cells {
             break;
         }
         let found = match plain_list::read(grid) {
@@ -91,7 +93,8 @@ fn best_reading(grids: &[Grid], wanted: Option<&str>) -> Result<PinTable, Mappin
             Some(table) => vec![table],
             None => PinTable::readings(grid, wanted),
         };
-        has_sound_cells |= grid.parting == Parting::Marked && found.iter().any(PinTable::is_sound);
+        has_sound_cells |=
+            grid.delimiter == Delimiter::Marked && found.iter().any(PinTable::is_sound);
         if !found.is_empty() {
             sheets.extend(grid.sheet.as_deref().map(quoted));
         }
@@ -126,11 +129,11 @@ pub fn find_table(bytes: &[u8], choices: &Choices) -> Result<PinTable, MappingEr
     }
     // A few odd cells of a drawing can pass for a table of icons.
     let has_strokes = table
-        .crossings
+        .table_cells
         .iter()
-        .any(|crossing| looks_like_a_stroke(&crossing.name));
-    if table.crossings.is_empty()
-        || (!has_strokes && table.skipped.len() > table.crossings.len() * 2)
+        .any(|table_cell| looks_like_a_stroke(&table_cell.name));
+    if table.table_cells.is_empty()
+        || (!has_strokes && table.skipped.len() > table.table_cells.len() * 2)
     {
         return Err(MappingError::NoTable);
     }

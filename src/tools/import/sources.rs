@@ -1,7 +1,7 @@
 //! Reads a file in every way in which it might hold a table.
 
 use super::aligned::{self, Across};
-use super::grid::{Grid, Parting};
+use super::grid::{Delimiter, Grid};
 use super::{ruled, workbook};
 use crate::platform::files::{decode_text, separated};
 use crate::tools::mapping::error::MappingError;
@@ -60,7 +60,7 @@ fn read_separated(text: &str, separator: u8) -> Result<Grid, MappingError> {
 fn read_gapped(lines: &[String]) -> Result<Grid, MappingError> {
     let mut grid = Grid {
         is_drawn: true,
-        parting: Parting::Gaps,
+        delimiter: Delimiter::Gaps,
         ..Grid::default()
     };
     for (row, line) in (0..).zip(lines) {

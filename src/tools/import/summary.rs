@@ -101,7 +101,7 @@ pub fn summary(table: &PinTable, glass: &Glass) -> String {
         .flat_map(|steps| steps.values())
         .map(Vec::len)
         .sum();
-    let named_empty = table.crossings.len() - icon_cells - stroke_cells - step_cells;
+    let named_empty = table.table_cells.len() - icon_cells - stroke_cells - step_cells;
     let strokes = counted(stroke_cells, "stroke");
     sentences.push(format!(
         "Read {strokes} and {}, and {} empty.",

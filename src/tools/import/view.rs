@@ -6,7 +6,7 @@ use super::grid::Grid;
 use super::headings::{common, is_filler, mentions_a_common, pin_numbers};
 use super::names::looks_like_a_stroke;
 use super::numbering::{GridRow, Numbering, numberings};
-use super::pin_table::{Crossing, PinTable, Spot};
+use super::pin_table::{PinTable, Spot, TableCell};
 
 /// Each side of a block has at most this many rows of numbers.
 const MAX_NUMBERINGS: usize = 8;
@@ -255,7 +255,7 @@ impl<'a> View<'a> {
         for (&column, &name) in &self.rows[&row] {
             let at = self.at(row, column);
             let pin = numbering.pins.get(&column).copied();
-            let crossing = Crossing {
+            let table_cell = TableCell {
                 place: self.grid.place_name(at),
                 spot: Spot::Glass {
                     pin: pin.unwrap_or(0),
@@ -268,19 +268,19 @@ impl<'a> View<'a> {
                 || name.contains(' ');
             if self.grid.ragged.contains(&at.0) && pin.is_some() {
                 table.problems.push(
-                    crossing
+                    table_cell
                         .problem("its line is not lined up with the headings; line it up, and put - in empty cells"),
                 );
             } else if is_filler(name) {
                 table.fillers += usize::from(pin.is_some());
             } else if pin.is_some() {
-                table.crossings.push(crossing);
+                table.table_cells.push(table_cell);
             } else if is_in_text_column && !looks_like_a_stroke(name) {
                 continue;
             } else {
                 table
                     .problems
-                    .push(crossing.problem("it has no pin number; add one, or delete the cell"));
+                    .push(table_cell.problem("it has no pin number; add one, or delete the cell"));
             }
             table.used.insert(at);
         }
