@@ -1,12 +1,12 @@
 //! What is known, and what follows from it for the glass. It takes events and the time, and does no I/O.
 
-mod acting;
+mod actions;
 mod alarms;
+mod appliance;
 mod context;
 mod gestures;
 mod readings;
 mod rotation;
-mod whole;
 
-pub use acting::Effect;
-pub use whole::{LayerContents, State};
+pub use actions::Effect;
+pub use appliance::{LayerContents, State};

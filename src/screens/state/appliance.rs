@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use jiff::{Timestamp, ZonedDateTime};
 
-use super::acting::{Actor, Effect, environment};
+use super::actions::{Actor, Effect, environment};
 use super::alarms::Alarms;
 use super::context::{Context, first_that_fits, placeholder};
 use super::gestures::{Call, Gestures};
