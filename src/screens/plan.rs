@@ -147,14 +147,14 @@ pub enum Trigger {
 
 pub enum Action {
     Player(PlayerCommand),
-    Open(Address),
+    Open(OpenSource),
     Screen(Destination),
     Run(Job),
-    Change(ValueId, Change),
+    Change(ValueId, ValueChange),
 }
 
 /// What `open` plays.
-pub enum Address {
+pub enum OpenSource {
     Fixed(String),
     Choice(ValueId),
 }
@@ -170,7 +170,7 @@ pub enum Destination {
 
 keywords! {
     /// What an action does to a value.
-    Change { Up = "up", Down = "down", Toggle = "toggle", Start = "start", Cancel = "cancel" }
+    ValueChange { Up = "up", Down = "down", Toggle = "toggle", Start = "start", Cancel = "cancel" }
 }
 
 /// A command that an action runs.

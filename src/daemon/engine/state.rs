@@ -7,7 +7,7 @@ use super::controls::{Controls, Probe, check_contrast, contrast_codes};
 use super::display::{Contents, Display, Dropped, LayerId};
 use super::event::{ClientId, Closed, Event, LayerNumber};
 use super::keys::{Change, Keys, Sample, Sdo};
-use super::output::{DesiredOutputs, Output, Update};
+use super::output::{DesiredOutputs, SentFrames, Update};
 use super::power::PowerState;
 use super::saved::Saved;
 use crate::api::Power;
@@ -24,7 +24,7 @@ pub struct Engine {
     panel: Rc<Panel>,
     display: Display,
     keys: Keys,
-    output: Output,
+    output: SentFrames,
     controls: Controls,
     events: Vec<Event>,
     /// Present while requests are staged.
@@ -46,7 +46,7 @@ impl Engine {
         Self {
             display: Display::new(Rc::clone(&panel), now),
             keys: Keys::new(Rc::clone(&panel), now),
-            output: Output::new(Rc::clone(&panel), now),
+            output: SentFrames::new(Rc::clone(&panel), now),
             controls: Controls {
                 power: PowerState::new(now),
                 contrast: None,

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::choice::Choice;
+use super::code_table::CodeTable;
 use super::error::ChipError;
 use super::notation::{BitName, Word};
 use super::{Address, Hertz, KeyFrame, Matrix, Pin};
@@ -92,7 +92,7 @@ impl Rate {
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Ports {
     pub first_pin: Pin,
-    pub count: Choice<u8>,
+    pub count: CodeTable<u8>,
 }
 
 /// The chip's own PWM on its first ports.
@@ -162,7 +162,7 @@ pub struct KeyScan {
     pub input_pins: Vec<Pin>,
     pub request_clocks: u32,
     pub rescan_clocks: u32,
-    pub rows: Choice<u8>,
+    pub rows: CodeTable<u8>,
 }
 
 impl KeyScan {

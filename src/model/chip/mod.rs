@@ -2,7 +2,7 @@
 
 mod bit_counts;
 mod bits;
-mod choice;
+mod code_table;
 mod control_order;
 mod encoder;
 mod error;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::choice::{Choice, Code};
+use super::code_table::{Code, CodeTable};
 use super::error::ChipError;
 use super::features::{
     ChipOption, Contrast, ExternalClock, ExternalPwm, InputHigh, KeyScan, Oscillator, Ports, Pwm,
@@ -64,9 +64,9 @@ pub struct Model {
     #[serde(default)]
     pub zero_bits: Word,
     pub duty: BTreeMap<Duty, DutyMode>,
-    pub bias: Choice<Bias>,
+    pub bias: CodeTable<Bias>,
     /// How many key rows each power-saving code leaves awake. All zeros is normal running.
-    pub sleep: Choice<u8>,
+    pub sleep: CodeTable<u8>,
     pub oscillator: Option<Oscillator>,
     pub external_clock: Option<ExternalClock>,
     pub frame_rate: Option<Rate>,

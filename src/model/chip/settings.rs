@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::choice::unknown_code;
+use super::code_table::unknown_code;
 use super::error::ChipError;
 use super::notation::ControlBits;
 use super::{Bias, Bit, DisplayBits, Duty, Image, Inversion, Model, Pin};

@@ -1,6 +1,6 @@
 //! Reads a chip file, and refuses one whose parts do not agree.
 
-use super::choice::Choice;
+use super::code_table::CodeTable;
 use super::error::ChipError;
 use super::features::{KeyScan, Pwm, Rate};
 use super::{Bit, KeyPosition, Model, Pin};
@@ -236,7 +236,7 @@ impl Model {
     }
 }
 
-fn check_choice<T>(name: &str, choice: &Choice<T>) -> Result<(), ChipError> {
+fn check_choice<T>(name: &str, choice: &CodeTable<T>) -> Result<(), ChipError> {
     let width = choice.bits.0.len();
     let fits = !choice.codes.is_empty() && choice.codes.keys().all(|code| code.width == width);
     require(

@@ -2,7 +2,7 @@
 
 use super::conditions::{ON_OR_OFF, read_condition};
 use super::reader::Reader;
-use crate::screens::plan::{Action, Address, Change, Destination, Job, Rule, Trigger};
+use crate::screens::plan::{Action, Destination, Job, OpenSource, Rule, Trigger, ValueChange};
 use crate::screens::sources::clock::parse_time_of_day;
 use crate::screens::sources::command::Command;
 use crate::util::{Keyword, Node, Table, list, quoted, suggestion};
@@ -35,10 +35,10 @@ pub fn read_action(table: &Table, reader: &mut Reader) -> Option<Action> {
     match node.key {
         "player" => node.keyword().map(Action::Player),
         "screen" => read_destination(node, reader).map(Action::Screen),
-        "open" if node.is_table() => Some(Action::Open(Address::Choice(
+        "open" if node.is_table() => Some(Action::Open(OpenSource::Choice(
             reader.value_in_table(node, &["choice"])?,
         ))),
-        "open" => Some(Action::Open(Address::Fixed(node.string()?.to_owned()))),
+        "open" => Some(Action::Open(OpenSource::Fixed(node.string()?.to_owned()))),
         "run" => {
             reader.job_count += 1;
             Some(Action::Run(Job {
@@ -50,11 +50,11 @@ pub fn read_action(table: &Table, reader: &mut Reader) -> Option<Action> {
             }))
         }
         word => {
-            let change = Change::from_word(word).ok()?;
+            let change = ValueChange::from_word(word).ok()?;
             let nouns: &[&str] = match change {
-                Change::Up | Change::Down => &["number", "time", "choice"],
-                Change::Toggle => &ON_OR_OFF,
-                Change::Start | Change::Cancel => &["timer"],
+                ValueChange::Up | ValueChange::Down => &["number", "time", "choice"],
+                ValueChange::Toggle => &ON_OR_OFF,
+                ValueChange::Start | ValueChange::Cancel => &["timer"],
             };
             Some(Action::Change(reader.value(node, nouns)?, change))
         }

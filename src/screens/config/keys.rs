@@ -3,7 +3,7 @@
 use super::actions::{action_table, read_action};
 use super::reader::Reader;
 use crate::model::panel::{InputKind, Panel};
-use crate::screens::plan::{Action, Binding, Change, Gesture};
+use crate::screens::plan::{Action, Binding, Gesture, ValueChange};
 use crate::screens::players::PlayerCommand;
 use crate::screens::values::Setting;
 use crate::util::{Node, Table, quoted, suggestion};
@@ -58,7 +58,7 @@ fn repeats(action: &Action, reader: &Reader) -> bool {
         Action::Player(command) => {
             matches!(command, PlayerCommand::VolumeUp | PlayerCommand::VolumeDown)
         }
-        Action::Change(value, Change::Up | Change::Down) => {
+        Action::Change(value, ValueChange::Up | ValueChange::Down) => {
             !matches!(reader.values[value.0].setting, Setting::Choice { .. })
         }
         _ => false,

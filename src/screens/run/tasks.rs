@@ -15,7 +15,7 @@ use crate::screens::players::{
     PlayerBus, PlayerChannels, PlayerEvent, PlayerSettings, bluetooth, mpd, mpris,
 };
 use crate::screens::sources::clock;
-use crate::screens::sources::command::{Environment, Output};
+use crate::screens::sources::command::{Environment, SourceText};
 use crate::screens::sources::sensor::{ReadError, SensorId};
 use crate::screens::sources::time_zone::watch_time_zone;
 use crate::screens::state::State;
@@ -32,7 +32,7 @@ pub struct RunOptions {
 
 /// What a task tells the main loop.
 pub enum TaskEvent {
-    Sensor(SensorId, Result<Output, ReadError>),
+    Sensor(SensorId, Result<SourceText, ReadError>),
     ClockIsSynchronized,
     TimeZone(TimeZone),
     Player(PlayerEvent),

@@ -32,7 +32,7 @@ pub type Environment = Vec<(String, String)>;
 
 /// What a source gave.
 #[derive(Default)]
-pub struct Output {
+pub struct SourceText {
     pub text: String,
     /// There was more than the limit, so its end is missing.
     pub is_cut: bool,
@@ -104,7 +104,7 @@ impl Command {
         &self,
         environment: Environment,
         limit: Duration,
-    ) -> Result<Output, CommandError> {
+    ) -> Result<SourceText, CommandError> {
         let mut process = self.process(environment);
         process.stdout(Stdio::piped()).stderr(Stdio::piped());
         self.finish(process, limit).await
@@ -133,7 +133,7 @@ impl Command {
         &self,
         mut process: tokio::process::Command,
         limit: Duration,
-    ) -> Result<Output, CommandError> {
+    ) -> Result<SourceText, CommandError> {
         let program = self.program.display().to_string();
         let cannot_run = |cause| CommandError::CannotRun {
             program: program.clone(),
@@ -187,8 +187,8 @@ fn is_installed(program: &Path) -> bool {
     folders.any(|folder| folder.join(program).is_file())
 }
 
-async fn output_and_status(child: &mut Child) -> io::Result<(Output, ExitStatus)> {
-    let mut output = Output::default();
+async fn output_and_status(child: &mut Child) -> io::Result<(SourceText, ExitStatus)> {
+    let mut output = SourceText::default();
     if let Some(mut pipe) = child.stdout.take() {
         let mut bytes = Vec::new();
         (&mut pipe)

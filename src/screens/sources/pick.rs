@@ -1,6 +1,6 @@
 //! Which part of a source's text counts: `line`, `after` and `word`.
 
-use super::command::Output;
+use super::command::SourceText;
 use crate::util::{Node, Table, counted, quoted};
 
 pub const KEYS: [&str; 3] = ["line", "after", "word"];
@@ -79,7 +79,7 @@ impl Pick {
         }
     }
 
-    pub fn apply<'a>(&self, output: &'a Output) -> Result<Picked<'a>, PickError> {
+    pub fn apply<'a>(&self, output: &'a SourceText) -> Result<Picked<'a>, PickError> {
         let lines: Vec<&str> = output.text.trim_end().lines().map(str::trim).collect();
         let one_wire = one_wire_reading(&lines).transpose()?;
         let is_left_to_us = self.line.is_none() && self.after.is_none();

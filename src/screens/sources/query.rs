@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use super::command::Output;
+use super::command::SourceText;
 use super::number::Number;
 use super::pick::{Pick, PickError};
 use super::sensor::SensorId;
@@ -49,7 +49,7 @@ pub struct Query {
 
 /// What a query found.
 #[derive(Clone)]
-pub struct Answer {
+pub struct Reading {
     pub text: String,
     pub number: Option<Number>,
     /// The whole line that it is from.
@@ -84,7 +84,7 @@ fn read_valid(node: Node) -> Option<RangeInclusive<f64>> {
     }
 }
 
-impl Answer {
+impl Reading {
     /// For [`Form::Failure`]. `line` says how the source ended.
     pub fn failure(has_failed: bool, line: String) -> Self {
         let number = Number {
@@ -117,14 +117,14 @@ impl Query {
         }
     }
 
-    pub fn answer(&self, output: &Output) -> Result<Answer, QueryError> {
+    pub fn answer(&self, output: &SourceText) -> Result<Reading, QueryError> {
         let picked = self.pick.apply(output)?;
         let number = match self.form {
             Form::Text | Form::Failure => None,
             Form::Word => Number::plain(picked.text),
             Form::Number => Some(self.number(picked.text, picked.line)?),
         };
-        Ok(Answer {
+        Ok(Reading {
             text: picked.text.to_owned(),
             number,
             line: picked.line.to_owned(),

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use tokio::time::{MissedTickBehavior, interval, timeout};
 
-use super::command::{self, Command, CommandError, Environment, Output};
+use super::command::{self, Command, CommandError, Environment, SourceText};
 use super::file::{self, FileReadError, FileReader, WatchedFile};
 use crate::util::{Node, Table, quoted};
 
@@ -67,7 +67,7 @@ impl Sensor {
     pub async fn watch(
         self,
         environment: impl Fn() -> Environment,
-        send_event: impl Fn(Result<Output, ReadError>),
+        send_event: impl Fn(Result<SourceText, ReadError>),
     ) {
         let limit = self.limit;
         let mut ticks = interval(self.period);
@@ -89,7 +89,7 @@ impl Sensor {
                     ticks.tick().await;
                     let mut read = pin!(reader.read());
                     match timeout(limit, &mut read).await {
-                        Ok(Ok(text)) => send_event(Ok(Output {
+                        Ok(Ok(text)) => send_event(Ok(SourceText {
                             text,
                             is_cut: false,
                         })),

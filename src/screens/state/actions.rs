@@ -3,7 +3,7 @@
 use tracing::warn;
 
 use super::rotation::ScreenRotation;
-use crate::screens::plan::{Action, Address, Change, Job, Plan};
+use crate::screens::plan::{Action, Job, OpenSource, Plan, ValueChange};
 use crate::screens::players::{PlayerId, PlayerRequest, Players};
 use crate::screens::sources::command::Environment;
 use crate::screens::values::NamedValue;
@@ -54,20 +54,20 @@ impl Actor<'_> {
             Action::Change(value, change) => {
                 let setting = &mut self.values[value.0].setting;
                 match change {
-                    Change::Up => setting.step(1, is_fast),
-                    Change::Down => setting.step(-1, is_fast),
-                    Change::Toggle => setting.turn(!setting.is_on(), now),
-                    Change::Start => setting.turn(true, now),
-                    Change::Cancel => setting.turn(false, now),
+                    ValueChange::Up => setting.step(1, is_fast),
+                    ValueChange::Down => setting.step(-1, is_fast),
+                    ValueChange::Toggle => setting.turn(!setting.is_on(), now),
+                    ValueChange::Start => setting.turn(true, now),
+                    ValueChange::Cancel => setting.turn(false, now),
                 }
             }
         }
     }
 
-    fn open(&mut self, address: &Address, now: Moment) {
+    fn open(&mut self, address: &OpenSource, now: Moment) {
         let address = match address {
-            Address::Fixed(address) => address.clone(),
-            Address::Choice(value) => self.values[value.0].setting.meaning(now),
+            OpenSource::Fixed(address) => address.clone(),
+            OpenSource::Choice(value) => self.values[value.0].setting.meaning(now),
         };
         match self.players.open_target() {
             Some(player) => self.effects.push(Effect::PlayerRequest(

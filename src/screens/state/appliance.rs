@@ -9,7 +9,7 @@ use jiff::{Timestamp, ZonedDateTime};
 use super::actions::{Actor, Effect, environment};
 use super::alarms::Alarms;
 use super::context::{Context, first_that_fits, placeholder};
-use super::gestures::{Call, Gestures};
+use super::gestures::{ActionCall, Gestures};
 use super::readings::Readings;
 use super::rotation::ScreenRotation;
 use crate::api::KeySignal;
@@ -18,7 +18,7 @@ use crate::model::panel::{Content, ElementId, Kind, Panel, RequestError, Value};
 use crate::screens::plan::{Action, Condition, Expression, Item, Plan, Rule, Trigger};
 use crate::screens::players::Players;
 use crate::screens::sources::clock::{SystemClock, UntrustedClock};
-use crate::screens::sources::command::{Environment, Output};
+use crate::screens::sources::command::{Environment, SourceText};
 use crate::screens::sources::sensor::{ReadError, SensorId};
 use crate::screens::values::NamedValue;
 use crate::util::FaultLog;
@@ -83,7 +83,7 @@ impl State {
     pub fn handle_sensor(
         &mut self,
         sensor: SensorId,
-        read: &Result<Output, ReadError>,
+        read: &Result<SourceText, ReadError>,
         now: Moment,
     ) {
         self.readings.handle_sensor(&self.plan, sensor, read, now);
@@ -100,7 +100,7 @@ impl State {
         self.act(calls, now);
     }
 
-    fn act(&mut self, calls: Vec<Call>, now: Moment) {
+    fn act(&mut self, calls: Vec<ActionCall>, now: Moment) {
         let mut actor = Actor {
             plan: &self.plan,
             players: &self.players,
@@ -162,7 +162,7 @@ impl State {
                         .actions
                         .iter()
                         .any(|action| matches!(action, Action::Screen(_) | Action::Open(_)));
-                calls.extend(rule.actions.iter().map(|action| Call {
+                calls.extend(rule.actions.iter().map(|action| ActionCall {
                     action,
                     is_fast: false,
                 }));

@@ -16,7 +16,7 @@ const FAST_CLICKS: u32 = 3;
 const FAST_CLICK: Duration = Duration::from_millis(70);
 
 /// An action that a gesture calls for.
-pub struct Call<'a> {
+pub struct ActionCall<'a> {
     pub action: &'a Action,
     pub is_fast: bool,
 }
@@ -65,13 +65,13 @@ impl Press {
         found.find(|own| !own.is_empty()).unwrap_or_default()
     }
 
-    fn calls<'a>(&self, plan: &'a Plan, gesture: Gesture, is_fast: bool) -> Vec<Call<'a>> {
+    fn calls<'a>(&self, plan: &'a Plan, gesture: Gesture, is_fast: bool) -> Vec<ActionCall<'a>> {
         let bindings = self
             .bindings(plan)
             .into_iter()
             .filter(|binding| binding.on.contains(&gesture));
         bindings
-            .map(|binding| Call {
+            .map(|binding| ActionCall {
                 action: &binding.action,
                 is_fast,
             })
@@ -107,7 +107,7 @@ impl Gestures {
         plan: &'a Plan,
         next: Option<&KeySignal>,
         now: Moment,
-    ) -> Vec<Call<'a>> {
+    ) -> Vec<ActionCall<'a>> {
         let is_overtaken = |press: &Press| {
             next.is_some_and(|next| next.action == KeyAction::Pressed && next.key != press.key)
         };
@@ -127,7 +127,7 @@ impl Gestures {
         screen: Option<usize>,
         signal: &KeySignal,
         now: Moment,
-    ) -> Vec<Call<'a>> {
+    ) -> Vec<ActionCall<'a>> {
         let at = Moment::from_micros(signal.monotonic_usec);
         let gesture = match signal.action {
             KeyAction::Pressed => return self.press(plan, screen, &signal.key, at),
@@ -150,7 +150,7 @@ impl Gestures {
         screen: Option<usize>,
         key: &str,
         at: Moment,
-    ) -> Vec<Call<'a>> {
+    ) -> Vec<ActionCall<'a>> {
         let (last_key, last_at, count) = &self.run;
         let count = if last_key == key && at.since(*last_at) < FAST_CLICK {
             count.saturating_add(1)
@@ -188,7 +188,12 @@ impl Gestures {
         calls
     }
 
-    fn release<'a>(&mut self, plan: &'a Plan, signal: &KeySignal, now: Moment) -> Vec<Call<'a>> {
+    fn release<'a>(
+        &mut self,
+        plan: &'a Plan,
+        signal: &KeySignal,
+        now: Moment,
+    ) -> Vec<ActionCall<'a>> {
         let Some(press) = self
             .down
             .remove(&signal.key)

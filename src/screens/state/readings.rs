@@ -4,8 +4,8 @@ use tracing::info;
 
 use crate::screens::plan::{Operand, Plan, Threshold, ThresholdId};
 use crate::screens::players::{TimeStyle, Track};
-use crate::screens::sources::command::{CommandError, Output};
-use crate::screens::sources::query::{Answer, Feed, Form, Query, QueryId};
+use crate::screens::sources::command::{CommandError, SourceText};
+use crate::screens::sources::query::{Feed, Form, Query, QueryId, Reading};
 use crate::screens::sources::sensor::{ReadError, SensorId};
 use crate::screens::values::NamedValue;
 use crate::util::time::Moment;
@@ -14,7 +14,7 @@ use crate::util::{FaultLog, printable, quoted};
 /// What is known of one query.
 #[derive(Clone, Default)]
 struct Slot {
-    answer: Option<Answer>,
+    answer: Option<Reading>,
     /// Why the last read failed, and when the answer goes for that.
     miss: Option<(String, Moment)>,
     has_named_its_line: bool,
@@ -28,7 +28,7 @@ pub struct Readings {
 }
 
 impl Slot {
-    fn record(&mut self, query: &Query, result: Result<Answer, String>, now: Moment) {
+    fn record(&mut self, query: &Query, result: Result<Reading, String>, now: Moment) {
         match result {
             Ok(answer) => {
                 if answer.is_first_of_several && !self.has_named_its_line {
@@ -57,9 +57,9 @@ impl Slot {
 /// With `fails`, an exit status or a missing file is the answer. A program that cannot run at all is logged too.
 fn failure_answer(
     query: &Query,
-    read: &Result<Output, ReadError>,
+    read: &Result<SourceText, ReadError>,
     faults: &mut FaultLog,
-) -> Answer {
+) -> Reading {
     let subject = format!("{} (taken as a failure)", query.place);
     match read {
         Err(
@@ -68,8 +68,8 @@ fn failure_answer(
         _ => faults.clear(&subject),
     }
     match read {
-        Ok(_) => Answer::failure(false, "no failure".into()),
-        Err(miss) => Answer::failure(true, miss.to_string()),
+        Ok(_) => Reading::failure(false, "no failure".into()),
+        Err(miss) => Reading::failure(true, miss.to_string()),
     }
 }
 
@@ -97,7 +97,7 @@ impl Readings {
         &mut self,
         plan: &Plan,
         sensor: SensorId,
-        read: &Result<Output, ReadError>,
+        read: &Result<SourceText, ReadError>,
         now: Moment,
     ) {
         for (query, slot) in plan.queries.iter().zip(&mut self.slots) {
@@ -127,7 +127,7 @@ impl Readings {
             if let Feed::Player(template) = &query.feed {
                 match track.and_then(|track| template.text(track, TimeStyle::Full, now)) {
                     Some(text) => {
-                        let answer = query.answer(&Output {
+                        let answer = query.answer(&SourceText {
                             text,
                             is_cut: false,
                         });
@@ -158,7 +158,7 @@ impl Readings {
         kept.filter_map(|slot| Some(slot.miss.as_ref()?.1)).min()
     }
 
-    pub fn answer(&self, query: QueryId) -> Option<&Answer> {
+    pub fn answer(&self, query: QueryId) -> Option<&Reading> {
         self.slots[query.0].answer.as_ref()
     }
 

@@ -3,7 +3,7 @@ use std::time::Duration;
 
 use super::players::{Playback, PlayerBus, PlayerId, Track};
 use super::sources::clock::SystemClock;
-use super::sources::command::Output;
+use super::sources::command::SourceText;
 use super::sources::file::FileReadError;
 use super::sources::sensor::SensorId;
 use super::state::State;
@@ -49,7 +49,7 @@ fn start(text: &str) -> State {
 
 /// The first sensor gives this text, or fails.
 fn read(state: &mut State, text: Option<&str>, millis: u64) {
-    let output = text.map(|text| Output {
+    let output = text.map(|text| SourceText {
         text: text.into(),
         is_cut: false,
     });

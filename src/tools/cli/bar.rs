@@ -12,7 +12,7 @@ use crate::model::panel::{ElementType, Value};
 #[command(after_help = "Examples:
   segmentctl bar signal 0.6
   segmentctl bar signal 80% --for 2s")]
-pub struct Args {
+pub struct BarArgs {
     /// The bar's name in the config
     bar: String,
     /// From 0 to 1, or as 40%, on or off
@@ -23,7 +23,7 @@ pub struct Args {
     delivery: Delivery,
 }
 
-impl Args {
+impl BarArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         let target = self.delivery.to(client, ElementType::Bar, &self.bar);
         match self.level {

@@ -13,7 +13,7 @@ use crate::util::{counted, numbers};
   segmentctl blink main on
   segmentctl blink clock --strokes colon
   segmentctl blink clock --cells 3-4")]
-pub struct Args {
+pub struct BlinkArgs {
     /// Its name in the config
     name: String,
     /// on or off [default: on]
@@ -27,7 +27,7 @@ pub struct Args {
     strokes: Option<Strokes>,
 }
 
-impl Args {
+impl BlinkArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         let is_on = self.state.unwrap_or(true);
         if !is_on || (self.cells.is_none() && self.strokes.is_none()) {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::report::{Format, Outcome, bad_input, note};
+use super::report::{Outcome, OutputFormat, bad_input, note};
 use crate::api::Client;
 use crate::model::chip::Chip;
 use crate::model::panel::{ElementType, Panel, refuse_real_pins};
@@ -20,7 +20,7 @@ use crate::util::{Keyword, Problem, counted, list};
 #[command(
     after_help = "Examples:\n  segmentctl check config/thermostat.toml\n  segmentctl check screens.toml --config panel.toml"
 )]
-pub struct Args {
+pub struct CheckArgs {
     /// The config, or a screens file. With /etc/segmentd/segmentd.toml, the screens.toml beside it is checked too
     #[arg(default_value = DEFAULT_CONFIG)]
     file: PathBuf,
@@ -30,7 +30,7 @@ pub struct Args {
     config: Option<PathBuf>,
 
     #[command(flatten)]
-    format: Format,
+    format: OutputFormat,
 }
 
 /// A chip and its settings, on one line.
@@ -84,7 +84,7 @@ pub async fn panel_for_screens(
     Ok((load_panel(&file)?, file.display().to_string()))
 }
 
-impl Args {
+impl CheckArgs {
     pub async fn run(self, session: bool) -> Outcome {
         match self.check(session).await {
             Ok(printed) => printed,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::report::{Format, Outcome, bad_input, columns, say};
+use super::report::{Outcome, OutputFormat, bad_input, columns, say};
 use crate::model::chip::{Duty, Model, built_in_models, built_in_source, runs};
 use crate::platform::files::{MAX_CONFIG_BYTES, read_text};
 use crate::util::{Keyword, shortened};
@@ -18,7 +18,7 @@ const BOX_INDENT: usize = 3;
   segmentctl chip list
   segmentctl chip show BU91520 --duty 1/4
   segmentctl chip show LC75854 --toml > my-chip.toml")]
-pub struct Args {
+pub struct ChipArgs {
     #[command(subcommand)]
     command: ChipCommand,
 }
@@ -28,7 +28,7 @@ enum ChipCommand {
     /// List every layout, with what it rests on
     List {
         #[command(flatten)]
-        format: Format,
+        format: OutputFormat,
     },
     /// Draw a chip's frames with bit counts, to compare with its datasheet
     Show {
@@ -41,11 +41,11 @@ enum ChipCommand {
         #[arg(long, conflicts_with_all = ["json", "duty"])]
         toml: bool,
         #[command(flatten)]
-        format: Format,
+        format: OutputFormat,
     },
 }
 
-impl Args {
+impl ChipArgs {
     pub fn run(self) -> Outcome {
         match self.command {
             ChipCommand::List { format } => list_chips(format),
@@ -108,7 +108,7 @@ fn key_count(model: &Model) -> usize {
     })
 }
 
-fn list_chips(format: Format) -> Outcome {
+fn list_chips(format: OutputFormat) -> Outcome {
     let models: Vec<Model> = built_in_models().collect();
     let mut rows = vec![
         ["model", "duty", "segments", "keys", "ports", "layout from"]

@@ -6,9 +6,9 @@ use crate::api::Client;
 /// Blank every field, icon and bar. Lights stay as they are
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  segmentctl clear")]
-pub struct Args {}
+pub struct ClearArgs {}
 
-impl Args {
+impl ClearArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         Ok(client.base.display.clear().await?)
     }

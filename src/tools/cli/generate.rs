@@ -11,11 +11,11 @@ use crate::daemon::Options;
 
 /// Write the man pages and shell completions of both programs, for packaging
 #[derive(clap::Args)]
-pub struct Args {
+pub struct GenerateArgs {
     folder: PathBuf,
 }
 
-impl Args {
+impl GenerateArgs {
     pub fn run(self, segmentctl: clap::Command) -> Outcome {
         fs::create_dir_all(&self.folder)?;
         for (mut command, name) in [(segmentctl, "segmentctl"), (Options::command(), "segmentd")] {

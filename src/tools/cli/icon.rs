@@ -12,7 +12,7 @@ use crate::model::panel::{ElementType, Value};
 #[command(after_help = "Examples:
   segmentctl icon stereo on
   segmentctl icon mute --for 2s")]
-pub struct Args {
+pub struct IconArgs {
     /// The icon's name in the config
     icon: String,
     /// on or off [default: on]
@@ -23,7 +23,7 @@ pub struct Args {
     delivery: Delivery,
 }
 
-impl Args {
+impl IconArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         let target = self.delivery.to(client, ElementType::Icon, &self.icon);
         if self.delivery.stdin {

@@ -10,7 +10,7 @@ use tokio::io::Interest;
 use tokio::io::unix::AsyncFd;
 
 use super::arguments::span;
-use super::report::{Format, Outcome, Status, bad_input};
+use super::report::{Outcome, OutputFormat, Status, bad_input};
 use crate::api::{Client, ClientError, KeyAction, KeySignal};
 use crate::util::{Keyword, quoted, suggestion};
 
@@ -27,7 +27,7 @@ Examples:
   segmentctl keys --on pressed --count 1
   segmentctl keys ok back --on pressed --count 1 --timeout 5s --take"
 )]
-pub struct Args {
+pub struct KeysArgs {
     /// Only these keys
     #[arg(value_name = "KEY")]
     keys: Vec<String>,
@@ -49,7 +49,7 @@ pub struct Args {
     take: bool,
 
     #[command(flatten)]
-    format: Format,
+    format: OutputFormat,
 }
 
 /// Ends when standard output is a pipe that nobody reads any more.
@@ -71,7 +71,7 @@ async fn reader_has_gone() {
     std::future::pending().await
 }
 
-impl Args {
+impl KeysArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         tokio::select! {
             printed = self.print_events(client) => printed,

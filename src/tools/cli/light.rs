@@ -12,7 +12,7 @@ use crate::model::panel::{ElementType, Value};
 #[command(after_help = "Examples:
   segmentctl light backlight 40% --fade-ms 500
   segmentctl light standby off")]
-pub struct Args {
+pub struct LightArgs {
     /// The light's name in the config
     light: String,
     /// From 0 to 1, or as 40%, on or off
@@ -26,7 +26,7 @@ pub struct Args {
     delivery: Delivery,
 }
 
-impl Args {
+impl LightArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         let mut target = self.delivery.to(client, ElementType::Light, &self.light);
         target.fade_ms = self.fade_ms;

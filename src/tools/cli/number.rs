@@ -13,7 +13,7 @@ use crate::model::panel::{ElementType, Value};
   segmentctl number main 21.5
   segmentctl number main -3.14159 2
   mosquitto_sub -t home/temperature | segmentctl number main --stdin --decimals 1")]
-pub struct Args {
+pub struct NumberArgs {
     /// The field's name in the config
     field: String,
     /// The number
@@ -33,7 +33,7 @@ pub struct Args {
     delivery: Delivery,
 }
 
-impl Args {
+impl NumberArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         let target = self.delivery.to(client, ElementType::Field, &self.field);
         let parse = |text: &str| {

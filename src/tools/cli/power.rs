@@ -7,7 +7,7 @@ use crate::util::{Keyword, NotAChoice};
 /// Turn the panel on, blank it, or put it to sleep
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  segmentctl power sleep")]
-pub struct Args {
+pub struct PowerArgs {
     /// on, blank or sleep; off is sleep
     #[arg(value_parser = power)]
     state: Power,
@@ -21,7 +21,7 @@ fn power(word: &str) -> Result<Power, NotAChoice> {
     }
 }
 
-impl Args {
+impl PowerArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         Ok(client.device.set_power(self.state.word()).await?)
     }

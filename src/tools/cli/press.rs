@@ -20,7 +20,7 @@ const UNSEEN_TAP: Duration = Duration::from_millis(120);
 #[command(
     after_help = "Examples:\n  segmentctl press next\n  segmentctl press power --for 1.5s\n  segmentctl press volume-up"
 )]
-pub struct Args {
+pub struct PressArgs {
     /// The key's name, or its place, as in KD25
     key: String,
 
@@ -72,7 +72,7 @@ async fn wait_until(client: &Client, name: Option<&str>, is_down: bool) -> Outco
     Ok(true)
 }
 
-impl Args {
+impl PressArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         let running = client.running().await?;
         if !running.simulated {

@@ -124,13 +124,13 @@ pub fn printable_json(json: &serde_json::Value) -> String {
 }
 
 #[derive(clap::Args, Clone, Copy)]
-pub struct Format {
+pub struct OutputFormat {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
 }
 
-impl Format {
+impl OutputFormat {
     /// Prints the one or the other, as `--json` says.
     pub fn print(self, json: &serde_json::Value, words: &str) -> Outcome {
         if self.json {

@@ -20,7 +20,7 @@ Examples:
   segmentctl screens my-screens.toml --once
   segmentctl --session screens config/screens/clock-radio.toml"
 )]
-pub struct Args {
+pub struct ScreensArgs {
     /// The screens file
     #[arg(default_value = DEFAULT_SCREENS)]
     file: PathBuf,
@@ -48,7 +48,7 @@ fn usual_state_folder() -> Option<PathBuf> {
     folder("STATE_DIRECTORY").or_else(|| Some(of_user()?.join("segmentd")))
 }
 
-impl Args {
+impl ScreensArgs {
     pub async fn run(self, session: bool) -> Outcome {
         logging::start(Severity::Info);
         let file = ScreensFile::load(&self.file)?;

@@ -26,7 +26,7 @@ Examples:
   segmentctl screenshot panel.svg
   segmentctl screenshot --drawing my-glass.svg | rsvg-convert > panel.png"
 )]
-pub struct Args {
+pub struct ScreenshotArgs {
     /// Where to write it [default: standard output]
     file: Option<PathBuf>,
 
@@ -57,7 +57,7 @@ fn lit_drawing(path: &Path, scene: &Scene) -> Outcome<String> {
     Ok(lit.svg)
 }
 
-impl Args {
+impl ScreenshotArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         let file = self.file.filter(|file| file.as_os_str() != "-");
         let extension = file

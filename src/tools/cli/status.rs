@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::json;
 
 use super::check::{chip_json, chip_words};
-use super::report::{Format, Outcome, columns};
+use super::report::{Outcome, OutputFormat, columns};
 use crate::api::{Client, LayerFacts, readings};
 use crate::model::panel::Value;
 use crate::util::list;
@@ -15,9 +15,9 @@ use crate::util::list;
 #[command(
     after_help = "Examples:\n  segmentctl status\n  segmentctl status --json | jq .shown.main"
 )]
-pub struct Args {
+pub struct StatusArgs {
     #[command(flatten)]
-    format: Format,
+    format: OutputFormat,
 }
 
 fn plain(values: BTreeMap<String, Value>) -> BTreeMap<String, serde_json::Value> {
@@ -66,7 +66,7 @@ fn blink_words(mask: &[String]) -> String {
     }
 }
 
-impl Args {
+impl StatusArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         let running = client.running().await?;
         let device = &client.device;

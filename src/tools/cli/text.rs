@@ -12,7 +12,7 @@ use crate::model::panel::{ElementType, Value};
   segmentctl text main \"FM 87.9\"
   segmentctl text main DONE --for 3s
   mosquitto_sub -t home/title | segmentctl text main --stdin")]
-pub struct Args {
+pub struct TextArgs {
     /// The field's name in the config
     field: String,
     /// Empty text blanks the field
@@ -27,7 +27,7 @@ pub struct Args {
     delivery: Delivery,
 }
 
-impl Args {
+impl TextArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         let target = self.delivery.to(client, ElementType::Field, &self.field);
         match self.text {

@@ -25,7 +25,7 @@ Without a terminal it prints the panel once.
 Example:
   ssh -t pi segmentctl watch"
 )]
-pub struct Args {
+pub struct WatchArgs {
     #[command(flatten)]
     style: Style,
 }
@@ -43,7 +43,7 @@ impl Style {
     }
 }
 
-impl Args {
+impl WatchArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         if is_interactive() {
             live(client, self.style, "").await

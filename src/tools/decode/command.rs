@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::model::chip::ClockIdle;
 use crate::platform::files::{DEFAULT_CONFIG, FileError, load_panel};
-use crate::tools::cli::report::{Format, Outcome, bad_input, printable_json};
+use crate::tools::cli::report::{Outcome, OutputFormat, bad_input, printable_json};
 use crate::tools::decode::{self, DecodeError, Listener, Observation, ReadSummary};
 use crate::tools::draw::Scene;
 use crate::util::{Keyword, counted, printable};
@@ -26,7 +26,7 @@ Examples:
   segmentctl decode --config panel.toml trace.txt
   segmentctl decode --config panel.toml --columns 'Channel 0,Channel 1,Channel 2,Channel 3' digital.csv"
 )]
-pub struct Args {
+pub struct DecodeArgs {
     /// The config with the chips and the glass to read it by
     #[arg(long, value_name = "FILE", default_value = DEFAULT_CONFIG)]
     config: PathBuf,
@@ -43,7 +43,7 @@ pub struct Args {
     columns: Vec<String>,
 
     #[command(flatten)]
-    format: Format,
+    format: OutputFormat,
 }
 
 /// Shows on a terminal how much of a large file has been read.
@@ -61,7 +61,7 @@ fn progress(size: u64) -> impl FnMut(usize) {
     }
 }
 
-impl Args {
+impl DecodeArgs {
     fn print_entries(&self, listener: &mut Listener) -> Outcome<ReadSummary> {
         let unreadable = |cause| FileError::Unreadable {
             path: self.trace.clone(),

@@ -16,7 +16,7 @@ mod sigrok;
 mod trace;
 mod vcd;
 
-pub use command::Args;
+pub use command::DecodeArgs;
 pub use error::DecodeError;
 pub use formats::{ReadSummary, read};
 pub use listener::Listener;

@@ -25,7 +25,7 @@ const START_TIMEOUT: Duration = Duration::from_secs(10);
     after_help = "It needs no hardware, config or bus. Where there is a session bus, this works beside it:
   busctl --user call io.segmentd1 /io/segmentd1 io.segmentd1.Display SetText ss main HELLO"
 )]
-pub struct Args {
+pub struct DemoArgs {
     /// Be an alarm clock that is made of a screens file alone
     #[arg(long)]
     clock_radio: bool,
@@ -34,7 +34,7 @@ pub struct Args {
     style: Style,
 }
 
-impl Args {
+impl DemoArgs {
     pub async fn run(self) -> Outcome {
         let panel = parse_panel(
             if self.clock_radio {

@@ -10,7 +10,7 @@ use serde_json::json;
 use crate::api::{BUS_NAME, Client, ClientError, RunningPanel};
 use crate::model::panel::Panel;
 use crate::platform::files::{DEFAULT_CONFIG, FileError, load_panel, service_may_read};
-use crate::tools::cli::report::{Format, Outcome, Status};
+use crate::tools::cli::report::{Outcome, OutputFormat, Status};
 use diagnosis::{Diagnosis, Verdict};
 
 const POLICY_FOLDERS: [&str; 2] = ["/usr/share/dbus-1/system.d", "/etc/dbus-1/system.d"];
@@ -20,16 +20,16 @@ const POLICY_FOLDERS: [&str; 2] = ["/usr/share/dbus-1/system.d", "/etc/dbus-1/sy
 #[command(
     after_help = "It judges files and devices as the service's user would.\n\nExample:\n  sudo segmentctl doctor"
 )]
-pub struct Args {
+pub struct DoctorArgs {
     /// The config file [default: the running daemon's, or /etc/segmentd/segmentd.toml]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
 
     #[command(flatten)]
-    format: Format,
+    format: OutputFormat,
 }
 
-impl Args {
+impl DoctorArgs {
     pub async fn run(self, session: bool) -> Outcome {
         let (daemon, mut running) = match ask_daemon(session).await {
             Ok(Some((daemon, running))) => (daemon, Some(running)),

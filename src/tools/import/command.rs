@@ -11,7 +11,7 @@ use crate::platform::files::{
     MAX_CONFIG_BYTES, parse_panel, read_bytes, read_standard_input, read_text, replace_file,
 };
 use crate::tools::cli::config_file::put_to_use;
-use crate::tools::cli::report::{Failure, Format, Outcome, bad_input, note};
+use crate::tools::cli::report::{Failure, Outcome, OutputFormat, bad_input, note};
 use crate::tools::draw::stroke_map;
 use crate::tools::import::{
     Attempt, Choices, Glass, PLAIN_LIST_HELP, PinTable, Question, assemble, find_table, summary,
@@ -34,7 +34,7 @@ Examples:
   sudo segmentctl import glass.xlsx --add /etc/segmentd/segmentd.toml
   segmentctl import glass.md --pins 5-20=S1-16 --field clock=1-4 --rename COL=2COLON"
 )]
-pub struct Args {
+pub struct ImportArgs {
     /// The pin table, or - for standard input
     #[arg(default_value = "-")]
     table: PathBuf,
@@ -47,7 +47,7 @@ pub struct Args {
     add: Option<PathBuf>,
 
     #[command(flatten)]
-    format: Format,
+    format: OutputFormat,
 }
 
 /// This command again, with the answers added.
@@ -136,7 +136,7 @@ fn with_glass(config: &Path, glass: &Glass) -> Outcome<(String, Panel)> {
     Ok((text, panel))
 }
 
-impl Args {
+impl ImportArgs {
     fn is_piped(&self) -> bool {
         self.table == Path::new("-")
     }

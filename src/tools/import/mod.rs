@@ -27,7 +27,7 @@ mod view;
 mod workbook;
 
 pub use choices::Choices;
-pub use command::Args;
+pub use command::ImportArgs;
 pub use glass::{Attempt, Glass, assemble};
 pub use pin_table::PinTable;
 pub use plain_list::PLAIN_LIST_HELP;

@@ -13,7 +13,7 @@ use crate::platform::files::{
     DEFAULT_CONFIG, MAX_CONFIG_BYTES, check_pins, parse_panel, read_text, replace_file,
 };
 use crate::platform::hardware::{Board, LinuxBoard, Trace, this_pi};
-use crate::tools::cli::report::{Failure, Format, Outcome, Status, bad_input, note, say};
+use crate::tools::cli::report::{Failure, Outcome, OutputFormat, Status, bad_input, note, say};
 use crate::tools::verify::{
     Additions, BoardFacts, Finding, Operator, Report, SimulatedBoard, Slips, Tester, interview,
     verify, why_chip_cannot_answer,
@@ -31,7 +31,7 @@ Examples:
   sudo segmentctl verify --unattended --display-bits 72,84,60,60 --control-bits 22
   segmentctl verify --config panel.toml --simulate-as board.toml --hold KD30"
 )]
-pub struct Args {
+pub struct VerifyArgs {
     /// The config file
     #[arg(long, value_name = "FILE", default_value = DEFAULT_CONFIG)]
     config: PathBuf,
@@ -70,7 +70,7 @@ pub struct Args {
     hold: Option<String>,
 
     #[command(flatten)]
-    format: Format,
+    format: OutputFormat,
 }
 
 impl From<Finding> for Failure {
@@ -79,7 +79,7 @@ impl From<Finding> for Failure {
     }
 }
 
-impl Args {
+impl VerifyArgs {
     pub fn run(self) -> Outcome {
         let text = read_text(&self.config, MAX_CONFIG_BYTES)?;
         let configured = parse_panel(&text, &self.config)?;

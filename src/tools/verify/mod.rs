@@ -24,7 +24,7 @@ mod tester;
 mod user;
 
 pub use chip_checks::why_chip_cannot_answer;
-pub use command::Args;
+pub use command::VerifyArgs;
 pub use config::Additions;
 pub use finding::Finding;
 pub use grades::{CheckId, Grade};

@@ -22,7 +22,7 @@ Examples:
   sudo segmentctl walk
   segmentctl walk my-panel.toml"
 )]
-pub struct Args {
+pub struct WalkArgs {
     /// The config to write, or to add to [default: the daemon's own]
     file: Option<PathBuf>,
 }
@@ -51,7 +51,7 @@ fn write(progress: &Progress, file: &Path, running: &RunningPanel) -> Outcome<Pa
     Ok(panel)
 }
 
-impl Args {
+impl WalkArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         if !is_interactive() {
             return Err(bad_input(

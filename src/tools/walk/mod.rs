@@ -7,7 +7,7 @@ mod progress;
 mod session;
 mod view;
 
-pub use command::Args;
+pub use command::WalkArgs;
 pub use progress::Progress;
 pub use session::{Ending, Session};
 pub use view::rows;

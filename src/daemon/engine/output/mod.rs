@@ -5,4 +5,4 @@ mod refresh;
 mod sent;
 
 pub use desired::DesiredOutputs;
-pub use sent::{Output, Update};
+pub use sent::{SentFrames, Update};

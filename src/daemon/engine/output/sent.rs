@@ -11,7 +11,7 @@ use crate::model::panel::Panel;
 use crate::util::time::Moment;
 
 /// The chips, as far as the daemon knows them.
-pub struct Output {
+pub struct SentFrames {
     panel: Rc<Panel>,
     /// One for each chip.
     sent: Vec<Sent>,
@@ -61,7 +61,7 @@ impl Sent {
     }
 }
 
-impl Output {
+impl SentFrames {
     pub fn new(panel: Rc<Panel>, now: Moment) -> Self {
         Self {
             sent: vec![Sent::default(); panel.chips.len()],

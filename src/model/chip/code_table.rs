@@ -36,14 +36,14 @@ impl TryFrom<String> for Code {
 /// A control table: which code gives which value.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Choice<T> {
+pub struct CodeTable<T> {
     pub bits: Word,
     pub codes: BTreeMap<Code, T>,
     /// The meaning of the codes that are not listed. They are never sent.
     pub otherwise: Option<T>,
 }
 
-impl<T: Copy + Ord> Choice<T> {
+impl<T: Copy + Ord> CodeTable<T> {
     pub(super) fn write(&self, wanted: T, control: &mut ControlBits) {
         if let Some((code, _)) = self.codes.iter().find(|(_, value)| **value == wanted) {
             self.bits.write(code.value, control);
