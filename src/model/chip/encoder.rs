@@ -2,8 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::Image;
-use super::notation::{BitName, FrameBit, pack};
+use super::bits::DisplayBits;
+use super::notation::{BitName, ControlBits, FrameBit, pack};
+
+/// Everything that a chip remembers.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Image {
+    pub display: DisplayBits,
+    pub control: ControlBits,
+}
 
 /// Where one bit goes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

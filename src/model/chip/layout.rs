@@ -2,21 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::encoder::Encoder;
+use super::Bit;
+use super::encoder::{Encoder, Image};
 use super::error::ChipError;
-use super::notation::{self, BitName, ControlBits, FrameBit, unpack};
-use super::{Bit, DisplayBits};
+use super::notation::{self, BitName, FrameBit, unpack};
 use crate::util::list;
 
 const MAX_FRAMES: usize = 4;
 pub(super) const DIRECTION_BITS: usize = 2;
-
-/// Everything that a chip remembers.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Image {
-    pub display: DisplayBits,
-    pub control: ControlBits,
-}
 
 /// Checked frames: whole bytes, distinct direction bits, and every bit of the chip exactly once.
 #[derive(Clone, Debug, PartialEq)]

@@ -220,6 +220,7 @@ impl Element {
             .map(|cell| Strokes::parse(cell.as_ref()))
             .collect();
         wanted
+            .map_err(TextError::from)
             .and_then(|wanted| field.line.raw(&wanted))
             .map_err(|error| self.refuse_text(error))
     }

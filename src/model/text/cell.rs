@@ -1,12 +1,6 @@
 //! One character position on real glass, and the closest glyph that it can draw.
 
-use super::{Strokes, font};
-use crate::util::keywords;
-
-keywords! {
-    /// How many segments a whole cell of its kind has.
-    Family { Seven = "7", Fourteen = "14", Sixteen = "16" }
-}
+use super::{Family, Strokes, font};
 
 /// What a plainer font's glyph costs, in half strokes, against the same error in the cell's own font.
 const PLAINER_FONT_COST: u32 = 3;

@@ -1,7 +1,7 @@
 //! Why text or strokes cannot go into a field.
 
-use super::Strokes;
-use crate::util::{counted, list, quoted};
+use super::stroke::{Strokes, UnknownStroke};
+use crate::util::{counted, quoted};
 
 /// Each message names the cause, and what to send instead.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -27,8 +27,8 @@ pub enum TextError {
         cell: usize,
     },
 
-    #[error("{} is not a stroke; the strokes are {}", quoted(.0), list(Strokes::names()))]
-    UnknownStroke(String),
+    #[error(transparent)]
+    UnknownStroke(#[from] UnknownStroke),
 
     #[error("{} were given, but it has {cells}", counted(*.given, "cell"))]
     TooManyCells { given: usize, cells: usize },

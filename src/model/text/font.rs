@@ -2,7 +2,13 @@
 
 use std::sync::LazyLock;
 
-use super::{Family, Strokes};
+use super::Strokes;
+use crate::util::keywords;
+
+keywords! {
+    /// How many segments a whole cell of its kind has.
+    Family { Seven = "7", Fourteen = "14", Sixteen = "16" }
+}
 
 /// A character on 7, 14 and 16 segments. An empty entry repeats the one before it.
 const GLYPHS: [(char, [&str; 3]); 98] = [

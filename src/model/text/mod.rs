@@ -18,12 +18,13 @@ mod still;
 mod stroke;
 mod symbols;
 
-pub use cell::{Cell, Family};
+pub use cell::Cell;
 pub use clean::in_ascii;
 pub use error::TextError;
+pub use font::Family;
 pub use line::{Line, Placed};
 pub use scroll::Scroll;
-pub use stroke::Strokes;
+pub use stroke::{Strokes, UnknownStroke};
 
 #[cfg(test)]
 pub use font::characters;

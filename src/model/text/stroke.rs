@@ -3,7 +3,12 @@
 use std::fmt;
 use std::ops::{BitAnd, BitOr, BitOrAssign};
 
-use super::TextError;
+use crate::util::{list, quoted};
+
+/// A name that is none of the strokes'.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{} is not a stroke; the strokes are {}", quoted(.0), list(Strokes::names()))]
+pub struct UnknownStroke(String);
 
 /// A set of strokes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,7 +69,7 @@ impl Strokes {
         Self(Self::H.0 | Self::I.0 | Self::J.0 | Self::K.0 | Self::L.0 | Self::M.0);
 
     /// Reads names that are split by spaces, commas or `+`.
-    pub fn parse(text: &str) -> Result<Self, TextError> {
+    pub fn parse(text: &str) -> Result<Self, UnknownStroke> {
         let names = text
             .split(|c: char| c.is_whitespace() || c == '+' || c == ',')
             .filter(|name| !name.is_empty());
@@ -73,13 +78,13 @@ impl Strokes {
             .try_fold(Self::NONE, |all, stroke| Ok(all | stroke?))
     }
 
-    pub fn named(name: &str) -> Result<Self, TextError> {
+    pub fn named(name: &str) -> Result<Self, UnknownStroke> {
         let found = NAMES
             .iter()
             .find(|(known, _)| known.eq_ignore_ascii_case(name));
         found
             .map(|(_, strokes)| *strokes)
-            .ok_or_else(|| TextError::UnknownStroke(name.to_owned()))
+            .ok_or_else(|| UnknownStroke(name.to_owned()))
     }
 
     pub fn names() -> impl Iterator<Item = &'static str> {

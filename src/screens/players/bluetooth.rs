@@ -15,8 +15,7 @@ use zbus::{Connection, Message, MessageStream, OwnedObjectPath, OwnedVariant, Va
 
 use super::follow::{Player, PlayerChannels, PlayerError, RECHECK};
 use super::mpris::connect;
-use super::settings::PlayerBus;
-use super::track::{Playback, PlayerId, PlayerRequest, Track};
+use super::track::{Playback, PlayerBus, PlayerId, PlayerRequest, Track};
 use super::variants::Properties;
 use crate::api::buffered;
 use crate::util::FaultLog;

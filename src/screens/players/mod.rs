@@ -12,6 +12,6 @@ mod variants;
 
 pub use choice::Players;
 pub use follow::{PlayerChannels, PlayerEvent};
-pub use settings::{PlayerBus, PlayerSettings};
+pub use settings::PlayerSettings;
 pub use template::{Template, TimeStyle};
-pub use track::{Playback, PlayerCommand, PlayerId, PlayerRequest, Track};
+pub use track::{Playback, PlayerBus, PlayerCommand, PlayerId, PlayerRequest, Track};

@@ -15,8 +15,7 @@ use zbus::wire::DynamicType;
 use zbus::{Address, Connection, Message, MessageStream, Variant};
 
 use super::follow::{ANSWER_TIMEOUT, Player, PlayerChannels, PlayerError, RECHECK};
-use super::settings::PlayerBus;
-use super::track::{Playback, PlayerId, PlayerRequest, Track, is_called};
+use super::track::{Playback, PlayerBus, PlayerId, PlayerRequest, Track, is_called};
 use super::variants::Properties;
 use crate::api::buffered;
 use crate::api::socket::builder_for;

@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::mpd::MpdAddress;
+use super::track::PlayerBus;
 use crate::model::panel::{ElementId, ElementType, Panel};
-use crate::util::{Node, Table, keywords};
+use crate::util::{Node, Table};
 
 const KEYS: [&str; 7] = [
     "bus",
@@ -16,11 +17,6 @@ const KEYS: [&str; 7] = [
     "notice",
 ];
 const VOLUME_STEP: f64 = 0.05;
-
-keywords! {
-    /// Where MPRIS players are looked for.
-    PlayerBus { Session = "session", System = "system" }
-}
 
 pub struct PlayerSettings {
     pub bus: Option<PlayerBus>,

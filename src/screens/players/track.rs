@@ -4,12 +4,15 @@ use std::time::Duration;
 
 use percent_encoding::percent_decode_str;
 
-use super::settings::PlayerBus;
 use crate::util::keywords;
 use crate::util::time::Moment;
 
 const MAX_TEXT_BYTES: usize = 1000;
 
+keywords! {
+    /// Where MPRIS players are looked for.
+    PlayerBus { Session = "session", System = "system" }
+}
 keywords! {
     /// What a player is doing. With no player, it is stopped.
     Playback { Stopped = "stopped", Paused = "paused", Playing = "playing" }

@@ -1,6 +1,7 @@
 //! A vendor's pin table becomes config: bytes, grids of text, crossings of pins and commons, names, and a draft.
 
 mod aligned;
+mod assembly;
 mod choices;
 mod command;
 mod fields;
@@ -26,9 +27,10 @@ mod summary;
 mod view;
 mod workbook;
 
+pub use assembly::{Attempt, assemble};
 pub use choices::Choices;
 pub use command::ImportArgs;
-pub use glass::{Attempt, Glass, assemble};
+pub use glass::Glass;
 pub use pin_table::PinTable;
 pub use plain_list::PLAIN_LIST_HELP;
 pub use questions::Question;

@@ -1,7 +1,7 @@
 //! Why an answer is not taken.
 
 use crate::model::panel::MAX_CELLS;
-use crate::model::text::{Strokes, TextError};
+use crate::model::text::{Strokes, UnknownStroke};
 use crate::util::{BadName, NotAChoice};
 
 /// What the person is told, below the question.
@@ -45,7 +45,7 @@ pub enum AnswerError {
     #[error(transparent)]
     BadName(#[from] BadName),
     #[error(transparent)]
-    BadStroke(#[from] TextError),
+    BadStroke(#[from] UnknownStroke),
     #[error(transparent)]
     BadFamily(#[from] NotAChoice),
 }
