@@ -6,10 +6,14 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::error::DecodeError;
+use super::formats;
+use super::formats::ReadSummary;
+use super::listener::Listener;
+use super::observation::Observation;
 use crate::model::chip::ClockIdle;
 use crate::platform::files::{DEFAULT_CONFIG, FileError, load_panel};
 use crate::tools::cli::report::{Outcome, OutputFormat, bad_input, printable_json};
-use crate::tools::decode::{self, DecodeError, Listener, Observation, ReadSummary};
 use crate::tools::draw::Scene;
 use crate::util::{Keyword, counted, printable};
 
@@ -81,7 +85,7 @@ impl DecodeArgs {
             }
             Ok(())
         };
-        let reading = decode::read(file, &self.columns, &mut progress(size), &mut |record| {
+        let reading = formats::read(file, &self.columns, &mut progress(size), &mut |record| {
             print(listener.handle_record(record))
         });
         if size >= PROGRESS_FROM_BYTES && io::stderr().is_terminal() {

@@ -17,10 +17,6 @@ mod trace;
 mod vcd;
 
 pub use command::DecodeArgs;
-pub use error::DecodeError;
-pub use formats::{ReadSummary, read};
-pub use listener::Listener;
-pub use observation::Observation;
 
 #[cfg(test)]
 mod capture_tests;

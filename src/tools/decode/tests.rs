@@ -1,6 +1,8 @@
 use std::io::{Cursor, Write};
 
-use super::*;
+use super::formats::read;
+use super::listener::Listener;
+use super::observation::Observation;
 use crate::model::chip::ClockIdle;
 use crate::model::panel::Source;
 use crate::tools::draw::Scene;

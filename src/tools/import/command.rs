@@ -4,6 +4,14 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use super::assembly::{Attempt, assemble};
+use super::choices::Choices;
+use super::glass::Glass;
+use super::pin_table::PinTable;
+use super::plain_list::PLAIN_LIST_HELP;
+use super::questions::Question;
+use super::search::find_table;
+use super::summary::summary;
 use crate::api::Client;
 use crate::model::panel::Panel;
 use crate::model::text::Family;
@@ -13,9 +21,6 @@ use crate::platform::files::{
 use crate::tools::cli::config_file::put_to_use;
 use crate::tools::cli::report::{Failure, Outcome, OutputFormat, bad_input, note};
 use crate::tools::draw::stroke_map;
-use crate::tools::import::{
-    Attempt, Choices, Glass, PLAIN_LIST_HELP, PinTable, Question, assemble, find_table, summary,
-};
 use crate::tools::mapping::MappingError;
 use crate::util::printable;
 

@@ -27,15 +27,7 @@ mod summary;
 mod view;
 mod workbook;
 
-pub use assembly::{Attempt, assemble};
-pub use choices::Choices;
 pub use command::ImportArgs;
-pub use glass::Glass;
-pub use pin_table::PinTable;
-pub use plain_list::PLAIN_LIST_HELP;
-pub use questions::Question;
-pub use search::find_table;
-pub use summary::summary;
 
 #[cfg(test)]
 mod tests;

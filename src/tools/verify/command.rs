@@ -4,8 +4,17 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::chip_checks::why_chip_cannot_answer;
+use super::config::Additions;
 use super::console::Console;
+use super::finding::Finding;
+use super::interview::{BoardFacts, interview};
+use super::operator::Operator;
+use super::report::Report;
+use super::run::verify;
+use super::simulated::{SimulatedBoard, Slips};
 use super::summary::{CUT_THE_POWER, Summary};
+use super::tester::Tester;
 use super::user::User;
 use crate::model::chip::{BitCounts, Chip, ChipId};
 use crate::model::panel::{Panel, unwired};
@@ -14,10 +23,6 @@ use crate::platform::files::{
 };
 use crate::platform::hardware::{Board, LinuxBoard, Trace, this_pi};
 use crate::tools::cli::report::{Failure, Outcome, OutputFormat, Status, bad_input, note, say};
-use crate::tools::verify::{
-    Additions, BoardFacts, Finding, Operator, Report, SimulatedBoard, Slips, Tester, interview,
-    verify, why_chip_cannot_answer,
-};
 use crate::util::time::monotonic_now;
 
 /// Check a board's wiring and frame layout, by the chip's own answers and by eye

@@ -8,7 +8,9 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 
-use crate::tools::verify::{Finding, Timing, yes_or_no};
+use super::finding::Finding;
+use super::operator::yes_or_no;
+use super::tester::Timing;
 use crate::util::printable;
 use crate::util::time::{Moment, monotonic_now};
 

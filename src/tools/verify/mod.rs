@@ -23,17 +23,7 @@ mod summary;
 mod tester;
 mod user;
 
-pub use chip_checks::why_chip_cannot_answer;
 pub use command::VerifyArgs;
-pub use config::Additions;
-pub use finding::Finding;
-pub use grades::{CheckId, Grade};
-pub use interview::{BoardFacts, interview};
-pub use operator::{Operator, Topic, yes_or_no};
-pub use report::Report;
-pub use run::verify;
-pub use simulated::{SimulatedBoard, Slips};
-pub use tester::{Tester, Timing};
 
 #[cfg(test)]
 mod tests;

@@ -2,9 +2,12 @@
 
 use serde_json::{Value, json};
 
+use super::config::Additions;
+use super::grades::{CheckId, Grade};
+use super::report::Report;
+use super::simulated::SimulatedBoard;
 use crate::model::chip::{Chip, ChipId};
 use crate::tools::cli::report::columns;
-use crate::tools::verify::{Additions, CheckId, Grade, Report, SimulatedBoard};
 use crate::util::counted;
 
 pub const CUT_THE_POWER: &str = "CUT THE CHIP'S POWER NOW. No INHb has been seen to work and it may not be asleep, so the glass could be at DC.";

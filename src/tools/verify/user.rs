@@ -1,9 +1,12 @@
 //! The person at the terminal.
 
 use super::console::Console;
+use super::finding::Finding;
+use super::grades::CheckId;
+use super::operator::{Operator, Topic};
+use super::simulated::SimulatedBoard;
 use crate::model::chip::KeyPosition;
 use crate::tools::cli::report::note;
-use crate::tools::verify::{CheckId, Finding, Operator, SimulatedBoard, Topic};
 
 /// Asks on the terminal. With a simulated board, it also works its keys and says what it shows.
 pub struct User<'a> {

@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 
 use futures_util::StreamExt;
 
+use super::progress::Progress;
+use super::session::{Ending, Session};
+use super::view::rows;
 use crate::api::{Client, RunningPanel, buffered};
 use crate::model::panel::{Panel, Source};
 use crate::platform::files::{FileError, MAX_CONFIG_BYTES, read_text, replace_file};
 use crate::tools::cli::config_file::put_to_use;
 use crate::tools::cli::report::{Outcome, Status, bad_input, say};
 use crate::tools::cli::terminal::{Terminal, UserInput, has_blocks, is_interactive};
-use crate::tools::walk::{Ending, Progress, Session, rows};
 
 /// Map unknown glass and keys, one segment at a time, through the running daemon
 #[derive(clap::Args)]

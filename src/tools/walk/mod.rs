@@ -8,6 +8,3 @@ mod session;
 mod view;
 
 pub use command::WalkArgs;
-pub use progress::Progress;
-pub use session::{Ending, Session};
-pub use view::rows;

@@ -3,7 +3,12 @@ mod lists;
 mod names;
 mod real_tables;
 
-use super::*;
+use super::assembly::{Attempt, assemble};
+use super::choices::Choices;
+use super::plain_list::PLAIN_LIST_HELP;
+use super::questions::Question;
+use super::search::find_table;
+use super::summary::summary;
 
 const TABLE: &str = "PIN,1,7,8,9,10\nCOM1,COM1,1F,1A,2B/2C,T1\nCOM2,,1G,1B,,COL\nCOM3,,1E,1C,--,°C\nCOM4,,1D,1DP,NC,\n";
 const CONFIG: &str = r#"[field.main]

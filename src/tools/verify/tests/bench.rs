@@ -11,10 +11,14 @@ use crate::model::chip::{Bit, Chip, ChipId, KeyPosition, Level};
 use crate::model::panel::{Panel, Source};
 use crate::platform::hardware::Trace;
 use crate::platform::sim::{DcTime, Quirks, Simulator};
-use crate::tools::verify::{
-    BoardFacts, CheckId, Finding, Operator, Report, SimulatedBoard, Slips, Tester, Timing, Topic,
-    interview, verify,
-};
+use crate::tools::verify::finding::Finding;
+use crate::tools::verify::grades::CheckId;
+use crate::tools::verify::interview::{BoardFacts, interview};
+use crate::tools::verify::operator::{Operator, Topic};
+use crate::tools::verify::report::Report;
+use crate::tools::verify::run::verify;
+use crate::tools::verify::simulated::{SimulatedBoard, Slips};
+use crate::tools::verify::tester::{Tester, Timing};
 use crate::util::time::{Clock, Moment};
 
 pub const CHIP: ChipId = ChipId(0);

@@ -7,7 +7,11 @@ use super::random_layouts::swapped;
 use crate::model::chip::{ChipId, Duty, Hertz, KeyPosition, built_in};
 use crate::model::panel::test_panel;
 use crate::platform::sim::{Injected, Quirks};
-use crate::tools::verify::{Additions, CheckId, Finding, Grade, Slips, Topic};
+use crate::tools::verify::config::Additions;
+use crate::tools::verify::finding::Finding;
+use crate::tools::verify::grades::{CheckId, Grade};
+use crate::tools::verify::operator::Topic;
+use crate::tools::verify::simulated::Slips;
 use crate::util::time::Moment;
 
 const WIRED: &str = "spi = '/dev/spi'\nsce = 25\n";

@@ -15,7 +15,8 @@ use crate::daemon::engine::{Engine, Event, LayerId};
 use crate::model::chip::{KeyPosition, built_in};
 use crate::model::panel::{Kind, Segment, Value};
 use crate::platform::hardware::Trace;
-use crate::tools::verify::{Timing, Topic};
+use crate::tools::verify::operator::Topic;
+use crate::tools::verify::tester::Timing;
 use crate::util::samples::rounds;
 
 const MODELS: [&str; 5] = ["BU91510", "BU91520", "BU91530", "BU91600FUV", "BU91600FV"];

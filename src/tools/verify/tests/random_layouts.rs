@@ -8,7 +8,8 @@ use fastrand::Rng;
 use super::bench::{Bench, CHIP, Run, on_paper, parse};
 use crate::model::chip::{BitCounts, Duty, Model, built_in, runs};
 use crate::platform::sim::{Quirks, WrongLength};
-use crate::tools::verify::{CheckId, Topic};
+use crate::tools::verify::grades::CheckId;
+use crate::tools::verify::operator::Topic;
 use crate::util::samples::rounds;
 
 /// One chip at one duty, with some key rows wired.
