@@ -10,6 +10,9 @@ mod screens;
 mod tools;
 mod util;
 
+#[cfg(test)]
+mod structure_tests;
+
 use std::process::ExitCode;
 
 /// Runs `segmentd` with this process's arguments.
