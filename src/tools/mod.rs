@@ -17,8 +17,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::api::{Client, SESSION_VARIABLE};
 use cli::report::{Failure, Outcome};
 use cli::{
-    bar, blink, check, chip, clear, contrast, generate, icon, keys, light, number, power, press,
-    reload, screens, screenshot, status, text, watch,
+    blink, check, chip, controls, elements, generate, keys, press, screens, screenshot, status,
+    watch,
 };
 
 /// Shows things on a segmentd panel, and helps to describe one
@@ -44,20 +44,20 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Text(text::TextArgs),
-    Number(number::NumberArgs),
-    Icon(icon::IconArgs),
-    Bar(bar::BarArgs),
-    Light(light::LightArgs),
+    Text(elements::TextArgs),
+    Number(elements::NumberArgs),
+    Icon(elements::IconArgs),
+    Bar(elements::BarArgs),
+    Light(elements::LightArgs),
     Blink(blink::BlinkArgs),
-    Clear(clear::ClearArgs),
-    Power(power::PowerArgs),
-    Contrast(contrast::ContrastArgs),
+    Clear(controls::ClearArgs),
+    Power(controls::PowerArgs),
+    Contrast(controls::ContrastArgs),
     Keys(keys::KeysArgs),
     Press(press::PressArgs),
     Screens(screens::ScreensArgs),
     Status(status::StatusArgs),
-    Reload(reload::ReloadArgs),
+    Reload(controls::ReloadArgs),
     Watch(watch::WatchArgs),
     Screenshot(screenshot::ScreenshotArgs),
     Verify(verify::VerifyArgs),

@@ -1,9 +1,11 @@
-//! `io.segmentd1.Display`, on the base and on each layer.
+//! `io.segmentd1.Display`, `Lights` and `Keypad`, which are on the base and on each layer.
 
 use std::time::Duration;
 
+use zbus::Variant;
+
 use super::error::CallResult;
-use super::interface::{Call, Interface, Method};
+use super::interface::{Arguments, Call, Interface, Method, Property};
 use super::values::{from_variants, to_variants};
 use crate::daemon::engine::Engine;
 use crate::model::panel::{ElementType, Value};
@@ -120,3 +122,42 @@ pub fn set(
         call.now,
     )?)
 }
+
+pub const LIGHTS: Interface = Interface {
+    name: "io.segmentd1.Lights",
+    methods: &[Method::write(
+        "SetBrightness",
+        "s light, d level, u fade_ms",
+        |engine, call| {
+            let (light, level, fade_ms): (&str, f64, u32) = call.arguments()?;
+            set(
+                engine,
+                call,
+                ElementType::Light,
+                light,
+                Value::Level(level),
+                Duration::from_millis(fade_ms.into()),
+            )
+        },
+    )],
+    signals: &[("BrightnessChanged", "s light, d level")],
+    properties: &[],
+};
+
+const KEY: Arguments = "s key, t monotonic_usec";
+
+pub const KEYPAD: Interface = Interface {
+    name: "io.segmentd1.Keypad",
+    methods: &[],
+    signals: &[
+        ("KeyPressed", KEY),
+        ("KeyCancelled", "s key"),
+        ("KeyReleased", KEY),
+        ("KeyRepeated", KEY),
+        ("KeyHeld", KEY),
+    ],
+    properties: &[Property::announced("Pressed", "as", |daemon, object| {
+        let own = object.audience(daemon);
+        Variant::new(daemon.engine().keys().pressed(|audience| *audience == own))
+    })],
+};

@@ -17,10 +17,7 @@ mod values;
 
 mod device;
 mod display;
-mod keypad;
 mod layers;
-mod lights;
-mod log_control;
 mod monitor;
 mod probe;
 mod simulator;

@@ -9,8 +9,8 @@ use zbus::{Message, Variant};
 use super::interface::Interface;
 use super::object::{Object, layer_path};
 use super::{
-    device::DEVICE, display::DISPLAY, keypad::KEYPAD, layers::LAYER, lights::LIGHTS, probe::PROBE,
-    standard::PROPERTIES,
+    device::DEVICE, display::DISPLAY, display::KEYPAD, display::LIGHTS, layers::LAYER,
+    probe::PROBE, standard::PROPERTIES,
 };
 use crate::api::{KeyAction, Power, ROOT_PATH};
 use crate::daemon::engine::{Audience, ClientId, Event, KeyEvent};

@@ -8,9 +8,10 @@ use super::error::{CallError, CallResult};
 use super::interface::{Call, Interface, Method, Property};
 use super::introspection::interface_xml;
 use super::object::{Object, children};
+use super::values::keyword;
 use crate::daemon::service::Daemon;
 use crate::model::panel::Reason;
-use crate::util::{quoted, suggestion};
+use crate::util::{Keyword, logging, quoted, suggestion};
 
 pub const PEER: Interface = Interface {
     name: "org.freedesktop.DBus.Peer",
@@ -135,3 +136,17 @@ fn property(call: &Call, interface: &str, name: &str) -> CallResult<&'static Pro
             )
         })
 }
+
+pub const LOG_CONTROL: Interface = Interface {
+    name: "org.freedesktop.LogControl1",
+    methods: &[],
+    signals: &[],
+    properties: &[
+        Property::quiet("LogLevel", "s", |_, _| {
+            Variant::new(logging::severity().word())
+        })
+        .writable(|_, value, _| keyword(value).map(logging::set_severity)),
+        Property::quiet("LogTarget", "s", |_, _| Variant::new(logging::target())),
+        Property::quiet("SyslogIdentifier", "s", |_, _| Variant::new("segmentd")),
+    ],
+};

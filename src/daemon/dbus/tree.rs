@@ -1,17 +1,14 @@
 //! Which interfaces each object has.
 
 use super::device::DEVICE;
-use super::display::DISPLAY;
+use super::display::{DISPLAY, KEYPAD, LIGHTS};
 use super::interface::Interface;
-use super::keypad::KEYPAD;
 use super::layers::{LAYER, LAYERS};
-use super::lights::LIGHTS;
-use super::log_control::LOG_CONTROL;
 use super::monitor::MONITOR;
 use super::object::Object;
 use super::probe::PROBE;
 use super::simulator::SIMULATOR;
-use super::standard::{INTROSPECTABLE, PEER, PROPERTIES};
+use super::standard::{INTROSPECTABLE, LOG_CONTROL, PEER, PROPERTIES};
 
 /// The simulator comes last, so that it can be left out.
 const ON_THE_ROOT: &[&Interface] = &[

@@ -1,6 +1,5 @@
 //! A named key.
 
-use super::key_code::KeyCode;
 use crate::model::chip::{ChipId, KeyPosition};
 use crate::util::{Node, quoted};
 
@@ -37,4 +36,19 @@ pub fn read_code(node: Node) -> Option<KeyCode> {
             quoted(name)
         ))
     })
+}
+
+/// What a key is to Linux.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct KeyCode(pub u16);
+
+impl KeyCode {
+    /// The kernel's KEY_MAX.
+    pub const LAST: Self = Self(0x2ff);
+
+    /// In any letter case.
+    pub fn named(name: &str) -> Option<Self> {
+        let code: evdev::KeyCode = name.to_ascii_uppercase().parse().ok()?;
+        (code.0 != 0).then_some(Self(code.0))
+    }
 }

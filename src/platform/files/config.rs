@@ -54,3 +54,6 @@ pub fn parse_panel(text: &str, path: &Path) -> Result<Panel, FileError> {
         problems,
     })
 }
+
+pub const DEFAULT_CONFIG: &str = "/etc/segmentd/segmentd.toml";
+pub const DEFAULT_SCREENS: &str = "/etc/segmentd/screens.toml";

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::encoding::decode_text;
 use super::error::FileError;
+use crate::model::panel::Pi;
 
 pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>, FileError> {
     let file = File::open(path).map_err(|cause| FileError::Unreadable {
@@ -59,4 +60,14 @@ pub fn require_regular(path: &Path) -> Result<(), FileError> {
         }
         _ => Ok(()),
     }
+}
+
+/// The service's sandbox hides `/proc/device-tree`, which is a link to this.
+const ROOT: &str = "/sys/firmware/devicetree/base";
+
+/// `None` on any other machine.
+pub fn pi_by_device_tree() -> Option<Pi> {
+    let property =
+        |name: &str| std::fs::read_to_string(format!("{ROOT}/{name}")).unwrap_or_default();
+    Pi::from_device_tree(&property("compatible"), &property("model"))
 }

@@ -6,10 +6,10 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::stream::LocalBoxStream;
 
-use super::error::ScreensError;
 use super::painter::Painter;
 use crate::api::{Client, ClientError, buffered};
 use crate::model::panel::{Panel, Reason};
+use crate::platform::files::FileError;
 use crate::screens::config::ScreensFile;
 use crate::screens::plan::Plan;
 use crate::screens::state::{LayerContents, State};
@@ -162,4 +162,16 @@ pub async fn next_pass(painter: &mut Option<Painter>) -> Option<String> {
         Some(painter) => painter.passes.next().await,
         None => pending().await,
     }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum ScreensError {
+    #[error(transparent)]
+    File(#[from] FileError),
+
+    #[error(transparent)]
+    Client(#[from] ClientError),
+
+    #[error("cannot use a timer: {0}")]
+    Timer(#[from] std::io::Error),
 }

@@ -1,14 +1,13 @@
 //! Runs a screens file against the daemon.
 
 mod daemon;
-mod error;
 mod once;
 mod painter;
 mod session;
 mod store;
 mod tasks;
 
-pub use error::ScreensError;
+pub use daemon::ScreensError;
 pub use once::once;
 pub use session::run;
 pub use tasks::RunOptions;

@@ -10,8 +10,7 @@ use futures_util::stream::LocalBoxStream;
 use jiff::Timestamp;
 use tokio::task::LocalSet;
 
-use super::daemon::{DaemonConnection, next_pass};
-use super::error::ScreensError;
+use super::daemon::{DaemonConnection, ScreensError, next_pass};
 use super::painter::layer_timeout;
 use super::store::Store;
 use super::tasks::{RunOptions, TaskEvent, Tasks};

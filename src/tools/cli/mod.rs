@@ -1,23 +1,16 @@
-//! The short commands, with a file for each, and what all commands share.
+//! The short commands, and what all commands share.
 
-pub mod bar;
 pub mod blink;
 pub mod check;
 pub mod chip;
-pub mod clear;
-pub mod contrast;
+pub mod controls;
+pub mod elements;
 pub mod generate;
-pub mod icon;
 pub mod keys;
-pub mod light;
-pub mod number;
-pub mod power;
 pub mod press;
-pub mod reload;
 pub mod screens;
 pub mod screenshot;
 pub mod status;
-pub mod text;
 pub mod watch;
 
 pub mod arguments;

@@ -1,12 +1,11 @@
 //! Walks a TOML document strictly, and gathers every problem with its line.
 
-mod name;
 mod node;
 mod problems;
 mod syntax;
 mod table;
 
-pub use name::{BadName, check_name};
+pub use node::{BadName, check_name};
 pub use node::{Node, read_toml};
 pub use problems::Problem;
 pub use table::Table;

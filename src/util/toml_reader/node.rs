@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 
 use toml::de::{DeTable, DeValue};
 
-use super::name::check_name;
 use super::problems::{Problem, ProblemLog};
 use super::syntax;
 use crate::util::messages::keyword::Keyword;
@@ -220,5 +219,24 @@ impl<'a> Node<'a> {
 
     pub(super) fn has_entry(self, key: &str) -> bool {
         self.value.get(key).is_some()
+    }
+}
+
+const MAX_NAME_CHARS: usize = 64;
+
+/// A text that breaks the rule.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{} cannot be a name; use up to {MAX_NAME_CHARS} letters, digits, - and _", quoted(.0))]
+pub struct BadName(String);
+
+pub fn check_name(name: &str) -> Result<(), BadName> {
+    let well_formed = (1..=MAX_NAME_CHARS).contains(&name.chars().count())
+        && name
+            .chars()
+            .all(|c| c.is_alphanumeric() || c == '-' || c == '_');
+    if well_formed {
+        Ok(())
+    } else {
+        Err(BadName(name.to_owned()))
     }
 }

@@ -1,7 +1,7 @@
 //! Turns the edges of a button or a knob into changes of its keys.
 
 use super::button::Button;
-use super::change::Change;
+use super::contacts::Change;
 use super::knob::Knob;
 use crate::model::chip::{Edge, Level};
 use crate::model::panel::InputKind;

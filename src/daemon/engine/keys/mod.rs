@@ -2,7 +2,6 @@
 //! changes go to the `Keyboard`, which knows the keys by name.
 
 mod button;
-mod change;
 mod contacts;
 mod decoder;
 mod keyboard;
@@ -10,7 +9,7 @@ mod knob;
 mod scanner;
 mod state;
 
-pub use change::Change;
+pub use contacts::Change;
 pub use contacts::Sample;
 pub use scanner::Sdo;
 pub use state::Keys;

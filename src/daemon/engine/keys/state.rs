@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use super::change::Change;
-use super::contacts::{Contacts, Sample};
+use super::contacts::{Change, Contacts, Sample};
 use super::keyboard::Keyboard;
 use super::scanner::{Scanner, Sdo};
 use crate::api::KeyFault;
