@@ -15,14 +15,7 @@ pub const DISPLAY: Interface = Interface {
     methods: &[
         Method::write("SetText", "s field, s text", |engine, call| {
             let (field, text) = call.arguments()?;
-            set(
-                engine,
-                call,
-                ElementType::Field,
-                field,
-                Value::Text(text),
-                Duration::ZERO,
-            )
+            set(engine, call, ElementType::Field, field, Value::Text(text))
         }),
         Method::write(
             "SetNumber",
@@ -35,7 +28,6 @@ pub const DISPLAY: Interface = Interface {
                     ElementType::Field,
                     field,
                     Value::Number { value, decimals },
-                    Duration::ZERO,
                 )
             },
         ),
@@ -47,30 +39,15 @@ pub const DISPLAY: Interface = Interface {
                 ElementType::Field,
                 field,
                 Value::Strokes(cells),
-                Duration::ZERO,
             )
         }),
         Method::write("SetIcon", "s icon, b on", |engine, call| {
             let (icon, on) = call.arguments()?;
-            set(
-                engine,
-                call,
-                ElementType::Icon,
-                icon,
-                Value::On(on),
-                Duration::ZERO,
-            )
+            set(engine, call, ElementType::Icon, icon, Value::On(on))
         }),
         Method::write("SetBar", "s bar, d fraction", |engine, call| {
             let (bar, fraction) = call.arguments()?;
-            set(
-                engine,
-                call,
-                ElementType::Bar,
-                bar,
-                Value::Level(fraction),
-                Duration::ZERO,
-            )
+            set(engine, call, ElementType::Bar, bar, Value::Level(fraction))
         }),
         Method::write("SetBlink", "s name, b blink", |engine, call| {
             let (name, blink): (&str, bool) = call.arguments()?;
@@ -92,7 +69,11 @@ pub const DISPLAY: Interface = Interface {
             Ok(())
         }),
         Method::read("GetState", "", "a{sv} values", |daemon, call| {
-            let values = daemon.engine().contents().of_sheet(call.object.layer_id());
+            let values = daemon
+                .engine()
+                .display
+                .contents()
+                .of_sheet(call.object.layer_id());
             call.reply(&to_variants(daemon.panel(), values))
         }),
     ],
@@ -106,21 +87,15 @@ pub const DISPLAY: Interface = Interface {
 };
 
 /// Sets one element, which must be of the type that the method is for.
-pub fn set(
+fn set(
     engine: &mut Engine,
     call: &Call,
     wanted: ElementType,
     name: &str,
     value: Value,
-    fade: Duration,
 ) -> CallResult<()> {
-    let element = engine.panel().find_kind(name, wanted)?;
-    Ok(engine.set(
-        call.object.layer_id(),
-        vec![(element, value)],
-        fade,
-        call.now,
-    )?)
+    let values = vec![(engine.panel().find_kind(name, wanted)?, value)];
+    Ok(engine.set(call.object.layer_id(), values, Duration::ZERO, call.now)?)
 }
 
 pub const LIGHTS: Interface = Interface {
@@ -130,14 +105,10 @@ pub const LIGHTS: Interface = Interface {
         "s light, d level, u fade_ms",
         |engine, call| {
             let (light, level, fade_ms): (&str, f64, u32) = call.arguments()?;
-            set(
-                engine,
-                call,
-                ElementType::Light,
-                light,
-                Value::Level(level),
-                Duration::from_millis(fade_ms.into()),
-            )
+            let light = engine.panel().find_kind(light, ElementType::Light)?;
+            let values = vec![(light, Value::Level(level))];
+            let fade = Duration::from_millis(fade_ms.into());
+            Ok(engine.set(call.object.layer_id(), values, fade, call.now)?)
         },
     )],
     signals: &[("BrightnessChanged", "s light, d level")],

@@ -19,10 +19,12 @@ pub const LAYERS: Interface = Interface {
             |daemon, call| {
                 let (priority, timeout_ms): (i32, u32) = call.arguments()?;
                 let timeout = (timeout_ms > 0).then(|| Duration::from_millis(timeout_ms.into()));
-                let layer =
-                    daemon
-                        .engine_mut()
-                        .open_layer(call.sender(), priority, timeout, call.now)?;
+                let layer = daemon.engine_mut().display.open_layer(
+                    call.sender(),
+                    priority,
+                    timeout,
+                    call.now,
+                )?;
                 call.reply(&ObjectPath::try_from(layer_path(layer))?)
             },
         ),
@@ -56,6 +58,7 @@ pub const LAYER: Interface = Interface {
             if let Object::Layer(layer) = call.object {
                 daemon
                     .engine_mut()
+                    .display
                     .take_keys(layer, call.arguments()?, call.now);
             }
             call.reply(&())

@@ -44,7 +44,7 @@ pub const MONITOR: Interface = Interface {
         Method::read("GetShown", "", "a{sv} values", |daemon, call| {
             call.reply(&to_variants(
                 daemon.panel(),
-                daemon.engine().contents().shown(),
+                daemon.engine().display.contents().shown(),
             ))
         }),
         Method::read("GetLayers", "", "aa{sv} layers, s prober", get_layers),
@@ -113,7 +113,7 @@ fn get_picture(daemon: &Daemon, call: &Call) -> CallResult<Message> {
 fn get_layers(daemon: &Daemon, call: &Call) -> CallResult<Message> {
     let engine = daemon.engine();
     let mut layers = Vec::new();
-    for layer in engine.contents().layers().iter().rev() {
+    for layer in engine.display.contents().layers().iter().rev() {
         let set = layer
             .entries
             .iter()
@@ -145,12 +145,14 @@ fn get_motion(daemon: &Daemon, call: &Call) -> CallResult<Message> {
     let engine = daemon.engine();
     let name = |element: ElementId| daemon.panel()[element].name.as_str();
     let blinking: BTreeMap<_, _> = engine
+        .display
         .contents()
         .blinking()
         .iter()
         .map(|(element, blink)| (name(*element), blink.cells()))
         .collect();
     let scrolling: Vec<_> = engine
+        .display
         .contents()
         .scrolling()
         .into_iter()

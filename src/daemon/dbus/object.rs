@@ -25,6 +25,7 @@ pub fn layer_path(layer: LayerNumber) -> String {
 pub fn children(daemon: &Daemon, parent: &str) -> std::collections::BTreeSet<String> {
     let owned = daemon
         .engine()
+        .display
         .contents()
         .layers()
         .iter()
@@ -49,7 +50,14 @@ impl Object {
                     .and_then(|number| number.parse().ok())
                     .map(LayerNumber);
                 layer
-                    .filter(|&layer| daemon.engine().contents().layer_owner(layer).is_some())
+                    .filter(|&layer| {
+                        daemon
+                            .engine()
+                            .display
+                            .contents()
+                            .layer_owner(layer)
+                            .is_some()
+                    })
                     .map_or(Self::Bare, Self::Layer)
             }
         }
@@ -70,6 +78,7 @@ impl Object {
         };
         daemon
             .engine()
+            .display
             .contents()
             .layer_owner(layer)
             .map_or(Audience::Everyone, |owner| {
@@ -79,6 +88,6 @@ impl Object {
 
     /// Only a layer has an owner.
     pub fn belongs_to_another(self, daemon: &Daemon, client: impl FnOnce() -> ClientId) -> bool {
-        matches!(self, Self::Layer(layer) if daemon.engine().contents().layer_owner(layer) != Some(&client()))
+        matches!(self, Self::Layer(layer) if daemon.engine().display.contents().layer_owner(layer) != Some(&client()))
     }
 }

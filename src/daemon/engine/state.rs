@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::controls::{Controls, Probe, check_contrast, contrast_codes};
-use super::display::{Contents, Display, Dropped, LayerId};
+use super::display::{Display, Dropped, LayerId};
 use super::event::{ClientId, Closed, Event, LayerNumber};
 use super::keys::{Change, Keys, Sample, Sdo};
 use super::output::{DesiredOutputs, SentFrames, Update};
@@ -22,7 +22,8 @@ use crate::util::time::{Moment, earliest};
 /// A request is staged until [`Engine::commit`], so that one whose frames fail to go out can be taken back.
 pub struct Engine {
     panel: Rc<Panel>,
-    display: Display,
+    /// Layers are opened on it directly. Writes go through the engine, which stages them.
+    pub display: Display,
     keys: Keys,
     output: SentFrames,
     controls: Controls,
@@ -148,10 +149,6 @@ impl Engine {
         &self.panel
     }
 
-    pub fn contents(&self) -> Contents<'_> {
-        self.display.contents()
-    }
-
     pub fn keys(&self) -> &Keys {
         &self.keys
     }
@@ -179,12 +176,12 @@ impl Engine {
 
     /// Whether any client holds a layer or the probe.
     pub fn has_owners(&self) -> bool {
-        !self.contents().layers().is_empty() || self.prober().is_some()
+        !self.display.contents().layers().is_empty() || self.prober().is_some()
     }
 
     /// Whether anything would go if this client left.
     pub fn holds_anything(&self, client: &ClientId) -> bool {
-        self.contents().layers_of(client).next().is_some() || self.prober() == Some(client)
+        self.display.contents().layers_of(client).next().is_some() || self.prober() == Some(client)
     }
 }
 
@@ -338,20 +335,6 @@ impl Engine {
 
 // Requests that hold at once, even while the chips cannot be reached.
 impl Engine {
-    pub fn open_layer(
-        &mut self,
-        owner: ClientId,
-        priority: i32,
-        timeout: Option<Duration>,
-        now: Moment,
-    ) -> Result<LayerNumber, RequestError> {
-        self.display.open_layer(owner, priority, timeout, now)
-    }
-
-    pub fn take_keys(&mut self, layer: LayerNumber, takes: bool, now: Moment) {
-        self.display.take_keys(layer, takes, now);
-    }
-
     pub fn close_layer(&mut self, layer: LayerNumber, why: Closed, now: Moment) {
         self.display.close_layer(layer, why, now, &mut self.events);
     }
@@ -360,12 +343,12 @@ impl Engine {
         if self.prober() == Some(owner) {
             self.controls.probe = None;
             // A key that is still down was the prober's, so the scanners go on knowing of it.
-            self.keys.cancel_all(now, &mut self.events);
+            self.keys.keyboard.keep_only(&[], now, &mut self.events);
         }
     }
 
     pub fn client_left(&mut self, client: &ClientId, now: Moment) {
-        let layers: Vec<LayerNumber> = self.contents().layers_of(client).collect();
+        let layers: Vec<LayerNumber> = self.display.contents().layers_of(client).collect();
         for layer in layers {
             self.close_layer(layer, Closed::OwnerLeft, now);
         }
@@ -402,14 +385,14 @@ impl Engine {
         for change in changes {
             match change {
                 Change::Down(key, at) => self.press(key, at, now),
-                Change::Lost(key, at) => self.keys.cancel(key, at, &mut self.events),
-                Change::Up(key, at) => self.keys.release(key, at, &mut self.events),
+                Change::Lost(key, at) => self.keys.keyboard.cancel(key, at, &mut self.events),
+                Change::Up(key, at) => self.keys.keyboard.release(key, at, &mut self.events),
             }
         }
     }
 
     fn press(&mut self, key: KeyId, at: Moment, now: Moment) {
-        if self.prober().is_some() || self.keys.is_down(key) {
+        if self.prober().is_some() || self.keys.keyboard.is_down(key) {
             return;
         }
         let was_asleep = self.power() == Power::Sleep;
@@ -417,8 +400,15 @@ impl Engine {
         self.change_power(now, |power| power.key_pressed(key, &panel.power, now));
         let has_woken = was_asleep && self.power() != Power::Sleep;
         let is_delivered = !has_woken || panel.power.delivers_waking_key;
-        let audience = is_delivered.then(|| self.contents().key_audience());
-        self.keys.press(key, audience, at, &mut self.events);
+        let audience = is_delivered.then(|| self.display.contents().key_audience());
+        self.keys.keyboard.press(
+            key,
+            &panel[key],
+            audience,
+            panel.key_timing,
+            at,
+            &mut self.events,
+        );
     }
 
     /// Lets time pass. Look at SDO first, so that a late wake-up does not repeat a key that is up.
@@ -426,13 +416,19 @@ impl Engine {
         self.display.close_expired_layers(now, &mut self.events);
         let panel = Rc::clone(&self.panel);
         self.change_power(now, |power| power.advance(&panel.power, now));
-        self.keys.advance(now, &mut self.events);
+        self.keys
+            .keyboard
+            .advance(panel.key_timing, now, &mut self.events);
     }
 
     /// `None` while nothing moves. Without `chips_work`, only what needs no wire counts.
     pub fn next_deadline(&self, chips_work: bool, now: Moment) -> Option<Moment> {
         let idle = self.controls.power.deadline(&self.panel.power);
-        let without_wire = earliest([self.display.next_expiry(), idle, self.keys.next_repeat()]);
+        let without_wire = earliest([
+            self.display.next_expiry(),
+            idle,
+            self.keys.keyboard.deadline(),
+        ]);
         if !chips_work {
             return without_wire;
         }

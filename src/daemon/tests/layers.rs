@@ -4,7 +4,7 @@ use crate::model::panel::Reason;
 
 fn open(rig: &mut Rig, owner: &str, priority: i32, timeout_ms: Option<u64>) -> LayerNumber {
     rig.request(|engine, now| {
-        engine.open_layer(
+        engine.display.open_layer(
             client(owner),
             priority,
             timeout_ms.map(Duration::from_millis),
@@ -49,7 +49,7 @@ fn a_release_goes_to_whoever_got_the_press() {
     rig.key("a", true);
     rig.run(100);
     let menu = open(&mut rig, "menu", 0, None);
-    rig.request(|engine, now| engine.take_keys(menu, true, now));
+    rig.request(|engine, now| engine.display.take_keys(menu, true, now));
     for (key, down) in [("a", false), ("b", true)] {
         rig.key(key, down);
         rig.run(150);
@@ -73,7 +73,11 @@ fn layers_are_limited_for_each_client_and_in_all() {
     let mut rig = Rig::new(&config("", ""));
     for owner in 0..=8 {
         let mut open = || {
-            rig.request(|engine, now| engine.open_layer(client(&owner.to_string()), 0, None, now))
+            rig.request(|engine, now| {
+                engine
+                    .display
+                    .open_layer(client(&owner.to_string()), 0, None, now)
+            })
         };
         assert_eq!(
             (0..20).filter(|_| open().is_ok()).count(),
@@ -93,7 +97,7 @@ fn a_layer_stops_the_blinking_below_and_gives_nothing_to_save() {
     assert_ne!(saved, unsaved);
 
     let layer = rig
-        .request(|engine, now| engine.open_layer(client("c"), 0, None, now))
+        .request(|engine, now| engine.display.open_layer(client("c"), 0, None, now))
         .unwrap();
     rig.request(|engine, now| {
         engine

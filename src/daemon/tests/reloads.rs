@@ -63,7 +63,7 @@ fn a_layers_id_is_not_used_again() {
     for carry_over in BOTH {
         let mut rig = Rig::new(&config("", ""));
         let open = |rig: &mut Rig| {
-            rig.request(|engine, now| engine.open_layer(client("c"), 0, None, now))
+            rig.request(|engine, now| engine.display.open_layer(client("c"), 0, None, now))
                 .unwrap()
         };
         let first = open(&mut rig);

@@ -145,9 +145,11 @@ impl Soak {
                     .bool()
                     .then(|| Duration::from_millis(self.random.u64(1..3000)));
                 if let Ok(id) =
-                    engine.open_layer(client(&owner.to_string()), priority, timeout, now)
+                    engine
+                        .display
+                        .open_layer(client(&owner.to_string()), priority, timeout, now)
                 {
-                    engine.take_keys(id, self.random.bool(), now);
+                    engine.display.take_keys(id, self.random.bool(), now);
                     layers.push(Layer {
                         id,
                         owner,

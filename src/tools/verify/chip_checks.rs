@@ -343,7 +343,9 @@ impl Checks<'_, '_> {
 
     /// Between doubtful settings. Its length varies, or a steady finger could press in the break every time.
     fn take_break(&self, tries: usize) -> Result<(), Finding> {
-        self.tester.pause(SHORTEST_BREAK * (1 + tries % 5) as u32)
+        self.tester
+            .timing
+            .pause(SHORTEST_BREAK * (1 + tries % 5) as u32)
     }
 
     /// Tries an image that should wake the chip.

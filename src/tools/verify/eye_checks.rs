@@ -246,7 +246,7 @@ pub fn run(
     count_flashes(tester, facts, layout, operator, grades)?;
     operator.tell("\nGo on watching. Each picture is lit for two seconds, and a question follows.");
     let mut outcome = Ok(());
-    for picture in plan(tester.panel(), tester.id(), facts) {
+    for picture in plan(tester.panel, tester.id, facts) {
         if is_seen(tester, layout, operator, &picture)? {
             grades.award(Grade::Seen, &[picture.check]);
         } else if picture.check == CheckId::AllSegments {
@@ -321,14 +321,14 @@ fn show(
     picture: &EyeCheck,
 ) -> Result<(), Finding> {
     for states in &picture.showings {
-        tester.pause(BREAK)?;
-        let start = tester.now();
+        tester.timing.pause(BREAK)?;
+        let start = tester.timing.now();
         for (count, state) in (1..).zip(states) {
             tester.leave_on(&layout.vouch_for(state.image.clone()))?;
             tester.set_lamps(&state.lamps)?;
             operator.look(picture.check);
             let end = start + LIT * count / states.len() as u32;
-            tester.pause(end.since(tester.now()))?;
+            tester.timing.pause(end.since(tester.timing.now()))?;
         }
         tester.rest()?;
     }

@@ -117,13 +117,13 @@ impl Flashing {
         for _ in 0..flashes {
             tester.leave_on(&self.on)?;
             operator.look(self.check);
-            tester.pause(HALF_PERIOD)?;
+            tester.timing.pause(HALF_PERIOD)?;
             match &self.off {
                 Some(off) => tester.leave_on(off)?,
                 None => tester.lower_inhb()?,
             }
             operator.look(self.check);
-            tester.pause(HALF_PERIOD)?;
+            tester.timing.pause(HALF_PERIOD)?;
         }
         Ok(tester.rest()?)
     }

@@ -31,15 +31,15 @@ pub fn verify(
     let surely_sleeps = grades.has(CheckId::Sleeps) && !has_wire_failed;
     let is_dark = surely_sleeps || grades.has(CheckId::Inhb);
     Report {
-        must_cut_power: tester.has_sent() && !is_dark,
-        ..Report::new(tester.panel(), tester.id(), facts, grades, finding)
+        must_cut_power: tester.has_sent && !is_dark,
+        ..Report::new(tester.panel, tester.id, facts, grades, finding)
     }
 }
 
 fn check_unattended(tester: &mut Tester, grades: &mut Grades) -> Result<(), Finding> {
     if tester.chip().settings.external_clock {
         tester.rest()?;
-        tester.pause(CLOCK_START)?;
+        tester.timing.pause(CLOCK_START)?;
     }
     chip_checks::run(tester, &[], None, grades)
 }

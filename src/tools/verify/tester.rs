@@ -62,14 +62,14 @@ pub struct Tester<'a> {
     pub random: Rng,
     /// Look for requests on MISO, even where there is an `sdo` line.
     pub ignores_sdo_line: bool,
-    panel: &'a Panel,
-    id: ChipId,
+    pub panel: &'a Panel,
+    pub id: ChipId,
     board: &'a dyn Board,
-    timing: &'a dyn Timing,
+    pub timing: &'a dyn Timing,
     wire: Wire,
     trace: Trace,
     doubtful_time: Duration,
-    has_sent: bool,
+    pub has_sent: bool,
     last_read: Moment,
 }
 
@@ -97,33 +97,13 @@ impl<'a> Tester<'a> {
         })
     }
 
-    pub fn panel(&self) -> &'a Panel {
-        self.panel
-    }
-
-    pub fn id(&self) -> ChipId {
-        self.id
-    }
-
     pub fn chip(&self) -> &'a Chip {
         &self.panel[self.id]
-    }
-
-    pub fn has_sent(&self) -> bool {
-        self.has_sent
     }
 
     /// Whether a check may be repeated yet again.
     pub fn has_time_for_doubt(&self) -> bool {
         self.doubtful_time < DOUBTFUL_ALLOWANCE
-    }
-
-    pub fn now(&self) -> Moment {
-        self.timing.now()
-    }
-
-    pub fn pause(&self, span: Duration) -> Result<(), Finding> {
-        self.timing.pause(span)
     }
 
     fn send(&mut self, image: &Image) -> Result<(), Fault> {

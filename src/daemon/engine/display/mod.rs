@@ -14,6 +14,5 @@ mod stack;
 mod state;
 
 pub use carry_over::{Dropped, SavedLayer};
-pub use contents::Contents;
 pub use stack::LayerId;
 pub use state::Display;

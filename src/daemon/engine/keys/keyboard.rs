@@ -60,6 +60,7 @@ impl Keyboard {
             .map(|held| (&held.key, held.audience.as_ref()))
     }
 
+    /// With no audience, nobody hears of this press or of its release.
     pub fn press(
         &mut self,
         id: KeyId,
@@ -122,6 +123,7 @@ impl Keyboard {
         }
     }
 
+    /// When a held key next repeats, or counts as held.
     pub fn deadline(&self) -> Option<Moment> {
         earliest(
             self.held

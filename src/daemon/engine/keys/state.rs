@@ -8,13 +8,13 @@ use super::scanner::{Scanner, Sdo};
 use crate::api::KeyFault;
 use crate::daemon::engine::event::{Audience, Event};
 use crate::model::chip::{ChipId, KeySet};
-use crate::model::panel::{Input, KeyId, Panel};
+use crate::model::panel::{Input, Panel};
 use crate::util::time::{Moment, earliest};
 
 /// What is known of the key matrices, the buttons and the knobs.
 pub struct Keys {
     panel: Rc<Panel>,
-    keyboard: Keyboard,
+    pub keyboard: Keyboard,
     /// One for each chip.
     scanners: Vec<Scanner>,
     /// One for each button or knob on lines.
@@ -55,7 +55,7 @@ impl Keys {
                 Some(old_index) => keys.contacts[index] = self.contacts[old_index].clone(),
                 None => {
                     for key in panel.key_ids().filter(|&key| input.has_key(key)) {
-                        keys.cancel(key, now, events);
+                        keys.keyboard.cancel(key, now, events);
                     }
                 }
             }
@@ -66,7 +66,7 @@ impl Keys {
                 .place
                 .is_some_and(|(chip, _)| !kept_chips.contains(&chip))
             {
-                keys.cancel(key, now, events);
+                keys.keyboard.cancel(key, now, events);
             }
         }
         for chip in kept_chips {
@@ -87,10 +87,6 @@ impl Keys {
     /// In the order of the panel's inputs.
     pub fn contacts(&self) -> &[Contacts] {
         &self.contacts
-    }
-
-    pub fn is_down(&self, key: KeyId) -> bool {
-        self.keyboard.is_down(key)
     }
 
     /// The names of the held keys whose press went to such an audience.
@@ -119,11 +115,6 @@ impl Keys {
     pub fn chattering_input(&self) -> Option<&Input> {
         let index = self.contacts.iter().position(Contacts::chatters)?;
         self.panel.inputs.get(index)
-    }
-
-    /// When a held key next repeats, or counts as held.
-    pub fn next_repeat(&self) -> Option<Moment> {
-        self.keyboard.deadline()
     }
 
     /// When a line must next be looked at.
@@ -187,45 +178,11 @@ impl Keys {
         self.contacts[input].handle_poll(self.panel.inputs[input].kind, sample, now)
     }
 
-    /// With no audience, nobody hears of this press or of its release.
-    pub fn press(
-        &mut self,
-        key: KeyId,
-        audience: Option<Audience>,
-        at: Moment,
-        events: &mut Vec<Event>,
-    ) {
-        self.keyboard.press(
-            key,
-            &self.panel[key],
-            audience,
-            self.panel.key_timing,
-            at,
-            events,
-        );
-    }
-
-    pub fn release(&mut self, key: KeyId, at: Moment, events: &mut Vec<Event>) {
-        self.keyboard.release(key, at, events);
-    }
-
-    pub fn cancel(&mut self, key: KeyId, at: Moment, events: &mut Vec<Event>) {
-        self.keyboard.cancel(key, at, events);
-    }
-
-    pub fn cancel_all(&mut self, now: Moment, events: &mut Vec<Event>) {
-        self.keyboard.keep_only(&[], now, events);
-    }
-
     /// Cancels every key, and forgets what the lines were at.
     pub fn start_afresh(&mut self, now: Moment, events: &mut Vec<Event>) {
-        self.cancel_all(now, events);
+        self.keyboard.keep_only(&[], now, events);
         self.scanners.fill(Scanner::new(now));
         self.contacts.fill(Contacts::new(now));
-    }
-
-    pub fn advance(&mut self, now: Moment, events: &mut Vec<Event>) {
-        self.keyboard.advance(self.panel.key_timing, now, events);
     }
 
     /// Has every line read, in case an edge was lost.
