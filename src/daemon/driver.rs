@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::health::Health;
 use crate::daemon::engine::{Dropped, Engine, Sample, Sdo};
-use crate::model::chip::{Chip, ChipId, ClockIdle, LineName, Transaction};
+use crate::model::chip::{Chip, ChipId, LineName, Transaction};
 use crate::model::panel::Panel;
 use crate::platform::hardware::{Board, Fault, Trace, Wire};
 use crate::util::time::{Clock, Moment, earliest};
@@ -282,10 +282,10 @@ impl Driver {
         // The next request counts from the end of the read, however long we were held up.
         self.last_read = self.now();
         self.counters.key_reads += 1;
-        self.trace.record(&panel, chip, &read, &*self.clock);
-        let data = keypad.frame.decode(&read.payload, ClockIdle::Low);
+        self.trace
+            .record(&panel, chip, &read.transaction, &*self.clock);
         self.engine
-            .handle_sdo(chip, Sdo::Request(data), fell_at, self.last_read);
+            .handle_sdo(chip, Sdo::Request(read.data), fell_at, self.last_read);
         Ok(())
     }
 

@@ -14,5 +14,6 @@ pub use board::{Board, Fault, InputLine, OutputLine, Spi, Watch};
 pub use gpio::{inspect_line, this_pi};
 pub use linux::LinuxBoard;
 pub use panel_wire::{SETTLE_BEFORE_INHB, Wire};
+pub use protocol::KeyRead;
 pub use spi::check_spi;
 pub use trace::{Trace, TraceError};

@@ -4,7 +4,7 @@ use std::task::{Context, Poll};
 
 use super::board::{Fault, InputLine, OutputLine, Spi};
 use super::devices::{IDLE_BYTE, Shared};
-use crate::model::chip::{Address, Hertz, Keypad, Level, Transaction};
+use crate::model::chip::{Address, ClockIdle, Hertz, KeyData, Keypad, Level, Transaction};
 use crate::util::time::Moment;
 
 /// The way to one chip.
@@ -14,6 +14,12 @@ pub struct ChipBus {
     pub(super) sdo: Option<Shared<dyn InputLine>>,
     pub(super) inhb: Option<Shared<OutputLine>>,
     pub(super) write_clock: Hertz,
+}
+
+/// One key read, as it was on the wire and as it is understood.
+pub struct KeyRead {
+    pub transaction: Transaction,
+    pub data: KeyData,
 }
 
 fn mirror(bytes: &mut [u8]) {
@@ -40,13 +46,13 @@ impl ChipBus {
     }
 
     /// Only valid while [`ChipBus::sdo_is_low`].
-    pub fn read_keys(&self, keypad: &Keypad) -> Result<Transaction, Fault> {
+    pub fn read_keys(&self, keypad: &Keypad) -> Result<KeyRead, Fault> {
         let mut payload = vec![0; keypad.frame.bytes()];
         self.transact(keypad.read_clock, keypad.address, &mut payload)?;
-        Ok(Transaction {
-            address: keypad.address,
-            payload,
-        })
+        let data = keypad.frame.decode(&payload, ClockIdle::Low);
+        let address = keypad.address;
+        let transaction = Transaction { address, payload };
+        Ok(KeyRead { transaction, data })
     }
 
     /// By the `sdo` line, or else by sampling MISO while SCE is low.

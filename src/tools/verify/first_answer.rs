@@ -2,8 +2,9 @@
 
 use super::finding::Finding;
 use super::patterns;
-use super::tester::{KeyRead, Tester};
+use super::tester::Tester;
 use crate::model::chip::{ClockIdle, KeyFrame, KeyPosition, Keypad, Level};
+use crate::platform::hardware::KeyRead;
 
 const READS: usize = 3;
 
@@ -36,9 +37,10 @@ fn read_held_key(tester: &mut Tester, keypad: &Keypad) -> Result<KeyPosition, Fi
     for _ in 0..READS {
         answers.extend(tester.try_briefly(keypad, &patterns::asleep(chip), Level::High)?);
     }
-    let Some(KeyRead { bytes, data }) = answers.last() else {
+    let Some(KeyRead { transaction, data }) = answers.last() else {
         return Err(Finding::silent(chip));
     };
+    let bytes = &transaction.payload;
     if answers.iter().any(|answer| answer.data.keys != data.keys) {
         return Err(Finding::SdoFloats);
     }

@@ -7,9 +7,9 @@ use fastrand::Rng;
 
 use super::finding::Finding;
 use super::patterns;
-use crate::model::chip::{Chip, ChipId, ClockIdle, Image, KeyData, Keypad, Level, Transaction};
+use crate::model::chip::{Chip, ChipId, Image, Keypad, Level, Transaction};
 use crate::model::panel::Panel;
-use crate::platform::hardware::{Board, Fault, SETTLE_BEFORE_INHB, Trace, Wire};
+use crate::platform::hardware::{Board, Fault, KeyRead, SETTLE_BEFORE_INHB, Trace, Wire};
 use crate::util::time::Moment;
 
 /// The longest wait for an answer. With the frames before and after it, a setting then lasts under 0.1 s.
@@ -49,12 +49,6 @@ impl SafeLayout {
 
 /// A setting that may stay on the glass. Only a [`SafeLayout`] gives one.
 pub struct Proved(Image);
-
-/// One key read.
-pub struct KeyRead {
-    pub bytes: Vec<u8>,
-    pub data: KeyData,
-}
 
 /// One chip of a panel, on its wires. Dropping it leaves the chip asleep, with INHb low.
 pub struct Tester<'a> {
@@ -270,11 +264,8 @@ impl<'a> Tester<'a> {
         // The data bits made falls too, and could fill the kernel's queue.
         chip_bus.take_fall(self.last_read)?;
         self.trace
-            .record(self.panel, self.id, &read, || self.timing.now());
-        Ok(KeyRead {
-            data: keypad.frame.decode(&read.payload, ClockIdle::Low),
-            bytes: read.payload,
-        })
+            .record(self.panel, self.id, &read.transaction, || self.timing.now());
+        Ok(read)
     }
 }
 
