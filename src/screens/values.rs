@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 use super::sources::clock::parse_time_of_day;
 use super::sources::query::{ANY_NUMBER, number_at};
 use crate::util::time::Moment;
-use crate::util::{Node, Table};
+use crate::util::{Node, Table, decimals_of};
 
 const MINUTES_A_DAY: u32 = 24 * 60;
 const FAST_MINUTES: u32 = 10;
@@ -71,14 +71,6 @@ fn whole(number: f64) -> Option<u32> {
         .then_some(number.round() as u32)
 }
 
-fn decimals_of(number: f64) -> u8 {
-    let is_enough = |&decimals: &u8| {
-        let shifted = number * 10_f64.powi(decimals.into());
-        (shifted - shifted.round()).abs() < 1e-9
-    };
-    (0..MAX_DECIMALS).find(is_enough).unwrap_or(MAX_DECIMALS)
-}
-
 impl Dial {
     fn from_toml(node: Node) -> Option<Self> {
         let table = Table::new(node, &["number", "min", "max", "step", "fast-step"])?;
@@ -100,7 +92,9 @@ impl Dial {
         else {
             return node.fail("fast-step must be a whole number of steps");
         };
-        let decimals = decimals_of(step).max(decimals_of(min));
+        let decimals = decimals_of("", step)
+            .max(decimals_of("", min))
+            .min(MAX_DECIMALS);
         let dial = Self {
             position: 0,
             last_position: steps as u32,

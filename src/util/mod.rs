@@ -13,6 +13,6 @@ pub(crate) use messages::keyword::keywords;
 pub use messages::keyword::{Keyword, NotAChoice};
 pub use messages::phrases::{counted, list, wrapped};
 pub use messages::quoting::{printable, quoted, shortened};
-pub use messages::ranges::{NotARange, numbers, ranges};
+pub use messages::ranges::{NotARange, decimals_of, numbers, ranges};
 pub use messages::suggestion::suggestion;
 pub use toml_reader::{BadName, Node, Problem, Table, check_name, read_toml};

@@ -1,6 +1,8 @@
 //! Reads a number from a word. It is never cut short: `12:30` is no number, rather than 12.
 
-const MAX_DECIMALS: usize = 15;
+use crate::util::decimals_of;
+
+const MAX_DECIMALS: u8 = 15;
 
 /// A number, and the decimals that it is written with.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,10 +19,9 @@ impl Number {
             .parse::<f64>()
             .ok()
             .filter(|value| value.is_finite())?;
-        let fraction = digits.split_once('.').map_or("", |(_, fraction)| fraction);
         Some(Self {
             value,
-            decimals: fraction.len().min(MAX_DECIMALS) as u8,
+            decimals: decimals_of(digits, value).min(MAX_DECIMALS),
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::util::quoted;
+use crate::util::{decimals_of, quoted};
 
 /// D-Bus carries milliseconds in 32 bits.
 const LONGEST_SPAN: Duration = Duration::from_millis(u32::MAX as u64);
@@ -51,13 +51,7 @@ pub fn number(text: &str) -> Result<(f64, u8), BadValue> {
         .trim()
         .parse()
         .map_err(|_| BadValue::Number(text.to_owned()))?;
-    let decimals_of = |text: &str| {
-        text.split_once('.').map_or(0, |(_, rest)| {
-            rest.chars().take_while(char::is_ascii_digit).count()
-        })
-    };
-    let decimals = decimals_of(text).max(decimals_of(&value.to_string()));
-    Ok((value, decimals.try_into().unwrap_or(u8::MAX)))
+    Ok((value, decimals_of(text, value)))
 }
 
 /// A bare number is seconds.

@@ -53,3 +53,13 @@ pub fn ranges(numbers: impl IntoIterator<Item = u16>) -> String {
         .collect::<Vec<_>>()
         .join(",")
 }
+
+/// The decimals that a number is written with, or that it needs: 2 for `1.50`, and 3 for `5e-3`.
+pub fn decimals_of(written: &str, number: f64) -> u8 {
+    let count = |text: &str| {
+        let (_, fraction) = text.split_once('.').unwrap_or_default();
+        fraction.chars().take_while(char::is_ascii_digit).count()
+    };
+    let decimals = count(written).max(count(&number.to_string()));
+    decimals.try_into().unwrap_or(u8::MAX)
+}
