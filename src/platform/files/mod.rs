@@ -7,6 +7,7 @@ mod error;
 mod read;
 mod replace;
 pub mod separated;
+mod versioned;
 
 pub use access::{service_may_open_device, service_may_read};
 pub use config::{DEFAULT_CONFIG, DEFAULT_SCREENS};
@@ -16,6 +17,7 @@ pub use error::{FileError, TextFault};
 pub use read::pi_by_device_tree;
 pub use read::{read_bytes, read_standard_input, read_text, require_regular};
 pub use replace::replace_file;
+pub use versioned::{read_stored, write_stored};
 
 #[cfg(test)]
 mod tests;

@@ -4,28 +4,20 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 use tracing::warn;
 
-use crate::platform::files::{MAX_CONFIG_BYTES, read_text, replace_file, require_regular};
+use crate::platform::files::{read_stored, write_stored};
 use crate::screens::values::NamedValue;
 use crate::util::time::Moment;
 use crate::util::{FaultLog, printable};
 
 const FILE_NAME: &str = "values.json";
-const FORMAT: u32 = 1;
 /// From the last change to the write.
 const DELAY: Duration = Duration::from_secs(3);
 
-type Stored = BTreeMap<String, Json>;
-
 /// A value that was never changed is left out, so that it follows its default. Names of no value are kept.
-#[derive(Serialize, Deserialize)]
-struct ValuesFile {
-    format: u32,
-    values: Stored,
-}
+type Stored = BTreeMap<String, Json>;
 
 /// Dropping it writes what is not written yet.
 #[derive(Default)]
@@ -47,22 +39,6 @@ fn stored(values: &[NamedValue]) -> Stored {
         .collect()
 }
 
-/// Gives why it cannot be used.
-fn read(path: &Path) -> Result<Stored, String> {
-    if !path.exists() {
-        return Ok(Stored::new());
-    }
-    let text = require_regular(path).and_then(|()| read_text(path, MAX_CONFIG_BYTES));
-    match serde_json::from_str(&text.map_err(|error| error.to_string())?) {
-        Ok(ValuesFile {
-            format: FORMAT,
-            values,
-        }) => Ok(values),
-        Ok(ValuesFile { format, .. }) => Err(format!("it has format {format}")),
-        Err(error) => Err(error.to_string()),
-    }
-}
-
 fn restore(values: &mut [NamedValue], on_disk: &Stored) {
     for value in values {
         let Some(stored) = on_disk.get(&value.name) else {
@@ -80,11 +56,11 @@ fn restore(values: &mut [NamedValue], on_disk: &Stored) {
 
 /// Sets the values from the folder's file, and changes nothing there.
 pub fn peek(folder: &Path, values: &mut [NamedValue]) {
-    match read(&folder.join(FILE_NAME)) {
-        Ok(on_disk) => restore(values, &on_disk),
+    match read_stored(&folder.join(FILE_NAME), "values") {
+        Ok(on_disk) => restore(values, &on_disk.unwrap_or_default()),
         Err(why) => warn!(
             "{FILE_NAME} cannot be used ({}), so the values have their defaults",
-            printable(&why)
+            printable(&why.to_string())
         ),
     }
 }
@@ -117,10 +93,10 @@ impl Store {
         let mut store = Self::default();
         if let Some(folder) = folder.filter(|_| !stored(values).is_empty()) {
             let path = folder.join(FILE_NAME);
-            let found = read(&path);
+            let found = read_stored(&path, "values").map_err(|why| why.to_string());
             let may_write = found.as_ref().err().is_none_or(|why| set_aside(&path, why));
             store.folder = may_write.then(|| folder.to_owned());
-            store.on_disk = found.unwrap_or_default();
+            store.on_disk = found.ok().flatten().unwrap_or_default();
             restore(values, &store.on_disk);
         }
         store.settled = stored(values);
@@ -148,22 +124,18 @@ impl Store {
         let Some(folder) = self.folder.as_ref().filter(|_| self.latest != self.settled) else {
             return;
         };
-        let mut file = ValuesFile {
-            format: FORMAT,
-            values: self.on_disk.clone(),
-        };
+        let mut file = self.on_disk.clone();
         for (name, value) in &self.latest {
             if self.settled.get(name) != Some(value) {
-                file.values.insert(name.clone(), value.clone());
+                file.insert(name.clone(), value.clone());
             }
         }
         // If this fails, so does the write.
         _ = std::fs::create_dir_all(folder);
-        let json = serde_json::to_vec_pretty(&file).unwrap_or_default();
-        match replace_file(&folder.join(FILE_NAME), &json) {
+        match write_stored(&folder.join(FILE_NAME), "values", &file) {
             Ok(()) => {
                 self.faults.clear(FILE_NAME);
-                self.on_disk = file.values;
+                self.on_disk = file;
                 self.settled = self.latest.clone();
             }
             Err(error) => self.faults.raise(FILE_NAME, format!("{error}; a restart will lose the values, unless --state-dir names another folder")),
