@@ -96,7 +96,7 @@ impl State {
         self.act(overtaken, now);
         let calls = self
             .gestures
-            .handle_key(&plan, self.rotation.current, signal, now);
+            .handle_key(&plan, self.rotation.current(), signal, now);
         self.act(calls, now);
     }
 
@@ -229,7 +229,7 @@ impl State {
     fn wanted(&mut self, now: Moment) -> LayerContents {
         let mut wanted = LayerContents::default();
         let plan = Rc::clone(&self.plan);
-        for item in items_on(&plan, self.rotation.current) {
+        for item in items_on(&plan, self.rotation.current()) {
             let content = match self.content(item, now) {
                 Some(Ok(content)) => {
                     self.faults.clear(&item.place);
@@ -283,7 +283,7 @@ impl State {
     }
 
     fn items(&self) -> impl Iterator<Item = &Item> {
-        items_on(&self.plan, self.rotation.current)
+        items_on(&self.plan, self.rotation.current())
     }
 
     fn clock_period(&self) -> Option<i64> {

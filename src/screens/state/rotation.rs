@@ -15,52 +15,70 @@ struct Pass {
     waits_until: Option<Moment>,
 }
 
+/// Why a screen is on show.
+#[derive(Clone, Copy, Default)]
+enum OnShow {
+    #[default]
+    Nothing,
+    /// It is this screen's turn.
+    Turn(usize),
+    /// An action has opened a screen that takes no turns now. It closes after its stay.
+    Visit(usize),
+}
+
+/// The screens' turns.
 #[derive(Default)]
 pub struct ScreenRotation {
-    pub current: Option<usize>,
+    on_show: OnShow,
     since: Moment,
     /// The screens that take turns now.
     eligible: Vec<usize>,
     /// The ordinary screens, while others hold and keep them from their turns.
     waiting: Vec<usize>,
-    /// An action has opened the current screen, which takes no turns and closes after its stay.
-    is_visiting: bool,
     passes: BTreeMap<ElementId, Pass>,
 }
 
 impl ScreenRotation {
+    /// The place of the screen on show in the plan's list.
+    pub fn current(&self) -> Option<usize> {
+        match self.on_show {
+            OnShow::Nothing => None,
+            OnShow::Turn(screen) | OnShow::Visit(screen) => Some(screen),
+        }
+    }
+
     /// While any screen's condition holds, only such screens take turns.
     pub fn advance(&mut self, screens: &[Screen], context: &Context) {
-        let holds = |index: &usize| {
-            screens[*index]
-                .condition
-                .as_ref()
-                .is_some_and(|condition| context.holds(condition) == Some(true))
-        };
-        let is_ordinary =
-            |index: &usize| screens[*index].condition.is_none() && !screens[*index].is_named;
-        let mut eligible: Vec<usize> = (0..screens.len()).filter(holds).collect();
-        self.waiting = (0..screens.len()).filter(is_ordinary).collect();
-        if eligible.is_empty() {
-            eligible = std::mem::take(&mut self.waiting);
+        let before = std::mem::take(&mut self.eligible);
+        self.waiting.clear();
+        for (index, screen) in screens.iter().enumerate() {
+            match &screen.condition {
+                Some(condition) if context.holds(condition) == Some(true) => {
+                    self.eligible.push(index)
+                }
+                None if !screen.is_named => self.waiting.push(index),
+                _ => {}
+            }
         }
-        if eligible != self.eligible
-            && self
-                .current
-                .is_some_and(|current| !screens[current].is_named)
+        if self.eligible.is_empty() {
+            self.eligible = std::mem::take(&mut self.waiting);
+        }
+        if let OnShow::Visit(screen) = self.on_show
+            && self.eligible != before
+            && !screens[screen].is_named
         {
-            self.is_visiting = false;
+            self.on_show = OnShow::Turn(screen);
         }
-        self.eligible = eligible;
 
         let is_over = self.deadline(screens).is_some_and(|due| due <= context.now);
-        let has_a_turn = self
-            .current
-            .is_some_and(|current| self.eligible.contains(&current));
-        if has_a_turn && is_over {
-            self.show(self.neighbour(&self.eligible, 1), context.now);
-        } else if !has_a_turn && (is_over || !self.is_visiting) {
-            self.go_to(Destination::Home, context.now);
+        match self.on_show {
+            OnShow::Visit(_) if !is_over => {}
+            OnShow::Turn(screen) if self.eligible.contains(&screen) => {
+                if is_over {
+                    self.show(self.neighbour(&self.eligible, 1), context.now);
+                }
+            }
+            _ => self.go_to(Destination::Home, context.now),
         }
     }
 
@@ -77,14 +95,14 @@ impl ScreenRotation {
 
     /// A key keeps a screen open that an action opened.
     pub fn handle_key(&mut self, now: Moment) {
-        if self.is_visiting {
+        if let OnShow::Visit(_) = self.on_show {
             self.since = now;
         }
     }
 
     /// From a screen that is not in the ring, it is the first.
     fn neighbour(&self, ring: &[usize], by: isize) -> Option<usize> {
-        let place = ring.iter().position(|&index| Some(index) == self.current);
+        let place = ring.iter().position(|&index| Some(index) == self.current());
         let next = place.map_or(0, |place| {
             (place as isize + by).rem_euclid(ring.len() as isize)
         });
@@ -92,17 +110,21 @@ impl ScreenRotation {
     }
 
     fn show(&mut self, screen: Option<usize>, now: Moment) {
-        self.is_visiting = screen.is_some_and(|screen| !self.eligible.contains(&screen));
-        self.current = screen;
+        self.on_show = match screen {
+            None => OnShow::Nothing,
+            Some(screen) if self.eligible.contains(&screen) => OnShow::Turn(screen),
+            Some(screen) => OnShow::Visit(screen),
+        };
         self.since = now;
         self.passes.clear();
     }
 
     pub fn deadline(&self, screens: &[Screen]) -> Option<Moment> {
-        let stay = screens[self
-            .current
-            .filter(|_| self.is_visiting || self.eligible.len() > 1)?]
-        .stay;
+        let stay = match self.on_show {
+            OnShow::Visit(screen) => screens[screen].stay,
+            OnShow::Turn(screen) if self.eligible.len() > 1 => screens[screen].stay,
+            _ => return None,
+        };
         self.passes
             .values()
             .filter_map(|pass| pass.waits_until)

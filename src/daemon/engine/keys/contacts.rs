@@ -19,7 +19,7 @@ const PAUSE_IN_CHATTER: Duration = Duration::from_millis(200);
 const CALM_EDGES: usize = 4;
 const CALM: Duration = Duration::from_secs(1);
 
-/// What a look at an input's lines found.
+/// What a poll of an input's lines found.
 pub struct Sample {
     /// Each with the index of its line.
     pub edges: Vec<(usize, Edge)>,
@@ -66,7 +66,7 @@ impl Contacts {
         self.next_poll
     }
 
-    /// Whether the next look must read the levels, as well as the edges.
+    /// Whether the next poll must read the levels, as well as the edges.
     pub fn wants_levels(&self) -> bool {
         self.wants_levels
     }
@@ -75,7 +75,7 @@ impl Contacts {
         self.chattered.is_some()
     }
 
-    /// While a button settles or a line chatters, edges wait for the next look.
+    /// While a button settles or a line chatters, edges wait for the next poll.
     pub fn listens(&self) -> bool {
         !self.chatters() && !self.decoder.as_ref().is_some_and(Decoder::is_debouncing)
     }
@@ -88,7 +88,7 @@ impl Contacts {
         }
     }
 
-    /// Takes a look at the lines, and gives what the keys did.
+    /// Takes a poll of the lines, and gives what the keys did.
     pub fn handle_poll(&mut self, kind: InputKind, sample: Sample, now: Moment) -> Vec<Change> {
         if let Some(chattered) = self.chattered {
             let chattered = if sample.edges.len() < CALM_EDGES {

@@ -8,9 +8,9 @@ use crate::api::KeyFault;
 use crate::model::chip::{KeyData, KeySet, Keypad};
 use crate::util::time::{Moment, earliest};
 
-/// This many bad looks, each soon after the last, make a fault.
+/// This many bad polls, each soon after the last, make a fault.
 const STRIKES_FOR_FAULT: u32 = 8;
-/// This long without a bad look ends the doubt.
+/// This long without a bad poll ends the doubt.
 const CALM: Duration = Duration::from_secs(2);
 const PAUSE_AFTER_GLITCH: Duration = Duration::from_millis(2);
 const PAUSE_IN_FAULT: Duration = Duration::from_millis(200);
@@ -19,41 +19,77 @@ const SUDDEN_KEYS: u32 = 3;
 /// Allows for the time between the chip's request and our seeing it.
 const RELEASE_MARGIN: Duration = Duration::from_millis(2);
 
-/// What a look at SDO found.
+/// What a poll of SDO found.
 #[derive(Clone, Copy, Debug)]
 pub enum Sdo {
     High,
-    /// High, though it had fallen since the last look.
+    /// High, though it had fallen since the last poll.
     Glitch,
     /// Low, so the keys were read.
     Request(KeyData),
 }
 
-/// Recent bad looks, which may add up to a fault.
-#[derive(Clone, Copy, Debug)]
-struct Suspicion {
-    strikes: u32,
-    until: Moment,
-    kind: KeyFault,
+/// How far the SDO line is believed.
+#[derive(Clone, Copy, Debug, Default)]
+enum Trust {
+    /// Not polled yet. A request may be any age, since a chip keeps it until it is read.
+    #[default]
+    Unpolled,
+    Sound,
+    /// There have been bad polls, each soon after the last. The doubt ends at `until`.
+    Doubted {
+        kind: KeyFault,
+        strikes: u32,
+        until: Moment,
+    },
+    /// They have added up to a fault. It keeps its first name, or noise would flip that back and forth.
+    Faulty {
+        kind: KeyFault,
+        until: Moment,
+    },
+}
+
+impl Trust {
+    fn doubt_ends(self) -> Option<Moment> {
+        match self {
+            Self::Doubted { until, .. } | Self::Faulty { until, .. } => Some(until),
+            Self::Unpolled | Self::Sound => None,
+        }
+    }
+
+    fn after_bad_poll(self, kind: KeyFault, now: Moment) -> Self {
+        let until = now + CALM;
+        let strikes = match self {
+            Self::Faulty { kind, .. } => return Self::Faulty { kind, until },
+            Self::Doubted { strikes, .. } => strikes + 1,
+            Self::Unpolled | Self::Sound => 1,
+        };
+        match strikes {
+            STRIKES_FOR_FAULT => Self::Faulty { kind, until },
+            _ => Self::Doubted {
+                kind,
+                strikes,
+                until,
+            },
+        }
+    }
 }
 
 /// What is known of one chip's keys.
 #[derive(Clone, Debug, Default)]
 pub struct Scanner {
-    /// Until then, a request may be any age: a chip keeps it until it is read.
-    has_looked: bool,
+    trust: Trust,
     down: KeySet,
     last_read: KeySet,
     release_at: Option<Moment>,
     ignore_edges_until: Moment,
     next_poll: Option<Moment>,
-    suspicion: Option<Suspicion>,
-    /// A look has been bad since the last good read.
-    is_blind: bool,
+    /// A poll has been bad since the last good read, so a release may have been made up.
+    has_missed_a_read: bool,
 }
 
 impl Scanner {
-    /// A request that is already waiting makes no edge, so it starts with a look.
+    /// A request that is already waiting makes no edge, so it starts with a poll.
     pub fn new(now: Moment) -> Self {
         Self {
             next_poll: Some(now),
@@ -73,18 +109,19 @@ impl Scanner {
         self.next_poll = earliest([self.next_poll, Some(now.max(self.ignore_edges_until))]);
     }
 
-    /// While it does not, edges wait for the next look, so a chattering line cannot keep the daemon busy.
+    /// While it does not, edges wait for the next poll, so a chattering line cannot keep the daemon busy.
     pub fn listens(&self, now: Moment) -> bool {
         now >= self.ignore_edges_until
     }
 
     pub fn fault(&self) -> Option<KeyFault> {
-        self.suspicion
-            .filter(|suspicion| suspicion.strikes >= STRIKES_FOR_FAULT)
-            .map(|suspicion| suspicion.kind)
+        match self.trust {
+            Trust::Faulty { kind, .. } => Some(kind),
+            _ => None,
+        }
     }
 
-    /// Takes one look at SDO, and plans the next. `rows` is how many rows the chip scans.
+    /// Takes one poll of SDO, and plans the next. `rows` is how many rows the chip scans.
     pub fn handle_poll(
         &mut self,
         sdo: Sdo,
@@ -93,17 +130,21 @@ impl Scanner {
         is_polled: bool,
         now: Moment,
     ) {
-        self.suspicion.take_if(|suspicion| suspicion.until <= now);
+        if self.trust.doubt_ends().is_some_and(|end| end <= now) {
+            self.trust = Trust::Sound;
+        }
         let verdict = match sdo {
             Sdo::High => Ok(()),
             Sdo::Glitch => Err(KeyFault::Noisy),
             Sdo::Request(data) => self.take(data, keypad, rows, now),
         };
-        self.has_looked = true;
-        match verdict {
-            Err(kind) => self.suspect(kind, now),
-            Ok(()) if matches!(sdo, Sdo::Request(_)) => self.is_blind = false,
-            Ok(()) => {}
+        self.trust = match (verdict, self.trust) {
+            (Err(kind), trust) => trust.after_bad_poll(kind, now),
+            (Ok(()), Trust::Unpolled) => Trust::Sound,
+            (Ok(()), trust) => trust,
+        };
+        if !matches!(sdo, Sdo::High) {
+            self.has_missed_a_read = verdict.is_err();
         }
         if self.release_at.is_some_and(|at| at <= now) {
             self.release_at = None;
@@ -121,10 +162,7 @@ impl Scanner {
         self.next_poll = if is_polled {
             Some(now + pause.max(keypad.poll))
         } else if pause.is_zero() {
-            earliest([
-                self.release_at,
-                self.suspicion.map(|suspicion| suspicion.until),
-            ])
+            earliest([self.release_at, self.trust.doubt_ends()])
         } else {
             Some(self.ignore_edges_until)
         };
@@ -132,22 +170,7 @@ impl Scanner {
 
     /// Whether a key that has gone from [`Scanner::down`] may in truth still be held.
     pub fn is_unsure(&self) -> bool {
-        self.is_blind || self.fault().is_some()
-    }
-
-    fn suspect(&mut self, kind: KeyFault, now: Moment) {
-        self.is_blind = true;
-        let strikes = self
-            .suspicion
-            .map_or(0, |suspicion| suspicion.strikes)
-            .saturating_add(1);
-        // A fault keeps its first name, or noise would flip it back and forth.
-        let kind = self.fault().unwrap_or(kind);
-        self.suspicion = Some(Suspicion {
-            strikes,
-            until: now + CALM,
-            kind,
-        });
+        self.has_missed_a_read || self.fault().is_some()
     }
 
     /// Takes a key read, unless no chip could have given it.
@@ -177,12 +200,13 @@ impl Scanner {
             return Err(KeyFault::Noisy);
         }
         self.release_at = Some(now + keypad.latest_request + RELEASE_MARGIN);
-        let noisy = self
-            .suspicion
-            .is_some_and(|suspicion| suspicion.kind == KeyFault::Noisy);
         // So does one that may have waited. Only a key that is still down asks again.
-        let may_be_old = !self.has_looked || self.fault().is_some();
-        if keys != before && (sudden || noisy || may_be_old) {
+        let needs_second_read = match self.trust {
+            Trust::Sound => sudden,
+            Trust::Doubted { kind, .. } => sudden || kind == KeyFault::Noisy,
+            Trust::Unpolled | Trust::Faulty { .. } => true,
+        };
+        if keys != before && needs_second_read {
             self.down = self.down.within(keys);
         } else {
             let ghosts = if keypad.diodes {

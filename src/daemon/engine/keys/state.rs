@@ -21,7 +21,7 @@ pub struct Keys {
     contacts: Vec<Contacts>,
 }
 
-/// What one look at a chip's keys brought.
+/// What one poll of a chip's keys brought.
 #[derive(Default)]
 pub struct ScanResult {
     /// Of the keys that have names. Releases come first.
@@ -173,7 +173,7 @@ impl Keys {
         }
     }
 
-    /// Takes a look at a button or a knob, and gives what its keys did.
+    /// Takes a poll of a button or a knob, and gives what its keys did.
     pub fn handle_lines(&mut self, input: usize, sample: Sample, now: Moment) -> Vec<Change> {
         self.contacts[input].handle_poll(self.panel.inputs[input].kind, sample, now)
     }
