@@ -7,7 +7,7 @@ use serde_json::json;
 use super::check::{chip_json, chip_words};
 use super::report::{Outcome, OutputFormat, columns};
 use crate::api::{Client, LayerFacts, readings};
-use crate::model::panel::Value;
+use crate::model::panel::{Panel, Value};
 use crate::util::list;
 
 /// Show the panel's health, its chips, what is on it and who put it there
@@ -66,6 +66,34 @@ fn blink_words(mask: &[String]) -> String {
     }
 }
 
+/// Each element, what it shows, and what lies under that or moves.
+fn element_rows(
+    panel: &Panel,
+    shown: &BTreeMap<String, serde_json::Value>,
+    base: &BTreeMap<String, serde_json::Value>,
+    scrolling: &[String],
+    blinking: &BTreeMap<String, Vec<String>>,
+) -> Vec<Vec<String>> {
+    let mut rows = Vec::new();
+    for element in &panel.elements {
+        let name = &element.name;
+        let Some((visible, base)) = shown.get(name).zip(base.get(name)) else {
+            continue;
+        };
+        let mut remarks = Vec::new();
+        if visible != base {
+            remarks.push(format!("over {base}"));
+        }
+        if scrolling.contains(name) {
+            remarks.push("scrolls".to_owned());
+        }
+        remarks.extend(blinking.get(name).map(|mask| blink_words(mask)));
+        let kind = element.kind.element_type().to_string();
+        rows.push(vec![kind, name.clone(), visible.to_string(), list(remarks)]);
+    }
+    rows
+}
+
 impl StatusArgs {
     pub async fn run(self, client: &Client) -> Outcome {
         let running = client.running().await?;
@@ -88,69 +116,37 @@ impl StatusArgs {
             None => "everyone".to_owned(),
         };
 
+        let counters = format!("{frames} frames sent, {reads} key reads, {faults} faults");
+        let simulated = if running.simulated {
+            " (simulated)"
+        } else {
+            ""
+        };
         let row = |label: &str, words: String| vec![label.to_owned(), words];
         let mut rows = vec![
             row("health", format!("{} {detail}", outputs.health)),
             row("power", outputs.power.clone()),
             row("contrast", format!("{contrast:.2}")),
-            row(
-                "config",
-                format!(
-                    "{}{}",
-                    running.path,
-                    if running.simulated {
-                        " (simulated)"
-                    } else {
-                        ""
-                    }
-                ),
-            ),
-            row(
-                "counters",
-                format!("{frames} frames sent, {reads} key reads, {faults} faults"),
-            ),
+            row("config", format!("{}{simulated}", running.path)),
+            row("counters", counters),
             row("keys go to", keys_go_to),
             row("pressed", list(&outputs.pressed)),
         ];
-        rows.extend(
-            running
-                .panel
-                .chips
-                .iter()
-                .map(|chip| row("chip", chip_words(chip))),
-        );
+        for chip in &running.panel.chips {
+            rows.push(row("chip", chip_words(chip)));
+        }
         if let Some(prober) = &prober {
+            let prober = client.describe(prober).await;
             rows.push(row(
                 "probe",
-                format!(
-                    "{} lights bare segments in place of all this",
-                    client.describe(prober).await
-                ),
+                format!("{prober} lights bare segments in place of all this"),
             ));
         }
         for layer in &layers {
             rows.push(row("layer", layer_words(client, layer).await));
         }
 
-        let mut elements = Vec::new();
-        for element in &running.panel.elements {
-            let name = &element.name;
-            let Some((visible, base)) = shown.get(name).zip(state.get(name)) else {
-                continue;
-            };
-            let remarks = [
-                (visible != base).then(|| format!("over {base}")),
-                scrolling.contains(name).then(|| "scrolls".to_owned()),
-                blinking.get(name).map(|mask| blink_words(mask)),
-            ];
-            let remarks = list(remarks.into_iter().flatten());
-            elements.push(vec![
-                element.kind.element_type().to_string(),
-                name.clone(),
-                visible.to_string(),
-                remarks,
-            ]);
-        }
+        let elements = element_rows(&running.panel, &shown, &state, &scrolling, &blinking);
         let json = json!({
             "health": outputs.health, "health_detail": detail, "power": outputs.power, "contrast": contrast,
             "config": running.path, "simulated": running.simulated, "version": device.version().await?,
@@ -159,9 +155,7 @@ impl StatusArgs {
             "layers": layers, "prober": prober, "keys_taken_by": key_taker,
             "chips": running.panel.chips.iter().map(chip_json).collect::<Vec<_>>(),
         });
-        self.format.print(
-            &json,
-            &format!("{}\n{}", columns(&rows), columns(&elements)),
-        )
+        let words = format!("{}\n{}", columns(&rows), columns(&elements));
+        self.format.print(&json, &words)
     }
 }

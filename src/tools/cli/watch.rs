@@ -10,6 +10,7 @@ use super::live_scene;
 use super::report::{Outcome, say};
 use super::terminal::{Terminal, UserInput, has_blocks, is_interactive};
 use crate::api::Client;
+use crate::model::panel::{Key, Panel};
 use crate::tools::draw::{Row, Scene, Size, Tone, terminal};
 
 const FRAME: Duration = Duration::from_millis(40);
@@ -106,6 +107,13 @@ impl HeldKeys {
         Ok(())
     }
 
+    /// Holds the key for long enough that its chip's scan cannot miss it.
+    async fn tap(&mut self, client: &Client, panel: &Panel, key: &Key) -> Outcome {
+        let keypad = key.place.and_then(|(chip, _)| panel[chip].keypad.as_ref());
+        let span = keypad.map_or(TAP, |keypad| keypad.latest_request.max(TAP));
+        self.press(client, key.name.clone(), Some(span)).await
+    }
+
     async fn lift(&mut self, client: &Client, is_done: impl Fn(Option<Instant>) -> bool) {
         for key in self
             .down
@@ -165,19 +173,9 @@ pub async fn live(client: &Client, style: Style, note: &str) -> Outcome {
                 }
             }
             UserInput::Key(KeyCode::Char(typed)) => {
-                if let Some((key, _)) = scene
-                    .panel
-                    .keys
-                    .iter()
-                    .zip(&letters)
-                    .find(|(_, letter)| **letter == typed)
-                {
-                    let keypad = key
-                        .place
-                        .and_then(|(chip, _)| scene.panel[chip].keypad.as_ref());
-                    let scan = keypad.map_or(TAP, |keypad| keypad.latest_request);
+                if let Some(index) = letters.iter().position(|&letter| letter == typed) {
                     held_keys
-                        .press(client, key.name.clone(), Some(TAP.max(scan)))
+                        .tap(client, &scene.panel, &scene.panel.keys[index])
                         .await?;
                 }
             }

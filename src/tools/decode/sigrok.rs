@@ -37,12 +37,13 @@ pub fn sample_rate(text: &str) -> Option<f64> {
         .filter(|rate| rate.is_finite() && *rate >= 1.0)
 }
 
-pub fn read(
-    source: impl Read + Seek,
-    given: &[String],
-    sink: &mut Sink,
-) -> Result<Analyser, DecodeError> {
-    let mut archive = zip::ZipArchive::new(source).map_err(damaged)?;
+fn setting<'a>(metadata: &'a str, name: &str) -> Option<&'a str> {
+    let mut pairs = metadata.lines().filter_map(|line| line.split_once('='));
+    let (_, value) = pairs.find(|(key, _)| key.trim() == name)?;
+    Some(value.trim())
+}
+
+fn read_metadata(archive: &mut zip::ZipArchive<impl Read + Seek>) -> Result<String, DecodeError> {
     if archive.index_for_name("meta.json").is_some() {
         return Err(DecodeError::Saleae);
     }
@@ -53,12 +54,18 @@ pub fn read(
     part.take(MAX_METADATA_BYTES)
         .read_to_string(&mut metadata)
         .map_err(damaged)?;
-    let setting = |wanted: &str| {
-        let mut pairs = metadata.lines().filter_map(|line| line.split_once('='));
-        pairs
-            .find(|(key, _)| key.trim() == wanted)
-            .map(|(_, value)| value.trim())
-    };
+
+    Ok(metadata)
+}
+
+pub fn read(
+    source: impl Read + Seek,
+    given: &[String],
+    sink: &mut Sink,
+) -> Result<Analyser, DecodeError> {
+    let mut archive = zip::ZipArchive::new(source).map_err(damaged)?;
+    let metadata = read_metadata(&mut archive)?;
+    let setting = |name: &str| setting(&metadata, name);
     let width = setting("unitsize")
         .and_then(|size| size.parse().ok())
         .filter(|size| (1..=MAX_SAMPLE_BYTES).contains(size));

@@ -11,7 +11,7 @@ use super::pin_map::PinMap;
 use super::pin_table::{PinTable, cell_problems};
 use super::plain_list;
 use super::questions::Question;
-use super::sorting::{find_clashes, sort, unread_stroke};
+use super::sorting::{Sorted, find_clashes, sort, unread_stroke};
 use crate::model::panel::MAX_CELLS;
 use crate::tools::mapping::draft::Draft;
 use crate::tools::mapping::error::MappingError;
@@ -63,76 +63,64 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
         )));
     }
     let mut questions = letter_questions(&lettering, choices, &sorted.unknown);
-    questions.extend(
-        sorted
-            .questions
-            .iter()
-            .cloned()
-            .chain(pin_question)
-            .chain(unassigned_question(&digits, &fields)),
-    );
+    questions.extend_from_slice(&sorted.questions);
+    questions.extend(pin_question);
+    questions.extend(unassigned_question(&digits, &fields));
     if !questions.is_empty() {
         return Ok(Attempt::Open(questions));
     }
 
-    let mut draft = Draft::default();
-    for (field, digits) in &fields {
+    let mut glass = Glass {
+        draft: Draft::default(),
+        pin_map,
+        fields,
+        icons: Vec::new(),
+        assumptions: Vec::new(),
+    };
+    fill_in(&mut glass, &sorted);
+    let has_p1_icon = sorted.icons.contains_key("P1") && lettering.uses_letter("P", table_cells);
+    glass.assumptions = assumptions(&lettering, choices, has_p1_icon);
+    Ok(Attempt::Done(Box::new(glass)))
+}
+
+/// Gives the glass its strokes and icons.
+fn fill_in(glass: &mut Glass, sorted: &Sorted) {
+    for (field, digits) in &glass.fields {
         for (cell, digit) in (1..).zip(digits) {
             for (strokes, table_cell) in sorted.digits.get(digit).into_iter().flatten() {
-                draft.add_stroke(
-                    field,
-                    cell,
-                    *strokes,
-                    pin_map.segment(table_cell).unwrap_or_default(),
-                );
+                let segment = glass.pin_map.segment(table_cell).unwrap_or_default();
+                glass.draft.add_stroke(field, cell, *strokes, segment);
             }
         }
     }
-    let names = icon_names(
-        &sorted.icons.keys().copied().collect(),
-        fields.iter().map(|(name, _)| name.clone()).collect(),
-    );
-    let mut icons = Vec::new();
-    for (name, table_cells) in &sorted.icons {
-        draft.icons.insert(
-            names[name].clone(),
-            table_cells
-                .iter()
-                .filter_map(|table_cell| pin_map.segment(table_cell))
-                .collect(),
-        );
-        icons.push((table_cells[0].name.clone(), names[name].clone()));
+    let taken = glass.fields.iter().map(|(name, _)| name.clone()).collect();
+    let names = icon_names(&sorted.icons.keys().copied().collect(), taken);
+    for (name, cells) in &sorted.icons {
+        let segments = cells.iter().filter_map(|cell| glass.pin_map.segment(cell));
+        glass
+            .draft
+            .icons
+            .insert(names[name].clone(), segments.collect());
+        glass
+            .icons
+            .push((cells[0].name.clone(), names[name].clone()));
     }
-    let assumptions = [
-        (
-            lettering.is_stroke_first,
-            "A1 is taken as stroke a of digit 1.",
-        ),
-        (
-            lettering.has_unplaced_points,
-            "The numbers after DP are not digits', so those are icons. --rename NAME=2DP makes one a digit's point.",
-        ),
-        (
-            lettering.uses_ours && choices.strokes.is_empty(),
-            "H to M are taken row by row: h i j above, k l m below. --strokes changes that.",
-        ),
-        (
-            names.contains_key("P1")
-                && lettering.uses_letter("P", table_cells)
-                && !choices.has_letter("P"),
-            "P1 is taken as an icon. If it is a point, add --strokes P=dp.",
-        ),
-    ];
-    let assumptions = assumptions
-        .into_iter()
-        .filter(|(holds, _)| *holds)
-        .map(|(_, text)| text)
-        .collect();
-    Ok(Attempt::Done(Box::new(Glass {
-        draft,
-        pin_map,
-        fields,
-        icons,
-        assumptions,
-    })))
+}
+
+/// What was taken for granted, for the user to check.
+fn assumptions(lettering: &Lettering, choices: &Choices, has_p1_icon: bool) -> Vec<&'static str> {
+    let mut said = Vec::new();
+    if lettering.is_stroke_first {
+        said.push("A1 is taken as stroke a of digit 1.");
+    }
+    if lettering.has_unplaced_points {
+        said.push("The numbers after DP are not digits', so those are icons. --rename NAME=2DP makes one a digit's point.");
+    }
+    if lettering.uses_ours && choices.strokes.is_empty() {
+        said.push("H to M are taken row by row: h i j above, k l m below. --strokes changes that.");
+    }
+    if has_p1_icon && !choices.has_letter("P") {
+        said.push("P1 is taken as an icon. If it is a point, add --strokes P=dp.");
+    }
+    said
 }

@@ -93,18 +93,24 @@ impl<'a> Lettering<'a> {
             points_are_likely: false,
             has_unplaced_points: false,
         };
+        lettering.study(&all);
+        lettering
+    }
+
+    /// Notes each digit's letters, and what the table's points are likely to be. Each part comes with its pin.
+    fn study(&mut self, all: &[(Option<u16>, NamePart)]) {
         let mut digit_pins = BTreeSet::new();
-        for (pin, part) in &all {
-            if let Some((digit, letters)) = lettering.split(part) {
-                lettering.letters.entry(digit).or_default().insert(letters);
+        for (pin, part) in all {
+            if let Some((digit, letters)) = self.split(part) {
+                self.letters.entry(digit).or_default().insert(letters);
                 digit_pins.insert(pin);
             }
         }
-        let has = |letter: &str| lettering.has(letter);
+        let has = |letter: &str| self.has(letter);
         let uses_ours = ["H", "I", "J", "K", "L", "M"].into_iter().all(has) && !has("N");
         let points: Vec<_> = all
             .iter()
-            .filter(|(_, part)| lettering.marked_digit(part, "P").is_some())
+            .filter(|(_, part)| self.marked_digit(part, "P").is_some())
             .collect();
         let beside_digits = points
             .iter()
@@ -114,7 +120,7 @@ impl<'a> Lettering<'a> {
             && !has("P")
             && !has("DP")
             && !all.iter().any(|(_, part)| part.before == "DP");
-        let last_digit = lettering
+        let last_digit = self
             .letters
             .keys()
             .map(|digit| digit.number)
@@ -123,13 +129,9 @@ impl<'a> Lettering<'a> {
         let is_far_point = |part: &NamePart| {
             part.before == "DP" && part.number.is_some_and(|number| number / 3 > last_digit)
         };
-        let has_unplaced_points = numbered().any(is_far_point);
-        Self {
-            uses_ours,
-            points_are_likely,
-            has_unplaced_points,
-            ..lettering
-        }
+        self.has_unplaced_points = all.iter().any(|(_, part)| is_far_point(part));
+        self.uses_ours = uses_ours;
+        self.points_are_likely = points_are_likely;
     }
 
     fn given(&self, letters: &str) -> Option<Letter> {

@@ -182,14 +182,9 @@ impl List<'_> {
             .copied()
             .filter(|cell| !is_filler(cell))
             .collect();
-        let parts_most = |separator: &char| {
-            named
-                .iter()
-                .filter(|cell| cell.contains(*separator))
-                .count()
-                * 2
-                > named.len()
-        };
+        let holding =
+            |separator: char| named.iter().filter(|cell| cell.contains(separator)).count();
+        let parts_most = |&separator: &char| holding(separator) * 2 > named.len();
 
         let Some(separator) = [',', '/'].into_iter().find(parts_most) else {
             // With a common in its heading it is one column of a larger table, and no list.
@@ -228,15 +223,8 @@ impl List<'_> {
                 table.add_problem(self.grid, (row, self.names.index), &why);
             }
             for (name, &common) in names.into_iter().zip(&commons) {
-                self.take(
-                    row,
-                    Spot::Glass {
-                        pin: pins[&row],
-                        common,
-                    },
-                    name,
-                    table,
-                );
+                let pin = pins[&row];
+                self.take(row, Spot::Glass { pin, common }, name, table);
             }
         }
     }

@@ -53,6 +53,33 @@ fn renumbered(
     Ok(numbers)
 }
 
+/// Asks for one run of pins, which leaves out those that are placed, and goes on after them on the chip.
+fn unplaced_pins_question(
+    glass_pins: &BTreeSet<u16>,
+    placed: &BTreeMap<u16, u16>,
+    choices: &Choices,
+) -> Option<Question> {
+    let mut missing = glass_pins.iter().filter(|pin| !placed.contains_key(pin));
+    let first = *missing.next()?;
+    let last = missing.next_back().copied().unwrap_or(first);
+    let pairs = choices.pins.iter().flat_map(|part| &part.pairs);
+    let named: BTreeSet<u16> = pairs.map(|(from, _)| *from).collect();
+    let run = (first..=last).take_while(|pin| !named.contains(pin));
+    let last = run.last().unwrap_or(first);
+    let start = placed.values().max().unwrap_or(&0).saturating_add(1);
+    let subject = ranges(first..=last);
+    let why = match first {
+        0 => "the table counts its pins from 0, and the chip from S1",
+        _ => "--pins leaves some out",
+    };
+    Some(Question {
+        option: AnsweringOption::Pins,
+        text: format!("{why}; which chip pins are {subject} on?"),
+        guess: format!("S{}", ranges(start..=start.saturating_add(last - first))),
+        subject,
+    })
+}
+
 impl PinMap {
     /// Also gives the question for the pins that have no place on the chip.
     pub fn new(
@@ -97,54 +124,14 @@ impl PinMap {
                 "the chip's commons 1 to {MOST_COMMONS} have no place for {unplaced}; {suggestion}"
             )));
         }
-        let missing: Vec<u16> = glass_pins
-            .iter()
-            .copied()
-            .filter(|pin| !pins.contains_key(pin))
-            .collect();
-        let question = missing.first().zip(missing.last()).map(|(&first, &last)| {
-            // One run that leaves out the pins which are already placed, and goes on after them on the chip.
-            let last = (first..=last)
-                .take_while(|pin| {
-                    choices
-                        .pins
-                        .iter()
-                        .flat_map(|part| &part.pairs)
-                        .all(|(from, _)| from != pin)
-                })
-                .last()
-                .unwrap_or(first);
-            let start = pins
-                .values()
-                .max()
-                .map_or(1, |highest| highest.saturating_add(1));
-            let subject = ranges(first..=last);
-            let guess = format!("S{}", ranges(start..=start.saturating_add(last - first)));
-            let why = if first == 0 {
-                "the table counts its pins from 0, and the chip from S1"
-            } else {
-                "--pins leaves some out"
-            };
-            Question {
-                option: AnsweringOption::Pins,
-                text: format!("{why}; which chip pins are {subject} on?"),
-                subject,
-                guess,
-            }
-        });
-        let chip = choices
-            .chip
-            .as_ref()
-            .map(|chip| format!("{chip}:"))
-            .unwrap_or_default();
-        Ok((
-            Self {
-                pins,
-                commons,
-                chip,
-            },
-            question,
-        ))
+        let question = unplaced_pins_question(&glass_pins, &pins, choices);
+        let chip = choices.chip.iter().map(|chip| format!("{chip}:")).collect();
+        let map = Self {
+            pins,
+            commons,
+            chip,
+        };
+        Ok((map, question))
     }
 
     /// A problem for each name whose segment an earlier one has.

@@ -54,6 +54,24 @@ impl Draft {
             .collect()
     }
 
+    /// The entries of `[icon]`, `[bar]` and `[key]`, for those that have any.
+    fn sections(&self) -> Vec<(&str, Vec<(&String, Value)>)> {
+        let icons = self.icons.iter();
+        let icons = icons.map(|(name, segments)| (name, one_or_list(segments)));
+        let mut bars = Vec::new();
+        for (name, steps) in &self.bars {
+            bars.push((name, steps.values().map(|step| one_or_list(step)).collect()));
+        }
+        let keys = self.keys.iter().map(|(name, place)| (name, place.into()));
+        let mut sections = vec![
+            ("icon", icons.collect()),
+            ("bar", bars),
+            ("key", keys.collect()),
+        ];
+        sections.retain(|(_, entries)| !entries.is_empty());
+        sections
+    }
+
     /// Adds the draft to a config. All that is there stays as it is, comments included, or else it is refused.
     pub fn added_to(&self, config: &str) -> Result<String, MappingError> {
         let mut document: DocumentMut = config.parse().map_err(|error: toml_edit::TomlError| {
@@ -92,53 +110,15 @@ impl Draft {
             }
             appended += "]\n";
         }
-        let steps = |steps: &BTreeMap<usize, Vec<String>>| {
-            steps.values().map(|step| one_or_list(step)).collect()
-        };
-        let sections: [(&str, Vec<(&String, Value)>); 3] = [
-            (
-                "icon",
-                self.icons
-                    .iter()
-                    .map(|(name, segments)| (name, one_or_list(segments)))
-                    .collect(),
-            ),
-            (
-                "bar",
-                self.bars
-                    .iter()
-                    .map(|(name, bar)| (name, steps(bar)))
-                    .collect(),
-            ),
-            (
-                "key",
-                self.keys
-                    .iter()
-                    .map(|(name, place)| (name, place.into()))
-                    .collect(),
-            ),
-        ];
-        for (section, entries) in sections
-            .into_iter()
-            .filter(|(_, entries)| !entries.is_empty())
-        {
-            match document.get_mut(section).and_then(Item::as_table_like_mut) {
-                Some(table) => {
-                    for (name, value) in entries {
-                        if table.insert(name, value.into()).is_some() {
-                            return Err(MappingError::Collision(format!(
-                                "the {section} {}",
-                                quoted(name)
-                            )));
-                        }
-                    }
-                }
-                None => {
-                    _ = write!(
-                        appended,
-                        "\n[{section}]\n{}",
-                        entries.into_iter().collect::<Table>()
-                    )
+        for (section, entries) in self.sections() {
+            let Some(table) = document.get_mut(section).and_then(Item::as_table_like_mut) else {
+                _ = write!(appended, "\n[{section}]\n{}", Table::from_iter(entries));
+                continue;
+            };
+            for (name, value) in entries {
+                if table.insert(name, value.into()).is_some() {
+                    let what = format!("the {section} {}", quoted(name));
+                    return Err(MappingError::Collision(what));
                 }
             }
         }

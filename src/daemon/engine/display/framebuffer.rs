@@ -202,9 +202,8 @@ impl Framebuffer {
         let mut scrolls_at = None;
         if let Some(content) = &entry.content {
             if let Some(scroll) = scroll_of(content) {
-                let kept = before
-                    .as_ref()
-                    .and_then(|before| before.place_in(layer_id, content, scroll));
+                let before = before.as_ref();
+                let kept = before.and_then(|before| before.place_in(layer_id, content, scroll));
                 let place = place.insert(kept.unwrap_or(ScrollPlace::start(now)));
                 if place.advance(field, scroll, now) {
                     finished.push((layer_id, id));
@@ -222,24 +221,18 @@ impl Framebuffer {
 
         let blinking = entry
             .blink
-            .map(|blink| blink.among(&strokes))
-            .unwrap_or_default();
+            .map_or(Vec::new(), |blink| blink.among(&strokes));
         let blinks = blinking.iter().any(|strokes| !strokes.is_empty());
         let half = self.blink_half(panel, id, blinks, now);
-        let mut lit_until = before
-            .as_ref()
-            .map(|before| before.lit_until)
-            .unwrap_or_default();
-        if let Some(dark) = half.filter(|half| half.is_dark) {
+        let mut lit_until = before.as_ref().map_or(Moment::default(), |it| it.lit_until);
+        if let Some(dark) = half
+            && dark.is_dark
+        {
             // All that blinks shows with a changed cell, or 12 to 13 would read as 3.
-            let is_edit = |before: &MovingField| {
-                before.blinking != blinking
-                    && entry
-                        .content
-                        .as_ref()
-                        .is_some_and(|new| *new != before.content)
-            };
-            if before.as_ref().is_some_and(is_edit) {
+            if let (Some(before), Some(content)) = (&before, &entry.content)
+                && before.blinking != blinking
+                && *content != before.content
+            {
                 lit_until = dark.ends;
             }
             if lit_until <= now {
@@ -249,25 +242,26 @@ impl Framebuffer {
             }
         }
 
-        for (cell, lit) in field.wiring.iter().zip(strokes) {
+        self.set_strokes(field, strokes);
+        let is_moving = place.is_some() || !blinking.is_empty();
+        if is_moving && let Some(content) = entry.content {
+            let moving = MovingField {
+                layer_id,
+                content,
+                place,
+                blinking,
+                lit_until,
+            };
+            self.motion.fields.insert(id, moving);
+        }
+        earliest([scrolls_at, half.map(|half| half.ends)])
+    }
+
+    fn set_strokes(&mut self, field: &Field, lit: Vec<Strokes>) {
+        for (cell, lit) in field.wiring.iter().zip(lit) {
             for &(strokes, segment) in cell {
                 self.set(segment, lit.contains(strokes));
             }
         }
-        let due = earliest([scrolls_at, half.map(|half| half.ends)]);
-        let is_moving = place.is_some() || !blinking.is_empty();
-        if is_moving && let Some(content) = entry.content {
-            self.motion.fields.insert(
-                id,
-                MovingField {
-                    layer_id,
-                    content,
-                    place,
-                    blinking,
-                    lit_until,
-                },
-            );
-        }
-        due
     }
 }
