@@ -43,17 +43,20 @@ impl LayerProxies {
 pub(super) fn variants<'a>(
     values: impl IntoIterator<Item = (&'a str, &'a Value)>,
 ) -> BTreeMap<&'a str, Variant<'a>> {
-    let variant = |value: &'a Value| match value {
+    values
+        .into_iter()
+        .map(|(name, value)| (name, variant(value)))
+        .collect()
+}
+
+fn variant(value: &Value) -> Variant<'_> {
+    match value {
         Value::Text(text) => Variant::new(text.as_str()),
         Value::Number { value, decimals } => Variant::new((*value, *decimals)),
         Value::Strokes(cells) => Variant::new(cells.clone()),
         Value::On(on) => Variant::new(*on),
         Value::Level(level) => Variant::new(*level),
-    };
-    values
-        .into_iter()
-        .map(|(name, value)| (name, variant(value)))
-        .collect()
+    }
 }
 
 /// From what `GetState` or `GetShown` gave.

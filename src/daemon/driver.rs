@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::health::Health;
 use crate::daemon::engine::{Dropped, Engine, Sample, Sdo};
-use crate::model::chip::{Chip, ChipId, LineName, Transaction};
+use crate::model::chip::{Chip, ChipId, Transaction};
 use crate::model::panel::Panel;
 use crate::platform::hardware::{Board, Fault, Trace, Wire};
 use crate::util::time::{Clock, Moment, earliest};
@@ -379,20 +379,10 @@ impl Driver {
     /// Darkens the chips that `panel` does not have, and the lines that `successor` has not taken over.
     fn release_unused(&mut self, panel: &Panel, successor: Option<&Wire>) {
         let old = Rc::clone(self.engine.panel());
-        let is_same_line = |one: &LineName, other: &LineName| {
-            self.board.identify(one) == self.board.identify(other)
-        };
-        let stays = |chip: &Chip| {
-            let mut on_its_bus = panel
-                .chips
-                .iter()
-                .filter(|new| new.wiring.spi == chip.wiring.spi);
-            on_its_bus.any(|new| {
-                is_same_line(&new.wiring.sce, &chip.wiring.sce)
-                    && new.answers_to(chip.model.write_address)
-            })
-        };
-        let leaving: Vec<_> = old.chip_ids().filter(|&id| !stays(&old[id])).collect();
+        let leaving: Vec<_> = old
+            .chip_ids()
+            .filter(|&id| !self.is_kept_in(panel, &old[id]))
+            .collect();
         for &id in &leaving {
             // A chip that is dropped may well be dropped because it no longer works.
             _ = self.send(id, &old[id].dark_frames());
@@ -404,6 +394,15 @@ impl Driver {
         if let WireState::Up(wire) = &self.wire_state {
             wire.lower_outputs(successor);
         }
+    }
+
+    /// Whether `panel` has a chip that takes this one's frames.
+    fn is_kept_in(&self, panel: &Panel, chip: &Chip) -> bool {
+        panel.chips.iter().any(|new| {
+            new.wiring.spi == chip.wiring.spi
+                && self.board.identify(&new.wiring.sce) == self.board.identify(&chip.wiring.sce)
+                && new.answers_to(chip.model.write_address)
+        })
     }
 
     /// Whoever supplies an external clock may stop it once we are gone.

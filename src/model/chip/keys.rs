@@ -181,6 +181,19 @@ pub struct KeyFrame {
     pub notation: String,
 }
 
+fn meaning(slot: &FrameBit, asleep: BitName) -> KeyBit {
+    match slot {
+        FrameBit::Named(name) if *name == asleep => KeyBit::Asleep,
+        FrameBit::Named(name) => {
+            let number = name.to_string().trim_start_matches("KD").parse().ok();
+            number
+                .and_then(KeyPosition::new)
+                .map_or(KeyBit::Unused, KeyBit::Key)
+        }
+        _ => KeyBit::Unused,
+    }
+}
+
 impl KeyFrame {
     pub fn new(notation: &str, matrix: Matrix) -> Result<Self, ChipError> {
         let parsed = parse_frame(notation, false)?;
@@ -192,18 +205,8 @@ impl KeyFrame {
                 .map(|key| key.to_string())
                 .chain([asleep.to_string()]),
         )?;
-        let meaning = |slot: &FrameBit| match slot {
-            FrameBit::Named(name) if *name == asleep => KeyBit::Asleep,
-            FrameBit::Named(name) => {
-                let number = name.to_string().trim_start_matches("KD").parse().ok();
-                number
-                    .and_then(KeyPosition::new)
-                    .map_or(KeyBit::Unused, KeyBit::Key)
-            }
-            _ => KeyBit::Unused,
-        };
         Ok(Self {
-            slots: parsed.iter().map(meaning).collect(),
+            slots: parsed.iter().map(|slot| meaning(slot, asleep)).collect(),
             notation: notation.to_owned(),
         })
     }

@@ -43,22 +43,23 @@ impl fmt::Display for Transaction {
     }
 }
 
+fn parse_byte(word: &str) -> Result<u8, ChipError> {
+    let digits = word
+        .strip_prefix("0x")
+        .or(word.strip_prefix("0X"))
+        .unwrap_or(word);
+    let is_byte = digits.len() == 2 && digits.chars().all(|c| c.is_ascii_hexdigit());
+    match u8::from_str_radix(digits, 16) {
+        Ok(value) if is_byte => Ok(value),
+        _ => Err(ChipError::NotAByte(word.to_owned())),
+    }
+}
+
 impl std::str::FromStr for Transaction {
     type Err = ChipError;
 
     fn from_str(text: &str) -> Result<Self, ChipError> {
-        let byte = |word: &str| {
-            let digits = word
-                .strip_prefix("0x")
-                .or(word.strip_prefix("0X"))
-                .unwrap_or(word);
-            let is_byte = digits.len() == 2 && digits.chars().all(|c| c.is_ascii_hexdigit());
-            match u8::from_str_radix(digits, 16) {
-                Ok(value) if is_byte => Ok(value),
-                _ => Err(ChipError::NotAByte(word.to_owned())),
-            }
-        };
-        let mut bytes = text.split_whitespace().map(byte);
+        let mut bytes = text.split_whitespace().map(parse_byte);
         let address = Address(bytes.next().ok_or(ChipError::NoAddress)??);
         Ok(Self {
             address,

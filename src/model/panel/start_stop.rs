@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::checked::{FixedContents, Panel};
 use super::content::{Content, Value};
-use super::element::{Element, Kind};
+use super::element::{Element, ElementId, Kind};
 use super::lights::LightOutput;
 use super::request_error::Reason;
 use crate::model::text::TextError;
@@ -15,24 +15,10 @@ const SECTIONS_WITH_NAMES: [&str; 4] = ["field", "icon", "bar", "light"];
 /// `section` is `start` or `stop`.
 pub fn read(root: &Table, section: &str, panel: &Panel) -> FixedContents {
     let is_stop = section == "stop";
-    let read_entry = |node: Node| {
-        // One that is declared but faulty has had its own report.
-        if panel.named(node.key).is_none()
-            && SECTIONS_WITH_NAMES
-                .iter()
-                .any(|kind| root.declares(kind, node.key))
-        {
-            return None;
-        }
-        let id = node.check(panel.find(node.key))?;
-        let content = read_content(node, &panel[id], is_stop)?;
-        let is_lamp = matches!(panel[id].kind, Kind::Light(light) if matches!(light.output, LightOutput::Lamp(_)));
-        if is_stop && is_lamp && content.value != panel[id].dark() {
-            return node.fail("a light on a line is off after a stop, since no program holds the line; remove this");
-        }
-        Some((id, Rc::new(content)))
-    };
-    let screen: FixedContents = root.entries_of(section).filter_map(read_entry).collect();
+    let screen: FixedContents = root
+        .entries_of(section)
+        .filter_map(|node| read_entry(node, root, panel, is_stop))
+        .collect();
     let has_real_inhb = panel
         .chips
         .iter()
@@ -96,4 +82,29 @@ fn is_slight(misfit: &TextError) -> bool {
         TextError::CutsNumber { between_digits, .. } => !between_digits,
         _ => false,
     }
+}
+
+fn read_entry(
+    node: Node,
+    root: &Table,
+    panel: &Panel,
+    is_stop: bool,
+) -> Option<(ElementId, Rc<Content>)> {
+    // One that is declared but faulty has had its own report.
+    if panel.named(node.key).is_none()
+        && SECTIONS_WITH_NAMES
+            .iter()
+            .any(|kind| root.declares(kind, node.key))
+    {
+        return None;
+    }
+    let id = node.check(panel.find(node.key))?;
+    let content = read_content(node, &panel[id], is_stop)?;
+    let is_lamp = matches!(panel[id].kind, Kind::Light(light) if matches!(light.output, LightOutput::Lamp(_)));
+    if is_stop && is_lamp && content.value != panel[id].dark() {
+        return node.fail(
+            "a light on a line is off after a stop, since no program holds the line; remove this",
+        );
+    }
+    Some((id, Rc::new(content)))
 }

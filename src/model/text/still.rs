@@ -245,15 +245,10 @@ impl<'a> Search<'a> {
                 end: rest.end,
             })
         };
+        let is_right = placer.align == Align::Right;
         let rank = |route: &Route| {
-            (
-                route.blemishes,
-                if placer.align == Align::Right {
-                    placer.cells.len() - route.end
-                } else {
-                    0
-                },
-            )
+            let spare = placer.cells.len() - route.end;
+            (route.blemishes, if is_right { spare } else { 0 })
         };
         let best = placer
             .moves(symbols, index, cell)

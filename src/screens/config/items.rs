@@ -20,17 +20,21 @@ const NUMBER_KEYS: [&str; 5] = ["scale", "offset", "decimals", "unit", "valid"];
 
 /// The entries of the table's `show`.
 pub fn read_items(table: &Table, reader: &mut Reader) -> Vec<Item> {
-    let read_item = |node: Node| {
-        let panel = reader.panel;
-        let element = node.check(panel.find(node.key))?;
-        Some(Item {
-            place: reader.place(node),
-            element,
-            content: read_expression(node, &panel[element], reader)?,
-            blinks: read_blink(node, &panel[element]).unwrap_or(false),
-        })
-    };
-    table.entries_of("show").filter_map(read_item).collect()
+    table
+        .entries_of("show")
+        .filter_map(|node| read_item(node, reader))
+        .collect()
+}
+
+fn read_item(node: Node, reader: &mut Reader) -> Option<Item> {
+    let panel = reader.panel;
+    let element = node.check(panel.find(node.key))?;
+    Some(Item {
+        place: reader.place(node),
+        element,
+        content: read_expression(node, &panel[element], reader)?,
+        blinks: read_blink(node, &panel[element]).unwrap_or(false),
+    })
 }
 
 fn read_blink(node: Node, element: &Element) -> Option<bool> {

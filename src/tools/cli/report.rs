@@ -111,15 +111,16 @@ pub fn say(text: &str) -> Outcome {
     )?)
 }
 
+fn escaped(c: char) -> String {
+    if c.is_control() {
+        format!("\\u{:04x}", u32::from(c))
+    } else {
+        c.to_string()
+    }
+}
+
 /// JSON escapes only the first 32 control characters by itself.
 pub fn printable_json(json: &serde_json::Value) -> String {
-    let escaped = |c: char| {
-        if c.is_control() {
-            format!("\\u{:04x}", u32::from(c))
-        } else {
-            c.to_string()
-        }
-    };
     json.to_string().chars().map(escaped).collect()
 }
 

@@ -102,19 +102,6 @@ impl Row {
 
     /// For a terminal that has nothing else.
     pub fn in_ascii(self) -> Self {
-        let simpler = |character| match character {
-            '━' | '─' => '-',
-            '┃' | '│' => '|',
-            '╲' => '\\',
-            '╱' => '/',
-            '╭' | '╮' | '╰' | '╯' => '+',
-            '█' => '#',
-            '•' => '*',
-            '·' | '…' => '.',
-            '⌫' => '<',
-            other if other.is_ascii() => other,
-            other => placeholder(other),
-        };
         Self(
             self.0
                 .into_iter()
@@ -126,5 +113,21 @@ impl Row {
     /// The text without its tones.
     pub fn plain(&self) -> String {
         self.0.iter().map(|(text, _)| text.as_str()).collect()
+    }
+}
+
+fn simpler(character: char) -> char {
+    match character {
+        '━' | '─' => '-',
+        '┃' | '│' => '|',
+        '╲' => '\\',
+        '╱' => '/',
+        '╭' | '╮' | '╰' | '╯' => '+',
+        '█' => '#',
+        '•' => '*',
+        '·' | '…' => '.',
+        '⌫' => '<',
+        other if other.is_ascii() => other,
+        other => placeholder(other),
     }
 }

@@ -67,25 +67,9 @@ fn field_blocks(
 
 /// Sets blocks of rows side by side, wrapping at `room`.
 fn side_by_side(blocks: Vec<Vec<Row>>, gap: usize, room: usize) -> Vec<Row> {
-    let width = |block: &Vec<Row>| block.iter().map(Row::width).max().unwrap_or(0);
-    let band = |blocks: Vec<Vec<Row>>| {
-        let line = |index: usize| {
-            let parts = blocks.iter().map(|block| {
-                block
-                    .get(index)
-                    .cloned()
-                    .unwrap_or_default()
-                    .fitted(width(block) + gap)
-            });
-            parts.fold(Row::default(), Row::then)
-        };
-        (0..blocks.iter().map(Vec::len).max().unwrap_or(0))
-            .map(line)
-            .collect::<Vec<_>>()
-    };
-    flow(blocks, width, gap, room)
+    flow(blocks, |block| widest(block), gap, room)
         .into_iter()
-        .flat_map(band)
+        .flat_map(|blocks| band(blocks, gap))
         .collect()
 }
 
@@ -274,4 +258,25 @@ fn largest_that_fits(scene: &Scene, letters: &[char], size: Size) -> Vec<Row> {
         Tone::Label,
     ));
     rows
+}
+
+/// Blocks side by side.
+fn band(blocks: Vec<Vec<Row>>, gap: usize) -> Vec<Row> {
+    let line = |index: usize| {
+        let parts = blocks.iter().map(|block| {
+            block
+                .get(index)
+                .cloned()
+                .unwrap_or_default()
+                .fitted(widest(block) + gap)
+        });
+        parts.fold(Row::default(), Row::then)
+    };
+    (0..blocks.iter().map(Vec::len).max().unwrap_or(0))
+        .map(line)
+        .collect::<Vec<_>>()
+}
+
+fn widest(block: &[Row]) -> usize {
+    block.iter().map(Row::width).max().unwrap_or(0)
 }

@@ -30,27 +30,6 @@ pub fn plain(name: &str) -> String {
 
 /// The tied names of `2B/2C`, or else the one name.
 pub fn parts(name: &str) -> Vec<NamePart> {
-    let part = |text: &str| {
-        let (before, rest) = text.split_at(
-            text.find(|c: char| c.is_ascii_digit())
-                .unwrap_or(text.len()),
-        );
-        let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
-        let number = rest[..rest.len() - after.len()].parse().ok();
-        let letters = match after.trim_start_matches(['-', '_']) {
-            "." | "DOT" | "D.P." | "D.P" => "DP",
-            ":" | "COL" => "COLON",
-            letters => letters
-                .trim_start_matches('.')
-                .trim_start_matches("SEG")
-                .trim_start_matches(['-', '_']),
-        };
-        NamePart {
-            before: before.trim_end_matches(['-', '_', '.']).to_owned(),
-            number,
-            after: letters.to_owned(),
-        }
-    };
     plain(name)
         .split('/')
         .filter(|text| !text.is_empty())
@@ -101,4 +80,26 @@ pub fn is_only_strokes(text: &str) -> bool {
         .collect();
     let strokes = words.iter().filter(|word| looks_like_a_stroke(word));
     looks_like_a_stroke(text) || strokes.count() * 2 > words.len()
+}
+
+fn part(text: &str) -> NamePart {
+    let (before, rest) = text.split_at(
+        text.find(|c: char| c.is_ascii_digit())
+            .unwrap_or(text.len()),
+    );
+    let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+    let number = rest[..rest.len() - after.len()].parse().ok();
+    let letters = match after.trim_start_matches(['-', '_']) {
+        "." | "DOT" | "D.P." | "D.P" => "DP",
+        ":" | "COL" => "COLON",
+        letters => letters
+            .trim_start_matches('.')
+            .trim_start_matches("SEG")
+            .trim_start_matches(['-', '_']),
+    };
+    NamePart {
+        before: before.trim_end_matches(['-', '_', '.']).to_owned(),
+        number,
+        after: letters.to_owned(),
+    }
 }

@@ -77,16 +77,19 @@ pub fn read(grid: &Grid) -> Option<PinTable> {
     Some(table)
 }
 
-/// The element's name, and its part.
-fn parse_shown(text: &str) -> Result<(&str, Shown), MappingError> {
-    let bad = MappingError::BadOption;
-    let number = |text: &str| match text.parse() {
+fn number(text: &str) -> Result<usize, MappingError> {
+    match text.parse() {
         Ok(number @ 1..=MAX_CELLS) => Ok(number),
-        _ => Err(bad(format!(
+        _ => Err(MappingError::BadOption(format!(
             "{} must be a number from 1 to {MAX_CELLS}",
             quoted(text)
         ))),
-    };
+    }
+}
+
+/// The element's name, and its part.
+fn parse_shown(text: &str) -> Result<(&str, Shown), MappingError> {
+    let bad = MappingError::BadOption;
     let parts: Vec<&str> = text.split('.').map(str::trim).collect();
     check_name(parts[0])?;
     let shown = match parts[1..] {

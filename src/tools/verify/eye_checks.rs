@@ -11,7 +11,7 @@ use super::operator::{Operator, Topic, ask_until, yes_or_no};
 use super::tester::{SafeLayout, Tester};
 use crate::model::chip::{Bit, Chip, ChipId, DisplayBits, Image};
 use crate::model::panel::{
-    ElementId, Field, Kind, Light, LightOutput, Mode, Panel, duty_of_lightness, pin_ranges,
+    ElementId, Kind, Light, LightOutput, Mode, Panel, duty_of_lightness, pin_ranges,
 };
 
 /// With the frames before and after it, this is under two seconds.
@@ -142,19 +142,9 @@ fn ports(panel: &Panel, chip: &Chip, named: &[u16]) -> Option<EyeCheck> {
 }
 
 fn digits(panel: &Panel, id: ChipId) -> Option<EyeCheck> {
-    let bits_of = |digit: char| -> Vec<Bit> {
-        let fields = panel
-            .elements
-            .iter()
-            .filter_map(|element| match &element.kind {
-                Kind::Field(field) => Some(field),
-                _ => None,
-            });
-        fields
-            .flat_map(|field| digit_bits(field, digit, id))
-            .collect()
-    };
-    let digits: Vec<Vec<Bit>> = ('0'..='9').map(bits_of).collect();
+    let digits: Vec<Vec<Bit>> = ('0'..='9')
+        .map(|digit| digit_bits(panel, digit, id))
+        .collect();
     if digits.iter().all(Vec::is_empty) {
         return None;
     }
@@ -172,16 +162,21 @@ fn digits(panel: &Panel, id: ChipId) -> Option<EyeCheck> {
     })
 }
 
-/// The bits of this chip that put the digit in each cell of a field.
-fn digit_bits(field: &Field, digit: char, id: ChipId) -> Vec<Bit> {
+/// The bits of this chip that put the digit in each cell of every field.
+fn digit_bits(panel: &Panel, digit: char, id: ChipId) -> Vec<Bit> {
     let mut bits = Vec::new();
-    for (cell, wiring) in field.line.cells.iter().zip(&field.wiring) {
-        let glyph = cell
-            .exact(digit, field.line.glyphs.get(&digit).copied())
-            .unwrap_or_default();
-        for (strokes, segment) in wiring {
-            if glyph.contains(*strokes) && segment.chip == id {
-                bits.push(segment.bit);
+    for element in &panel.elements {
+        let Kind::Field(field) = &element.kind else {
+            continue;
+        };
+        for (cell, wiring) in field.line.cells.iter().zip(&field.wiring) {
+            let glyph = cell
+                .exact(digit, field.line.glyphs.get(&digit).copied())
+                .unwrap_or_default();
+            for (strokes, segment) in wiring {
+                if glyph.contains(*strokes) && segment.chip == id {
+                    bits.push(segment.bit);
+                }
             }
         }
     }

@@ -97,16 +97,8 @@ impl Summary<'_> {
 
     /// Enough to ship the layout. It has no path, and no name that the user chose.
     pub fn for_maintainers(&self) -> String {
-        let count = |grade| {
-            counted(
-                self.report
-                    .items
-                    .iter()
-                    .filter(|item| item.grade == grade)
-                    .count(),
-                "check",
-            )
-        };
+        let grades = self.report.items.iter().map(|item| item.grade);
+        let count = |wanted| grades.clone().filter(|&grade| grade == wanted).count();
         let board = if self.simulated.is_some() {
             "a simulated board"
         } else {

@@ -62,16 +62,6 @@ impl GpioChip {
     }
 
     fn info(&mut self, offset: u32) -> io::Result<LineInfo> {
-        let holder = |is_used: bool, consumer: &str| {
-            is_used.then(|| {
-                if consumer.is_empty() {
-                    "the kernel"
-                } else {
-                    consumer
-                }
-                .to_owned()
-            })
-        };
         if let Some(chip) = &self.v2 {
             let info = chip.line_info(offset).map_err(io::Error::other)?;
             return Ok(LineInfo {
@@ -202,4 +192,12 @@ fn why_not_found(chips: &[GpioChip], denied: Option<PathBuf>) -> String {
         "not found on {}; `gpioinfo` lists the lines",
         list(chips.iter().map(|chip| quoted(chip.chip.label())))
     )
+}
+
+fn holder(is_used: bool, consumer: &str) -> Option<String> {
+    match (is_used, consumer) {
+        (false, _) => None,
+        (true, "") => Some("the kernel".to_owned()),
+        (true, consumer) => Some(consumer.to_owned()),
+    }
 }
