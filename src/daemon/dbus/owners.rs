@@ -72,6 +72,9 @@ impl Owners {
             .member()
             .filter(|member| member.as_str() == "NameOwnerChanged")?;
         let (name, _, new_owner): (String, String, String) = message.body().deserialize().ok()?;
-        new_owner.is_empty().then(|| ClientId(name.into()))
+        if !new_owner.is_empty() {
+            return None;
+        }
+        Some(ClientId(name.into()))
     }
 }

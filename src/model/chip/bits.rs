@@ -22,9 +22,10 @@ impl Bit {
     pub const MAX: usize = 1024;
 
     pub fn new(number: usize) -> Option<Self> {
-        (1..=Self::MAX)
-            .contains(&number)
-            .then_some(Self(number as u16))
+        match number {
+            1..=Self::MAX => Some(Self(number as u16)),
+            _ => None,
+        }
     }
 
     pub fn number(self) -> usize {

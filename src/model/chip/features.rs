@@ -183,10 +183,8 @@ impl KeyScan {
             .row_pins
             .iter()
             .skip(self.matrix().rows.saturating_sub(rows).into());
-        row_pins
-            .chain(&self.input_pins)
-            .copied()
-            .filter(move |_| rows > 0)
+        let input_pins = if rows > 0 { &self.input_pins[..] } else { &[] };
+        row_pins.chain(input_pins).copied()
     }
 }
 

@@ -15,9 +15,10 @@ impl KeyPosition {
     pub const MAX: usize = 64;
 
     pub fn new(number: usize) -> Option<Self> {
-        (1..=Self::MAX)
-            .contains(&number)
-            .then_some(Self(number as u8))
+        match number {
+            1..=Self::MAX => Some(Self(number as u8)),
+            _ => None,
+        }
     }
 }
 

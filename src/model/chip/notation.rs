@@ -245,7 +245,9 @@ pub fn pack(bits: impl IntoIterator<Item = bool>) -> Vec<u8> {
             filled = 0;
         }
     }
-    bytes.extend((filled > 0).then_some(byte));
+    if filled > 0 {
+        bytes.push(byte);
+    }
     bytes
 }
 

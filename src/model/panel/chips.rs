@@ -61,7 +61,10 @@ pub fn read<'a>(list: Node<'a>, chip_files: &mut ChipFiles) -> Option<(Vec<Table
         tables.push(table);
         chips.push(chip);
     }
-    (!chips.is_empty() && chips.len() == nodes.len()).then_some((tables, chips))
+    if chips.is_empty() || chips.len() != nodes.len() {
+        return None;
+    }
+    Some((tables, chips))
 }
 
 fn read_chip(table: &Table, index: usize, chip_files: &mut ChipFiles) -> Option<Chip> {

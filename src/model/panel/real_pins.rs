@@ -9,12 +9,13 @@ pub fn refuse_real_pins(chip: &Chip) -> Option<String> {
 
 /// What to add, if the config does not say where the chip is.
 pub fn unwired(chip: &Chip) -> Option<String> {
-    chip.wiring.is_placeholder.then(|| {
-        format!(
-            "{} has no wiring; add spi = \"/dev/spidev0.0\" and sce = \"GPIO25\" to its [[chip]] table",
-            chip.label()
-        )
-    })
+    if !chip.wiring.is_placeholder {
+        return None;
+    }
+    Some(format!(
+        "{} has no wiring; add spi = \"/dev/spidev0.0\" and sce = \"GPIO25\" to its [[chip]] table",
+        chip.label()
+    ))
 }
 
 fn provisional(chip: &Chip) -> Option<String> {

@@ -283,7 +283,9 @@ impl Circuit {
             return;
         }
         self.high_lines.retain(|other| other != line);
-        self.high_lines.extend(high.then(|| line.clone()));
+        if high {
+            self.high_lines.push(line.clone());
+        }
         let mut violations = Vec::new();
         for device in &mut self.devices {
             if device.chip.wiring.sce == *line {

@@ -65,7 +65,9 @@ impl Known {
         }
         if let Some(since) = self.at_zero_since {
             track.rate = 0.0;
-            track.position = track.position.filter(|_| now.since(since) < STANDSTILL);
+            if now.since(since) >= STANDSTILL {
+                track.position = None;
+            }
             return;
         }
 
@@ -125,7 +127,11 @@ impl Players {
             .prefer
             .iter()
             .position(|wanted| is_called(id.name(), wanted));
-        place.filter(|_| !known.is_playing()).map(Reverse)
+        if known.is_playing() {
+            None
+        } else {
+            place.map(Reverse)
+        }
     }
 
     /// What is shown: a player that plays, or else one that is paused.

@@ -168,7 +168,9 @@ impl State {
                 }));
             }
         }
-        self.effects.extend(wakes.then_some(Effect::WakePanel));
+        if wakes {
+            self.effects.push(Effect::WakePanel);
+        }
         self.act(calls, now);
     }
 
@@ -233,7 +235,9 @@ impl State {
             let content = match self.content(item, now) {
                 Some(Ok(content)) => {
                     self.faults.clear(&item.place);
-                    wanted.blinking.extend(item.blinks.then_some(item.element));
+                    if item.blinks {
+                        wanted.blinking.insert(item.element);
+                    }
                     if matches!(&item.content, Expression::Clock(face) if face.blinks_colon) {
                         wanted.blinking_colons.insert(item.element);
                     }

@@ -261,7 +261,9 @@ pub fn read(lines: &[String], across: Across, tab: usize) -> Result<Grid, Mappin
         let columns = match counted {
             Some(counted) if !is_sure || spills(&counted) => counted,
             _ => {
-                grid.ragged.extend((!is_sure && !is_heading).then_some(row));
+                if !is_sure && !is_heading {
+                    grid.ragged.insert(row);
+                }
                 positions
             }
         };

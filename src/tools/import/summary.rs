@@ -45,7 +45,9 @@ fn field_lines(glass: &Glass) -> Vec<String> {
         for (cell, digit) in cells.iter().zip(digits) {
             let outline: Strokes = MAIN_STROKES.into_iter().collect();
             let lacking = outline.without(cell.strokes());
-            lines.extend((!lacking.is_empty()).then(|| format!("Digit {digit} has no {lacking}.")));
+            if !lacking.is_empty() {
+                lines.push(format!("Digit {digit} has no {lacking}."));
+            }
         }
     }
     lines

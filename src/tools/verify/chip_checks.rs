@@ -52,14 +52,14 @@ pub fn why_clock_is_too_slow(chip: &Chip) -> Option<String> {
         .clock?
         .min_hz
         .time_for(chip.model.keys.as_ref()?.request_clocks);
-    let is_too_slow = request + request / 8 > LONGEST_WAIT;
-    is_too_slow.then(|| {
-        format!(
-            "on this clock an answer takes {} ms, and a doubtful setting may last only 0.1 s; use a faster clock for \
+    if request + request / 8 <= LONGEST_WAIT {
+        return None;
+    }
+    Some(format!(
+        "on this clock an answer takes {} ms, and a doubtful setting may last only 0.1 s; use a faster clock for \
              the check",
-            request.as_millis()
-        )
-    })
+        request.as_millis()
+    ))
 }
 
 /// What the chip made of a setting.

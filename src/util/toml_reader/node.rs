@@ -144,16 +144,15 @@ impl<'a> Node<'a> {
 
     pub fn integer(self, range: RangeInclusive<u32>) -> Option<u32> {
         let number = self.expect(self.as_integer(), "a whole number")?;
-        let within = u32::try_from(number)
-            .ok()
-            .filter(|number| range.contains(number));
-        within.or_else(|| {
-            self.fail(format!(
-                "{number} is out of range; use {} to {}",
-                range.start(),
-                range.end()
-            ))
-        })
+        match u32::try_from(number) {
+            Ok(number) if range.contains(&number) => Some(number),
+            _ => self.out_of_range(number, range),
+        }
+    }
+
+    fn out_of_range<T: Display>(self, number: impl Display, range: RangeInclusive<T>) -> Option<T> {
+        let (least, most) = range.into_inner();
+        self.fail(format!("{number} is out of range; use {least} to {most}"))
     }
 
     pub fn number(self, range: RangeInclusive<f64>) -> Option<f64> {
@@ -165,14 +164,10 @@ impl<'a> Node<'a> {
             float.or(self.as_integer().map(|number| number as f64)),
             "a number",
         )?;
-        let within = range.contains(&number).then_some(number);
-        within.or_else(|| {
-            self.fail(format!(
-                "{number} is out of range; use {} to {}",
-                range.start(),
-                range.end()
-            ))
-        })
+        if range.contains(&number) {
+            return Some(number);
+        }
+        self.out_of_range(number, range)
     }
 
     pub fn items(self) -> Option<Vec<Node<'a>>> {
