@@ -183,6 +183,7 @@ impl Client {
         ))
     }
 
+    /// It lasts until it is closed, or this client leaves the bus.
     pub async fn open_layer(&self, priority: i32) -> Result<OwnLayer, ClientError> {
         self.open_layer_with_timeout(priority, Duration::ZERO).await
     }

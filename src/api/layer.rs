@@ -22,6 +22,7 @@ pub struct OwnLayer {
 }
 
 impl LayerProxies {
+    /// `path` is the root's for the base, and else the one that `Layers.Open` gave.
     pub(super) async fn at(connection: &Connection, path: &str) -> Result<Self, ClientError> {
         Ok(Self {
             display: proxy_at(connection, path).await?,

@@ -97,6 +97,7 @@ impl Driver {
         }
     }
 
+    /// The worst of what is wrong: the devices, then SDO, then a chattering contact.
     pub fn health(&self) -> Health {
         if let Some(fault) = self.fault() {
             return Health::Hardware(fault.to_string());
@@ -308,6 +309,7 @@ impl Driver {
             .map(|(input, _)| input)
     }
 
+    /// When [`Driver::step`] next has something to do.
     pub fn deadline(&self) -> Option<Moment> {
         let wire = match &self.wire_state {
             WireState::Up(wire) => {

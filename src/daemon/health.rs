@@ -29,6 +29,7 @@ impl Health {
         }
     }
 
+    /// The words of `HealthDetail`: what is wrong, and what to check.
     pub fn detail(&self) -> String {
         match self {
             Self::Ok => String::new(),

@@ -157,6 +157,7 @@ impl Daemon {
         }
     }
 
+    /// When the event loop must next wake by itself.
     pub(super) fn deadline(&self) -> Option<Moment> {
         earliest([
             self.driver.deadline(),
@@ -248,6 +249,7 @@ impl Daemon {
         Ok(())
     }
 
+    /// Saves the state, and leaves the stop screen or a dark panel.
     pub(super) fn stop(&mut self) {
         self.state_file.write(&self.driver.engine);
         self.driver.stop();

@@ -46,6 +46,7 @@ impl StateFile {
         self.due
     }
 
+    /// Writes a while after the first change, so that a burst shares one write.
     pub fn write_if_due(&mut self, engine: &Engine, now: Moment) {
         if self.path.is_none() || engine.revision() == self.written_revision {
             return;

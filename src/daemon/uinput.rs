@@ -84,6 +84,7 @@ impl InputDevice {
         self.held.clear();
     }
 
+    /// Why there is no input device, if one is wanted.
     pub fn failure(&self) -> Option<&String> {
         self.failure.as_ref().map(|(why, _)| why)
     }

@@ -187,6 +187,7 @@ pub struct Job {
 }
 
 impl Plan {
+    /// Those of every screen, and then those of `[show]`.
     pub fn all_items(&self) -> impl Iterator<Item = &Item> {
         self.screens
             .iter()

@@ -202,6 +202,7 @@ impl NamedValue {
 }
 
 impl Setting {
+    /// Its kind, for messages.
     pub fn noun(&self) -> &'static str {
         match self {
             Self::Number(_) => "number",

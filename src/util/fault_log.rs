@@ -11,6 +11,7 @@ use super::messages::quoting::printable;
 pub struct FaultLog(BTreeSet<String>);
 
 impl FaultLog {
+    /// Logs why, unless the subject is at fault already.
     pub fn raise(&mut self, subject: &str, why: impl std::fmt::Display) {
         if !self.0.contains(subject) {
             self.0.insert(subject.to_owned());
@@ -18,6 +19,7 @@ impl FaultLog {
         }
     }
 
+    /// Logs the recovery, if the subject was at fault.
     pub fn clear(&mut self, subject: &str) {
         if self.0.remove(subject) {
             info!("{}: works again", printable(subject));

@@ -40,6 +40,7 @@ fn stderr_is_the_journal() -> bool {
     std::env::var("JOURNAL_STREAM").is_ok_and(|stream| stderr.is_ok_and(|stderr| stderr == stream))
 }
 
+/// Logs to the journal under systemd, and else to standard error.
 pub fn start(initial: Severity) {
     set_severity(initial);
     let filter = dynamic_filter_fn(|metadata, _| {

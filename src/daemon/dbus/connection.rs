@@ -110,6 +110,7 @@ async fn ask(bus: &mut Bus, question: Message) -> Result<Message, ServiceError> 
     Ok(answer)
 }
 
+/// Fails if another daemon has the name, before any pin is touched.
 pub async fn require_free_name(bus: &mut Bus) -> Result<(), ServiceError> {
     let answer = ask(bus, call_the_bus("NameHasOwner").build(&BUS_NAME)?).await?;
     if answer.body().deserialize().unwrap_or(false) {
@@ -119,6 +120,7 @@ pub async fn require_free_name(bus: &mut Bus) -> Result<(), ServiceError> {
     }
 }
 
+/// Comes last at the start, since owning the name tells clients that the panel is ready.
 pub async fn claim_name(bus: &mut Bus) -> Result<(), ServiceError> {
     let answer = ask(
         bus,

@@ -65,6 +65,7 @@ pub struct Property {
 }
 
 impl Method {
+    /// A method that stages a change, and is answered once the frames are out.
     pub const fn write(
         name: &'static str,
         inputs: Arguments,
@@ -78,6 +79,7 @@ impl Method {
         }
     }
 
+    /// A method that takes effect at once, and makes its own reply.
     pub const fn act(
         name: &'static str,
         inputs: Arguments,
@@ -92,6 +94,7 @@ impl Method {
         }
     }
 
+    /// A method that changes nothing.
     pub const fn read(
         name: &'static str,
         inputs: Arguments,
@@ -138,6 +141,7 @@ impl Property {
         }
     }
 
+    /// Lets `Properties.Set` change it.
     pub const fn writable(self, set: Setter) -> Self {
         Self {
             set: Some(set),
@@ -152,6 +156,7 @@ pub fn sender(header: &Header) -> ClientId {
 }
 
 impl Call<'_> {
+    /// The call's body, or an error that gives the method's signature.
     pub fn arguments<'b, T: Deserialize<'b> + Type>(&'b self) -> CallResult<T> {
         self.body.deserialize().map_err(|_| self.wrong_arguments())
     }
@@ -163,6 +168,7 @@ impl Call<'_> {
         )
     }
 
+    /// Builds the answer, and does not send it.
     pub fn reply<T: Serialize + DynamicType>(&self, body: &T) -> CallResult<Message> {
         Ok(Message::method_return(self.header).build(body)?)
     }

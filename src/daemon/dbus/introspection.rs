@@ -34,6 +34,7 @@ fn arguments_xml(arguments: Arguments, direction: &str, qt_side: &str) -> String
     xml
 }
 
+/// One interface as `Introspect` describes it.
 pub fn interface_xml(interface: &Interface) -> String {
     let mut xml = format!("  <interface name=\"{}\">\n", interface.name);
     for Method {

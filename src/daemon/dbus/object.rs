@@ -40,6 +40,7 @@ pub fn children(daemon: &Daemon, parent: &str) -> std::collections::BTreeSet<Str
 }
 
 impl Object {
+    /// The object that a path names now.
     pub fn at(daemon: &Daemon, path: &str) -> Self {
         match path {
             ROOT_PATH => Self::Root,
@@ -63,6 +64,7 @@ impl Object {
         }
     }
 
+    /// The layer that a write to this object goes to.
     pub fn layer_id(self) -> LayerId {
         if let Self::Layer(layer) = self {
             LayerId::Opened(layer)

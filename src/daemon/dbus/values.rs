@@ -48,6 +48,7 @@ fn value(variant: &Variant) -> Option<Value> {
     }
 }
 
+/// The dictionary of `Update` or `Flash`, with each name looked up.
 pub fn from_variants(
     panel: &Panel,
     variants: BTreeMap<&str, Variant>,
@@ -63,6 +64,7 @@ pub fn from_variants(
     Ok(values)
 }
 
+/// The dictionary that `GetState` and `GetShown` give.
 pub fn to_variants(
     panel: &Panel,
     readings: Vec<(ElementId, Value)>,

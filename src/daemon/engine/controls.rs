@@ -39,6 +39,7 @@ impl Controls {
         self.probe.is_none() && self.power.current() == Power::On
     }
 
+    /// The step nearest to a client's contrast, or else the config's.
     pub fn contrast_code(&self, chip: &Chip) -> u32 {
         match self.contrast {
             Some(contrast) => chip.contrast_code(contrast),

@@ -43,6 +43,7 @@ impl PowerState {
         self.idle == Idle::Dimmed
     }
 
+    /// Also ends idleness.
     pub fn set(&mut self, wanted: Power, now: Moment) {
         *self = Self {
             wanted,
@@ -90,6 +91,7 @@ impl PowerState {
         }
     }
 
+    /// When idleness next dims the panel, or puts it to sleep.
     pub fn deadline(&self, policy: &PowerPolicy) -> Option<Moment> {
         self.next_stage(policy).map(|(_, due)| due)
     }

@@ -112,6 +112,7 @@ impl Engine {
         (engine, dropped)
     }
 
+    /// What a restart should bring back.
     pub fn saved(&self) -> Saved {
         Saved {
             power: self.controls.power.wanted,
@@ -153,6 +154,7 @@ impl Engine {
         &self.keys
     }
 
+    /// What the panel is in now, which idleness may have changed.
     pub fn power(&self) -> Power {
         self.controls.power.current()
     }
@@ -261,6 +263,7 @@ impl Engine {
         self.change_power(now, |power| power.set(wanted, now));
     }
 
+    /// From 0 to 1. A panel with no contrast steps refuses it.
     pub fn set_contrast(&mut self, contrast: f64) -> Result<(), RequestError> {
         check_contrast(contrast, &self.panel)?;
         self.begin();
@@ -339,6 +342,7 @@ impl Engine {
         self.display.close_layer(layer, why, now, &mut self.events);
     }
 
+    /// Does nothing unless this client holds the probe.
     pub fn end_probe(&mut self, owner: &ClientId, now: Moment) {
         if self.prober() == Some(owner) {
             self.controls.probe = None;
@@ -347,6 +351,7 @@ impl Engine {
         }
     }
 
+    /// Drops its layers and its probe.
     pub fn client_left(&mut self, client: &ClientId, now: Moment) {
         let layers: Vec<LayerNumber> = self.display.contents().layers_of(client).collect();
         for layer in layers {

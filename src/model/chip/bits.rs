@@ -21,6 +21,7 @@ pub struct Bit(u16);
 impl Bit {
     pub const MAX: usize = 1024;
 
+    /// `None` outside D1 to D1024.
     pub fn new(number: usize) -> Option<Self> {
         match number {
             1..=Self::MAX => Some(Self(number as u16)),

@@ -44,12 +44,14 @@ pub struct CodeTable<T> {
 }
 
 impl<T: Copy + Ord> CodeTable<T> {
+    /// Sets the bits of the code that gives this value.
     pub(super) fn write(&self, wanted: T, control: &mut ControlBits) {
         if let Some((code, _)) = self.codes.iter().find(|(_, value)| **value == wanted) {
             self.bits.write(code.value, control);
         }
     }
 
+    /// The value that these control bits give.
     pub(super) fn read(&self, control: &ControlBits) -> Result<T, ChipError> {
         let code = self.bits.read(control);
         self.meaning(code)
@@ -65,6 +67,7 @@ impl<T: Copy + Ord> CodeTable<T> {
         self.codes.get(&code).copied().or(self.otherwise)
     }
 
+    /// All that the listed codes can give.
     pub fn values(&self) -> impl Iterator<Item = T> {
         self.codes.values().copied()
     }

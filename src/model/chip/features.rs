@@ -54,6 +54,7 @@ pub struct Rate {
 }
 
 impl Rate {
+    /// `None` for a code that has no divider.
     pub fn hertz(&self, clock: Hertz, code: u32) -> Option<f64> {
         self.dividers
             .get(code as usize)

@@ -85,6 +85,7 @@ pub struct Matrix {
 }
 
 impl Matrix {
+    /// How many keys it has room for.
     pub fn size(self) -> usize {
         usize::from(self.rows) * usize::from(self.inputs)
     }
@@ -225,6 +226,7 @@ impl KeyFrame {
             .chain(std::iter::repeat_n(KeyBit::Unused, skipped))
     }
 
+    /// The keys and the sleep flag in the bytes of a read.
     pub fn decode(&self, payload: &[u8], idle: ClockIdle) -> KeyData {
         let mut data = KeyData::default();
         for (slot, level) in self.sampled(idle).zip(unpack(payload)) {
@@ -237,6 +239,7 @@ impl KeyFrame {
         data
     }
 
+    /// The bytes that a chip would give.
     pub fn encode(&self, data: KeyData, idle: ClockIdle) -> Vec<u8> {
         pack(self.sampled(idle).map(|slot| match slot {
             KeyBit::Key(key) => data.keys.contains(key),

@@ -64,12 +64,14 @@ impl Layout {
         self.frames.len()
     }
 
+    /// Whether one of these control bits is in the frame.
     pub(super) fn frame_has_any(&self, index: usize, names: &[BitName]) -> bool {
         self.frames[index]
             .iter()
             .any(|slot| matches!(slot, FrameBit::Named(name) if names.contains(name)))
     }
 
+    /// Whether each of these control bits is in the frame.
     pub fn frame_has_all(&self, index: usize, names: &[BitName]) -> bool {
         names.iter().all(|&name| self.frame_has_any(index, &[name]))
     }

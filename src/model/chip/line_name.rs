@@ -40,6 +40,7 @@ impl LineName {
         Self::named(text.trim())
     }
 
+    /// By the name that the kernel gives it, with no guess at a number.
     pub fn named(name: &str) -> Self {
         let digits = without_word(without_word(name, "BCM"), "GPIO");
         Self::Named {

@@ -94,6 +94,7 @@ pub struct DutyMode {
 }
 
 impl Model {
+    /// The frames at a duty, or an error that lists the duties.
     pub fn mode(&self, duty: Duty) -> Result<&DutyMode, ChipError> {
         self.duty.get(&duty).ok_or_else(|| ChipError::NoSuchDuty {
             model: self.name.clone(),
@@ -136,6 +137,7 @@ impl Model {
         ))
     }
 
+    /// The most ports that it can have at once.
     pub fn port_count(&self) -> usize {
         self.ports
             .as_ref()

@@ -94,6 +94,7 @@ impl Word {
             .collect()
     }
 
+    /// The number that its bits spell.
     pub fn read(&self, control: &ControlBits) -> u32 {
         self.0
             .iter()
@@ -251,6 +252,7 @@ pub fn pack(bits: impl IntoIterator<Item = bool>) -> Vec<u8> {
     bytes
 }
 
+/// The way back from [`pack`].
 pub fn unpack(bytes: &[u8]) -> impl Iterator<Item = bool> {
     bytes
         .iter()

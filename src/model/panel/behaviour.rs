@@ -32,6 +32,7 @@ pub struct PowerPolicy {
     pub activity: Activity,
 }
 
+/// Reads `[keypad]`, which may be left out.
 pub fn read_key_timing(node: Option<Node>) -> KeyTiming {
     let table = Table::or_empty(node, &["repeat-delay-ms", "repeat-ms", "hold-ms"]);
     KeyTiming {
@@ -41,6 +42,7 @@ pub fn read_key_timing(node: Option<Node>) -> KeyTiming {
     }
 }
 
+/// Reads `[power]`, which may be left out.
 pub fn read_power(node: Option<Node>, keys: &[Key], root: &Table) -> PowerPolicy {
     let table = Table::or_empty(
         node,

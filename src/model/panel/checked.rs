@@ -47,6 +47,7 @@ pub struct Source {
 }
 
 impl Panel {
+    /// The field, icon, bar or light of this name.
     pub fn named(&self, name: &str) -> Option<ElementId> {
         self.names.get(name).copied()
     }
@@ -131,6 +132,7 @@ impl Panel {
         risks.map(|risk| risk.problem.clone()).collect()
     }
 
+    /// For reading and writing spellings such as `S7.2` and `KD25`.
     pub fn places(&self) -> Places<'_> {
         Places(&self.chips)
     }

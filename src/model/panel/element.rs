@@ -62,6 +62,7 @@ impl Kind {
         }
     }
 
+    /// All that belong to it. A light has none.
     pub fn segments(&self) -> Vec<Segment> {
         match self {
             Self::Field(field) => field

@@ -35,6 +35,7 @@ pub enum InputKind {
 }
 
 impl Input {
+    /// `button` or `knob`, for messages.
     pub fn noun(&self) -> &'static str {
         match self.kind {
             InputKind::Button { .. } => "key",

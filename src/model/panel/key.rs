@@ -17,6 +17,7 @@ pub struct Key {
 }
 
 impl Key {
+    /// `None` unless the key is in this chip's matrix.
     pub fn position_on(&self, chip: ChipId) -> Option<KeyPosition> {
         self.place
             .filter(|(own, _)| *own == chip)

@@ -72,6 +72,7 @@ impl Light {
         }
     }
 
+    /// What its port must put out for this duty cycle.
     pub fn drive(&self, model: &Model, port: usize, duty_cycle: f64) -> PortDrive {
         match self.mode {
             _ if duty_cycle <= 0.0 => PortDrive::Low,

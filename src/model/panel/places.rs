@@ -111,6 +111,7 @@ impl Places<'_> {
         Ok(Segment { chip: id, bit })
     }
 
+    /// Reads `KD25` or `KS5.KI5`.
     pub fn key(self, text: &str) -> Result<(ChipId, KeyPosition), PanelError> {
         let (id, place) = self.split(text)?;
         let chip = &self.0[id.0];

@@ -49,6 +49,7 @@ impl Cell {
         Self::new(names.split(' ').flat_map(Strokes::named).collect())
     }
 
+    /// The strokes of each segment. Tied strokes share one.
     pub fn segments(&self) -> &[Strokes] {
         &self.segments
     }
@@ -57,6 +58,7 @@ impl Cell {
         self.family
     }
 
+    /// All that it can light.
     pub fn strokes(&self) -> Strokes {
         self.strokes
     }

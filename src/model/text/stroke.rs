@@ -78,6 +78,7 @@ impl Strokes {
             .try_fold(Self::NONE, |all, stroke| Ok(all | stroke?))
     }
 
+    /// One name, in any letter case.
     pub fn named(name: &str) -> Result<Self, UnknownStroke> {
         let found = NAMES
             .iter()
@@ -95,10 +96,12 @@ impl Strokes {
         self.0 == 0
     }
 
+    /// Whether it has all of the others.
     pub fn contains(self, other: Self) -> bool {
         self.0 & other.0 == other.0
     }
 
+    /// Whether it has any of the others.
     pub fn overlaps(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }

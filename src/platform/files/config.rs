@@ -10,6 +10,7 @@ use crate::model::panel::{Panel, Pi, refuse_real_pins};
 /// For a config, a chip file or a screens file.
 pub const MAX_CONFIG_BYTES: u64 = 1 << 20;
 
+/// Reads and checks a config, whether or not it may run on real pins.
 pub fn load_panel(path: &Path) -> Result<Panel, FileError> {
     parse_panel(&read_text(path, MAX_CONFIG_BYTES)?, path)
 }

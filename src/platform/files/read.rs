@@ -8,6 +8,7 @@ use super::encoding::decode_text;
 use super::error::FileError;
 use crate::model::panel::Pi;
 
+/// Refuses a file that is over the limit.
 pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>, FileError> {
     let file = File::open(path).map_err(|cause| FileError::Unreadable {
         path: path.to_owned(),
@@ -45,6 +46,7 @@ fn read_whole(source: impl Read, path: &Path, most: u64) -> Result<Vec<u8>, File
     }
 }
 
+/// Takes the encodings that editors save, and refuses a file that is over the limit.
 pub fn read_text(path: &Path, most: u64) -> Result<String, FileError> {
     decode_text(&read_bytes(path, most)?).map_err(|fault| FileError::NotText {
         path: path.to_owned(),

@@ -49,6 +49,7 @@ pub enum Watch {
 }
 
 impl Watch {
+    /// The edges that a button or a knob needs.
     pub fn of(input: &Input) -> Self {
         match input.kind {
             InputKind::Button { .. } => Self::Button(input.pull),

@@ -55,6 +55,7 @@ fn get<K: PartialEq, T: ?Sized>(
 }
 
 impl Devices {
+    /// Opens a spidev node once, however many chips are on it.
     pub fn bus(
         &mut self,
         board: &dyn Board,
@@ -71,6 +72,7 @@ impl Devices {
         })
     }
 
+    /// Takes the line over from `old` if that holds it, and else requests it.
     pub fn output(
         &mut self,
         board: &dyn Board,
@@ -111,6 +113,7 @@ impl Devices {
         self.holds(line) && find(&self.outputs, &(line.clone(), role)).is_none()
     }
 
+    /// Whether the line is held in a way that this input cannot take over.
     pub fn blocks_input(&self, line: &LineName, watch: Watch) -> bool {
         self.holds(line) && find(&self.inputs, &(line.clone(), watch)).is_none()
     }

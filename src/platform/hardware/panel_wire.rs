@@ -145,6 +145,7 @@ impl Wire {
             .turn_off(successor.map_or(&none, |wire| &wire.devices));
     }
 
+    /// One state for each light on a line. Only those that change are written.
     pub fn set_lamps(&self, wanted: &[bool]) -> Result<(), Fault> {
         for (lamp, &on) in self.lamps.iter().zip(wanted) {
             if lamp.is_on.replace(Some(on)) != Some(on) {
@@ -170,6 +171,7 @@ impl Wire {
         Ok(edges)
     }
 
+    /// What each line of a button or a knob is at.
     pub fn levels(&self, input: usize) -> Result<Vec<Level>, Fault> {
         self.inputs[input]
             .iter()
@@ -177,6 +179,7 @@ impl Wire {
             .collect()
     }
 
+    /// Ready when a line of this button or knob has moved.
     pub fn poll_edge(&self, input: usize, context: &mut Context) -> Poll<()> {
         let is_ready = self.inputs[input]
             .iter()
@@ -188,6 +191,7 @@ impl Wire {
         }
     }
 
+    /// When to come back for lines that cannot wake a task.
     pub fn next_edge(&self, input: usize) -> Option<Moment> {
         earliest(
             self.inputs[input]

@@ -29,6 +29,7 @@ fn mirror(bytes: &mut [u8]) {
 }
 
 impl ChipBus {
+    /// Sends one frame, and leaves the select at rest whatever fails.
     pub fn write(&self, transaction: &Transaction) -> Result<(), Fault> {
         self.transact(
             self.write_clock,
@@ -63,6 +64,7 @@ impl ChipBus {
         }
     }
 
+    /// Clocks one idle byte, which no chip takes for an address.
     pub fn miso_is_low(&self, keypad: &Keypad) -> Result<bool, Fault> {
         let mut spi = self.spi.borrow_mut();
         let mut sample = [IDLE_BYTE];
@@ -84,12 +86,14 @@ impl ChipBus {
             .min())
     }
 
+    /// Ready when the `sdo` line has fallen. Without one it never is.
     pub fn poll_fall(&self, context: &mut Context) -> Poll<()> {
         self.sdo
             .as_ref()
             .map_or(Poll::Pending, |sdo| sdo.borrow_mut().poll_edge(context))
     }
 
+    /// When to come back for an `sdo` line that cannot wake a task.
     pub fn next_fall(&self) -> Option<Moment> {
         self.sdo.as_ref()?.borrow().next_edge()
     }

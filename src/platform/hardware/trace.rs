@@ -62,6 +62,7 @@ impl Trace {
         })
     }
 
+    /// Does nothing unless a trace was asked for.
     pub fn record(
         &mut self,
         panel: &Panel,

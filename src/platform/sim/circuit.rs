@@ -138,6 +138,7 @@ impl Circuit {
             .turn(knob, clicks, (self.clock)(), &mut self.random)
     }
 
+    /// Whether the driver has set this output high.
     pub fn is_high(&self, line: &LineName) -> bool {
         self.high_lines.contains(line)
     }
@@ -318,6 +319,7 @@ impl Circuit {
         })
     }
 
+    /// What an input reads, under the present fault.
     pub fn is_low(&mut self, line: &LineName, now: Moment) -> bool {
         if let Some(contact) = self.switches.contact(line) {
             return contact.level(now) == Level::Low;
@@ -342,6 +344,7 @@ impl Circuit {
         is_noisy.then(|| taken.map_or(self.fault_began, |(_, at)| *at) + NOISE_PERIOD)
     }
 
+    /// When an input will next move by itself.
     pub fn next_edge(&self, line: &LineName) -> Option<Moment> {
         let falls = self
             .on_sdo(line)
@@ -349,6 +352,7 @@ impl Circuit {
         earliest(falls.chain([self.next_noise(line), self.switches.next_edge(line)]))
     }
 
+    /// The edges of an input up to now, with the noise of the present fault.
     pub fn take_edges(&mut self, line: &LineName, now: Moment) -> Vec<Edge> {
         let mut edges = self.switches.take_edges(line, now);
         let buses: Vec<_> = self

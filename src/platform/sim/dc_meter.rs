@@ -20,6 +20,7 @@ pub struct DcMeter {
 }
 
 impl DcMeter {
+    /// Starts or stops the stopwatch.
     pub fn set(&mut self, is_at_dc: bool, now: Moment) {
         if is_at_dc {
             self.since.get_or_insert(now);
@@ -29,6 +30,7 @@ impl DcMeter {
         }
     }
 
+    /// Includes a stretch that is still going on.
     pub fn read(&self, now: Moment) -> DcTime {
         let running = now.since(self.since.unwrap_or(now));
         DcTime {

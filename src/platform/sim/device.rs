@@ -91,6 +91,7 @@ impl Device {
         }
     }
 
+    /// Loses its memory and settings. Held keys stay held.
     pub fn power_cycle(&mut self, random: &mut Rng) {
         let lost_image = if self.has_all_frames() {
             Some(self.image.clone())
@@ -131,6 +132,7 @@ impl Device {
         is_early.then_some(Violation::ClockLostTooEarly)
     }
 
+    /// Whether each frame has come since power-on.
     pub fn has_all_frames(&self) -> bool {
         self.latched.len() >= self.chip.layout.frame_count()
     }
@@ -233,6 +235,7 @@ impl Device {
         )
     }
 
+    /// Takes the last byte as the address, and begins a write or a read.
     pub fn sce_rose(&mut self, random: &mut Rng) -> Option<Violation> {
         let address = Address(self.last_byte);
         let Some(keypad) = self
@@ -268,6 +271,7 @@ impl Device {
         self.woke_early = false;
     }
 
+    /// Ends the transfer, and latches a frame that was written.
     pub fn sce_fell(&mut self, now: Moment) -> Option<Violation> {
         let violation = match self.transfer.take()? {
             Transfer::Write(payload) => self.receive(payload, now).err(),

@@ -14,6 +14,7 @@ use crate::util::time::Clock;
 pub struct Simulator(pub(super) Rc<RefCell<Circuit>>);
 
 impl Simulator {
+    /// `seed` decides the bounce, the noise and what the chips hold at power-on.
     pub fn new(panel: &Panel, clock: Clock, seed: u64) -> Self {
         let simulator = Self(Rc::new(RefCell::new(Circuit::new(clock, seed))));
         simulator.replace_panel(panel);
@@ -49,10 +50,12 @@ impl Simulator {
         Level::high_if(self.0.borrow().is_high(line))
     }
 
+    /// From now on MISO reads high, as if its wire were off.
     pub fn cut_miso(&self) {
         self.0.borrow_mut().is_miso_cut = true;
     }
 
+    /// Every chip loses all that it was sent.
     pub fn power_cycle(&self) {
         self.0.borrow_mut().power_cycle();
     }
@@ -67,6 +70,7 @@ impl Simulator {
         self.0.borrow().image(chip)
     }
 
+    /// How long that chip's glass has been at DC.
     pub fn dc_time(&self, chip: ChipId) -> DcTime {
         self.0.borrow().dc_time(chip)
     }
@@ -76,6 +80,7 @@ impl Simulator {
         self.0.borrow_mut().set_quirks(quirks);
     }
 
+    /// The breaches of the chips' rules so far, in words.
     pub fn violations(&self) -> Vec<String> {
         self.0.borrow().violations.clone()
     }

@@ -74,6 +74,7 @@ impl Scan {
         }
     }
 
+    /// Ends the request. A key that is still down starts the next scan.
     pub fn was_read(&mut self, now: Moment) {
         if self.view.keys.is_empty() {
             self.phase = Phase::Idle
@@ -89,6 +90,7 @@ impl Scan {
         };
     }
 
+    /// When the scan that is under way ends.
     pub fn due(&self) -> Option<Moment> {
         if let Phase::Scanning { due, .. } = self.phase {
             Some(due)
@@ -97,6 +99,7 @@ impl Scan {
         }
     }
 
+    /// The data that waits to be read, while SDO is low.
     pub fn request(&self) -> Option<KeyData> {
         if let Phase::Requesting(data) = self.phase {
             Some(data)

@@ -72,6 +72,7 @@ fn add_threshold(threshold: Threshold, reader: &mut Reader) -> Condition {
     Condition::Threshold(ThresholdId(reader.thresholds.len() - 1))
 }
 
+/// Makes a condition of a source with `above`, `below` or `fails`.
 pub fn read_test(source: &SourceTable, reader: &mut Reader) -> Option<Condition> {
     let threshold = match source.table.get("fails") {
         Some(fails) => read_failure(fails, source, reader)?,

@@ -11,6 +11,7 @@ use crate::util::{Node, Table, quoted, suggestion};
 /// So many of a knob's clicks wait for a command that is still running.
 const MAX_WAITING_CLICKS: usize = 64;
 
+/// The entries of the table's `key`.
 pub fn read_bindings(table: &Table, reader: &mut Reader) -> Vec<Binding> {
     let mut bindings = Vec::new();
     for node in table.entries_of("key") {

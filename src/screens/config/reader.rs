@@ -144,11 +144,13 @@ impl<'a> Reader<'a> {
         format!("{}:{}: {}", self.path.display(), node.line(), node.key)
     }
 
+    /// Also notes that the file needs a player.
     pub fn template(&mut self, node: Node) -> Option<Template> {
         self.uses_player = true;
         node.check(Template::parse(node.string()?))
     }
 
+    /// Adds one use of a source to the plan.
     pub fn query(&mut self, source: &SourceTable, form: Form) -> Option<QueryId> {
         let feed = match source.source.key {
             "player" => Feed::Player(self.template(source.source)?),

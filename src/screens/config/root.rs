@@ -74,6 +74,7 @@ impl ScreensFile {
         Ok(file)
     }
 
+    /// Checks the file against a panel, and reports every problem.
     pub fn fit(&self, panel: &Panel) -> Result<Plan, FileError> {
         let read = read_toml(&self.text, |root| read_plan(root, panel, &self.path));
         let (plan, warnings) = read.map_err(|problems| self.refusal(problems))?;

@@ -197,6 +197,7 @@ impl Player for Bluetooth {
     }
 }
 
+/// Follows BlueZ for ever, through its restarts.
 pub async fn watch(channels: PlayerChannels) {
     let mut faults = FaultLog::default();
     loop {

@@ -195,6 +195,7 @@ async fn follow(
     }
 }
 
+/// Follows MPD for ever, through its restarts.
 pub async fn watch(address: MpdAddress, channels: PlayerChannels) {
     let mut faults = FaultLog::default();
     loop {

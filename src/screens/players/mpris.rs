@@ -150,6 +150,7 @@ pub async fn connect(bus: PlayerBus) -> zbus::Result<Connection> {
     builder.method_timeout(ANSWER_TIMEOUT).build().await
 }
 
+/// Follows every player that comes to the bus.
 pub async fn watch(mut search: Search, channels: PlayerChannels) {
     let mut faults = FaultLog::default();
     let subject = format!("the players on the {} bus", search.bus);

@@ -97,6 +97,7 @@ impl Template {
         }
     }
 
+    /// Whether its text changes as a track plays on.
     pub fn moves(&self) -> bool {
         self.parts
             .iter()

@@ -203,6 +203,7 @@ impl Track {
         Some(self.position?.saturating_add(played))
     }
 
+    /// Reckoned on from the player's last word, and never past the end.
     pub fn position(&self, now: Moment) -> Option<Duration> {
         let position = self.reckoned_position(now)?.max(self.least_position);
         Some(position.min(self.length.unwrap_or(Duration::MAX)))

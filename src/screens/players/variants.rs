@@ -57,6 +57,7 @@ impl Properties {
         (number.is_finite() && number >= 0.0).then_some(number)
     }
 
+    /// A property that is missing is not false.
     pub fn is_false(&self, name: &str) -> bool {
         self.0
             .get(name)

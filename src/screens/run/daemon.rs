@@ -54,6 +54,7 @@ impl<'a> DaemonConnection<'a> {
         Ok(daemon)
     }
 
+    /// The daemon has come, gone or reloaded.
     pub fn handle_change(&mut self, is_running: bool) {
         self.connect_at = is_running.then(monotonic_now);
         if !is_running {
@@ -122,6 +123,7 @@ impl<'a> DaemonConnection<'a> {
         Ok(())
     }
 
+    /// Gives back only an error that waiting will not mend.
     pub async fn paint(
         &mut self,
         state: &State,

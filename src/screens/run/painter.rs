@@ -24,6 +24,7 @@ pub struct Painter {
     pub passes: LocalBoxStream<'static, String>,
 }
 
+/// How long the layer outlives a hang of this program.
 pub fn layer_timeout(plan: &Plan) -> Duration {
     if plan.sensors.is_empty() {
         TIMEOUT
@@ -47,6 +48,7 @@ impl Painter {
         })
     }
 
+    /// Sends only what differs from what the layer holds.
     pub async fn paint(
         &mut self,
         panel: &Panel,

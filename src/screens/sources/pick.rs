@@ -79,6 +79,7 @@ impl Pick {
         }
     }
 
+    /// The part of the text that counts, or why there is none.
     pub fn apply<'a>(&self, output: &'a SourceText) -> Result<Picked<'a>, PickError> {
         let lines: Vec<&str> = output.text.trim_end().lines().map(str::trim).collect();
         let one_wire = one_wire_reading(&lines).transpose()?;

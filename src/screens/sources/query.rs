@@ -117,6 +117,7 @@ impl Query {
         }
     }
 
+    /// Picks its part of the text, and reads that as a number if it should be one.
     pub fn answer(&self, output: &SourceText) -> Result<Reading, QueryError> {
         let picked = self.pick.apply(output)?;
         let number = match self.form {

@@ -174,10 +174,12 @@ impl State {
         self.act(calls, now);
     }
 
+    /// The values, as commands get them.
     pub fn environment(&self, now: Moment) -> Environment {
         environment(&self.values, now)
     }
 
+    /// What must be done outside since the last call.
     pub fn take_effects(&mut self) -> Vec<Effect> {
         std::mem::take(&mut self.effects)
     }

@@ -98,6 +98,7 @@ impl Context<'_> {
         }
     }
 
+    /// `None` while something that it needs is not known.
     pub fn value(&self, expression: &Expression, element: &Element) -> Option<Value> {
         match expression {
             Expression::Plain(value) => Some(value.clone()),
@@ -194,6 +195,7 @@ impl Expression {
 }
 
 impl Condition {
+    /// Whether it can change with the time of day alone.
     pub fn follows_clock(&self) -> bool {
         match self {
             Self::Hours(_) | Self::Weekdays(_) => true,

@@ -97,6 +97,7 @@ impl Press {
 }
 
 impl Gestures {
+    /// When a tap stops waiting for a second click.
     pub fn deadline(&self) -> Option<Moment> {
         self.waiting.as_ref().map(|(_, until)| *until)
     }

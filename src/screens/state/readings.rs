@@ -158,6 +158,7 @@ impl Readings {
         kept.filter_map(|slot| Some(slot.miss.as_ref()?.1)).min()
     }
 
+    /// `None` before the first read, and after a miss.
     pub fn answer(&self, query: QueryId) -> Option<&Reading> {
         self.slots[query.0].answer.as_ref()
     }
@@ -170,6 +171,7 @@ impl Readings {
         }
     }
 
+    /// `None` while the threshold's number is not known.
     pub fn holds(&self, threshold: ThresholdId) -> Option<bool> {
         self.thresholds[threshold.0]
     }

@@ -119,6 +119,7 @@ impl ScreenRotation {
         self.passes.clear();
     }
 
+    /// When the screen on show gives way, if it ever does.
     pub fn deadline(&self, screens: &[Screen]) -> Option<Moment> {
         let stay = match self.on_show {
             OnShow::Visit(screen) => screens[screen].stay,

@@ -39,6 +39,7 @@ impl Status {
     }
 }
 
+/// A failure with exit status 2.
 pub fn bad_input(message: impl ToString) -> Failure {
     Status::BadInput.because(message)
 }

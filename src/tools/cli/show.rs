@@ -74,6 +74,7 @@ impl Target<'_> {
         Ok(())
     }
 
+    /// Sends the value, and says so if it cannot be seen.
     pub async fn show_once(mut self, value: Value) -> Outcome {
         if self.delivery.span.is_some() {
             self.require().await?;

@@ -27,6 +27,7 @@ pub struct Terminal {
     has_blocks: bool,
 }
 
+/// Whether a person can both see and type.
 pub fn is_interactive() -> bool {
     io::stdin().is_terminal() && io::stdout().is_terminal()
 }

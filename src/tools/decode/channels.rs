@@ -91,6 +91,7 @@ fn find(names: &[String], given: &[String]) -> Result<Channels, ChannelError> {
 }
 
 impl Channels {
+    /// Which channel is which wire: by `--columns`, or else by their names.
     pub fn find(names: &[String], given: &[String]) -> Result<Self, DecodeError> {
         let found = || {
             list(

@@ -72,6 +72,7 @@ pub fn fields(
     Ok(fields)
 }
 
+/// Asks about the digits that no `--field` takes.
 pub fn unassigned_question(
     digits: &BTreeSet<&Digit>,
     fields: &[(String, Vec<Digit>)],

@@ -190,6 +190,7 @@ impl<'a> Lettering<'a> {
         }
     }
 
+    /// Whether a digit has this letter, as a stroke or as a mark such as `P3`.
     pub fn uses_letter(&self, letter: &str, table_cells: &[TableCell]) -> bool {
         let is_mark = |table_cell: &TableCell| {
             parts(&table_cell.name)

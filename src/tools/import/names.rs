@@ -57,7 +57,7 @@ pub fn has_a_stroke(text: &str) -> bool {
 }
 
 /// The `P2` of `P2 (colon)`.
-pub fn without_remark(name: &str) -> &str {
+fn without_remark(name: &str) -> &str {
     name.split_once(" (").map_or(name, |(name, _)| name)
 }
 

@@ -31,6 +31,7 @@ pub fn without_empty(
     Ok(kept)
 }
 
+/// Refuses an option that matches nothing in the table.
 pub fn check_options(
     table_cells: &[TableCell],
     lettering: &Lettering,

@@ -108,6 +108,7 @@ fn best_reading(grids: &[Grid], wanted: Option<&str>) -> Result<PinTable, Mappin
     best.ok_or(MappingError::NoTable)
 }
 
+/// The pin table in a file of any of the accepted forms.
 pub fn find_table(bytes: &[u8], choices: &Choices) -> Result<PinTable, MappingError> {
     let wanted = choices.pin_heading.as_deref();
     let table = best_reading(&grids(bytes, choices.sheet.as_deref())?, wanted)?;

@@ -59,6 +59,7 @@ fn icon_question(table_cell: &TableCell, twins: &[&TableCell]) -> Option<Questio
     }
 }
 
+/// Parts the names into digits' strokes, icons, and those that need a question.
 pub fn sort<'a>(
     table_cells: &'a [TableCell],
     lettering: &Lettering,

@@ -87,6 +87,7 @@ fn wiring_sentences(table: &PinTable, glass: &Glass) -> Vec<String> {
     sentences
 }
 
+/// What was understood, drawn for the user to check.
 pub fn summary(table: &PinTable, glass: &Glass) -> String {
     let draft = &glass.draft;
     let mut sentences = wiring_sentences(table, glass);

@@ -190,10 +190,12 @@ impl Finding {
         Self::NoAnswer([causes_on_the_way_back(chip), causes_on_the_way_there(chip)].concat())
     }
 
+    /// The glass flashes, but no key is heard.
     pub fn lit_but_silent(chip: &Chip) -> Self {
         Self::LitButSilent(causes_on_the_way_back(chip))
     }
 
+    /// Nothing lights, and the chip has not been heard.
     pub fn dark(chip: &Chip) -> Self {
         Self::GlassStaysDark(causes_on_the_way_there(chip))
     }

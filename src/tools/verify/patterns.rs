@@ -23,7 +23,7 @@ pub fn awake(chip: &Chip) -> Image {
 }
 
 /// The sleep code with the most ones, which still sleeps if one of its bits is misplaced.
-pub fn surest_sleep_code(chip: &Chip) -> u32 {
+fn surest_sleep_code(chip: &Chip) -> u32 {
     let codes = chip.model.sleep.codes.keys().map(|code| code.value);
     codes.max_by_key(|code| code.count_ones()).unwrap_or(0)
 }

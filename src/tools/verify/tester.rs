@@ -42,6 +42,7 @@ impl SafeLayout {
         Ok(Self(()))
     }
 
+    /// Any setting is harmless once the harmful bits are in their places.
     pub fn vouch_for(&self, image: Image) -> Proved {
         Proved(image)
     }

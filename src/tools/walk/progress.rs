@@ -135,6 +135,7 @@ impl Progress {
             .map(|(segment, _)| segment)
     }
 
+    /// The config that the answers so far come to.
     pub(super) fn draft(&self) -> Draft {
         let mut draft = Draft {
             keys: self.keys.clone(),

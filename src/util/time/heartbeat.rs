@@ -20,6 +20,7 @@ impl Heartbeat {
         Self { limit, last: now }
     }
 
+    /// Whether a beat is worth sending along with another wake-up.
     pub fn may_send_early(&self, now: Moment) -> bool {
         now.since(self.last) >= self.limit / 3
     }
@@ -51,6 +52,7 @@ impl Watchdog {
         }
     }
 
+    /// Pings systemd, unless the last ping was recent.
     pub fn feed(&mut self, now: Moment) {
         if let Some(heartbeat) = &mut self.0
             && heartbeat.may_send_early(now)

@@ -77,6 +77,7 @@ impl Timer {
         }
     }
 
+    /// Ready once it has fired, which also disarms it.
     pub fn poll(&mut self, context: &mut Context) -> Poll<()> {
         if let Ok(mut guard) = std::task::ready!(self.fd.poll_read_ready(context)) {
             guard.clear_ready();

@@ -57,6 +57,7 @@ impl<'a> Table<'a> {
         self.get(key).is_some_and(|node| node.has_entry(name))
     }
 
+    /// Unlike [`Table::require`], it reports nothing.
     pub fn get(&self, key: &str) -> Option<Node<'a>> {
         self.entries.iter().copied().find(|entry| entry.key == key)
     }

@@ -58,6 +58,7 @@ impl SavedEntry {
     }
 }
 
+/// Its entries by name, so that another config can take them up.
 pub fn save_layer(entries: &Entries, panel: &Panel) -> SavedLayer {
     entries
         .iter()

@@ -64,6 +64,7 @@ impl<'a> Contents<'a> {
         &self.stack.layers
     }
 
+    /// `None` for a notice, and for a layer that has gone.
     pub fn layer_owner(self, layer: LayerNumber) -> Option<&'a ClientId> {
         self.stack.layer(layer)?.owner.as_ref()
     }

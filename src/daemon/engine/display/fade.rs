@@ -30,6 +30,7 @@ impl Fade {
         };
     }
 
+    /// How far the fade has got by now.
     pub fn duty_cycle(&self, now: Moment) -> f64 {
         let elapsed = now.since(self.start);
         if elapsed >= self.span {
@@ -40,6 +41,7 @@ impl Fade {
         duty_of_lightness(from + (to - from) * elapsed.div_duration_f64(self.span))
     }
 
+    /// `None` once the fade is over.
     pub fn next_step(&self, now: Moment) -> Option<Moment> {
         let end = self.start + self.span;
         (now < end).then(|| end.min(now + STEP.max(self.span / MOST_STEPS)))

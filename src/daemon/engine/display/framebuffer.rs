@@ -97,10 +97,12 @@ impl Framebuffer {
         self.stale.insert(element);
     }
 
+    /// When something next scrolls or blinks.
     pub fn deadline(&self) -> Option<Moment> {
         self.moving.values().copied().min()
     }
 
+    /// Forgets every scroll's place and the phase of blinking.
     pub fn stop_motion(&mut self) {
         self.motion = Motion::default();
         self.stale

@@ -77,12 +77,14 @@ impl Lights {
         fade.set_target(target, span, now);
     }
 
+    /// Each light, with the share of time that it is on.
     pub fn duty_cycles(&self, now: Moment) -> impl Iterator<Item = (Light, f64)> {
         self.fades
             .values()
             .map(move |(light, fade)| (*light, fade.duty_cycle(now)))
     }
 
+    /// When a fade next moves.
     pub fn next_step(&self, now: Moment) -> Option<Moment> {
         earliest(self.fades.values().map(|(_, fade)| fade.next_step(now)))
     }

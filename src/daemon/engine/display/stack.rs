@@ -59,6 +59,7 @@ pub struct Layer {
 }
 
 impl Layer {
+    /// When its timeout closes it, unless it is written before.
     pub fn expiry(&self) -> Option<Moment> {
         self.timeout.map(|timeout| self.last_write + timeout)
     }
@@ -150,6 +151,7 @@ impl LayerStack {
         self.layers.iter_mut().find(|layer| layer.id == id)
     }
 
+    /// `None` for a layer that has gone.
     pub fn entries(&self, id: LayerId) -> Option<&Entries> {
         match id {
             LayerId::Base => Some(&self.base),
@@ -217,6 +219,7 @@ impl LayerStack {
         }
     }
 
+    /// The layers whose timeout has passed.
     pub fn expired(&self, now: Moment) -> Vec<LayerNumber> {
         let expired = self
             .layers

@@ -164,6 +164,7 @@ impl Display {
 
 // Writes, which are staged between `begin` and `commit`.
 impl Display {
+    /// From now on, remembers what each write replaces.
     pub fn begin(&mut self) {
         self.undo = Some(Undo {
             lights: self.lights.clone(),
@@ -172,10 +173,12 @@ impl Display {
         });
     }
 
+    /// Keeps all writes since [`Display::begin`].
     pub fn commit(&mut self) {
         self.undo = None;
     }
 
+    /// Takes back all writes since [`Display::begin`].
     pub fn roll_back(&mut self) {
         let Some(undo) = self.undo.take() else { return };
         for (layer_id, element, entry) in undo.entries.into_iter().rev() {
@@ -196,6 +199,7 @@ impl Display {
         self.changes
     }
 
+    /// Counts the changes to the base, which alone is saved.
     pub fn base_changes(&self) -> u64 {
         self.base_changes
     }
@@ -251,6 +255,7 @@ impl Display {
         self.stage(layer_id, element, entry, events);
     }
 
+    /// Lets the layers below show through for these elements.
     pub fn unset(
         &mut self,
         layer_id: LayerId,
@@ -265,6 +270,7 @@ impl Display {
         }
     }
 
+    /// Unsets all that the layer has, but for the base's lights.
     pub fn clear(&mut self, id: LayerId, now: Moment, events: &mut Vec<Event>) {
         let mut elements: Vec<ElementId> = self
             .stack
@@ -376,6 +382,7 @@ impl Display {
         self.stack.open(Some(owner), priority, timeout, now)
     }
 
+    /// Makes the layer's owner the only one to hear new presses, or ends that.
     pub fn take_keys(&mut self, id: LayerNumber, takes: bool, now: Moment) {
         if let Some(layer) = self.stack.layer_mut(id) {
             layer.takes_keys = takes;
@@ -383,6 +390,7 @@ impl Display {
         }
     }
 
+    /// Uncovers what lies below, and tells the owner why.
     pub fn close_layer(
         &mut self,
         id: LayerNumber,
@@ -418,6 +426,7 @@ impl Display {
 
 // What comes of it all.
 impl Display {
+    /// A view for questions about what is set, and by whom.
     pub fn contents(&self) -> Contents<'_> {
         Contents {
             panel: &self.panel,
@@ -451,6 +460,7 @@ impl Display {
         self.framebuffer.stop_motion();
     }
 
+    /// One chip's display memory, as of the last [`Display::paint`].
     pub fn bits(&self, chip: ChipId) -> DisplayBits {
         self.framebuffer.bits[chip.0]
     }

@@ -38,6 +38,7 @@ impl Button {
         self.is_settled = false;
     }
 
+    /// When the level will have stood for long enough to count.
     pub fn debounced_at(&self, debounce: Duration) -> Option<Moment> {
         (!self.is_settled).then(|| self.since + debounce)
     }

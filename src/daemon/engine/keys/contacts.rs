@@ -62,6 +62,7 @@ impl Contacts {
         }
     }
 
+    /// When the lines must be read, even with no edge.
     pub fn next_poll(&self) -> Option<Moment> {
         self.next_poll
     }
@@ -71,6 +72,7 @@ impl Contacts {
         self.wants_levels
     }
 
+    /// Whether the lines make more edges than a hand could.
     pub fn chatters(&self) -> bool {
         self.chattered.is_some()
     }

@@ -56,6 +56,7 @@ impl Decoder {
         }
     }
 
+    /// Takes as real what has stood still for long enough.
     pub fn debounce(&mut self, kind: InputKind, now: Moment, changes: &mut Vec<Change>) {
         match (self, kind) {
             (

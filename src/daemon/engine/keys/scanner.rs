@@ -97,14 +97,17 @@ impl Scanner {
         }
     }
 
+    /// The keys that count as held.
     pub fn down(&self) -> KeySet {
         self.down
     }
 
+    /// When SDO must be read, even with no edge.
     pub fn next_poll(&self) -> Option<Moment> {
         self.next_poll
     }
 
+    /// Brings the next poll forward, in case an edge was lost.
     pub fn poll_soon(&mut self, now: Moment) {
         self.next_poll = earliest([self.next_poll, Some(now.max(self.ignore_edges_until))]);
     }
@@ -114,6 +117,7 @@ impl Scanner {
         now >= self.ignore_edges_until
     }
 
+    /// `None` until bad polls have added up.
     pub fn fault(&self) -> Option<KeyFault> {
         match self.trust {
             Trust::Faulty { kind, .. } => Some(kind),

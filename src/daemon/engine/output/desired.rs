@@ -16,6 +16,7 @@ pub struct DesiredOutputs<'a> {
 }
 
 impl DesiredOutputs<'_> {
+    /// What the layers show, or the probe's bare segments in their place.
     pub fn display_bits(&self, chip: ChipId) -> DisplayBits {
         match &self.controls.probe {
             Some(probe) => probe
@@ -28,6 +29,7 @@ impl DesiredOutputs<'_> {
         }
     }
 
+    /// The config's settings, with the present power, contrast and lights.
     pub fn settings(&self, id: ChipId) -> Settings {
         let chip = &self.panel[id];
         let power = self.controls.chip_power();

@@ -20,6 +20,7 @@ impl Refresh {
         }
     }
 
+    /// When every frame must go out again, though nothing has changed.
     pub fn deadline(&self) -> Moment {
         self.due
     }

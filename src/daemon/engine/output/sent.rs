@@ -112,6 +112,7 @@ impl SentFrames {
         }
     }
 
+    /// `None` if what was sent may not have arrived.
     pub fn sent_image(&self, chip: ChipId) -> Option<Image> {
         let (settings, display) = self.sent[chip.0].state.as_ref()?;
         Some(self.panel[chip].model.image(settings, display))
@@ -122,6 +123,7 @@ impl SentFrames {
         self.sent[chip.0].rows_awake
     }
 
+    /// INHb keeps the chips dark, so the order of the first frames is free.
     pub fn handle_inhibited(&mut self) {
         for (sent, chip) in self.sent.iter_mut().zip(&self.panel.chips) {
             sent.is_inhibited = chip.wiring.inhb.is_some();

@@ -150,6 +150,7 @@ fn place(chips: &mut [GpioChip], name: &LineName) -> Option<(usize, u32)> {
     }
 }
 
+/// The GPIO chip and the offset that a name stands for on this machine.
 pub fn find(name: &LineName) -> Result<Found, Fault> {
     let (mut chips, denied) = chips();
     let Some((index, offset)) = place(&mut chips, name) else {
