@@ -133,11 +133,8 @@ impl Property {
         get: fn(&Daemon, Object) -> Variant<'static>,
     ) -> Self {
         Self {
-            name,
-            signature,
-            get,
-            set: None,
             announced: false,
+            ..Self::announced(name, signature, get)
         }
     }
 

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::features::Contrast;
 use super::{
     Address, Bit, DisplayBits, Evidence, Hertz, Image, KeyFrame, Layout, LineName, Matrix, Model,
-    Oscillator, PortDrive, Rate, Settings, Start, Transaction, frames_for_change,
+    Oscillator, PortDrive, Settings, Start, Transaction, frames_for_change,
 };
 use crate::util::list;
 
@@ -189,65 +188,41 @@ impl Chip {
     pub fn describe(&self, settings: &Settings) -> Vec<(&'static str, String)> {
         let model = &self.model;
         let clock = self.clock.map(|clock| clock.typical_hz);
-        let hertz = |rate: &Rate, code| Some(format!("{:.1} Hz", rate.hertz(clock?, code)?));
-        let source = if settings.external_clock {
-            "external"
-        } else {
-            "internal"
-        };
-        let contrast = |table: &Contrast| {
-            let code = settings.contrast_code;
-            format!(
-                "{:.2} ({:.3} × VDD)",
-                self.contrast_of(code),
-                table.ratio(code)
-            )
-        };
-        let options = list(&settings.options);
-        let described = [
-            ("duty", Some(settings.duty.to_string())),
-            ("bias", Some(settings.bias.to_string())),
-            (
-                "inversion",
-                model
-                    .frame_inversion_bit
-                    .map(|_| settings.inversion.to_string()),
-            ),
-            (
-                "clock",
-                model.external_clock.as_ref().map(|_| source.to_owned()),
-            ),
-            (
-                "frame rate",
-                model
-                    .frame_rate
-                    .as_ref()
-                    .and_then(|rate| hertz(rate, settings.frame_rate_code)),
-            ),
-            (
-                "PWM rate",
-                model
-                    .pwm
-                    .as_ref()
-                    .and_then(|pwm| hertz(&pwm.rate, settings.pwm_rate_code)),
-            ),
-            ("contrast", model.contrast.as_ref().map(contrast)),
-            (
-                "ports",
-                model
-                    .ports
-                    .as_ref()
-                    .map(|_| settings.ports.len().to_string()),
-            ),
-            (
-                "key rows",
-                model.keys.as_ref().map(|_| settings.key_rows.to_string()),
-            ),
-            ("options", (!options.is_empty()).then_some(options)),
+        let mut described = vec![
+            ("duty", settings.duty.to_string()),
+            ("bias", settings.bias.to_string()),
         ];
+        if model.frame_inversion_bit.is_some() {
+            described.push(("inversion", settings.inversion.to_string()));
+        }
+        if model.external_clock.is_some() {
+            let source = ["internal", "external"][usize::from(settings.external_clock)];
+            described.push(("clock", source.to_owned()));
+        }
+        let pwm_rate = model.pwm.as_ref().map(|pwm| &pwm.rate);
+        let frame_rate = model.frame_rate.as_ref();
+        for (name, rate, code) in [
+            ("frame rate", frame_rate, settings.frame_rate_code),
+            ("PWM rate", pwm_rate, settings.pwm_rate_code),
+        ] {
+            if let Some(hertz) = rate.and_then(|rate| rate.hertz(clock?, code)) {
+                described.push((name, format!("{hertz:.1} Hz")));
+            }
+        }
+        if let Some(table) = &model.contrast {
+            let level = self.contrast_of(settings.contrast_code);
+            let ratio = table.ratio(settings.contrast_code);
+            described.push(("contrast", format!("{level:.2} ({ratio:.3} × VDD)")));
+        }
+        if model.ports.is_some() {
+            described.push(("ports", settings.ports.len().to_string()));
+        }
+        if model.keys.is_some() {
+            described.push(("key rows", settings.key_rows.to_string()));
+        }
+        if !settings.options.is_empty() {
+            described.push(("options", list(&settings.options)));
+        }
         described
-            .into_iter()
-            .filter_map(|(name, value)| Some((name, value?)))
-            .collect()
     }
 }

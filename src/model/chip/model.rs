@@ -11,7 +11,7 @@ use super::features::{
     Rate,
 };
 use super::notation::{BitName, Word};
-use super::{Address, Bit, Hertz, Layout, Pin};
+use super::{Address, Bit, Hertz, Layout, Pin, Transaction};
 use crate::util::{keywords, list};
 
 keywords! {
@@ -154,6 +154,12 @@ impl Model {
         let Pin(first) = self.ports.as_ref()?.first_pin;
         let offset = u16::try_from(port).ok()?;
         first.checked_add(offset).map(Pin)
+    }
+
+    /// The transaction that sends one frame.
+    pub fn write_of(&self, payload: Vec<u8>) -> Transaction {
+        let address = self.write_address;
+        Transaction { address, payload }
     }
 
     /// Checks these lines of notation against the model's bits.

@@ -25,12 +25,7 @@ pub fn frames_for_change(
 ) -> Vec<Transaction> {
     let forwards = |settings: &Settings| -> Vec<Transaction> {
         let payloads = layout.encode(&model.image(settings, display)).into_iter();
-        payloads
-            .map(|payload| Transaction {
-                address: model.write_address,
-                payload,
-            })
-            .collect()
+        payloads.map(|payload| model.write_of(payload)).collect()
     };
     let changes = || {
         before

@@ -9,12 +9,8 @@ use crate::util::{printable, shortened};
 const FORMAT: u32 = 1;
 const MAX_OPTIONS: usize = 256;
 
-fn require(holds: bool, otherwise: impl Into<String>) -> Result<(), ChipError> {
-    if holds {
-        Ok(())
-    } else {
-        Err(ChipError::Inconsistent(printable(&otherwise.into())))
-    }
+fn refuse(why: &str) -> Result<(), ChipError> {
+    Err(ChipError::Inconsistent(printable(why)))
 }
 
 impl Model {
@@ -38,24 +34,24 @@ impl Model {
     }
 
     fn validate(&self) -> Result<(), ChipError> {
-        require(
-            self.format == FORMAT,
-            format!(
+        if self.format != FORMAT {
+            refuse(&format!(
                 "format {} is unknown; this segmentd reads {FORMAT}",
                 self.format
-            ),
-        )?;
+            ))?;
+        }
         let sources = self.duty.values().map(|mode| &mode.source);
         let mut texts = [&self.name, &self.maker]
             .into_iter()
             .chain(&self.notes)
             .chain(sources)
             .chain(self.options.keys());
-        require(
-            texts.all(|text| !text.contains(char::is_control)),
-            "remove the control characters from its texts",
-        )?;
-        require(self.max_write_hz.0 > 0, "max-write-hz must be above 0")?;
+        if !texts.all(|text| !text.contains(char::is_control)) {
+            refuse("remove the control characters from its texts")?;
+        }
+        if self.max_write_hz.0 == 0 {
+            refuse("max-write-hz must be above 0")?;
+        }
         self.validate_sizes()?;
         let mut bits = self.control_bits();
         bits.sort();
@@ -69,17 +65,15 @@ impl Model {
         self.validate_clocks()?;
         check_choice("bias", &self.bias)?;
         check_choice("sleep", &self.sleep)?;
-        require(
-            self.sleep.codes.keys().all(|code| code.value != 0),
-            "sleep: leave out the code 0, which is awake",
-        )?;
+        if !self.sleep.codes.keys().all(|code| code.value != 0) {
+            refuse("sleep: leave out the code 0, which is awake")?;
+        }
         self.validate_ports()?;
         if let Some(contrast) = &self.contrast {
             let weakest = contrast.ratio(contrast.bits.codes() as u32 - 1);
-            require(
-                contrast.step > 0.0 && weakest > 0.0,
-                "contrast: step must keep every level between 0 and 1",
-            )?;
+            if !(contrast.step > 0.0 && weakest > 0.0) {
+                refuse("contrast: step must keep every level between 0 and 1")?;
+            }
         }
         if let Some(keys) = &self.keys {
             self.validate_keys(keys)?;
@@ -96,18 +90,19 @@ impl Model {
             .iter()
             .map(|keys| keys.row_pins.len() + keys.input_pins.len());
         let listed = self.missing_pins.len() + commons.chain(options).chain(keys).sum::<usize>();
-        require(
-            usize::from(self.pins) <= 2 * Bit::MAX,
-            format!("pins: at most {} display bits work", Bit::MAX),
-        )?;
-        require(
-            listed <= Bit::MAX,
-            format!("its lists name {listed} pins; keep them to {}", Bit::MAX),
-        )?;
-        require(
-            self.options.len() <= MAX_OPTIONS,
-            format!("give at most {MAX_OPTIONS} options"),
-        )
+        if usize::from(self.pins) > 2 * Bit::MAX {
+            refuse(&format!("pins: at most {} display bits work", Bit::MAX))?;
+        }
+        if listed > Bit::MAX {
+            refuse(&format!(
+                "its lists name {listed} pins; keep them to {}",
+                Bit::MAX
+            ))?;
+        }
+        if self.options.len() > MAX_OPTIONS {
+            refuse(&format!("give at most {MAX_OPTIONS} options"))?;
+        }
+        Ok(())
     }
 
     fn has_pin(&self, pin: Pin) -> bool {
@@ -115,26 +110,25 @@ impl Model {
     }
 
     fn validate_duties(&self) -> Result<(), ChipError> {
-        require(
-            !self.duty.is_empty(),
-            "give at least one [duty.\"1/4\"] table",
-        )?;
+        if self.duty.is_empty() {
+            refuse("give at least one [duty.\"1/4\"] table")?;
+        }
         for (&duty, mode) in &self.duty {
             let fail = |why: String| format!("duty {duty}: {why}");
-            require(
-                self.display_bits(duty) <= Bit::MAX,
-                fail(format!("at most {} display bits work", Bit::MAX)),
-            )?;
-            require(
-                mode.code.width == self.duty_bits.0.len(),
-                fail("code needs a digit for each duty bit".into()),
-            )?;
+            if self.display_bits(duty) > Bit::MAX {
+                refuse(&fail(format!("at most {} display bits work", Bit::MAX)))?;
+            }
+            if mode.code.width != self.duty_bits.0.len() {
+                refuse(&fail("code needs a digit for each duty bit".into()))?;
+            }
             let twins = self
                 .duty
                 .values()
                 .filter(|other| other.code == mode.code)
                 .count();
-            require(twins == 1, fail("its code is another duty's too".into()))?;
+            if twins != 1 {
+                refuse(&fail("its code is another duty's too".into()))?;
+            }
             self.layout(duty, &mode.frames)
                 .map_err(|error| error.within(format!("duty {duty}")))?;
         }
@@ -143,16 +137,19 @@ impl Model {
 
     fn validate_clocks(&self) -> Result<(), ChipError> {
         match self.oscillator {
-            Some(clock) => require(
-                0 < clock.min_hz.0
-                    && clock.min_hz <= clock.typical_hz
-                    && clock.typical_hz <= clock.max_hz,
-                "oscillator: give 0 < min-hz <= typical-hz <= max-hz",
-            )?,
-            None => require(
-                self.keys.is_none() && self.frame_rate.is_none() && self.pwm.is_none(),
-                "keys, frame-rate and pwm need an [oscillator] table",
-            )?,
+            Some(clock) => {
+                if clock.min_hz.0 == 0
+                    || clock.min_hz > clock.typical_hz
+                    || clock.typical_hz > clock.max_hz
+                {
+                    refuse("oscillator: give 0 < min-hz <= typical-hz <= max-hz")?;
+                }
+            }
+            None => {
+                if self.keys.is_some() || self.frame_rate.is_some() || self.pwm.is_some() {
+                    refuse("keys, frame-rate and pwm need an [oscillator] table")?;
+                }
+            }
         }
         if let Some(rate) = &self.frame_rate {
             check_rate("frame-rate", rate)?;
@@ -170,13 +167,14 @@ impl Model {
                 .max(self.port_count());
             let exist =
                 (0..most).all(|port| self.port_pin(port).is_some_and(|pin| self.has_pin(pin)));
-            require(exist, "ports: they run past the chip's pins")?;
+            if !exist {
+                refuse("ports: they run past the chip's pins")?;
+            }
         }
-        if let Some(external) = &self.external_pwm {
-            require(
-                external.bits.0.len() == self.port_count(),
-                "external-pwm: give one bit for each port",
-            )?;
+        if let Some(external) = &self.external_pwm
+            && external.bits.0.len() != self.port_count()
+        {
+            refuse("external-pwm: give one bit for each port")?;
         }
         if let Some(pwm) = &self.pwm {
             self.validate_pwm(pwm)?;
@@ -185,51 +183,47 @@ impl Model {
     }
 
     fn validate_pwm(&self, pwm: &Pwm) -> Result<(), ChipError> {
-        require(
-            pwm.words.len() <= self.port_count(),
-            "pwm: there are more words than ports",
-        )?;
-        require(
-            pwm.words.len() == pwm.switch_bits.0.len(),
-            "pwm: give one switch bit for each word",
-        )?;
-        require(
-            pwm.offset <= 1 && pwm.steps > 1,
-            "pwm: offset must be 0 or 1, and steps at least 2",
-        )?;
+        if pwm.words.len() > self.port_count() {
+            refuse("pwm: there are more words than ports")?;
+        }
+        if pwm.words.len() != pwm.switch_bits.0.len() {
+            refuse("pwm: give one switch bit for each word")?;
+        }
+        if pwm.offset > 1 || pwm.steps <= 1 {
+            refuse("pwm: offset must be 0 or 1, and steps at least 2")?;
+        }
         let reach = |codes: usize| codes + usize::from(pwm.offset) >= pwm.steps.into();
-        require(
-            pwm.words.iter().all(|word| reach(word.codes())),
-            "pwm: a word is too short for the steps",
-        )?;
+        if !pwm.words.iter().all(|word| reach(word.codes())) {
+            refuse("pwm: a word is too short for the steps")?;
+        }
         check_rate("pwm.rate", &pwm.rate)
     }
 
     fn validate_keys(&self, keys: &KeyScan) -> Result<(), ChipError> {
         let matrix = keys.matrix();
-        require(
-            (1..=KeyPosition::MAX).contains(&matrix.size()),
-            format!("keys: the matrix must have 1 to {} keys", KeyPosition::MAX),
-        )?;
+        if !(1..=KeyPosition::MAX).contains(&matrix.size()) {
+            refuse(&format!(
+                "keys: the matrix must have 1 to {} keys",
+                KeyPosition::MAX
+            ))?;
+        }
         check_choice("keys.rows", &keys.rows)?;
         let mut counts = keys.rows.values().chain(keys.rows.otherwise);
-        require(
-            counts.all(|rows| rows <= matrix.rows),
-            "keys.rows: a code gives more rows than the matrix has",
-        )?;
-        require(
-            keys.pins_taken(matrix.rows).all(|pin| self.has_pin(pin)),
-            "keys: a pin is past the chip's pins",
-        )?;
-        require(
-            keys.read_address != self.write_address,
-            "keys: read-address must differ from write-address",
-        )?;
-        require(keys.max_read_hz.0 > 0, "keys: max-read-hz must be above 0")?;
-        require(
-            0 < keys.request_clocks && keys.request_clocks <= keys.rescan_clocks,
-            "keys: give 0 < request-clocks <= rescan-clocks",
-        )?;
+        if !counts.all(|rows| rows <= matrix.rows) {
+            refuse("keys.rows: a code gives more rows than the matrix has")?;
+        }
+        if !keys.pins_taken(matrix.rows).all(|pin| self.has_pin(pin)) {
+            refuse("keys: a pin is past the chip's pins")?;
+        }
+        if keys.read_address == self.write_address {
+            refuse("keys: read-address must differ from write-address")?;
+        }
+        if keys.max_read_hz.0 == 0 {
+            refuse("keys: max-read-hz must be above 0")?;
+        }
+        if keys.request_clocks == 0 || keys.request_clocks > keys.rescan_clocks {
+            refuse("keys: give 0 < request-clocks <= rescan-clocks")?;
+        }
         keys.key_frame()
             .map(drop)
             .map_err(|error| error.within("keys.frame"))
@@ -239,20 +233,22 @@ impl Model {
 fn check_choice<T>(name: &str, choice: &CodeTable<T>) -> Result<(), ChipError> {
     let width = choice.bits.0.len();
     let fits = !choice.codes.is_empty() && choice.codes.keys().all(|code| code.width == width);
-    require(
-        fits,
-        format!("{name}: give codes of {width} digits, one digit for each bit"),
-    )
+    if !fits {
+        refuse(&format!(
+            "{name}: give codes of {width} digits, one digit for each bit"
+        ))?;
+    }
+    Ok(())
 }
 
 fn check_rate(name: &str, rate: &Rate) -> Result<(), ChipError> {
     let fits =
         (1..=rate.bits.codes()).contains(&rate.dividers.len()) && !rate.dividers.contains(&0);
-    require(
-        fits,
-        format!(
+    if !fits {
+        refuse(&format!(
             "{name}: give 1 to {} dividers, each above 0",
             rate.bits.codes()
-        ),
-    )
+        ))?;
+    }
+    Ok(())
 }

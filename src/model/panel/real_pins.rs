@@ -33,6 +33,9 @@ fn provisional(chip: &Chip) -> Option<String> {
         .keypad
         .iter()
         .map(|keypad| format!("key-frame = \"{}\"\n", keypad.frame.notation));
+    let mut notes = chip.model.notes.clone();
+    let name = &chip.model.name;
+    notes.push(format!("`segmentctl chip show {name}` draws the frames."));
     Some(format!(
         "the frame layout of {} at {duty} duty is provisional, so it is not sent to real pins: a misplaced bit can \
          leave DC on the glass. Run `sudo segmentctl verify`, which has you read {} of the datasheet, \
@@ -41,14 +44,6 @@ fn provisional(chip: &Chip) -> Option<String> {
         chip.label(),
         mode.source,
         key_frame.collect::<String>(),
-        [
-            &chip.model.notes[..],
-            &[format!(
-                "`segmentctl chip show {}` draws the frames.",
-                chip.model.name
-            )]
-        ]
-        .concat()
-        .join(" "),
+        notes.join(" "),
     ))
 }

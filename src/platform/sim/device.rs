@@ -171,13 +171,9 @@ impl Device {
 
     /// After the keys, the settings or INHb have changed.
     fn rescan(&mut self, now: Moment) {
-        let Some(keypad) = &self.chip.keypad else {
-            return;
-        };
-        let Some(keys) = &self.chip.model.keys else {
-            return;
-        };
-        let Some(settings) = &self.settings else {
+        let (Some(keypad), Some(keys), Some(settings)) =
+            (&self.chip.keypad, &self.chip.model.keys, &self.settings)
+        else {
             return;
         };
         let Some(clock) = self.clock(settings) else {

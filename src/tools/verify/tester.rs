@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::finding::Finding;
 use super::patterns;
-use crate::model::chip::{Chip, ChipId, Image, Keypad, Level, Transaction};
+use crate::model::chip::{Chip, ChipId, Image, Keypad, Level};
 use crate::model::panel::Panel;
 use crate::platform::hardware::{Board, Fault, KeyRead, SETTLE_BEFORE_INHB, Trace, Wire};
 use crate::util::time::Moment;
@@ -105,10 +105,7 @@ impl<'a> Tester<'a> {
         self.has_sent = true;
         let chip = self.chip();
         for payload in chip.layout.encode(image) {
-            let frame = Transaction {
-                address: chip.model.write_address,
-                payload,
-            };
+            let frame = chip.model.write_of(payload);
             self.wire.chip_bus(self.id).write(&frame)?;
             self.trace
                 .record(self.panel, self.id, &frame, || self.timing.now());

@@ -27,6 +27,14 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// One that does not blink.
+    pub fn of(content: &Rc<Content>) -> Self {
+        Self {
+            content: Some(Rc::clone(content)),
+            blink: None,
+        }
+    }
+
     /// The plain value that clients read back.
     pub fn reading(&self, element: &Element) -> Value {
         match &self.content {
@@ -194,29 +202,24 @@ impl LayerStack {
             .iter()
             .rev()
             .map(|layer| (LayerId::Opened(layer.id), &layer.entries));
-        let mut blink = None;
+        let mut visible = Visible {
+            layer_id: LayerId::Base,
+            entry: Entry::default(),
+        };
         for (id, entries) in layers.chain([(LayerId::Base, &self.base)]) {
             let Some(entry) = entries.get(&element) else {
                 continue;
             };
-            blink = blink.or(entry.blink.as_ref());
+            if visible.entry.blink.is_none() {
+                visible.entry.blink.clone_from(&entry.blink);
+            }
             if entry.content.is_some() {
-                return Visible {
-                    layer_id: id,
-                    entry: Entry {
-                        content: entry.content.clone(),
-                        blink: blink.cloned(),
-                    },
-                };
+                visible.entry.content.clone_from(&entry.content);
+                visible.layer_id = id;
+                break;
             }
         }
-        Visible {
-            layer_id: LayerId::Base,
-            entry: Entry {
-                content: None,
-                blink: blink.cloned(),
-            },
-        }
+        visible
     }
 
     /// The layers whose timeout has passed.

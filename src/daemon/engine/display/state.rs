@@ -107,13 +107,7 @@ impl Display {
         self.stack.layers.clear();
         self.stack.base.clear();
         for (element, content) in &self.panel.stop {
-            self.stack.base.insert(
-                *element,
-                Entry {
-                    content: Some(Rc::clone(content)),
-                    blink: None,
-                },
-            );
+            self.stack.base.insert(*element, Entry::of(content));
         }
         // Fresh lights have no fade under way.
         self.lights = Lights::new(&self.panel);
@@ -125,10 +119,7 @@ impl Display {
     fn add_start_values(&mut self, lists_cleared: bool) {
         for (element, content) in &self.panel.start {
             if lists_cleared || self.panel[*element].light().is_some() {
-                let start = Entry {
-                    content: Some(Rc::clone(content)),
-                    blink: None,
-                };
+                let start = Entry::of(content);
                 self.stack.base.entry(*element).or_insert(start);
             }
         }
