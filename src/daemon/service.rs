@@ -236,7 +236,7 @@ impl Daemon {
         let panel = panel.map_err(|why| Reason::BadConfig.because(why))?;
         let replace_panel = |panel: &Panel| {
             if let Some(simulator) = &self.simulator {
-                simulator.replace_panel(panel);
+                simulator.circuit().replace_panel(panel);
             }
         };
         let dropped = self

@@ -18,13 +18,13 @@ pub const SIMULATOR: Interface = Interface {
         Method::act("Turn", "s knob, i steps", "", turn),
         Method::act("SetLine", "s line, b high", "", set_line),
         Method::act("PowerCycle", "", "", |daemon, call| {
-            simulator(daemon)?.power_cycle();
+            simulator(daemon)?.circuit().power_cycle();
             call.reply(&())
         }),
         Method::act("SetFault", "s fault", "", |daemon, call| {
             let fault = Injected::from_word(call.arguments()?)
                 .map_err(|why| Reason::InvalidValue.because(why))?;
-            simulator(daemon)?.inject(fault, 0);
+            simulator(daemon)?.circuit().inject(fault, 0);
             call.reply(&())
         }),
         Method::read("GetGlass", "", "as segments", |daemon, call| {
@@ -68,7 +68,7 @@ fn set_key(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
         .find(|input| id.is_some_and(|id| input.has_key(id)))
     {
         match input.kind {
-            InputKind::Button { active, .. } => simulator.set_contact(
+            InputKind::Button { active, .. } => simulator.circuit().set_contact(
                 &input.lines[0],
                 if down { active } else { active.opposite() },
             ),
@@ -89,7 +89,7 @@ fn set_key(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
             quoted(name)
         ))
     })?;
-    simulator.set_key(chip, position, down);
+    simulator.circuit().set_key(chip, position, down);
     call.reply(&())
 }
 
@@ -105,7 +105,9 @@ fn set_line(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
             quoted(name)
         ))
     })?;
-    simulator(daemon)?.set_line(line, Level::high_if(high));
+    simulator(daemon)?
+        .circuit()
+        .set_line(line, Level::high_if(high));
     call.reply(&())
 }
 
@@ -127,7 +129,7 @@ fn turn(daemon: &mut Daemon, call: &Call) -> CallResult<Message> {
 }
 
 fn turn_knob(simulator: &Simulator, knob: &Input, steps: i32) -> CallResult<()> {
-    if simulator.turn(knob, steps) {
+    if simulator.circuit().turn(knob, steps) {
         return Ok(());
     }
     Err(Reason::LimitExceeded

@@ -162,7 +162,7 @@ fn without_inhb_the_frame_that_wakes_a_chip_goes_last() {
         "[[chip]]\nmodel = 'BU91510'\nspi = '/s'\nsce = 1",
         Trace::create(file.path(), Moment::default()).unwrap(),
     );
-    rig.simulator.power_cycle();
+    rig.simulator.circuit().power_cycle();
     rig.run(2000);
     // The last byte of a frame holds its direction bits, and that of the first frame BU and SC as well.
     let trace = std::fs::read_to_string(file.path()).unwrap();

@@ -159,7 +159,7 @@ fn a_refresh_goes_along_with_steady_changes_and_is_never_late_for_a_chip_that_th
         let mut dark_for = 0;
         let mut wakes = 0;
         for change in 0..100 {
-            rig.simulator.power_cycle();
+            rig.simulator.circuit().power_cycle();
             wakes += rig.run(pace);
             rig.set("left", Value::On(change % 2 == 0));
             dark_for = if rig.lit() == [41] {

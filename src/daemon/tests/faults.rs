@@ -15,7 +15,7 @@ fn a_chip_that_lost_power_is_right_again_within_one_refresh_also_in_sleep() {
         let mut rig = Rig::new(&config(wiring, START));
         rig.request(|engine, now| engine.set_power(power, now));
         let before = rig.simulator.image(ChipId(0));
-        rig.simulator.power_cycle();
+        rig.simulator.circuit().power_cycle();
         assert_ne!(rig.simulator.image(ChipId(0)), before);
         rig.run(2000);
         assert_eq!(rig.simulator.image(ChipId(0)), before);
@@ -36,18 +36,18 @@ fn a_failure_at_any_call_is_taken_back_and_the_last_accepted_state_returns() {
         let mut rig = Rig::new(&config(WITH_SDO_LINE, START));
         rig.key("a", true);
         rig.run(100);
-        rig.simulator.inject(fault, after_calls);
+        rig.simulator.circuit().inject(fault, after_calls);
         assert!(rig.try_set(LayerId::Base, "main", text("99"), 0).is_err());
         assert_eq!(
             (rig.driver.health().word(), rig.strokes().as_str()),
             ("hardware-error", "+a -a")
         );
         // With the line itself failing nothing can lower it, until it works again.
-        assert!(fault != Injected::Spi || !rig.simulator.any_sce_is_high());
+        assert!(fault != Injected::Spi || !rig.simulator.circuit().any_sce_is_high());
         rig.key("a", false);
         assert!(rig.run(60_000) < 40, "the retries back off");
 
-        rig.simulator.inject(Injected::None, 0);
+        rig.simulator.circuit().inject(Injected::None, 0);
         rig.run(2000);
         assert_eq!(
             (
@@ -57,7 +57,7 @@ fn a_failure_at_any_call_is_taken_back_and_the_last_accepted_state_returns() {
             ),
             ("ok", "12  ", vec![0.5, 1.0])
         );
-        assert!(!rig.simulator.any_sce_is_high());
+        assert!(!rig.simulator.circuit().any_sce_is_high());
     }
 }
 
@@ -71,7 +71,7 @@ fn a_bad_sdo_line_is_diagnosed_without_a_busy_loop_or_false_keys() {
         (POLLED, Injected::SdoFloats, "sdo-noisy"),
     ] {
         let mut rig = Rig::new(&config(wiring, START));
-        rig.simulator.inject(fault, 0);
+        rig.simulator.circuit().inject(fault, 0);
         rig.run(2000);
         let wakes = rig.run(60_000);
         assert!(wakes < 60 * 30, "{fault}: {wakes} wake-ups in a minute");
@@ -83,7 +83,7 @@ fn a_bad_sdo_line_is_diagnosed_without_a_busy_loop_or_false_keys() {
         rig.set("main", text("34"));
         assert_eq!(rig.shown(), "34  ");
 
-        rig.simulator.inject(Injected::None, 0);
+        rig.simulator.circuit().inject(Injected::None, 0);
         rig.run(3000);
         rig.tap("a");
         assert_eq!(

@@ -154,6 +154,7 @@ fn a_key_from_a_fault_or_from_before_a_start_counts_only_if_it_is_still_down() {
         let config = config(WITH_SDO_LINE, "");
         let mut rig = Rig::new(&config);
         rig.simulator
+            .circuit()
             .inject(crate::platform::sim::Injected::Gpio, 0);
         rig.run(3000);
         rig.key("a", true);
@@ -161,6 +162,7 @@ fn a_key_from_a_fault_or_from_before_a_start_counts_only_if_it_is_still_down() {
         rig.key("a", stays_down);
         rig.run(200);
         rig.simulator
+            .circuit()
             .inject(crate::platform::sim::Injected::None, 0);
         if is_restart {
             rig.restart(&config);
@@ -196,9 +198,18 @@ fn only_a_release_that_no_person_made_is_cancelled() {
     type Cause = fn(&mut Rig);
     let causes: [(Cause, bool); 9] = [
         (|rig| rig.key("a", false), false),
-        (|rig| rig.simulator.inject(Injected::Gone, 0), true),
-        (|rig| rig.simulator.inject(Injected::SdoLow, 0), true),
-        (|rig| rig.simulator.inject(Injected::SdoFloats, 0), true),
+        (
+            |rig| rig.simulator.circuit().inject(Injected::Gone, 0),
+            true,
+        ),
+        (
+            |rig| rig.simulator.circuit().inject(Injected::SdoLow, 0),
+            true,
+        ),
+        (
+            |rig| rig.simulator.circuit().inject(Injected::SdoFloats, 0),
+            true,
+        ),
         (
             |rig| _ = rig.reload(&config(WITH_SDO_LINE, "").replace("a = 'KS5.KI1'", "")),
             true,

@@ -19,11 +19,13 @@ fn faceplate(knob: &str) -> Rig {
 }
 
 fn set_contact(rig: &Rig, line: u32, level: Level) {
-    rig.simulator.set_contact(&LineName::OnHeader(line), level);
+    rig.simulator
+        .circuit()
+        .set_contact(&LineName::OnHeader(line), level);
 }
 
 fn turn(rig: &Rig, clicks: i32) {
-    assert!(rig.simulator.turn(&rig.panel().inputs[2], clicks));
+    assert!(rig.simulator.circuit().turn(&rig.panel().inputs[2], clicks));
 }
 
 #[test]
@@ -120,7 +122,7 @@ fn a_chattering_line_is_ignored_cheaply_and_shows_in_the_health() {
     let mut rig = faceplate("");
     set_contact(&rig, 17, Level::Low);
     rig.run(50);
-    rig.simulator.inject(Injected::LinesChatter, 0);
+    rig.simulator.circuit().inject(Injected::LinesChatter, 0);
     rig.run(2000);
     assert!(rig.run(10_000) <= 3 * 50);
     assert_eq!(
@@ -128,7 +130,7 @@ fn a_chattering_line_is_ignored_cheaply_and_shows_in_the_health() {
         ("line-chatters", "+eject -eject")
     );
     set_contact(&rig, 17, Level::High);
-    rig.simulator.inject(Injected::None, 0);
+    rig.simulator.circuit().inject(Injected::None, 0);
     rig.run(2000);
     turn(&rig, -1);
     rig.run(50);

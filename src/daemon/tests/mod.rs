@@ -90,7 +90,7 @@ impl Rig {
 
     fn try_reload(&mut self, config: &str) -> Result<Vec<Dropped>, Fault> {
         self.driver.reconfigure(test_panel(config), |panel| {
-            self.simulator.replace_panel(panel)
+            self.simulator.circuit().replace_panel(panel)
         })
     }
 
@@ -111,7 +111,7 @@ impl Rig {
             Rc::new(move || time.get()),
             Trace::default(),
         );
-        self.simulator.replace_panel(self.panel());
+        self.simulator.circuit().replace_panel(self.panel());
         _ = self.driver.connect();
         dropped
     }
@@ -178,7 +178,7 @@ impl Rig {
             .unwrap()
             .place
             .unwrap();
-        self.simulator.set_key(chip, position, down);
+        self.simulator.circuit().set_key(chip, position, down);
     }
 
     fn tap(&mut self, name: &str) {

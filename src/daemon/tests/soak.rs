@@ -208,21 +208,21 @@ impl Soak {
     }
 
     fn heal(&mut self) {
-        self.rig.simulator.inject(Injected::None, 0);
+        self.rig.simulator.circuit().inject(Injected::None, 0);
         self.healed_at = Some(self.rig.time.get() + Duration::from_millis(HEALING_MS));
     }
 
     fn step(&mut self) {
         match self.random.u16(..2000) {
             0 | 1 => {
-                self.rig.simulator.inject(
+                self.rig.simulator.circuit().inject(
                     self.random.choice(Injected::WORDS).unwrap().1,
                     self.random.u64(..20),
                 );
                 self.healed_at = None;
             }
             2 if self.healed_at.is_some() => {
-                self.rig.simulator.power_cycle();
+                self.rig.simulator.circuit().power_cycle();
                 self.heal();
             }
             3..30 if self.healed_at.is_none() => self.heal(),

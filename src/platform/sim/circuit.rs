@@ -83,6 +83,7 @@ impl Circuit {
         }
     }
 
+    /// Chips of the same model on the same wires keep their state. Others are new, and just powered on.
     pub fn replace_panel(&mut self, panel: &Panel) {
         self.switches.replace_panel(&panel.inputs, &self.inputs);
         self.inputs.clone_from(&panel.inputs);
@@ -121,18 +122,21 @@ impl Circuit {
         }
     }
 
+    /// Moves a button's contact.
     pub fn set_contact(&mut self, line: &LineName, level: Level) {
         if let Some(contact) = self.switches.contact(line) {
             contact.set_contact(level, (self.clock)(), &mut self.random);
         }
     }
 
+    /// Sets a button's or a knob's line, with no bounce.
     pub fn set_line(&mut self, line: &LineName, level: Level) {
         if let Some(contact) = self.switches.contact(line) {
             contact.set_cleanly(level, (self.clock)());
         }
     }
 
+    /// Clockwise if positive, at a hundred clicks a second. False if that would take over a minute.
     pub fn turn(&mut self, knob: &Input, clicks: i32) -> bool {
         self.switches
             .turn(knob, clicks, (self.clock)(), &mut self.random)
@@ -175,12 +179,14 @@ impl Circuit {
         }
     }
 
+    /// Every chip loses all that it was sent.
     pub fn power_cycle(&mut self) {
         for device in &mut self.devices {
             device.power_cycle(&mut self.random);
         }
     }
 
+    /// The fault starts after this many more device calls.
     pub fn inject(&mut self, fault: Injected, after_calls: u64) {
         self.coming_fault = (after_calls > 0).then_some((fault, self.calls + after_calls));
         if after_calls == 0 {

@@ -33,14 +33,14 @@ struct SimLine {
 
 impl Simulator {
     fn open(&self) -> Result<u32, Fault> {
-        let mut circuit = self.0.borrow_mut();
+        let mut circuit = self.circuit();
         let epoch = circuit.epoch;
         circuit.call(epoch, None).map(|_| epoch)
     }
 
     fn line(&self, name: &LineName) -> Result<SimLine, Fault> {
         let epoch = self.open()?;
-        self.0.borrow_mut().hold(name)?;
+        self.circuit().hold(name)?;
         Ok(SimLine {
             simulator: self.clone(),
             epoch,
@@ -77,14 +77,14 @@ impl Board for Simulator {
     }
 
     fn wait(&self, span: Duration) {
-        self.0.borrow_mut().record_wait(span);
+        self.circuit().record_wait(span);
         std::thread::sleep(span);
     }
 }
 
 impl SimSpi {
     fn exchange(&mut self, words: &mut [u8]) -> Result<(), Fault> {
-        let mut circuit = self.simulator.0.borrow_mut();
+        let mut circuit = self.simulator.circuit();
         let fails_under = circuit.any_sce_is_high().then_some(Injected::Spi);
         circuit.call(self.epoch, fails_under)?;
         circuit.exchange(&self.path, self.clock, words);
@@ -102,7 +102,7 @@ impl Spi for SimSpi {
 
 impl SimLine {
     fn drive(&mut self, high: bool) -> Result<(), Fault> {
-        let mut circuit = self.simulator.0.borrow_mut();
+        let mut circuit = self.simulator.circuit();
         let now = circuit.call(self.epoch, Some(Injected::Gpio))?;
         circuit.drive(&self.name, high, now);
         Ok(())
@@ -111,7 +111,7 @@ impl SimLine {
 
 impl Drop for SimLine {
     fn drop(&mut self) {
-        self.simulator.0.borrow_mut().release(&self.name);
+        self.simulator.circuit().release(&self.name);
     }
 }
 
@@ -135,7 +135,7 @@ impl InputPin for SimLine {
     }
 
     fn is_low(&mut self) -> Result<bool, Fault> {
-        let mut circuit = self.simulator.0.borrow_mut();
+        let mut circuit = self.simulator.circuit();
         let now = circuit.call(self.epoch, Some(Injected::Gpio))?;
         Ok(circuit.is_low(&self.name, now))
     }
@@ -143,12 +143,12 @@ impl InputPin for SimLine {
 
 impl InputLine for SimLine {
     fn take_edges(&mut self) -> Result<Vec<Edge>, Fault> {
-        let mut circuit = self.simulator.0.borrow_mut();
+        let mut circuit = self.simulator.circuit();
         let now = circuit.call(self.epoch, Some(Injected::Gpio))?;
         Ok(circuit.take_edges(&self.name, now))
     }
 
     fn next_edge(&self) -> Option<Moment> {
-        self.simulator.0.borrow().next_edge(&self.name)
+        self.simulator.circuit().next_edge(&self.name)
     }
 }

@@ -109,7 +109,7 @@ fn memory_is_random_after_power_on_and_inhb_must_wait_for_the_frames() {
         ["INHb rose before every frame was in"]
     );
     let first = pins.simulator.image(ChipId(0)).unwrap().display;
-    pins.simulator.power_cycle();
+    pins.simulator.circuit().power_cycle();
     assert_ne!(first, pins.simulator.image(ChipId(0)).unwrap().display);
 }
 
@@ -135,6 +135,7 @@ fn a_request_comes_9840_clocks_after_a_press_and_again_after_each_read() {
     }
     inhb.set_high().unwrap();
     pins.simulator
+        .circuit()
         .set_key(ChipId(0), KeyPosition::new(25).unwrap(), true);
     assert_eq!(
         (pins.sdo_is_low_at(16_399), pins.sdo_is_low_at(16_400)),

@@ -108,15 +108,15 @@ impl SimulatedBoard {
         let has_miso = slips.miswire(&mut truth.chips[id.0].wiring);
         let simulator = Simulator::new(&truth, clock, 0);
         if !has_miso {
-            simulator.cut_miso();
+            simulator.circuit().is_miso_cut = true;
         }
         if slips.pull_up == Some(false) {
-            simulator.inject(Injected::SdoFloats, 0);
+            simulator.circuit().inject(Injected::SdoFloats, 0);
         }
         if let Some(name) = &slips.key_down {
             let found = truth.places().key(name);
             let (chip, key) = found.map_err(|error| format!("key-down: {error}"))?;
-            simulator.set_key(chip, key, true);
+            simulator.circuit().set_key(chip, key, true);
         }
         let dead_segment = slips
             .dead_segment
@@ -140,10 +140,10 @@ impl SimulatedBoard {
             return;
         }
         if let Some(before) = before {
-            self.simulator.set_key(self.id, before, false);
+            self.simulator.circuit().set_key(self.id, before, false);
         }
         if let Some(key) = key {
-            self.simulator.set_key(self.id, key, true);
+            self.simulator.circuit().set_key(self.id, key, true);
         }
     }
 

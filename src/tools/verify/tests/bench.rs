@@ -103,7 +103,7 @@ impl Bench {
     }
 
     pub fn with(self, quirks: Quirks) -> Self {
-        self.simulator().set_quirks(quirks);
+        self.simulator().circuit().set_quirks(quirks);
         self
     }
 

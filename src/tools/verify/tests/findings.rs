@@ -158,7 +158,7 @@ fn faults_of_the_wires_and_of_the_hand_are_told_apart() {
             (Injected::SdoFloats, "needs a pull-up"),
         ] {
             let bench = sound("BU91520", &rest);
-            bench.simulator().inject(fault, 0);
+            bench.simulator().circuit().inject(fault, 0);
             assert_finding(&bench, expected);
         }
         let no_key = sound("BU91520", &rest);
