@@ -11,7 +11,7 @@ mod toml_reader;
 pub use fault_log::FaultLog;
 pub(crate) use messages::keyword::keywords;
 pub use messages::keyword::{Keyword, NotAChoice};
-pub use messages::phrases::{counted, list, wrapped};
+pub use messages::quoting::{counted, list, wrapped};
 pub use messages::quoting::{printable, quoted, shortened};
 pub use messages::ranges::{NotARange, decimals_of, numbers, ranges};
 pub use messages::suggestion::suggestion;

@@ -1,5 +1,8 @@
 //! What clients set for the panel as a whole: power, contrast and the probe.
 
+use serde::{Deserialize, Serialize};
+
+use super::display::SavedLayer;
 use super::event::ClientId;
 use super::power::PowerState;
 use crate::api::Power;
@@ -90,4 +93,19 @@ pub fn check_contrast(contrast: f64, panel: &Panel) -> Result<(), RequestError> 
         "no chip of this panel has contrast steps; only 1.0 works"
     };
     Err(Reason::Unsupported.because(why))
+}
+
+/// The base and the controls, as clients left them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Saved {
+    pub(super) power: Power,
+    pub(super) contrast: Option<f64>,
+    /// Each chip's contrast code in the config. A client's contrast holds until the config's changes.
+    #[serde(default)]
+    pub(super) configured_contrast: Option<Vec<u32>>,
+    pub(super) elements: SavedLayer,
+    /// Cleared elements are among `elements`, so one that is absent was never set.
+    #[serde(default)]
+    pub(super) lists_cleared: bool,
 }

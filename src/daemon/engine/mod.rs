@@ -9,11 +9,10 @@ mod event;
 mod keys;
 mod output;
 mod power;
-mod saved;
 mod state;
 
+pub use controls::Saved;
 pub use display::{Dropped, LayerId};
 pub use event::{Audience, ClientId, Closed, Event, KeyEvent, LayerNumber};
 pub use keys::{Sample, Sdo};
-pub use saved::Saved;
 pub use state::Engine;

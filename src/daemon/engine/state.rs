@@ -3,13 +3,12 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::controls::{Controls, Probe, check_contrast, contrast_codes};
+use super::controls::{Controls, Probe, Saved, check_contrast, contrast_codes};
 use super::display::{Display, Dropped, LayerId};
 use super::event::{ClientId, Closed, Event, LayerNumber};
 use super::keys::{Change, Keys, Sample, Sdo};
 use super::output::{DesiredOutputs, SentFrames, Update};
 use super::power::PowerState;
-use super::saved::Saved;
 use crate::api::Power;
 use crate::model::chip::{ChipId, Image, Transaction};
 use crate::model::panel::{
@@ -132,14 +131,9 @@ impl Engine {
     pub fn shut_down(&mut self, now: Moment) {
         self.lose_chips(now);
         self.controls.probe = None;
-        self.controls.power.set(
-            if self.panel.stop.is_empty() {
-                Power::Sleep
-            } else {
-                Power::On
-            },
-            now,
-        );
+        let is_dark = self.panel.stop.is_empty();
+        let power = if is_dark { Power::Sleep } else { Power::On };
+        self.controls.power.set(power, now);
         self.display.show_stop_screen(now);
     }
 }

@@ -1,6 +1,9 @@
-//! The ways to name a GPIO line.
+//! A GPIO line's name, in any of its spellings, and its levels.
 
 use std::fmt;
+
+use crate::util::keywords;
+use crate::util::time::Moment;
 
 /// The GPIO chips that serve the header of a Raspberry Pi up to the 3, of the 4, and of the 5.
 pub const HEADER_LABELS: [&str; 3] = ["pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1"];
@@ -83,5 +86,31 @@ impl fmt::Display for LineName {
             Self::OnChip(chip, offset) => write!(f, "{}:{offset}", chip.escape_debug()),
             Self::OnHeader(offset) => write!(f, "{offset}"),
         }
+    }
+}
+
+keywords! {
+    /// What a line is at.
+    Level { Low = "low", High = "high" }
+}
+keywords! {
+    /// The resistor that the Pi connects to an input.
+    Pull { Up = "up", Down = "down", None = "none" }
+}
+
+/// A line went to this level.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Edge {
+    pub at: Moment,
+    pub level: Level,
+}
+
+impl Level {
+    pub fn high_if(is_high: bool) -> Self {
+        if is_high { Self::High } else { Self::Low }
+    }
+
+    pub fn opposite(self) -> Self {
+        Self::high_if(self == Self::Low)
     }
 }

@@ -1,7 +1,6 @@
 //! Enums that users spell as words.
 
-use super::phrases::list;
-use super::quoting::quoted;
+use super::quoting::{list, quoted};
 
 /// An enum that users spell as one of a few words.
 pub trait Keyword: Copy + PartialEq + 'static {

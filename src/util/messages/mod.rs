@@ -1,7 +1,6 @@
 //! Words for people: choices, lists, quotations, ranges and suggestions.
 
 pub mod keyword;
-pub mod phrases;
 pub mod quoting;
 pub mod ranges;
 pub mod suggestion;

@@ -1,7 +1,6 @@
 //! Numbers and ranges of them, as in `1-4,7`.
 
-use super::phrases::list;
-use super::quoting::quoted;
+use super::quoting::{list, quoted};
 
 /// Text that is no list of numbers and ranges, or too long a one.
 #[derive(Debug, PartialEq, thiserror::Error)]

@@ -1,7 +1,6 @@
 //! "Did you mean".
 
-use super::phrases::list;
-use super::quoting::{QUOTED_CHARS, quoted, shortened};
+use super::quoting::{QUOTED_CHARS, list, quoted, shortened};
 
 const LISTED_NAMES: usize = 12;
 

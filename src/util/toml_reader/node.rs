@@ -8,8 +8,7 @@ use toml::de::{DeTable, DeValue};
 use super::problems::{Problem, ProblemLog};
 use super::syntax;
 use crate::util::messages::keyword::Keyword;
-use crate::util::messages::phrases::list;
-use crate::util::messages::quoting::{quoted, shortened};
+use crate::util::messages::quoting::{list, quoted, shortened};
 
 const MAX_MESSAGE_CHARS: usize = 1000;
 
