@@ -245,15 +245,12 @@ impl Driver {
             // Any edge that the levels show must be in hand too, or it would count out of its turn.
             edges.extend(wire.take_edges(input)?);
         }
-        self.engine.handle_lines(
-            input,
-            Sample {
-                edges,
-                levels,
-                began,
-            },
-            self.now(),
-        );
+        let sample = Sample {
+            edges,
+            levels,
+            began,
+        };
+        self.engine.handle_lines(input, sample, self.now());
         Ok(())
     }
 
@@ -267,16 +264,8 @@ impl Driver {
         let before = self.now();
         let fell_at = chip_bus.take_fall(self.last_read)?;
         if !chip_bus.sdo_is_low(keypad)? {
-            self.engine.handle_sdo(
-                chip,
-                if fell_at.is_some() {
-                    Sdo::Glitch
-                } else {
-                    Sdo::High
-                },
-                None,
-                before,
-            );
+            let sdo = fell_at.map_or(Sdo::High, |_| Sdo::Glitch);
+            self.engine.handle_sdo(chip, sdo, None, before);
             return Ok(());
         }
         let read = chip_bus.read_keys(keypad)?;

@@ -139,15 +139,10 @@ impl Element {
     }
 
     fn refuse_text(&self, error: TextError) -> RequestError {
-        let is_misspelled = matches!(error, TextError::UnknownStroke(_));
-        self.refuse(
-            if is_misspelled {
-                Reason::InvalidValue
-            } else {
-                Reason::DoesNotFit
-            },
-            error,
-        )
+        match error {
+            TextError::UnknownStroke(_) => self.refuse(Reason::InvalidValue, error),
+            _ => self.refuse(Reason::DoesNotFit, error),
+        }
     }
 
     fn check_length(&self, bytes: usize) -> Result<(), RequestError> {

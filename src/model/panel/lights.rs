@@ -9,6 +9,8 @@ use crate::util::{Node, Table, keywords};
 const STEADY_PWM_HZ: f64 = 100.0;
 /// More than any board has lines for.
 const MAX_LAMPS: usize = 64;
+#[rustfmt::skip]
+const KEYS: [&str; 7] = ["chip", "port", "line", "active", "mode", "curve", "on-in-sleep"];
 
 keywords! {
     /// How a light is driven.
@@ -94,18 +96,7 @@ pub struct LightList<'a> {
 pub fn read<'a>(root: &Table<'a>, chips: &mut [Chip]) -> LightList<'a> {
     let mut found = LightList::default();
     for node in root.entries_of("light") {
-        let Some(table) = Table::new(
-            node,
-            &[
-                "chip",
-                "port",
-                "line",
-                "active",
-                "mode",
-                "curve",
-                "on-in-sleep",
-            ],
-        ) else {
+        let Some(table) = Table::new(node, &KEYS) else {
             continue;
         };
         let light = match table.get("line") {

@@ -101,12 +101,8 @@ impl Wire {
             wire.inputs.push(lines.collect::<Result<_, _>>()?);
         }
         for lamp in &panel.lamps {
-            let line = devices.output(
-                board,
-                old,
-                &lamp.line,
-                OutputRole::Lamp(lamp.active.opposite()),
-            )?;
+            let role = OutputRole::Lamp(lamp.active.opposite());
+            let line = devices.output(board, old, &lamp.line, role)?;
             wire.lamps.push(LampLine {
                 line,
                 active: lamp.active,

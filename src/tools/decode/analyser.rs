@@ -2,8 +2,8 @@
 
 use std::io;
 
-use super::bad_record::BadRecord;
 use super::channels::{Channels, ROLES, SDO};
+use super::error::BadRecord;
 use super::recording::{Exchange, Place, Record, Sink};
 use crate::model::chip::{ClockIdle, Transaction};
 use crate::util::{list, quoted};

@@ -3,9 +3,8 @@
 use std::io::BufRead;
 
 use super::analyser::{Analyser, Levels};
-use super::bad_record::BadRecord;
 use super::channels::Channels;
-use super::error::DecodeError;
+use super::error::{BadRecord, DecodeError};
 use super::heading::{Heading, cells, is_note, level};
 use super::lines::Lines;
 use super::recording::{Place, Sink};

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::json;
 
-use super::bad_record::BadRecord;
+use super::error::BadRecord;
 use super::observation::{Observation, ObservationKind};
 use super::recording::{Exchange, Place, Record};
 use crate::model::chip::{Chip, ChipId, ClockIdle, Image, Settings};

@@ -1,7 +1,6 @@
 //! A recording of the bus becomes words. It is read as a stream, so its size does not matter.
 
 mod analyser;
-mod bad_record;
 mod channels;
 mod command;
 mod error;

@@ -1,6 +1,6 @@
 //! What every kind of recording comes to.
 
-use super::bad_record::BadRecord;
+use super::error::BadRecord;
 use crate::model::chip::{ClockIdle, Transaction};
 
 /// Where in a recording something is. A file that has no lines counts its samples.

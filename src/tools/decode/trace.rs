@@ -1,6 +1,6 @@
 //! Reads a line of `segmentd --trace`.
 
-use super::bad_record::BadRecord;
+use super::error::BadRecord;
 use super::recording::{Exchange, seconds};
 use crate::model::chip::Transaction;
 

@@ -137,7 +137,9 @@ impl VerifyArgs {
     /// After a run that has proved all that can harm the glass.
     fn finish(&self, summary: &Summary, mut additions: Additions, console: &Console) -> Outcome {
         let chip = summary.chip;
-        additions.key_frame = summary.report.confirmed_key_frame(chip);
+        if chip.provisional_key_frame {
+            additions.key_frame = summary.report.confirmed_key_frame(chip);
+        }
         if !summary.report.is_confirmed() {
             self.tell("\nNothing here can harm the glass, so `segmentctl walk` can be used to find the dark segments.")?;
         } else if chip.ships_as_a_guess() {

@@ -191,17 +191,11 @@ fn light(panel: &Panel, id: ChipId, element: ElementId) -> Option<EyeCheck> {
         return None;
     }
     let name = &panel[element].name;
-    let steps = if light.mode == Mode::Pwm {
-        LIGHT_STEPS
-    } else {
-        1
+    let (steps, change) = match light.mode {
+        Mode::Pwm => (LIGHT_STEPS, "rises evenly from dark to full"),
+        _ => (1, "is off, and then on"),
     };
     let levels = (0..=steps).map(|step| f64::from(step) / f64::from(steps));
-    let change = if light.mode == Mode::Pwm {
-        "rises evenly from dark to full"
-    } else {
-        "is off, and then on"
-    };
     Some(EyeCheck {
         check: CheckId::Light(element),
         label: format!("the light {name}"),

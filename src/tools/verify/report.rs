@@ -151,9 +151,9 @@ impl Report {
         is_harmless && self.grades.has(CheckId::NoSegments)
     }
 
-    /// The guessed key frame, once the chip has confirmed it.
+    /// The key frame of a guessed layout, once the chip has confirmed it.
     pub fn confirmed_key_frame(&self, chip: &Chip) -> Option<String> {
-        if !chip.provisional_key_frame || !self.grades.has(CheckId::KeyFrame) {
+        if !chip.ships_as_a_guess() || !self.grades.has(CheckId::KeyFrame) {
             return None;
         }
         Some(chip.keypad.as_ref()?.frame.notation.clone())

@@ -21,18 +21,12 @@ pub struct Summary<'a> {
 }
 
 impl Summary<'_> {
-    /// The lines that were tried. The key frame is among them only if the chip has confirmed it.
+    /// The lines that were tried. A guessed key frame is among them only if the chip has confirmed it.
     fn layout(&self) -> Additions {
-        let keypad = if self.report.grades.has(CheckId::KeyFrame) {
-            self.chip.keypad.as_ref()
-        } else {
-            None
-        };
         Additions {
-            key_rows: None,
-            ports: None,
             frames: Some(self.chip.layout.notation.clone()),
-            key_frame: keypad.map(|keypad| keypad.frame.notation.clone()),
+            key_frame: self.report.confirmed_key_frame(self.chip),
+            ..Additions::default()
         }
     }
 

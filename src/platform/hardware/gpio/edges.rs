@@ -8,7 +8,7 @@ use embedded_hal::digital::{ErrorType, InputPin};
 use tokio::io::Interest;
 use tokio::io::unix::AsyncFd;
 
-use super::fault::fault;
+use super::find::fault;
 use crate::model::chip::{Edge, LineName};
 use crate::platform::hardware::board::{Fault, InputLine};
 use crate::util::time::{Moment, monotonic_now};

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 use std::error::Error as _;
+use std::fmt::Display;
 use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 
-use super::fault::fault;
 use crate::model::chip::{HEADER_LABELS, LineName};
 use crate::model::panel::{Generation, Pi};
 use crate::platform::files::pi_by_device_tree;
@@ -201,4 +201,30 @@ fn holder(is_used: bool, consumer: &str) -> Option<String> {
         (true, "") => Some("the kernel".to_owned()),
         (true, consumer) => Some(consumer.to_owned()),
     }
+}
+
+/// The name under which the kernel lists our lines.
+pub const CONSUMER: &str = "segmentd";
+
+pub fn fault(name: &LineName, why: impl Display) -> Fault {
+    Fault::new(format!("GPIO line {name}: {why}"))
+}
+
+pub fn busy(name: &LineName, holder: &str) -> Fault {
+    let fix = match holder {
+        CONSUMER => {
+            "stop the service with `sudo systemctl stop segmentd`, or end the segmentd or verify that has it"
+        }
+        _ => "stop that program or overlay, or use another line",
+    };
+    fault(name, format!("busy, held by {}; {fix}", quoted(holder)))
+}
+
+pub fn refused(name: &LineName, error: impl Display) -> Fault {
+    fault(
+        name,
+        format!(
+            "{error}; if it is an SPI pin such as MISO, wire the signal to a free GPIO as well and name that"
+        ),
+    )
 }

@@ -1,7 +1,6 @@
 //! GPIO lines, through whichever of the kernel's two interfaces there is.
 
 mod edges;
-mod fault;
 mod find;
 mod polled;
 mod request;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use embedded_hal::digital::{ErrorType, InputPin};
 
-use super::fault::fault;
+use super::find::fault;
 use crate::model::chip::{Edge, Level, LineName};
 use crate::platform::hardware::board::{Fault, InputLine};
 use crate::util::time::{Moment, monotonic_now};

@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use super::edges::WatchedLine;
-use super::fault::{CONSUMER, busy, fault, refused};
-use super::find::{Found, find};
+use super::find::{CONSUMER, Found, busy, fault, find, refused};
 use super::polled::PolledLine;
 use super::v1::{self, V1Output};
 use super::v2::{self, V2Output};

@@ -7,8 +7,7 @@ use gpio_cdev::{EventRequestFlags, EventType, Line, LineEventHandle, LineRequest
 use linux_embedded_hal::CdevPin;
 
 use super::edges::{EdgeSource, edge_time};
-use super::fault::{fault, refused};
-use super::find::io_kind;
+use super::find::{fault, io_kind, refused};
 use super::polled::ReadLevel;
 use crate::model::chip::{Edge, Level, LineName, Pull};
 use crate::platform::hardware::board::{Fault, Watch};

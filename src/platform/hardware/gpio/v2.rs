@@ -8,8 +8,7 @@ use gpiocdev::line::{Bias, EdgeDetection, EdgeKind, Value};
 use gpiocdev::request::Builder;
 
 use super::edges::{EdgeSource, edge_time};
-use super::fault::{fault, refused};
-use super::find::Found;
+use super::find::{Found, fault, refused};
 use super::polled::ReadLevel;
 use crate::model::chip::{Edge, Level, LineName, Pull};
 use crate::platform::hardware::board::{Fault, Watch};
