@@ -146,10 +146,21 @@ fn a_daemon_that_lacks_a_member_is_called_older() {
 #[test]
 fn its_screens_files_and_values_open_whole() {
     let mut panel = Panel::start(&released("clock-radio-panel.toml"));
-    for name in ["clock-radio-screens.toml", "server-screens.toml"] {
+    for name in [
+        "clock-radio-screens.toml",
+        "server-screens.toml",
+        "clock-radio-screens-0.3.toml",
+        "thermostat-screens-0.3.toml",
+    ] {
         panel.write(name, &released(name));
         assert!(panel.told(&format!("check {name}")).contains("is good"));
     }
+    panel.write("list.csv", &released("plain-list.csv"));
+    assert!(
+        panel
+            .told("import list.csv")
+            .contains("{ a = \"S1.1\", \"b+c\" = \"S1.2\" }")
+    );
     panel.write("values.json", &released("values.json"));
     panel.write(
         "s.toml",
