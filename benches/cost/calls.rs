@@ -1,6 +1,6 @@
 //! What a call costs in time and in device calls.
 
-use crate::figures::{at_most, figure, median, micros, percentile};
+use crate::figures::{at_most, figure, median, micros, percentile, with_spread};
 use crate::service::Service;
 use crate::traffic::{RADIO, ping, station};
 
@@ -22,10 +22,10 @@ pub fn text() {
     }
     median("Ping", &pings);
     let floor = median("the floor: a reply and one signal", &floors);
-    let text = median("SetText", &texts);
+    median("SetText", &texts);
     let slow_ping = figure("Ping, p99", percentile(&pings, 99), "µs");
     let slow_text = figure("SetText, p99", percentile(&texts, 99), "µs");
-    at_most("SetText / the floor, medians", text / floor, 1.25);
+    with_spread("SetText / the floor's median", &texts, floor);
     at_most("SetText / Ping, p99s", slow_text / slow_ping, 3.0);
 }
 

@@ -20,6 +20,12 @@ pub fn at_most(name: &str, value: f64, limit: f64) {
     println!("  {name:52}{value:12.3}  at most {limit}: {verdict}");
 }
 
+/// For a ratio that the machine's noise can carry past any fair limit. It is printed, and decides nothing.
+pub fn with_spread(name: &str, samples: &[f64], baseline: f64) {
+    let [low, middle, high] = [25, 50, 75].map(|percent| percentile(samples, percent) / baseline);
+    println!("  {name:52}{middle:12.3}  quartiles {low:.2} to {high:.2}");
+}
+
 /// The clock of the key signals' times.
 pub fn monotonic_now() -> Duration {
     Duration::try_from(clock_gettime(ClockId::Monotonic)).unwrap()

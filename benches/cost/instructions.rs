@@ -80,26 +80,26 @@ fn per_call(start: impl Fn() -> Service, call: impl Fn(&mut Client, usize)) -> f
     in_thousands(&few, &many)
 }
 
-/// A method, and how to call it so that each call changes the glass.
-type Call = (&'static str, fn(&mut Client, usize));
+/// A method, its thousands of instructions in 0.3.0, and how to call it so that each call changes the glass.
+type Call = (&'static str, f64, fn(&mut Client, usize));
 
 const CALLS: [Call; 7] = [
-    ("Ping", |client, _| _ = client.call("Peer.Ping", &())),
-    ("SetText", set_text),
-    ("SetNumber", |client, number| {
+    ("Ping", 21.0, |client, _| _ = client.call("Peer.Ping", &())),
+    ("SetText", 90.0, set_text),
+    ("SetNumber", 84.0, |client, number| {
         client.call("Display.SetNumber", &("main", number as f64 / 10.0, 1_u8));
     }),
-    ("SetIcon", |client, number| {
+    ("SetIcon", 71.0, |client, number| {
         client.call("Display.SetIcon", &("stereo", number % 2 == 0));
     }),
-    ("SetBar", |client, number| {
+    ("SetBar", 71.0, |client, number| {
         client.call("Display.SetBar", &("signal", (number % 6) as f64 / 5.0));
     }),
-    ("SetBrightness", |client, number| {
+    ("SetBrightness", 81.0, |client, number| {
         let level = 0.3 + (number % 6) as f64 / 10.0;
         client.call("Lights.SetBrightness", &("backlight", level, 0_u32));
     }),
-    ("Update of a field and an icon", |client, number| {
+    ("Update of a field and an icon", 115.0, |client, number| {
         let values = BTreeMap::from([
             ("main", Variant::new(station(number).1)),
             ("stereo", Variant::new(number % 2 == 0)),
@@ -158,15 +158,24 @@ fn per_minute() -> [f64; 2] {
     [0, 1].map(|program| in_thousands(&few[program], &many[program]))
 }
 
+/// Fails if the count is more than 10% over that of version 0.3.0. Both are in thousands.
+fn compare(name: &str, count: f64, released: f64) {
+    figure(name, count, "thousand");
+    at_most(
+        &format!("  over the {released} of 0.3.0"),
+        count / released,
+        1.1,
+    );
+}
+
 pub fn instructions() {
-    let floor = figure("the floor", per_call(counted_floor, set_text), "thousand");
+    figure("the floor", per_call(counted_floor, set_text), "thousand");
     let config = format!("refresh-ms = 0\n{RADIO}");
-    for (name, call) in CALLS {
-        let count = figure(name, per_call(|| counted_daemon(&config), call), "thousand");
-        at_most(&format!("{name} / the floor"), count / floor, 5.0);
+    for (name, released, call) in CALLS {
+        compare(name, per_call(|| counted_daemon(&config), call), released);
     }
-    figure("a blink", per_blink(), "thousand");
+    compare("a blink", per_blink(), 48.0);
     let [daemon, screens] = per_minute();
-    figure("a minute's change, in the daemon", daemon, "thousand");
-    figure("a minute's change, in screens", screens, "thousand");
+    compare("a minute's change, in the daemon", daemon, 100.0);
+    compare("a minute's change, in screens", screens, 86.0);
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::appliance::{Appliance, CLOCK_RADIO};
 use crate::client::{Client, unanswered};
-use crate::figures::{at_most, median, monotonic_now};
+use crate::figures::{at_most, median, monotonic_now, with_spread};
 use crate::service::Service;
 use crate::traffic::{FRAMES_IN_AN_UPDATE, RADIO, flood, ping};
 
@@ -73,7 +73,7 @@ fn beside_a_bare_signal(name: &str, key: &str, rest: Duration) -> f64 {
     delay
 }
 
-fn key_during_a_flood() -> f64 {
+fn delays_during_a_flood() -> Vec<f64> {
     let Service { client, bus, .. } = &mut listening(Service::daemon(RADIO));
     let is_done = AtomicBool::new(false);
     let delays: Vec<_> = std::thread::scope(|scope| {
@@ -87,13 +87,14 @@ fn key_during_a_flood() -> f64 {
         is_done.store(true, Ordering::Relaxed);
         delays
     });
-    median("key during a flood", &delays)
+    median("key during a flood", &delays);
+    delays
 }
 
 pub fn to_signal() {
     let key = beside_a_bare_signal("key", "band", KEY_REST);
     beside_a_bare_signal("knob", "k-up", KNOB_REST);
-    at_most("key during a flood / key", key_during_a_flood() / key, 3.0);
+    with_spread("key during a flood / key", &delays_during_a_flood(), key);
 }
 
 /// When each frame went out, counted from the trace's start.
