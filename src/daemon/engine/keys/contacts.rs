@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::decoder::Decoder;
+use super::decoder::{Change, Decoder};
 use crate::model::chip::{Edge, Level};
-use crate::model::panel::{InputKind, KeyId};
+use crate::model::panel::InputKind;
 use crate::util::time::{Moment, earliest};
 
 /// Edges are counted in windows of this length.
@@ -188,17 +188,10 @@ impl Contacts {
     }
 }
 
-/// What a key did, and when.
-pub enum Change {
-    Down(KeyId, Moment),
-    Up(KeyId, Moment),
-    /// The key can no longer be seen, so it counts as up.
-    Lost(KeyId, Moment),
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::panel::KeyId;
 
     const BUTTON: InputKind = InputKind::Button {
         key: KeyId(0),

@@ -1,10 +1,9 @@
 //! Turns the edges of a button or a knob into changes of its keys.
 
 use super::button::Button;
-use super::contacts::Change;
 use super::knob::Knob;
 use crate::model::chip::{Edge, Level};
-use crate::model::panel::InputKind;
+use crate::model::panel::{InputKind, KeyId};
 use crate::util::time::Moment;
 
 /// Each method takes the input's `kind` anew, since a reload may renumber its keys.
@@ -86,4 +85,12 @@ fn click(kind: InputKind, clicks: i32, at: Moment, changes: &mut Vec<Change>) {
     for _ in 0..clicks.abs() {
         changes.extend([Change::Down(key, at), Change::Up(key, at)]);
     }
+}
+
+/// What a key did, and when.
+pub enum Change {
+    Down(KeyId, Moment),
+    Up(KeyId, Moment),
+    /// The key can no longer be seen, so it counts as up.
+    Lost(KeyId, Moment),
 }

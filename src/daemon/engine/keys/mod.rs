@@ -9,7 +9,7 @@ mod knob;
 mod scanner;
 mod state;
 
-pub use contacts::Change;
 pub use contacts::Sample;
+pub use decoder::Change;
 pub use scanner::Sdo;
 pub use state::Keys;

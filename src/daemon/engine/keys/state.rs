@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::contacts::{Change, Contacts, Sample};
+use super::contacts::{Contacts, Sample};
+use super::decoder::Change;
 use super::keyboard::Keyboard;
 use super::scanner::{Scanner, Sdo};
 use crate::api::KeyFault;
