@@ -25,8 +25,19 @@ impl Number {
         })
     }
 
+    /// A plain number that would be shown as it is written. `007` and `12e3` are names, not numbers.
+    pub fn verbatim(word: &str) -> Option<Self> {
+        let number = Self::plain(word)?;
+        let shown = format!("{:.*}", number.decimals.into(), number.value);
+        if shown != word.trim_start_matches('+').trim_end_matches('%') {
+            return None;
+        }
+        Some(number)
+    }
+
     /// The same, or with a unit, a sign such as `−`, or a decimal comma.
     pub fn with_unit(word: &str) -> Option<Self> {
+        let word = first_of_a_list(word);
         if let Some(number) = Self::plain(word) {
             return Some(number);
         }
@@ -48,16 +59,33 @@ impl Number {
         Self::plain(&format!("{sign}{}", digits.replace(',', ".")))
     }
 
-    /// Scaling keeps one decimal, unless it can make none.
+    /// Scaling keeps one decimal, unless it can make none. An offset adds those that it has.
     pub fn scaled(self, scale: f64, offset: f64) -> Option<Self> {
         let value = self.value * scale + offset;
+        let of_offset = decimals_of("", offset).min(MAX_DECIMALS);
         let decimals = if scale == 1.0 {
-            self.decimals
+            self.decimals.max(of_offset)
         } else {
-            u8::from(scale.fract() != 0.0 || self.decimals > 0)
+            u8::from(scale.fract() != 0.0 || self.decimals > 0 || of_offset > 0)
         };
         value.is_finite().then_some(Self { value, decimals })
     }
+}
+
+/// Leaves off the quotes around a word, and what follows it in JSON or in a line such as `t=21.5;h=40`.
+fn first_of_a_list(word: &str) -> &str {
+    let word = word.trim_start_matches(['"', '\'']);
+    for (index, character) in word.char_indices() {
+        let ends_here = match character {
+            // A decimal comma goes on with a digit, and so do feet and inches.
+            ',' | '"' | '\'' => !word[index + 1..].starts_with(|next: char| next.is_ascii_digit()),
+            other => "}];&|<".contains(other),
+        };
+        if ends_here {
+            return &word[..index];
+        }
+    }
+    word
 }
 
 /// `1,234` is a thousand in one country, and one in another.

@@ -122,7 +122,7 @@ impl Query {
         let picked = self.pick.apply(output)?;
         let number = match self.form {
             Form::Text | Form::Failure => None,
-            Form::Word => Number::plain(picked.text),
+            Form::Word => Number::verbatim(picked.text),
             Form::Number => Some(self.number(picked.text, picked.line)?),
         };
         Ok(Reading {

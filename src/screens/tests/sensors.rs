@@ -132,3 +132,32 @@ fn a_failure_lights_its_icon_and_no_output_is_none() {
         assert_eq!(shown(&mut state, "alarm", NOON, 0), expected);
     }
 }
+
+#[test]
+fn a_reading_keeps_its_decimals_and_a_name_is_no_number() {
+    for (keys, text, expected) in [
+        ("offset = -0.5", "20", "19.5"),
+        ("scale = 2, offset = 0.5", "20", "40.5"),
+        ("unit = 'A'", "5e-3", "0.005A"),
+        ("unit = 'A'", "1.5E-2", "0.015A"),
+        ("word = 1", "007 x", "007"),
+        ("word = 1", "12e3", "12e3"),
+        ("word = 1", "-1.50", "-1.50"),
+        (
+            "after = '\"t\":', unit = 'C'",
+            r#"{"t":21.5,"h":40}"#,
+            "21.5C",
+        ),
+        (
+            "after = '\"h\":', unit = 'C'",
+            r#"{"x":{"h":"40"},"t":2}"#,
+            "40C",
+        ),
+        ("after = 't=', unit = 'C'", "t=21,5;h=40", "21.5C"),
+        ("unit = 'm'", "5'11", DASHES),
+    ] {
+        let mut state = start(&format!("show.main = {{ file = 't', {keys} }}"));
+        read(&mut state, Some(text), 0);
+        assert_eq!(shown(&mut state, "main", NOON, 0), expected, "{text}");
+    }
+}
