@@ -239,3 +239,31 @@ fn a_new_time_zone_shows_at_once() {
         panel.await_shown("main", offset);
     }
 }
+
+#[test]
+fn a_file_from_the_future_a_zone_that_is_not_there_and_a_covered_field_are_each_named() {
+    let mut panel = Panel::start(CLOCK_RADIO);
+    panel.write("t", "21");
+    let tomorrow = std::time::SystemTime::now() + std::time::Duration::from_secs(86_400);
+    let file = std::fs::File::open(panel.bus.path("t")).unwrap();
+    file.set_modified(tomorrow).unwrap();
+    let _screens = run_screens(
+        &panel,
+        "show.main = { file = 't', max-age-ms = 60000, every-ms = 20 }",
+    );
+    wait_until("the miss", || {
+        panel.read("errors").contains("dated in the future")
+    });
+    panel.write("t", "22");
+    panel.await_shown("main", "22");
+    assert!(panel.told("text main HI").contains("covers it"));
+
+    let mut once = panel.bus.command(crate::panel::CTL);
+    once.env("TZ", "Europe/Berlim")
+        .args(["--session", "screens", "screens.toml", "--once"]);
+    assert!(
+        crate::panel::outcome(&mut once)
+            .1
+            .contains("which is no zone here")
+    );
+}

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use tokio::sync::oneshot;
 
@@ -15,6 +15,8 @@ pub const EVERY_MILLIS: u32 = 2000;
 const MAX_BYTES: u64 = 1 << 16;
 /// A writer may have just emptied the file, and gets this long to fill it.
 const WRITING_TIME: Duration = Duration::from_millis(50);
+/// Some file systems round a date up by this much.
+const CLOCK_SKEW: Duration = Duration::from_secs(2);
 
 /// A file that is read again and again.
 #[derive(Clone, PartialEq)]
@@ -31,6 +33,9 @@ pub enum FileReadError {
 
     #[error("{} was last written {} s ago", quoted(&.path.to_string_lossy()), .age.as_secs())]
     TooOld { path: PathBuf, age: Duration },
+
+    #[error("{} is dated in the future, so it counts as stale until it is written again", quoted(&.path.to_string_lossy()))]
+    FromTheFuture { path: PathBuf },
 
     #[error("no thread can be started to read it")]
     NoThread,
@@ -51,27 +56,31 @@ impl WatchedFile {
         })
     }
 
-    fn age(&self) -> Option<Duration> {
-        let modified = std::fs::metadata(&self.path).ok()?.modified().ok()?;
-        modified.elapsed().ok()
+    /// `future_date` remembers a date that lay ahead of the clock. It stays stale when the clock catches up.
+    fn check_age(&self, future_date: &mut Option<SystemTime>) -> Result<(), FileReadError> {
+        let modified = std::fs::metadata(&self.path).and_then(|file| file.modified());
+        let (Some(max_age), Ok(modified)) = (self.max_age, modified) else {
+            return Ok(());
+        };
+        let path = self.path.clone();
+        if modified > SystemTime::now() + CLOCK_SKEW || *future_date == Some(modified) {
+            *future_date = Some(modified);
+            return Err(FileReadError::FromTheFuture { path });
+        }
+        match modified.elapsed() {
+            Ok(age) if age > max_age => Err(FileReadError::TooOld { path, age }),
+            _ => Ok(()),
+        }
     }
 
-    fn read(&self) -> Result<String, FileReadError> {
+    fn read(&self, future_date: &mut Option<SystemTime>) -> Result<String, FileReadError> {
         require_regular(&self.path)?;
         let mut text = read_text(&self.path, MAX_BYTES)?;
         if text.is_empty() {
             std::thread::sleep(WRITING_TIME);
             text = read_text(&self.path, MAX_BYTES)?;
         }
-        if let Some(max_age) = self.max_age
-            && let Some(age) = self.age()
-            && age > max_age
-        {
-            return Err(FileReadError::TooOld {
-                path: self.path.clone(),
-                age,
-            });
-        }
+        self.check_age(future_date)?;
         Ok(text)
     }
 }
@@ -81,8 +90,9 @@ impl FileReader {
         let (requests, requested) = mpsc::channel::<Reply>();
         // If this fails, every read says so.
         _ = std::thread::Builder::new().spawn(move || {
+            let mut future_date = None;
             for reply in requested {
-                _ = reply.send(file.read());
+                _ = reply.send(file.read(&mut future_date));
             }
         });
         Self(requests)

@@ -8,8 +8,9 @@ use jiff::tz::TimeZone;
 use rustix::fs::inotify;
 use tokio::io::Interest;
 use tokio::io::unix::AsyncFd;
+use tracing::warn;
 
-use crate::util::Node;
+use crate::util::{Node, quoted};
 
 const ZONES_FOLDER: &str = "/usr/share/zoneinfo";
 
@@ -46,7 +47,12 @@ fn zone_file() -> Option<PathBuf> {
 /// Read afresh, since jiff keeps its answer for five minutes.
 pub fn system_time_zone() -> TimeZone {
     let zone = zone_file().and_then(|path| zone_in_file("Local", &path));
-    zone.unwrap_or_else(TimeZone::system)
+    zone.or_else(|| TimeZone::try_system().ok()).unwrap_or_else(|| {
+        if let Ok(name) = std::env::var("TZ") {
+            warn!("TZ is {}, which is no zone here, so times are in UTC; `timedatectl list-timezones` has the names", quoted(&name));
+        }
+        TimeZone::UTC
+    })
 }
 
 /// Tells the zone whenever its file is replaced.

@@ -132,11 +132,10 @@ impl Target<'_> {
         let Ok((layers, _)) = self.client.layers().await else {
             return;
         };
-        let covers = layers
+        let mut covers = layers
             .into_iter()
             .filter(|layer| layer.elements.iter().any(|name| name == self.name));
-        let mut lasting = covers.filter(|layer| layer.ms_left.is_none());
-        if let Some(owner) = lasting.find_map(|layer| layer.owner) {
+        if let Some(owner) = covers.find_map(|layer| layer.owner) {
             let owner = self.client.describe(&owner).await;
             note(&format!(
                 "{} is set, but a layer of {owner} covers it; add --for 5s to show it on top",
