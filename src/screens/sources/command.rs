@@ -10,7 +10,7 @@ use tokio::io::AsyncReadExt;
 use tokio::process::{Child, ChildStderr};
 use tokio::time::timeout;
 
-use super::sandbox::warn_if_hidden;
+use super::sandbox::{warn_if_barred, warn_if_hidden};
 use crate::platform::files::decode_text;
 use crate::util::{Node, quoted, shortened};
 
@@ -92,6 +92,10 @@ impl Command {
             ));
         }
         words.iter().for_each(|word| warn_if_hidden(node, word));
+        warn_if_barred(node, words[0]);
+        if let [_, "-c", script, ..] = words[..] {
+            warn_if_barred(node, script);
+        }
         Some(Self {
             program,
             arguments: words[1..].iter().map(|&word| word.to_owned()).collect(),

@@ -344,6 +344,17 @@ fn what_will_not_work_as_meant_is_a_warning() {
         (PANEL, "show.main = { clock = '%A %d %B' }", ""),
         (
             PANEL,
+            "show.main = { command = ['sh', '-c', 'true && /bin/pidof mpd'] }",
+            "processes.conf",
+        ),
+        (
+            PANEL,
+            "key.play = { run = ['aplay', 'a.wav'] }",
+            "sound.conf",
+        ),
+        (PANEL, "show.main = { command = ['echo', 'ping'] }", ""),
+        (
+            PANEL,
             "show.main = { file = '/home/pi/t' }",
             "the system unit hides /home",
         ),
