@@ -54,7 +54,12 @@ impl Engine {
             },
             events: Vec::new(),
             checkpoint: None,
-            control_changes: 0,
+            // Saved state tells the next run that a light may have been on.
+            control_changes: panel
+                .elements
+                .iter()
+                .filter_map(|element| element.light()?.min_off)
+                .count() as u64,
             panel,
         }
     }
@@ -77,6 +82,7 @@ impl Engine {
             now,
             &mut engine.events,
         );
+        engine.display.lights.rest_all(now);
         engine.control_changes = 1;
         (engine, dropped)
     }
@@ -191,6 +197,9 @@ impl Engine {
         fade: Duration,
         now: Moment,
     ) -> Result<(), RequestError> {
+        for (element, _) in &values {
+            self.check_owner(layer_id, *element)?;
+        }
         let contents = self.panel.contents(values)?;
         let elements = contents.iter().map(|(element, _)| *element);
         let lights: Vec<ElementId> = elements
@@ -297,6 +306,17 @@ impl Engine {
         self.display.roll_back();
         self.controls = checkpoint.controls;
         self.events.truncate(checkpoint.event_count);
+    }
+
+    fn check_owner(&self, layer_id: LayerId, element: ElementId) -> Result<(), RequestError> {
+        if layer_id != LayerId::Base || !self.panel[element].needs_owner() {
+            return Ok(());
+        }
+        let name = &self.panel[element].name;
+        Err(Reason::NotOwner.because(format!(
+            "the light {name} has needs-owner, so only a layer or a notice may set it; to try it, run \
+             `segmentctl light {name} on --for 5s`"
+        )))
     }
 
     fn begin(&mut self) {
@@ -435,12 +455,13 @@ impl Engine {
         let fade = if is_asleep {
             None
         } else {
-            self.display.next_fade_step(now)
+            self.display.lights.next_step(now)
         };
         earliest([
             without_wire,
             self.display.next_motion(),
             fade,
+            self.display.lights.next_end_of_rest(now),
             self.keys.next_poll(),
             self.output.next_refresh(),
         ])
@@ -452,6 +473,10 @@ impl Engine {
         if !self.controls.shows_display() {
             self.display.stop_motion();
         }
+        let is_asleep = self.controls.chip_power() == Power::Sleep;
+        self.display
+            .lights
+            .time_rests(|light| light.on_in_sleep || !is_asleep, now);
         let wanted = DesiredOutputs {
             panel: &self.panel,
             display: &self.display,
@@ -491,6 +516,7 @@ impl Engine {
     pub fn lose_chips(&mut self, now: Moment) {
         self.keys.start_afresh(now, &mut self.events);
         self.output.forget_sent();
+        self.display.lights.time_rests(|_| false, now);
         self.display.stop_motion();
     }
 

@@ -106,3 +106,54 @@ fn an_idle_panel_dims_then_sleeps_and_a_key_brings_it_back() {
         ("+a -a", "1   ", 1.0)
     );
 }
+
+const HEATER: &str = "[light.heater]\nline = 18\nneeds-owner = true\nmin-off-ms = 5000";
+
+fn heats(rig: &Rig) -> bool {
+    rig.simulator.level(&rig.panel().lamps[0].line) == crate::model::chip::Level::High
+}
+
+fn heat_on_a_layer(rig: &mut Rig) -> LayerId {
+    let layer = rig.request(|engine, now| engine.display.open_layer(client("c"), 0, None, now));
+    let layer = LayerId::Opened(layer.unwrap());
+    rig.set_on(layer, "heater", Value::Level(1.0));
+    layer
+}
+
+#[test]
+fn a_light_that_needs_an_owner_is_never_left_on() {
+    let mut rig = Rig::new(&config("", "[light.heater]\nline = 18"));
+    rig.set("heater", Value::Level(1.0));
+    rig.reload(&config("", HEATER));
+    assert!(!heats(&rig));
+    let values = vec![(rig.panel().find("heater").unwrap(), Value::Level(1.0))];
+    let refused = rig.request(|engine, now| engine.set(LayerId::Base, values, Duration::ZERO, now));
+    assert!(refused.unwrap_err().message.contains("--for 5s"));
+    rig.run(5000);
+    heat_on_a_layer(&mut rig);
+    assert!(heats(&rig));
+    rig.request(|engine, now| engine.client_left(&client("c"), now));
+    assert!(!heats(&rig));
+}
+
+#[test]
+fn a_light_that_went_off_rests_through_reloads_and_restarts() {
+    let config = config("", HEATER);
+    let mut rig = Rig::new(&config);
+    let layer = heat_on_a_layer(&mut rig);
+    assert!(heats(&rig));
+    rig.set_on(layer, "heater", Value::Level(0.0));
+    assert!(!heats(&rig));
+    for restarts in [false, true] {
+        if restarts {
+            rig.restart(&config);
+        }
+        rig.run(1000);
+        heat_on_a_layer(&mut rig);
+        rig.reload(&config);
+        rig.run(3999);
+        assert!(!heats(&rig));
+        rig.run(1);
+        assert!(heats(&rig));
+    }
+}

@@ -125,6 +125,11 @@ impl Rendered {
 }
 
 impl Element {
+    /// Whether it is a light that only a layer or a notice may set.
+    pub fn needs_owner(&self) -> bool {
+        self.light().is_some_and(|light| light.needs_owner)
+    }
+
     /// What it reads as while nothing has set it.
     pub fn dark(&self) -> Value {
         match self.kind {

@@ -1,5 +1,7 @@
 //! Lights: reading `[light.*]`, and turning a level into a port's drive.
 
+use std::time::Duration;
+
 use super::places::Places;
 use super::wiring::read_line;
 use crate::model::chip::{Chip, ChipId, Level, LineName, Model, PortDrive};
@@ -10,7 +12,8 @@ const STEADY_PWM_HZ: f64 = 100.0;
 /// More than any board has lines for.
 const MAX_LAMPS: usize = 64;
 #[rustfmt::skip]
-const KEYS: [&str; 7] = ["chip", "port", "line", "active", "mode", "curve", "on-in-sleep"];
+const KEYS: [&str; 9] = [
+    "needs-owner", "min-off-ms", "chip", "port", "line", "active", "mode", "curve", "on-in-sleep"];
 
 keywords! {
     /// How a light is driven.
@@ -44,6 +47,10 @@ pub struct Light {
     pub mode: Mode,
     pub curve: Curve,
     pub on_in_sleep: bool,
+    /// Only a layer or a notice may set it, so that it cannot outlast the program that wants it on.
+    pub needs_owner: bool,
+    /// Once off, it stays off this long.
+    pub min_off: Option<Duration>,
 }
 
 /// CIE 1976 lightness, from 0 to 1, to the share of time that the light is on.
@@ -65,6 +72,17 @@ pub fn lightness_of_duty(duty: f64) -> f64 {
 }
 
 impl Light {
+    fn new(table: &Table, output: LightOutput, mode: Mode, on_in_sleep: bool) -> Self {
+        Self {
+            output,
+            mode,
+            on_in_sleep,
+            curve: table.keyword("curve").unwrap_or(Curve::Perceptual),
+            needs_owner: table.flag("needs-owner").unwrap_or(false),
+            min_off: table.optional_period("min-off-ms", 0),
+        }
+    }
+
     /// The share of time that the light is on at this level.
     pub fn duty_cycle(&self, level: f64) -> f64 {
         match (self.mode, self.curve) {
@@ -151,12 +169,7 @@ fn read_lamp<'a>(
         },
     ));
     let on_in_sleep = table.flag("on-in-sleep").unwrap_or(true);
-    Some(Light {
-        output,
-        mode: Mode::Switch,
-        curve: Curve::Linear,
-        on_in_sleep,
-    })
+    Some(Light::new(table, output, Mode::Switch, on_in_sleep))
 }
 
 fn read_port(node: Node, table: &Table, chips: &mut [Chip]) -> Option<Light> {
@@ -220,10 +233,10 @@ fn read_port(node: Node, table: &Table, chips: &mut [Chip]) -> Option<Light> {
         .ports
         .resize(count.max(settings.ports.len()), PortDrive::Low);
     settings.external_pwm_input |= mode == Mode::External;
-    Some(Light {
-        output: LightOutput::Port(id, port),
+    Some(Light::new(
+        table,
+        LightOutput::Port(id, port),
         mode,
-        curve: table.keyword("curve").unwrap_or(Curve::Perceptual),
         on_in_sleep,
-    })
+    ))
 }

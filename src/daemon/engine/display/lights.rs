@@ -8,10 +8,19 @@ use super::stack::LayerStack;
 use crate::model::panel::{Content, ElementId, Light, Mode, Panel, Rendered};
 use crate::util::time::{Moment, earliest};
 
+/// Where a light stands with its `min-off-ms`.
+#[derive(Clone, Copy, PartialEq)]
+enum Rest {
+    On,
+    OffSince(Moment),
+}
+
 /// Every light of a panel.
 #[derive(Clone)]
 pub struct Lights {
     fades: BTreeMap<ElementId, (Light, Fade)>,
+    /// For each light that has been on. A reload may give any of them a `min-off-ms`.
+    rests: BTreeMap<ElementId, Rest>,
     /// The highest level of a PWM light while the panel is dimmed.
     dim_level: f64,
     pub is_dimmed: bool,
@@ -25,6 +34,7 @@ impl Lights {
             .filter_map(|id| Some((id, (panel[id].light()?, Fade::default()))));
         Self {
             fades: fades.collect(),
+            rests: BTreeMap::new(),
             dim_level: panel.power.dim_level,
             is_dimmed: false,
         }
@@ -36,7 +46,42 @@ impl Lights {
             if let Some((_, fade)) = new_id(old_id).and_then(|id| self.fades.get_mut(&id)) {
                 *fade = *old_fade;
             }
+            if let (Some(id), Some(&rest)) = (new_id(old_id), old.rests.get(&old_id)) {
+                self.rests.insert(id, rest);
+            }
         }
+    }
+
+    /// After a restart, nothing says how long ago a light went off.
+    pub fn rest_all(&mut self, now: Moment) {
+        self.rests = self
+            .fades
+            .keys()
+            .map(|&id| (id, Rest::OffSince(now)))
+            .collect();
+    }
+
+    /// Notes which lights go on and off now. `works` says whether a light can be on at all.
+    pub fn time_rests(&mut self, works: impl Fn(&Light) -> bool, now: Moment) {
+        for (&id, (light, fade)) in &self.fades {
+            if self.rest_ends(id, now).is_some() {
+                continue;
+            }
+            if works(light) && fade.duty_cycle(now) > 0.0 {
+                self.rests.insert(id, Rest::On);
+            } else if self.rests.get(&id) == Some(&Rest::On) {
+                self.rests.insert(id, Rest::OffSince(now));
+            }
+        }
+    }
+
+    /// `None` unless the light must still stay off.
+    fn rest_ends(&self, id: ElementId, now: Moment) -> Option<Moment> {
+        let Rest::OffSince(since) = *self.rests.get(&id)? else {
+            return None;
+        };
+        let (light, _) = self.fades.get(&id)?;
+        Some(since + light.min_off?).filter(|&end| end > now)
     }
 
     pub fn ids(&self) -> Vec<ElementId> {
@@ -80,8 +125,17 @@ impl Lights {
     /// Each light, with the share of time that it is on.
     pub fn duty_cycles(&self, now: Moment) -> impl Iterator<Item = (Light, f64)> {
         self.fades
-            .values()
-            .map(move |(light, fade)| (*light, fade.duty_cycle(now)))
+            .iter()
+            .map(move |(&id, (light, fade))| match self.rest_ends(id, now) {
+                Some(_) => (*light, 0.0),
+                None => (*light, fade.duty_cycle(now)),
+            })
+    }
+
+    /// When a light that is wanted may come on again.
+    pub fn next_end_of_rest(&self, now: Moment) -> Option<Moment> {
+        let wanted = self.fades.iter().filter(|(_, (_, fade))| fade.to > 0.0);
+        earliest(wanted.map(|(&id, _)| self.rest_ends(id, now)))
     }
 
     /// When a fade next moves.

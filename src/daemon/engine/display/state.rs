@@ -10,7 +10,7 @@ use super::lights::Lights;
 use super::stack::{Entry, Layer, LayerId, LayerStack};
 use crate::daemon::engine::event::{ClientId, Closed, Event, LayerNumber};
 use crate::model::chip::{ChipId, DisplayBits};
-use crate::model::panel::{Blink, Content, ElementId, Light, Panel, RequestError};
+use crate::model::panel::{Blink, Content, ElementId, Panel, RequestError};
 use crate::util::time::Moment;
 
 const DIMMING: Duration = Duration::from_secs(1);
@@ -20,7 +20,7 @@ pub struct Display {
     panel: Rc<Panel>,
     stack: LayerStack,
     framebuffer: Framebuffer,
-    lights: Lights,
+    pub lights: Lights,
     /// Present while requests are staged.
     undo: Option<Undo>,
     changes: u64,
@@ -63,6 +63,10 @@ impl Display {
     ) -> Vec<Dropped> {
         let mut dropped = Vec::new();
         self.stack.base = fit_layer(base, &self.panel, &mut dropped);
+        let panel = &self.panel;
+        self.stack
+            .base
+            .retain(|&element, _| !panel[element].needs_owner());
         self.add_start_values(lists_cleared);
         self.announce_changes(LayerId::Base, base, events);
         self.show_all_again(now);
@@ -456,16 +460,8 @@ impl Display {
         self.framebuffer.bits[chip.0]
     }
 
-    pub fn duty_cycles(&self, now: Moment) -> impl Iterator<Item = (Light, f64)> {
-        self.lights.duty_cycles(now)
-    }
-
     /// When something next scrolls or blinks.
     pub fn next_motion(&self) -> Option<Moment> {
         self.framebuffer.deadline()
-    }
-
-    pub fn next_fade_step(&self, now: Moment) -> Option<Moment> {
-        self.lights.next_step(now)
     }
 }

@@ -64,6 +64,7 @@ impl DesiredOutputs<'_> {
     fn working_lights(&self) -> impl Iterator<Item = (Light, f64)> {
         let is_asleep = self.controls.chip_power() == Power::Sleep;
         self.display
+            .lights
             .duty_cycles(self.now)
             .filter(move |(light, _)| !is_asleep || light.on_in_sleep)
     }
