@@ -11,6 +11,7 @@ use crate::util::time::Moment;
 
 /// Changes within this time share one write.
 const DELAY: Duration = Duration::from_millis(500);
+const RETRY: Duration = Duration::from_secs(5);
 
 /// The default one has no path, and writes nothing.
 #[derive(Default)]
@@ -51,9 +52,13 @@ impl StateFile {
         if self.path.is_none() || engine.revision() == self.written_revision {
             return;
         }
-        let due = *self.due.get_or_insert(now + DELAY);
+        let delay = if self.failing { RETRY } else { DELAY };
+        let due = *self.due.get_or_insert(now + delay);
         if due <= now {
             self.write(engine);
+            if self.failing {
+                self.due = Some(now + RETRY);
+            }
         }
     }
 
@@ -77,7 +82,9 @@ impl StateFile {
             _ => {}
         }
         self.failing = result.is_err();
-        self.written_revision = engine.revision();
         self.due = None;
+        if !self.failing {
+            self.written_revision = engine.revision();
+        }
     }
 }
