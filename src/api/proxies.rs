@@ -82,6 +82,8 @@ pub trait Display {
 )]
 pub trait Lights {
     fn set_brightness(&self, light: &str, level: f64, fade_ms: u32) -> Result<(), ClientError>;
+    #[zbus(signal)]
+    fn brightness_changed(&self, light: String, level: f64) -> zbus::Result<()>;
 }
 
 #[proxy(

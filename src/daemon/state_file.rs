@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
 use tracing::{info, warn};
 
 use crate::daemon::engine::{Engine, Saved};
@@ -12,6 +13,11 @@ use crate::util::time::Moment;
 /// Changes within this time share one write.
 const DELAY: Duration = Duration::from_millis(500);
 const RETRY: Duration = Duration::from_secs(5);
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    state: Saved,
+}
 
 /// The default one has no path, and writes nothing.
 #[derive(Default)]
@@ -26,7 +32,7 @@ impl StateFile {
     /// Also gives what the last run left there.
     pub fn open(folder: &Path) -> (Self, Option<Saved>) {
         let path = folder.join("state.json");
-        let saved = read_stored(&path, "state").unwrap_or_else(|why| {
+        let saved = read_stored(&path).unwrap_or_else(|why| {
             warn!(
                 segmentd_event = "state-ignored",
                 "ignoring {}: {why}",
@@ -39,7 +45,7 @@ impl StateFile {
                 path: Some(path),
                 ..Self::default()
             },
-            saved,
+            saved.map(|file: Stored| file.state),
         )
     }
 
@@ -68,7 +74,12 @@ impl StateFile {
         if engine.revision() == self.written_revision {
             return;
         }
-        let result = write_stored(path, "state", &engine.saved());
+        let result = write_stored(
+            path,
+            &Stored {
+                state: engine.saved(),
+            },
+        );
         match (&result, self.failing) {
             (Err(error), false) => warn!(
                 segmentd_event = "state-unsaved",

@@ -4,15 +4,17 @@
 //! the keys and the time, and says what to show and to do; it does no I/O. `run` joins them to the daemon.
 
 mod config;
+mod countdown;
 mod plan;
 mod players;
 mod run;
 mod sources;
 mod state;
+mod value_text;
 mod values;
 
 pub use config::{ScreensFile, is_screens_file};
-pub use run::{RunOptions, ScreensError, once, run};
+pub use run::{Control, RunOptions, ScreensError, once, run};
 
 #[cfg(test)]
 mod tests;

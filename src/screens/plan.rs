@@ -8,7 +8,7 @@ use super::sources::command::Command;
 use super::sources::query::{Query, QueryId};
 use super::sources::sensor::Sensor;
 use super::values::{NamedValue, ValueId};
-use crate::model::panel::{ElementId, Value};
+use crate::model::panel::{ElementId, Mode, Panel, Value};
 use crate::util::{Problem, keywords};
 
 /// All that a file asks for. One file gives the same lists on every panel that it fits; only the elements' ids differ.
@@ -136,6 +136,10 @@ pub struct Rule {
     pub at: Vec<Trigger>,
     pub condition: Option<Condition>,
     pub actions: Vec<Action>,
+    /// A time that was missed still comes, up to this late.
+    pub latest: Duration,
+    /// The file and the line, for the log.
+    pub place: String,
 }
 
 #[derive(Clone, Copy)]
@@ -145,9 +149,20 @@ pub enum Trigger {
     Value(ValueId),
 }
 
-pub enum Action {
+/// Something to do, for a key or at a time.
+pub struct Action {
+    pub kind: ActionKind,
+    /// The file, the line and the key, for the log.
+    pub place: String,
+}
+
+pub enum ActionKind {
     Player(PlayerCommand),
-    Open(OpenSource),
+    Volume(f64),
+    /// Each address in turn, until one is heard.
+    Open(Vec<OpenSource>),
+    /// To a text that the value is known to take.
+    Set(ValueId, String),
     Screen(Destination),
     Run(Job),
     Change(ValueId, ValueChange),
@@ -170,20 +185,35 @@ pub enum Destination {
 
 keywords! {
     /// What an action does to a value.
-    ValueChange { Up = "up", Down = "down", Toggle = "toggle", Start = "start", Cancel = "cancel" }
+    ValueChange { Up = "up", Down = "down", Toggle = "toggle", Start = "start", Cancel = "cancel", Pause = "pause" }
 }
 
 /// A command that an action runs.
 #[derive(Clone)]
 pub struct Job {
-    /// Tells it from all others.
-    pub number: usize,
     /// The file, the line and the key, for the log.
     pub place: String,
     /// How many more runs may wait while it runs.
     pub most_waiting: usize,
     pub command: Command,
     pub limit: Duration,
+}
+
+impl Item {
+    /// Whether it is a light that only goes on and off, such as a relay, and follows a threshold.
+    pub fn is_switched_by_a_reading(&self, panel: &Panel) -> bool {
+        let Expression::Either { condition, .. } = &self.content else {
+            return false;
+        };
+        let is_switch = panel[self.element]
+            .light()
+            .is_some_and(|light| light.mode != Mode::Pwm);
+        is_switch
+            && condition
+                .leaves()
+                .iter()
+                .any(|leaf| matches!(leaf, Condition::Threshold(_)))
+    }
 }
 
 impl Plan {

@@ -5,6 +5,7 @@ use std::time::Duration;
 use jiff::civil::Time;
 use serde_json::Value as Json;
 
+use super::countdown::{Countdown, LONGEST, Phase};
 use super::sources::clock::parse_time_of_day;
 use super::sources::query::{ANY_NUMBER, number_at};
 use crate::util::time::Moment;
@@ -24,6 +25,8 @@ pub struct ValueId(pub usize);
 pub struct NamedValue {
     pub name: String,
     pub setting: Setting,
+    /// When it was last changed, in this run.
+    pub changed_at: Option<Moment>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -39,11 +42,7 @@ pub enum Setting {
         chosen: usize,
         choices: Vec<Choice>,
     },
-    /// `ends` is absent unless it runs.
-    Timer {
-        span: Duration,
-        ends: Option<Moment>,
-    },
+    Timer(Countdown),
 }
 
 /// A number, held as a count of steps so that it never drifts off them.
@@ -54,7 +53,7 @@ pub struct Dial {
     pub decimals: u8,
     fast_steps: u32,
     min: f64,
-    step: f64,
+    pub step: f64,
 }
 
 #[derive(Clone, PartialEq)]
@@ -107,7 +106,8 @@ impl Dial {
             .or_else(|| node.fail("number must be min plus a whole number of steps, up to max"))
     }
 
-    fn set_to(self, number: f64) -> Option<Self> {
+    /// `None` for a number that is not on one of its steps.
+    pub fn set_to(self, number: f64) -> Option<Self> {
         let position = whole((number - self.min) / self.step)?;
         (position <= self.last_position).then_some(Self { position, ..self })
     }
@@ -123,7 +123,8 @@ impl Dial {
     }
 }
 
-fn minute_of(text: &str) -> Option<u32> {
+/// From `07:00`, since midnight.
+pub fn minute_of(text: &str) -> Option<u32> {
     let time = parse_time_of_day(text)?;
     Some(time.hour() as u32 * 60 + time.minute() as u32)
 }
@@ -184,14 +185,19 @@ impl NamedValue {
             "time" => read_time(node)?,
             "switch" => Setting::Switch(alone()?.flag("switch")?),
             "choices" => read_choices(alone()?.get("choices")?)?,
-            _ => Setting::Timer {
-                span: alone()?.period("timer-ms", 1000),
-                ends: None,
-            },
+            _ => {
+                let table = Table::new(node, &["timer-ms", "step-ms"])?;
+                Setting::Timer(Countdown {
+                    length: table.period("timer-ms", 1000),
+                    step: table.optional_period("step-ms", 0),
+                    phase: Phase::Idle,
+                })
+            }
         };
         Some(Self {
             name: node.name().to_owned(),
             setting,
+            changed_at: None,
         })
     }
 
@@ -209,12 +215,12 @@ impl Setting {
             Self::Time { .. } => "time",
             Self::Switch(_) => "switch",
             Self::Choice { .. } => "choice",
-            Self::Timer { .. } => "timer",
+            Self::Timer(_) => "timer",
         }
     }
 
     /// `direction` is 1 or -1. Numbers stop at their ends, and times and choices wrap.
-    pub fn step(&mut self, direction: i64, is_fast: bool) {
+    pub fn step(&mut self, direction: i64, is_fast: bool, now: Moment) {
         let by = |slow: u32, fast: u32| direction * i64::from(if is_fast { fast } else { slow });
         match self {
             Self::Number(dial) => {
@@ -232,7 +238,8 @@ impl Setting {
             Self::Choice { chosen, choices } => {
                 *chosen = (*chosen as i64 + direction).rem_euclid(choices.len() as i64) as usize
             }
-            Self::Switch(_) | Self::Timer { .. } => {}
+            Self::Timer(timer) => timer.step(direction > 0, now),
+            Self::Switch(_) => {}
         }
     }
 
@@ -240,14 +247,15 @@ impl Setting {
     pub fn turn(&mut self, on: bool, now: Moment) {
         match self {
             Self::Switch(is_on) => *is_on = on,
-            Self::Timer { span, ends } => *ends = on.then(|| now + *span),
+            Self::Timer(timer) if on => timer.phase = Phase::RunsUntil(now + timer.length),
+            Self::Timer(timer) => timer.phase = Phase::Idle,
             _ => {}
         }
     }
 
     /// A switch that is on, or a timer that runs.
     pub fn is_on(&self) -> bool {
-        matches!(self, Self::Switch(true) | Self::Timer { ends: Some(_), .. })
+        *self == Self::Switch(true) || self.timer_end().is_some()
     }
 
     pub fn number(&self) -> Option<f64> {
@@ -266,19 +274,19 @@ impl Setting {
     }
 
     pub fn timer_end(&self) -> Option<Moment> {
-        if let Self::Timer { ends, .. } = self {
-            *ends
-        } else {
-            None
+        self.timer()?.end()
+    }
+
+    pub fn timer(&self) -> Option<Countdown> {
+        match self {
+            Self::Timer(timer) => Some(*timer),
+            _ => None,
         }
     }
 
     /// In whole seconds, rounded up.
     pub fn time_left(&self, now: Moment) -> Duration {
-        let left = self
-            .timer_end()
-            .map(|end| end.since(now))
-            .unwrap_or_default();
+        let left = self.timer().map_or(Duration::ZERO, |timer| timer.left(now));
         Duration::from_secs(left.as_secs_f64().ceil() as u64)
     }
 
@@ -289,18 +297,18 @@ impl Setting {
             Self::Time { minute, .. } => format!("{:02}:{:02}", minute / 60, minute % 60),
             Self::Switch(on) => on.to_string(),
             Self::Choice { chosen, choices } => choices[*chosen].meaning.clone(),
-            Self::Timer { .. } => self.time_left(now).as_secs().to_string(),
+            Self::Timer(_) => self.time_left(now).as_secs().to_string(),
         }
     }
 
-    /// As `values.json` holds it. A timer is not kept.
+    /// As `values.json` holds it. Of a timer it is the length in milliseconds, if that can be set.
     pub fn stored(&self) -> Option<Json> {
         match self {
             Self::Number(dial) => Some(dial.number().into()),
             Self::Time { .. } => Some(self.meaning(Moment::default()).into()),
             Self::Switch(on) => Some((*on).into()),
             Self::Choice { chosen, choices } => Some(choices[*chosen].name.as_str().into()),
-            Self::Timer { .. } => None,
+            Self::Timer(timer) => timer.step.map(|_| (timer.length.as_millis() as u64).into()),
         }
     }
 
@@ -314,7 +322,10 @@ impl Setting {
             Self::Choice { chosen, choices } => {
                 *chosen = choices.iter().position(|choice| stored == &choice.name)?
             }
-            Self::Timer { .. } => return None,
+            Self::Timer(timer) => {
+                timer.step?;
+                timer.length = Duration::from_millis(stored.as_u64()?.max(1)).min(LONGEST);
+            }
         }
         Some(restored)
     }

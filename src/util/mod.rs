@@ -8,9 +8,9 @@ pub mod samples;
 pub mod time;
 mod toml_reader;
 
-pub use fault_log::FaultLog;
+pub use fault_log::{FaultLog, LogLine};
 pub(crate) use messages::keyword::keywords;
-pub use messages::keyword::{Keyword, NotAChoice};
+pub use messages::keyword::{Keyword, NotAChoice, on_or_off};
 pub use messages::quoting::{counted, list, wrapped};
 pub use messages::quoting::{printable, quoted, shortened};
 pub use messages::ranges::{NotARange, decimals_of, numbers, ranges};

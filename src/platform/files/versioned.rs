@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::error::FileError;
 use super::read::{read_text, require_regular};
@@ -25,22 +25,32 @@ pub enum StoreError {
     Format(u64),
 }
 
-/// What the file holds under `key`. `None` if there is no file.
-pub fn read_stored<T: DeserializeOwned>(path: &Path, key: &str) -> Result<Option<T>, StoreError> {
+/// A file's own keys, beside its format.
+#[derive(Serialize)]
+struct Versioned<T> {
+    format: u64,
+    #[serde(flatten)]
+    contents: T,
+}
+
+/// `None` if there is no file.
+pub fn read_stored<T: DeserializeOwned>(path: &Path) -> Result<Option<T>, StoreError> {
     if !path.exists() {
         return Ok(None);
     }
     require_regular(path)?;
-    let mut file: serde_json::Map<_, _> = serde_json::from_str(&read_text(path, MAX_BYTES)?)?;
-    let mut part = |key| file.remove(key).unwrap_or(Value::Null);
-    match serde_json::from_value(part("format"))? {
-        FORMAT => Ok(Some(serde_json::from_value(part(key))?)),
+    let file: Value = serde_json::from_str(&read_text(path, MAX_BYTES)?)?;
+    match u64::deserialize(&file["format"])? {
+        FORMAT => Ok(Some(serde_json::from_value(file)?)),
         other => Err(StoreError::Format(other)),
     }
 }
 
-/// Replaces the file by one that holds `contents` under `key`.
-pub fn write_stored(path: &Path, key: &str, contents: &impl Serialize) -> Result<(), StoreError> {
-    let file = json!({ "format": FORMAT, key: contents });
+/// A crash leaves the old file or the new one.
+pub fn write_stored(path: &Path, contents: &impl Serialize) -> Result<(), StoreError> {
+    let file = Versioned {
+        format: FORMAT,
+        contents,
+    };
     Ok(replace_file(path, &serde_json::to_vec_pretty(&file)?)?)
 }

@@ -2,13 +2,17 @@
 
 use super::conditions::{ON_OR_OFF, read_condition};
 use super::reader::Reader;
-use crate::screens::plan::{Action, Destination, Job, OpenSource, Rule, Trigger, ValueChange};
+use crate::screens::plan::{
+    Action, ActionKind, Destination, Job, OpenSource, Rule, Trigger, ValueChange,
+};
 use crate::screens::sources::clock::parse_time_of_day;
 use crate::screens::sources::command::Command;
+use crate::util::time::Moment;
 use crate::util::{Keyword, Node, Table, list, quoted, suggestion};
 
-const ACTIONS: [&str; 9] = [
-    "player", "screen", "run", "open", "up", "down", "toggle", "start", "cancel",
+const ACTIONS: [&str; 12] = [
+    "volume", "set", "pause", "player", "screen", "run", "open", "up", "down", "toggle", "start",
+    "cancel",
 ];
 /// What `screen` takes besides a name.
 pub const WAYS: [(&str, Destination); 3] = [
@@ -17,10 +21,11 @@ pub const WAYS: [(&str, Destination); 3] = [
     ("home", Destination::Home),
 ];
 const TIMEOUT_MILLIS: u32 = 30_000;
+const LATE_MILLIS: u32 = 300_000;
 
 /// An action's table may also have the keys in `more`.
 pub fn action_table<'n>(node: Node<'n>, more: &[&str]) -> Option<Table<'n>> {
-    Table::new(node, &[&ACTIONS[..], &["timeout-ms"], more].concat())
+    Table::new(node, &[&ACTIONS[..], &["timeout-ms", "to"], more].concat())
 }
 
 pub fn read_action(table: &Table, reader: &mut Reader) -> Option<Action> {
@@ -31,32 +36,73 @@ pub fn read_action(table: &Table, reader: &mut Reader) -> Option<Action> {
             list(ACTIONS)
         ));
     };
-    reader.uses_player |= matches!(node.key, "player" | "open");
+    if let Some(to) = table.get("to")
+        && node.key != "set"
+    {
+        to.report("only set takes this; remove it");
+    }
+    Some(Action {
+        kind: read_kind(node, table, reader)?,
+        place: reader.place(table.node()?),
+    })
+}
+
+fn read_open_source(node: Node, reader: &Reader) -> Option<OpenSource> {
+    if node.is_table() {
+        return reader
+            .value_in_table(node, &["choice"])
+            .map(OpenSource::Choice);
+    }
+    Some(OpenSource::Fixed(node.string()?.to_owned()))
+}
+
+fn read_set(node: Node, table: &Table, reader: &Reader) -> Option<ActionKind> {
+    let value = reader.value(node, &["number", "time", "switch", "choice", "timer"])?;
+    let to = table.require("to", "add what to set it to, as in to = 16")?;
+    let text = to.as_plain_text()?;
+    to.check(
+        reader.values[value.0]
+            .setting
+            .with_text(&text, Moment::default()),
+    )?;
+    Some(ActionKind::Set(value, text))
+}
+
+/// `node` is the entry that names the action.
+fn read_kind(node: Node, table: &Table, reader: &mut Reader) -> Option<ActionKind> {
+    reader.uses_player |= matches!(node.key, "player" | "open" | "volume");
     match node.key {
-        "player" => node.keyword().map(Action::Player),
-        "screen" => read_destination(node, reader).map(Action::Screen),
-        "open" if node.is_table() => Some(Action::Open(OpenSource::Choice(
-            reader.value_in_table(node, &["choice"])?,
-        ))),
-        "open" => Some(Action::Open(OpenSource::Fixed(node.string()?.to_owned()))),
-        "run" => {
-            reader.job_count += 1;
-            Some(Action::Run(Job {
-                number: reader.job_count,
-                place: reader.place(table.node()?),
-                most_waiting: 0,
-                command: Command::from_toml(node, &reader.folder)?,
-                limit: table.period("timeout-ms", TIMEOUT_MILLIS),
-            }))
+        "volume" => node.number(0.0..=1.0).map(ActionKind::Volume),
+        "set" => read_set(node, table, reader),
+        "player" => node.keyword().map(ActionKind::Player),
+        "screen" => read_destination(node, reader).map(ActionKind::Screen),
+        "open" => {
+            let sources = node
+                .one_or_more()
+                .filter_map(|node| read_open_source(node, reader));
+            Some(ActionKind::Open(sources.collect()))
         }
+        "run" => Some(ActionKind::Run(Job {
+            place: reader.place(table.node()?),
+            most_waiting: 0,
+            command: Command::from_toml(node, &reader.folder)?,
+            limit: table.period("timeout-ms", TIMEOUT_MILLIS),
+        })),
         word => {
             let change = ValueChange::from_word(word).ok()?;
             let nouns: &[&str] = match change {
-                ValueChange::Up | ValueChange::Down => &["number", "time", "choice"],
+                ValueChange::Up | ValueChange::Down => &["number", "time", "choice", "timer"],
                 ValueChange::Toggle => &ON_OR_OFF,
-                ValueChange::Start | ValueChange::Cancel => &["timer"],
+                ValueChange::Start | ValueChange::Cancel | ValueChange::Pause => &["timer"],
             };
-            Some(Action::Change(reader.value(node, nouns)?, change))
+            let value = reader.value(node, nouns)?;
+            let timer = reader.values[value.0].setting.timer();
+            if matches!(change, ValueChange::Up | ValueChange::Down)
+                && timer.is_some_and(|timer| timer.step.is_none())
+            {
+                return node.fail("this timer has a fixed length; add step-ms to it");
+            }
+            Some(ActionKind::Change(value, change))
         }
     }
 }
@@ -101,10 +147,14 @@ fn read_trigger(node: Node, reader: &Reader) -> Option<Trigger> {
 }
 
 pub fn read_rule(node: Node, reader: &mut Reader) -> Option<Rule> {
-    let table = Table::new(node, &["at", "while", "do"])?;
+    let table = Table::new(node, &["at", "while", "do", "late-ms"])?;
     let at = table.require("at", "add a time, as in at = \"07:00\"");
     let actions = table.require("do", "add an action, as in do = { player = \"play\" }");
     Some(Rule {
+        latest: table
+            .optional_period("late-ms", LATE_MILLIS)
+            .unwrap_or_default(),
+        place: reader.place(node),
         actions: actions?
             .one_or_more()
             .filter_map(|node| read_action(&action_table(node, &[])?, reader))

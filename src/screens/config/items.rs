@@ -29,12 +29,19 @@ pub fn read_items(table: &Table, reader: &mut Reader) -> Vec<Item> {
 fn read_item(node: Node, reader: &mut Reader) -> Option<Item> {
     let panel = reader.panel;
     let element = node.check(panel.find(node.key))?;
-    Some(Item {
+    let item = Item {
         place: reader.place(node),
         element,
         content: read_expression(node, &panel[element], reader)?,
         blinks: read_blink(node, &panel[element]).unwrap_or(false),
-    })
+    };
+    let start = panel.start.iter().find(|(id, _)| *id == element);
+    if item.is_switched_by_a_reading(panel)
+        && start.is_some_and(|(_, content)| content.value != panel[element].dark())
+    {
+        node.warn("with no reading this light falls back to its level in the panel's [start], which is on; remove that");
+    }
+    Some(item)
 }
 
 fn read_blink(node: Node, element: &Element) -> Option<bool> {

@@ -3,7 +3,7 @@
 use super::actions::{action_table, read_action};
 use super::reader::Reader;
 use crate::model::panel::{InputKind, Panel};
-use crate::screens::plan::{Action, Binding, Gesture, ValueChange};
+use crate::screens::plan::{Action, ActionKind, Binding, Gesture, ValueChange};
 use crate::screens::players::PlayerCommand;
 use crate::screens::values::Setting;
 use crate::util::{Node, Table, quoted, suggestion};
@@ -55,11 +55,11 @@ fn check_names(node: Node, with: Option<&str>, key: &str, panel: &Panel) {
 
 /// What is turned up or down repeats while its key is held.
 fn repeats(action: &Action, reader: &Reader) -> bool {
-    match action {
-        Action::Player(command) => {
+    match &action.kind {
+        ActionKind::Player(command) => {
             matches!(command, PlayerCommand::VolumeUp | PlayerCommand::VolumeDown)
         }
-        Action::Change(value, ValueChange::Up | ValueChange::Down) => {
+        ActionKind::Change(value, ValueChange::Up | ValueChange::Down) => {
             !matches!(reader.values[value.0].setting, Setting::Choice { .. })
         }
         _ => false,
@@ -69,7 +69,7 @@ fn repeats(action: &Action, reader: &Reader) -> bool {
 fn read_binding(node: Node, with: Option<&str>, key: &str, reader: &mut Reader) -> Option<Binding> {
     let table = action_table(node, &["on"])?;
     let mut action = read_action(&table, reader)?;
-    if let Action::Run(job) = &mut action
+    if let ActionKind::Run(job) = &mut action.kind
         && is_knob(key, reader.panel)
     {
         job.most_waiting = MAX_WAITING_CLICKS;

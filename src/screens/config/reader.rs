@@ -34,7 +34,6 @@ pub struct Reader<'a> {
     /// The names of values that have a mistake, whose uses are not reported too.
     pub bad_values: Vec<String>,
     pub named_screens: Vec<NamedScreen>,
-    pub job_count: usize,
 }
 
 pub struct NamedScreen {
@@ -104,7 +103,6 @@ impl<'a> Reader<'a> {
             values: Vec::new(),
             bad_values: Vec::new(),
             named_screens: Vec::new(),
-            job_count: 0,
         }
     }
 

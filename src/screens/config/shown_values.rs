@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::model::panel::{Element, Field, Value};
+use crate::screens::countdown::{Countdown, Phase};
 use crate::screens::plan::Format;
 use crate::screens::values::{Choice, Setting};
 use crate::util::time::Moment;
@@ -33,11 +34,9 @@ fn extremes(setting: &Setting) -> Vec<Setting> {
             };
             choices.iter().map(alone).collect()
         }
-        &Setting::Timer { span, .. } => [span, Duration::ZERO]
-            .map(|left| Setting::Timer {
-                span,
-                ends: Some(Moment::default() + left),
-            })
+        &Setting::Timer(timer) => [timer.length, Duration::ZERO]
+            .map(Phase::Paused)
+            .map(|phase| Setting::Timer(Countdown { phase, ..timer }))
             .into(),
     }
 }

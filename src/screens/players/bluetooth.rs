@@ -13,8 +13,9 @@ use zbus::proxy::CacheProperties;
 use zbus::wire::DynamicType;
 use zbus::{Connection, Message, MessageStream, OwnedObjectPath, OwnedVariant, Variant};
 
-use super::follow::{Player, PlayerChannels, PlayerError, RECHECK};
+use super::follow::{PlayerChannels, RECHECK};
 use super::mpris::connect;
+use super::player::{Player, PlayerError};
 use super::track::{Playback, PlayerBus, PlayerId, PlayerRequest, Track};
 use super::variants::Properties;
 use crate::api::buffered;
@@ -23,10 +24,12 @@ use crate::util::time::monotonic_now;
 
 const BLUEZ: &str = "org.bluez";
 const PLAYER: &str = "org.bluez.MediaPlayer1";
+const CONTROL: &str = "org.bluez.MediaControl1";
 const TRANSPORT: &str = "org.bluez.MediaTransport1";
 const FULL_VOLUME: f64 = 127.0;
 /// The signals after which the player may have changed.
-const CHANGES: [&str; 4] = [
+const CHANGES: [&str; 5] = [
+    "type='signal',sender='org.bluez',member='PropertiesChanged',arg0='org.bluez.MediaControl1'",
     "type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged',arg0='org.bluez'",
     "type='signal',sender='org.bluez',interface='org.freedesktop.DBus.ObjectManager'",
     "type='signal',sender='org.bluez',member='PropertiesChanged',arg0='org.bluez.MediaPlayer1'",
@@ -68,11 +71,15 @@ fn track(mut properties: Properties) -> Track {
     }
 }
 
-/// Of several phones, one that plays.
+/// Of several phones, one that plays. A phone has a player for each app, and names the one that is in charge.
 fn find_phone(objects: Objects) -> Option<Phone> {
     let mut players = Vec::new();
     let mut transports = Vec::new();
+    let mut in_charge = Vec::new();
     for (path, mut interfaces) in objects {
+        if let Some(properties) = interfaces.remove(CONTROL).map(Properties) {
+            in_charge.push((path.to_string(), properties.text("Player")));
+        }
         if let Some(properties) = interfaces.remove(PLAYER).map(Properties) {
             players.push((
                 path.to_string(),
@@ -82,6 +89,11 @@ fn find_phone(objects: Objects) -> Option<Phone> {
         }
         if let Some(properties) = interfaces.remove(TRANSPORT).map(Properties) {
             transports.push((path.to_string(), properties));
+        }
+    }
+    for (phone, chosen) in in_charge {
+        if players.iter().any(|(path, _, _)| *path == chosen) {
+            players.retain(|(path, device, _)| *device != phone || *path == chosen);
         }
     }
     let (player, device, mut track) = players
@@ -163,7 +175,7 @@ impl Player for Bluetooth {
 
     async fn execute(&self, request: &PlayerRequest) -> Result<(), PlayerError> {
         let Some(phone) = self.phone().await? else {
-            return Ok(());
+            return Err(PlayerError::Refused("no phone is connected".into()));
         };
         let method = match request {
             PlayerRequest::PlayPause if phone.track.playback == Playback::Playing => "Pause",
@@ -188,9 +200,7 @@ impl Player for Bluetooth {
                 .await?;
                 return Ok(());
             }
-            PlayerRequest::Seek(_) | PlayerRequest::Open(_) | PlayerRequest::ChangeVolume(_) => {
-                return Err(PlayerError::Unsupported);
-            }
+            _ => return Err(PlayerError::Unsupported),
         };
         self.call(&phone.player, PLAYER, method, &()).await?;
         Ok(())

@@ -4,7 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::track::{Playback, PlayerId, Track, is_called};
+use html_escape::decode_html_entities;
+
+use super::track::{Playback, PlayerId, Track, is_called, is_stream};
 use crate::util::time::Moment;
 
 /// A position that falls back by less than this is the player's jitter, and no seek.
@@ -29,7 +31,8 @@ struct Known {
 #[derive(Default)]
 pub struct Players {
     known: BTreeMap<PlayerId, Known>,
-    prefer: Vec<String>,
+    /// The first choice first.
+    pub prefer: Vec<String>,
 }
 
 impl Known {
@@ -48,6 +51,17 @@ impl Known {
     }
 
     fn update(&mut self, mut track: Track) {
+        if track.is_buffering && track.playback == Playback::Playing {
+            track.playback = Playback::Stopped;
+        } else {
+            track.is_buffering = false;
+        }
+        // Stations take their titles from web pages.
+        if is_stream(&track.location) {
+            for text in [&mut track.title, &mut track.artist, &mut track.station] {
+                *text = decode_html_entities(text).into_owned();
+            }
+        }
         if self.is_playing() != (track.playback == Playback::Playing) {
             self.played_at = Some(track.asked_at);
         }
@@ -102,13 +116,6 @@ impl Known {
 }
 
 impl Players {
-    pub fn new(prefer: Vec<String>) -> Self {
-        Self {
-            known: BTreeMap::new(),
-            prefer,
-        }
-    }
-
     /// With `None`, the player has left or hangs.
     pub fn update(&mut self, id: PlayerId, track: Option<Track>) {
         match track {
@@ -134,45 +141,40 @@ impl Players {
         }
     }
 
-    /// What is shown: a player that plays, or else one that is paused.
+    /// One that plays, or is about to. Else one that is paused, then by `prefer`, then the one that played last.
+    fn rank(&self, id: &PlayerId, known: &Known) -> impl Ord + use<> {
+        let track = &known.track;
+        let has_a_track = !track.title.is_empty() || !track.location.is_empty();
+        let activity = (known.is_playing(), track.is_buffering, track.playback);
+        (
+            activity,
+            self.preference(id, known),
+            known.played_at,
+            has_a_track,
+        )
+    }
+
+    /// What is shown.
     pub fn track(&self) -> Option<&Track> {
-        let rank = |(id, known): &(&PlayerId, &Known)| {
-            (
-                known.track.playback,
-                self.preference(id, known),
-                known.played_at,
-            )
-        };
-        self.known
+        let best = self
+            .known
             .iter()
-            .max_by_key(rank)
-            .map(|(_, known)| &known.track)
+            .max_by_key(|(id, known)| self.rank(id, known));
+        best.map(|(_, known)| &known.track)
     }
 
-    /// Who is told to play an address: MPD if it is there, since a phone or AirPlay cannot.
-    pub fn open_target(&self) -> Option<&PlayerId> {
-        self.known
-            .keys()
-            .find(|id| **id == PlayerId::Mpd)
-            .or_else(|| self.key_target())
-    }
-
-    /// Who gets the keys: the one that plays, then by `prefer`, then the one that played last.
+    /// Who gets the keys: the one that is shown, unless that takes none.
     pub fn key_target(&self) -> Option<&PlayerId> {
-        let rank = |(id, known): &(&PlayerId, &Known)| {
-            let has_a_track = !known.track.title.is_empty() || !known.track.location.is_empty();
-            (
-                known.is_playing(),
-                self.preference(id, known),
-                known.played_at,
-                known.track.playback,
-                has_a_track,
-            )
-        };
         let willing = self
             .known
             .iter()
             .filter(|(_, known)| known.track.takes_requests);
-        willing.max_by_key(rank).map(|(id, _)| id)
+        let best = willing.max_by_key(|(id, known)| self.rank(id, known));
+        best.map(|(id, _)| id)
+    }
+
+    /// Whether the player answers.
+    pub fn has(&self, id: &PlayerId) -> bool {
+        self.known.contains_key(id)
     }
 }

@@ -1,52 +1,30 @@
-//! Keeps an eye on one player of any kind, and passes it the keys' requests.
+//! Keeps an eye on one player of any kind, and passes it the requests. Each is done, handed back, or logged.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 use std::time::Duration;
 
-use tokio::sync::{Notify, mpsc};
+use tokio::sync::Notify;
 use tokio::time::sleep;
-use tracing::warn;
 
-use super::track::{Playback, PlayerId, PlayerRequest, Track};
-use crate::util::{FaultLog, printable};
+use super::opening::{Hearing, Opening};
+use super::player::{Player, PlayerError};
+use super::track::{Playback, PlayerId, PlayerRequest, QueuedRequest, Track};
+use super::volume::{VolumeControl, set_volume};
+use crate::util::{FaultLog, LogLine};
 
-/// How long a player may take to answer.
-pub const ANSWER_TIMEOUT: Duration = Duration::from_secs(2);
 /// A player that plays is asked this often, to find one that hangs and to correct its position.
 pub const RECHECK: Duration = Duration::from_secs(3);
 /// Sooner for one that has only just begun.
 const RECHECK_AT_ZERO: Duration = Duration::from_millis(700);
+/// Sooner still after an `open`, so that a short beep is not missed.
+const RECHECK_WHILE_OPENING: Duration = Duration::from_millis(100);
 /// A bus policy or a password does not change by itself.
 pub const AFTER_REFUSAL: Duration = Duration::from_secs(600);
 /// Signals that come within this time share one question.
 const SPACING: Duration = Duration::from_millis(50);
 const MAX_WAITING_REQUESTS: usize = 256;
-/// How often a player is asked whether it has taken a new volume.
-const VOLUME_CHECKS: usize = 6;
-
-/// All that differs between the kinds of player.
-pub trait Player {
-    /// `None` if nothing is connected to it.
-    async fn status(&self) -> Result<Option<Track>, PlayerError>;
-    async fn execute(&self, request: &PlayerRequest) -> Result<(), PlayerError>;
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum PlayerError {
-    #[error("it does not answer, and is ignored until it does ({0})")]
-    NoAnswer(String),
-    #[error("the bus's policy forbids calling it; allow this user to, and restart screens ({0})")]
-    Forbidden(String),
-    #[error("it refuses: {0}")]
-    Refused(String),
-    #[error("it has no such command")]
-    Unsupported,
-    /// The connection must be made again.
-    #[error("it cannot be reached, and is ignored until it can ({0})")]
-    Gone(String),
-}
 
 /// What the players' tasks tell.
 pub enum PlayerEvent {
@@ -54,13 +32,24 @@ pub enum PlayerEvent {
     Track(PlayerId, Option<Box<Track>>),
     /// A player's volume after a key. `None` if it has none.
     Volume(Option<f64>),
+    /// The player has gone before it did these.
+    Undelivered(Vec<QueuedRequest>),
+}
+
+/// The requests for one player. The one that is being done stays in front.
+#[derive(Default)]
+struct Inbox {
+    requests: RefCell<VecDeque<QueuedRequest>>,
+    has_grown: Notify,
 }
 
 /// Joins the players' tasks to the main loop.
 #[derive(Clone)]
 pub struct PlayerChannels {
     send_event: Rc<dyn Fn(PlayerEvent)>,
-    inboxes: Rc<RefCell<BTreeMap<PlayerId, mpsc::Sender<PlayerRequest>>>>,
+    inboxes: Rc<RefCell<BTreeMap<PlayerId, Rc<Inbox>>>>,
+    /// By the player's name, so that a mute can be undone after the player's restart.
+    volumes: Rc<RefCell<BTreeMap<String, VolumeControl>>>,
 }
 
 /// One player being followed. Dropping it says that the player has left.
@@ -68,27 +57,28 @@ struct Follower<'a, P> {
     player: &'a P,
     id: PlayerId,
     channels: &'a PlayerChannels,
-    /// The volume that was last asked for, and what the player made of it.
-    last_volume: Option<(f64, f64)>,
+    inbox: Rc<Inbox>,
+    opening: Option<Opening>,
+    /// A mixer may take a volume only while sound goes out, so one that it refused is set again after an `open`.
+    refused_volume: Option<f64>,
+    location: String,
+    error: Option<String>,
 }
 
 impl<P> Drop for Follower<'_, P> {
     fn drop(&mut self) {
-        self.channels.inboxes.borrow_mut().remove(&self.id);
-        (self.channels.send_event)(PlayerEvent::Track(self.id.clone(), None));
-    }
-}
-
-impl From<zbus::Error> for PlayerError {
-    fn from(error: zbus::Error) -> Self {
-        let message = error.to_string();
-        match zbus::fdo::Error::from(error) {
-            zbus::fdo::Error::AccessDenied(_) => Self::Forbidden(message),
-            zbus::fdo::Error::NoReply(_) | zbus::fdo::Error::ZBus(zbus::Error::InputOutput(_)) => {
-                Self::NoAnswer(message)
-            }
-            _ => Self::Refused(message),
+        // After a reload, another follower may have taken its place already.
+        let mut inboxes = self.channels.inboxes.borrow_mut();
+        if inboxes
+            .get(&self.id)
+            .is_some_and(|inbox| Rc::ptr_eq(inbox, &self.inbox))
+        {
+            inboxes.remove(&self.id);
+            (self.channels.send_event)(PlayerEvent::Track(self.id.clone(), None));
         }
+        let opening = self.opening.take().map(Opening::into_request);
+        let undone = opening.into_iter().chain(self.inbox.requests.take());
+        (self.channels.send_event)(PlayerEvent::Undelivered(undone.collect()));
     }
 }
 
@@ -97,14 +87,41 @@ impl PlayerChannels {
         Self {
             send_event: Rc::new(send_event),
             inboxes: Rc::default(),
+            volumes: Rc::default(),
         }
     }
 
-    /// Requests for a player that is gone, or far behind, are dropped.
-    pub fn send(&self, id: &PlayerId, request: PlayerRequest) {
-        if let Some(inbox) = self.inboxes.borrow().get(id) {
-            _ = inbox.try_send(request);
+    /// A request for a player that has just gone comes back as an event.
+    pub fn send(&self, id: &PlayerId, queued: QueuedRequest) {
+        let Some(inbox) = self.inboxes.borrow().get(id).cloned() else {
+            return (self.send_event)(PlayerEvent::Undelivered(vec![queued]));
+        };
+        let mut requests = inbox.requests.borrow_mut();
+        let waiting = requests.len();
+        match (
+            requests.back_mut().map(|last| &mut last.request),
+            &queued.request,
+        ) {
+            // The clicks of a fast turn make one change of volume.
+            (Some(PlayerRequest::ChangeVolume(sum)), PlayerRequest::ChangeVolume(more))
+                if waiting > 1 && *sum * more > 0.0 =>
+            {
+                *sum += more
+            }
+            _ if waiting >= MAX_WAITING_REQUESTS => {
+                queued.log_failure("the player is too far behind")
+            }
+            _ => requests.push_back(queued),
         }
+        inbox.has_grown.notify_one();
+    }
+
+    /// Whether every request has been passed on.
+    pub fn are_idle(&self) -> bool {
+        let inboxes = self.inboxes.borrow();
+        inboxes
+            .values()
+            .all(|inbox| inbox.requests.borrow().is_empty())
     }
 
     /// Asks the player whenever `changed` is notified. Ends only once it is gone.
@@ -116,19 +133,25 @@ impl PlayerChannels {
         faults: &mut FaultLog,
     ) {
         let subject = format!("the player {}", id.name());
-        let (inbox, mut requests) = mpsc::channel(MAX_WAITING_REQUESTS);
-        self.inboxes.borrow_mut().insert(id.clone(), inbox);
+        let inbox = Rc::new(Inbox::default());
+        self.inboxes
+            .borrow_mut()
+            .insert(id.clone(), Rc::clone(&inbox));
         let mut follower = Follower {
             player,
             id,
             channels: self,
-            last_volume: None,
+            inbox: Rc::clone(&inbox),
+            opening: None,
+            refused_volume: None,
+            location: String::new(),
+            error: None,
         };
         loop {
-            let recheck = match follower.status().await {
-                Ok(track) => {
+            let recheck = match follower.step().await {
+                Ok(recheck) => {
                     faults.clear(&subject);
-                    track.as_ref().and_then(recheck_after)
+                    recheck
                 }
                 Err(error) => {
                     faults.raise(&subject, &error);
@@ -143,11 +166,7 @@ impl PlayerChannels {
             tokio::select! {
                 () = changed.notified() => sleep(SPACING).await,
                 () = sleep(recheck.unwrap_or_default()), if recheck.is_some() => {}
-                Some(request) = requests.recv() => {
-                    if let Err(error) = follower.execute(request, &mut requests).await {
-                        warn!("{}", printable(&format!("{subject} did not take a key: {error}")));
-                    }
-                }
+                () = inbox.has_grown.notified() => {}
             }
         }
     }
@@ -156,93 +175,120 @@ impl PlayerChannels {
 /// A player at rest says when that changes, so it needs no timer.
 fn recheck_after(track: &Track) -> Option<Duration> {
     match track.playback {
-        Playback::Playing if track.position == Some(Duration::ZERO) => Some(RECHECK_AT_ZERO),
+        Playback::Playing if track.is_buffering || track.position == Some(Duration::ZERO) => {
+            Some(RECHECK_AT_ZERO)
+        }
         Playback::Playing => Some(RECHECK),
         _ => None,
     }
 }
 
-/// A volume above 100% is not raised, but neither does raising lower it.
-fn changed_volume(volume: f64, change: f64) -> f64 {
-    let percent = ((volume + change) * 100.0).round();
-    (percent / 100.0).clamp(0.0, volume.max(1.0))
-}
-
 impl<P: Player> Follower<'_, P> {
-    /// Tells the main loop too.
-    async fn status(&self) -> Result<Option<Track>, PlayerError> {
+    /// Does the requests that wait, and asks for the status. Gives when to come again by itself.
+    async fn step(&mut self) -> Result<Option<Duration>, PlayerError> {
+        let inbox = Rc::clone(&self.inbox);
+        let first = || inbox.requests.borrow().front().cloned();
+        while let Some(queued) = first() {
+            match self.execute(&queued).await {
+                Err(gone @ PlayerError::Gone(_)) => return Err(gone),
+                Err(error) => queued.log_failure(format!(
+                    "the player {} did not take it: {error}",
+                    self.id.name()
+                )),
+                Ok(()) => {}
+            }
+            inbox.requests.borrow_mut().pop_front();
+        }
         let answer = self.player.status().await;
-        let track = answer.as_ref().ok().cloned().flatten().map(Box::new);
-        (self.channels.send_event)(PlayerEvent::Track(self.id.clone(), track));
-        answer
+        let track = answer.as_ref().ok().and_then(Option::as_ref);
+        (self.channels.send_event)(PlayerEvent::Track(
+            self.id.clone(),
+            track.cloned().map(Box::new),
+        ));
+        if let Some(track) = track {
+            self.log_new_error(track);
+        }
+        self.go_on_opening(track).await?;
+        let recheck = answer?.as_ref().and_then(recheck_after);
+        Ok(self
+            .opening
+            .as_ref()
+            .map_or(recheck, |_| Some(RECHECK_WHILE_OPENING)))
     }
 
-    async fn volume(&self) -> Result<Option<f64>, PlayerError> {
-        Ok(self.status().await?.and_then(|track| track.volume))
+    /// An error during an `open` is logged with its address instead.
+    fn log_new_error(&mut self, track: &Track) {
+        if let Some(error) = &track.error
+            && track.error != self.error
+            && self.opening.is_none()
+        {
+            LogLine::Warning(format!("the player {} reports: {error}", self.id.name())).write();
+        }
+        self.error.clone_from(&track.error);
+        self.location.clone_from(&track.location);
     }
 
-    /// Takes all that are waiting, so that the clicks of a fast turn make one change of volume.
-    async fn execute(
-        &mut self,
-        first: PlayerRequest,
-        waiting: &mut mpsc::Receiver<PlayerRequest>,
-    ) -> Result<(), PlayerError> {
-        let mut requests = vec![first];
-        while let Ok(next) = waiting.try_recv() {
-            match (requests.last_mut(), next) {
-                (Some(PlayerRequest::ChangeVolume(sum)), PlayerRequest::ChangeVolume(more))
-                    if *sum * more > 0.0 =>
-                {
-                    *sum += more
+    async fn execute(&mut self, queued: &QueuedRequest) -> Result<(), PlayerError> {
+        match &queued.request {
+            PlayerRequest::ChangeVolume(change) => {
+                self.change_volume(Some(*change), queued.max_volume).await
+            }
+            PlayerRequest::Mute => self.change_volume(None, queued.max_volume).await,
+            PlayerRequest::SetVolume(volume) => {
+                let volume = volume.min(queued.max_volume);
+                let set = set_volume(self.player, volume).await;
+                self.refused_volume = set.as_ref().err().map(|_| volume);
+                set
+            }
+            PlayerRequest::Open(addresses) => {
+                let mut opening = Opening::new(queued.clone(), addresses, self.location.clone());
+                self.opening = None;
+                if opening.open_next(self.player).await? {
+                    self.opening = Some(opening);
                 }
-                (_, next) => requests.push(next),
+                Ok(())
+            }
+            PlayerRequest::Play => self.player.execute(&PlayerRequest::Play).await,
+            other => {
+                // Whoever stops or skips does not want the next address.
+                self.opening = None;
+                self.player.execute(other).await
             }
         }
-        for request in requests {
-            match request {
-                PlayerRequest::ChangeVolume(change) => {
-                    let volume = self.change_volume(change).await;
-                    (self.channels.send_event)(PlayerEvent::Volume(
-                        *volume.as_ref().unwrap_or(&None),
-                    ));
-                    volume?;
+    }
+
+    async fn change_volume(&mut self, change: Option<f64>, most: f64) -> Result<(), PlayerError> {
+        let volumes = &self.channels.volumes;
+        let name = self.id.name().split('.').next().unwrap_or_default();
+        let mut control = volumes.borrow().get(name).copied().unwrap_or_default();
+        let volume = control.change(self.player, change, most).await;
+        volumes.borrow_mut().insert(name.to_owned(), control);
+        self.refused_volume = None;
+        (self.channels.send_event)(PlayerEvent::Volume(volume.as_ref().ok().copied()));
+        volume.map(drop)
+    }
+
+    async fn go_on_opening(&mut self, track: Option<&Track>) -> Result<(), PlayerError> {
+        let Some(opening) = &mut self.opening else {
+            return Ok(());
+        };
+        match opening.judge(track) {
+            Hearing::NotYet => {}
+            Hearing::Heard => {
+                self.opening = None;
+                if let Some(volume) = self.refused_volume.take() {
+                    // Its first refusal has been logged.
+                    _ = set_volume(self.player, volume).await;
                 }
-                request => self.player.execute(&request).await?,
+            }
+            Hearing::Failed(why) => {
+                opening.skip(&why);
+                if !opening.open_next(self.player).await? {
+                    self.opening = None;
+                    self.player.execute(&PlayerRequest::Stop).await?;
+                }
             }
         }
         Ok(())
-    }
-
-    /// Gives the volume that the player has afterwards.
-    async fn change_volume(&mut self, change: f64) -> Result<Option<f64>, PlayerError> {
-        let Some(before) = self.volume().await? else {
-            return Ok(None);
-        };
-        // Going on from what was asked for lets small steps add up on a player with coarse ones.
-        let start = match self.last_volume {
-            Some((asked_for, taken)) if taken == before => asked_for,
-            _ => before,
-        };
-        let wanted = changed_volume(start, change);
-        // The millionth is for players that cut 28.999… down to 28.
-        let nudge = if wanted > 0.0 && wanted < 1.0 {
-            1e-6
-        } else {
-            0.0
-        };
-        self.player
-            .execute(&PlayerRequest::SetVolume(wanted + nudge))
-            .await?;
-
-        let mut after = self.volume().await?;
-        for _ in 1..VOLUME_CHECKS {
-            if after != Some(before) || wanted == before {
-                break;
-            }
-            sleep(SPACING).await;
-            after = self.volume().await?;
-        }
-        self.last_volume = after.map(|after| (wanted, after));
-        Ok(after)
     }
 }

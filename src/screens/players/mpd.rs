@@ -1,197 +1,172 @@
-//! The Music Player Daemon, on its own protocol.
+//! The Music Player Daemon, and Mopidy, which speaks its protocol.
 
-use std::path::{Path, PathBuf};
+use std::cell::Cell;
 use std::time::Duration;
 
-use mpd_client::Client;
-use mpd_client::client::{
-    CommandError, ConnectWithPasswordError, ConnectionEvent, ConnectionEvents,
-};
-use mpd_client::protocol::Command;
-use mpd_client::protocol::response::Frame;
-use tokio::net::{TcpStream, UnixStream};
 use tokio::sync::Notify;
 use tokio::time::{sleep, timeout};
 
-use super::follow::{AFTER_REFUSAL, ANSWER_TIMEOUT, Player, PlayerChannels, PlayerError, RECHECK};
-use super::track::{Playback, PlayerId, PlayerRequest, Track, limited};
+use super::follow::{AFTER_REFUSAL, PlayerChannels, RECHECK};
+use super::mpd_connection::{MpdAddress, MpdConnection, MpdReply};
+use super::player::{ANSWER_TIMEOUT, Player, PlayerError};
+use super::track::{Playback, PlayerId, PlayerRequest, Track, is_stream, limited};
+use crate::util::FaultLog;
 use crate::util::time::monotonic_now;
-use crate::util::{FaultLog, Node};
 
 const SUBJECT: &str = "the player mpd";
-const USUAL_PORT: u16 = 6600;
+/// Mopidy answers `play` only once it has opened the stream, and MPD `listplaylist` once it has fetched the list.
+const OPENING_TIMEOUT: Duration = Duration::from_secs(10);
+/// `addid` takes a link of these kinds for sound, and fails on it.
+const PLAYLIST_ENDINGS: [&str; 4] = [".m3u", ".pls", ".asx", ".xspf"];
+const MAX_PLAYLIST_ENTRIES: usize = 3;
 
-/// It has no `Debug` or `Display`, so that the password cannot reach a log.
-#[derive(Clone)]
-pub struct MpdAddress {
-    socket: Socket,
-    password: Option<String>,
+struct Mpd<'a> {
+    address: &'a MpdAddress,
+    /// For commands. Another connection waits for changes.
+    connection: Cell<Option<MpdConnection>>,
 }
 
-#[derive(Clone)]
-enum Socket {
-    Unix(PathBuf),
-    /// `host:port`.
-    Tcp(String),
-}
-
-struct Mpd(Client);
-
-fn gone(cause: impl ToString) -> PlayerError {
-    PlayerError::Gone(cause.to_string())
-}
-
-impl MpdAddress {
-    /// No message quotes the text.
-    pub fn from_toml(node: Node, folder: &Path) -> Option<Self> {
-        const ADVICE: &str = "write a socket such as \"/run/mpd/socket\", or \"host:6600\"; \"password@\" may come first";
-        let text = node.string()?;
-        let (password, place) = match text.rsplit_once('@') {
-            Some((password, place)) if !text.starts_with('/') => (Some(password.to_owned()), place),
-            _ => (None, text),
-        };
-        if place.is_empty() || text.contains(char::is_control) {
-            return node.fail(ADVICE);
-        }
-        let socket = match place.rsplit_once(':') {
-            _ if place.contains('/') => Socket::Unix(folder.join(place)),
-            Some((_, port)) if port.parse::<u16>().is_ok() => Socket::Tcp(place.to_owned()),
-            Some(_) if !place.ends_with(']') => return node.fail(ADVICE),
-            _ => Socket::Tcp(format!("{place}:{USUAL_PORT}")),
-        };
-        Some(Self { socket, password })
-    }
-
-    async fn connect(&self) -> Result<(Client, ConnectionEvents), PlayerError> {
-        let password = self.password.as_deref();
-        let connected = match &self.socket {
-            Socket::Unix(path) => {
-                Client::connect_with_password_opt(
-                    UnixStream::connect(path).await.map_err(gone)?,
-                    password,
-                )
-                .await
-            }
-            Socket::Tcp(host) => {
-                Client::connect_with_password_opt(
-                    TcpStream::connect(host).await.map_err(gone)?,
-                    password,
-                )
-                .await
-            }
-        };
-        connected.map_err(|error| match error {
-            ConnectWithPasswordError::IncorrectPassword => PlayerError::Refused(
-                "the password is wrong; correct it, and restart screens".into(),
-            ),
-            other => gone(other),
-        })
-    }
-}
-
-fn track(status: &Frame, song: &Frame) -> Track {
+fn track(status: &MpdReply, song: &MpdReply) -> Track {
     let playback = match status.find("state") {
         Some("play") => Playback::Playing,
         Some("pause") => Playback::Paused,
         _ => Playback::Stopped,
     };
-    let number = |name: &str| status.find(name)?.parse::<f64>().ok();
-    let span = |name: &str| Duration::try_from_secs_f64(number(name)?).ok();
+    let span = |text: Option<&str>| Duration::try_from_secs_f64(text?.parse().ok()?).ok();
     let tag = |name: &str| song.find(name).map(limited);
+    // Mopidy gives the length only here, after the position.
+    let (_, whole_length) = status
+        .find("time")
+        .and_then(|time| time.split_once(':'))
+        .unzip();
+    let length = span(status.find("duration").or(whole_length));
+    let location = song.find("file").unwrap_or_default();
+    let position = span(status.find("elapsed"));
+    let percent = status
+        .find("volume")
+        .and_then(|percent| percent.parse::<u8>().ok());
     Track {
         // A stream's name stands in until it sends a title.
         title: tag("Title").or(tag("Name")).unwrap_or_default(),
+        station: tag("Name").unwrap_or_default(),
         artist: tag("Artist").unwrap_or_default(),
         album: tag("Album").unwrap_or_default(),
-        location: song.find("file").unwrap_or_default().to_owned(),
-        length: span("duration").filter(|length| !length.is_zero()),
-        position: span("elapsed"),
+        location: location.to_owned(),
+        length: length.filter(|length| !length.is_zero()),
+        is_buffering: is_stream(location) && position.unwrap_or_default().is_zero(),
+        position,
         // With no mixer, it is missing or -1.
-        volume: number("volume")
-            .filter(|percent| (0.0..=100.0).contains(percent))
-            .map(|percent| percent / 100.0),
+        volume: percent.map(|percent| f64::from(percent) / 100.0),
+        error: status.find("error").map(limited),
         ..Track::new(playback, monotonic_now())
     }
 }
 
-impl Mpd {
-    async fn command(&self, name: &str, arguments: &[&str]) -> Result<Frame, PlayerError> {
-        let mut command = Command::new(name);
-        for &argument in arguments {
-            command
-                .add_argument(argument)
-                .map_err(|error| PlayerError::Refused(error.to_string()))?;
-        }
-        match timeout(ANSWER_TIMEOUT, self.0.raw_command(command)).await {
-            Ok(Ok(frame)) => Ok(frame),
-            Ok(Err(CommandError::ErrorResponse { error, .. })) => {
-                Err(PlayerError::Refused(error.message.into()))
-            }
-            Ok(Err(error)) => Err(gone(error)),
-            Err(_) => Err(gone("it does not answer")),
-        }
+impl Mpd<'_> {
+    async fn call_within(&self, limit: Duration, words: &[&str]) -> Result<MpdReply, PlayerError> {
+        let answer = timeout(limit, self.call(words)).await;
+        answer.unwrap_or_else(|_| Err(PlayerError::NoAnswer(format!("for {limit:?}"))))
     }
 
-    /// Plays it from the queue, to which it is added unless it is there already.
-    async fn open(&self, address: &str) -> Result<Frame, PlayerError> {
-        let mut entry = self.command("playlistfind", &["file", address]).await?;
-        if entry.find("Id").is_none() {
-            entry = self.command("addid", &[address]).await?;
+    /// A call that is given up takes its connection with it, so that its late answer is never read as another's.
+    async fn call(&self, words: &[&str]) -> Result<MpdReply, PlayerError> {
+        // MPD closes a connection that has been silent for a minute.
+        if let Some(mut connection) = self.connection.take() {
+            let answer = connection.call(words).await;
+            if !matches!(answer, Err(PlayerError::Gone(_))) {
+                self.connection.set(Some(connection));
+                return answer;
+            }
         }
-        self.command("playid", &[entry.find("Id").unwrap_or_default()])
-            .await
+        let mut connection = self.address.connect().await?;
+        let answer = connection.call(words).await;
+        self.connection.set(Some(connection));
+        answer
+    }
+
+    async fn command(&self, words: &[&str]) -> Result<MpdReply, PlayerError> {
+        self.call_within(OPENING_TIMEOUT, words).await
     }
 }
 
-impl Player for Mpd {
+impl Player for Mpd<'_> {
     async fn status(&self) -> Result<Option<Track>, PlayerError> {
-        let song = self.command("currentsong", &[]).await?;
-        let status = self.command("status", &[]).await?;
+        // In this order, a song that has just given way is never taken to be playing.
+        let status = self.call_within(ANSWER_TIMEOUT, &["status"]).await?;
+        let song = self.call_within(ANSWER_TIMEOUT, &["currentsong"]).await?;
         Ok(Some(track(&status, &song)))
     }
 
     async fn execute(&self, request: &PlayerRequest) -> Result<(), PlayerError> {
-        let reply = match request {
-            PlayerRequest::PlayPause => match self.command("status", &[]).await?.find("state") {
-                Some("play") => self.command("pause", &["1"]).await,
-                _ => self.command("play", &[]).await,
+        let words: &[&str] = match request {
+            PlayerRequest::PlayPause => match self.command(&["status"]).await?.find("state") {
+                Some("play") => &["pause", "1"],
+                _ => &["play"],
             },
-            PlayerRequest::Play => self.command("play", &[]).await,
-            PlayerRequest::Pause => self.command("pause", &["1"]).await,
-            PlayerRequest::Stop => self.command("stop", &[]).await,
-            PlayerRequest::Next => self.command("next", &[]).await,
-            PlayerRequest::Previous => self.command("previous", &[]).await,
-            PlayerRequest::Seek(seconds) => {
-                self.command("seekcur", &[&format!("{seconds:+}")]).await
-            }
-            PlayerRequest::SetVolume(volume) => {
-                self.command("setvol", &[&format!("{:.0}", volume * 100.0)])
-                    .await
-            }
-            PlayerRequest::Open(address) => self.open(address).await,
-            PlayerRequest::ChangeVolume(_) => Err(PlayerError::Unsupported),
+            PlayerRequest::Play => &["play"],
+            PlayerRequest::Pause => &["pause", "1"],
+            PlayerRequest::Stop => &["stop"],
+            PlayerRequest::Next => &["next"],
+            PlayerRequest::Previous => &["previous"],
+            PlayerRequest::Seek(seconds) => &["seekcur", &format!("{seconds:+}")],
+            PlayerRequest::SetVolume(volume) => &["setvol", &format!("{:.0}", volume * 100.0)],
+            _ => return Err(PlayerError::Unsupported),
         };
-        reply.map(drop)
+        self.command(words).await.map(drop)
+    }
+
+    /// Plays it from the queue, to which it is added unless it is there already.
+    async fn open(&self, address: &str) -> Result<Option<String>, PlayerError> {
+        // Both know the tag by this name. Mopidy does not know it as `file`.
+        let mut entry = self.command(&["playlistfind", "filename", address]).await?;
+        if entry.find("Id").is_none() {
+            entry = self.command(&["addid", address]).await?;
+        }
+        let id = entry.find("Id").unwrap_or_default();
+        let queued = self.command(&["playlistid", id]).await?;
+        self.command(&["playid", id]).await?;
+        Ok(queued.find("file").map(str::to_owned))
+    }
+
+    async fn playlist_entries(&self, address: &str) -> Vec<String> {
+        let path = address.split('?').next().unwrap_or_default().to_lowercase();
+        if !PLAYLIST_ENDINGS.iter().any(|ending| path.ends_with(ending)) {
+            return Vec::new();
+        }
+        // Mopidy refuses this, and opens such a link by itself.
+        let Ok(list) = self.command(&["listplaylist", address]).await else {
+            return Vec::new();
+        };
+        list.all("file")
+            .take(MAX_PLAYLIST_ENTRIES)
+            .map(str::to_owned)
+            .collect()
     }
 }
 
-/// Ends with the connection. The client waits with `idle`, so a paused player costs no wake-up.
+/// Ends with the connection. It waits with `idle`, so a paused player costs no wake-up.
 async fn follow(
-    client: Client,
-    mut events: ConnectionEvents,
+    address: &MpdAddress,
     channels: &PlayerChannels,
     faults: &mut FaultLog,
-) {
+) -> Result<(), PlayerError> {
+    let connected = timeout(ANSWER_TIMEOUT, address.connect()).await;
+    let mut idle = connected.map_err(|_| PlayerError::Gone("it does not answer".into()))??;
     let changed = Notify::new();
     let listen = async {
-        while let Some(ConnectionEvent::SubsystemChange(_)) = events.next().await {
+        loop {
+            idle.call(&["idle", "player", "mixer", "playlist"]).await?;
             changed.notify_one();
         }
     };
-    let player = Mpd(client);
+    let connection = Cell::new(None);
+    let player = Mpd {
+        address,
+        connection,
+    };
     tokio::select! {
-        () = listen => {}
-        () = channels.follow(&player, PlayerId::Mpd, &changed, faults) => {}
+        ended = listen => ended,
+        () = channels.follow(&player, PlayerId::Mpd, &changed, faults) => Ok(()),
     }
 }
 
@@ -199,14 +174,10 @@ async fn follow(
 pub async fn watch(address: MpdAddress, channels: PlayerChannels) {
     let mut faults = FaultLog::default();
     loop {
-        let connected = timeout(ANSWER_TIMEOUT, address.connect()).await;
-        match connected.unwrap_or_else(|_| Err(gone("it does not answer"))) {
-            Ok((client, events)) => follow(client, events, &channels, &mut faults).await,
-            Err(error) => {
-                faults.raise(SUBJECT, &error);
-                if matches!(error, PlayerError::Refused(_)) {
-                    sleep(AFTER_REFUSAL).await;
-                }
+        if let Err(error) = follow(&address, &channels, &mut faults).await {
+            faults.raise(SUBJECT, &error);
+            if matches!(error, PlayerError::Refused(_)) {
+                sleep(AFTER_REFUSAL).await;
             }
         }
         sleep(RECHECK).await;

@@ -14,8 +14,9 @@ use zbus::proxy::CacheProperties;
 use zbus::wire::DynamicType;
 use zbus::{Address, Connection, Message, MessageStream, Variant};
 
-use super::follow::{ANSWER_TIMEOUT, Player, PlayerChannels, PlayerError, RECHECK};
-use super::track::{Playback, PlayerBus, PlayerId, PlayerRequest, Track, is_called};
+use super::follow::{PlayerChannels, RECHECK};
+use super::player::{ANSWER_TIMEOUT, Player, PlayerError};
+use super::track::{Playback, PlayerBus, PlayerId, PlayerRequest, Track, is_called, is_stream};
 use super::variants::Properties;
 use crate::api::buffered;
 use crate::api::socket::builder_for;
@@ -61,21 +62,28 @@ fn track(mut properties: Properties) -> Track {
     let span = |micros: f64| Duration::from_micros(micros as u64);
     let location = metadata.text("xesam:url");
     let now_playing = metadata.text("vlc:nowplaying");
+    let own_title = metadata.text("xesam:title");
+    // Until it has a stream's first bytes, a player names it after its address.
+    let is_untitled = now_playing.is_empty() && location.ends_with(&own_title);
+    let (title, station) = if now_playing.is_empty() {
+        (own_title, String::new())
+    } else {
+        (now_playing, own_title)
+    };
+    let position = properties.number("Position").map(span);
     Track {
-        title: if now_playing.is_empty() {
-            metadata.text("xesam:title")
-        } else {
-            now_playing
-        },
+        title,
+        station,
+        is_buffering: is_stream(&location) && is_untitled && position.unwrap_or_default().is_zero(),
         artist: metadata.text("xesam:artist"),
         album: metadata.text("xesam:album"),
         length: metadata
             .number("mpris:length")
             .map(span)
             .filter(|length| !length.is_zero()),
-        length_may_grow: location.contains("://") && !location.starts_with("file:"),
+        length_may_grow: is_stream(&location),
         location,
-        position: properties.number("Position").map(span),
+        position,
         rate: properties
             .number("Rate")
             .filter(|rate| (0.01..=100.0).contains(rate))
@@ -133,11 +141,15 @@ impl Player for Mpris {
                 self.call(PLAYER, "Seek", &(i64::from(*seconds) * 1_000_000))
                     .await
             }
-            PlayerRequest::Open(address) => self.call(PLAYER, "OpenUri", address).await,
             PlayerRequest::SetVolume(volume) => self.set_volume(*volume).await,
-            PlayerRequest::ChangeVolume(_) => Err(PlayerError::Unsupported),
+            _ => Err(PlayerError::Unsupported),
         };
         reply.map(drop)
+    }
+
+    async fn open(&self, address: &str) -> Result<Option<String>, PlayerError> {
+        self.call(PLAYER, "OpenUri", &address).await?;
+        Ok(None)
     }
 }
 

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use super::mpd::MpdAddress;
+use super::mpd_connection::MpdAddress;
 use super::track::PlayerBus;
 use crate::model::panel::{ElementId, ElementType, Panel};
 use crate::util::{Node, Table};
 
-const KEYS: [&str; 7] = [
+const KEYS: [&str; 8] = [
+    "max-volume",
     "bus",
     "name",
     "mpd",
@@ -27,6 +28,8 @@ pub struct PlayerSettings {
     /// Who gets the keys when none plays, the first choice first.
     pub prefer: Vec<String>,
     pub volume_step: f64,
+    /// Keys and actions go no higher.
+    pub max_volume: f64,
     /// The field for a new volume.
     pub notice: Option<ElementId>,
 }
@@ -47,6 +50,9 @@ impl PlayerSettings {
         let volume_step = table
             .get("volume-step")
             .and_then(|node| node.number(0.01..=0.5));
+        let max_volume = table
+            .get("max-volume")
+            .and_then(|node| node.number(0.01..=1.0));
         Self {
             bus: table.keyword("bus"),
             name: table.get("name").and_then(Node::string).map(str::to_owned),
@@ -56,6 +62,7 @@ impl PlayerSettings {
             has_bluetooth: table.flag("bluetooth").unwrap_or(false),
             prefer: prefer.filter_map(Node::string).map(str::to_owned).collect(),
             volume_step: volume_step.unwrap_or(VOLUME_STEP),
+            max_volume: max_volume.unwrap_or(1.0),
             notice: notice.or(usual_notice),
         }
     }

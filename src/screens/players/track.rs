@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use percent_encoding::percent_decode_str;
 
-use crate::util::keywords;
 use crate::util::time::Moment;
+use crate::util::{LogLine, keywords};
 
 const MAX_TEXT_BYTES: usize = 1000;
 
@@ -22,6 +22,7 @@ keywords! {
     PlayerCommand {
         PlayPause = "play-pause", Play = "play", Pause = "pause", Stop = "stop", Next = "next", Previous = "previous",
         VolumeUp = "volume-up", VolumeDown = "volume-down", SeekForward = "seek-forward", SeekBack = "seek-back",
+        Mute = "mute",
     }
 }
 
@@ -40,8 +41,28 @@ pub enum PlayerRequest {
     SetVolume(f64),
     /// By this part of the full volume. It becomes a `SetVolume` once the present one is known.
     ChangeVolume(f64),
-    /// Plays this address.
-    Open(String),
+    /// Sets the volume to 0, or back to what it was before that.
+    Mute,
+    /// Plays the first of these addresses that can be heard.
+    Open(Vec<String>),
+}
+
+/// A request on its way to a player.
+#[derive(Clone, Debug, PartialEq)]
+pub struct QueuedRequest {
+    pub request: PlayerRequest,
+    /// The file, the line and the key, for the log.
+    pub place: String,
+    pub asked_at: Moment,
+    /// It is an `open`, or in one list with an `open`, and so goes to the player that can open.
+    pub goes_with_open: bool,
+    pub max_volume: f64,
+}
+
+impl QueuedRequest {
+    pub(super) fn log_failure(&self, why: impl std::fmt::Display) {
+        LogLine::Warning(format!("{}: {why}", self.place)).write();
+    }
 }
 
 /// Of two that are equal in all else, the later kind gets the keys.
@@ -64,6 +85,8 @@ pub struct Track {
     pub title: String,
     pub artist: String,
     pub album: String,
+    /// A stream's own name.
+    pub station: String,
     /// Its file or address, where that is known.
     pub location: String,
     pub length: Option<Duration>,
@@ -76,6 +99,10 @@ pub struct Track {
     pub rate: f64,
     pub volume: Option<f64>,
     pub takes_requests: bool,
+    /// It has been told to play a stream, of which no sound has come yet.
+    pub is_buffering: bool,
+    /// Why it last failed, in its own words.
+    pub error: Option<String>,
     pub asked_at: Moment,
 }
 
@@ -92,6 +119,7 @@ impl PlayerCommand {
             Self::VolumeUp => PlayerRequest::ChangeVolume(volume_step),
             Self::VolumeDown => PlayerRequest::ChangeVolume(-volume_step),
             Self::SeekForward => PlayerRequest::Seek(SEEK_SECONDS),
+            Self::Mute => PlayerRequest::Mute,
             Self::SeekBack => PlayerRequest::Seek(-SEEK_SECONDS),
         }
     }
@@ -112,6 +140,24 @@ impl PlayerId {
 pub fn is_called(name: &str, wanted: &str) -> bool {
     name.strip_prefix(wanted)
         .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+/// Whether it comes over a network.
+pub fn is_stream(location: &str) -> bool {
+    location.contains("://") && !location.starts_with("file:")
+}
+
+/// An address for the log, without its user, password and query.
+pub fn without_secrets(address: &str) -> String {
+    let Some((scheme, rest)) = address.split_once("://") else {
+        return address.to_owned();
+    };
+    let rest = rest.split('?').next().unwrap_or_default();
+    let (host, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
+    format!(
+        "{scheme}://{}{path}",
+        host.rsplit('@').next().unwrap_or_default()
+    )
 }
 
 /// A long text ends at a word, so that no number is cut.
@@ -168,6 +214,9 @@ impl Track {
             title: String::new(),
             artist: String::new(),
             album: String::new(),
+            station: String::new(),
+            is_buffering: false,
+            error: None,
             location: String::new(),
             length: None,
             length_may_grow: false,

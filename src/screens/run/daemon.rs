@@ -1,13 +1,14 @@
 //! The way to the daemon: its coming, going and reloading, and the layer on it.
 
 use std::future::pending;
+use std::rc::Rc;
 use std::time::Duration;
 
 use futures_util::StreamExt;
 use futures_util::stream::LocalBoxStream;
 
 use super::painter::Painter;
-use crate::api::{Client, ClientError, buffered};
+use crate::api::{Client, ClientError, buffered, readings};
 use crate::model::panel::{Panel, Reason};
 use crate::platform::files::FileError;
 use crate::screens::config::ScreensFile;
@@ -20,12 +21,27 @@ const DAEMON: &str = "segmentd";
 const RETRY: Duration = Duration::from_secs(1);
 const RETRY_AFTER_FAULT: Duration = Duration::from_millis(200);
 
+/// What the daemon has just done.
+#[derive(Clone, Copy, PartialEq)]
+pub enum DaemonChange {
+    Came,
+    Gone,
+    Reloaded,
+}
+
+impl DaemonChange {
+    fn of(is_running: bool) -> Self {
+        if is_running { Self::Came } else { Self::Gone }
+    }
+}
+
 /// The daemon, as far as it is there.
 pub struct DaemonConnection<'a> {
     pub client: &'a Client,
-    file: &'a ScreensFile,
-    /// Each says whether the daemon runs, now that it has come, gone or reloaded.
-    pub changes: LocalBoxStream<'static, Result<bool, ClientError>>,
+    pub file: ScreensFile,
+    /// The panel that the daemon last ran, whether or not the file fits it.
+    pub panel: Option<Rc<Panel>>,
+    pub changes: LocalBoxStream<'static, Result<DaemonChange, ClientError>>,
     /// Absent while the daemon is away, or its panel does not fit.
     pub painter: Option<Painter>,
     /// When to fit the file and open a layer.
@@ -36,28 +52,35 @@ pub struct DaemonConnection<'a> {
 }
 
 impl<'a> DaemonConnection<'a> {
-    pub async fn new(client: &'a Client, file: &'a ScreensFile) -> Result<Self, ClientError> {
+    pub async fn new(client: &'a Client, file: ScreensFile) -> Result<Self, ClientError> {
         let bus_gone = futures_util::stream::iter([Err(ClientError::BusGone)]);
-        let owners = client.owner_changes().await?.map(Ok).chain(bus_gone);
-        let reloads = buffered(client.device.receive_reloaded().await?).map(|_| Ok(true));
+        let owners = client
+            .owner_changes()
+            .await?
+            .map(|is_running| Ok(DaemonChange::of(is_running)))
+            .chain(bus_gone);
+        let reloads =
+            buffered(client.device.receive_reloaded().await?).map(|_| Ok(DaemonChange::Reloaded));
         let mut daemon = Self {
             client,
             file,
             changes: futures_util::stream::select(owners, reloads).boxed_local(),
 
+            panel: None,
             painter: None,
             connect_at: None,
             repaint_at: None,
             faults: FaultLog::default(),
         };
-        daemon.handle_change(client.daemon_is_running().await?);
+        daemon.handle_change(DaemonChange::of(client.daemon_is_running().await?));
         Ok(daemon)
     }
 
-    /// The daemon has come, gone or reloaded.
-    pub fn handle_change(&mut self, is_running: bool) {
-        self.connect_at = is_running.then(monotonic_now);
-        if !is_running {
+    /// Plans a new fit, unless the daemon has gone.
+    pub fn handle_change(&mut self, change: DaemonChange) {
+        self.connect_at = Some(monotonic_now());
+        if change == DaemonChange::Gone {
+            self.connect_at = None;
             self.painter = None;
             self.faults.raise(
                 DAEMON,
@@ -77,7 +100,7 @@ impl<'a> DaemonConnection<'a> {
     }
 
     /// The file's fit to the running panel, if it is time to make one and the daemon answers.
-    pub async fn fit(&mut self) -> Result<Option<(Plan, Panel)>, ScreensError> {
+    pub async fn fit(&mut self) -> Result<Option<(Plan, Rc<Panel>)>, ScreensError> {
         if self
             .connect_at
             .take_if(|due| *due <= monotonic_now())
@@ -90,7 +113,10 @@ impl<'a> DaemonConnection<'a> {
             return Ok(None);
         }
         match self.client.running().await {
-            Ok(running) => Ok(Some((self.file.fit(&running.panel)?, running.panel))),
+            Ok(running) => {
+                let panel = self.panel.insert(Rc::new(running.panel));
+                Ok(Some((self.file.fit(panel)?, Rc::clone(panel))))
+            }
             Err(error) => Ok(self.retry_after(error).map(|()| None)?),
         }
     }
@@ -147,6 +173,35 @@ impl<'a> DaemonConnection<'a> {
             }
         }
         Ok(())
+    }
+
+    /// A light that follows a reading falls back to the base when that goes, so an "on" there would keep a heater on.
+    pub async fn warn_of_lights_left_on(&mut self, state: &State) {
+        let mut items = state
+            .plan
+            .all_items()
+            .filter(|item| item.is_switched_by_a_reading(&state.panel))
+            .peekable();
+        if items.peek().is_none() || self.painter.is_none() {
+            return;
+        }
+        let Ok(base) = self.client.base.display.get_state().await.map(readings) else {
+            return;
+        };
+        for item in items {
+            let light = &state.panel[item.element];
+            let subject = format!("{} (beneath it)", item.place);
+            if base
+                .get(&light.name)
+                .is_some_and(|level| *level != light.dark())
+            {
+                self.faults.raise(&subject, format!(
+                    "the light is set to on, and goes on whenever the reading is missing; run `segmentctl light {} off`, \
+                     and give it needs-owner = true", light.name));
+            } else {
+                self.faults.clear(&subject);
+            }
+        }
     }
 
     pub fn deadline(&self) -> Option<Moment> {

@@ -6,8 +6,9 @@ mod painter;
 mod session;
 mod store;
 mod tasks;
+mod values_file;
 
 pub use daemon::ScreensError;
 pub use once::once;
-pub use session::run;
+pub use session::{Control, run};
 pub use tasks::RunOptions;

@@ -1,6 +1,6 @@
 //! Reads every source once, and says what each element would show.
 
-use std::collections::BTreeSet;
+use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -8,8 +8,9 @@ use jiff::Timestamp;
 use tokio::task::LocalSet;
 use tokio::time::{Instant, timeout_at};
 
-use super::store;
+use super::store::Store;
 use super::tasks::{RunOptions, TaskEvent, Tasks};
+use super::values_file::ValuesFile;
 use crate::model::panel::{Panel, Value};
 use crate::screens::plan::Plan;
 use crate::screens::sources::clock::{self, SystemClock};
@@ -22,20 +23,25 @@ use crate::util::time::monotonic_now;
 const TIME_FOR_PLAYERS: Duration = Duration::from_millis(700);
 
 /// A row for each item: its place, what it would show, and where that comes from. No action runs.
-pub async fn once(plan: Plan, panel: Panel, options: &RunOptions) -> Vec<Vec<String>> {
+pub async fn once(path: &Path, plan: Plan, panel: Panel, options: &RunOptions) -> Vec<Vec<String>> {
     let plan = Rc::new(plan);
     let system = SystemClock {
         time_zone: system_time_zone(),
         is_synchronized: plan.clock.needs_synchronizing && clock::is_synchronized().await,
     };
     let mut state = State::new(Rc::clone(&plan), Rc::new(panel), system);
-    if let Some(folder) = &options.state_folder {
-        store::peek(folder, &mut state.values);
-    }
+    Store::new(options.state_folder.as_deref(), path).restore(
+        &mut state,
+        ValuesFile::peek,
+        monotonic_now(),
+    );
     LocalSet::new().run_until(gather(&mut state, options)).await;
 
     let now = monotonic_now();
-    state.advance(Timestamp::now(), now);
+    state.advance_readings(Timestamp::now(), now);
+    for line in state.log.take_lines() {
+        line.write();
+    }
     let mut rows = Vec::new();
     for item in plan.all_items() {
         let (value, origin) = state.explain(item, now);
@@ -59,7 +65,7 @@ async fn gather(state: &mut State, options: &RunOptions) {
             .player
             .as_ref()
             .map_or(Duration::ZERO, |_| TIME_FOR_PLAYERS);
-    let mut unread: BTreeSet<usize> = (0..state.plan.sensors.len()).collect();
+    let mut unread = state.plan.sensors.clone();
     loop {
         let event = if unread.is_empty() {
             timeout_at(end, tasks.events.recv()).await.ok().flatten()
@@ -68,7 +74,7 @@ async fn gather(state: &mut State, options: &RunOptions) {
         };
         let Some(event) = event else { return };
         if let TaskEvent::Sensor(sensor, _) = &event {
-            unread.remove(&sensor.0);
+            unread.retain(|other| *other != **sensor);
         }
         event.apply(state);
     }

@@ -1,13 +1,12 @@
 //! The tasks beside the main loop: sensors, the clock, players and running commands. They outlive the daemon's runs.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, VecDeque};
 use std::path::PathBuf;
 use std::rc::Rc;
 
 use jiff::tz::TimeZone;
 use tokio::sync::mpsc;
-use tokio::task::spawn_local;
+use tokio::task::{JoinSet, spawn_local};
 use tracing::warn;
 
 use crate::screens::plan::{Job, Plan};
@@ -15,11 +14,10 @@ use crate::screens::players::{
     PlayerBus, PlayerChannels, PlayerEvent, PlayerSettings, bluetooth, mpd, mpris,
 };
 use crate::screens::sources::clock;
-use crate::screens::sources::command::{Environment, SourceText};
-use crate::screens::sources::sensor::{ReadError, SensorId};
+use crate::screens::sources::command::{CommandError, Environment, SourceText};
+use crate::screens::sources::sensor::{ReadError, Sensor, SensorId};
 use crate::screens::sources::time_zone::watch_time_zone;
 use crate::screens::state::State;
-use crate::util::printable;
 use crate::util::time::monotonic_now;
 
 /// Where the program runs.
@@ -32,142 +30,146 @@ pub struct RunOptions {
 
 /// What a task tells the main loop.
 pub enum TaskEvent {
-    Sensor(SensorId, Result<SourceText, ReadError>),
+    /// By the sensor itself, since a reload may move it in the plan's list.
+    Sensor(Rc<Sensor>, Result<SourceText, ReadError>),
     ClockIsSynchronized,
     TimeZone(TimeZone),
     Player(PlayerEvent),
+    CommandEnded(Box<Job>, Result<(), CommandError>),
 }
 
+/// Dropping a `JoinSet` ends its tasks.
 pub struct Tasks {
     pub events: mpsc::UnboundedReceiver<TaskEvent>,
     pub players: PlayerChannels,
-    sender: mpsc::UnboundedSender<TaskEvent>,
     /// The values, as the sensors' commands get them.
     pub environment: Rc<RefCell<Environment>>,
-    /// For each job that is running, the runs that wait for it.
-    running: Rc<RefCell<BTreeMap<usize, VecDeque<Environment>>>>,
+    sender: mpsc::UnboundedSender<TaskEvent>,
+    is_on_session_bus: bool,
+    sensors: Vec<(Rc<Sensor>, JoinSet<()>)>,
+    clock: JoinSet<()>,
+    followed_players: JoinSet<()>,
 }
 
 impl TaskEvent {
+    /// Tells the state.
     pub fn apply(self, state: &mut State) {
         match self {
-            Self::Sensor(sensor, read) => state.handle_sensor(sensor, &read, monotonic_now()),
+            Self::Sensor(sensor, read) => {
+                if let Some(index) = state.plan.sensors.iter().position(|own| *own == *sensor) {
+                    state.handle_sensor(SensorId(index), read, monotonic_now());
+                }
+            }
             Self::ClockIsSynchronized => state.clock.is_synchronized = true,
             Self::TimeZone(zone) => state.clock.time_zone = zone,
             Self::Player(PlayerEvent::Track(id, track)) => {
                 state.players.update(id, track.map(|track| *track))
             }
+            Self::Player(PlayerEvent::Undelivered(undone)) => state.handle_undelivered(undone),
             Self::Player(PlayerEvent::Volume(_)) => {}
+            Self::CommandEnded(job, result) => state.handle_command_end(&job, result),
         }
     }
 }
 
 impl Tasks {
+    /// Starts all that the state's plan needs.
     pub fn start(state: &State, options: &RunOptions) -> Self {
-        let plan = &state.plan;
         let (sender, events) = mpsc::unbounded_channel();
         let from_players = sender.clone();
-        let players =
-            PlayerChannels::new(move |event| _ = from_players.send(TaskEvent::Player(event)));
-        let tasks = Self {
+        let mut tasks = Self {
             events,
-            players,
-            sender,
+            players: PlayerChannels::new(move |event| {
+                _ = from_players.send(TaskEvent::Player(event))
+            }),
             environment: Rc::new(RefCell::new(state.environment(monotonic_now()))),
-            running: Rc::default(),
+            sender,
+            is_on_session_bus: options.is_on_session_bus,
+            sensors: Vec::new(),
+            clock: JoinSet::new(),
+            followed_players: JoinSet::new(),
         };
-        tasks.start_sensors(plan);
-        tasks.start_clock(plan);
-        if let Some(settings) = &plan.player {
-            tasks.start_players(settings, options.is_on_session_bus);
-        }
+        tasks.follow_plan(&state.plan);
         tasks
     }
 
-    fn start_sensors(&self, plan: &Plan) {
-        for (index, sensor) in plan.sensors.iter().cloned().enumerate() {
-            let sender = self.sender.clone();
-            let environment = Rc::clone(&self.environment);
-            spawn_local(sensor.watch(
-                move || environment.borrow().clone(),
-                move |read| _ = sender.send(TaskEvent::Sensor(SensorId(index), read)),
-            ));
+    /// For a file that was read again. Sensors that it still has go on as they were, and commands run to their end.
+    pub fn follow_plan(&mut self, plan: &Plan) {
+        self.sensors
+            .retain(|(sensor, _)| plan.sensors.contains(sensor));
+        for sensor in &plan.sensors {
+            if self.sensors.iter().all(|(running, _)| **running != *sensor) {
+                self.start_sensor(Rc::new(sensor.clone()));
+            }
+        }
+        self.start_clock(plan);
+        // Starting afresh also tries again a player that refused its password.
+        self.followed_players = JoinSet::new();
+        if let Some(settings) = &plan.player {
+            self.start_players(settings);
         }
     }
 
-    fn start_clock(&self, plan: &Plan) {
+    fn start_sensor(&mut self, sensor: Rc<Sensor>) {
+        let sender = self.sender.clone();
+        let environment = Rc::clone(&self.environment);
+        let own = Rc::clone(&sensor);
+        let mut task = JoinSet::new();
+        task.spawn_local(Sensor::clone(&sensor).watch(
+            move || environment.borrow().clone(),
+            move |read| _ = sender.send(TaskEvent::Sensor(Rc::clone(&own), read)),
+        ));
+        self.sensors.push((sensor, task));
+    }
+
+    fn start_clock(&mut self, plan: &Plan) {
+        self.clock = JoinSet::new();
         if plan.clock.needs_synchronizing {
             let sender = self.sender.clone();
-            spawn_local(async move {
+            self.clock.spawn_local(async move {
                 clock::await_synchronized().await;
                 _ = sender.send(TaskEvent::ClockIsSynchronized);
             });
         }
         if plan.clock.time_zone.is_none() {
             let sender = self.sender.clone();
-            spawn_local(async move {
-                if let Err(error) =
-                    watch_time_zone(|zone| _ = sender.send(TaskEvent::TimeZone(zone))).await
-                {
-                    warn!(
-                        "a new time zone will show only after a restart, as it cannot be watched: {error}"
-                    );
+            self.clock.spawn_local(async move {
+                if let Err(error) = watch_time_zone(|zone| _ = sender.send(TaskEvent::TimeZone(zone))).await {
+                    warn!("a new time zone will show only after a restart, as it cannot be watched: {error}");
                 }
             });
         }
     }
 
-    fn start_players(&self, settings: &PlayerSettings, on_session_bus: bool) {
-        let look_on = |bus, is_required| {
+    fn start_players(&mut self, settings: &PlayerSettings) {
+        let tasks = &mut self.followed_players;
+        let buses = match settings.bus {
+            Some(bus) => vec![bus],
+            None if self.is_on_session_bus => vec![PlayerBus::Session],
+            None => vec![PlayerBus::System, PlayerBus::Session],
+        };
+        for (index, bus) in buses.into_iter().enumerate() {
             let search = mpris::Search {
                 bus,
                 only_name: settings.name.clone(),
-                is_required,
+                is_required: index == 0,
             };
-            spawn_local(mpris::watch(search, self.players.clone()));
-        };
-        match settings.bus {
-            Some(bus) => look_on(bus, true),
-            None if on_session_bus => look_on(PlayerBus::Session, true),
-            None => {
-                look_on(PlayerBus::System, true);
-                look_on(PlayerBus::Session, false);
-            }
+            tasks.spawn_local(mpris::watch(search, self.players.clone()));
         }
         if let Some(address) = settings.mpd.clone() {
-            spawn_local(mpd::watch(address, self.players.clone()));
+            tasks.spawn_local(mpd::watch(address, self.players.clone()));
         }
         if settings.has_bluetooth {
-            spawn_local(bluetooth::watch(self.players.clone()));
+            tasks.spawn_local(bluetooth::watch(self.players.clone()));
         }
     }
 
-    /// A job does not run beside itself. What cannot wait for it is dropped.
+    /// Its end comes back as an event.
     pub fn run(&self, job: Job, environment: Environment) {
-        if let Some(waiting) = self.running.borrow_mut().get_mut(&job.number) {
-            waiting.push_back(environment);
-            // The newest values are those that count.
-            if waiting.len() > job.most_waiting {
-                waiting.pop_front();
-            }
-            return;
-        }
-        self.running
-            .borrow_mut()
-            .insert(job.number, VecDeque::new());
-        let running = Rc::clone(&self.running);
+        let sender = self.sender.clone();
         spawn_local(async move {
-            let mut next = Some(environment);
-            while let Some(environment) = next {
-                if let Err(error) = job.command.run(environment, job.limit).await {
-                    warn!("{}", printable(&format!("{}: {error}", job.place)));
-                }
-                next = running
-                    .borrow_mut()
-                    .get_mut(&job.number)
-                    .and_then(VecDeque::pop_front);
-            }
-            running.borrow_mut().remove(&job.number);
+            let result = job.command.run(environment, job.limit).await;
+            _ = sender.send(TaskEvent::CommandEnded(Box::new(job), result));
         });
     }
 }

@@ -6,16 +6,35 @@ use jiff::civil::{DateTime, Time};
 use jiff::tz::{AmbiguousOffset, TimeZone};
 use jiff::{SignedDuration, Timestamp, ZonedDateTime};
 
-/// A time that the clock has passed by more than this, as when NTP steps it, is left out.
-const LATEST: SignedDuration = SignedDuration::from_mins(5);
-const REMEMBERED: usize = 256;
+/// Enough for a clock that is set back by a day, with a time in every half hour.
+const REMEMBERED: usize = 48;
+/// Times that were missed are not counted further back than this.
+const LONGEST_ABSENCE: SignedDuration = SignedDuration::from_hours(24 * 400);
+/// A mark that is further ahead of the clock than this was set by a wrong one.
+const MOST_AHEAD: SignedDuration = SignedDuration::from_hours(48);
 
+/// How far the times of day have been handled.
 #[derive(Default)]
 pub struct Alarms {
-    /// The trusted time of the last look.
+    /// The trusted time of the last poll in this run. It follows the clock back.
     last_poll: Option<Timestamp>,
-    /// The latest that have come, in case the clock is set back over them.
-    come: VecDeque<DateTime>,
+    /// Nothing up to here may come late. It does not follow the clock back.
+    pub handled_until: Option<Timestamp>,
+    /// The latest that have acted, in case the clock is set back over them.
+    pub acted: VecDeque<DateTime>,
+    /// A value of a rule has changed while the clock was not trusted, so a later run cannot tell when that was.
+    pub has_blind_change: bool,
+}
+
+/// A time of day that the clock has reached or passed.
+pub struct PassedTime {
+    /// As the rule gives it, with its date.
+    pub local: DateTime,
+    pub at: ZonedDateTime,
+    /// The clock was being watched when it passed, though it may have stepped.
+    pub was_watched: bool,
+    /// The clock has been past it before.
+    pub was_handled: bool,
 }
 
 /// In the hour that repeats it is the first, and in the hour that is skipped the first minute after.
@@ -30,34 +49,47 @@ fn instant(mut local: DateTime, zone: &TimeZone) -> Option<Timestamp> {
 }
 
 impl Alarms {
-    /// Those of `times` that have come since the last look. `now` is absent while the clock is not trusted.
-    pub fn poll(
-        &mut self,
-        times: impl Iterator<Item = Time>,
-        now: Option<&ZonedDateTime>,
-    ) -> Vec<Time> {
-        let before = std::mem::replace(&mut self.last_poll, now.map(ZonedDateTime::timestamp));
-        let (Some(before), Some(now)) = (before, now) else {
-            return Vec::new();
+    /// Those of `times` that have passed since the last poll, or since the last run, and have not acted.
+    pub fn poll(&mut self, times: &[Time], now: &ZonedDateTime) -> Vec<PassedTime> {
+        let end = now.timestamp();
+        let last_poll = self.last_poll.replace(end);
+        let mark = self
+            .handled_until
+            .filter(|mark| mark.duration_since(end) < MOST_AHEAD);
+        self.handled_until = mark.max(Some(end));
+        self.has_blind_change = false;
+        let mut passed = Vec::new();
+        let Some(start) = last_poll.or(mark) else {
+            return passed;
         };
-        let mut due = Vec::new();
-        for time in times {
-            for date in now.date().yesterday().into_iter().chain([now.date()]) {
+        let zone = now.time_zone();
+        let days = (end.duration_since(start).min(LONGEST_ABSENCE).as_hours() + 24) / 24;
+        for &time in times {
+            let dates = std::iter::successors(Some(now.date()), |date| date.yesterday().ok());
+            for date in dates.take(days.max(0) as usize + 1) {
                 let local = date.to_datetime(time);
-                let is_now = |at: Timestamp| {
-                    before < at
-                        && at <= now.timestamp()
-                        && now.timestamp().duration_since(at) <= LATEST
-                };
-                if instant(local, now.time_zone()).is_some_and(is_now)
-                    && !self.come.contains(&local)
+                if let Some(at) = instant(local, zone)
+                    && start < at
+                    && at <= end
+                    && !self.acted.contains(&local)
                 {
-                    self.come.push_front(local);
-                    self.come.truncate(REMEMBERED);
-                    due.push(time);
+                    passed.push(PassedTime {
+                        local,
+                        at: at.to_zoned_datetime(zone.clone()),
+                        was_watched: last_poll.is_some(),
+                        was_handled: Some(at) <= mark,
+                    });
                 }
             }
         }
-        due
+        passed
+    }
+
+    /// It will not come again, even if the clock is set back.
+    pub fn record_acted(&mut self, local: DateTime) {
+        if !self.acted.contains(&local) {
+            self.acted.push_front(local);
+            self.acted.truncate(REMEMBERED);
+        }
     }
 }

@@ -1,215 +1,249 @@
-//! A plan at work: it joins the readings, the players, the keys and the screens' turns.
+//! A plan at work: it joins the readings, the players, the keys, the times and the screens' turns.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::time::Duration;
 
 use jiff::{Timestamp, ZonedDateTime};
 
-use super::actions::{Actor, Effect, environment};
 use super::alarms::Alarms;
-use super::context::{Context, first_that_fits, placeholder};
-use super::gestures::{ActionCall, Gestures};
+use super::commands::Commands;
+use super::context::Context;
+use super::gestures::Gestures;
 use super::readings::Readings;
+use super::requests::Requests;
 use super::rotation::ScreenRotation;
 use crate::api::KeySignal;
-
-use crate::model::panel::{Content, ElementId, Kind, Panel, RequestError, Value};
-use crate::screens::plan::{Action, Condition, Expression, Item, Plan, Rule, Trigger};
-use crate::screens::players::Players;
+use crate::model::panel::Panel;
+use crate::screens::plan::{Condition, Job, Plan};
+use crate::screens::players::{PlayerId, Players, QueuedRequest};
 use crate::screens::sources::clock::{SystemClock, UntrustedClock};
-use crate::screens::sources::command::{Environment, SourceText};
+use crate::screens::sources::command::SourceText;
 use crate::screens::sources::sensor::{ReadError, SensorId};
-use crate::screens::values::NamedValue;
+use crate::screens::values::{NamedValue, Setting};
 use crate::util::FaultLog;
 use crate::util::time::{Moment, earliest};
 
 const CLOCK: &str = "the clock";
 
-/// All that the layer should hold.
-#[derive(Default)]
-pub struct LayerContents {
-    pub values: BTreeMap<ElementId, Value>,
-    pub blinking_colons: BTreeSet<ElementId>,
-    /// These blink as a whole.
-    pub blinking: BTreeSet<ElementId>,
+/// Something to do outside.
+pub enum Effect {
+    Request(PlayerId, QueuedRequest),
+    /// Its end must be told to [`State::handle_command_end`].
+    Run(Job),
+    WakePanel,
+    /// The value's name, and its new text.
+    ValueChanged(String, String),
 }
 
-/// It lasts as long as the process.
+/// A rule that is due, and waits until that has been stored.
+pub(super) struct HeldRule {
+    pub index: usize,
+    pub is_late: bool,
+    /// It is due by a time of day, and not by a timer.
+    pub is_alarm: bool,
+    /// What made it due, for the log.
+    pub name: String,
+}
+
+/// When a timer of an earlier run ends.
+#[derive(Clone, Copy)]
+pub(super) enum SavedEnd {
+    InThisBoot(Moment),
+    At(Timestamp),
+}
+
+/// It lasts as long as the process. `actions`, `rules`, `saved` and `showing` have the rest of its methods.
 pub struct State {
     pub plan: Rc<Plan>,
     pub panel: Rc<Panel>,
     pub clock: SystemClock,
     pub players: Players,
     pub rotation: ScreenRotation,
-    readings: Readings,
-    /// As of the last `advance`.
-    time: Result<ZonedDateTime, UntrustedClock>,
     pub values: Vec<NamedValue>,
+    /// Counts the changes of values.
+    pub revision: u64,
+    pub commands: Commands,
+    pub log: FaultLog,
+    /// Store [`State::saved`] before any effect is carried out, and then call [`State::handle_stored`].
+    pub must_store: bool,
+    pub(super) readings: Readings,
+    /// As of the last `advance`.
+    pub(super) time: Result<ZonedDateTime, UntrustedClock>,
+    pub(super) alarms: Alarms,
+    pub(super) held_rules: Vec<HeldRule>,
+    pub(super) rules_start_at: Option<Moment>,
+    pub(super) timers_to_resume: Vec<(String, SavedEnd)>,
+    pub(super) requests: Requests,
+    pub(super) effects: Vec<Effect>,
     gestures: Gestures,
-    alarms: Alarms,
-    effects: Vec<Effect>,
-    faults: FaultLog,
+}
+
+fn preferred_players(plan: &Plan) -> Vec<String> {
+    plan.player
+        .iter()
+        .flat_map(|player| player.prefer.clone())
+        .collect()
 }
 
 impl State {
     pub fn new(plan: Rc<Plan>, panel: Rc<Panel>, clock: SystemClock) -> Self {
-        let prefer = plan.player.as_ref().map(|player| player.prefer.clone());
+        let mut players = Players::default();
+        players.prefer = preferred_players(&plan);
         Self {
-            players: Players::new(prefer.unwrap_or_default()),
             readings: Readings::new(&plan),
             values: plan.values.clone(),
             plan,
             panel,
             clock,
+            players,
             rotation: ScreenRotation::default(),
+            revision: 0,
+            commands: Commands::default(),
+            log: FaultLog::holding(),
+            must_store: false,
             time: Err(UntrustedClock::NeverSet),
-            gestures: Gestures::default(),
             alarms: Alarms::default(),
+            held_rules: Vec::new(),
+            rules_start_at: None,
+            timers_to_resume: Vec::new(),
+            requests: Requests::default(),
             effects: Vec::new(),
-            faults: FaultLog::default(),
+            gestures: Gestures::default(),
         }
     }
 
-    /// Goes on with the same file on another panel.
+    /// Goes on with the same file on another panel. Its screens, keys and values are the same, but not its queries.
     pub fn refit(&mut self, plan: Rc<Plan>, panel: Rc<Panel>) {
+        self.readings.carry_over(&self.plan, &plan, &mut self.log);
         self.plan = plan;
         self.panel = panel;
         self.rotation.forget_passes();
-        // A daemon that was killed sent no releases.
-        self.gestures = Gestures::default();
+    }
+
+    /// Goes on with another file. `values` are the new file's, with what was stored. Timers go on by their names.
+    pub fn reload(
+        &mut self,
+        plan: Rc<Plan>,
+        panel: Rc<Panel>,
+        mut values: Vec<NamedValue>,
+        now: Moment,
+    ) {
+        for value in &mut values {
+            if let Some(old) = self.values.iter().find(|old| old.name == value.name) {
+                if let (Setting::Timer(new), Some(old)) = (&mut value.setting, old.setting.timer())
+                {
+                    new.phase = old.phase;
+                }
+                value.changed_at = old.changed_at;
+                if value.setting.text(now) == old.setting.text(now) {
+                    continue;
+                }
+            }
+            value.changed_at = Some(now);
+            self.effects.push(Effect::ValueChanged(
+                value.name.clone(),
+                value.setting.text(now),
+            ));
+        }
+        self.values = values;
+        self.revision += 1;
+        self.must_store = true;
+        self.players.prefer = preferred_players(&plan);
+        self.rotation = ScreenRotation::default();
+        self.refit(plan, panel);
     }
 
     pub fn handle_sensor(
         &mut self,
         sensor: SensorId,
-        read: &Result<SourceText, ReadError>,
+        read: Result<SourceText, ReadError>,
         now: Moment,
     ) {
-        self.readings.handle_sensor(&self.plan, sensor, read, now);
+        self.readings
+            .handle_sensor(&self.plan, sensor, read, &mut self.log, now);
     }
 
+    /// A key counts as of its own time, however long it has waited to be heard.
     pub fn handle_key(&mut self, signal: &KeySignal, now: Moment) {
+        let at = Moment::from_micros(signal.monotonic_usec).min(now);
         let plan = Rc::clone(&self.plan);
-        self.rotation.handle_key(now);
-        let overtaken = self.gestures.expire_pending_tap(&plan, Some(signal), now);
-        self.act(overtaken, now);
+        let overtaken = self.gestures.expire_pending_tap(&plan, Some(signal), at);
+        self.act(&overtaken, at);
+        self.rotation.close_if_over(&plan.screens, at);
+        self.rotation.handle_key(at);
         let calls = self
             .gestures
-            .handle_key(&plan, self.rotation.current(), signal, now);
-        self.act(calls, now);
+            .handle_key(&plan, self.rotation.current(), signal, at);
+        self.act(&calls, at);
     }
 
-    fn act(&mut self, calls: Vec<ActionCall>, now: Moment) {
-        let mut actor = Actor {
-            plan: &self.plan,
-            players: &self.players,
-            values: &mut self.values,
-            rotation: &mut self.rotation,
-            effects: &mut self.effects,
-        };
-        for call in calls {
-            actor.act(call.action, call.is_fast, now);
-        }
-    }
-
-    fn time_of(&self, trigger: &Trigger) -> Option<jiff::civil::Time> {
-        match trigger {
-            Trigger::Time(time) => Some(*time),
-            Trigger::Value(value) => self.values[value.0].setting.time_of_day(),
-        }
-    }
-
-    fn rule_times(&self) -> impl Iterator<Item = jiff::civil::Time> {
-        self.plan
-            .rules
-            .iter()
-            .flat_map(|rule| &rule.at)
-            .filter_map(|trigger| self.time_of(trigger))
-    }
-
-    /// Ends the timers that are up, and does the rules whose time has come. All are judged before any acts.
-    fn run_rules(&mut self, now: Moment) {
-        let mut ended = Vec::new();
-        for (index, value) in self.values.iter_mut().enumerate() {
-            if value.setting.timer_end().is_some_and(|end| end <= now) {
-                value.setting.turn(false, now);
-                ended.push(index);
-            }
-        }
-        let times: Vec<_> = self.rule_times().collect();
-        let come = self.alarms.poll(times.into_iter(), self.time.as_ref().ok());
-
-        let is_time = |trigger: &Trigger| {
-            self.time_of(trigger)
-                .is_some_and(|time| come.contains(&time))
-        };
-        let is_end = |trigger: &Trigger| matches!(trigger, Trigger::Value(value) if ended.contains(&value.0));
-        let holds = |rule: &Rule| {
-            rule.condition
-                .as_ref()
-                .is_none_or(|condition| self.context(now).holds(condition) == Some(true))
-        };
+    /// No release will be heard for the keys that are down, so this ends what they began. Says whether any had.
+    pub fn cancel_keys(&mut self, now: Moment) -> bool {
         let plan = Rc::clone(&self.plan);
-        let mut calls = Vec::new();
-        let mut wakes = false;
-        for rule in &plan.rules {
-            let is_alarm = rule.at.iter().any(is_time);
-            if (is_alarm || rule.at.iter().any(is_end)) && holds(rule) {
-                // A sleep timer that only stops the music leaves the panel dark.
-                wakes |= is_alarm
-                    || rule
-                        .actions
-                        .iter()
-                        .any(|action| matches!(action, Action::Screen(_) | Action::Open(_)));
-                calls.extend(rule.actions.iter().map(|action| ActionCall {
-                    action,
-                    is_fast: false,
-                }));
-            }
-        }
-        if wakes {
-            self.effects.push(Effect::WakePanel);
-        }
-        self.act(calls, now);
+        let calls = self.gestures.cancel_all(&plan);
+        self.act(&calls, now);
+        !calls.is_empty()
     }
 
-    /// The values, as commands get them.
-    pub fn environment(&self, now: Moment) -> Environment {
-        environment(&self.values, now)
+    /// Logs all that will now never be done.
+    pub fn abandon(&mut self) {
+        let commands = self.commands.running().map(|job| &job.place);
+        for place in commands.chain(self.requests.waiting.iter().map(|queued| &queued.place)) {
+            self.log
+                .warn(format!("{place}: not finished, as screens has stopped"));
+        }
     }
 
     /// What must be done outside since the last call.
-    pub fn take_effects(&mut self) -> Vec<Effect> {
+    pub fn take_effects(&mut self, now: Moment) -> Vec<Effect> {
+        let names_mpd = self
+            .plan
+            .player
+            .as_ref()
+            .is_some_and(|player| player.mpd.is_some());
+        for (player, queued) in self
+            .requests
+            .dispatch(&self.players, names_mpd, &mut self.log, now)
+        {
+            self.effects.push(Effect::Request(player, queued));
+        }
         std::mem::take(&mut self.effects)
     }
 
-    /// Does all that is due, and gives what the glass should show.
-    pub fn advance(&mut self, time: Timestamp, now: Moment) -> LayerContents {
+    /// Brings the time and the thresholds up to date, and does nothing.
+    pub fn advance_readings(&mut self, time: Timestamp, now: Moment) {
         self.time = self.plan.clock.local_time(time, &self.clock);
-        let plan = Rc::clone(&self.plan);
-        let taps = self.gestures.expire_pending_tap(&plan, None, now);
-        self.act(taps, now);
-        self.run_rules(now);
-        self.readings
-            .advance(&plan, self.players.track(), &self.values, now);
-        let context = Context {
-            time: self.time.as_ref().ok(),
-            now,
-            readings: &self.readings,
-            track: self.players.track(),
-            values: &self.values,
-        };
-        self.rotation.advance(&self.plan.screens, &context);
-        match &self.time {
-            Err(untrusted) if self.clock_period().is_some() => self.faults.raise(CLOCK, untrusted),
-            Err(_) => {}
-            Ok(_) => self.faults.clear(CLOCK),
-        }
-        self.wanted(now)
+        self.try_thresholds(now);
     }
 
-    fn context(&self, now: Moment) -> Context<'_> {
+    fn try_thresholds(&mut self, now: Moment) {
+        let track = self.players.track();
+        self.readings
+            .advance(&self.plan, track, &self.values, &mut self.log, now);
+    }
+
+    /// Does all that is due.
+    pub fn advance(&mut self, time: Timestamp, now: Moment) {
+        self.advance_readings(time, now);
+        let revision = self.revision;
+        let plan = Rc::clone(&self.plan);
+        let taps = self.gestures.expire_pending_tap(&plan, None, now);
+        self.act(&taps, now);
+        self.run_rules(now);
+        if revision != self.revision {
+            self.try_thresholds(now);
+        }
+        let mut rotation = std::mem::take(&mut self.rotation);
+        rotation.advance(&plan.screens, &self.context(now));
+        self.rotation = rotation;
+        match &self.time {
+            Err(untrusted) if self.clock_period().is_some() => self.log.raise(CLOCK, untrusted),
+            Err(_) => {}
+            Ok(_) => self.log.clear(CLOCK),
+        }
+    }
+
+    pub(super) fn context(&self, now: Moment) -> Context<'_> {
         Context {
             time: self.time.as_ref().ok(),
             now,
@@ -219,92 +253,17 @@ impl State {
         }
     }
 
-    /// `None` while its value is not known.
-    fn content(&self, item: &Item, now: Moment) -> Option<Result<Content, RequestError>> {
-        let element = &self.panel[item.element];
-        Some(element.content(self.context(now).value(&item.content, element)?))
-    }
-
-    fn placeholder(&self, item: &Item) -> Option<Content> {
-        let element = &self.panel[item.element];
-        element.content(placeholder(element)?).ok()
-    }
-
-    fn wanted(&mut self, now: Moment) -> LayerContents {
-        let mut wanted = LayerContents::default();
-        let plan = Rc::clone(&self.plan);
-        for item in items_on(&plan, self.rotation.current()) {
-            let content = match self.content(item, now) {
-                Some(Ok(content)) => {
-                    self.faults.clear(&item.place);
-                    if item.blinks {
-                        wanted.blinking.insert(item.element);
-                    }
-                    if matches!(&item.content, Expression::Clock(face) if face.blinks_colon) {
-                        wanted.blinking_colons.insert(item.element);
-                    }
-                    Some(content)
-                }
-                Some(Err(refusal)) => {
-                    self.faults.raise(&item.place, refusal.message);
-                    self.placeholder(item)
-                }
-                None => self.placeholder(item),
-            };
-            let Some(content) = content else { continue };
-            if let Kind::Field(field) = &self.panel[item.element].kind {
-                self.rotation
-                    .handle_text(item.element, field, &content, now);
-            }
-            wanted.values.insert(item.element, content.value);
-        }
-        wanted
-    }
-
-    /// What any item would read as, on show or not, and where that comes from.
-    pub fn explain(&self, item: &Item, now: Moment) -> (Option<Value>, String) {
-        let origin = match (item.content.query(&self.plan), &self.time) {
-            (Some(query), _) => self.readings.origin(query),
-            (None, Err(untrusted)) if item.content.clock_period().is_some() => {
-                format!("{CLOCK}: {untrusted}")
-            }
-            (None, _) => String::new(),
-        };
-        let (content, origin) = match self.content(item, now) {
-            Some(Ok(content)) => (Some(content), origin),
-            Some(Err(refusal)) => (self.placeholder(item), format!("{origin} ({refusal})")),
-            None => (self.placeholder(item), origin),
-        };
-        (content.map(|content| content.rendered.reading()), origin)
-    }
-
-    /// The field and the text that tell a player's volume.
-    pub fn volume_notice(&self, volume: Option<f64>) -> Option<(ElementId, Value)> {
-        let field = self.plan.player.as_ref()?.notice?;
-        let percent = volume.map_or("--".to_owned(), |volume| format!("{:.0}", volume * 100.0));
-        Some((
-            field,
-            first_that_fits(&self.panel[field], [format!("VOL {percent}"), percent])?,
-        ))
-    }
-
-    fn items(&self) -> impl Iterator<Item = &Item> {
-        items_on(&self.plan, self.rotation.current())
-    }
-
     fn clock_period(&self) -> Option<i64> {
         let mut conditions = self
             .plan
             .screens
             .iter()
             .filter_map(|screen| screen.condition.as_ref());
-        let for_screens = (conditions.any(Condition::follows_clock)
-            || self.rule_times().next().is_some())
-        .then_some(60);
-        self.items()
-            .filter_map(|item| item.content.clock_period())
-            .chain(for_screens)
-            .min()
+        let periods = self.items().filter_map(|item| item.content.clock_period());
+        if conditions.any(Condition::follows_clock) || self.rule_times().next().is_some() {
+            return periods.min().or(Some(60));
+        }
+        periods.min()
     }
 
     /// The end of a timer, or the next second of one that is on show.
@@ -313,6 +272,7 @@ impl State {
             .values
             .iter()
             .filter_map(|value| value.setting.timer_end());
+        let ends = ends.map(|end| end.max(self.rules_start_at.unwrap_or(end)));
         let written = self.items().flat_map(|item| item.content.written_values());
         let next_seconds = written.filter_map(|value| {
             let left = self.values[value.0].setting.timer_end()?.since(now);
@@ -338,6 +298,8 @@ impl State {
             self.rotation.deadline(&self.plan.screens),
             self.readings.deadline(),
             self.gestures.deadline(),
+            self.requests.deadline(now),
+            self.rules_start_at,
             self.timer_deadline(now),
             track.and_then(|track| track.next_second(now)),
         ])
@@ -349,11 +311,4 @@ impl State {
         let next = (time.as_second().max(0) / period + 1) * period;
         Some(Duration::from_secs(next as u64))
     }
-}
-
-/// A screen's own items, and those of `[show]` that it leaves.
-fn items_on(plan: &Plan, screen: Option<usize>) -> impl Iterator<Item = &Item> {
-    let own = screen.map_or(&[][..], |index| &plan.screens[index].items);
-    let is_left = move |item: &&Item| own.iter().all(|other| other.element != item.element);
-    plan.always.iter().filter(is_left).chain(own)
 }

@@ -55,7 +55,7 @@ impl Format {
             Setting::Number(_) | Setting::Time { .. } => vec![setting.meaning(now)],
             Setting::Switch(on) => vec![if *on { "ON" } else { "OFF" }.to_owned()],
             Setting::Choice { chosen, choices } => vec![choices[*chosen].name.clone()],
-            Setting::Timer { .. } => TimeStyle::ALL
+            Setting::Timer(_) => TimeStyle::ALL
                 .map(|style| style.write(setting.time_left(now)))
                 .into(),
         };
@@ -195,6 +195,15 @@ impl Expression {
 }
 
 impl Condition {
+    /// The condition itself, or all those that it is made of.
+    pub fn leaves(&self) -> Vec<&Self> {
+        match self {
+            Self::Not(opposite) => opposite.leaves(),
+            Self::All(all) => all.iter().flat_map(Self::leaves).collect(),
+            leaf => vec![leaf],
+        }
+    }
+
     /// Whether it can change with the time of day alone.
     pub fn follows_clock(&self) -> bool {
         match self {

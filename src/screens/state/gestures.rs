@@ -16,6 +16,7 @@ const FAST_CLICKS: u32 = 3;
 const FAST_CLICK: Duration = Duration::from_millis(70);
 
 /// An action that a gesture calls for.
+#[derive(Clone, Copy)]
 pub struct ActionCall<'a> {
     pub action: &'a Action,
     pub is_fast: bool,
@@ -28,6 +29,8 @@ struct Press {
     screen: Option<usize>,
     began: Moment,
     stage: Stage,
+    /// It has begun something, which its `released` action must end, whatever else happens.
+    has_acted: bool,
 }
 
 #[derive(PartialEq)]
@@ -78,6 +81,21 @@ impl Press {
             .collect()
     }
 
+    /// A tap that has waited does both at once.
+    fn tap<'a>(&self, plan: &'a Plan) -> Vec<ActionCall<'a>> {
+        [Gesture::Pressed, Gesture::Released]
+            .map(|gesture| self.calls(plan, gesture, false))
+            .concat()
+    }
+
+    /// For a press that ends as no tap.
+    fn cancel<'a>(&self, plan: &'a Plan) -> Vec<ActionCall<'a>> {
+        if !self.has_acted {
+            return Vec::new();
+        }
+        self.calls(plan, Gesture::Released, false)
+    }
+
     fn has(&self, plan: &Plan, gesture: Gesture) -> bool {
         !self.calls(plan, gesture, false).is_empty()
     }
@@ -116,9 +134,21 @@ impl Gestures {
             .waiting
             .take_if(|(press, until)| *until <= now || is_overtaken(press))
         {
-            Some((press, _)) => press.calls(plan, Gesture::Pressed, false),
+            Some((press, _)) => press.tap(plan),
             None => Vec::new(),
         }
+    }
+
+    /// Forgets every key. A tap that was whole still counts.
+    pub fn cancel_all<'a>(&mut self, plan: &'a Plan) -> Vec<ActionCall<'a>> {
+        let mut calls = self
+            .waiting
+            .take()
+            .map_or(Vec::new(), |(press, _)| press.tap(plan));
+        for press in std::mem::take(&mut self.down).into_values() {
+            calls.extend(press.cancel(plan));
+        }
+        calls
     }
 
     /// `screen` is the one on show. Call `expire_pending_tap` first.
@@ -127,18 +157,18 @@ impl Gestures {
         plan: &'a Plan,
         screen: Option<usize>,
         signal: &KeySignal,
-        now: Moment,
+        at: Moment,
     ) -> Vec<ActionCall<'a>> {
-        let at = Moment::from_micros(signal.monotonic_usec);
         let gesture = match signal.action {
             KeyAction::Pressed => return self.press(plan, screen, &signal.key, at),
-            KeyAction::Released => return self.release(plan, signal, now),
+            KeyAction::Released => return self.release(plan, signal, at),
             KeyAction::Held => Gesture::Held,
             KeyAction::Repeated => Gesture::Repeated,
         };
         match self.down.get_mut(&signal.key) {
             Some(press) if press.stage != Stage::Spent && press.has(plan, gesture) => {
                 press.stage = Stage::Decided;
+                press.has_acted = true;
                 press.calls(plan, gesture, at.since(press.began) >= LONG_HOLD)
             }
             _ => Vec::new(),
@@ -176,6 +206,7 @@ impl Gestures {
             screen,
             began: at,
             stage: Stage::Undecided,
+            has_acted: false,
         };
         let mut calls = Vec::new();
         if let Some((first, _)) = self.waiting.take() {
@@ -185,8 +216,10 @@ impl Gestures {
             press.stage = Stage::Decided;
             calls = press.calls(plan, Gesture::Pressed, count >= FAST_CLICKS);
         }
-        self.down.insert(key.to_owned(), press);
-        calls
+        press.has_acted = !calls.is_empty();
+        // The release of its last press may have gone with a daemon that was killed.
+        let lost = self.down.insert(key.to_owned(), press);
+        [lost.map_or(Vec::new(), |lost| lost.cancel(plan)), calls].concat()
     }
 
     fn release<'a>(
@@ -195,36 +228,19 @@ impl Gestures {
         signal: &KeySignal,
         now: Moment,
     ) -> Vec<ActionCall<'a>> {
-        let Some(press) = self
-            .down
-            .remove(&signal.key)
-            .filter(|press| press.stage != Stage::Spent)
-        else {
+        let Some(press) = self.down.remove(&signal.key) else {
             return Vec::new();
         };
-        if signal.is_cancelled {
-            // It is no tap, but what the press has started must still be stopped.
-            let has_acted = press.stage == Stage::Decided && press.has(plan, Gesture::Pressed);
-            return if has_acted {
-                press.calls(plan, Gesture::Released, false)
-            } else {
-                Vec::new()
-            };
+        match press.stage {
+            _ if signal.is_cancelled => press.cancel(plan),
+            Stage::Spent => press.cancel(plan),
+            Stage::Decided => press.calls(plan, Gesture::Released, false),
+            Stage::Undecided if press.has(plan, Gesture::Double) => {
+                // Two keys may be let go together.
+                let earlier = self.waiting.replace((press, now + DOUBLE_CLICK));
+                earlier.map_or(Vec::new(), |(press, _)| press.tap(plan))
+            }
+            Stage::Undecided => press.tap(plan),
         }
-        let released = press.calls(plan, Gesture::Released, false);
-        let mut calls = Vec::new();
-        if press.stage == Stage::Undecided && press.has(plan, Gesture::Double) {
-            // Two keys may be let go together.
-            let earlier = self.waiting.replace((press, now + DOUBLE_CLICK));
-            calls.extend(
-                earlier
-                    .iter()
-                    .flat_map(|(press, _)| press.calls(plan, Gesture::Pressed, false)),
-            );
-        } else if press.stage == Stage::Undecided {
-            calls = press.calls(plan, Gesture::Pressed, false);
-        }
-        calls.extend(released);
-        calls
     }
 }

@@ -1,12 +1,18 @@
-//! What is known, and what follows from it for the glass. It takes events and the time, and does no I/O.
+//! What is known, and what follows from it for the glass and the world. It takes events and the time, and does no I/O.
 
 mod actions;
 mod alarms;
 mod appliance;
+mod commands;
 mod context;
 mod gestures;
 mod readings;
+mod requests;
 mod rotation;
+mod rules;
+mod saved;
+mod showing;
 
-pub use actions::Effect;
-pub use appliance::{LayerContents, State};
+pub use appliance::{Effect, State};
+pub use saved::SavedSchedule;
+pub use showing::LayerContents;

@@ -1,7 +1,5 @@
 //! The last good answer to each query, and which thresholds hold.
 
-use tracing::info;
-
 use crate::screens::plan::{Operand, Plan, Threshold, ThresholdId};
 use crate::screens::players::{TimeStyle, Track};
 use crate::screens::sources::command::{CommandError, SourceText};
@@ -9,7 +7,7 @@ use crate::screens::sources::query::{Feed, Form, Query, QueryId, Reading};
 use crate::screens::sources::sensor::{ReadError, SensorId};
 use crate::screens::values::NamedValue;
 use crate::util::time::Moment;
-use crate::util::{FaultLog, printable, quoted};
+use crate::util::{FaultLog, LogLine, quoted};
 
 /// What is known of one query.
 #[derive(Clone, Default)]
@@ -24,11 +22,25 @@ pub struct Readings {
     slots: Vec<Slot>,
     /// `None` while the threshold's number is not known.
     thresholds: Vec<Option<bool>>,
-    faults: FaultLog,
+    /// For each sensor, what another plan's queries can start from.
+    histories: Vec<History>,
+}
+
+/// A sensor's last text, and the first of the failures since then.
+#[derive(Default)]
+struct History {
+    text: Option<(Result<SourceText, ReadError>, Moment)>,
+    failure: Option<(Result<SourceText, ReadError>, Moment)>,
 }
 
 impl Slot {
-    fn record(&mut self, query: &Query, result: Result<Reading, String>, now: Moment) {
+    fn record(
+        &mut self,
+        query: &Query,
+        result: Result<Reading, String>,
+        log: &mut FaultLog,
+        now: Moment,
+    ) {
         match result {
             Ok(answer) => {
                 if answer.is_first_of_several && !self.has_named_its_line {
@@ -38,7 +50,7 @@ impl Slot {
                         query.place,
                         quoted(&answer.line)
                     );
-                    info!("{}; line or after chooses another", printable(&taken));
+                    log.add(LogLine::Info(taken + "; line or after chooses another"));
                 }
                 self.answer = Some(answer);
                 self.miss = None;
@@ -85,11 +97,28 @@ impl Readings {
         }
         Some(above < number && number < below)
     }
+
     pub fn new(plan: &Plan) -> Self {
         Self {
             slots: vec![Slot::default(); plan.queries.len()],
             thresholds: vec![None; plan.thresholds.len()],
-            faults: FaultLog::default(),
+            histories: plan.sensors.iter().map(|_| History::default()).collect(),
+        }
+    }
+
+    /// A sensor that the new plan has too keeps its reading, so that a reload does not drop a relay.
+    pub fn carry_over(&mut self, old_plan: &Plan, plan: &Plan, log: &mut FaultLog) {
+        let old = std::mem::replace(self, Self::new(plan));
+        for (sensor, history) in old_plan.sensors.iter().zip(old.histories) {
+            let Some(index) = plan.sensors.iter().position(|new| new == sensor) else {
+                continue;
+            };
+            for (read, at) in history.text.into_iter().chain(history.failure) {
+                self.handle_sensor(plan, SensorId(index), read, log, at);
+            }
+        }
+        if old.thresholds.len() == self.thresholds.len() {
+            self.thresholds = old.thresholds;
         }
     }
 
@@ -97,21 +126,29 @@ impl Readings {
         &mut self,
         plan: &Plan,
         sensor: SensorId,
-        read: &Result<SourceText, ReadError>,
+        read: Result<SourceText, ReadError>,
+        log: &mut FaultLog,
         now: Moment,
     ) {
         for (query, slot) in plan.queries.iter().zip(&mut self.slots) {
             if !matches!(query.feed, Feed::Sensor(own) if own == sensor) {
                 continue;
             }
-            let result = match read {
-                _ if query.form == Form::Failure => {
-                    Ok(failure_answer(query, read, &mut self.faults))
-                }
+            let result = match &read {
+                _ if query.form == Form::Failure => Ok(failure_answer(query, &read, log)),
                 Ok(output) => query.answer(output).map_err(|error| error.to_string()),
                 Err(miss) => Err(miss.to_string()),
             };
-            slot.record(query, result, now);
+            slot.record(query, result, log, now);
+        }
+        let history = &mut self.histories[sensor.0];
+        if read.is_ok() {
+            *history = History {
+                text: Some((read, now)),
+                failure: None,
+            };
+        } else {
+            history.failure.get_or_insert((read, now));
         }
     }
 
@@ -121,6 +158,7 @@ impl Readings {
         plan: &Plan,
         track: Option<&Track>,
         values: &[NamedValue],
+        log: &mut FaultLog,
         now: Moment,
     ) {
         for (query, slot) in plan.queries.iter().zip(&mut self.slots) {
@@ -131,7 +169,7 @@ impl Readings {
                             text,
                             is_cut: false,
                         });
-                        slot.record(query, answer.map_err(|error| error.to_string()), now);
+                        slot.record(query, answer.map_err(|error| error.to_string()), log, now);
                     }
                     // That no player is there is no fault.
                     None => (slot.answer, slot.miss) = (None, None),
@@ -141,9 +179,9 @@ impl Readings {
                 Some((_, expires)) if *expires > now && slot.answer.is_some() => {}
                 Some((why, _)) => {
                     slot.answer = None;
-                    self.faults.raise(&query.place, why);
+                    log.raise(&query.place, why);
                 }
-                None => self.faults.clear(&query.place),
+                None => log.clear(&query.place),
             }
         }
         for (index, threshold) in plan.thresholds.iter().enumerate() {

@@ -93,10 +93,19 @@ impl ScreenRotation {
         self.show(screen, now);
     }
 
+    /// Before a key: a screen whose stay had ended by then must not get it.
+    pub fn close_if_over(&mut self, screens: &[Screen], at: Moment) {
+        if matches!(self.on_show, OnShow::Visit(_))
+            && self.deadline(screens).is_some_and(|due| due <= at)
+        {
+            self.go_to(Destination::Home, at);
+        }
+    }
+
     /// A key keeps a screen open that an action opened.
     pub fn handle_key(&mut self, now: Moment) {
         if let OnShow::Visit(_) = self.on_show {
-            self.since = now;
+            self.since = self.since.max(now);
         }
     }
 
@@ -121,16 +130,19 @@ impl ScreenRotation {
 
     /// When the screen on show gives way, if it ever does.
     pub fn deadline(&self, screens: &[Screen]) -> Option<Moment> {
-        let stay = match self.on_show {
-            OnShow::Visit(screen) => screens[screen].stay,
-            OnShow::Turn(screen) if self.eligible.len() > 1 => screens[screen].stay,
+        let screen = match self.on_show {
+            OnShow::Visit(screen) => &screens[screen],
+            OnShow::Turn(screen) if self.eligible.len() > 1 => &screens[screen],
             _ => return None,
         };
-        self.passes
-            .values()
-            .filter_map(|pass| pass.waits_until)
-            .chain([self.since + stay])
-            .max()
+        let mut end = self.since + screen.stay;
+        for (element, pass) in &self.passes {
+            // A screen with a name may be asking something, so it waits only for its own text.
+            if !screen.is_named || screen.items.iter().any(|item| item.element == *element) {
+                end = end.max(pass.waits_until.unwrap_or(end));
+            }
+        }
+        Some(end)
     }
 
     /// Text with new words gets a whole pass.

@@ -2,15 +2,12 @@
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::super::state::Effect;
 use super::*;
 
 fn rings(state: &mut State, time: Timestamp) -> bool {
     state.advance(time, at(0));
-    state
-        .take_effects()
-        .iter()
-        .any(|effect| matches!(effect, Effect::Run(..)))
+    state.handle_stored(true, at(0));
+    !run_commands(state, at(0)).is_empty()
 }
 
 #[test]

@@ -1,6 +1,5 @@
 //! Gestures, values and named screens.
 
-use super::super::state::Effect;
 use super::*;
 use crate::api::{KeyAction, KeySignal};
 
@@ -31,10 +30,8 @@ fn play_keys(state: &mut State, script: &str, mut millis: u64) -> String {
             None => millis += word.parse::<u64>().unwrap(),
         }
         state.advance(NOON.parse().unwrap(), at(millis));
-        for effect in state.take_effects() {
-            if let Effect::Run(job, _) = effect {
-                ran.push(format!("{}@{millis}", job.command.program.display()));
-            }
+        for program in run_commands(state, at(millis)) {
+            ran.push(format!("{program}@{millis}"));
         }
     }
     ran.join(" ")

@@ -6,7 +6,7 @@ use super::sources::clock::SystemClock;
 use super::sources::command::SourceText;
 use super::sources::file::FileReadError;
 use super::sources::sensor::SensorId;
-use super::state::State;
+use super::state::{Effect, State};
 use super::*;
 use crate::model::panel::{Panel, Value, test_panel};
 use crate::platform::files::FileError;
@@ -55,9 +55,21 @@ fn read(state: &mut State, text: Option<&str>, millis: u64) {
     });
     state.handle_sensor(
         SensorId(0),
-        &output.ok_or(FileReadError::NoThread.into()),
+        output.ok_or(FileReadError::NoThread.into()),
         at(millis),
     );
+}
+
+/// The programs that the state wants run. Each ends at once.
+fn run_commands(state: &mut State, now: Moment) -> Vec<String> {
+    let mut ran = Vec::new();
+    for effect in state.take_effects(now) {
+        if let Effect::Run(job) = effect {
+            ran.push(job.command.program.display().to_string());
+            state.handle_command_end(&job, Ok(()));
+        }
+    }
+    ran
 }
 
 fn mpris(name: &str) -> PlayerId {
@@ -74,7 +86,8 @@ fn at(millis: u64) -> Moment {
 
 /// What the element reads as, or `-` if the layer leaves it alone.
 fn shown(state: &mut State, name: &str, time: &str, millis: u64) -> String {
-    let wanted = state.advance(time.parse().unwrap(), at(millis));
+    state.advance(time.parse().unwrap(), at(millis));
+    let wanted = state.layer_contents(at(millis));
     let panel = &state.panel;
     let id = panel.find(name).unwrap();
     match wanted
@@ -299,7 +312,8 @@ fn a_damaged_screens_file_is_refused_or_sets_every_element_that_it_always_shows(
         }
         let mut state = start_on(Rc::clone(&panel), text);
         state.clock.is_synchronized = true;
-        let wanted = state.advance(NOON.parse().unwrap(), at(0));
+        state.advance(NOON.parse().unwrap(), at(0));
+        let wanted = state.layer_contents(at(0));
         for item in &state.plan.always {
             let value = wanted.values.get(&item.element);
             if matches!(item.content, plan::Expression::Clock(_)) {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::util::{decimals_of, quoted};
+use crate::util::{decimals_of, on_or_off, quoted};
 
 /// D-Bus carries milliseconds in 32 bits.
 const LONGEST_SPAN: Duration = Duration::from_millis(u32::MAX as u64);
@@ -38,11 +38,7 @@ pub fn level(text: &str) -> Result<f64, BadValue> {
 
 /// Reads `on`, `off` and their usual other spellings.
 pub fn state(text: &str) -> Result<bool, BadValue> {
-    match text.trim().to_ascii_lowercase().as_str() {
-        "on" | "true" | "t" | "yes" | "y" | "1" => Ok(true),
-        "off" | "false" | "f" | "no" | "n" | "0" => Ok(false),
-        _ => Err(BadValue::State),
-    }
+    on_or_off(text).ok_or(BadValue::State)
 }
 
 /// A number, and how many decimals it is written with.

@@ -2,19 +2,22 @@
 
 use std::path::PathBuf;
 
+use futures_util::StreamExt;
+use futures_util::stream::{LocalBoxStream, poll_fn, select_all};
 use tokio::signal::unix::{SignalKind, signal};
 
 use super::check::panel_for_screens;
 use super::report::{Outcome, Status, columns, say};
 use crate::api::Client;
 use crate::platform::files::DEFAULT_SCREENS;
-use crate::screens::{self, RunOptions, ScreensError, ScreensFile};
+use crate::screens::{self, Control, RunOptions, ScreensError, ScreensFile};
 use crate::util::logging::{self, Severity};
 
 /// Show clocks, sensors and players, and act on keys, as a screens file says
 #[derive(clap::Args)]
 #[command(
-    after_help = "It runs until it is stopped, and waits for a daemon that is not there. `check` checks the file.
+    after_help = "It runs until it is stopped, and waits for a daemon that is not there. `check` checks the file,
+and SIGHUP reads it again.
 
 Examples:
   segmentctl screens my-screens.toml --once
@@ -59,21 +62,29 @@ impl ScreensArgs {
         if self.once {
             let (panel, _) = panel_for_screens(&self.file, self.config, session).await?;
             return say(&columns(
-                &screens::once(file.fit(&panel)?, panel, &options).await,
+                &screens::once(&file.path, file.fit(&panel)?, panel, &options).await,
             ));
         }
+        let controls = select_all([
+            on_signal(SignalKind::interrupt(), Control::Stop)?,
+            on_signal(SignalKind::terminate(), Control::Stop)?,
+            on_signal(SignalKind::hangup(), Control::Reload)?,
+        ]);
         let client = Client::connect_to_bus(session).await?;
-        // Ending in good order also ends the commands that are running.
-        let mut interrupt = signal(SignalKind::interrupt())?;
-        let mut terminate = signal(SignalKind::terminate())?;
-        tokio::select! {
-            _ = interrupt.recv() => Ok(()),
-            _ = terminate.recv() => Ok(()),
-            error = screens::run(&client, &file, &options) => Err(match error {
-                ScreensError::File(error) => error.into(),
-                ScreensError::Client(error) => error.into(),
-                ScreensError::Timer(_) => Status::Fault.because(error),
-            }),
-        }
+        let outcome = screens::run(&client, file, &options, controls.boxed_local()).await;
+        outcome.map_err(|error| match error {
+            ScreensError::File(error) => error.into(),
+            ScreensError::Client(error) => error.into(),
+            ScreensError::Timer(_) => Status::Fault.because(error),
+        })
     }
+}
+
+fn on_signal(
+    kind: SignalKind,
+    control: Control,
+) -> std::io::Result<LocalBoxStream<'static, Control>> {
+    let mut signals = signal(kind)?;
+    let received = poll_fn(move |context| signals.poll_recv(context));
+    Ok(received.map(move |()| control).boxed_local())
 }

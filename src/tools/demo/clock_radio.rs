@@ -34,7 +34,9 @@ pub async fn play(client: &Client, style: Style) -> Outcome {
     };
     tokio::select! {
         watched = watch::live(client, style, HINT) => watched,
-        error = screens::run(client, &file, &options) => Err(Status::Fault.because(error)),
+        ended = screens::run(client, file, &options, Box::pin(futures_util::stream::pending())) => {
+            ended.map_err(|error| Status::Fault.because(error))
+        }
     }
 }
 

@@ -33,6 +33,15 @@ pub struct NotAChoice {
     choices: Vec<&'static str>,
 }
 
+/// Reads `on`, `off` and their usual other spellings.
+pub fn on_or_off(text: &str) -> Option<bool> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "on" | "true" | "t" | "yes" | "y" | "1" => Some(true),
+        "off" | "false" | "f" | "no" | "n" | "0" => Some(false),
+        _ => None,
+    }
+}
+
 /// Declares a [`Keyword`] enum that prints as its word and is read from it.
 macro_rules! keywords {
     ($(#[$meta:meta])* $name:ident { $($(#[$note:meta])* $variant:ident = $word:literal),+ $(,)? }) => {

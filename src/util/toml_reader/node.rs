@@ -120,6 +120,18 @@ impl<'a> Node<'a> {
         self.expect(self.as_str(), "text in quotes")
     }
 
+    /// A text, a number or a truth value, as a person would type it.
+    pub fn as_plain_text(self) -> Option<String> {
+        match self.value {
+            DeValue::String(text) => Some(text.to_string()),
+            DeValue::Boolean(on) => Some(on.to_string()),
+            DeValue::Integer(_) | DeValue::Float(_) => {
+                Some(self.number(f64::MIN..=f64::MAX)?.to_string())
+            }
+            _ => self.expect(None, "text in quotes, a number, true or false"),
+        }
+    }
+
     pub fn boolean(self) -> Option<bool> {
         self.expect(self.as_bool(), "true or false")
     }
