@@ -51,7 +51,7 @@ impl Appliance {
         let screens_file = screens_file
             .replace("synchronized-clock = true", "time-zone = 'UTC'")
             .replace("\"07:00\"", &format!("'{}:00'", (hour + 12) % 24))
-            .replace("/run/mpd/socket", "sesame@./mpd.socket");
+            .replace("localhost:6600", "sesame@./mpd.socket");
         let mut radio = Self {
             _mpd: Some(mpd),
             ..Self::start(daemon, &screens_file)

@@ -139,7 +139,7 @@ fn per_minute() -> [f64; 2] {
     let screens_file = RADIO_SCREENS
         .replace("\"%H:%M\", blink-colon = true", "'%M:%S'")
         .replace("synchronized-clock = true", "")
-        .replace("mpd = \"/run/mpd/socket\"", "");
+        .replace("mpd = \"localhost:6600\"", "");
     let [few, many] = [3, 18].map(|seconds| {
         let mut daemon = counted_daemon(&format!("refresh-ms = 0\n{CLOCK_RADIO}"));
         fs::write(daemon.bus.path("screens.toml"), &screens_file).unwrap();

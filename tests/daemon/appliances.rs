@@ -10,9 +10,9 @@ use crate::panel::Panel;
 use crate::screens::{CLOCK_RADIO, run_screens};
 use crate::terminal::Terminal;
 
-const COUNTER: &str = "value.n = { number = 1, min = 0, max = 99 }\nshow.main = { value = 'n' }\nkey.volume-up = { up = 'n' }\n";
+pub const COUNTER: &str = "value.n = { number = 1, min = 0, max = 99 }\nshow.main = { value = 'n' }\nkey.volume-up = { up = 'n' }\n";
 
-fn turn(panel: &mut Panel, clicks: i32) {
+pub fn turn(panel: &mut Panel, clicks: i32) {
     panel.client.call("Simulator.Turn", &("volume", clicks));
 }
 
@@ -30,7 +30,7 @@ fn the_clock_radio_is_set_rings_snoozes_and_falls_asleep() {
     let time = |minute: u64| format!("{:02}:{:02}", minute / 60 % 24, minute % 60);
     let file = include_str!("../../config/screens/clock-radio.toml")
         .replace("synchronized-clock = true", "time-zone = 'UTC'")
-        .replace("/run/mpd/socket", "sesame@./mpd.socket")
+        .replace("localhost:6600", "sesame@./mpd.socket")
         .replace("http://radio.example/news", &path("news.wav"))
         .replace("http://radio.example/jazz", &path("jazz.wav"))
         .replace(
@@ -66,10 +66,14 @@ fn the_clock_radio_is_set_rings_snoozes_and_falls_asleep() {
     });
     wait_until("the panel to wake", || panel.status()["power"] == "on");
     panel.told("press play");
-    wait_until("the snooze", || !is_playing(&panel));
+    wait_until("the snooze", || {
+        !is_playing(&panel) && panel.shown("main").starts_with("ZZZ")
+    });
     wait_until("the second alarm", || is_playing(&panel));
-    panel.told("press mode");
+    assert!(tell_mpd(&panel.bus, "status").contains("volume: 40"));
+    panel.told("press power");
     panel.await_shown("play", "false");
+    assert_ne!(panel.shown("main"), "WAKE UP");
 
     panel.told("press next");
     panel.await_shown("main", "news");
@@ -91,6 +95,7 @@ fn the_clock_radio_is_set_rings_snoozes_and_falls_asleep() {
 #[test]
 fn the_thermostats_relay_follows_its_target_and_falls_with_the_sensor() {
     let mut panel = Panel::start(CLOCK_RADIO);
+    assert_eq!(panel.ctl("light heater 1").0, 4);
     let reading = |verdict: &str, millidegrees: u32| {
         format!("72 01 : crc=57 {verdict}\n72 01 t={millidegrees}\n")
     };
@@ -101,7 +106,7 @@ fn the_thermostats_relay_follows_its_target_and_falls_with_the_sensor() {
         .replace("keep-ms = 10000", "keep-ms = 100\nevery-ms = 20")
         .replace("name = \"set\"", "name = 'set'\nstay-ms = 2000");
     let _screens = run_screens(&panel, &file);
-    let relay = |panel: &mut Panel| panel.shown("lamp").parse::<f64>().unwrap() == 1.0;
+    let relay = |panel: &mut Panel| panel.shown("heater").parse::<f64>().unwrap() == 1.0;
     panel.await_shown("main", "20.2°C");
     assert!(!relay(&mut panel));
     turn(&mut panel, 3);
@@ -190,16 +195,6 @@ fn a_damaged_file_is_set_aside_and_a_bad_folder_stops_nothing() {
         panel.await_shown("main", "");
     }
     assert_eq!(panel.read("values.json.damaged-1"), "{\"format\": 1, \"val");
-}
-
-#[test]
-fn a_slow_command_gets_every_click_of_a_knob_with_its_value() {
-    let mut panel = Panel::start(CLOCK_RADIO);
-    let run = "[{ up = 'n' }, { run = ['sh', '-c', 'sleep 0.05; printf \"$VALUE_N \" >> seen'] }]";
-    let _screens = run_screens(&panel, &COUNTER.replace("{ up = 'n' }", run));
-    panel.await_shown("main", "1");
-    turn(&mut panel, 8);
-    wait_until("every click", || panel.read("seen") == "2 3 4 5 6 7 8 9 ");
 }
 
 #[test]

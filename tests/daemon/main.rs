@@ -10,6 +10,7 @@ mod panel;
 mod stand_ins;
 mod terminal;
 
+mod actions;
 mod appliances;
 mod clients;
 mod commands;
@@ -23,6 +24,7 @@ mod released;
 mod screens;
 mod screenshots;
 mod shell;
+mod streams;
 mod verify;
 mod walk;
 mod watch;

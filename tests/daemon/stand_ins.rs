@@ -87,11 +87,24 @@ fn a_phone_shows_its_track_and_takes_keys() {
             ("Position", 1000_u32.into()),
             ("Device", path(PHONE).into()),
         ]);
+        let another_app =
+            Properties::from([("Status", "playing".into()), ("Device", path(PHONE).into())]);
         let transport =
             Properties::from([("Device", path(PHONE).into()), ("Volume", volume.into())]);
         reply(
             call,
             &HashMap::from([
+                (
+                    path(PHONE),
+                    HashMap::from([(
+                        "org.bluez.MediaControl1",
+                        Properties::from([("Player", path(PLAYER).into())]),
+                    )]),
+                ),
+                (
+                    path("/org/bluez/hci0/dev_00_11_22_33_44_55/player1"),
+                    HashMap::from([("org.bluez.MediaPlayer1", another_app)]),
+                ),
                 (
                     path(PLAYER),
                     HashMap::from([("org.bluez.MediaPlayer1", player)]),

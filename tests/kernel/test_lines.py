@@ -123,7 +123,7 @@ class Screens(Installed):
         run("systemctl daemon-reload; systemctl restart segmentd-screens")
         wait_until(lambda: expected in run("segmentctl status --json"))
 
-    def test_node_and_hostname_work_and_the_drop_ins_allow_ping_and_vcgencmd(self):
+    def test_node_and_hostname_work_and_the_drop_ins_allow_their_programs(self):
         self.start((EXAMPLES / "clock-radio.toml").read_text())
         self.show("show.main = { command = ['node', '-p', '6 * 7'], timeout-ms = 60000 }", '"main":"42"')
         self.show("show.main = { command = ['hostname'], every-ms = 1000 }", f'"main":"{run("hostname")}"')
@@ -132,16 +132,33 @@ class Screens(Installed):
         wait_until(lambda: '"main":"renamed"' in run("segmentctl status --json"))
 
         folder = "/etc/systemd/system/segmentd-screens.service.d"
-        self.addCleanup(run, f"rm -r {folder} /dev/vcio; systemctl daemon-reload")
+        self.addCleanup(run, f"rm -r {folder} /dev/vcio*; systemctl daemon-reload")
         # No firmware is here, so uinput stands in for its device.
-        run(f"mkdir {folder}; modprobe uinput; mknod -m 660 /dev/vcio c 10 223; chgrp video /dev/vcio")
-        for name, command in (("ping", ["ping", "-c1", "127.0.0.1"]), ("vcgencmd", ["sh", "-c", ": <> /dev/vcio"])):
+        run(f"mkdir {folder}; modprobe uinput; mknod -m 660 /dev/vcio_gencmd c 10 223")
+        run("chgrp video /dev/vcio_gencmd")
+        for name, command in (
+            ("ping", ["ping", "-c1", "127.0.0.1"]),
+            ("vcgencmd", ["sh", "-c", ": <> /dev/vcio_gencmd"]),
+            ("processes", ["pidof", "segmentd"]),
+            ("sound", ["sh", "-c", "id | grep audio"]),
+        ):
             screens = f"show.main = {{ command = {command}, fails = true, then = 'NO', else = 'YES' }}"
             self.show(screens, '"main":"NO"')
             run(f"cp /usr/share/segmentd/drop-ins/{name}.conf {folder}")
             self.show(screens, '"main":"YES"')
         score = re.search(r"exposure level for \S+ ([\d.]+)", run("systemd-analyze security segmentd-screens"))[1]
-        print(f"exposure with both {score}", end=" ", flush=True)
+        print(f"exposure with all {score}", end=" ", flush=True)
+
+    def test_systemctl_reload_takes_a_good_file_and_fails_on_a_bad_one(self):
+        self.start((EXAMPLES / "clock-radio.toml").read_text())
+        self.show("show.main = 'ONE'", '"main":"ONE"')
+        pid = run("systemctl show -P MainPID segmentd-screens")
+        SCREENS.write_text("show.mian = 'TWO'")
+        run("! systemctl reload segmentd-screens")
+        SCREENS.write_text("show.main = 'TWO'")
+        run("systemctl reload segmentd-screens")
+        wait_until(lambda: '"main":"TWO"' in run("segmentctl status --json"))
+        self.assertEqual(run("systemctl show -P MainPID segmentd-screens"), pid)
 
     def test_systemd_restarts_screens_that_hang(self):
         self.start((EXAMPLES / "clock-radio.toml").read_text())

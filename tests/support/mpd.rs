@@ -28,13 +28,13 @@ pub fn write_track(bus: &Bus, name: &str) {
     .unwrap();
 }
 
-/// On the socket `mpd.socket`, with the password `sesame`. `mixer` is `software` or `none`.
+/// On the socket `mpd.socket`, with the passwords `sesame` and `it's`. `mixer` is `software` or `none`.
 pub fn start_mpd(bus: &Bus, mixer: &str) -> Process {
     let folder = bus.path("");
     let folder = folder.display();
     let config = format!(
         "bind_to_address \"{folder}mpd.socket\"\nzeroconf_enabled \"no\"\npassword \"sesame@read,add,control\"\n\
-             default_permissions \"\"\naudio_output {{\ntype \"null\"\nname \"null\"\nmixer_type \"{mixer}\"\n}}\n"
+             password \"it's@read,add,control\"\ndefault_permissions \"\"\naudio_output {{\ntype \"null\"\nname \"null\"\nmixer_type \"{mixer}\"\n}}\n"
     );
     std::fs::write(bus.path("mpd.conf"), config).unwrap();
     _ = std::fs::remove_file(bus.path("mpd.socket"));
@@ -54,10 +54,10 @@ pub fn tell_mpd(bus: &Bus, lines: &str) -> String {
     let mut socket = UnixStream::connect(bus.path("mpd.socket")).unwrap();
     write!(
         socket,
-        "command_list_begin\npassword sesame\n{lines}\ncommand_list_end\n"
+        "password sesame\ncommand_list_begin\n{lines}\ncommand_list_end\n"
     )
     .unwrap();
-    let answer = BufReader::new(socket).lines().map(Result::unwrap).skip(1);
+    let answer = BufReader::new(socket).lines().map(Result::unwrap).skip(2);
     let answer = answer
         .take_while(|line| line != "OK")
         .inspect(|line| assert!(!line.starts_with("ACK"), "{line}"));

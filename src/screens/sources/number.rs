@@ -29,7 +29,8 @@ impl Number {
     pub fn verbatim(word: &str) -> Option<Self> {
         let number = Self::plain(word)?;
         let shown = format!("{:.*}", number.decimals.into(), number.value);
-        if shown != word.trim_start_matches('+').trim_end_matches('%') {
+        let is_fraction = word.contains('.') && !word.contains(['e', 'E']);
+        if !is_fraction && shown != word.trim_start_matches('+').trim_end_matches('%') {
             return None;
         }
         Some(number)

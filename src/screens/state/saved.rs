@@ -113,9 +113,12 @@ impl State {
                     .timers_to_resume
                     .push((name, SavedEnd::InThisBoot(end))),
                 (_, _, Some(end)) => self.timers_to_resume.push((name, SavedEnd::At(end))),
-                _ => self.log.warn(format!(
-                    "the timer {name} is lost, as the clock was not trusted before the reboot"
-                )),
+                _ => {
+                    self.must_store = true;
+                    self.log.warn(format!(
+                        "the timer {name} is lost, as the clock was not trusted before the reboot"
+                    ));
+                }
             }
         }
     }

@@ -133,3 +133,44 @@ fn next_reaches_past_a_screen_that_holds_and_an_opened_screen_closes_by_itself()
         );
     }
 }
+
+#[test]
+fn a_key_is_judged_by_its_own_time_and_a_question_closes_while_another_field_scrolls() {
+    let file = "show.main = 'A TEXT THAT IS FAR TOO LONG FOR THE FIELD'\nkey.power = { screen = 'ask' }\n\
+                [[screen]]\nname = 'ask'\nshow.clock = '0'\nkey.play = { run = ['off'] }";
+    for (pressed_at, expected) in [(4900, &["off"][..]), (5100, &[]), (20_000, &[])] {
+        let mut state = start(file);
+        // Both keys are heard only after a stall.
+        for (key, millis) in [("power", 0), ("play", pressed_at)] {
+            let signal = KeySignal {
+                key: key.into(),
+                action: KeyAction::Pressed,
+                monotonic_usec: millis * 1000,
+                is_cancelled: false,
+            };
+            state.handle_key(&signal, at(21_000));
+            state.layer_contents(at(21_000));
+        }
+        assert_eq!(run_commands(&mut state, at(21_000)), expected);
+    }
+}
+
+#[test]
+fn set_takes_what_the_value_allows() {
+    let file =
+        "value.t = { number = 20, min = 5, max = 28, step = 0.5 }\nshow.main = { value = 't' }\n";
+    let mut state = start(&format!("{file}key.play = {{ set = 't', to = 16 }}"));
+    play_keys(&mut state, "+play", 0);
+    assert_eq!(shown(&mut state, "main", NOON, 0), "16.0");
+    let refused = parse(
+        &format!("{file}key.play = {{ set = 't', to = 16.2 }}"),
+        &panel(),
+    );
+    assert!(
+        refused
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("from 5 to 28, in steps of 0.5")
+    );
+}

@@ -15,6 +15,7 @@ use crate::util::time::Moment;
 
 mod alarms;
 mod keys;
+mod months;
 mod players;
 mod sensors;
 

@@ -117,3 +117,44 @@ fn a_volume_notice_keeps_its_number_on_a_field_that_clips() {
         Value::Text("15".into())
     );
 }
+
+#[test]
+fn keys_go_to_the_player_that_is_shown_and_an_alarm_waits_for_mpd() {
+    let mut state = start(
+        "player.mpd = 'host'\nshow.main = { player = '{title}' }\n\
+                           when = { at = '12:00', do = [{ volume = 0.4 }, { open = ['a', 'b'] }] }",
+    );
+    let title = "Don&#39;t &amp; AT&T".to_owned();
+    let paused = Track {
+        title,
+        location: "http://radio/".into(),
+        ..Track::new(Playback::Paused, at(0))
+    };
+    state.players.update(PlayerId::Mpd, Some(paused.clone()));
+    for (playback, millis) in [(Playback::Playing, 1), (Playback::Stopped, 2)] {
+        state.players.update(
+            mpris("ShairportSync"),
+            Some(Track::new(playback, at(millis))),
+        );
+    }
+    assert_eq!(
+        shown(&mut state, "main", "2026-07-01T11:59:59Z", 3),
+        "Don't & AT&T"
+    );
+    assert_eq!(state.players.key_target(), Some(&PlayerId::Mpd));
+
+    state.players.update(PlayerId::Mpd, None);
+    shown(&mut state, "main", NOON, 1000);
+    let targets = |state: &mut State, millis| -> Vec<PlayerId> {
+        let effects = state.take_effects(at(millis)).into_iter();
+        effects
+            .filter_map(|effect| match effect {
+                Effect::Request(player, _) => Some(player),
+                _ => None,
+            })
+            .collect()
+    };
+    assert_eq!(targets(&mut state, 9000), []);
+    state.players.update(PlayerId::Mpd, Some(paused));
+    assert_eq!(targets(&mut state, 9001), [PlayerId::Mpd, PlayerId::Mpd]);
+}

@@ -6,16 +6,23 @@ use crate::tools::cli::report::{Outcome, Status, bad_input};
 use crate::tools::cli::terminal::is_interactive;
 use crate::tools::cli::watch::{self, Style};
 
-pub const CONFIG: &str = include_str!("../../../config/clock-radio.toml");
+const CONFIG: &str = include_str!("../../../config/clock-radio.toml");
 const SCREENS: &str = include_str!("../../../config/screens/clock-radio.toml");
 const HINT: &str = " · mode, the volume keys and play set the alarm";
+
+/// Without the heater and the lamp, all fits a terminal of 24 lines.
+pub fn config() -> String {
+    let is_kept = |part: &&str| !part.contains("[light.heater]") && !part.contains("[light.lamp]");
+    CONFIG.split_inclusive("\n\n").filter(is_kept).collect()
+}
 
 /// It must not play through the user's own players, power their machine off, or wait for NTP.
 fn harmless_screens() -> String {
     SCREENS
-        .replace("mpd = \"/run/mpd/socket\"", "name = \"segmentd-demo\"")
+        .replace("mpd = \"localhost:6600\"", "name = \"segmentd-demo\"")
         .replace("[\"systemctl\", \"poweroff\"]", "[\"true\"]")
         .replace("synchronized-clock = true", "")
+        .replace("lamp = { value = \"sleep\" }", "")
 }
 
 pub async fn play(client: &Client, style: Style) -> Outcome {

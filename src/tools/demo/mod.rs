@@ -36,14 +36,12 @@ pub struct DemoArgs {
 
 impl DemoArgs {
     pub async fn run(self) -> Outcome {
-        let panel = parse_panel(
-            if self.clock_radio {
-                clock_radio::CONFIG
-            } else {
-                CONFIG
-            },
-            Path::new("demo.toml"),
-        )?;
+        let config = if self.clock_radio {
+            clock_radio::config()
+        } else {
+            CONFIG.to_owned()
+        };
+        let panel = parse_panel(&config, Path::new("demo.toml"))?;
         let daemon = Daemon::simulated(panel).map_err(|fault| Status::Fault.because(fault))?;
         let shared = async {
             let mut bus = daemon::connect(true).await.ok()?;
