@@ -167,6 +167,9 @@ fn keys_and_other_clients_are_served_while_one_floods_and_never_reads() {
         });
         for (down, expected) in [(true, "KeyPressed seek"), (false, "KeyReleased seek")] {
             panel.key("seek", down);
+            if !down {
+                assert_eq!(key_words(panel.client.signal()), "KeyTapped seek");
+            }
             assert_eq!(key_words(panel.client.signal()), expected);
             panel.client.call("Display.SetIcon", &("stereo", down));
             assert_eq!(panel.glass().contains("D40"), down);

@@ -108,8 +108,8 @@ fn keys_filters_and_takes_and_press_returns_after_the_release() {
         [""; 0]
     );
     assert_eq!(
-        [(); 2].map(|()| key_words(panel.client.signal())),
-        ["KeyPressed 1", "KeyReleased 1"]
+        [(); 3].map(|()| key_words(panel.client.signal())),
+        ["KeyPressed 1", "KeyTapped 1", "KeyReleased 1"]
     );
 }
 
@@ -153,10 +153,10 @@ fn a_knob_and_a_button_on_lines_are_keys_like_any_other() {
     panel.client.subscribe("Keypad");
     panel.told("press mode");
     panel.client.call("Simulator.Turn", &("volume", -2));
-    let heard = [(); 6].map(|()| key_words(panel.client.signal())).join(",");
+    let heard = [(); 9].map(|()| key_words(panel.client.signal())).join(",");
     assert_eq!(
         heard,
-        "KeyPressed mode,KeyReleased mode".to_owned()
-            + &",KeyPressed volume-down,KeyReleased volume-down".repeat(2)
+        "KeyPressed mode,KeyTapped mode,KeyReleased mode".to_owned()
+            + &",KeyPressed volume-down,KeyTapped volume-down,KeyReleased volume-down".repeat(2)
     );
 }

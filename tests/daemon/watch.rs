@@ -27,8 +27,8 @@ fn watch_follows_the_panel_and_presses_its_keys() {
 
     terminal.press("s");
     assert_eq!(
-        [(); 2].map(|()| key_words(panel.client.signal())),
-        ["KeyPressed seek", "KeyReleased seek"]
+        [(); 3].map(|()| key_words(panel.client.signal())),
+        ["KeyPressed seek", "KeyTapped seek", "KeyReleased seek"]
     );
     terminal.press(" ");
     terminal.expect("<seek>");

@@ -123,6 +123,7 @@ pub const KEYPAD: Interface = Interface {
     signals: &[
         ("KeyPressed", KEY),
         ("KeyCancelled", "s key"),
+        ("KeyTapped", KEY),
         ("KeyReleased", KEY),
         ("KeyRepeated", KEY),
         ("KeyHeld", KEY),

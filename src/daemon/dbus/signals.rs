@@ -107,7 +107,6 @@ impl Announcer {
         // A knob's click is both a press and a release, and leaves `Pressed` as it was.
         let mut moved: Vec<(Audience, String)> = Vec::new();
         for event in daemon.take_events() {
-            let mut cancelled = None;
             let message = match event {
                 Event::Changed {
                     audience,
@@ -137,9 +136,18 @@ impl Announcer {
                     at,
                     audience,
                     is_cancelled,
+                    is_tap,
                 }) => {
                     if is_cancelled {
-                        cancelled = send_event(&audience, &KEYPAD, "KeyCancelled", &key.name).ok();
+                        outbox.extend(send_event(&audience, &KEYPAD, "KeyCancelled", &key.name));
+                    }
+                    if is_tap {
+                        outbox.extend(send_event(
+                            &audience,
+                            &KEYPAD,
+                            "KeyTapped",
+                            &(&key.name, at.micros()),
+                        ));
                     }
                     if matches!(action, KeyAction::Pressed | KeyAction::Released) {
                         toggle(&mut moved, (audience.clone(), key.name.clone()));
@@ -153,7 +161,7 @@ impl Announcer {
                     .ok()
                 }
             };
-            outbox.extend(cancelled);
+
             outbox.extend(message);
         }
         while let Some((audience, _)) = moved.pop() {

@@ -5,8 +5,11 @@ use std::collections::BTreeMap;
 use zbus::Variant;
 
 use super::error::CallResult;
-use crate::model::panel::{ElementId, Panel, Reason, Value};
-use crate::util::Keyword;
+use crate::model::panel::{ElementId, Kind, Panel, Reason, Value};
+use crate::util::{Keyword, decimals_of};
+
+/// Enough to hide the error of floating point in `0.1 + 0.2`.
+const MAX_DECIMALS: usize = 6;
 
 /// Scripting languages send 0 and 1 as whole numbers.
 pub fn number(variant: &Variant) -> Option<f64> {
@@ -33,19 +36,37 @@ pub fn keyword<K: Keyword>(value: &Variant) -> CallResult<K> {
     K::from_word(&word).map_err(|why| Reason::InvalidValue.because(why).into())
 }
 
-fn value(variant: &Variant) -> Option<Value> {
-    match variant {
-        Variant::Str(text) => Some(Value::Text(text.to_string())),
-        Variant::Bool(on) => Some(Value::On(*on)),
-        Variant::Structure(pair) => match pair.fields() {
-            [Variant::F64(value), Variant::U8(decimals)] => Some(Value::Number {
-                value: *value,
-                decimals: *decimals,
-            }),
-            _ => None,
+fn natural_decimals(value: f64) -> u8 {
+    let rounded = format!("{value:.MAX_DECIMALS$}");
+    decimals_of("", rounded.parse().unwrap_or(value))
+}
+
+/// A number or a boolean means what it can mean for this kind of element.
+fn value(variant: &Variant, kind: &Kind) -> Option<Value> {
+    Some(match (variant, kind) {
+        (Variant::Str(text), _) => Value::Text(text.to_string()),
+        (Variant::Bool(on), Kind::Bar(_) | Kind::Light(_)) => Value::Level(u8::from(*on).into()),
+        (Variant::Bool(on), _) => Value::On(*on),
+        (Variant::Structure(pair), _) => {
+            let [value, decimals] = pair.fields() else {
+                return None;
+            };
+            let decimals = number(decimals).filter(|&count| count == f64::from(count as u8))?;
+            Value::Number {
+                value: number(value)?,
+                decimals: decimals as u8,
+            }
+        }
+        (other, _) => match (number(other)?, kind) {
+            (value, Kind::Field(_)) => Value::Number {
+                value,
+                decimals: natural_decimals(value),
+            },
+            (0.0, Kind::Icon(_)) => Value::On(false),
+            (1.0, Kind::Icon(_)) => Value::On(true),
+            (level, _) => Value::Level(level),
         },
-        other => number(other).map(Value::Level),
-    }
+    })
 }
 
 /// The dictionary of `Update` or `Flash`, with each name looked up.
@@ -56,8 +77,8 @@ pub fn from_variants(
     let mut values = Vec::new();
     for (name, variant) in variants {
         let element = panel.find(name)?;
-        let advice = "give s or (dy) for a field, b for an icon, and d for a bar or a light";
-        let value = value(&variant)
+        let advice = "give a text or a number for a field, a boolean for an icon, and a number for a bar or a light";
+        let value = value(&variant, &panel[element].kind)
             .ok_or_else(|| Reason::InvalidValue.because(format!("{name}: {advice}")))?;
         values.push((element, value));
     }

@@ -36,6 +36,8 @@ pub struct KeyEvent {
     pub audience: Audience,
     /// A release that no person made.
     pub is_cancelled: bool,
+    /// A release that a person made before the key counted as held.
+    pub is_tap: bool,
 }
 
 /// Each becomes a signal.

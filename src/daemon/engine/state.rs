@@ -12,7 +12,7 @@ use super::power::PowerState;
 use crate::api::Power;
 use crate::model::chip::{ChipId, Image, Transaction};
 use crate::model::panel::{
-    Activity, Blink, ElementId, KeyId, Panel, Reason, RequestError, Segment, Value,
+    Activity, Blink, ElementId, KeyId, Light, Panel, Reason, RequestError, Segment, Value,
 };
 use crate::util::time::{Moment, earliest};
 
@@ -238,10 +238,9 @@ impl Engine {
         blink: Blink,
         now: Moment,
     ) -> Result<(), RequestError> {
-        if self.panel[element].light().is_some() {
-            return Err(
-                Reason::Unsupported.because("lights do not blink; name a field, an icon or a bar")
-            );
+        if blink != Blink::Off {
+            self.check_owner(layer_id, element)?;
+            self.panel[element].check_can_blink()?;
         }
         self.edit_display(now, |display, events| {
             display.blink(layer_id, element, blink, now, events)
@@ -470,13 +469,12 @@ impl Engine {
     /// The frames to send now. They count as sent, so report a failure with [`Engine::lose_chips`].
     pub fn frames(&mut self, now: Moment) -> Vec<(ChipId, Vec<Transaction>)> {
         self.display.paint(now, &mut self.events);
-        if !self.controls.shows_display() {
-            self.display.stop_motion();
-        }
         let is_asleep = self.controls.chip_power() == Power::Sleep;
-        self.display
-            .lights
-            .time_rests(|light| light.on_in_sleep || !is_asleep, now);
+        let works = |light: &Light| light.on_in_sleep || !is_asleep;
+        if !self.controls.shows_display() {
+            self.display.stop_motion(works);
+        }
+        self.display.lights.time_rests(works, now);
         let wanted = DesiredOutputs {
             panel: &self.panel,
             display: &self.display,
@@ -517,7 +515,7 @@ impl Engine {
         self.keys.start_afresh(now, &mut self.events);
         self.output.forget_sent();
         self.display.lights.time_rests(|_| false, now);
-        self.display.stop_motion();
+        self.display.stop_motion(|_| false);
     }
 
     /// Gives what has happened since the last call.

@@ -225,6 +225,17 @@ impl Element {
             .map_err(|error| self.refuse_text(error))
     }
 
+    /// Blinking would undo a light's `min-off-ms`.
+    pub fn check_can_blink(&self) -> Result<(), RequestError> {
+        if self.light().is_some_and(|light| light.min_off.is_some()) {
+            return Err(Reason::Unsupported.because(format!(
+                "the light {} has min-off-ms, so it cannot blink",
+                self.name
+            )));
+        }
+        Ok(())
+    }
+
     /// From the strokes of each cell, where `*` is the whole cell.
     pub fn blink_mask(&self, cells: &[String]) -> Result<Blink, RequestError> {
         let Kind::Field(field) = &self.kind else {

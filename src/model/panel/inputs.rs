@@ -126,6 +126,7 @@ pub fn read_knob(node: Node, first: KeyId) -> Option<(Input, [Key; 2])> {
             name: format!("{name}-{way}"),
             place: None,
             code,
+            hold: None,
         }
     };
     let kind = InputKind::Knob {

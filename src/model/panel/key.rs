@@ -1,5 +1,7 @@
 //! A named key.
 
+use std::time::Duration;
+
 use crate::model::chip::{ChipId, KeyPosition};
 use crate::util::{Node, quoted};
 
@@ -14,9 +16,16 @@ pub struct Key {
     /// Where it is in a chip's matrix. A button on a line, and a knob's key, are in none.
     pub place: Option<(ChipId, KeyPosition)>,
     pub code: Option<KeyCode>,
+    /// Its own `hold-ms`, in place of the keypad's. Zero is never.
+    pub hold: Option<Duration>,
 }
 
 impl Key {
+    /// How long it must be down to count as held, if it ever does.
+    pub fn hold_time(&self, keypads_hold: Option<Duration>) -> Option<Duration> {
+        self.hold.or(keypads_hold).filter(|hold| !hold.is_zero())
+    }
+
     /// `None` unless the key is in this chip's matrix.
     pub fn position_on(&self, chip: ChipId) -> Option<KeyPosition> {
         self.place

@@ -46,7 +46,7 @@ impl<'a> KeyList<'a> {
 
     fn read_key(&mut self, node: Node<'a>, chips: &mut [Chip]) -> Option<()> {
         let name = node.name().to_owned();
-        let known = [&["at", "line", "code"][..], &BUTTON_KEYS].concat();
+        let known = [&["at", "line", "code", "hold-ms"][..], &BUTTON_KEYS].concat();
         let table = if node.is_table() {
             Table::new(node, &known)?
         } else {
@@ -72,7 +72,15 @@ impl<'a> KeyList<'a> {
                 setting.report("only a key on a line has this; remove it");
             }
         }
-        self.keys.push(Key { name, place, code });
+        let hold = table
+            .get("hold-ms")
+            .map(|_| table.optional_period("hold-ms", 0).unwrap_or_default());
+        self.keys.push(Key {
+            name,
+            place,
+            code,
+            hold,
+        });
         Some(())
     }
 

@@ -7,7 +7,7 @@ use crate::model::panel::{ElementType, Kind, MAX_CELLS};
 use crate::model::text::Strokes;
 use crate::util::{counted, numbers};
 
-/// Make a field, an icon or a bar blink, or stop it
+/// Make a field, an icon, a bar or a light blink, or stop it
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   segmentctl blink main on

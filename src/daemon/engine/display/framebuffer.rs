@@ -15,6 +15,8 @@ use crate::util::time::{Moment, earliest};
 pub struct Framebuffer {
     pub bits: Vec<DisplayBits>,
     pub motion: Motion,
+    /// The lights that blink, and are in the dark half.
+    pub dark_lights: BTreeSet<ElementId>,
     stale: BTreeSet<ElementId>,
     /// When each scrolling or blinking element next changes.
     moving: BTreeMap<ElementId, Moment>,
@@ -87,6 +89,7 @@ impl Framebuffer {
         Self {
             bits: vec![DisplayBits::default(); chips],
             motion: Motion::default(),
+            dark_lights: BTreeSet::new(),
             stale: BTreeSet::new(),
             moving: BTreeMap::new(),
         }
@@ -102,11 +105,13 @@ impl Framebuffer {
         self.moving.values().copied().min()
     }
 
-    /// Forgets every scroll's place and the phase of blinking.
-    pub fn stop_motion(&mut self) {
-        self.motion = Motion::default();
+    /// Forgets every scroll's place, and all blinking but that which `goes_on`.
+    pub fn stop_motion(&mut self, goes_on: impl Fn(ElementId) -> bool) {
+        self.motion.fields.clear();
+        self.motion.blinking.elements.retain(|&id| goes_on(id));
         self.stale
-            .extend(std::mem::take(&mut self.moving).into_keys());
+            .extend(self.moving.keys().filter(|&&id| !goes_on(id)));
+        self.moving.retain(|&id, _| goes_on(id));
     }
 
     /// Gives the fields whose scroll has ended a pass, with the layers that they show.
@@ -129,6 +134,7 @@ impl Framebuffer {
                 Kind::Field(field) => {
                     self.paint_field(panel, element, field, visible, now, &mut finished)
                 }
+                Kind::Light(_) => self.paint_light(panel, element, &visible.entry, now),
                 kind => self.paint_marks(panel, element, kind, &visible.entry, now),
             };
             match due {
@@ -156,6 +162,29 @@ impl Framebuffer {
             return None;
         }
         Some(self.motion.blinking.join(id, panel.blink, now))
+    }
+
+    /// Gives when it next changes.
+    fn paint_light(
+        &mut self,
+        panel: &Panel,
+        id: ElementId,
+        entry: &Entry,
+        now: Moment,
+    ) -> Option<Moment> {
+        let is_lit = entry
+            .content
+            .as_ref()
+            .is_some_and(|content| content.value != panel[id].dark());
+        let blinks =
+            is_lit && entry.blink == Some(Blink::Whole) && panel[id].check_can_blink().is_ok();
+        let half = self.blink_half(panel, id, blinks, now);
+        if half.is_some_and(|half| half.is_dark) {
+            self.dark_lights.insert(id);
+        } else {
+            self.dark_lights.remove(&id);
+        }
+        half.map(|half| half.ends)
     }
 
     /// An icon or a bar. Gives when it next changes.

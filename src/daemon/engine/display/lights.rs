@@ -1,6 +1,6 @@
 //! The lights, each on its way to the level that the layers give it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::fade::Fade;
@@ -24,6 +24,8 @@ pub struct Lights {
     /// The highest level of a PWM light while the panel is dimmed.
     dim_level: f64,
     pub is_dimmed: bool,
+    /// Those that blinking has put out for now.
+    pub in_dark_half: BTreeSet<ElementId>,
 }
 
 impl Lights {
@@ -37,6 +39,7 @@ impl Lights {
             rests: BTreeMap::new(),
             dim_level: panel.power.dim_level,
             is_dimmed: false,
+            in_dark_half: BTreeSet::new(),
         }
     }
 
@@ -127,8 +130,8 @@ impl Lights {
         self.fades
             .iter()
             .map(move |(&id, (light, fade))| match self.rest_ends(id, now) {
-                Some(_) => (*light, 0.0),
-                None => (*light, fade.duty_cycle(now)),
+                None if !self.in_dark_half.contains(&id) => (*light, fade.duty_cycle(now)),
+                _ => (*light, 0.0),
             })
     }
 

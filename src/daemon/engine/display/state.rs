@@ -10,6 +10,7 @@ use super::lights::Lights;
 use super::stack::{Entry, Layer, LayerId, LayerStack};
 use crate::daemon::engine::event::{ClientId, Closed, Event, LayerNumber};
 use crate::model::chip::{ChipId, DisplayBits};
+use crate::model::panel::Light;
 use crate::model::panel::{Blink, Content, ElementId, Panel, RequestError};
 use crate::util::time::Moment;
 
@@ -448,11 +449,16 @@ impl Display {
                 events.push(Event::ScrollFinished { audience, element });
             }
         }
+        self.lights
+            .in_dark_half
+            .clone_from(&self.framebuffer.dark_lights);
     }
 
-    /// Nothing moves while the glass cannot be seen, and it all starts afresh afterwards.
-    pub fn stop_motion(&mut self) {
-        self.framebuffer.stop_motion();
+    /// Nothing moves while the glass cannot be seen, and it all starts afresh afterwards. A light that `works`
+    /// goes on blinking.
+    pub fn stop_motion(&mut self, works: impl Fn(&Light) -> bool) {
+        self.framebuffer
+            .stop_motion(|id| self.panel[id].light().is_some_and(|light| works(&light)));
     }
 
     /// One chip's display memory, as of the last [`Display::paint`].

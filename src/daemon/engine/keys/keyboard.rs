@@ -15,6 +15,7 @@ struct Held {
     audience: Option<Audience>,
     repeat_at: Option<Moment>,
     hold_at: Option<Moment>,
+    was_held: bool,
 }
 
 impl Held {
@@ -25,6 +26,7 @@ impl Held {
             at,
             audience: self.audience.clone()?,
             is_cancelled: false,
+            is_tap: action == KeyAction::Released && !self.was_held,
         })
     }
 
@@ -36,6 +38,7 @@ impl Held {
         if let Some(release) = self.event(KeyAction::Released, at) {
             events.push(Event::Key(KeyEvent {
                 is_cancelled: true,
+                is_tap: false,
                 ..release
             }));
         }
@@ -74,7 +77,8 @@ impl Keyboard {
             key: key.clone(),
             audience,
             repeat_at: timing.repeat.is_some().then(|| at + timing.repeat_delay),
-            hold_at: timing.hold.map(|hold| at + hold),
+            hold_at: key.hold_time(timing.hold).map(|hold| at + hold),
+            was_held: false,
         };
         held.send_event(KeyAction::Pressed, at, events);
         self.held.insert(id, held);
@@ -118,6 +122,7 @@ impl Keyboard {
                 });
             }
             if let Some(due) = held.hold_at.take_if(|due| *due <= now) {
+                held.was_held = true;
                 held.send_event(KeyAction::Held, due, events);
             }
         }
