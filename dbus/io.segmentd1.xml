@@ -45,7 +45,7 @@
       <arg name="bar" type="s" direction="in"/>
       <arg name="fraction" type="d" direction="in"/>
     </method>
-    <!-- Makes a field, an icon or a bar blink, whatever it shows. All blinking is in phase. -->
+    <!-- Makes an element blink, whatever it shows. All blinking is in phase. A light with min-off-ms cannot blink. -->
     <method name="SetBlink">
       <arg name="name" type="s" direction="in"/>
       <arg name="blink" type="b" direction="in"/>
@@ -59,8 +59,8 @@
       <arg name="cells" type="as" direction="in"/>
     </method>
     <!--
-      Sets all of these in one write, or none: s for a field, or (dy) as for SetNumber; b for an icon; d or a whole
-      number for a bar or a light.
+      Sets all of these in one write, or none: a text, a number, or (dy) as for SetNumber, for a field; a boolean, 0
+      or 1 for an icon; a number or a boolean for a bar or a light. A number may be of any type.
     -->
     <method name="Update">
       <arg name="values" type="a{sv}" direction="in"/>
@@ -131,6 +131,11 @@
     -->
     <signal name="KeyCancelled">
       <arg name="key" type="s"/>
+    </signal>
+    <!-- Comes just before a KeyReleased that followed no KeyHeld and no KeyCancelled. -->
+    <signal name="KeyTapped">
+      <arg name="key" type="s"/>
+      <arg name="monotonic_usec" type="t"/>
     </signal>
     <!-- Follows each KeyPressed exactly once, to the same receivers, also on a fault or a stop. -->
     <signal name="KeyReleased">
@@ -324,5 +329,37 @@
     <property name="KeysDown" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
+  </interface>
+
+  <!--
+    Served by `segmentctl screens`, not by the daemon: the bus name is io.segmentd1.Screens, and the object is
+    /io/segmentd1/Screens. A value is the text that a person would type: 21.5, 06:30, true, a choice's name, or a
+    timer's time left. The errors are UnknownName and InvalidValue.
+  -->
+  <interface name="io.segmentd1.Values">
+    <!-- The present value. -->
+    <method name="Get">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="value" type="s" direction="out"/>
+    </method>
+    <!-- Sets it as a key would, and returns once that is shown. A timer also takes start, pause and cancel. -->
+    <method name="Set">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="value" type="s" direction="in"/>
+    </method>
+    <!--
+      Each value by its name, with "kind" (s: number, time, switch, choice or timer) and "value" (s). A number adds
+      "min", "max" and "step" (d), a time "step" (d, in minutes), a choice "choices" (as), and a timer "running" and
+      "paused" (b) and, if it has one, "step" (d, in seconds).
+    -->
+    <method name="Describe">
+      <arg name="values" type="a{sa{sv}}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QMap&lt;QString,QVariantMap&gt;"/>
+    </method>
+    <!-- Once for each real change, whoever made it. For a timer: when it is set, starts, pauses or ends. -->
+    <signal name="Changed">
+      <arg name="name" type="s"/>
+      <arg name="value" type="s"/>
+    </signal>
   </interface>
 </node>

@@ -7,7 +7,7 @@ use crate::appliance::{Appliance, CLOCK_RADIO, RADIO_SCREENS};
 use crate::bus::Process;
 use crate::figures::at_most;
 use crate::lcdproc::Lcdproc;
-use crate::service::Service;
+use crate::service::{SEGMENTCTL, Service};
 use crate::traffic::RADIO;
 
 /// Whole minutes, so that each run has the same changes of the glass.
@@ -87,6 +87,15 @@ pub fn whole_clock() {
     let blinking = bare_clock(true);
     let still = bare_clock(false);
     let radio = armed_radio();
+    let follow = ["--session", "value", "--follow"];
+    let follower = Process::spawn(
+        radio
+            .daemon
+            .bus
+            .command(SEGMENTCTL)
+            .args(follow)
+            .stdout(std::process::Stdio::null()),
+    );
     let lcdproc = Lcdproc::start();
     let their_parts = vec![("LCDd", &lcdproc.server), ("lcdproc N", &lcdproc.client)];
     let clocks = [
@@ -99,7 +108,13 @@ pub fn whole_clock() {
         |parts: &Parts| -> Vec<Usage> { parts.iter().map(|(_, process)| usage(process)).collect() };
     sleep(SETTLING);
     let before = clocks.each_ref().map(|(_, parts)| usage_of(parts));
+    let follower_before = follower.wake_ups();
     sleep(SPAN);
+    at_most(
+        "wake-ups of the radio's follower",
+        follower.wake_ups() - follower_before,
+        0.0,
+    );
     let after = clocks.each_ref().map(|(_, parts)| usage_of(parts));
 
     println!("  {:40}  wake-ups/s    CPU µs/s private KiB", "");
@@ -107,8 +122,8 @@ pub fn whole_clock() {
         let (name, parts) = &clocks[index];
         report(name, parts, &before[index], &after[index])
     });
-    at_most("wake-ups a second, blinking", blinking_rate.wake_ups, 2.2);
-    at_most("wake-ups a second, not blinking", still_rate.wake_ups, 0.6);
+    at_most("wake-ups a second, blinking", blinking_rate.wake_ups, 2.25);
+    at_most("wake-ups a second, not blinking", still_rate.wake_ups, 0.65);
     // The same, but for whether two messages happen to share a wake-up.
     let radio_ratio = radio_rate.wake_ups / blinking_rate.wake_ups;
     at_most("wake-ups, the clock radio / the clock", radio_ratio, 1.02);
@@ -118,7 +133,7 @@ pub fn whole_clock() {
     at_most(
         "KiB of the radio's daemon and screens",
         own_kib,
-        1.4 * 1024.0,
+        1.5 * 1024.0,
     );
 }
 

@@ -125,13 +125,33 @@ fn click_delay(daemon: &mut Service, start_of_trace: Duration) -> f64 {
     // Waiting for the signal would put one more process on the cores.
     sleep(CLICK_IS_OVER);
     let clicked_at = await_key(&mut daemon.client, "KeyPressed");
+    micros_until_frames(daemon, frames_before, start_of_trace, clicked_at)
+}
+
+/// From the call of `Values.Set` to the last frame that has its value.
+fn set_delay(daemon: &mut Service, start_of_trace: Duration, value: usize) -> f64 {
+    let frames_before = traced_times(daemon).len();
+    let call = zbus::Message::method_call("/io/segmentd1/Screens", "Set")
+        .destination("io.segmentd1.Screens");
+    let call = call.build(&("n", value.to_string())).unwrap();
+    let called_at = monotonic_now();
+    daemon.client.exchange(call).unwrap();
+    micros_until_frames(daemon, frames_before, start_of_trace, called_at)
+}
+
+fn micros_until_frames(
+    daemon: &Service,
+    frames_before: usize,
+    start_of_trace: Duration,
+    since: Duration,
+) -> f64 {
     let last_frame = frames_before + FRAMES_IN_AN_UPDATE - 1;
     let mut sent_at = None;
     crate::bus::wait_until("the frames", || {
         sent_at = traced_times(daemon).get(last_frame).copied();
         sent_at.is_some()
     });
-    (start_of_trace + sent_at.unwrap() - clicked_at).as_secs_f64() * 1e6
+    (start_of_trace + sent_at.unwrap() - since).as_secs_f64() * 1e6
 }
 
 pub fn knob_to_frames() {
@@ -139,6 +159,7 @@ pub fn knob_to_frames() {
         show.clock = { value = 'n' }\nkey.volume-up = { up = 'n' }";
     let mut delays = Vec::new();
     let mut pings = Vec::new();
+    let mut sets = Vec::new();
     for _ in 0..ROUNDS {
         let config = format!("refresh-ms = 0\n{CLOCK_RADIO}");
         let mut daemon = Service::daemon_with(&config, |command, _| {
@@ -152,8 +173,14 @@ pub fn knob_to_frames() {
             delays.push(click_delay(&mut appliance.daemon, start));
         }
         assert_eq!(appliance.shown("clock"), PRESSES.to_string());
+        for value in 0..PRESSES {
+            sleep(KNOB_REST);
+            sets.push(set_delay(&mut appliance.daemon, start, value));
+        }
     }
     let ping = median(&format!("Ping after {KNOB_REST:?}"), &pings);
     let delay = median("a click to its value in the frames", &delays);
     at_most("a click to the frames / a rested Ping", delay / ping, 3.0);
+    let set = median("a set from outside to the frames", &sets);
+    at_most("a set to the frames / a rested Ping", set / ping, 3.0);
 }

@@ -12,10 +12,11 @@ use zbus::{Address, Connection};
 use super::error::ClientError;
 use super::layer::{LayerProxies, OwnLayer, variants};
 use super::proxies::{
-    DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, proxy_at,
+    DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, ValuesProxy,
+    proxy_at,
 };
 use crate::api::socket::builder_for;
-use crate::api::{BUS_NAME, ROOT_PATH};
+use crate::api::{BUS_NAME, ROOT_PATH, SCREENS_PATH};
 use crate::model::panel::{Panel, Source, Value};
 use crate::platform::files::{DEFAULT_CONFIG, FileError, load_for_real_pins, service_may_read};
 
@@ -34,7 +35,7 @@ pub struct Client {
     pub probe: ProbeProxy<'static>,
     pub simulator: SimulatorProxy<'static>,
     layers: LayersProxy<'static>,
-    connection: Connection,
+    pub connection: Connection,
 }
 
 /// The config that the daemon runs.
@@ -108,7 +109,8 @@ impl Client {
         })
     }
 
-    async fn bus(&self) -> Result<DBusProxy<'static>, ClientError> {
+    /// The bus itself.
+    pub async fn bus(&self) -> Result<DBusProxy<'static>, ClientError> {
         proxy_at(&self.connection, "/org/freedesktop/DBus").await
     }
 
@@ -127,17 +129,30 @@ impl Client {
 
     /// True each time that a daemon comes, and false when it goes. It ends with the bus.
     pub async fn owner_changes(&self) -> Result<LocalBoxStream<'static, bool>, ClientError> {
+        self.owner_changes_of(BUS_NAME).await
+    }
+
+    /// The same for any name.
+    pub async fn owner_changes_of(
+        &self,
+        name: &str,
+    ) -> Result<LocalBoxStream<'static, bool>, ClientError> {
         if !self.connection.is_bus() {
             return Ok(futures_util::stream::pending().boxed_local());
         }
         let changes = self
             .bus()
             .await?
-            .receive_name_owner_changed_with_args(&[(0, BUS_NAME)])
+            .receive_name_owner_changed_with_args(&[(0, name)])
             .await?;
         Ok(changes
             .map(|change| change.args().is_ok_and(|names| names.new_owner.is_some()))
             .boxed_local())
+    }
+
+    /// The values of `segmentctl screens`, whether or not it runs.
+    pub async fn values(&self) -> Result<ValuesProxy<'static>, ClientError> {
+        proxy_at(&self.connection, SCREENS_PATH).await
     }
 
     /// Another client, as `python3 (pid 812)`.

@@ -4,6 +4,9 @@ use crate::util::keywords;
 
 pub const BUS_NAME: &str = "io.segmentd1";
 pub const ROOT_PATH: &str = "/io/segmentd1";
+/// What `segmentctl screens` owns, and where it serves its values.
+pub const SCREENS_NAME: &str = "io.segmentd1.Screens";
+pub const SCREENS_PATH: &str = "/io/segmentd1/Screens";
 /// Set to 1, it does for `--session`.
 pub const SESSION_VARIABLE: &str = "SEGMENTD_SESSION";
 

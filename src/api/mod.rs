@@ -9,8 +9,10 @@ mod signals;
 pub mod socket;
 
 pub use connection::{Client, RunningPanel};
-pub use contract::{BUS_NAME, KeyAction, KeyFault, Power, ROOT_PATH, SESSION_VARIABLE};
+pub use contract::{
+    BUS_NAME, KeyAction, KeyFault, Power, ROOT_PATH, SCREENS_NAME, SCREENS_PATH, SESSION_VARIABLE,
+};
 pub use error::ClientError;
 pub use layer::{OwnLayer, readings};
-pub use proxies::LayerFacts;
+pub use proxies::{LayerFacts, ValuesProxy, Variants};
 pub use signals::{KeySignal, buffered};

@@ -189,6 +189,20 @@ pub trait Simulator {
     fn keys_down(&self) -> zbus::Result<Vec<String>>;
 }
 
+/// Served by `segmentctl screens`.
+#[proxy(
+    interface = "io.segmentd1.Values",
+    default_service = "io.segmentd1.Screens",
+    default_path = "/io/segmentd1/Screens"
+)]
+pub trait Values {
+    fn get(&self, name: &str) -> Result<String, ClientError>;
+    fn set(&self, name: &str, value: &str) -> Result<(), ClientError>;
+    fn describe(&self) -> Result<BTreeMap<String, Variants>, ClientError>;
+    #[zbus(signal)]
+    fn changed(&self, name: String, value: String) -> zbus::Result<()>;
+}
+
 /// Every read goes to the daemon, so no proxy listens for changes.
 pub async fn proxy_at<P>(connection: &zbus::Connection, path: &str) -> Result<P, ClientError>
 where

@@ -21,6 +21,8 @@ pub struct Plan {
     pub bindings: Vec<Binding>,
     pub values: Vec<NamedValue>,
     pub rules: Vec<Rule>,
+    /// While it holds, the panel does not dim or sleep.
+    pub stay_awake: Option<Condition>,
     pub sensors: Vec<Sensor>,
     pub queries: Vec<Query>,
     pub thresholds: Vec<Threshold>,
@@ -100,8 +102,17 @@ pub enum Condition {
     Threshold(ThresholdId),
     /// A switch that is on, or a timer that runs.
     Value(ValueId),
+    /// The whole text is this one.
+    Is(TextSource, String),
     Not(Box<Condition>),
     All(Vec<Condition>),
+}
+
+/// What `is` compares.
+pub enum TextSource {
+    Query(QueryId),
+    Value(ValueId),
+    Clock(ClockFace),
 }
 
 /// A place in the plan's list of thresholds.
@@ -124,7 +135,8 @@ keywords! {
 
 /// One action of a key.
 pub struct Binding {
-    pub key: String,
+    /// `None` for `any`.
+    pub key: Option<String>,
     /// The key that must be down meanwhile.
     pub with: Option<String>,
     pub on: Vec<Gesture>,
@@ -209,10 +221,12 @@ impl Item {
             .light()
             .is_some_and(|light| light.mode != Mode::Pwm);
         is_switch
-            && condition
-                .leaves()
-                .iter()
-                .any(|leaf| matches!(leaf, Condition::Threshold(_)))
+            && condition.leaves().iter().any(|leaf| {
+                matches!(
+                    leaf,
+                    Condition::Threshold(_) | Condition::Is(TextSource::Query(_), _)
+                )
+            })
     }
 }
 

@@ -18,7 +18,7 @@ use crate::api::{Client, SESSION_VARIABLE};
 use cli::report::{Failure, Outcome};
 use cli::{
     blink, check, chip, controls, elements, generate, keys, press, screens, screenshot, status,
-    watch,
+    value, watch,
 };
 
 /// Shows things on a segmentd panel, and helps to describe one
@@ -56,6 +56,7 @@ enum Command {
     Keys(keys::KeysArgs),
     Press(press::PressArgs),
     Screens(screens::ScreensArgs),
+    Value(value::ValueArgs),
     Status(status::StatusArgs),
     Reload(controls::ReloadArgs),
     Watch(watch::WatchArgs),
@@ -102,6 +103,7 @@ async fn run(Cli { session, command }: Cli) -> Outcome {
         Command::Doctor(args) => args.run(session).await,
         Command::Demo(args) => args.run().await,
         Command::Screens(args) => args.run(session).await,
+        Command::Value(args) => args.run(session).await,
         Command::Check(args) => args.run(session).await,
         Command::Verify(args) => args.run(),
         Command::Chip(args) => args.run(),

@@ -45,7 +45,7 @@ fn members(xml: &str) -> BTreeSet<String> {
 
 #[test]
 fn the_xml_equals_the_live_service_and_documents_every_member() {
-    let mut panel = Panel::start(&config());
+    let mut panel = Panel::start(crate::screens::CLOCK_RADIO);
     let layer: OwnedObjectPath = panel.client.ask("Layers.Open", &(0, 0_u32));
     let introspect = |path| {
         members(
@@ -58,7 +58,12 @@ fn the_xml_equals_the_live_service_and_documents_every_member() {
                 .unwrap(),
         )
     };
-    let live: BTreeSet<_> = [ROOT, &layer].into_iter().flat_map(introspect).collect();
+    let mut live: BTreeSet<_> = [ROOT, &layer].into_iter().flat_map(introspect).collect();
+    let _screens = crate::values::start_values(&panel);
+    let arguments = "--user introspect --xml-interface io.segmentd1.Screens /io/segmentd1/Screens";
+    live.extend(members(
+        &outcome(panel.bus.command("busctl").args(arguments.split(' '))).1,
+    ));
     assert_eq!(
         live.symmetric_difference(&members(XML)).collect::<Vec<_>>(),
         [""; 0]
@@ -373,11 +378,12 @@ fn a_knob_that_starts_between_detents_is_replayed_line_by_line_and_loses_no_clic
         ] {
             panel.client.call("Simulator.SetLine", &edge);
         }
-        let heard = [(); 2].map(|()| key_words(panel.client.signal()));
+        let heard = [(); 3].map(|()| key_words(panel.client.signal()));
         assert_eq!(
             heard,
             [
                 format!("KeyPressed v-{key}"),
+                format!("KeyTapped v-{key}"),
                 format!("KeyReleased v-{key}")
             ]
         );
@@ -389,5 +395,53 @@ fn a_knob_that_starts_between_detents_is_replayed_line_by_line_and_loses_no_clic
     assert!(
         refusal.contains("UnknownName") && refusal.contains("GPIO5"),
         "{refusal}"
+    );
+}
+
+#[test]
+fn a_key_has_its_own_hold_and_only_a_press_that_was_not_held_is_a_tap() {
+    let keys = "[key]\nquick = { line = 5, hold-ms = 30 }\nnever = { line = 6, hold-ms = 0 }";
+    let mut panel = Panel::start(&format!(
+        "[[chip]]\nmodel = 'BU91510'\n[keypad]\nrepeat-ms = 0\nhold-ms = 100\n{keys}"
+    ));
+    panel.client.subscribe("Keypad");
+    for (key, middle) in [("quick", "KeyHeld"), ("never", "KeyTapped")] {
+        panel.told(&format!("press {key} --for 300ms"));
+        let heard = [(); 3].map(|()| key_words(panel.client.signal()));
+        assert_eq!(
+            heard,
+            ["KeyPressed", middle, "KeyReleased"].map(|signal| format!("{signal} {key}"))
+        );
+    }
+}
+
+#[test]
+fn update_takes_the_numbers_and_booleans_of_scripting_languages() {
+    let mut panel = Panel::start(&config());
+    for (number, shown) in [
+        (Variant::new(42), "42"),
+        (Variant::new(0.1 + 0.2), "0.3"),
+        (Variant::new(7.0), "7"),
+        (Variant::new((2, 1)), "2.0"),
+    ] {
+        let values = BTreeMap::from([
+            ("main", number),
+            ("stereo", Variant::new(1)),
+            ("backlight", Variant::new(true)),
+        ]);
+        panel.client.call("Display.Update", &values);
+        assert_eq!(
+            (panel.shown("main").trim(), panel.backlight()),
+            (shown, 1.0)
+        );
+        assert!(panel.glass().contains("D40"));
+    }
+    let two = BTreeMap::from([("stereo", Variant::new(2))]);
+    assert!(
+        panel
+            .client
+            .try_at(ROOT, "Display.Update", &two)
+            .unwrap_err()
+            .contains("InvalidValue")
     );
 }

@@ -25,6 +25,7 @@ mod screens;
 mod screenshots;
 mod shell;
 mod streams;
+mod values;
 mod verify;
 mod walk;
 mod watch;

@@ -4,7 +4,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from guest import CONFIG, DISPLAY_CHIP, PATIENCE, SCREENS, Installed, attempt, board, run, wait_until, wire
+from guest import CONFIG, DISPLAY_CHIP, PATIENCE, SCREENS, Installed, as_user, attempt, board, run, wait_until, wire
 
 LINES = """
 [key]
@@ -117,6 +117,30 @@ class Screens(Installed):
         SCREENS.write_text((EXAMPLES / "screens/server.toml").read_text())
         wait_until(lambda: f'"main":"{run("hostname")}"' in run("segmentctl status --json"))
         self.assertIn('"clock":"----"', run("segmentctl status --json"))
+
+    def test_only_root_and_the_group_reach_the_values_under_either_unit(self):
+        self.start((EXAMPLES / "clock-radio.toml").read_text())
+        self.show("value.n = { number = 1, min = 0, max = 9 }\nshow.main = { value = 'n' }", '1"')
+        self.check_who_reaches_the_values()
+        run("systemctl stop segmentd-screens")
+        # The user unit's own command line, as a member. The guest has no login sessions.
+        unit = Path("/usr/lib/systemd/user/segmentd-screens.service").read_text()
+        command = re.search("ExecStart=(.*)", unit)[1].replace("%E", "/etc")
+        run(f"systemd-run --unit members-screens --uid member {command}")
+        self.addCleanup(run, "systemctl stop members-screens")
+        wait_until(lambda: attempt("segmentctl value n").returncode == 0)
+        self.check_who_reaches_the_values()
+
+    def check_who_reaches_the_values(self):
+        member, outsider = self.hear_signals("member"), self.hear_signals("outsider")
+        run(as_user("member", "segmentctl value n 2"))
+        run("segmentctl value n 3")
+        self.assertEqual(attempt(as_user("outsider", "segmentctl value n 4")).returncode, 4)
+        self.assertEqual(run("segmentctl value n"), "3")
+        wait_until(lambda: "io.segmentd1.Values" in member.read_text())
+        run("dbus-send --system /test test.Later.Signal")
+        wait_until(lambda: "test.Later" in outsider.read_text())
+        self.assertNotIn("io.segmentd1.Values", outsider.read_text())
 
     def show(self, screens, expected):
         SCREENS.write_text(screens)

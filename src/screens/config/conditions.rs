@@ -1,17 +1,18 @@
-//! Reads what follows `while`, and a source with `above`, `below` or `fails`.
+//! Reads what follows `while`, and a source with `above`, `below`, `is` or `fails`.
 
 use super::reader::{Reader, SourceTable, has_any};
-use crate::screens::plan::{Condition, Operand, Threshold, ThresholdId};
+use crate::screens::plan::{Condition, Operand, TextSource, Threshold, ThresholdId};
 use crate::screens::players::Playback;
-use crate::screens::sources::clock::{Hours, Weekdays};
+use crate::screens::sources::clock::{ClockFace, Hours, Weekdays};
 use crate::screens::sources::query::{ANY_NUMBER, Form};
+use crate::util::time::Moment;
 use crate::util::{Keyword, Node, Table};
 
 /// The keys that make a condition of a source.
 pub const TEST_KEYS: [&str; 3] = ["above", "below", "fails"];
 pub const HYSTERESIS_KEY: [&str; 1] = ["hysteresis"];
 const ADVICE: &str = "write \"playing\", \"paused\", \"stopped\", hours such as \"22:00-07:00\", \
-                      days such as \"mon-fri\", { value = … }, { not = … }, or a source with above, below or fails";
+                      days such as \"mon-fri\", { value = … }, { not = … }, or a source with above, below, is or fails";
 pub const ON_OR_OFF: [&str; 2] = ["switch", "timer"];
 
 /// One condition, or a list of which all must hold.
@@ -33,6 +34,9 @@ fn read_one(node: Node, reader: &mut Reader) -> Option<Condition> {
         let opposite = read_condition(Table::new(node, &["not"])?.get("not")?, reader)?;
         return Some(Condition::Not(Box::new(opposite)));
     }
+    if has_any(node, &["is"]) {
+        return read_is(node, &[], reader).map(|(condition, _)| condition);
+    }
     if has_any(node, &["value"]) {
         return read_value_test(&Table::new(node, &["value", "above", "below"])?, reader);
     }
@@ -51,6 +55,46 @@ fn read_one(node: Node, reader: &mut Reader) -> Option<Condition> {
     hours
         .or(Weekdays::parse(text).map(Condition::Weekdays))
         .or_else(|| node.fail(ADVICE))
+}
+
+/// Any source with `is`. Gives its table too, which may have the keys in `more`.
+pub fn read_is<'n>(
+    node: Node<'n>,
+    more: &[&str],
+    reader: &mut Reader,
+) -> Option<(Condition, Table<'n>)> {
+    let is = node
+        .entries()?
+        .into_iter()
+        .find(|entry| entry.key == "is")?;
+    let wanted = is.as_plain_text()?;
+    if has_any(node, &["value"]) {
+        let table = Table::new(node, &[&["value", "is"], more].concat())?;
+        let value = reader.value(table.get("value")?, &["number", "time", "switch", "choice"])?;
+        let now = Moment::default();
+        let setting = is.check(reader.values[value.0].setting.with_text(&wanted, now))?;
+        return Some((
+            Condition::Is(TextSource::Value(value), setting.text(now)),
+            table,
+        ));
+    }
+    if has_any(node, &["clock"]) {
+        let table = Table::new(node, &[&["clock", "is"], more].concat())?;
+        let face = ClockFace::from_format(table.get("clock")?, &reader.clock)?;
+        if face.shows_seconds {
+            return is.fail("this is compared once a minute; remove the seconds from the clock");
+        }
+        return Some((Condition::Is(TextSource::Clock(face), wanted), table));
+    }
+    if has_any(node, &["scale", "offset", "valid"]) {
+        return is.fail("this compares text; for a number, use above and below");
+    }
+    let source = SourceTable::new(node, &[&["is"], more])?;
+    let query = reader.query(&source, Form::Text)?;
+    Some((
+        Condition::Is(TextSource::Query(query), wanted),
+        source.table,
+    ))
 }
 
 /// A switch or a timer by itself, or a number with `above` or `below`.
@@ -91,6 +135,7 @@ fn read_failure(fails: Node, source: &SourceTable, reader: &mut Reader) -> Optio
         "below",
         "hysteresis",
         "line",
+        "json",
         "after",
         "word",
         "scale",

@@ -1,7 +1,7 @@
 //! Reads what an element shows.
 
 use super::conditions::{
-    HYSTERESIS_KEY, ON_OR_OFF, TEST_KEYS, read_condition, read_test, read_value_test,
+    HYSTERESIS_KEY, ON_OR_OFF, TEST_KEYS, read_condition, read_is, read_test, read_value_test,
 };
 use super::reader::{Reader, SourceTable, has_any};
 use super::shown_values::unshowable;
@@ -12,6 +12,7 @@ use crate::screens::sources::query::{Form, number_at};
 use crate::screens::values::{Setting, ValueId};
 use crate::util::{Node, Table, quoted};
 
+const BLINK_KEY: [&str; 1] = ["blink"];
 const CHOICE_KEYS: [&str; 2] = ["then", "else"];
 const FORMAT_KEYS: [&str; 3] = ["decimals", "unit", "format"];
 const LEVEL_KEYS: [&str; 2] = ["min", "max"];
@@ -47,18 +48,23 @@ fn read_item(node: Node, reader: &mut Reader) -> Option<Item> {
 fn read_blink(node: Node, element: &Element) -> Option<bool> {
     let entries = has_any(node, &["blink"]).then(|| node.entries())??;
     let blink = entries.into_iter().find(|entry| entry.key == "blink")?;
-    if element.light().is_some() {
-        return blink.fail("a light cannot blink; remove this");
+    let blinks = blink.boolean()?;
+    if blinks {
+        blink.check(element.check_can_blink())?;
     }
-    blink.boolean()
+    Some(blinks)
 }
 
 fn read_expression(node: Node, element: &Element, reader: &mut Reader) -> Option<Expression> {
     if !node.is_table() {
         return read_plain(node, element).map(Expression::Plain);
     }
+    if has_any(node, &["is"]) {
+        let (condition, table) = read_is(node, &[&CHOICE_KEYS[..], &BLINK_KEY].concat(), reader)?;
+        return read_choice(condition, &table, element, reader);
+    }
     if has_any(node, &["clock"]) {
-        let table = Table::new(node, &[&["clock"][..], &clock::KEYS].concat())?;
+        let table = Table::new(node, &[&["clock", "blink"][..], &clock::KEYS].concat())?;
         return ClockFace::from_toml(table.get("clock")?, &table, element, &reader.clock)
             .map(Expression::Clock);
     }
@@ -66,7 +72,7 @@ fn read_expression(node: Node, element: &Element, reader: &mut Reader) -> Option
         return read_shown_value(node, element, reader);
     }
     if has_any(node, &["while"]) {
-        let table = Table::new(node, &[&["while"][..], &CHOICE_KEYS].concat())?;
+        let table = Table::new(node, &[&["while", "blink"][..], &CHOICE_KEYS].concat())?;
         return read_choice(
             read_condition(table.get("while")?, reader)?,
             &table,
@@ -75,20 +81,24 @@ fn read_expression(node: Node, element: &Element, reader: &mut Reader) -> Option
         );
     }
     if has_any(node, &TEST_KEYS) {
-        let source = SourceTable::new(node, &[&TEST_KEYS, &HYSTERESIS_KEY, &CHOICE_KEYS])?;
+        let source = SourceTable::new(
+            node,
+            &[&TEST_KEYS, &HYSTERESIS_KEY, &CHOICE_KEYS, &BLINK_KEY],
+        )?;
         return read_choice(read_test(&source, reader)?, &source.table, element, reader);
     }
     match element.kind {
         Kind::Field(_) => read_reading(
-            &SourceTable::new(node, &[&TEST_KEYS, &FORMAT_KEYS])?,
+            &SourceTable::new(node, &[&TEST_KEYS, &FORMAT_KEYS, &BLINK_KEY])?,
             reader,
         ),
-        Kind::Bar(_) | Kind::Light(_) => {
-            read_level(&SourceTable::new(node, &[&TEST_KEYS, &LEVEL_KEYS])?, reader)
-        }
+        Kind::Bar(_) | Kind::Light(_) => read_level(
+            &SourceTable::new(node, &[&TEST_KEYS, &LEVEL_KEYS, &BLINK_KEY])?,
+            reader,
+        ),
         Kind::Icon(_) => {
-            SourceTable::new(node, &[&TEST_KEYS])?;
-            node.fail("an icon needs a condition; add above, below or fails, or use while")
+            SourceTable::new(node, &[&TEST_KEYS, &BLINK_KEY])?;
+            node.fail("an icon needs a condition; add above, below, is or fails, or use while")
         }
     }
 }
@@ -165,12 +175,17 @@ fn read_format(table: &Table) -> Option<Format> {
 }
 
 fn read_reading(source: &SourceTable, reader: &mut Reader) -> Option<Expression> {
-    if source.source.key == "player" && source.node.entries()?.len() == 1 {
+    let is_bare = source
+        .node
+        .entries()?
+        .iter()
+        .all(|entry| ["player", "blink"].contains(&entry.key));
+    if is_bare {
         return reader.template(source.source).map(Expression::Track);
     }
     let form = if has_any(source.node, &NUMBER_KEYS) {
         Form::Number
-    } else if has_any(source.node, &["word"]) {
+    } else if has_any(source.node, &["word", "json"]) {
         Form::Word
     } else {
         Form::Text

@@ -19,7 +19,12 @@ pub fn read_bindings(table: &Table, reader: &mut Reader) -> Vec<Binding> {
             Some((with, key)) => (Some(with.trim()), key.trim()),
             None => (None, node.key),
         };
-        check_names(node, with, key, reader.panel);
+        // A panel's own key of that name comes first.
+        let is_any = node.key == "any" && reader.panel.keys.iter().all(|own| own.name != key);
+        if !is_any {
+            check_names(node, with, key, reader.panel);
+        }
+        let key = (!is_any).then_some(key);
         bindings.extend(
             node.one_or_more()
                 .filter_map(|node| read_binding(node, with, key, reader)),
@@ -66,34 +71,46 @@ fn repeats(action: &Action, reader: &Reader) -> bool {
     }
 }
 
-fn read_binding(node: Node, with: Option<&str>, key: &str, reader: &mut Reader) -> Option<Binding> {
+fn read_binding(
+    node: Node,
+    with: Option<&str>,
+    key: Option<&str>,
+    reader: &mut Reader,
+) -> Option<Binding> {
     let table = action_table(node, &["on"])?;
     let mut action = read_action(&table, reader)?;
     if let ActionKind::Run(job) = &mut action.kind
-        && is_knob(key, reader.panel)
+        && key.is_some_and(|key| is_knob(key, reader.panel))
     {
         job.most_waiting = MAX_WAITING_CLICKS;
     }
     let on = match table.get("on") {
         Some(gestures) => gestures
             .one_or_more()
-            .filter_map(|node| read_gesture(node, reader.panel))
+            .filter_map(|node| read_gesture(node, key, reader.panel))
             .collect(),
         None if repeats(&action, reader) => vec![Gesture::Pressed, Gesture::Repeated],
         None => vec![Gesture::Pressed],
     };
     Some(Binding {
-        key: key.to_owned(),
+        key: key.map(str::to_owned),
         with: with.map(str::to_owned),
         on,
         action,
     })
 }
 
-fn read_gesture(node: Node, panel: &Panel) -> Option<Gesture> {
+fn read_gesture(node: Node, key: Option<&str>, panel: &Panel) -> Option<Gesture> {
+    let mut keys = panel
+        .keys
+        .iter()
+        .filter(|own| key.is_none_or(|name| own.name == name))
+        .peekable();
+    let is_never_held =
+        keys.peek().is_some() && keys.all(|own| own.hold_time(panel.key_timing.hold).is_none());
     match node.keyword()? {
-        Gesture::Held if panel.key_timing.hold.is_none() => {
-            node.fail("the panel's hold-ms is 0, so no key is ever held; set it")
+        Gesture::Held if is_never_held => {
+            node.fail("the panel's hold-ms is 0, so this key is never held; set it")
         }
         Gesture::Repeated if panel.key_timing.repeat.is_none() => {
             node.fail("the panel's repeat-ms is 0, so no key repeats; set it")

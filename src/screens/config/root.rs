@@ -19,8 +19,15 @@ use crate::util::{Node, Problem, Table, quoted, read_toml};
 /// Below what applications usually take.
 const PRIORITY: i32 = -100;
 const STAY_MILLIS: u32 = 5000;
-const KEYS: [&str; 7] = [
-    "priority", "screen", "show", "key", "player", "value", "when",
+const KEYS: [&str; 8] = [
+    "priority",
+    "screen",
+    "show",
+    "key",
+    "player",
+    "value",
+    "when",
+    "stay-awake",
 ];
 const MAX_VALUES: usize = 256;
 
@@ -200,6 +207,9 @@ fn read_plan(node: Node, panel: &Panel, path: &Path) -> Option<Plan> {
     let rules = list_at("when")
         .filter_map(|node| read_rule(node, &mut reader))
         .collect();
+    let stay_awake = root
+        .get("stay-awake")
+        .and_then(|node| read_condition(node, &mut reader));
     for (node, screen) in names.iter().zip(&reader.named_screens) {
         if !screen.is_opened {
             node.report(format!(
@@ -212,6 +222,7 @@ fn read_plan(node: Node, panel: &Panel, path: &Path) -> Option<Plan> {
     let mut plan = Plan {
         values: reader.values,
         rules,
+        stay_awake,
         priority: root
             .get("priority")
             .and_then(read_priority)

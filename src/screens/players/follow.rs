@@ -245,8 +245,10 @@ impl<P: Player> Follower<'_, P> {
                 self.opening = None;
                 if opening.open_next(self.player).await? {
                     self.opening = Some(opening);
+                    return Ok(());
                 }
-                Ok(())
+                // Or the player goes on to whatever is next in its queue.
+                self.player.execute(&PlayerRequest::Stop).await
             }
             PlayerRequest::Play => self.player.execute(&PlayerRequest::Play).await,
             other => {

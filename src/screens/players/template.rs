@@ -10,7 +10,7 @@ keywords! {
     /// What can stand in braces. Volume and progress are per cent.
     Fact {
         Title = "title", Artist = "artist", Album = "album", State = "state", Position = "position", Length = "length",
-        Remaining = "remaining", Progress = "progress", Volume = "volume",
+        Remaining = "remaining", Progress = "progress", Volume = "volume", Station = "station",
     }
 }
 
@@ -64,6 +64,7 @@ impl Fact {
             Self::Title => track.shown_title(),
             Self::Artist => track.artist.clone(),
             Self::Album => track.album.clone(),
+            Self::Station => track.station.clone(),
             Self::State => track.playback.to_string(),
             Self::Position => minutes(position?),
             Self::Length => minutes(track.length?),

@@ -7,6 +7,7 @@ mod session;
 mod store;
 mod tasks;
 mod values_file;
+mod values_service;
 
 pub use daemon::ScreensError;
 pub use once::once;

@@ -6,9 +6,8 @@ use futures_util::stream::LocalBoxStream;
 
 use crate::api::{Client, ClientError, OwnLayer};
 use crate::model::panel::{ElementId, Kind, Panel, Value};
-use crate::model::text::Strokes;
 use crate::screens::plan::Plan;
-use crate::screens::state::LayerContents;
+use crate::screens::state::{BlinkingPart, LayerContents};
 use crate::util::time::{Heartbeat, Moment, monotonic_now};
 
 /// If this program hangs, its layer goes after this long, and with it a stale reading or a relay that is on.
@@ -102,27 +101,24 @@ impl Painter {
         wanted: &LayerContents,
     ) -> Result<(), ClientError> {
         let display = &self.layer.proxies.display;
-        let colons = &self.held.blinking_colons ^ &wanted.blinking_colons;
-        for id in &colons | &(&self.held.blinking ^ &wanted.blinking) {
-            let element = &panel[id];
-            match &element.kind {
-                Kind::Field(field) if wanted.blinking_colons.contains(&id) => {
-                    let cells = field.line.cells.iter();
-                    let mask: Vec<String> = cells
-                        .map(|cell| (cell.strokes() & Strokes::COLON).to_string())
-                        .collect();
-                    display.set_blink_strokes(&element.name, &mask).await?;
-                }
-                _ => {
-                    display
-                        .set_blink(&element.name, wanted.blinking.contains(&id))
-                        .await?
-                }
+        for id in panel.element_ids() {
+            let part = wanted.blinking.get(&id);
+            if part == self.held.blinking.get(&id) {
+                continue;
+            }
+            let name = &panel[id].name;
+            if let (Some(&BlinkingPart::Separator(stroke)), Kind::Field(field)) =
+                (part, &panel[id].kind)
+            {
+                let cells = field.line.cells.iter();
+                let mask: Vec<String> = cells
+                    .map(|cell| (cell.strokes() & stroke).to_string())
+                    .collect();
+                display.set_blink_strokes(name, &mask).await?;
+            } else {
+                display.set_blink(name, part.is_some()).await?;
             }
         }
-        self.held
-            .blinking_colons
-            .clone_from(&wanted.blinking_colons);
         self.held.blinking.clone_from(&wanted.blinking);
         Ok(())
     }

@@ -15,6 +15,7 @@ use super::painter::layer_timeout;
 use super::store::Store;
 use super::tasks::{RunOptions, TaskEvent, Tasks};
 use super::values_file::ValuesFile;
+use super::values_service::ValuesService;
 use crate::api::{Client, ClientError, KeySignal, buffered};
 use crate::screens::config::ScreensFile;
 use crate::screens::players::PlayerEvent;
@@ -52,9 +53,11 @@ struct Session<'a> {
     state: State,
     tasks: Tasks,
     store: Store,
+    values: ValuesService,
     watchdog: Watchdog,
     /// An alarm has rung, perhaps while the daemon was away.
     must_wake_panel: bool,
+    must_keep_awake: bool,
 }
 
 /// Ends on [`Control::Stop`], or on an error.
@@ -155,6 +158,8 @@ impl<'a> Session<'a> {
         Ok(Some(Self {
             store,
             must_wake_panel: false,
+            must_keep_awake: false,
+            values: ValuesService::start(client).await?,
             daemon,
             state,
             tasks,
@@ -195,6 +200,7 @@ impl<'a> Session<'a> {
                 },
                 Some(change) = self.daemon.changes.next() => self.handle_daemon_change(change?),
                 Some(event) = self.tasks.events.recv() => self.handle_events(event).await,
+                Some(incoming) = self.values.incoming.next() => self.values.handle(incoming, &mut self.state, monotonic_now()),
                 Some(field) = next_pass(&mut self.daemon.painter) => if let Some(element) = self.state.panel.named(&field) {
                     self.state.rotation.handle_pass_finished(element);
                 },
@@ -218,12 +224,24 @@ impl<'a> Session<'a> {
         } else {
             self.daemon.paint(&self.state, &wanted, now).await?;
         }
-        if self.must_wake_panel && self.daemon.painter.is_some() {
-            self.must_wake_panel = self.daemon.client.device.set_power("on").await.is_err();
-        }
+        self.wake_panel().await;
+        self.values.flush().await?;
         self.write_log();
         self.watchdog.feed(now);
         Ok((time, now))
+    }
+
+    async fn wake_panel(&mut self) {
+        let device = &self.daemon.client.device;
+        if self.daemon.painter.is_none() {
+            return;
+        }
+        if std::mem::take(&mut self.must_keep_awake) {
+            self.must_wake_panel |= device.power().await.is_ok_and(|power| power == "on");
+        }
+        if self.must_wake_panel {
+            self.must_wake_panel = device.set_power("on").await.is_err();
+        }
     }
 
     fn advance(&mut self) -> (Timestamp, Moment) {
@@ -339,7 +357,8 @@ impl<'a> Session<'a> {
                 Effect::Request(player, request) => self.tasks.players.send(&player, request),
                 Effect::Run(job) => self.tasks.run(job, self.state.environment(now)),
                 Effect::WakePanel => self.must_wake_panel = true,
-                Effect::ValueChanged(..) => {}
+                Effect::KeepPanelAwake => self.must_keep_awake = true,
+                Effect::ValueChanged(name, text) => self.values.announce(&name, &text),
             }
         }
     }

@@ -57,7 +57,8 @@ pub struct ClockFace {
     format: String,
     names: Names,
     pub shows_seconds: bool,
-    pub blinks_colon: bool,
+    /// The stroke that `blink-colon` blinks.
+    pub blinking_separator: Option<Strokes>,
 }
 
 /// From one time of day up to another, which may be on the next day.
@@ -143,20 +144,13 @@ impl Names {
 }
 
 impl ClockFace {
-    pub fn from_toml(
-        node: Node,
-        table: &Table,
-        element: &Element,
-        settings: &ClockSettings,
-    ) -> Option<Self> {
-        let Kind::Field(field) = &element.kind else {
-            return node.fail("only a field can show a clock; for the hours of a day, write while = \"22:00-07:00\"");
-        };
+    /// One that no field has to show.
+    pub fn from_format(node: Node, settings: &ClockSettings) -> Option<Self> {
         let mut face = Self {
             format: node.string()?.to_owned(),
             names: settings.names.clone(),
             shows_seconds: false,
-            blinks_colon: table.flag("blink-colon").unwrap_or(false),
+            blinking_separator: None,
         };
         let text_at = |second, nanosecond| {
             let time = date(2030, 1, 1)
@@ -172,18 +166,37 @@ impl ClockFace {
             return node.fail("fractions of a second cannot be kept up; remove them");
         }
         face.shows_seconds = at_midnight != text_at(1, 0)?;
-        face.try_on(node, element, field)?;
+        Some(face)
+    }
 
-        let has_colon = field
-            .line
-            .cells
-            .iter()
-            .any(|cell| cell.strokes().contains(Strokes::COLON));
-        if face.blinks_colon && !has_colon {
-            return table.get("blink-colon")?.fail(format!(
-                "no cell of {} has a colon; remove this",
-                element.name
-            ));
+    pub fn from_toml(
+        node: Node,
+        table: &Table,
+        element: &Element,
+        settings: &ClockSettings,
+    ) -> Option<Self> {
+        let Kind::Field(field) = &element.kind else {
+            return node.fail("only a field can show a clock; for the hours of a day, write while = \"22:00-07:00\"");
+        };
+        let mut face = Self::from_format(node, settings)?;
+        let has = |stroke| {
+            field
+                .line
+                .cells
+                .iter()
+                .any(|cell| cell.strokes().contains(stroke))
+        };
+        let has_colon = has(Strokes::COLON);
+
+        face.try_on(node, element, field)?;
+        if table.flag("blink-colon").unwrap_or(false) {
+            face.blinking_separator = Some(Strokes::COLON);
+            if !has_colon {
+                return table.get("blink-colon")?.fail(format!(
+                    "no cell of {} has a colon; remove this",
+                    element.name
+                ));
+            }
         }
         Some(face)
     }

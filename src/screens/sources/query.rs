@@ -4,13 +4,14 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::command::SourceText;
+use super::json::{self, JsonError};
 use super::number::Number;
 use super::pick::{Pick, PickError};
 use super::sensor::SensorId;
 use crate::screens::players::Template;
 use crate::util::{Node, Table, quoted};
 
-pub const KEYS: [&str; 4] = ["scale", "offset", "valid", "keep-ms"];
+pub const KEYS: [&str; 5] = ["json", "scale", "offset", "valid", "keep-ms"];
 pub const ANY_NUMBER: RangeInclusive<f64> = -1e15..=1e15;
 
 /// A place in the plan's list of queries.
@@ -41,6 +42,7 @@ pub struct Query {
     pub form: Form,
     /// How long the last good answer outlives the first miss.
     pub keep: Option<Duration>,
+    json: Option<String>,
     pick: Pick,
     scale: f64,
     offset: f64,
@@ -62,6 +64,13 @@ pub struct Reading {
 pub enum QueryError {
     #[error(transparent)]
     Pick(#[from] PickError),
+    #[error(transparent)]
+    Json(#[from] JsonError),
+    #[error("json = {}: {cause}", quoted(.path))]
+    AtPath {
+        path: String,
+        cause: Box<QueryError>,
+    },
     #[error("{} in {} is not a number; line, after and word choose another part", quoted(.word), quoted(.line))]
     NotANumber { word: String, line: String },
     #[error("{0} is outside the valid range")]
@@ -107,6 +116,7 @@ impl Query {
             feed,
             form,
             keep: table.optional_period("keep-ms", 0),
+            json: table.get("json").and_then(Node::string).map(str::to_owned),
             pick: Pick::from_toml(table),
             scale: number_at(table, "scale").unwrap_or(1.0),
             offset: number_at(table, "offset").unwrap_or(0.0),
@@ -119,6 +129,19 @@ impl Query {
 
     /// Picks its part of the text, and reads that as a number if it should be one.
     pub fn answer(&self, output: &SourceText) -> Result<Reading, QueryError> {
+        let Some(path) = &self.json else {
+            return self.answer_from_text(output);
+        };
+        let member = json::member(output, path).map_err(QueryError::from);
+        member
+            .and_then(|text| self.answer_from_text(&text))
+            .map_err(|cause| QueryError::AtPath {
+                path: path.clone(),
+                cause: Box::new(cause),
+            })
+    }
+
+    fn answer_from_text(&self, output: &SourceText) -> Result<Reading, QueryError> {
         let picked = self.pick.apply(output)?;
         let number = match self.form {
             Form::Text | Form::Failure => None,

@@ -127,7 +127,18 @@ impl State {
             value.name.clone(),
             value.setting.text(now),
         ));
-        if self.time.is_err() && self.plan.rules.iter().any(|rule| rule.depends_on(id)) {
+        // A timer's end is no time of day.
+        let is_timer = value.setting.timer().is_some();
+        let mut rules = self.plan.rules.iter();
+        if self.time.is_err()
+            && rules.any(|rule| {
+                if is_timer {
+                    rule.is_armed_by(id)
+                } else {
+                    rule.depends_on(id)
+                }
+            })
+        {
             self.alarms.has_blind_change = true;
         }
     }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use jiff::{Timestamp, ZonedDateTime};
 
 use super::alarms::Alarms;
+use super::awake::{Nudge, StayAwake};
 use super::commands::Commands;
 use super::context::Context;
 use super::gestures::Gestures;
@@ -31,6 +32,8 @@ pub enum Effect {
     /// Its end must be told to [`State::handle_command_end`].
     Run(Job),
     WakePanel,
+    /// Ends idleness, but leaves a panel that someone has blanked or put to sleep.
+    KeepPanelAwake,
     /// The value's name, and its new text.
     ValueChanged(String, String),
 }
@@ -76,6 +79,7 @@ pub struct State {
     pub(super) requests: Requests,
     pub(super) effects: Vec<Effect>,
     gestures: Gestures,
+    awake: StayAwake,
 }
 
 fn preferred_players(plan: &Plan) -> Vec<String> {
@@ -109,6 +113,7 @@ impl State {
             requests: Requests::default(),
             effects: Vec::new(),
             gestures: Gestures::default(),
+            awake: StayAwake::default(),
         }
     }
 
@@ -118,6 +123,7 @@ impl State {
         self.plan = plan;
         self.panel = panel;
         self.rotation.forget_passes();
+        self.awake.renew_at_once();
     }
 
     /// Goes on with another file. `values` are the new file's, with what was stored. Timers go on by their names.
@@ -236,6 +242,17 @@ impl State {
         let mut rotation = std::mem::take(&mut self.rotation);
         rotation.advance(&plan.screens, &self.context(now));
         self.rotation = rotation;
+        let stays_awake = plan
+            .stay_awake
+            .as_ref()
+            .is_some_and(|condition| self.context(now).holds(condition) == Some(true));
+        self.effects.extend(
+            match self.awake.advance(stays_awake, &self.panel.power, now) {
+                Some(Nudge::Wake) => Some(Effect::WakePanel),
+                Some(Nudge::Renew) => Some(Effect::KeepPanelAwake),
+                None => None,
+            },
+        );
         match &self.time {
             Err(untrusted) if self.clock_period().is_some() => self.log.raise(CLOCK, untrusted),
             Err(_) => {}
@@ -258,7 +275,8 @@ impl State {
             .plan
             .screens
             .iter()
-            .filter_map(|screen| screen.condition.as_ref());
+            .filter_map(|screen| screen.condition.as_ref())
+            .chain(&self.plan.stay_awake);
         let periods = self.items().filter_map(|item| item.content.clock_period());
         if conditions.any(Condition::follows_clock) || self.rule_times().next().is_some() {
             return periods.min().or(Some(60));
@@ -298,6 +316,7 @@ impl State {
             self.rotation.deadline(&self.plan.screens),
             self.readings.deadline(),
             self.gestures.deadline(),
+            self.awake.deadline(),
             self.requests.deadline(now),
             self.rules_start_at,
             self.timer_deadline(now),

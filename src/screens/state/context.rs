@@ -4,7 +4,7 @@ use jiff::ZonedDateTime;
 
 use super::readings::Readings;
 use crate::model::panel::{Element, Kind, Value};
-use crate::screens::plan::{Condition, Expression, Format, Operand, Plan};
+use crate::screens::plan::{Condition, Expression, Format, Operand, Plan, TextSource};
 use crate::screens::players::{Playback, Template, TimeStyle, Track};
 use crate::screens::sources::number::Number;
 use crate::screens::sources::query::{Feed, QueryId};
@@ -89,12 +89,21 @@ impl Context<'_> {
             Condition::Threshold(threshold) => self.readings.holds(*threshold),
             Condition::Weekdays(days) => Some(days.contains(self.time?)),
             Condition::Value(value) => Some(self.values[value.0].setting.is_on()),
+            Condition::Is(source, wanted) => Some(self.text_of(source)? == *wanted),
             Condition::Not(opposite) => Some(!self.holds(opposite)?),
             // One that fails settles it, even if another is not known.
             Condition::All(all) if all.iter().any(|one| self.holds(one) == Some(false)) => {
                 Some(false)
             }
             Condition::All(all) => all.iter().try_fold(true, |_, one| self.holds(one)),
+        }
+    }
+
+    fn text_of(&self, source: &TextSource) -> Option<String> {
+        match source {
+            TextSource::Query(query) => Some(self.readings.answer(*query)?.text.clone()),
+            TextSource::Value(value) => Some(self.values[value.0].setting.text(self.now)),
+            TextSource::Clock(face) => face.text(self.time?).ok(),
         }
     }
 
@@ -147,6 +156,10 @@ impl Expression {
     pub fn query(&self, plan: &Plan) -> Option<QueryId> {
         let number = match self {
             Self::Reading { query, .. } => return Some(*query),
+            Self::Either {
+                condition: Condition::Is(TextSource::Query(query), _),
+                ..
+            } => return Some(*query),
             Self::Level { number, .. } => *number,
             Self::Either {
                 condition: Condition::Threshold(threshold),
@@ -207,7 +220,7 @@ impl Condition {
     /// Whether it can change with the time of day alone.
     pub fn follows_clock(&self) -> bool {
         match self {
-            Self::Hours(_) | Self::Weekdays(_) => true,
+            Self::Hours(_) | Self::Weekdays(_) | Self::Is(TextSource::Clock(_), _) => true,
             Self::Not(opposite) => opposite.follows_clock(),
             Self::All(all) => all.iter().any(Self::follows_clock),
             _ => false,

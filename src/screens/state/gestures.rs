@@ -62,10 +62,17 @@ fn scopes(plan: &Plan, screen: Option<usize>) -> impl Iterator<Item = &Vec<Bindi
 
 impl Press {
     fn bindings<'a>(&self, plan: &'a Plan) -> Vec<&'a Binding> {
-        let is_own = |binding: &&Binding| binding.key == self.key && binding.with == self.with;
-        let mut found =
-            scopes(plan, self.screen).map(|scope| scope.iter().filter(is_own).collect::<Vec<_>>());
-        found.find(|own| !own.is_empty()).unwrap_or_default()
+        for scope in scopes(plan, self.screen) {
+            for key in [Some(&self.key), None] {
+                let is_own =
+                    |binding: &&Binding| binding.key.as_ref() == key && binding.with == self.with;
+                let own: Vec<&Binding> = scope.iter().filter(is_own).collect();
+                if !own.is_empty() {
+                    return own;
+                }
+            }
+        }
+        Vec::new()
     }
 
     fn calls<'a>(&self, plan: &'a Plan, gesture: Gesture, is_fast: bool) -> Vec<ActionCall<'a>> {
@@ -192,7 +199,7 @@ impl Gestures {
 
         let combinations = scopes(plan, screen)
             .flatten()
-            .filter(|binding| binding.key == key);
+            .filter(|binding| binding.key.as_deref() == Some(key));
         let with = combinations
             .filter_map(|binding| binding.with.clone())
             .find(|with| self.down.contains_key(with));

@@ -3,6 +3,7 @@
 mod actions;
 mod alarms;
 mod appliance;
+mod awake;
 mod commands;
 mod context;
 mod gestures;
@@ -13,6 +14,7 @@ mod rules;
 mod saved;
 mod showing;
 
+pub use actions::ValueError;
 pub use appliance::{Effect, State};
 pub use saved::SavedSchedule;
-pub use showing::LayerContents;
+pub use showing::{BlinkingPart, LayerContents};

@@ -9,6 +9,7 @@ use super::alarms::PassedTime;
 use super::appliance::{Effect, HeldRule, State};
 use super::context::Context;
 use super::gestures::ActionCall;
+use crate::screens::plan::TextSource;
 use crate::screens::plan::{ActionKind, Condition, Rule, Trigger};
 use crate::screens::values::{NamedValue, ValueId};
 use crate::util::LogLine;
@@ -35,9 +36,9 @@ impl Rule {
         is_trigger || self.is_armed_by(id)
     }
 
-    fn is_armed_by(&self, id: ValueId) -> bool {
+    pub(super) fn is_armed_by(&self, id: ValueId) -> bool {
         let mut leaves = self.condition.iter().flat_map(Condition::leaves);
-        leaves.any(|leaf| matches!(leaf, Condition::Value(own) if *own == id))
+        leaves.any(|leaf| matches!(leaf, Condition::Value(own) | Condition::Is(TextSource::Value(own), _) if *own == id))
     }
 }
 

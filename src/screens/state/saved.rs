@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::appliance::{SavedEnd, State};
 use crate::screens::countdown::{LONGEST, Phase};
-use crate::screens::plan::Condition;
+use crate::screens::plan::{Condition, TextSource};
 use crate::screens::values::{Setting, ValueId};
 use crate::util::time::Moment;
 
@@ -85,10 +85,14 @@ impl State {
             .filter_map(|local| local.parse().ok())
             .collect();
         let conditions = self.plan.rules.iter().flat_map(|rule| &rule.condition);
-        if conditions
-            .flat_map(Condition::leaves)
-            .any(|leaf| matches!(leaf, Condition::Player(_) | Condition::Threshold(_)))
-        {
+        if conditions.flat_map(Condition::leaves).any(|leaf| {
+            matches!(
+                leaf,
+                Condition::Player(_)
+                    | Condition::Threshold(_)
+                    | Condition::Is(TextSource::Query(_), _)
+            )
+        }) {
             self.rules_start_at = Some(now + FIRST_ANSWERS);
         }
         for value in &mut self.values {

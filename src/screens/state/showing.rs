@@ -1,11 +1,12 @@
 //! What the glass should show, by the screen that is on show.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::appliance::State;
 use super::context::{first_that_fits, placeholder};
 use crate::model::panel::{Content, ElementId, Kind, RequestError, Value};
+use crate::model::text::Strokes;
 use crate::screens::plan::{Expression, Item, Plan};
 use crate::util::time::Moment;
 
@@ -13,9 +14,14 @@ use crate::util::time::Moment;
 #[derive(Default)]
 pub struct LayerContents {
     pub values: BTreeMap<ElementId, Value>,
-    pub blinking_colons: BTreeSet<ElementId>,
-    /// These blink as a whole.
-    pub blinking: BTreeSet<ElementId>,
+    pub blinking: BTreeMap<ElementId, BlinkingPart>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum BlinkingPart {
+    Whole,
+    /// This stroke of every cell.
+    Separator(Strokes),
 }
 
 impl State {
@@ -39,10 +45,13 @@ impl State {
                 Some(Ok(content)) => {
                     self.log.clear(&item.place);
                     if item.blinks {
-                        wanted.blinking.insert(item.element);
-                    }
-                    if matches!(&item.content, Expression::Clock(face) if face.blinks_colon) {
-                        wanted.blinking_colons.insert(item.element);
+                        wanted.blinking.insert(item.element, BlinkingPart::Whole);
+                    } else if let Expression::Clock(face) = &item.content
+                        && let Some(stroke) = face.blinking_separator
+                    {
+                        wanted
+                            .blinking
+                            .insert(item.element, BlinkingPart::Separator(stroke));
                     }
                     Some(content)
                 }

@@ -161,3 +161,53 @@ fn a_reading_keeps_its_decimals_and_a_name_is_no_number() {
         assert_eq!(shown(&mut state, "main", NOON, 0), expected, "{text}");
     }
 }
+
+#[test]
+fn json_gives_one_member_or_a_miss_that_names_the_path() {
+    let text = r#"{"tools": [{"actual": 21.533333333333335}], "state": "Printing", "a.b": {"on": true}, "job": null}"#;
+    for (path, text, expected, logged) in [
+        ("tools.0.actual", text, "21.533333", ""),
+        ("state", text, "Printing", ""),
+        ("a.b.on", text, "true", ""),
+        ("job", text, "--------", "it is null"),
+        ("tools", text, "--------", "name one member"),
+        ("tools.1.actual", text, "--------", "has 1 items"),
+        ("stat", text, "--------", "did you mean \"state\""),
+        ("state", "<html>", "--------", "not JSON"),
+    ] {
+        let mut state = start(&format!("show.main = {{ file = 't', json = '{path}' }}"));
+        read(&mut state, Some(text), 0);
+        assert_eq!(shown(&mut state, "main", NOON, 0), expected);
+        let log = format!("{:?}", state.log.take_lines()).replace('\\', "");
+        assert!(
+            log.contains(logged) && log.contains(path) != logged.is_empty(),
+            "{log}"
+        );
+    }
+}
+
+#[test]
+fn is_compares_the_whole_text_of_any_source_and_one_command_runs_once() {
+    let mut state = start(
+        "time-zone = 'UTC'\nvalue.mode = { choices = ['ECO', 'DAY'] }\n[show]\n\
+         play = { command = ['c'], json = 'state', is = 'Printing', blink = true }\n\
+         pause = { command = ['c'], json = 'state', is = 'Print' }\n\
+         alarm = { while = [{ value = 'mode', is = 'eco' }, { clock = '%a', is = 'Wed' }] }",
+    );
+    read(&mut state, Some(r#"{"state": "Printing"}"#), 0);
+    assert_eq!(
+        ["play", "pause", "alarm"].map(|name| shown(&mut state, name, NOON, 0)),
+        ["true", "false", "true"]
+    );
+    assert_eq!(
+        shown(&mut state, "alarm", "2026-07-02T12:00:00Z", 0),
+        "false"
+    );
+    assert_eq!(
+        (
+            state.plan.sensors.len(),
+            state.layer_contents(at(0)).blinking.len()
+        ),
+        (1, 1)
+    );
+}

@@ -11,6 +11,7 @@ pub mod press;
 pub mod screens;
 pub mod screenshot;
 pub mod status;
+pub mod value;
 pub mod watch;
 
 pub mod arguments;

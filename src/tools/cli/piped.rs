@@ -17,7 +17,7 @@ const MAX_LINE_BYTES: u64 = 8192;
 const RETRY: Duration = Duration::from_secs(1);
 
 /// On a thread, as standard input may be a file, which cannot be polled.
-fn lines() -> mpsc::Receiver<io::Result<Vec<u8>>> {
+pub fn lines() -> mpsc::Receiver<io::Result<Vec<u8>>> {
     let (sender, receiver) = mpsc::channel(1);
     std::thread::spawn(move || {
         while let Some(line) = next_line(&mut io::stdin().lock()).transpose() {
@@ -39,6 +39,17 @@ fn next_line(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
         input.skip_until(b'\n')?;
     }
     Ok(Some(line).filter(|line| !line.is_empty()))
+}
+
+/// One of [`lines`], without its end.
+pub fn line_text(line: &[u8]) -> Result<String, &'static str> {
+    if line.len() as u64 == MAX_LINE_BYTES {
+        return Err("it is too long; send 4096 bytes or fewer");
+    }
+    match crate::platform::files::decode_text(line) {
+        Ok(text) => Ok(text.trim_end_matches('\n').to_owned()),
+        Err(_) => Err("it is not text in UTF-8; convert it with iconv"),
+    }
 }
 
 /// The lines so far, and whether the latest is on the glass.
@@ -107,14 +118,11 @@ impl Pipe<'_> {
 
     fn take(&mut self, line: &[u8], parse: impl Fn(&str) -> Result<Value, BadValue>) {
         self.line_number += 1;
-        if line.len() as u64 == MAX_LINE_BYTES {
-            return self.reject("it is too long; send 4096 bytes or fewer");
-        }
-        let text = match crate::platform::files::decode_text(line) {
+        let text = match line_text(line) {
             Ok(text) => text,
-            Err(_) => return self.reject("it is not text in UTF-8; convert it with iconv"),
+            Err(why) => return self.reject(why),
         };
-        match parse(text.trim_end_matches('\n')) {
+        match parse(&text) {
             Ok(value) => self.latest = Some(value),
             Err(why) => self.reject(why),
         }
