@@ -5,19 +5,26 @@ import dbus
 from dbus.mainloop.glib import DBusGMainLoop
 from gi.repository import GLib
 
+NAME, ROOT = "io.segmentd1", "/io/segmentd1"
 bus = dbus.SystemBus(mainloop=DBusGMainLoop())
-# Following the name keeps this working when the daemon restarts.
-panel = bus.get_object("io.segmentd1", "/io/segmentd1", follow_name_owner_changes=True)
-display = dbus.Interface(panel, "io.segmentd1.Display")
-lights = dbus.Interface(panel, "io.segmentd1.Lights")
-keypad = dbus.Interface(panel, "io.segmentd1.Keypad")
+
+
+def interface(name: str) -> dbus.Interface:
+    """A proxy that is kept stays bound to one daemon, or to none. So take a new one each time."""
+    return dbus.Interface(bus.get_object(NAME, ROOT), f"{NAME}.{name}")
+
+
+def start(owner: str) -> None:
+    if owner:
+        interface("Display").SetText("main", "87.9")
+        interface("Lights").SetBrightness("backlight", 0.25, 300)
 
 
 def show_key(key: str, _monotonic_usec: int) -> None:
-    display.SetText("main", key)
+    interface("Display").SetText("main", key)
 
 
-keypad.connect_to_signal("KeyPressed", show_key)
-display.SetText("main", "87.9")
-lights.SetBrightness("backlight", 0.25, dbus.UInt32(300))
+bus.add_signal_receiver(show_key, "KeyTapped", f"{NAME}.Keypad", NAME)
+# This calls back at once, and whenever a daemon comes or goes.
+bus.watch_name_owner(NAME, start)
 GLib.MainLoop().run()

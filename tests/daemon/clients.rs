@@ -94,3 +94,29 @@ fn the_layer_example_survives_a_restart() {
     drop(client);
     panel.await_shown("main", "");
 }
+
+#[test]
+#[ignore = "needs python3-dbus, python3-gi and npm install in examples"]
+fn clients_that_start_before_the_daemon_work_once_it_is_there() {
+    for (program, script) in [("/usr/bin/python3", "panel.py"), ("node", "panel.js")] {
+        let bus = crate::bus::Bus::start();
+        let _client = Process::spawn(bus.command(program).arg(format!("{EXAMPLES}/{script}")));
+        std::thread::sleep(std::time::Duration::from_millis(700));
+        let mut panel = Panel::start_with(bus, &config(), |_| {});
+        panel.await_shown("main", "87.9");
+    }
+}
+
+#[test]
+#[ignore = "needs python3-dbus and python3-gi"]
+fn the_stopwatch_runs_stops_and_resets() {
+    let mut panel = Panel::start(crate::screens::CLOCK_RADIO);
+    let _client = Process::spawn(&mut panel.bus.command(format!("{EXAMPLES}/stopwatch.py")));
+    wait_until("zero", || panel.shown("main").trim() == "0.0");
+    panel.told("press play");
+    wait_until("half a second", || {
+        panel.shown("main").trim().parse::<f64>().unwrap() >= 0.5
+    });
+    panel.told("press play --for 1.3s");
+    wait_until("zero", || panel.shown("main").trim() == "0.0");
+}
