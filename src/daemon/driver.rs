@@ -126,9 +126,18 @@ impl Driver {
     fn start_output(&mut self, wire: Wire) -> Result<(), Fault> {
         self.wire_state = WireState::Up(wire);
         let lit = self
-            .send_frames()
+            .reset_chips()
+            .and_then(|()| self.send_frames())
             .and_then(|()| self.wire()?.raise_inhb(&*self.board));
         lit.inspect_err(|fault| self.fail(fault))
+    }
+
+    fn reset_chips(&mut self) -> Result<(), Fault> {
+        for chip in self.engine.panel().chip_ids() {
+            let reset = self.wire()?.chip_bus(chip).reset.clone();
+            self.send(chip, reset.as_slice())?;
+        }
+        Ok(())
     }
 
     fn wire(&self) -> Result<&Wire, Fault> {

@@ -246,7 +246,7 @@ fn chips_are_listed_with_their_evidence_and_drawn_with_bit_counts() {
             .as_array()
             .unwrap()
             .len(),
-        11
+        14
     );
 }
 

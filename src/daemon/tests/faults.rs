@@ -43,7 +43,7 @@ fn a_failure_at_any_call_is_taken_back_and_the_last_accepted_state_returns() {
             ("hardware-error", "+a -a")
         );
         // With the line itself failing nothing can lower it, until it works again.
-        assert!(fault != Injected::Spi || !rig.simulator.circuit().any_sce_is_high());
+        assert!(fault != Injected::Spi || !rig.simulator.circuit().any_chip_is_selected());
         rig.key("a", false);
         assert!(rig.run(60_000) < 40, "the retries back off");
 
@@ -57,7 +57,7 @@ fn a_failure_at_any_call_is_taken_back_and_the_last_accepted_state_returns() {
             ),
             ("ok", "12  ", vec![0.5, 1.0])
         );
-        assert!(!rig.simulator.circuit().any_sce_is_high());
+        assert!(!rig.simulator.circuit().any_chip_is_selected());
     }
 }
 

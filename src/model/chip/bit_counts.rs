@@ -3,10 +3,12 @@
 //! Every known chip of this family follows one rule: its frames are of one length, and each has its display bits,
 //! then zeros, then its control bits, then the two direction bits.
 
-use super::layout::DIRECTION_BITS;
 use super::notation::{self, FrameBit};
 use super::{Duty, Model};
 use crate::util::counted;
+
+/// Each frame of the chips whose layouts are provisional ends in so many.
+pub(super) const DIRECTION_BITS: usize = 2;
 
 /// The numbers that a user reads off the figure.
 #[derive(Clone, Debug, PartialEq)]

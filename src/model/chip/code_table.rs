@@ -43,7 +43,22 @@ pub struct CodeTable<T> {
     pub otherwise: Option<T>,
 }
 
+/// For a chip that has no such setting.
+impl<T> Default for CodeTable<T> {
+    fn default() -> Self {
+        Self {
+            bits: Word::default(),
+            codes: BTreeMap::new(),
+            otherwise: None,
+        }
+    }
+}
+
 impl<T: Copy + Ord> CodeTable<T> {
+    pub fn is_absent(&self) -> bool {
+        *self == Self::default()
+    }
+
     /// Sets the bits of the code that gives this value.
     pub(super) fn write(&self, wanted: T, control: &mut ControlBits) {
         if let Some((code, _)) = self.codes.iter().find(|(_, value)| **value == wanted) {

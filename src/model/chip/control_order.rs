@@ -1,7 +1,7 @@
 //! A frame with its control bits in the order that a user has copied from the datasheet's figure.
 
+use super::bit_counts::DIRECTION_BITS;
 use super::error::ChipError;
-use super::layout::DIRECTION_BITS;
 use super::notation::{self, FrameBit};
 use crate::util::list;
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::bits::DisplayBits;
+use super::bits::{Bit, DisplayBits};
 use super::notation::{BitName, ControlBits, FrameBit, pack};
 
 /// Everything that a chip remembers.
@@ -22,11 +22,12 @@ struct Place {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Encoder {
-    /// The payloads with only their fixed bits.
+    /// The payloads of an image that is all zeros.
     blank: Vec<Vec<u8>>,
     /// From D1 on.
     display: Vec<Place>,
-    control: BTreeMap<BitName, Place>,
+    repeated_display: Vec<(Bit, Place)>,
+    control: BTreeMap<BitName, Vec<Place>>,
 }
 
 impl Encoder {
@@ -34,10 +35,10 @@ impl Encoder {
     pub(super) fn new(frames: &[Vec<FrameBit>], display_bits: usize) -> Self {
         let mut blank = Vec::new();
         let mut display = vec![Place::default(); display_bits];
-        let mut control = BTreeMap::new();
+        let mut repeated_display = Vec::new();
+        let mut control: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for (frame, slots) in (0..).zip(frames) {
-            let fixed_levels = slots.iter().map(|slot| *slot == FrameBit::Fixed(true));
-            blank.push(pack(fixed_levels));
+            blank.push(pack(slots.iter().map(|slot| slot.blank_level())));
             for (index, slot) in slots.iter().enumerate() {
                 let place = Place {
                     frame,
@@ -46,7 +47,12 @@ impl Encoder {
                 };
                 match *slot {
                     FrameBit::Display(bit) => display[bit.number() - 1] = place,
-                    FrameBit::Named(name) => _ = control.insert(name, place),
+                    FrameBit::RepeatedDisplay(bit) => repeated_display.push((bit, place)),
+                    FrameBit::Named(name)
+                    | FrameBit::Inverted(name)
+                    | FrameBit::RepeatedControl { name, .. } => {
+                        control.entry(name).or_default().push(place)
+                    }
                     FrameBit::Fixed(_) | FrameBit::DontCare => {}
                 }
             }
@@ -54,6 +60,7 @@ impl Encoder {
         Self {
             blank,
             display,
+            repeated_display,
             control,
         }
     }
@@ -63,10 +70,17 @@ impl Encoder {
         let lit = image.display.lit();
         let display = lit.filter_map(|bit| self.display.get(bit.number() - 1));
         let names = image.control.iter();
-        let control = names.filter_map(|name| self.control.get(name));
+        let control = names.filter_map(|name| self.control.get(name)).flatten();
+        let repeats = self
+            .repeated_display
+            .iter()
+            .filter(|(bit, _)| image.display.get(*bit));
         let mut payloads = self.blank.clone();
-        for place in display.chain(control) {
-            payloads[usize::from(place.frame)][usize::from(place.byte)] |= place.mask;
+        for place in display
+            .chain(control)
+            .chain(repeats.map(|(_, place)| place))
+        {
+            payloads[usize::from(place.frame)][usize::from(place.byte)] ^= place.mask;
         }
         payloads
     }

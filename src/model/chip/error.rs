@@ -1,6 +1,6 @@
 //! What can be wrong with a chip's name, its file, its frames or its data.
 
-use crate::util::quoted;
+use crate::util::{Problem, quoted};
 
 /// Each message names the cause and the way out.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -15,12 +15,9 @@ pub enum ChipError {
         duties: String,
     },
 
-    #[error("line {line}, {}: {why}", quoted(.source_line))]
-    Syntax {
-        line: usize,
-        source_line: String,
-        why: String,
-    },
+    /// The mistakes of a chip file.
+    #[error("{}", in_file("line ", .0).join("\n"))]
+    InFile(Vec<Problem>),
 
     /// The parts of a chip file do not agree.
     #[error("{0}")]
@@ -48,7 +45,22 @@ pub enum ChipError {
     In { part: String, cause: Box<ChipError> },
 }
 
+fn in_file(prefix: &str, problems: &[Problem]) -> Vec<String> {
+    problems
+        .iter()
+        .map(|problem| format!("{prefix}{problem}"))
+        .collect()
+}
+
 impl ChipError {
+    /// A line for each mistake, as in `my-chip.toml:4: pins: …`.
+    pub fn lines_for(&self, file: &str) -> Vec<String> {
+        match self {
+            Self::InFile(problems) => in_file(&format!("{file}:"), problems),
+            other => vec![format!("{file}: {other}")],
+        }
+    }
+
     /// Puts the name of a part, such as `frame 2`, before the message.
     pub(super) fn within(self, part: impl ToString) -> Self {
         Self::In {

@@ -124,11 +124,19 @@ pub struct Contrast {
     pub bits: Word,
     /// The code n gives VLCD = (1 - n × step) × VDD.
     pub step: f64,
+    /// How many codes are defined, if not all are.
+    pub steps: Option<u32>,
     pub min_volts: f64,
     pub min_drop_volts: f64,
 }
 
 impl Contrast {
+    pub fn weakest_code(&self) -> u32 {
+        self.steps
+            .unwrap_or(self.bits.codes() as u32)
+            .saturating_sub(1)
+    }
+
     /// VLCD as a share of the supply.
     pub fn ratio(&self, code: u32) -> f64 {
         1.0 - self.step * f64::from(code)
@@ -144,7 +152,7 @@ impl Contrast {
                 || (volts > self.min_volts - MARGIN
                     && supply_volts - volts > self.min_drop_volts + MARGIN)
         };
-        (0..self.bits.codes() as u32).filter(legal).collect()
+        (0..=self.weakest_code()).filter(legal).collect()
     }
 }
 

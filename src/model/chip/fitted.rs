@@ -89,12 +89,12 @@ impl Chip {
     }
 
     /// Whether the address is its own, for a write or for a key read.
-    pub fn answers_to(&self, address: Address) -> bool {
+    pub fn answers_to(&self, address: Option<Address>) -> bool {
         self.model.write_address == address
             || self
                 .keypad
                 .as_ref()
-                .is_some_and(|keypad| keypad.address == address)
+                .is_some_and(|keypad| Some(keypad.address) == address)
     }
 
     /// Puts it to sleep with every segment and port off.
@@ -146,9 +146,9 @@ impl Chip {
             .model
             .contrast
             .as_ref()
-            .map_or(1, |contrast| contrast.bits.codes() - 1)
+            .map_or(1, |contrast| contrast.weakest_code())
             .max(1);
-        1.0 - f64::from(code) / weakest as f64
+        1.0 - f64::from(code) / f64::from(weakest)
     }
 
     /// The segments that are lit, and each port's duty cycle, while the chip holds this image.
@@ -188,10 +188,10 @@ impl Chip {
     pub fn describe(&self, settings: &Settings) -> Vec<(&'static str, String)> {
         let model = &self.model;
         let clock = self.clock.map(|clock| clock.typical_hz);
-        let mut described = vec![
-            ("duty", settings.duty.to_string()),
-            ("bias", settings.bias.to_string()),
-        ];
+        let mut described = vec![("duty", settings.duty.to_string())];
+        if !model.bias.is_absent() {
+            described.push(("bias", settings.bias.to_string()));
+        }
         if model.frame_inversion_bit.is_some() {
             described.push(("inversion", settings.inversion.to_string()));
         }

@@ -198,7 +198,12 @@ fn meaning(slot: &FrameBit, asleep: BitName) -> KeyBit {
 
 impl KeyFrame {
     pub fn new(notation: &str, matrix: Matrix) -> Result<Self, ChipError> {
-        let parsed = parse_frame(notation, false)?;
+        let parsed = parse_frame(notation)?;
+        if notation.contains(['!', '(']) {
+            return Err(ChipError::Notation(
+                "a key frame has no inverted or repeated bits; remove ! and the brackets".into(),
+            ));
+        }
         let keys = || (1..=matrix.size()).filter_map(KeyPosition::new);
         let asleep = BitName::new("PA")?;
         check_each_once(

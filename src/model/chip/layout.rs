@@ -8,13 +8,14 @@ use super::error::ChipError;
 use super::notation::{self, BitName, FrameBit, unpack};
 use crate::util::list;
 
-const MAX_FRAMES: usize = 4;
-pub(super) const DIRECTION_BITS: usize = 2;
+const MAX_FRAMES: usize = 32;
 
-/// Checked frames: whole bytes, distinct direction bits, and every bit of the chip exactly once.
+/// Checked frames: whole bytes, each distinct from the others, and every bit of the chip exactly once.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
     frames: Vec<Vec<FrameBit>>,
+    /// For each frame, the places of the literal bits that tell it from others of its length.
+    marks: Vec<BTreeSet<usize>>,
     encoder: Encoder,
     pub notation: Vec<String>,
 }
@@ -33,17 +34,8 @@ impl Layout {
         }
         let mut frames: Vec<Vec<FrameBit>> = Vec::new();
         for (number, text) in (1..).zip(notation) {
-            let frame = parse_frame(text, notation.len() > 1)
-                .map_err(|error| error.within(format!("frame {number}")))?;
-            if let Some(twin) = frames
-                .iter()
-                .position(|other| direction(other) == direction(&frame))
-            {
-                return Err(ChipError::Notation(format!(
-                    "frames {} and {number} end in the same direction bits; they must differ",
-                    twin + 1
-                )));
-            }
+            let frame =
+                parse_frame(text).map_err(|error| error.within(format!("frame {number}")))?;
             frames.push(frame);
         }
         let display = (1..=display_bits)
@@ -54,6 +46,7 @@ impl Layout {
             display.chain(control.iter().map(BitName::to_string)),
         )?;
         Ok(Self {
+            marks: marks(&frames)?,
             encoder: Encoder::new(&frames, display_bits),
             frames,
             notation: notation.to_vec(),
@@ -68,7 +61,7 @@ impl Layout {
     pub(super) fn frame_has_any(&self, index: usize, names: &[BitName]) -> bool {
         self.frames[index]
             .iter()
-            .any(|slot| matches!(slot, FrameBit::Named(name) if names.contains(name)))
+            .any(|slot| matches!(slot, FrameBit::Named(name) | FrameBit::Inverted(name) if names.contains(name)))
     }
 
     /// Whether each of these control bits is in the frame.
@@ -102,7 +95,7 @@ impl Layout {
         Ok(index)
     }
 
-    /// Which frame a payload is, by its length and its direction bits.
+    /// Which frame a payload is, by its length and the literal bits in which frames of that length differ.
     pub fn identify(&self, payload: &[u8]) -> Result<usize, ChipError> {
         let length = payload.len() * 8;
         if self.frames.iter().all(|frame| frame.len() != length) {
@@ -112,19 +105,17 @@ impl Layout {
                 list(lengths)
             )));
         }
-        let last = payload.last().copied().unwrap_or(0);
-        let ending = [
-            FrameBit::Fixed(last & 0x40 != 0),
-            FrameBit::Fixed(last & 0x80 != 0),
-        ];
-        let is_only_frame = self.frames.len() == 1;
-        let fits = |frame: &Vec<FrameBit>| {
-            frame.len() == length && (is_only_frame || direction(frame) == ending)
+        let fits = |&index: &usize| {
+            let frame = &self.frames[index];
+            let level = |place: usize| payload[place / 8] >> (place % 8) & 1 == 1;
+            frame.len() == length
+                && self.marks[index]
+                    .iter()
+                    .all(|&place| frame[place] == FrameBit::Fixed(level(place)))
         };
-        self.frames.iter().position(fits).ok_or_else(|| {
-            let bits = format!("{}{}", last >> 6 & 1, last >> 7);
+        (0..self.frames.len()).find(fits).ok_or_else(|| {
             ChipError::ForeignFrame(format!(
-                "no frame of {length} bits ends in the direction bits {bits}"
+                "no frame of {length} bits has these direction bits"
             ))
         })
     }
@@ -148,36 +139,51 @@ impl Layout {
         for (slot, level) in self.frames[index].iter().zip(unpack(payload)) {
             match *slot {
                 FrameBit::Display(bit) => image.display.set(bit, level),
-                FrameBit::Named(name) if level => control_changed |= image.control.insert(name),
-                FrameBit::Named(name) => control_changed |= image.control.remove(&name),
-                FrameBit::Fixed(_) | FrameBit::DontCare => {}
+                FrameBit::Named(name) | FrameBit::Inverted(name) if level != slot.blank_level() => {
+                    control_changed |= image.control.insert(name)
+                }
+                FrameBit::Named(name) | FrameBit::Inverted(name) => {
+                    control_changed |= image.control.remove(&name)
+                }
+                _ => {}
             }
         }
         control_changed
     }
 }
 
-fn direction(frame: &[FrameBit]) -> &[FrameBit] {
-    &frame[frame.len().saturating_sub(DIRECTION_BITS)..]
+/// Refuses two frames that no literal bit tells apart.
+fn marks(frames: &[Vec<FrameBit>]) -> Result<Vec<BTreeSet<usize>>, ChipError> {
+    let mut marks = vec![BTreeSet::new(); frames.len()];
+    for (index, frame) in frames.iter().enumerate() {
+        for (earlier, other) in frames[..index].iter().enumerate() {
+            if other.len() != frame.len() {
+                continue;
+            }
+            let differs = |&place: &usize| matches!((frame[place], other[place]), (FrameBit::Fixed(one), FrameBit::Fixed(two)) if one != two);
+            let places: Vec<usize> = (0..frame.len()).filter(differs).collect();
+            if places.is_empty() {
+                return Err(ChipError::Notation(format!(
+                    "frames {} and {} have one length, so they must differ in a literal bit, such as their direction bits",
+                    earlier + 1,
+                    index + 1
+                )));
+            }
+            marks[index].extend(&places);
+            marks[earlier].extend(&places);
+        }
+    }
+    Ok(marks)
 }
 
 /// Reads one line of notation, which must come to whole bytes.
-pub(super) fn parse_frame(text: &str, needs_direction: bool) -> Result<Vec<FrameBit>, ChipError> {
+pub(super) fn parse_frame(text: &str) -> Result<Vec<FrameBit>, ChipError> {
     let frame = notation::parse(text)?;
     if frame.is_empty() || frame.len() % 8 != 0 {
         return Err(ChipError::Notation(format!(
             "{} bits are not whole bytes; count its runs of zeros again",
             frame.len()
         )));
-    }
-    if needs_direction
-        && !direction(&frame)
-            .iter()
-            .all(|slot| matches!(slot, FrameBit::Fixed(_)))
-    {
-        return Err(ChipError::Notation(
-            "it must end in two direction bits, such as 01".to_owned(),
-        ));
     }
     Ok(frame)
 }
@@ -191,10 +197,19 @@ pub(super) fn check_each_once<'a>(
     let mut missing: BTreeSet<&String> = wanted.iter().collect();
     for slot in slots {
         let name = match slot {
-            FrameBit::Display(bit) => bit.to_string(),
-            FrameBit::Named(name) => name.to_string(),
+            FrameBit::Display(bit) | FrameBit::RepeatedDisplay(bit) => bit.to_string(),
+            FrameBit::Named(name)
+            | FrameBit::Inverted(name)
+            | FrameBit::RepeatedControl { name, .. } => name.to_string(),
             FrameBit::Fixed(_) | FrameBit::DontCare => continue,
         };
+        let is_repeat = matches!(
+            slot,
+            FrameBit::RepeatedDisplay(_) | FrameBit::RepeatedControl { .. }
+        );
+        if is_repeat && wanted.contains(&name) {
+            continue;
+        }
         if !missing.remove(&name) {
             let why = if wanted.contains(&name) {
                 format!("{name} appears twice; give each bit once")

@@ -4,12 +4,15 @@ use super::Model;
 use super::error::ChipError;
 use crate::util::suggestion;
 
-const SOURCES: [&str; 11] = [
+const SOURCES: [&str; 14] = [
     include_str!("../../../config/chips/bu91510.toml"),
     include_str!("../../../config/chips/bu91520.toml"),
     include_str!("../../../config/chips/bu91530.toml"),
     include_str!("../../../config/chips/bu91600fuv.toml"),
     include_str!("../../../config/chips/bu91600fv.toml"),
+    include_str!("../../../config/chips/ht1621.toml"),
+    include_str!("../../../config/chips/bu9795akv.toml"),
+    include_str!("../../../config/chips/bu9795afv.toml"),
     include_str!("../../../config/chips/lc75823.toml"),
     include_str!("../../../config/chips/lc75824.toml"),
     include_str!("../../../config/chips/lc75826.toml"),

@@ -2,6 +2,7 @@
 
 mod bit_counts;
 mod bits;
+mod chip_file;
 mod code_table;
 mod control_order;
 mod encoder;
@@ -35,7 +36,7 @@ pub use model::{Bias, Duty, Evidence, Inversion, Model};
 pub use notation::{BitName, runs};
 pub use order::{Start, frames_for_change};
 pub use settings::{PortDrive, Settings};
-pub use transaction::{Address, Transaction};
+pub use transaction::{Address, Transaction, address_text};
 
 #[cfg(test)]
 mod datasheet_tests;

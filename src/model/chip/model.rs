@@ -10,8 +10,9 @@ use super::features::{
     ChipOption, Contrast, ExternalClock, ExternalPwm, InputHigh, KeyScan, Oscillator, Ports, Pwm,
     Rate,
 };
-use super::notation::{BitName, Word};
-use super::{Address, Bit, Hertz, Layout, Pin, Transaction};
+use super::layout::parse_frame;
+use super::notation::{BitName, FrameBit, Word, pack};
+use super::{Address, Bit, Hertz, Layout, Level, Pin, Transaction};
 use crate::util::{keywords, list};
 
 keywords! {
@@ -48,7 +49,17 @@ pub struct Model {
     pub maker: String,
     #[serde(default)]
     pub notes: Vec<String>,
-    pub write_address: Address,
+    /// A chip has either this, or `select = "low"`.
+    pub write_address: Option<Address>,
+    pub(super) select: Option<Level>,
+    /// Sent once, when the wire opens.
+    pub reset_frame: Option<String>,
+    /// What its datasheet calls SCE, SCL and SDI.
+    pub bus_pins: Option<[String; 3]>,
+    pub default_write_hz: Option<Hertz>,
+    /// Its datasheet's SEG0 is our S1.
+    #[serde(default)]
+    pub counts_from_seg0: bool,
     pub max_write_hz: Hertz,
     pub pins: u16,
     #[serde(default)]
@@ -64,8 +75,11 @@ pub struct Model {
     #[serde(default)]
     pub zero_bits: Word,
     pub duty: BTreeMap<Duty, DutyMode>,
+    #[serde(default)]
     pub bias: CodeTable<Bias>,
-    /// How many key rows each power-saving code leaves awake. All zeros is normal running.
+    /// How many key rows each power-saving code leaves awake. All zeros is normal running. A chip without
+    /// this table is only blanked.
+    #[serde(default)]
     pub sleep: CodeTable<u8>,
     pub oscillator: Option<Oscillator>,
     pub external_clock: Option<ExternalClock>,
@@ -160,6 +174,20 @@ impl Model {
     pub fn write_of(&self, payload: Vec<u8>) -> Transaction {
         let address = self.write_address;
         Transaction { address, payload }
+    }
+
+    /// Where SCE is between frames.
+    pub fn resting_select(&self) -> Level {
+        self.select.map_or(Level::Low, Level::opposite)
+    }
+
+    /// `None` if it has no `reset-frame`, or that is not whole bytes of literal bits.
+    pub fn reset(&self) -> Option<Transaction> {
+        let frame = parse_frame(self.reset_frame.as_ref()?).ok()?;
+        let is_literal = frame
+            .iter()
+            .all(|slot| matches!(slot, FrameBit::Fixed(_) | FrameBit::DontCare));
+        is_literal.then(|| self.write_of(pack(frame.iter().map(|slot| slot.blank_level()))))
     }
 
     /// Checks these lines of notation against the model's bits.

@@ -138,8 +138,50 @@ impl TryFrom<String> for Word {
 pub enum FrameBit {
     Display(Bit),
     Named(BitName),
+    /// `!OFF`.
+    Inverted(BitName),
     Fixed(bool),
     DontCare,
+    /// `(D1)`: a bit that has its own place elsewhere.
+    RepeatedDisplay(Bit),
+    /// `(OFF)` or `(!OFF)`.
+    RepeatedControl {
+        name: BitName,
+        is_inverted: bool,
+    },
+}
+
+impl FrameBit {
+    fn inverted(self) -> Option<Self> {
+        match self {
+            Self::Named(name) => Some(Self::Inverted(name)),
+            _ => None,
+        }
+    }
+
+    fn repeated(self) -> Option<Self> {
+        match self {
+            Self::Display(bit) => Some(Self::RepeatedDisplay(bit)),
+            Self::Named(name) | Self::Inverted(name) => Some(Self::RepeatedControl {
+                name,
+                is_inverted: self != Self::Named(name),
+            }),
+            _ => None,
+        }
+    }
+
+    /// What is sent while every display bit and control bit is 0.
+    pub fn blank_level(self) -> bool {
+        matches!(
+            self,
+            Self::Fixed(true)
+                | Self::Inverted(_)
+                | Self::RepeatedControl {
+                    is_inverted: true,
+                    ..
+                }
+        )
+    }
 }
 
 impl fmt::Display for FrameBit {
@@ -149,6 +191,13 @@ impl fmt::Display for FrameBit {
             Self::Named(name) => name.fmt(f),
             Self::Fixed(level) => u8::from(*level).fmt(f),
             Self::DontCare => f.write_str("x"),
+            Self::Inverted(name) => write!(f, "!{name}"),
+            Self::RepeatedDisplay(bit) => write!(f, "({bit})"),
+            Self::RepeatedControl {
+                name,
+                is_inverted: true,
+            } => write!(f, "(!{name})"),
+            Self::RepeatedControl { name, .. } => write!(f, "({name})"),
         }
     }
 }
@@ -172,7 +221,7 @@ pub fn parse(frame: &str) -> Result<Vec<FrameBit>, ChipError> {
     for term in terms(frame) {
         slots.extend(
             parse_term(&term.to_ascii_uppercase().replace('–', "-")).ok_or_else(|| {
-                let examples = "D1-56, FC0-2, DR, 0*3, x or 01";
+                let examples = "D1-56, FC0-2, DR, !OFF, (D1-7), 0*3, x or 01";
                 ChipError::Notation(format!(
                     "cannot read {}; write terms such as {examples}",
                     quoted(term)
@@ -189,6 +238,27 @@ pub fn parse(frame: &str) -> Result<Vec<FrameBit>, ChipError> {
 }
 
 fn parse_term(term: &str) -> Option<Vec<FrameBit>> {
+    let in_brackets = term
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'));
+    let term = in_brackets.unwrap_or(term);
+    let mut slots = match term.strip_prefix('!') {
+        Some(names) => parse_plain_term(names)?
+            .into_iter()
+            .map(FrameBit::inverted)
+            .collect::<Option<_>>()?,
+        None => parse_plain_term(term)?,
+    };
+    if in_brackets.is_some() {
+        slots = slots
+            .into_iter()
+            .map(FrameBit::repeated)
+            .collect::<Option<_>>()?;
+    }
+    Some(slots)
+}
+
+fn parse_plain_term(term: &str) -> Option<Vec<FrameBit>> {
     let literal = |c| match c {
         '0' => Some(FrameBit::Fixed(false)),
         '1' => Some(FrameBit::Fixed(true)),

@@ -53,7 +53,10 @@ pub fn frames_for_change(
         frames.sort_by_key(|(index, _)| layout.frame_has_any(*index, &waking));
         frames.into_iter().map(|(_, frame)| frame).collect()
     };
+    // Where the last frame lights the glass, the file's order is safe whatever the chip holds.
+    let lights_last = layout.frame_has_any(layout.frame_count() - 1, &[model.segments_off_bit]);
     match (start, enters_pwm, leaves_pwm) {
+        _ if lights_last && model.pwm.is_none() => forwards(settings),
         (Start::Known, false, _) => forwards(settings),
         (_, _, false) => backwards(settings),
         (Start::Known, true, true) => [forwards(&halfway(true)), backwards(settings)].concat(),

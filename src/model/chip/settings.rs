@@ -268,6 +268,11 @@ impl Model {
         if self.zero_bits.read(control) != 0 {
             return Err(unknown_code(&self.zero_bits, self.zero_bits.read(control)));
         }
+        if let Some(contrast) = &self.contrast
+            && contrast.bits.read(control) > contrast.weakest_code()
+        {
+            return Err(unknown_code(&contrast.bits, contrast.bits.read(control)));
+        }
         let ports = self
             .ports
             .as_ref()
@@ -284,7 +289,11 @@ impl Model {
             .collect();
         Ok(Settings {
             duty,
-            bias: self.bias.read(control)?,
+            bias: if self.bias.is_absent() {
+                Bias::Third
+            } else {
+                self.bias.read(control)?
+            },
             inversion: if inverts_frames {
                 Inversion::Frame
             } else {

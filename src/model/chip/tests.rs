@@ -6,8 +6,8 @@ fn frames(text: &str) -> Vec<String> {
 }
 
 #[test]
-fn all_eleven_built_in_files_load_and_are_found_in_any_spelling() {
-    assert_eq!(built_in_models().count(), 11);
+fn all_built_in_files_load_and_are_found_in_any_spelling() {
+    assert_eq!(built_in_models().count(), 14);
     for (spelling, name) in [
         ("bu91510kv-m", "BU91510"),
         ("BU91530KVT-ME2", "BU91530"),
@@ -46,9 +46,9 @@ fn a_layout_needs_each_bit_once_whole_bytes_and_distinct_directions() {
         ),
         (
             "D1-5 SC 01/D6-8 0*3 01",
-            "frames 1 and 2 end in the same direction bits",
+            "frames 1 and 2 have one length, so they must differ",
         ),
-        ("D1-5 00 SC/D6-8 0*3 01", "must end in two direction bits"),
+        ("D1-5 SC (D9) 0/D6-8 0*3 01", "D9 is not a bit of this chip"),
         ("D1-5 SC 00/D6..8 0*3 01", "cannot read \"D6..8\""),
         ("0*2048 0*8", "at most 2048 bits"),
     ] {
@@ -141,7 +141,7 @@ fn damaged_chip_files_are_refused_or_can_be_driven() {
 fn a_transaction_is_read_only_from_whole_bytes() {
     let read: Transaction = "41 0x0F a0".parse().unwrap();
     assert_eq!(
-        (read.address.to_string(), read.payload),
+        (address_text(read.address), read.payload),
         ("41".into(), vec![0x0f, 0xa0])
     );
     assert!("41 F".parse::<Transaction>().is_err());
@@ -156,10 +156,40 @@ fn a_chip_file_is_refused_with_the_line_or_the_limit_that_it_breaks() {
             .map(|error| error.to_string())
             .unwrap_or_default()
     };
-    assert!(matches!(
-        Model::parse("\n\nname = "),
-        Err(ChipError::Syntax { line: 3, .. })
-    ));
+    assert!(error("\n\nname = ").starts_with("line 3: "));
+    let line_of = |words: &str| 1 + good.lines().position(|line| line.contains(words)).unwrap();
+    for (old, new, at, expected) in [
+        (
+            "min-volts",
+            "min-vols",
+            "min-volts",
+            "min-vols: unknown key; did you mean \"min-volts\"?",
+        ),
+        (
+            "min-volts",
+            "# min-volts",
+            "[contrast]",
+            "contrast: min-volts is missing",
+        ),
+        (
+            "step = 0.025",
+            "step = 0.025\nsteps = 99",
+            "[contrast]",
+            "contrast: steps must be from 2 to 16",
+        ),
+        (
+            "has-inhb = false",
+            "has-inhb = 3",
+            "has-inhb",
+            "has-inhb: invalid type",
+        ),
+    ] {
+        let message = error(&good.replace(old, new));
+        assert!(
+            message.contains(&format!("line {}: {expected}", line_of(at))),
+            "{message}"
+        );
+    }
     for step in ["0.0", "0.5"] {
         assert!(
             error(&good.replace("step = 0.025", &format!("step = {step}")))
@@ -196,4 +226,36 @@ fn only_the_frame_with_a_control_bit_has_it() {
         .unwrap();
     let has_it = |index| layout.frame_has_any(index, &[model.segments_off_bit]);
     assert_eq!([0, 1, 2, 3].map(has_it), [true, false, false, false]);
+}
+
+#[test]
+fn a_chip_may_have_five_frames_one_direction_bit_no_bias_and_seven_steps_of_contrast() {
+    let model = Model::parse(
+        "format = 2\nname = 'X'\nmaker = 'Y'\nwrite-address = 1\nmax-write-hz = 1000\npins = 14\nhas-inhb = false\n\
+         segments-off-bit = 'SC'\n[contrast]\nbits = 'CT0-2'\nsteps = 7\nstep = 0.05\nmin-volts = 1\nmin-drop-volts = 0\n\
+         [duty.static]\nevidence = 'other drivers'\nsource = ''\n\
+         frames = ['D1-7 0', 'D8-14 1', 'CT0-2 !SC (D1-2) 0*9 0', '0*15 1', '1*24']",
+    )
+    .unwrap();
+    assert_eq!(
+        model.contrast.as_ref().unwrap().allowed(5.0),
+        [0, 1, 2, 3, 4, 5, 6]
+    );
+    let layout = model
+        .layout(Duty::Static, &model.duty[&Duty::Static].frames)
+        .unwrap();
+    let image = model.image(
+        &model.plain_settings(Duty::Static),
+        &Bit::new(2).into_iter().collect(),
+    );
+    let payloads = layout.encode(&image);
+    assert_eq!(payloads[..3], [vec![0x02], vec![0x80], vec![0x28, 0]]);
+    let mut received = Image::default();
+    let frames: Vec<_> = payloads
+        .iter()
+        .map(|payload| layout.decode(payload, &mut received).unwrap())
+        .collect();
+    assert_eq!((frames, received), (vec![0, 1, 2, 3, 4], image));
+    // Its padding is wrong, and it is still the fourth.
+    assert_eq!(layout.identify(&[0xff, 0xff]), Ok(3));
 }

@@ -17,10 +17,18 @@ impl fmt::Display for Address {
     }
 }
 
+const NO_ADDRESS: &str = "--";
+
+/// As a trace has it.
+pub fn address_text(address: Option<Address>) -> String {
+    address.map_or(NO_ADDRESS.to_owned(), |address| address.to_string())
+}
+
 /// An address and the bytes that follow it. Bit 0 of each byte is first on the wire.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Transaction {
-    pub address: Address,
+    /// A chip with an active-low select has none.
+    pub address: Option<Address>,
     pub payload: Vec<u8>,
 }
 
@@ -28,7 +36,7 @@ impl Transaction {
     /// From levels in wire order. Clocks past the last whole byte are left out.
     pub fn from_bits(address: [bool; 8], data: &[bool]) -> Self {
         Self {
-            address: Address(pack(address)[0]),
+            address: Some(Address(pack(address)[0])),
             payload: pack(data[..data.len() / 8 * 8].iter().copied()),
         }
     }
@@ -36,7 +44,7 @@ impl Transaction {
 
 impl fmt::Display for Transaction {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}", self.address)?;
+        f.write_str(&address_text(self.address))?;
         self.payload
             .iter()
             .try_for_each(|byte| write!(f, " {byte:02X}"))
@@ -59,11 +67,14 @@ impl std::str::FromStr for Transaction {
     type Err = ChipError;
 
     fn from_str(text: &str) -> Result<Self, ChipError> {
-        let mut bytes = text.split_whitespace().map(parse_byte);
-        let address = Address(bytes.next().ok_or(ChipError::NoAddress)??);
+        let mut words = text.split_whitespace();
+        let address = match words.next().ok_or(ChipError::NoAddress)? {
+            NO_ADDRESS => None,
+            word => Some(Address(parse_byte(word)?)),
+        };
         Ok(Self {
             address,
-            payload: bytes.collect::<Result<_, _>>()?,
+            payload: words.map(parse_byte).collect::<Result<_, _>>()?,
         })
     }
 }

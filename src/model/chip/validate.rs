@@ -1,12 +1,12 @@
-//! Reads a chip file, and refuses one whose parts do not agree.
+//! Refuses a chip file whose parts do not agree.
 
 use super::code_table::CodeTable;
 use super::error::ChipError;
 use super::features::{KeyScan, Pwm, Rate};
-use super::{Bit, KeyPosition, Model, Pin};
-use crate::util::{printable, shortened};
+use super::{Bit, KeyPosition, Level, Model, Pin};
+use crate::util::printable;
 
-const FORMAT: u32 = 1;
+const FORMATS: [u32; 2] = [1, 2];
 const MAX_OPTIONS: usize = 256;
 
 fn refuse(why: &str) -> Result<(), ChipError> {
@@ -14,29 +14,10 @@ fn refuse(why: &str) -> Result<(), ChipError> {
 }
 
 impl Model {
-    /// Reads and checks a chip file's text.
-    pub fn parse(text: &str) -> Result<Self, ChipError> {
-        let model: Self = toml::from_str(text).map_err(|error| {
-            let before = error
-                .span()
-                .and_then(|span| text.get(..span.start))
-                .unwrap_or_default();
-            let index = before.matches('\n').count();
-            let source_line = text.lines().nth(index).unwrap_or_default().to_owned();
-            ChipError::Syntax {
-                line: index + 1,
-                source_line,
-                why: printable(&shortened(error.message(), 500)),
-            }
-        })?;
-        model.validate()?;
-        Ok(model)
-    }
-
-    fn validate(&self) -> Result<(), ChipError> {
-        if self.format != FORMAT {
+    pub(super) fn validate(&self) -> Result<(), ChipError> {
+        if !FORMATS.contains(&self.format) {
             refuse(&format!(
-                "format {} is unknown; this segmentd reads {FORMAT}",
+                "format {} is unknown; this segmentd reads 1 and 2",
                 self.format
             ))?;
         }
@@ -52,6 +33,7 @@ impl Model {
         if self.max_write_hz.0 == 0 {
             refuse("max-write-hz must be above 0")?;
         }
+        self.validate_select()?;
         self.validate_sizes()?;
         let mut bits = self.control_bits();
         bits.sort();
@@ -63,20 +45,56 @@ impl Model {
         }
         self.validate_duties()?;
         self.validate_clocks()?;
-        check_choice("bias", &self.bias)?;
-        check_choice("sleep", &self.sleep)?;
+        if !self.bias.is_absent() {
+            check_choice("bias", &self.bias)?;
+        }
+        if !self.sleep.is_absent() || self.keys.is_some() {
+            check_choice("sleep", &self.sleep)?;
+        }
         if !self.sleep.codes.keys().all(|code| code.value != 0) {
             refuse("sleep: leave out the code 0, which is awake")?;
         }
         self.validate_ports()?;
         if let Some(contrast) = &self.contrast {
-            let weakest = contrast.ratio(contrast.bits.codes() as u32 - 1);
+            if contrast
+                .steps
+                .is_some_and(|steps| !(2..=contrast.bits.codes()).contains(&(steps as usize)))
+            {
+                refuse(&format!(
+                    "contrast: steps must be from 2 to {}, which its bits can count",
+                    contrast.bits.codes()
+                ))?;
+            }
+            let weakest = contrast.ratio(contrast.weakest_code());
             if !(contrast.step > 0.0 && weakest > 0.0) {
                 refuse("contrast: step must keep every level between 0 and 1")?;
             }
         }
         if let Some(keys) = &self.keys {
             self.validate_keys(keys)?;
+        }
+        Ok(())
+    }
+
+    fn validate_select(&self) -> Result<(), ChipError> {
+        match (self.write_address, self.select) {
+            (Some(_), None) => {}
+            (None, Some(Level::Low)) if self.keys.is_none() => {}
+            (None, Some(Level::Low)) => refuse(
+                "keys: they are read by an address, so they need write-address; remove them",
+            )?,
+            _ => refuse(
+                "select: give either write-address, or select = \"low\" for a chip with no address",
+            )?,
+        }
+        if self.reset_frame.is_some() && self.reset().is_none() {
+            refuse("reset-frame: write whole bytes of 0, 1 and x")?;
+        }
+        if self
+            .default_write_hz
+            .is_some_and(|hertz| hertz.0 == 0 || hertz > self.max_write_hz)
+        {
+            refuse("default-write-hz must be above 0, and at most max-write-hz")?;
         }
         Ok(())
     }
@@ -215,7 +233,7 @@ impl Model {
         if !keys.pins_taken(matrix.rows).all(|pin| self.has_pin(pin)) {
             refuse("keys: a pin is past the chip's pins")?;
         }
-        if keys.read_address == self.write_address {
+        if Some(keys.read_address) == self.write_address {
             refuse("keys: read-address must differ from write-address")?;
         }
         if keys.max_read_hz.0 == 0 {

@@ -8,7 +8,7 @@ use crate::model::chip::{
     Chip, Duty, Evidence, Hertz, Inversion, KeyFrame, Keypad, Layout, Model, Oscillator, Rate,
     Settings, built_in,
 };
-use crate::util::{Node, Table, check_name, list, quoted, suggestion};
+use crate::util::{Node, Table, check_name, list, printable, quoted, suggestion};
 
 const MAX_CHIPS: usize = 16;
 /// Above flicker, and the slower the frames the less current they draw.
@@ -96,7 +96,7 @@ fn read_chip(table: &Table, index: usize, chip_files: &mut ChipFiles) -> Option<
         name: name.map(str::to_owned),
         write_clock: read_bus_clock(
             table.get("write-hz"),
-            DEFAULT_WRITE_CLOCK,
+            model.default_write_hz.unwrap_or(DEFAULT_WRITE_CLOCK),
             model.max_write_hz,
         ),
         keypad: read_keypad(table, &model, clock),
@@ -129,8 +129,16 @@ fn read_model(node: Node, chip_files: &mut ChipFiles) -> Option<Model> {
     if !name.to_ascii_lowercase().ends_with(".toml") {
         return node.check(built_in(name));
     }
-    let model = chip_files(name).and_then(|text| Ok(Model::parse(&text)?));
-    node.check(model.map_err(|why| format!("in the chip file {}: {why}", quoted(name))))
+    let text = node.check(
+        chip_files(name).map_err(|why| format!("in the chip file {}: {why}", quoted(name))),
+    )?;
+    let model = Model::parse(&text);
+    if let Err(error) = &model {
+        for line in error.lines_for(&printable(name)) {
+            node.report(format!("in the chip file {line}"));
+        }
+    }
+    model.ok()
 }
 
 fn read_duty(table: &Table, model: &Model) -> Option<Duty> {
@@ -151,7 +159,9 @@ fn read_drive(table: &Table, model: &Model, settings: &mut Settings) {
         .and_then(|node| Some((node, node.keyword()?)))
     {
         settings.bias = bias;
-        if !model.bias.values().any(|known| known == bias) {
+        if model.bias.is_absent() {
+            feature(table, "bias", model, None::<()>);
+        } else if !model.bias.values().any(|known| known == bias) {
             node.report(format!(
                 "the {} has no {bias} bias; use {}",
                 model.name,

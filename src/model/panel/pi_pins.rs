@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::model::chip::LineName;
+use crate::model::chip::{Level, LineName};
 use crate::util::{Problem, keywords};
 
 keywords! {
@@ -189,4 +189,29 @@ pub fn is_bare_pin_number(line: &LineName) -> bool {
         LineName::OnChip(..) => None,
     };
     number.is_some_and(|number| (LAST_HEADER_GPIO + 1..=LAST_HEADER_PIN).contains(&number))
+}
+
+/// Why this line is a poor select, which should rest at this level even before the daemon starts.
+pub fn select_advice(spi: &Path, line: &LineName, resting: Level) -> Option<String> {
+    const LAST_PULLED_UP: u32 = 8;
+    let better = if resting == Level::High {
+        "GPIO5"
+    } else {
+        "GPIO25"
+    };
+    let is_named = |select: &str| matches!(line, LineName::Named { name, .. } if name.to_ascii_uppercase().contains(select));
+    let own_select = [(8, "CE0"), (7, "CE1")]
+        .into_iter()
+        .find(|(gpio, select)| gpio_number(line) == Some(*gpio) || is_named(select));
+    if let Some((gpio, select)) = own_select
+        && bus_number(spi) == Some("0")
+    {
+        return Some(format!(
+            "GPIO{gpio} is {select}, which SPI holds unless config.txt has dtoverlay=spi0-0cs; use a free pin such as {better}"
+        ));
+    }
+    let gpio = gpio_number(line).filter(|&gpio| resting == Level::High && gpio > LAST_PULLED_UP)?;
+    Some(format!(
+        "GPIO{gpio} is pulled low at boot, which selects the chip while nothing drives it; use GPIO5 or GPIO6, which are pulled up"
+    ))
 }

@@ -271,6 +271,7 @@ fn a_users_own_chip_file_is_read_and_its_faults_are_named() {
         source(own.clone()).parse().unwrap().chips[0]
             .model
             .write_address
+            .unwrap()
             .0,
         0x51
     );
@@ -280,7 +281,7 @@ fn a_users_own_chip_file_is_read_and_its_faults_are_named() {
         .remove(0)
         .message;
     assert!(
-        message.contains("\"own.toml\": duty 1/3: missing: D157, D158, D159"),
+        message.contains("own.toml:16: duty 1/3: missing: D157, D158, D159"),
         "{message}"
     );
 }

@@ -2,7 +2,7 @@
 
 use super::key::Key;
 use super::line_claims::{LineClaims, SpiBus};
-use super::pi_pins::bus_number;
+use super::pi_pins::{bus_number, select_advice};
 use crate::model::chip::{Chip, ChipId, LineName, Model, Wiring};
 use crate::util::{Node, Table};
 
@@ -119,6 +119,11 @@ pub fn check(tables: &[Table], chips: &mut [Chip], keys: &[Key]) -> LineClaims {
                 lines.claim(node, line, role);
             }
         }
+        if let Some(node) = table.get("sce")
+            && let Some(advice) = select_advice(&chip.wiring.spi, sce, chip.model.resting_select())
+        {
+            node.warn(advice);
+        }
         let Some(node) = table.node() else { continue };
         for other in &chips[..index] {
             if let Some(why) = conflict(chip, other) {
@@ -149,9 +154,9 @@ fn conflict(one: &Chip, other: &Chip) -> Option<&'static str> {
     let both_answer_reads = one.keypad.is_some() && other.keypad.is_some();
     let both_have_keys = one.reads_keys && other.reads_keys;
     let same_sdo = one.wiring.sdo.is_some() && one.wiring.sdo == other.wiring.sdo;
-    if same_sce
-        && (!same_node || both_answer_reads || one.model.write_address == other.model.write_address)
-    {
+    let addresses = one.model.write_address.zip(other.model.write_address);
+    let addresses_differ = addresses.is_some_and(|(one, other)| one != other);
+    if same_sce && (!same_node || both_answer_reads || !addresses_differ) {
         Some("would take each other's data; give each its own sce line")
     } else if both_have_keys && on_one_bus(one, other) {
         Some(

@@ -16,7 +16,8 @@ pub type Shared<T> = Rc<RefCell<Box<T>>>;
 /// What an output is for. A line is taken over only in the same role.
 #[derive(Clone, Copy, PartialEq)]
 pub enum OutputRole {
-    Sce,
+    /// With the level at which it rests.
+    Sce(Level),
     Inhb,
     /// With the level at which it is off.
     Lamp(Level),
@@ -80,10 +81,9 @@ impl Devices {
         line: &LineName,
         role: OutputRole,
     ) -> Result<Shared<OutputLine>, Fault> {
-        let first = if let OutputRole::Lamp(off) = role {
-            off
-        } else {
-            Level::Low
+        let first = match role {
+            OutputRole::Sce(resting) | OutputRole::Lamp(resting) => resting,
+            OutputRole::Inhb => Level::Low,
         };
         get(
             &mut self.outputs,
@@ -118,7 +118,7 @@ impl Devices {
         self.holds(line) && find(&self.inputs, &(line.clone(), watch)).is_none()
     }
 
-    fn holds(&self, line: &LineName) -> bool {
+    pub fn holds(&self, line: &LineName) -> bool {
         self.outputs.iter().any(|((held, _), _)| held == line)
             || self.inputs.iter().any(|((held, _), _)| held == line)
     }
@@ -138,7 +138,7 @@ impl Devices {
     pub fn turn_off(&self, successor: &Self) {
         for (key, line) in &self.outputs {
             let off = match key.1 {
-                OutputRole::Sce => continue,
+                OutputRole::Sce(_) => continue,
                 OutputRole::Inhb => Level::Low,
                 OutputRole::Lamp(off) => off,
             };

@@ -39,12 +39,12 @@ fn outputs(panel: &Panel) -> impl Iterator<Item = (&LineName, OutputRole)> {
         .chips
         .iter()
         .filter_map(|chip| Some((chip.wiring.inhb.as_ref()?, OutputRole::Inhb)));
-    lamps.chain(inhbs).chain(
-        panel
-            .chips
-            .iter()
-            .map(|chip| (&chip.wiring.sce, OutputRole::Sce)),
-    )
+    lamps.chain(inhbs).chain(panel.chips.iter().map(|chip| {
+        (
+            &chip.wiring.sce,
+            OutputRole::Sce(chip.model.resting_select()),
+        )
+    }))
 }
 
 fn inputs(panel: &Panel) -> impl Iterator<Item = (&LineName, Watch)> {
@@ -71,15 +71,17 @@ impl Wire {
             devices: Devices::default(),
         };
         let devices = &mut wire.devices;
-        // Every SCE is low before any clock moves.
+        // Every SCE is at rest before any clock moves.
         for (line, role) in outputs(panel) {
             devices.output(board, old, line, role)?;
         }
         for chip in &panel.chips {
             let wiring = &chip.wiring;
+            let resting_select = chip.model.resting_select();
+            let is_taken_over = old.holds(&board.identify(&wiring.sce)?);
             wire.chip_buses.push(ChipBus {
                 spi: devices.bus(board, old, &wiring.spi, chip.write_clock)?,
-                sce: devices.output(board, old, &wiring.sce, OutputRole::Sce)?,
+                sce: devices.output(board, old, &wiring.sce, OutputRole::Sce(resting_select))?,
                 sdo: wiring
                     .sdo
                     .as_ref()
@@ -91,6 +93,8 @@ impl Wire {
                     .map(|line| devices.output(board, old, line, OutputRole::Inhb))
                     .transpose()?,
                 write_clock: chip.write_clock,
+                resting_select,
+                reset: chip.model.reset().filter(|_| !is_taken_over),
             });
         }
         for input in &panel.inputs {

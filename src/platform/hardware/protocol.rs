@@ -1,6 +1,9 @@
-//! The address goes out while SCE is low, and the data while it is high, lowest bit first.
+//! An address goes out while SCE rests, and the data while it selects the chip, lowest bit first.
 
 use std::task::{Context, Poll};
+use std::time::{Duration, Instant};
+
+use embedded_hal::digital::PinState;
 
 use super::board::{Fault, InputLine, OutputLine, Spi};
 use super::devices::{IDLE_BYTE, Shared};
@@ -14,12 +17,23 @@ pub struct ChipBus {
     pub(super) sdo: Option<Shared<dyn InputLine>>,
     pub(super) inhb: Option<Shared<OutputLine>>,
     pub(super) write_clock: Hertz,
+    pub(super) resting_select: Level,
+    /// The chip's reset, to be sent first. A chip whose line was taken over is lit, and gets none.
+    pub reset: Option<Transaction>,
 }
 
 /// One key read, as it was on the wire and as it is understood.
 pub struct KeyRead {
     pub transaction: Transaction,
     pub data: KeyData,
+}
+
+/// A TM1621 needs this between two frames. Sleeping would take far longer, and cost a wake-up.
+fn let_the_select_rest() {
+    let start = Instant::now();
+    while start.elapsed() < Duration::from_micros(4) {
+        std::hint::spin_loop();
+    }
 }
 
 fn mirror(bytes: &mut [u8]) {
@@ -49,9 +63,9 @@ impl ChipBus {
     /// Only valid while [`ChipBus::sdo_is_low`].
     pub fn read_keys(&self, keypad: &Keypad) -> Result<KeyRead, Fault> {
         let mut payload = vec![0; keypad.frame.bytes()];
-        self.transact(keypad.read_clock, keypad.address, &mut payload)?;
+        self.transact(keypad.read_clock, Some(keypad.address), &mut payload)?;
         let data = keypad.frame.decode(&payload, ClockIdle::Low);
-        let address = keypad.address;
+        let address = Some(keypad.address);
         let transaction = Transaction { address, payload };
         Ok(KeyRead { transaction, data })
     }
@@ -98,17 +112,28 @@ impl ChipBus {
         self.sdo.as_ref()?.borrow().next_edge()
     }
 
-    /// Four kernel calls. No Pi controller can send the lowest bit first, so the bytes are mirrored here.
-    fn transact(&self, clock: Hertz, address: Address, data: &mut [u8]) -> Result<(), Fault> {
+    /// Four kernel calls, or three with no address. No Pi controller can send the lowest bit first, so the bytes are mirrored here.
+    fn transact(
+        &self,
+        clock: Hertz,
+        address: Option<Address>,
+        data: &mut [u8],
+    ) -> Result<(), Fault> {
         let mut spi = self.spi.borrow_mut();
         let mut sce = self.sce.borrow_mut();
         spi.set_clock(clock);
-        spi.write(&[address.0.reverse_bits()])?;
+        match address {
+            Some(address) => spi.write(&[address.0.reverse_bits()])?,
+            None => let_the_select_rest(),
+        }
+        let resting = PinState::from(self.resting_select == Level::High);
         mirror(data);
-        let sent = sce.set_high().and_then(|()| spi.transfer_in_place(data));
-        // Whatever failed, SCE gets two chances to come down.
-        let lowered = sce.set_low().or_else(|_| sce.set_low());
+        let sent = sce
+            .set_state(!resting)
+            .and_then(|()| spi.transfer_in_place(data));
+        // Whatever failed, SCE gets two chances to come to rest.
+        let released = sce.set_state(resting).or_else(|_| sce.set_state(resting));
         mirror(data);
-        sent.and(lowered)
+        sent.and(released)
     }
 }

@@ -223,10 +223,11 @@ impl Circuit {
         }
     }
 
-    pub fn any_sce_is_high(&self) -> bool {
-        self.devices
-            .iter()
-            .any(|device| self.high_lines.contains(&device.chip.wiring.sce))
+    pub fn any_chip_is_selected(&self) -> bool {
+        self.devices.iter().any(|device| {
+            Level::high_if(self.is_high(&device.chip.wiring.sce))
+                != device.chip.model.resting_select()
+        })
     }
 
     /// What an injected fault causes is no fault of the daemon's.
@@ -296,11 +297,13 @@ impl Circuit {
         let mut violations = Vec::new();
         for device in &mut self.devices {
             if device.chip.wiring.sce == *line {
-                violations.extend(if high {
-                    device.sce_rose(&mut self.random)
-                } else {
-                    device.sce_fell(now)
-                });
+                violations.extend(
+                    if Level::high_if(high) == device.chip.model.resting_select() {
+                        device.deselect(now)
+                    } else {
+                        device.select(&mut self.random)
+                    },
+                );
             }
             if device.chip.wiring.inhb.as_ref() == Some(line) {
                 device.set_inhibited(!high, now);

@@ -16,7 +16,7 @@ use crate::util::time::Moment;
 /// As in the kernel's queue.
 const QUEUED_FALLS: usize = 16;
 
-/// What goes on while SCE is high.
+/// What goes on while SCE selects the chip.
 enum Transfer {
     Write(Vec<u8>),
     Read { data: Vec<u8>, sent: usize },
@@ -231,8 +231,8 @@ impl Device {
         )
     }
 
-    /// Takes the last byte as the address, and begins a write or a read.
-    pub fn sce_rose(&mut self, random: &mut Rng) -> Option<Violation> {
+    /// Takes the last byte as the address, if it has one, and begins a write or a read.
+    pub fn select(&mut self, random: &mut Rng) -> Option<Violation> {
         let address = Address(self.last_byte);
         let Some(keypad) = self
             .chip
@@ -240,7 +240,11 @@ impl Device {
             .as_ref()
             .filter(|keypad| keypad.address == address)
         else {
-            let is_ours = address == self.chip.model.write_address;
+            let is_ours = self
+                .chip
+                .model
+                .write_address
+                .is_none_or(|own| own == address);
             self.transfer = Some(if is_ours {
                 Transfer::Write(Vec::new())
             } else {
@@ -268,7 +272,7 @@ impl Device {
     }
 
     /// Ends the transfer, and latches a frame that was written.
-    pub fn sce_fell(&mut self, now: Moment) -> Option<Violation> {
+    pub fn deselect(&mut self, now: Moment) -> Option<Violation> {
         let violation = match self.transfer.take()? {
             Transfer::Write(payload) => self.receive(payload, now).err(),
             Transfer::Read { data, sent } => {
@@ -290,6 +294,13 @@ impl Device {
 
     /// A chip takes any frame of the right length, so a violation does not keep the frame out.
     fn receive(&mut self, mut payload: Vec<u8>, now: Moment) -> Result<(), Violation> {
+        let model = &self.chip.model;
+        if model.reset().is_some_and(|reset| reset.payload == payload) {
+            self.image.control = [model.segments_off_bit].into();
+            self.latched.clear();
+            self.settings = None;
+            return Ok(());
+        }
         // Most frames of an update hold nothing new.
         if self.settings.is_some() && self.latched.values().any(|last| *last == payload) {
             return Ok(());

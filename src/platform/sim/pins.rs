@@ -85,7 +85,7 @@ impl Board for Simulator {
 impl SimSpi {
     fn exchange(&mut self, words: &mut [u8]) -> Result<(), Fault> {
         let mut circuit = self.simulator.circuit();
-        let fails_under = circuit.any_sce_is_high().then_some(Injected::Spi);
+        let fails_under = circuit.any_chip_is_selected().then_some(Injected::Spi);
         circuit.call(self.epoch, fails_under)?;
         circuit.exchange(&self.path, self.clock, words);
         Ok(())

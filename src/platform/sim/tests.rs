@@ -56,7 +56,7 @@ impl Pins {
             .layout
             .encode(&self.chip.model.image(settings, &Default::default()))
         {
-            self.send(100_000, self.chip.model.write_address.0, &payload);
+            self.send(100_000, self.chip.model.write_address.unwrap().0, &payload);
         }
     }
 

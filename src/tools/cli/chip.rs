@@ -61,8 +61,8 @@ impl ChipArgs {
                     built_in_source(&name).map_err(bad_input)?.to_owned()
                 };
 
-                let mut model =
-                    Model::parse(&source).map_err(|why| bad_input(format!("{name}: {why}")))?;
+                let mut model = Model::parse(&source)
+                    .map_err(|why| bad_input(why.lines_for(&name).join("\n")))?;
                 if let Some(duty) = duty {
                     model.mode(duty).map_err(bad_input)?;
                     model.duty.retain(|&other, _| other == duty);
@@ -90,7 +90,7 @@ fn model_json(model: &Model) -> Value {
     json!({
         "model": model.name,
         "maker": model.maker,
-        "write_address": model.write_address.to_string(),
+        "write_address": model.write_address.map(|address| address.to_string()),
         "keys": key_count(model),
         "ports": model.port_count(),
         "notes": model.notes,
@@ -149,14 +149,19 @@ fn drawing(model: &Model) -> String {
     text.extend(model.notes.iter().map(|note| format!("{note}\n")));
     for (duty, mode) in model.duty.iter().rev() {
         text += &format!("\n{duty} duty: {} ({})\n", mode.evidence, mode.source);
-        text += &format!(
-            "Each frame follows the address {}H, sent as {}.\n",
-            model.write_address,
-            address(model.write_address.0)
-        );
+        text += &match model.write_address {
+            Some(own) => format!(
+                "Each frame follows the address {own}H, sent as {}.\n",
+                address(own.0)
+            ),
+            None => "Each frame goes out while SCE is low, with no address.\n".to_owned(),
+        };
         for (number, frame) in (1..).zip(&mode.frames) {
             text += &boxes(&format!("frame {number}"), frame);
         }
+    }
+    if let Some(frame) = &model.reset_frame {
+        text += &boxes("the reset, sent once", frame);
     }
     if let Some(keys) = &model.keys {
         text += &format!(

@@ -66,7 +66,8 @@ fn progress(size: u64) -> impl FnMut(usize) {
 }
 
 impl DecodeArgs {
-    fn print_entries(&self, listener: &mut Listener) -> Outcome<ReadSummary> {
+    /// With a `limit`, a recording in which nothing decodes is refused in those words alone.
+    fn print_entries(&self, listener: &mut Listener, limit: Option<&str>) -> Outcome<ReadSummary> {
         let unreadable = |cause| FileError::Unreadable {
             path: self.trace.clone(),
             cause,
@@ -86,13 +87,22 @@ impl DecodeArgs {
             Ok(())
         };
         let reading = formats::read(file, &self.columns, &mut progress(size), &mut |record| {
-            print(listener.handle_record(record))
+            let entries = listener.handle_record(record);
+            if limit.is_some() && listener.decoded == 0 {
+                return Ok(());
+            }
+            print(entries)
         });
         if size >= PROGRESS_FROM_BYTES && io::stderr().is_terminal() {
             write!(io::stderr(), "{CLEAR_LINE}")?;
         }
         print(listener.finish())?;
         output.flush()?;
+        if let Some(limit) = limit
+            && listener.decoded == 0
+        {
+            return Err(bad_input(format!("{}: {limit}", self.trace.display())));
+        }
         reading.map_err(|error| match error {
             DecodeError::Io(error) if error.kind() == io::ErrorKind::BrokenPipe => error.into(),
             other => bad_input(format!("{}: {other}", self.trace.display())),
@@ -100,8 +110,18 @@ impl DecodeArgs {
     }
 
     pub fn run(self) -> Outcome {
-        let mut listener = Listener::new(Scene::dark(load_panel(&self.config)?), self.clock_idle);
-        let reading = self.print_entries(&mut listener)?;
+        let panel = load_panel(&self.config)?;
+        let has_no_address = panel
+            .chips
+            .iter()
+            .all(|chip| chip.model.write_address.is_none());
+        let limit = has_no_address.then(|| format!(
+            "for the {}, decode reads only what `segmentd --trace` wrote with this config. Other firmware sends its own commands \
+             and parts of pictures, which sigrok's SPI decoder can list",
+            panel.chips[0].model.name
+        ));
+        let mut listener = Listener::new(Scene::dark(panel), self.clock_idle);
+        let reading = self.print_entries(&mut listener, limit.as_deref())?;
         let decoded = listener.decoded;
         let problems = listener.problems;
         let mut summary = format!(

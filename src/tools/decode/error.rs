@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::model::chip::{Address, ChipError};
+use crate::model::chip::{Address, ChipError, address_text};
 use crate::util::quoted;
 
 /// Why the bus's lines cannot be found among the channels.
@@ -80,10 +80,10 @@ pub enum BadRecord {
     ReadLength { bits: usize, wanted: usize },
     #[error("a key read, but SDO was not recorded")]
     NoSdo,
-    #[error("unknown address {0}: no chip of the config has it")]
-    UnknownAddress(Address),
+    #[error("unknown address {}: no chip of the config has it", address_text(*.0))]
+    UnknownAddress(Option<Address>),
     #[error(
-        "several chips have the address {0}; decode with a config of the one that was recorded"
+        "several chips have the address {}; decode with a config of the one that was recorded", address_text(*.0)
     )]
-    SharedAddress(Address),
+    SharedAddress(Option<Address>),
 }

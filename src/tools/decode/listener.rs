@@ -127,6 +127,9 @@ impl Listener {
         if !exchange.clocks.is_multiple_of(8) {
             return Err(BadRecord::PartialByte(exchange.clocks));
         }
+        if self.scene.panel[chip].model.reset().as_ref() == Some(&exchange.sent) {
+            return Ok(());
+        }
         let layout = &self.scene.panel[chip].layout;
         let frame_count = layout.frame_count();
         let mut image = self.chips[chip.0].image.clone();

@@ -270,6 +270,9 @@ fn count_flashes(
             Count::StayedLit if flashing.check == CheckId::Inhb => {
                 return Err(Finding::InhbHasNoEffect);
             }
+            Count::StayedLit if chip.model.sleep.is_absent() => {
+                return Err(Finding::StaysLit(vec![chip.model.segments_off_bit]));
+            }
             Count::StayedLit => return Err(Finding::StaysLit(chip.model.sleep.bits.0.clone())),
             Count::Wrong => return Err(Finding::Miscounted),
         }

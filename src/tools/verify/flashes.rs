@@ -44,11 +44,12 @@ fn glass_only(chip: &Chip) -> (Settings, DisplayBits) {
 }
 
 impl Flashing {
-    /// The glass goes dark by the sleep bits alone, with INHb high.
+    /// The glass goes dark by the sleep bits alone, with INHb high. A chip that has none is blanked.
     pub fn by_sleep(chip: &Chip, layout: &SafeLayout) -> Self {
         let (awake, display) = glass_only(chip);
         let asleep = Settings {
             sleep: chip.model.sleep.values().max(),
+            segments_on: !chip.model.sleep.is_absent(),
             ..awake.clone()
         };
         Self {

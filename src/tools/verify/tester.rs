@@ -102,10 +102,15 @@ impl<'a> Tester<'a> {
     }
 
     fn send(&mut self, image: &Image) -> Result<(), Fault> {
-        self.has_sent = true;
+        let is_first = !std::mem::replace(&mut self.has_sent, true);
         let chip = self.chip();
-        for payload in chip.layout.encode(image) {
-            let frame = chip.model.write_of(payload);
+        let reset = chip.model.reset().filter(|_| is_first);
+        let frames = chip
+            .layout
+            .encode(image)
+            .into_iter()
+            .map(|payload| chip.model.write_of(payload));
+        for frame in reset.into_iter().chain(frames) {
             self.wire.chip_bus(self.id).write(&frame)?;
             self.trace
                 .record(self.panel, self.id, &frame, || self.timing.now());
