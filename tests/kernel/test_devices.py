@@ -35,6 +35,25 @@ def key_node():
 
 
 class Devices(Installed):
+    def test_an_ht1621_gets_its_commands_while_its_select_is_low(self):
+        module = Path("/usr/share/doc/segmentd/examples/boards/ht1621-six-digit.toml").read_text()
+        self.start(f"refresh-ms = 0\n{module}\n[start]\nmain = '123456'")
+        self.assertNotIn("FAIL", run("segmentctl doctor"))
+        run("systemctl stop segmentd")
+        events = wire()
+        self.assertEqual({tuple(event[1:3]) for event in events if event[0] == "spi"}, {("0", "100000")})
+        seen = [event[3] if event[0] == "spi" else "=".join(event[1:]) for event in events]
+
+        def commands(*codes):
+            bits = "100" + "".join(f"{code:08b}0" for code in codes)
+            bits += "0" * (-len(bits) % 8)
+            return f"{int(bits, 2):x}"
+
+        # NORMAL, RC 256K, TONE OFF, BIAS, SYS EN. Then another driver's bytes for 123456, and their start again.
+        start = [commands(0xE3, 0x18, 0x08, 0x29, 0x01), "a02fadb1bd1f30" + "00" * 10 + "2f", commands(0x01, 0x03)]
+        self.assertEqual(seen[:11], ["5=1", "00", *(step for frame in start for step in ("5=0", frame, "5=1"))])
+        self.assertEqual(seen[-3:], ["5=0", commands(0x02, 0x00), "5=1"])
+
     def test_frames_go_out_in_order_and_inhb_rises_last(self):
         self.start(DISPLAY_CHIP)
         events = wire()

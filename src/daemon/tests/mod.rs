@@ -8,6 +8,7 @@ mod layers;
 mod lights;
 mod lines;
 mod reloads;
+mod select_low;
 mod soak;
 
 use std::cell::Cell;
