@@ -24,6 +24,7 @@ mod released;
 mod screens;
 mod screenshots;
 mod shell;
+mod six_digits;
 mod streams;
 mod values;
 mod verify;

@@ -186,19 +186,56 @@ impl ClockFace {
                 .iter()
                 .any(|cell| cell.strokes().contains(stroke))
         };
-        let has_colon = has(Strokes::COLON);
-
+        let mut advice = "remove this".to_owned();
+        if !has(Strokes::COLON)
+            && let Some(format) = face.without_colons(field)
+        {
+            advice = format!("write clock = {}", quoted(&format));
+            node.warn(format!(
+                "{} has no colon, so this time would scroll or have a gap; {advice}",
+                element.name
+            ));
+        }
         face.try_on(node, element, field)?;
         if table.flag("blink-colon").unwrap_or(false) {
-            face.blinking_separator = Some(Strokes::COLON);
-            if !has_colon {
-                return table.get("blink-colon")?.fail(format!(
-                    "no cell of {} has a colon; remove this",
-                    element.name
-                ));
-            }
+            let is_point =
+                has(Strokes::DP) && face.format.contains('.') && !face.format.contains(':');
+            face.blinking_separator = match (is_point, has(Strokes::COLON)) {
+                (true, false) => Some(Strokes::DP),
+                (true, true) if face.format.contains(".%M") => Some(Strokes::DP),
+                (_, true) => Some(Strokes::COLON),
+                _ => table
+                    .get("blink-colon")?
+                    .fail(format!("no cell of {} has a colon; {advice}", element.name)),
+            };
         }
         Some(face)
+    }
+
+    /// The same with points, or with nothing, in place of its colons, if that suits the field better.
+    fn without_colons(&self, field: &Field) -> Option<String> {
+        let time = date(2030, 12, 28)
+            .at(20, 48, 58, 0)
+            .to_zoned_datetime(TimeZone::UTC)
+            .ok()?;
+        let format = self.format.replace("%R", "%H:%M").replace("%T", "%H:%M:%S");
+        let fits = |format: &str| {
+            let text = BrokenDownTime::from(&time).to_string(self.names.put_into(format, &time));
+            text.is_ok_and(|text| field.line.fits(&text))
+        };
+        // Fourteen segments draw a fair colon in a cell of its own.
+        let draws_one = field
+            .line
+            .cells
+            .iter()
+            .any(|cell| cell.strokes().overlaps(Strokes::INNER));
+        if !format.contains(':') || (draws_one && fits(&format)) {
+            return None;
+        }
+        [".", ""]
+            .map(|separator| format.replace(':', separator))
+            .into_iter()
+            .find(|format| fits(format))
     }
 
     pub fn text(&self, time: &ZonedDateTime) -> Result<String, jiff::Error> {

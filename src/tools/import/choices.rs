@@ -48,6 +48,10 @@ pub struct Choices {
     /// Names put the stroke first: A1 is stroke a of the first digit
     #[arg(long)]
     pub stroke_first: bool,
+
+    /// The chip of --add counts from SEG0, so its SEG4 is S5.
+    #[arg(skip)]
+    pub counts_from_seg0: bool,
 }
 
 impl Choices {
@@ -75,6 +79,8 @@ pub enum Letter {
 pub struct Renumbering {
     pub text: String,
     pub pairs: Vec<(u16, u16)>,
+    /// The chip's side is written as SEG4, not as S5.
+    pub uses_datasheet_names: bool,
 }
 
 /// One `--field`.
@@ -118,6 +124,7 @@ fn name(text: &str) -> Result<String, MappingError> {
 impl Renumbering {
     pub fn parse(text: &str) -> Result<Self, MappingError> {
         let (from, to) = pair(text)?;
+        let uses_datasheet_names = to.to_uppercase().starts_with("SEG");
         let from = numbers(&from, MAX_PINS)?;
         let to = numbers(&to, MAX_PINS)?;
         if from.len() != to.len() {
@@ -130,6 +137,7 @@ impl Renumbering {
         Ok(Self {
             text: text.to_owned(),
             pairs: from.into_iter().zip(to).collect(),
+            uses_datasheet_names,
         })
     }
 }

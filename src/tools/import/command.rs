@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use super::assembly::{Attempt, assemble};
-use super::choices::Choices;
+use super::choices::{Choices, Renumbering};
 use super::glass::Glass;
 use super::pin_table::PinTable;
 use super::plain_list::PLAIN_LIST_HELP;
@@ -13,10 +13,12 @@ use super::questions::Question;
 use super::search::find_table;
 use super::summary::summary;
 use crate::api::Client;
+use crate::model::chip::Chip;
 use crate::model::panel::Panel;
 use crate::model::text::Family;
 use crate::platform::files::{
-    MAX_CONFIG_BYTES, parse_panel, read_bytes, read_standard_input, read_text, replace_file,
+    MAX_CONFIG_BYTES, load_panel, parse_panel, read_bytes, read_standard_input, read_text,
+    replace_file,
 };
 use crate::tools::cli::config_file::put_to_use;
 use crate::tools::cli::report::{Failure, Outcome, OutputFormat, bad_input, note};
@@ -156,7 +158,9 @@ impl ImportArgs {
         } else {
             read_bytes(&self.table, MAX_TABLE_BYTES)?
         };
-        let table = find_table(&bytes, &self.choices).map_err(|error| self.refusal(&error))?;
+        let mut table = find_table(&bytes, &self.choices).map_err(|error| self.refusal(&error))?;
+        let chip = self.chip_to_add_to();
+        self.place_driver_pins(&mut table, chip.as_ref());
 
         let mut answers = Vec::new();
         let outcome = self.understand(&table, &mut answers);
@@ -194,6 +198,32 @@ impl ImportArgs {
                 .print(&toml::from_str(&config).map_err(bad_input)?, &config);
         };
         self.add_to(config, &glass, session).await
+    }
+
+    /// `None` without `--add`. A config that cannot be read is refused later.
+    fn chip_to_add_to(&self) -> Option<Chip> {
+        let panel = load_panel(self.add.as_ref()?).ok()?;
+        Some(panel[panel.places().chip(self.choices.chip.as_deref()).ok()?].clone())
+    }
+
+    /// On a chip that counts from SEG0, a table's SEG4 is S5.
+    fn place_driver_pins(&mut self, table: &mut PinTable, chip: Option<&Chip>) {
+        self.choices.counts_from_seg0 = chip.is_some_and(|chip| chip.model.counts_from_seg0);
+        if !table.has_driver_pins || !self.choices.pins.is_empty() {
+            return;
+        }
+        let mut pins = table.table_cells.iter().filter_map(|cell| cell.spot.pin());
+        if self.choices.counts_from_seg0 {
+            let last = pins.max().unwrap_or(0);
+            self.choices
+                .pins
+                .extend(Renumbering::parse(&format!("0-{last}=SEG0-{last}")));
+            table
+                .assumptions
+                .push("The chip counts from SEG0, so SEG0 is S1.");
+        } else if chip.is_none() && pins.all(|pin| pin > 0) {
+            table.assumptions.push("SEG4 is taken as S4. On a chip that counts from SEG0, such as the HT1621, it is S5: use --add, which knows the chip.");
+        }
     }
 
     async fn add_to(&self, config: &Path, glass: &Glass, session: bool) -> Outcome {

@@ -164,6 +164,7 @@ impl List<'_> {
             .others
             .extend(candidates.iter().map(|numbering| numbering.heading.clone()));
         table.taken.insert(chosen.heading.clone());
+        table.has_driver_pins |= chosen.is_a_drivers();
         self.mark_used(chosen.row, table);
         Some(chosen.pins.clone())
     }

@@ -91,6 +91,11 @@ impl Numbering {
         heading.split(|c: char| !c.is_alphanumeric()).any(is_one)
     }
 
+    /// Whether these are a driver's segment pins.
+    pub fn is_a_drivers(&self) -> bool {
+        self.has_word(&["SEG"]) || self.example.to_uppercase().contains("SEG")
+    }
+
     /// Whether these are places in a driver's memory, and so no pins.
     pub fn is_an_address(&self) -> bool {
         self.has_word(&ADDRESS_WORDS)

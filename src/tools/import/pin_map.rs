@@ -21,6 +21,7 @@ fn renumbered(
     option: &str,
     parts: &[Renumbering],
     present: &BTreeSet<u16>,
+    counts_from_seg0: bool,
 ) -> Result<BTreeMap<u16, u16>, MappingError> {
     let mut numbers = BTreeMap::new();
     for part in parts {
@@ -36,6 +37,7 @@ fn renumbered(
             });
         }
         for &(from, to) in &part.pairs {
+            let to = to.saturating_add((counts_from_seg0 && part.uses_datasheet_names).into());
             if to == 0 {
                 return Err(MappingError::BadOption(format!(
                     "{option} {}: the chip counts from 1",
@@ -94,11 +96,16 @@ impl PinMap {
                 glass_commons.insert(common);
             }
         }
-        let mut pins = renumbered("--pins", &choices.pins, &glass_pins)?;
+        let mut pins = renumbered(
+            "--pins",
+            &choices.pins,
+            &glass_pins,
+            choices.counts_from_seg0,
+        )?;
         if choices.pins.is_empty() && !glass_pins.contains(&0) {
             pins = glass_pins.iter().map(|&pin| (pin, pin)).collect();
         }
-        let mut commons = renumbered("--commons", &choices.commons, &glass_commons)?;
+        let mut commons = renumbered("--commons", &choices.commons, &glass_commons, false)?;
         if choices.commons.is_empty() {
             let shift = u16::from(glass_commons.contains(&0));
             commons = glass_commons

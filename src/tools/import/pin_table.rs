@@ -74,6 +74,8 @@ pub struct PinTable {
     pub assumptions: Vec<&'static str>,
     /// It is in the plain list form, whose names need no guessing.
     pub is_plain_list: bool,
+    /// Its pins are a driver's, as in SEG4, and not the glass's own.
+    pub has_driver_pins: bool,
     pub(super) problems: Vec<String>,
     pub(super) used: BTreeSet<(u32, u32)>,
     pub(super) lacks_wanted_heading: bool,

@@ -242,6 +242,7 @@ impl<'a> View<'a> {
                 .map(|numbering| numbering.heading.clone()),
         );
         table.taken.insert(chosen.heading.clone());
+        table.has_driver_pins |= chosen.is_a_drivers();
         table.used.extend(
             self.rows[&chosen.row]
                 .keys()
