@@ -108,3 +108,84 @@ fn a_refusal_keeps_the_answers_and_ends_in_the_plain_list() {
         "{told}"
     );
 }
+
+fn import_with_answers(bus: &Bus, arguments: &str, answers: &[(&str, &str)]) -> String {
+    let mut terminal = Terminal::run(bus, &format!("import t.csv --add p.toml{arguments}"));
+    for (question, answer) in answers {
+        terminal.answer(question, answer);
+    }
+    terminal.expect("Wrote");
+    std::fs::read_to_string(bus.path("p.toml")).unwrap()
+}
+
+fn desk(table: &str) -> Bus {
+    let bus = Bus::start();
+    std::fs::write(bus.path("t.csv"), table).unwrap();
+    std::fs::write(bus.path("p.toml"), "[[chip]]\nmodel = 'BU91510'\n").unwrap();
+    bus
+}
+
+#[test]
+fn a_second_import_replaces_the_field_and_three_commons_are_remarked_on() {
+    let bus = desk("PIN,1,2,3\nCOM1,1A,1D,1G\nCOM2,1B,1E,BELL\nCOM3,1C,1F,-\n");
+    import_with_answers(&bus, "", &[("set duty = \"1/3\"", "y")]);
+    let config = import_with_answers(
+        &bus,
+        " --pins 1-3=S3-1",
+        &[("has the field main, the icon bell. Replace", "y")],
+    );
+    assert!(
+        config.contains("a = \"S3.1\"") && config.contains("bell = \"S1.2\""),
+        "{config}"
+    );
+    assert_eq!(config.matches("a = ").count(), 1);
+}
+
+#[test]
+fn g_is_asked_about_once_other_letters_are_the_middle_bars() {
+    let bus = desk(
+        "PIN,1,2,3,4,5,6\nCOM1,1A,1E,1I,1M,2A,2E\nCOM2,1B,1F,1J,1N,2B,2F\nCOM3,1C,1G,1K,-,2C,2G\nCOM4,1D,1H,1L,-,2D,-\n",
+    );
+    let answers = [
+        ("on H", "i"),
+        ("on I", "j"),
+        ("on J", "g1"),
+        ("on K", "g2"),
+        ("on L", "k"),
+        ("on M", "l"),
+        ("on N", "m"),
+        ("on G", "h"),
+        ("[y/N]", "y"),
+    ];
+    let config = import_with_answers(&bus, "", &answers);
+    for stroke in ["h = \"S2.3\"", "g1 = \"S3.2\"", "g = \"S6.3\""] {
+        assert!(config.contains(stroke), "{config}");
+    }
+}
+
+#[test]
+fn a_plain_list_may_give_a_stroke_two_segments_and_a_segment_nothing() {
+    let bus = desk("segment,shows\nD33,main.1.b\nD35,main.1.c\nD34,main.1.b\nS10.1,-\nS10.2,NC\n");
+    let config = import_with_answers(&bus, "", &[("[y/N]", "y")]);
+    assert!(
+        config.contains("b = [\"D33\", \"D34\"]") && !config.contains("[icon]"),
+        "{config}"
+    );
+    std::fs::write(
+        bus.path("lcd.c"),
+        "#include <lcd.h>\nint main(void) { return 0; }\n",
+    )
+    .unwrap();
+    assert!(
+        outcome(bus.command(CTL).args(["import", "lcd.c"]))
+            .1
+            .contains("Cut the table out")
+    );
+    std::fs::write(
+        bus.path("p.toml"),
+        "[[chip]]\nmodel = 'BU91510'\nspi = '/dev/spidev10.0'\nsce = 25",
+    )
+    .unwrap();
+    let (status, told) = outcome(bus.command(CTL).args(["check", "p.toml"]));
+    assert!(status == 2 && told.contains("boot EEPROM"), "{told}");
+}

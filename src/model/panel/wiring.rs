@@ -1,5 +1,7 @@
 //! Reads which device and lines each chip is on, and checks what chips share.
 
+use std::path::Path;
+
 use super::key::Key;
 use super::line_claims::{LineClaims, SpiBus};
 use super::pi_pins::{bus_number, select_advice};
@@ -26,7 +28,8 @@ pub fn feature<'a, T>(
 /// What the config leaves out gets a placeholder, which only the simulator has.
 pub fn read(table: &Table, model: &Model, index: usize) -> Wiring {
     let spi = table.get("spi").and_then(|node| match node.string()? {
-        path if path.starts_with('/') && !path.contains(char::is_control) => Some(path),
+        path if bus_number(Path::new(path)) == Some("10") => node.fail("on a Pi 5 this is the boot EEPROM, which a write could ruin; the header's bus is \"/dev/spidev0.0\""),
+path if path.starts_with('/') && !path.contains(char::is_control) => Some(path),
         _ => node.fail("write the device's full path, such as \"/dev/spidev0.0\""),
     });
     let sce = table.get("sce").and_then(read_line);

@@ -39,6 +39,12 @@ pub struct ScreensFile {
 
 /// Whether this is meant as a screens file, not as a panel's config. It need not be valid TOML.
 pub fn is_screens_file(text: &str) -> bool {
+    if text
+        .parse::<toml::Table>()
+        .is_ok_and(|root| root.contains_key("chip"))
+    {
+        return false;
+    }
     let lines: Vec<String> = text
         .lines()
         .map(|line| {
@@ -67,7 +73,7 @@ pub fn is_screens_file(text: &str) -> bool {
         "[value",
         "[[when]]",
     ]);
-    (has_screens || has_action) && !starts_with_any(&["[[chip]]"])
+    (has_screens || has_action) && !starts_with_any(&["[[chip]]", "[chip]", "[field", "[icon]"])
 }
 
 impl ScreensFile {

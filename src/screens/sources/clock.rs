@@ -152,6 +152,9 @@ impl ClockFace {
             shows_seconds: false,
             blinking_separator: None,
         };
+        if !face.format.contains('%') {
+            return node.fail("this has no time in it; write a format such as \"%H:%M\"");
+        }
         let text_at = |second, nanosecond| {
             let time = date(2030, 1, 1)
                 .at(0, 0, second, nanosecond)

@@ -257,6 +257,7 @@ fn each_mistake_is_named_with_its_line() {
             "show.clock = { clock = '%H:%M', decimals = 1 }",
             "decimals: unknown key",
         ),
+        ("show.clock = { clock = 'HH:MM' }", "has no time in it"),
         ("show.main = { clock = '%J' }", "write a format such as"),
         ("show.play = { clock = '%H' }", "only a field"),
         ("show.play = { file = 'f' }", "an icon needs a condition"),
@@ -395,4 +396,11 @@ fn what_will_not_work_as_meant_is_a_warning() {
 fn a_file_with_only_keys_is_a_screens_file() {
     assert!(is_screens_file("[key]\npower = { run = ['true'] }"));
     assert!(!is_screens_file("[key]\npower = 'KD30'"));
+    for chip in [
+        "[chip]\nmodel = 'BU91510'",
+        "chip = { model = 'BU91510' }",
+        "[chip]\nmodel = ",
+    ] {
+        assert!(!is_screens_file(&format!("{chip}\n[icon]\nrun = 'D1'")));
+    }
 }

@@ -3,7 +3,7 @@
 use super::choices::Choices;
 use super::fields::{fields, unassigned_question};
 use super::glass::Glass;
-use super::guesses::{letter_questions, sixteen_segment_questions};
+use super::guesses::{letter_questions, question_on_g, sixteen_segment_questions};
 use super::icons::icon_names;
 use super::lettering::Lettering;
 use super::option_checks::{check_options, without_empty};
@@ -41,7 +41,10 @@ pub fn assemble(table: &PinTable, choices: &Choices) -> Result<Attempt, MappingE
     let (pin_map, pin_question) = PinMap::new(table_cells, choices)?;
     let sorted = sort(table_cells, &lettering, choices);
     // Until these are answered, two letters may seem to be one stroke.
-    let questions = sixteen_segment_questions(&lettering, choices, &sorted.unknown);
+    let mut questions = sixteen_segment_questions(&lettering, choices, &sorted.unknown);
+    if questions.is_empty() {
+        questions.extend(question_on_g(&lettering, choices));
+    }
     if !questions.is_empty() {
         return Ok(Attempt::Open(questions));
     }

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use super::adding::{duty_warning, with_glass};
 use super::assembly::{Attempt, assemble};
 use super::choices::{Choices, Renumbering};
 use super::glass::Glass;
@@ -14,17 +15,13 @@ use super::search::find_table;
 use super::summary::summary;
 use crate::api::Client;
 use crate::model::chip::Chip;
-use crate::model::panel::Panel;
 use crate::model::text::Family;
-use crate::platform::files::{
-    MAX_CONFIG_BYTES, load_panel, parse_panel, read_bytes, read_standard_input, read_text,
-    replace_file,
-};
+use crate::platform::files::{load_panel, read_bytes, read_standard_input, replace_file};
 use crate::tools::cli::config_file::put_to_use;
 use crate::tools::cli::report::{Failure, Outcome, OutputFormat, bad_input, note};
 use crate::tools::draw::stroke_map;
 use crate::tools::mapping::MappingError;
-use crate::util::printable;
+use crate::util::{list, printable};
 
 const MAX_TABLE_BYTES: u64 = 8 << 20;
 /// An answer can raise another question.
@@ -55,6 +52,9 @@ pub struct ImportArgs {
 
     #[command(flatten)]
     format: OutputFormat,
+
+    #[arg(skip)]
+    is_source_code: bool,
 }
 
 /// This command again, with the answers added.
@@ -127,20 +127,13 @@ fn ask(question: &Question, choices: &mut Choices) -> Outcome<[String; 2]> {
     }
 }
 
-/// The config with the glass added, and checked.
-fn with_glass(config: &Path, glass: &Glass) -> Outcome<(String, Panel)> {
-    let refused = |why: &dyn std::fmt::Display| {
-        bad_input(format!(
-            "{why}\nNothing was written. Without --add, import prints what it would add."
-        ))
-    };
-    let text = read_text(config, MAX_CONFIG_BYTES)?;
-    let text = glass
-        .draft
-        .added_to(&text)
-        .map_err(|error| refused(&error))?;
-    let panel = parse_panel(&text, config).map_err(|error| refused(&error))?;
-    Ok((text, panel))
+fn is_source_code(bytes: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(bytes);
+    let signs = [
+        "#include", "#define", "#if", "/*", "//", "import ", "def ", "const ", "void ",
+    ];
+    text.lines()
+        .any(|line| signs.iter().any(|sign| line.trim_start().starts_with(sign)))
 }
 
 impl ImportArgs {
@@ -158,6 +151,7 @@ impl ImportArgs {
         } else {
             read_bytes(&self.table, MAX_TABLE_BYTES)?
         };
+        self.is_source_code = is_source_code(&bytes);
         let mut table = find_table(&bytes, &self.choices).map_err(|error| self.refusal(&error))?;
         let chip = self.chip_to_add_to();
         self.place_driver_pins(&mut table, chip.as_ref());
@@ -184,6 +178,9 @@ impl ImportArgs {
             )));
         }
         note(&summary(&table, &glass));
+        if let Some(warning) = chip.and_then(|chip| duty_warning(&table, &chip)) {
+            note(&warning);
+        }
         if !answers.is_empty() {
             note(&format!(
                 "\nThe same without questions:\n{}",
@@ -227,12 +224,13 @@ impl ImportArgs {
     }
 
     async fn add_to(&self, config: &Path, glass: &Glass, session: bool) -> Outcome {
-        with_glass(config, glass)?;
-        write!(
-            io::stderr(),
-            "\nAdd this to {}? [y/N] ",
-            printable(&config.to_string_lossy())
-        )?;
+        let replaced = with_glass(config, glass)?.replaced;
+        let path = config.display();
+        let question = match list(&replaced) {
+            nothing if nothing.is_empty() => format!("Add this to {path}?"),
+            names => format!("{path} already has {names}. Replace with this?"),
+        };
+        write!(io::stderr(), "\n{} [y/N] ", printable(&question))?;
         let mut answer = String::new();
         if self.is_piped() {
             let no_terminal = |_| {
@@ -250,10 +248,15 @@ impl ImportArgs {
         }
 
         // The file may have been edited while the user looked.
-        let (text, panel) = with_glass(config, glass)?;
-        replace_file(config, text.as_bytes())?;
+        let new = with_glass(config, glass)?;
+        if new.replaced != replaced {
+            return Err(bad_input(
+                "The config has changed meanwhile, so nothing was written. Run this again.",
+            ));
+        }
+        replace_file(config, new.text.as_bytes())?;
         let client = Client::connect_to_bus(session).await.ok();
-        put_to_use(config, &panel, client.as_ref()).await
+        put_to_use(config, &new.panel, client.as_ref()).await
     }
 
     /// Ends in the way out that always works.
@@ -261,6 +264,9 @@ impl ImportArgs {
         let mut message = String::new();
         for line in error.to_string().lines() {
             message += &format!("{}: {line}\n", self.table.display());
+        }
+        if self.is_source_code {
+            message += "\nThis looks like source code. Cut the table out into a file of its own, and import that.\n";
         }
         bad_input(format!("{message}\n{PLAIN_LIST_HELP}"))
     }

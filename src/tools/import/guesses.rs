@@ -54,23 +54,33 @@ pub fn sixteen_segment_questions(
     Vec::new()
 }
 
+/// Once other letters are both middle bars, G must be something else.
+pub fn question_on_g(lettering: &Lettering, choices: &Choices) -> Option<Question> {
+    let said = strokes_given(choices);
+    if !said.contains(Strokes::G) || !lettering.has("G") || choices.has_letter("G") {
+        return None;
+    }
+    let is_free = |name: &&str| Strokes::named(name).is_ok_and(|strokes| !said.overlaps(strokes));
+    let guess = ["h", "i", "j", "k", "l", "m"].into_iter().find(is_free)?;
+    Some(question("G", guess, None))
+}
+
+/// All that `--strokes` has given out.
+fn strokes_given(choices: &Choices) -> Strokes {
+    let strokes = |(_, letter): &(String, Letter)| match letter {
+        Letter::Strokes(strokes) => *strokes,
+        Letter::Icon => Strokes::NONE,
+    };
+    choices.strokes.iter().map(strokes).collect()
+}
+
 /// The guesses follow most vendors, who letter the inside of a cell clockwise from the upper left.
 pub fn letter_questions(
     lettering: &Lettering,
     choices: &Choices,
     unknown: &BTreeMap<String, &TableCell>,
 ) -> Vec<Question> {
-    let said: Strokes = choices
-        .strokes
-        .iter()
-        .filter_map(|(_, said)| {
-            if let Letter::Strokes(strokes) = said {
-                Some(*strokes)
-            } else {
-                None
-            }
-        })
-        .collect();
+    let said = strokes_given(choices);
     let has = |letters: &str| lettering.has(letters);
     let is_inner = unknown.len() > 2 || said.overlaps(Strokes::INNER);
     let free = |name: &&str| Strokes::named(name).is_ok_and(|strokes| !said.overlaps(strokes));

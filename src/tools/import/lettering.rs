@@ -277,6 +277,10 @@ impl<'a> Lettering<'a> {
         };
         let taken: Strokes = others.map(strokes).collect();
         match Strokes::G.without(taken) {
+            // A digit of seven segments has its middle bar, whatever G is on the others.
+            _ if Strokes::INNER.contains(said) && !taken.overlaps(Strokes::G | Strokes::INNER) => {
+                Strokes::G
+            }
             free if free.is_empty() || !Strokes::G.contains(said) => said,
             _ if said != Strokes::G && taken.overlaps(Strokes::G | Strokes::INNER) => said,
             free => free,

@@ -1,5 +1,6 @@
 //! A vendor's pin table becomes config: bytes, grids of text, crossings of pins and commons, names, and a draft.
 
+mod adding;
 mod aligned;
 mod assembly;
 mod choices;

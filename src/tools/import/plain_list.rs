@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::choices::Choices;
 use super::glass::Glass;
 use super::grid::Grid;
+use super::headings::is_filler;
 use super::names::Digit;
 use super::pin_map::PinMap;
 use super::pin_table::{PinTable, Spot, TableCell, cell_problems};
@@ -67,6 +68,7 @@ pub fn read(grid: &Grid) -> Option<PinTable> {
         match (Spot::on_chip(text), grid.cells.get(&(row, names))) {
             (None, _) => table.add_problem(grid, at, "write the segment as S7.2 or D26"),
             (Some(_), None) => table.fillers += 1,
+            (Some(_), Some(name)) if means_nothing(name) => table.fillers += 1,
             (Some(spot), Some(name)) => table.table_cells.push(TableCell {
                 place: grid.place_name((row, names)),
                 spot,
@@ -75,6 +77,16 @@ pub fn read(grid: &Grid) -> Option<PinTable> {
         }
     }
     Some(table)
+}
+
+/// Fewer words than in a vendor's table, since `empty` and `com1` may well be icons.
+fn means_nothing(name: &str) -> bool {
+    let name = name.to_lowercase();
+    !name.contains(char::is_alphanumeric)
+        || (is_filler(&name)
+            && name != "empty"
+            && !name.contains("com")
+            && !name.contains(char::is_numeric))
 }
 
 fn number(text: &str) -> Result<usize, MappingError> {
@@ -135,9 +147,14 @@ fn add(
             bar.entry(step).or_default().push(segment);
         }
         Shown::Strokes { cell, strokes } => {
-            if draft.strokes_of(name, cell).overlaps(strokes) {
+            let parts = draft.fields.get(name).and_then(|cells| cells.get(&cell));
+            if parts
+                .into_iter()
+                .flatten()
+                .any(|(other, _)| *other != strokes && other.overlaps(strokes))
+            {
                 return Err(MappingError::BadOption(
-                    "an earlier row has that stroke; correct one".into(),
+                    "an earlier row ties that stroke in another way; correct one".into(),
                 ));
             }
             draft.add_stroke(name, cell, strokes, segment);

@@ -28,10 +28,12 @@ fn one_or_list(segments: &[String]) -> Value {
 fn inline_cell(strokes: &[(Strokes, String)]) -> InlineTable {
     let mut strokes = strokes.to_vec();
     strokes.sort_by_key(|(strokes, _)| strokes.parts().next().map(|(_, first)| first));
-    strokes
-        .into_iter()
-        .map(|(strokes, segment)| (strokes.to_string(), segment))
-        .collect()
+    let mut cell = InlineTable::new();
+    for parts in strokes.chunk_by(|one, other| one.0 == other.0) {
+        let segments: Vec<String> = parts.iter().map(|(_, segment)| segment.clone()).collect();
+        cell.insert(parts[0].0.to_string(), one_or_list(&segments));
+    }
+    cell
 }
 
 impl Draft {
@@ -70,6 +72,31 @@ impl Draft {
         ];
         sections.retain(|(_, entries)| !entries.is_empty());
         sections
+    }
+
+    /// The config without the cells, icons and bars that the draft has anew, and their names.
+    pub fn make_room_in(&self, config: &str) -> Option<(String, Vec<String>)> {
+        let mut document: DocumentMut = config.parse().ok()?;
+        let mut names = Vec::new();
+        for name in self.fields.keys() {
+            let field = table_in(document.as_table_mut(), "field")
+                .and_then(|fields| table_in(fields, name));
+            if let Some(field) = field {
+                field.insert("cells", toml_edit::value(toml_edit::Array::new()));
+                names.push(format!("the field {name}"));
+            }
+        }
+        for (section, entries) in self.sections() {
+            for (name, _) in entries {
+                if table_in(document.as_table_mut(), section)
+                    .and_then(|table| table.remove(name))
+                    .is_some()
+                {
+                    names.push(format!("the {section} {name}"));
+                }
+            }
+        }
+        Some((document.to_string(), names))
     }
 
     /// Adds the draft to a config. All that is there stays as it is, comments included, or else it is refused.
@@ -126,6 +153,10 @@ impl Draft {
             .trim_start_matches('\n')
             .to_owned())
     }
+}
+
+fn table_in<'a>(table: &'a mut dyn TableLike, key: &str) -> Option<&'a mut dyn TableLike> {
+    table.get_mut(key)?.as_table_like_mut()
 }
 
 /// Gives those of the strokes that the cell had already.

@@ -10,8 +10,7 @@ use super::lights::Lights;
 use super::stack::{Entry, Layer, LayerId, LayerStack};
 use crate::daemon::engine::event::{ClientId, Closed, Event, LayerNumber};
 use crate::model::chip::{ChipId, DisplayBits};
-use crate::model::panel::Light;
-use crate::model::panel::{Blink, Content, ElementId, Panel, RequestError};
+use crate::model::panel::{Blink, Content, ElementId, Light, Panel, RequestError};
 use crate::util::time::Moment;
 
 const DIMMING: Duration = Duration::from_secs(1);
