@@ -54,7 +54,7 @@ fn why_it_cannot_start() -> Option<String> {
     }
     if config.symlink_metadata().is_err() {
         return Some(format!(
-            "there is no {DEFAULT_CONFIG}; write that file, or add --session if it runs on the session bus"
+            "there is no {DEFAULT_CONFIG}; run `sudo segmentctl setup`, or add --session if it runs on the session bus"
         ));
     }
     match service_may_read(config)

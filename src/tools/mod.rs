@@ -7,6 +7,7 @@ mod doctor;
 mod draw;
 mod import;
 mod mapping;
+mod setup;
 mod verify;
 mod walk;
 
@@ -28,6 +29,7 @@ use cli::{
     version,
     after_help = "Examples:
   segmentctl demo
+  sudo segmentctl setup
   segmentctl text main \"FM 87.9\"
   segmentctl --session watch
 
@@ -44,6 +46,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Setup(setup::SetupArgs),
     Text(elements::TextArgs),
     Number(elements::NumberArgs),
     Icon(elements::IconArgs),
@@ -105,6 +108,7 @@ async fn run(Cli { session, command }: Cli) -> Outcome {
         Command::Screens(args) => args.run(session).await,
         Command::Value(args) => args.run(session).await,
         Command::Check(args) => args.run(session).await,
+        Command::Setup(args) => args.run().await,
         Command::Verify(args) => args.run(),
         Command::Chip(args) => args.run(),
         Command::Decode(args) => args.run(),

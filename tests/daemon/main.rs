@@ -23,6 +23,7 @@ mod players;
 mod released;
 mod screens;
 mod screenshots;
+mod setup;
 mod shell;
 mod six_digits;
 mod streams;

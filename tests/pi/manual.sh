@@ -29,9 +29,43 @@ uname -r
 modprobe -a spi-bcm2835 spidev
 dpkg --install segmentd.deb > /dev/null
 useradd pi
-adduser --quiet pi segmentd
 udevadm settle
 expect "no pin is driven without a config" "$(functions 23 25)" 00
+expect "the service names setup" "$(systemctl start segmentd; journalctl --sync; journalctl -u segmentd)" "segmentctl setup"
+
+# The user at setup's terminal. The glass lights once for each SYS EN and LCD ON on the wire.
+answer_setup() {
+  local printed='' character
+  while IFS= read -r -N 1 character; do
+    printed+=$character
+    case $printed in
+      *"How often did"*"] ") grep -c 'spi_transfer_start.*tx=\[80-20-18\]' $tracing/trace ;;
+      *"Did you see"*"] ") echo y ;;
+      *"?"*"] ") echo ;;
+      *) continue ;;
+    esac
+    printf '%s\n' "$printed" >> setup.log
+    printed=
+  done
+  printf '%s\n' "$printed" >> setup.log
+}
+
+# Both kernels would show the same.
+if grep -q persist_gpio_outputs=1 /proc/cmdline; then
+  date --set 2030-01-01T12:34 > /dev/null
+  echo 1 > $tracing/events/spi/spi_transfer_start/enable
+  mkfifo typed
+  # shellcheck disable=SC2094
+  SUDO_USER=pi script --quiet --return --command "segmentctl setup" /dev/null < typed | answer_setup > typed || { cat setup.log && false; }
+  expect "setup takes six answers" "$(grep -c '\] $' setup.log)" 6
+  expect "and leaves its user in the group" "$(id pi)" segmentd
+  until segmentctl status | grep -E 'main +" *12\.[0-9]{2}"'; do sleep 1; done
+  systemctl stop segmentd-screens.{path,service} segmentd
+  rm /etc/segmentd/*.toml
+  echo 0 > $tracing/events/spi/spi_transfer_start/enable
+  : > $tracing/trace
+fi
+adduser --quiet pi segmentd
 
 cp segmentd.toml $config
 chmod 644 $config

@@ -108,6 +108,16 @@ pub struct DutyMode {
 }
 
 impl Model {
+    /// A quarter, or else the one with the most commons.
+    pub fn usual_duty(&self) -> Duty {
+        let usual = self
+            .duty
+            .keys()
+            .copied()
+            .max_by_key(|&duty| (duty == Duty::Quarter, duty));
+        usual.unwrap_or(Duty::Quarter)
+    }
+
     /// The frames at a duty, or an error that lists the duties.
     pub fn mode(&self, duty: Duty) -> Result<&DutyMode, ChipError> {
         self.duty.get(&duty).ok_or_else(|| ChipError::NoSuchDuty {

@@ -143,11 +143,7 @@ fn read_model(node: Node, chip_files: &mut ChipFiles) -> Option<Model> {
 
 fn read_duty(table: &Table, model: &Model) -> Option<Duty> {
     let Some(node) = table.get("duty") else {
-        return model
-            .duty
-            .keys()
-            .copied()
-            .max_by_key(|&duty| (duty == Duty::Quarter, duty));
+        return Some(model.usual_duty());
     };
     let duty = node.keyword()?;
     node.check(model.mode(duty).map(|_| duty))

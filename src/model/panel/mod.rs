@@ -30,7 +30,7 @@ pub use inputs::{Input, InputKind};
 pub use key::KeyCode;
 pub use key::{Key, KeyId};
 pub use lights::{Light, LightOutput, Mode, duty_of_lightness, lightness_of_duty};
-pub use pi_pins::{Generation, Pi};
+pub use pi_pins::{Generation, Pi, header_pin};
 pub use places::{Segment, pin_ranges};
 pub use real_pins::{refuse_real_pins, unwired};
 pub use request_error::{Reason, RequestError};

@@ -41,18 +41,10 @@ pub struct BusPin {
 }
 
 const LAST_HEADER_GPIO: u32 = 27;
-/// The GPIO lines on the header's pins from 28 on. The others are ground.
-const HIGH_HEADER_PINS: [(u32, u32); 10] = [
-    (28, 1),
-    (29, 5),
-    (31, 6),
-    (32, 12),
-    (33, 13),
-    (35, 19),
-    (36, 16),
-    (37, 26),
-    (38, 20),
-    (40, 21),
+/// The header's pin for each of GPIO0 to GPIO27.
+#[rustfmt::skip]
+const HEADER_PINS: [u32; 28] = [
+    27, 28, 3, 5, 7, 29, 31, 26, 24, 21, 19, 23, 32, 33, 8, 10, 36, 11, 12, 35, 38, 40, 15, 16, 18, 22, 37, 13,
 ];
 const LAST_HEADER_PIN: u32 = 40;
 
@@ -133,6 +125,11 @@ fn gpio_number(line: &LineName) -> Option<u32> {
     }
 }
 
+/// Where a line is on the 40-pin header.
+pub fn header_pin(line: &LineName) -> Option<u32> {
+    HEADER_PINS.get(gpio_number(line)? as usize).copied()
+}
+
 /// What this line is to the bus, on each Pi where it is anything.
 pub fn bus_pins(spi: &Path, line: &LineName) -> Vec<BusPin> {
     let Some(number) = bus_number(spi) else {
@@ -169,8 +166,8 @@ pub fn beyond_the_header(line: &LineName) -> Option<String> {
     let warning = format!(
         "GPIO{number} is not on a Pi's 40-pin header, and may serve its Wi-Fi, Bluetooth, Ethernet or SD card"
     );
-    let advice = match HIGH_HEADER_PINS.iter().find(|(pin, _)| *pin == number) {
-        Some((_, gpio)) => {
+    let advice = match HEADER_PINS.iter().position(|&pin| pin == number) {
+        Some(gpio) => {
             format!("header pin {number} is GPIO{gpio}, so if you mean that, write \"GPIO{gpio}\"")
         }
         None if number <= LAST_HEADER_PIN => {

@@ -12,7 +12,19 @@ pub const MAX_CONFIG_BYTES: u64 = 1 << 20;
 
 /// Reads and checks a config, whether or not it may run on real pins.
 pub fn load_panel(path: &Path) -> Result<Panel, FileError> {
-    parse_panel(&read_text(path, MAX_CONFIG_BYTES)?, path)
+    parse_panel(&read_config(path)?, path)
+}
+
+/// The text of a config. If there is none, the error says how to get one.
+pub fn read_config(path: &Path) -> Result<String, FileError> {
+    match read_text(path, MAX_CONFIG_BYTES) {
+        Err(FileError::Unreadable { cause, .. })
+            if cause.kind() == std::io::ErrorKind::NotFound =>
+        {
+            Err(FileError::NoConfig(path.to_owned()))
+        }
+        other => other,
+    }
 }
 
 /// Refuses lines that this Pi needs for something else.

@@ -33,6 +33,9 @@ pub enum FileError {
     #[error("cannot read {}: it is a pipe or a device, which may never end; use a plain file", shown(.0))]
     NotRegular(PathBuf),
 
+    #[error("cannot read {}: there is no such file; check the path, or run `sudo segmentctl setup` to write one", shown(.0))]
+    NoConfig(PathBuf),
+
     #[error("cannot write {}: {cause}", shown(.path))]
     Unwritable { path: PathBuf, cause: io::Error },
 

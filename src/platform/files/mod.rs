@@ -11,7 +11,9 @@ mod versioned;
 
 pub use access::{service_may_open_device, service_may_read};
 pub use config::{DEFAULT_CONFIG, DEFAULT_SCREENS};
-pub use config::{MAX_CONFIG_BYTES, check_pins, load_for_real_pins, load_panel, parse_panel};
+pub use config::{
+    MAX_CONFIG_BYTES, check_pins, load_for_real_pins, load_panel, parse_panel, read_config,
+};
 pub use encoding::{decode_text, wide_encoding};
 pub use error::{FileError, TextFault};
 pub use read::pi_by_device_tree;

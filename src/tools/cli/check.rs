@@ -10,7 +10,7 @@ use crate::model::chip::Chip;
 use crate::model::panel::{ElementType, Panel, refuse_real_pins};
 use crate::platform::files::{
     DEFAULT_CONFIG, DEFAULT_SCREENS, FileError, MAX_CONFIG_BYTES, load_panel, parse_panel,
-    read_text,
+    read_config, read_text,
 };
 use crate::screens::{ScreensFile, is_screens_file};
 use crate::util::{Keyword, Problem, counted, list};
@@ -93,7 +93,11 @@ impl CheckArgs {
     }
 
     async fn check(&self, session: bool) -> Result<Outcome, FileError> {
-        let text = read_text(&self.file, MAX_CONFIG_BYTES)?;
+        let text = if self.file == Path::new(DEFAULT_CONFIG) {
+            read_config(&self.file)?
+        } else {
+            read_text(&self.file, MAX_CONFIG_BYTES)?
+        };
         if self.config.is_some() || is_screens_file(&text) {
             return self.check_screens(session).await;
         }

@@ -19,7 +19,7 @@ use super::user::User;
 use crate::model::chip::{BitCounts, Chip, ChipId};
 use crate::model::panel::{Panel, unwired};
 use crate::platform::files::{
-    DEFAULT_CONFIG, MAX_CONFIG_BYTES, check_pins, parse_panel, read_text, replace_file,
+    DEFAULT_CONFIG, MAX_CONFIG_BYTES, check_pins, parse_panel, read_config, read_text, replace_file,
 };
 use crate::platform::hardware::{Board, LinuxBoard, Trace, this_pi};
 use crate::tools::cli::report::{Failure, Outcome, OutputFormat, Status, bad_input, note, say};
@@ -74,6 +74,14 @@ pub struct VerifyArgs {
     #[arg(long, value_name = "KEY", requires = "simulate_as")]
     hold: Option<String>,
 
+    /// For setup, which has asked for the keys and the lights
+    #[arg(long, hide = true)]
+    in_setup: bool,
+
+    /// For setup, with a ready board: only the flashes and the digits
+    #[arg(long, hide = true)]
+    brief: bool,
+
     #[command(flatten)]
     format: OutputFormat,
 }
@@ -86,7 +94,7 @@ impl From<Finding> for Failure {
 
 impl VerifyArgs {
     pub fn run(self) -> Outcome {
-        let text = read_text(&self.config, MAX_CONFIG_BYTES)?;
+        let text = read_config(&self.config)?;
         let configured = parse_panel(&text, &self.config)?;
         let id = configured.places().chip(self.chip.as_deref());
         let id = id.map_err(|error| bad_input(format!("--chip: {error}")))?;
@@ -96,6 +104,7 @@ impl VerifyArgs {
         let console = Console::open()?;
         let known = self.facts_from_flags(&configured[id])?;
         let mut user = User::new(&console);
+        user.is_brief = self.brief;
         loop {
             let mut facts = known.clone();
             if !self.unattended {
@@ -185,7 +194,11 @@ impl VerifyArgs {
 
     /// Also refuses a chip that cannot be checked in the way that the flags ask for.
     fn facts_from_flags(&self, chip: &Chip) -> Outcome<BoardFacts> {
-        let mut facts = BoardFacts::default();
+        let mut facts = BoardFacts {
+            is_wiring_known: self.in_setup,
+            is_brief: self.brief,
+            ..BoardFacts::default()
+        };
         facts.additions.frames = self.frames_from_flags(chip)?;
         if self.simulate_as.is_none()
             && let Some(advice) = unwired(chip)
@@ -296,6 +309,9 @@ impl VerifyArgs {
         }
         self.write(additions, id)
             .map_err(|failure| bad_input(format!("{}\n{by_hand}", failure.message)))?;
+        if self.in_setup {
+            return Ok(());
+        }
         self.tell(&format!(
             "Wrote {path}. Next: `sudo systemctl start segmentd`, and `sudo segmentctl walk` to map the glass."
         ))

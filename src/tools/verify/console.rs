@@ -32,7 +32,8 @@ impl Console {
         Ok(Self { is_interrupted })
     }
 
-    fn check_for_signal(&self) -> Result<(), Finding> {
+    /// Fails once the user has asked to stop.
+    pub fn check_for_signal(&self) -> Result<(), Finding> {
         if self.is_interrupted.load(Ordering::Relaxed) {
             Err(Finding::Interrupted)
         } else {

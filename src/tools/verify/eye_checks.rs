@@ -67,6 +67,7 @@ pub fn plan(panel: &Panel, id: ChipId, facts: &BoardFacts) -> Vec<EyeCheck> {
             .element_ids()
             .filter_map(|element| light(panel, id, element)),
     );
+    checks.retain(|picture| !facts.is_brief || picture.check == CheckId::Digits);
     checks
 }
 
@@ -163,7 +164,7 @@ fn digits(panel: &Panel, id: ChipId) -> Option<EyeCheck> {
 }
 
 /// The bits of this chip that put the digit in each cell of every field.
-fn digit_bits(panel: &Panel, digit: char, id: ChipId) -> Vec<Bit> {
+pub fn digit_bits(panel: &Panel, digit: char, id: ChipId) -> Vec<Bit> {
     let mut bits = Vec::new();
     for element in &panel.elements {
         let Kind::Field(field) = &element.kind else {

@@ -18,6 +18,10 @@ pub struct BoardFacts {
     pub ports: Vec<u16>,
     /// The first frame, with its control bits in the order that was read from the figure.
     pub first_frame: Option<String>,
+    /// The config has all the keys and lights that there are.
+    pub is_wiring_known: bool,
+    /// A ready board needs only a short look.
+    pub is_brief: bool,
 }
 
 /// `facts` holds what is known already, such as the frames from the flags.
@@ -30,10 +34,11 @@ pub fn interview(
     let chip = &panel[id];
     if let Some(keys) = &chip.model.keys
         && chip.settings.key_rows == 0
+        && !facts.is_wiring_known
     {
         ask_for_rows(operator, keys, &mut facts)?;
     }
-    if chip.model.port_count() > 0 && !has_light_on_port(panel, id) {
+    if chip.model.port_count() > 0 && !has_light_on_port(panel, id) && !facts.is_wiring_known {
         ask_for_ports(operator, chip, &mut facts)?;
     }
     if !chip.ships_as_a_guess() {
@@ -53,6 +58,16 @@ pub fn interview(
     }
     facts.first_frame = Some(first_frame);
     Ok(facts)
+}
+
+/// How many rows the chip must scan, for `setup`.
+pub fn ask_for_key_rows(
+    operator: &mut dyn Operator,
+    keys: &KeyScan,
+) -> Result<Option<u8>, Finding> {
+    let mut facts = BoardFacts::default();
+    ask_for_rows(operator, keys, &mut facts)?;
+    Ok(facts.additions.key_rows)
 }
 
 fn has_light_on_port(panel: &Panel, id: ChipId) -> bool {

@@ -24,6 +24,11 @@ mod tester;
 mod user;
 
 pub use command::VerifyArgs;
+pub use console::Console;
+pub use eye_checks::digit_bits;
+pub use interview::ask_for_key_rows;
+pub use operator::yes_or_no;
+pub use user::User;
 
 #[cfg(test)]
 mod tests;

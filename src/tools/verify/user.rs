@@ -1,10 +1,13 @@
 //! The person at the terminal.
 
+use std::time::Duration;
+
 use super::console::Console;
 use super::finding::Finding;
 use super::grades::CheckId;
 use super::operator::{Operator, Topic};
 use super::simulated::SimulatedBoard;
+use super::tester::Timing;
 use crate::model::chip::KeyPosition;
 use crate::tools::cli::report::note;
 
@@ -17,6 +20,8 @@ pub struct User<'a> {
     pub simulated: Option<SimulatedBoard>,
     /// The key of `--hold`.
     pub held: Option<KeyPosition>,
+    /// A pause stands in for each "Press Enter".
+    pub is_brief: bool,
 }
 
 impl<'a> User<'a> {
@@ -27,6 +32,7 @@ impl<'a> User<'a> {
             typed: Vec::new(),
             simulated: None,
             held: None,
+            is_brief: false,
         }
     }
 
@@ -64,6 +70,11 @@ impl Operator for User<'_> {
             Topic::KeyRows | Topic::Ports | Topic::BitCounts | Topic::BitOrder
         ) {
             return self.ask_or_repeat(topic, question);
+        }
+        if self.is_brief && topic == Topic::Ready {
+            note(&question.replace("Press Enter to begin.", "It begins in 3 seconds."));
+            self.console.pause(Duration::from_secs(3))?;
+            return Ok(String::new());
         }
         if let (Topic::HoldOneOf(wanted), Some(board), Some(_)) =
             (topic, &self.simulated, self.held)

@@ -1,0 +1,38 @@
+//! Finds a clock that suits a glass.
+
+use crate::model::panel::{Kind, Panel};
+use crate::screens::ScreensFile;
+
+/// From the best on: a format, its widest time, and whether its separator blinks.
+const CLOCKS: [(&str, &str, bool); 7] = [
+    ("%H:%M", "20:48", true),
+    ("%H.%M", "20.48", true),
+    ("%-I:%M", "12:48", true),
+    ("%-I.%M", "12.48", true),
+    ("%H:%M", "20:48", false),
+    ("%H%M", "2048", false),
+    ("%-I%M", "1248", false),
+];
+
+/// A screens file that `check` would pass without a warning. `None` if no field can hold a time.
+pub fn screens_file(panel: &Panel) -> Option<String> {
+    for (format, widest, blinks) in CLOCKS {
+        for element in &panel.elements {
+            if !matches!(&element.kind, Kind::Field(field) if field.line.fits(widest)) {
+                continue;
+            }
+            let name = toml_edit::Key::new(&element.name);
+            let blink = if blinks { ", blink-colon = true" } else { "" };
+            let file = ScreensFile {
+                path: "screens.toml".into(),
+                text: format!(
+                    "# Written by `segmentctl setup`. After an edit, run `sudo systemctl reload segmentd-screens`.\n\n[show]\n{name} = {{ clock = \"{format}\"{blink} }}\n"
+                ),
+            };
+            if file.fit(panel).is_ok_and(|plan| plan.warnings.is_empty()) {
+                return Some(file.text);
+            }
+        }
+    }
+    None
+}
