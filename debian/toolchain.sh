@@ -1,12 +1,16 @@
 # shellcheck shell=bash
-# Sourced from the project's root: gets Debian packages, and Rust for another architecture.
+# Sourced from the project's root: gets Debian packages, and Rust for this or another architecture.
 
 as_root() {
   if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
 
+has_packages() {
+  [ "$(dpkg-query --status "$@" 2>&1 | grep -c '^Status: install ok installed')" = $# ]
+}
+
 need_packages() {
-  if ! dpkg-query --status "$@" 2>&1 | grep -c '^Status: install ok installed' | grep -qx $#; then
+  if ! has_packages "$@"; then
     as_root apt-get update -qq
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-remove --no-install-recommends "$@"
   fi
@@ -48,6 +52,37 @@ unpack_packages() {
   mv "$folder.part" "$folder"
 }
 
+is_new_enough() {
+  dpkg --compare-versions "$1" ge "$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)"
+}
+
+has_rust() {
+  command -v cargo > /dev/null && is_new_enough "$(rustc --version 2> /dev/null | cut -d' ' -f2)"
+}
+
+# Puts a new enough Rust on PATH: the machine's, Debian's rustc-web, or else rustup's. The last two go under target.
+need_rust() {
+  ! has_rust || return 0
+  local rust=$PWD/target/rust
+  if [ ! -d "$rust" ]; then
+    private_apt apt-get update
+    if is_new_enough "$(private_apt apt-cache show --no-all-versions rustc-web 2> /dev/null | sed -n 's/^Version: //p')"; then
+      echo "Fetching Debian's rustc-web"
+      unpack_packages "$rust" rustc-web cargo-web
+    else
+      echo "This system has no new enough rustc-web, so Rust comes from rustup.rs"
+      need_packages curl
+      curl --proto '=https' --fail --location https://sh.rustup.rs |
+        RUSTUP_HOME=$rust.part CARGO_HOME=$rust.part sh -s -- -y --profile minimal --no-modify-path
+      mkdir "$rust"
+      mv "$rust.part"/toolchains/* "$rust/usr"
+    fi
+  fi
+  LD_LIBRARY_PATH=$rust/usr/lib/$(gcc -dumpmachine):$rust/usr/lib
+  export PATH=$rust/usr/bin:$PATH LD_LIBRARY_PATH
+  has_rust || { echo "the Rust in $rust does not work, or is too old; remove that folder, and try again" >&2 && return 1; }
+}
+
 # use_toolchain ARCHITECTURE: sets RUST_TARGET and CARGO_CROSS_FLAGS, and what cargo needs to build and run programs.
 use_toolchain() {
   local gnu emulator libc=$1
@@ -59,7 +94,10 @@ use_toolchain() {
     *) echo "$1 is not an architecture of this package; use amd64, arm64 or armhf" >&2 && return 2 ;;
   esac
   export RUST_TARGET CARGO_CROSS_FLAGS=
-  [ "$1" != "$(dpkg --print-architecture)" ] || return 0
+  if [ "$1" = "$(dpkg --print-architecture)" ]; then
+    RUST_TARGET=$(rustc -vV | sed -n 's/^host: //p')
+    return
+  fi
 
   need_packages qemu-user "gcc-${gnu//_/-}" "libc6-dev-$libc-cross"
   local prefix=CARGO_TARGET_${RUST_TARGET//-/_}

@@ -85,7 +85,7 @@ class Bridge:
         panel = tomllib.loads(config[1])
         self.field = "main" if "main" in panel.get("field", {}) else next(iter(panel.get("field", {})), "")
         turns = [f"{knob}-{way}" for knob in panel.get("knob", {}) for way in ("up", "down")]
-        entities = [("notify", "notice", {"command_topic": f"{NODE}/notice"})]
+        entities: list[tuple[str, str, dict[str, Any]]] = [("notify", "notice", {"command_topic": f"{NODE}/notice"})]
         for name, facts in described.items():
             component, settings = entity_of(facts)
             topics = {"state_topic": f"{NODE}/value/{name}", "command_topic": f"{NODE}/value/{name}/set"}
