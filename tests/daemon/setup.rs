@@ -13,7 +13,7 @@ const SETUP: &str = "setup --config panel.toml --simulate-as board.toml";
 fn desk(board: &str) -> Bus {
     let bus = Bus::start();
     fs::write(bus.path("board.toml"), board).unwrap();
-    let mut table = "PIN,3,4,5,6,7,8,9,10\n".to_owned();
+    let mut table = "PIN,11,12,13,14,15,16,17,18\n".to_owned();
     for (common, [left, right]) in (1..).zip([["A", "E"], ["B", "F"], ["C", "G"], ["D", "DP"]]) {
         let digits = [1, 2, 3, 4].map(|digit| format!("{digit}{left},{digit}{right}"));
         table += &format!("COM{common},{}\n", digits.join(","));
@@ -191,7 +191,7 @@ fn after_ctrl_c_or_wrong_digits_it_goes_on_from_what_it_finds() {
     terminal.answer("Show a clock", "n");
     assert_eq!(terminal.process.exit_status(), Some(0));
     assert!(
-        read(&bus, "panel.toml").contains("a = \"S3.4\"") && !bus.path("screens.toml").exists()
+        read(&bus, "panel.toml").contains("a = \"S11.4\"") && !bus.path("screens.toml").exists()
     );
 }
 
@@ -238,4 +238,26 @@ fn a_dry_run_gives_a_good_config_for_every_chip_and_a_real_one_names_its_needs()
                 .contains("sudo segmentctl setup")
         );
     }
+}
+
+#[test]
+fn with_no_table_it_walks() {
+    let bus = desk("[[chip]]\nmodel = 'BU91510'");
+    fs::write(
+        bus.path("panel.toml"),
+        "# Mine.\n[[chip]]\nmodel = 'BU91510'\n",
+    )
+    .unwrap();
+    let mut terminal = Terminal::run(&bus, SETUP);
+    terminal.answer("pin table", "");
+    wait_until("the walk", || !terminal.is_given_back());
+    terminal.press("\rabcdefg");
+    terminal.finish_walk();
+    terminal.expect("no clock to offer");
+    assert_eq!(terminal.process.exit_status(), Some(0));
+    let config = read(&bus, "panel.toml");
+    assert!(
+        config.starts_with("# Mine.") && config.contains("[field.main]"),
+        "{config}"
+    );
 }

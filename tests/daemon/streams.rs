@@ -120,6 +120,12 @@ fn mpd_goes_on_past_stations_that_fail_and_the_log_says_why() {
 
     panel.told("press next");
     panel.await_shown("main", "Don't /listed");
+    panel.write("station.toml", &PLAYER.replace("{title}", "{station}"));
+    assert!(
+        panel
+            .told("screens station.toml --once")
+            .contains("TEST FM")
+    );
     // The queue has other entries now, and none of them may play in its place.
     panel.told("press mode");
     wait_until("the log", || {

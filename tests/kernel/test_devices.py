@@ -25,6 +25,7 @@ from guest import (
 
 # The BU91510's frames for DISPLAY_CHIP, from its datasheet's Figure 7, with the first bit on the wire highest.
 FRAMES = ["080000000000000460", "000000000000000001", "0000000000000f8002", "000000000000100003"]
+DOINGS = ("Pressed", "Tapped", "Released")
 INPUT_EVENT = struct.Struct("llHHi")
 EV_KEY, KEY_VOLUMEUP, EVIOCGRAB = 1, 115, 0x40044590
 
@@ -89,7 +90,7 @@ class Devices(Installed):
             wait_until(lambda signal=signal: f"member={signal}" in signals.read_text())
 
         heard = re.findall(r'member=(Key\w+)\s+string "(.+)"\s+uint64 (\d+)', signals.read_text())
-        self.assertEqual([event[:2] for event in heard], [("KeyPressed", "pin-seven"), ("KeyReleased", "pin-seven")])
+        self.assertEqual([event[:2] for event in heard], [(f"Key{did}", "pin-seven") for did in DOINGS])
         inputs = [event[2:] for event in INPUT_EVENT.iter_unpack(os.read(node, 4096)) if event[2] == EV_KEY]
         self.assertEqual(inputs, [(EV_KEY, KEY_VOLUMEUP, 1), (EV_KEY, KEY_VOLUMEUP, 0)])
         events = wire()

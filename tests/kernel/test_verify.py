@@ -24,7 +24,7 @@ class Verify(Installed):
         board("chip", chip)
         board("keys", keys)
         wire()
-        result = attempt(f"segmentctl verify --unattended --json {flags}")
+        result = attempt(f"segmentctl verify --unattended --json {flags} 2> /dev/null")
         report = json.loads(result.stdout)
         self.assertEqual(result.returncode, 0 if report["confirmed"] else 1)
         inhb = [event[2] for event in wire() if event[:2] == ["gpio", "23"]]

@@ -50,13 +50,24 @@ answer_setup() {
   printf '%s\n' "$printed" >> setup.log
 }
 
-# Both kernels would show the same.
-if grep -q persist_gpio_outputs=1 /proc/cmdline; then
-  date --set 2030-01-01T12:34 > /dev/null
-  echo 1 > $tracing/events/spi/spi_transfer_start/enable
+run_setup() {
+  rm -f typed setup.log
   mkfifo typed
   # shellcheck disable=SC2094
   SUDO_USER=pi script --quiet --return --command "segmentctl setup" /dev/null < typed | answer_setup > typed || { cat setup.log && false; }
+}
+
+# Both kernels would show the same.
+if grep -q persist_gpio_outputs=1 /proc/cmdline; then
+  date --set 2030-01-01T12:34 > /dev/null
+  rmmod spidev
+  install -D /dev/null /boot/firmware/config.txt
+  run_setup
+  expect "setup turns SPI on" "$(cat /boot/firmware/config.txt setup.log)" dtparam=spi=on$'\n'"Ready boards"
+  modprobe spidev
+  udevadm settle
+  echo 1 > $tracing/events/spi/spi_transfer_start/enable
+  run_setup
   expect "setup takes six answers" "$(grep -c '\] $' setup.log)" 6
   expect "and leaves its user in the group" "$(id pi)" segmentd
   until segmentctl status | grep -E 'main +" *12\.[0-9]{2}"'; do sleep 1; done

@@ -157,3 +157,37 @@ fn a_light_that_went_off_rests_through_reloads_and_restarts() {
         assert!(heats(&rig));
     }
 }
+
+#[test]
+fn a_light_blinks_in_step_with_the_glass_and_in_sleep_but_never_against_min_off() {
+    let lights = "[light.buzzer]\nline = 5\n[light.relay]\nline = 6\nmin-off-ms = 1000\n[start]\nleft = true\nbuzzer = 1";
+    let mut rig = Rig::new(&config(WITH_SDO_LINE, lights));
+    let panel = Rc::clone(rig.driver.engine.panel());
+    let mut blink = |name| {
+        let element = panel.find(name).unwrap();
+        rig.driver
+            .engine
+            .blink(LayerId::Base, element, true.into(), rig.time.get())
+    };
+    assert_eq!(
+        ["left", "buzzer", "relay"].map(|name| blink(name).is_ok()),
+        [true, true, false]
+    );
+    rig.driver.step(None);
+    for half in 0..8 {
+        if half == 4 {
+            rig.driver
+                .engine
+                .set_power(crate::api::Power::Sleep, rig.time.get());
+            rig.driver.step(None);
+        }
+        let is_lit = half % 2 == 0;
+        assert_eq!(rig.driver.engine.lamps(rig.time.get())[0], is_lit, "{half}");
+        let (lit, _) = panel[ChipId(0)].outputs(&rig.simulator.image(ChipId(0)).unwrap());
+        assert_eq!(lit.len(), usize::from(is_lit && half < 4));
+        let next = rig.time.get() + Duration::from_millis(500);
+        assert!(rig.driver.deadline().is_some_and(|due| due <= next));
+        rig.time.set(next);
+        rig.driver.step(None);
+    }
+}

@@ -27,7 +27,7 @@ fn line_row(line: &LineName, wire: &str, chip: &str) -> String {
 fn supply(chip: &Chip) -> (String, String) {
     let model = &chip.model;
     let name = &model.name;
-    let on_5_volts = row("5 V", 2, STRAIGHT, "VDD");
+    let on_5_volts = row("5 V", 2, STRAIGHT, "VDD or Vcc");
     let works_on_the_pis = model
         .supply_volts
         .is_some_and(|[least, _]| least <= PI_VOLTS);
@@ -39,7 +39,7 @@ fn supply(chip: &Chip) -> (String, String) {
             ),
         ),
         _ if works_on_the_pis => (
-            row("3.3 V", 1, STRAIGHT, "VDD"),
+            row("3.3 V", 1, STRAIGHT, "VDD or Vcc"),
             format!("Keep the {name} on 3.3 V: on 5 V, the Pi's levels are too low for it."),
         ),
         _ => (
@@ -95,7 +95,7 @@ fn chip_wires(chip: &Chip) -> String {
         text += &row("3.3 V", 17, "──[ 4.7 kΩ ]─┘", "");
     }
     text += &supply_row;
-    text += &row("ground", 20, STRAIGHT, "VSS");
+    text += &row("ground", 20, STRAIGHT, "VSS or Gnd");
     text += &keys(chip);
     _ = writeln!(
         text,
