@@ -178,3 +178,28 @@ fn its_screens_files_and_values_open_whole() {
         panel.await_shown(name, expected);
     }
 }
+
+#[test]
+fn the_files_of_0_4_open_whole() {
+    let mut panel = Panel::start(&released("clock-radio-panel-0.4.toml"));
+    for name in [
+        "clock-radio-screens-0.4.toml",
+        "kitchen-timer-screens-0.4.toml",
+    ] {
+        panel.write(name, &released(name));
+        assert!(panel.told(&format!("check {name}")).contains("is good"));
+    }
+    panel.write("own.toml", &released("chip-format-2.toml"));
+    assert!(panel.told("chip show own.toml").contains("(D1-7)"));
+
+    let own_path = panel.bus.path("").canonicalize().unwrap().join("s.toml");
+    let values = released("values-0.4.json")
+        .replace("/etc/segmentd/screens.toml", own_path.to_str().unwrap());
+    panel.write("values.json", &values);
+    panel.write(
+        "s.toml",
+        "value.wake = { time = '07:00' }\nshow.clock = { value = 'wake' }",
+    );
+    let _screens = panel.spawn_ctl("screens s.toml --state-dir .");
+    panel.await_shown("clock", "06:30");
+}
