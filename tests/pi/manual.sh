@@ -39,7 +39,7 @@ answer_setup() {
   while IFS= read -r -N 1 character; do
     printed+=$character
     case $printed in
-      *"How often did"*"] ") grep -c 'spi_transfer_start.*tx=\[80-20-18\]' $tracing/trace ;;
+      *"How often did"*"] ") grep -c 'spi_transfer_start.*tx=\[80-20-30\]' $tracing/trace ;;
       *"Did you see"*"] ") echo y ;;
       *"?"*"] ") echo ;;
       *) continue ;;
@@ -60,12 +60,11 @@ run_setup() {
 # Both kernels would show the same.
 if grep -q persist_gpio_outputs=1 /proc/cmdline; then
   date --set 2030-01-01T12:34 > /dev/null
-  rmmod spidev
+  mv /dev/spidev0.0 /dev/aside
   install -D /dev/null /boot/firmware/config.txt
   run_setup
   expect "setup turns SPI on" "$(cat /boot/firmware/config.txt setup.log)" dtparam=spi=on$'\n'"Ready boards"
-  modprobe spidev
-  udevadm settle
+  mv /dev/aside /dev/spidev0.0
   echo 1 > $tracing/events/spi/spi_transfer_start/enable
   run_setup
   expect "setup takes six answers" "$(grep -c '\] $' setup.log)" 6
