@@ -86,6 +86,12 @@ fn armed_radio() -> Appliance {
 pub fn whole_clock() {
     let blinking = bare_clock(true);
     let still = bare_clock(false);
+    let module = include_str!("../../config/boards/ht1621-six-digit.toml")
+        .replace("field.main", "field.clock");
+    let module = Appliance::start(
+        Service::daemon(&module),
+        "show.clock = { clock = '%H.%M', blink-colon = true }",
+    );
     let radio = armed_radio();
     let follow = ["--session", "value", "--follow"];
     let follower = Process::spawn(
@@ -102,6 +108,7 @@ pub fn whole_clock() {
         ("a clock with a blinking colon", parts(&blinking)),
         ("a clock without", parts(&still)),
         ("the clock radio, armed, MPD paused", parts(&radio)),
+        ("a blinking clock on an HT1621", parts(&module)),
         ("LCDd and its clock", their_parts),
     ];
     let usage_of =
@@ -118,7 +125,13 @@ pub fn whole_clock() {
     let after = clocks.each_ref().map(|(_, parts)| usage_of(parts));
 
     println!("  {:40}  wake-ups/s    CPU µs/s private KiB", "");
-    let [blinking_rate, still_rate, radio_rate, their_rate] = std::array::from_fn(|index| {
+    let [
+        blinking_rate,
+        still_rate,
+        radio_rate,
+        module_rate,
+        their_rate,
+    ] = std::array::from_fn(|index| {
         let (name, parts) = &clocks[index];
         report(name, parts, &before[index], &after[index])
     });
@@ -127,6 +140,8 @@ pub fn whole_clock() {
     // The same, but for whether two messages happen to share a wake-up.
     let radio_ratio = radio_rate.wake_ups / blinking_rate.wake_ups;
     at_most("wake-ups, the clock radio / the clock", radio_ratio, 1.02);
+    let module_ratio = module_rate.wake_ups / blinking_rate.wake_ups;
+    at_most("wake-ups, an HT1621 / a BU91510", module_ratio, 1.02);
     let cpu_ratio = blinking_rate.cpu_micros / their_rate.cpu_micros;
     at_most("CPU, blinking / LCDd and its clock", cpu_ratio, 0.1);
     let own_kib = radio.own_private_kib();
