@@ -106,7 +106,7 @@ use_toolchain() {
   [ ! -d "$(rustc --print target-libdir --target "$RUST_TARGET")" ] || return 0
   local rust=$PWD/target/debian-rust
   unpack_packages "$rust" rustc-web rust-web-src libstd-rust-web-dev:{"$(dpkg --print-architecture)",arm64}
-  LD_LIBRARY_PATH=$rust/usr/lib/$(gcc -dumpmachine):$rust/usr/lib
+  LD_LIBRARY_PATH=$rust/usr/lib/$(gcc -dumpmachine):$rust/usr/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
   export RUSTC=$rust/usr/bin/rustc LD_LIBRARY_PATH
   # Debian has no standard library for ARMv6, so it is compiled too.
   [ "$1" != armhf ] || export RUSTC_BOOTSTRAP=1 CARGO_CROSS_FLAGS=-Zbuild-std=std,panic_abort

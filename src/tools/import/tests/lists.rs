@@ -87,7 +87,7 @@ signal = ["S8.1"]
     );
     for (row, problem) in [
         ("S1.1,bell", "both on S1.1"),
-        ("S2.1,main.1.c", "an earlier row has that stroke"),
+        ("S2.1,main.1.c", "an earlier row ties that stroke"),
         ("S2.1,main", "also the name of a field"),
         ("S2.1,signal.3", "no step 2"),
         ("S2.1,main.0.a", "a number from 1"),
