@@ -18,6 +18,7 @@ pub mod arguments;
 pub mod config_file;
 pub mod live_scene;
 pub mod piped;
+pub mod prompt;
 pub mod report;
 pub mod show;
 pub mod terminal;

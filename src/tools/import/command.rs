@@ -1,7 +1,6 @@
 //! `segmentctl import`.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use super::adding::{duty_warning, with_glass};
@@ -18,10 +17,11 @@ use crate::model::chip::Chip;
 use crate::model::text::Family;
 use crate::platform::files::{load_panel, read_bytes, read_standard_input, replace_file};
 use crate::tools::cli::config_file::put_to_use;
+use crate::tools::cli::prompt::{Console, OnEnter, agrees, ask_with_default};
 use crate::tools::cli::report::{Failure, Outcome, OutputFormat, bad_input, note};
 use crate::tools::draw::stroke_map;
 use crate::tools::mapping::MappingError;
-use crate::util::{list, printable};
+use crate::util::list;
 
 const MAX_TABLE_BYTES: u64 = 8 << 20;
 /// An answer can raise another question.
@@ -102,29 +102,17 @@ fn can_ask() -> bool {
 }
 
 fn ask(question: &Question, choices: &mut Choices) -> Outcome<[String; 2]> {
-    loop {
-        write!(
-            io::stderr(),
-            "{} [{}] ",
-            printable(&question.text),
-            printable(&question.guess)
-        )?;
-        let mut line = String::new();
-        if io::stdin().read_line(&mut line)? == 0 {
-            return Err(bad_input("\nno answer, so nothing was written"));
-        }
-        match question.answer(
-            if line.trim().is_empty() {
-                &question.guess
-            } else {
-                line.trim()
-            },
-            choices,
-        ) {
-            Ok(answer) => return Ok(answer),
-            Err(error) => note(&error.to_string()),
-        }
-    }
+    let answer = ask_with_default(
+        &mut Console::default(),
+        &question.text,
+        &question.guess,
+        |typed| {
+            question
+                .answer(typed, choices)
+                .map_err(|error| error.to_string())
+        },
+    );
+    answer.map_err(|_| bad_input("\nno answer, so nothing was written"))
 }
 
 fn is_source_code(bytes: &[u8]) -> bool {
@@ -230,20 +218,15 @@ impl ImportArgs {
             nothing if nothing.is_empty() => format!("Add this to {path}?"),
             names => format!("{path} already has {names}. Replace with this?"),
         };
-        write!(io::stderr(), "\n{} [y/N] ", printable(&question))?;
-        let mut answer = String::new();
+        let mut console = Console::default();
         if self.is_piped() {
-            let no_terminal = |_| {
+            console = Console::beside_a_pipe().map_err(|_| {
                 bad_input(
                     "\nthere is no terminal to ask on; name the table's file, and do not pipe it",
                 )
-            };
-            let terminal = File::open("/dev/tty").map_err(no_terminal)?;
-            BufReader::new(terminal).read_line(&mut answer)?;
-        } else {
-            io::stdin().read_line(&mut answer)?;
+            })?;
         }
-        if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {
+        if !agrees(&mut console, &format!("\n{question}"), OnEnter::No).unwrap_or(false) {
             return Err(bad_input("Nothing was written."));
         }
 

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::dialogue::{Dialogue, stopped};
 use crate::model::chip::{Bias, Duty, Model, built_in, built_in_models};
+use crate::tools::cli::prompt::OnEnter;
 use crate::tools::cli::report::{Outcome, note};
 use crate::tools::verify::{User, ask_for_key_rows};
 use crate::util::{Keyword, list, quoted, suggestion};
@@ -102,8 +103,11 @@ impl Fittings {
             })?;
         }
         if let Some(keys) = &model.keys {
-            let rows = ask_for_key_rows(&mut User::new(&dialogue.0), keys);
-            dialogue.0.check_for_signal().map_err(|_| stopped())?;
+            let rows = ask_for_key_rows(&mut User::new(dialogue.0.clone()), keys);
+            dialogue
+                .0
+                .wait(std::time::Duration::ZERO)
+                .map_err(|_| stopped())?;
             self.key_rows = rows?;
         }
         let place = match model.port_pin(0) {
@@ -112,7 +116,7 @@ impl Fittings {
         };
         self.has_backlight = dialogue.agrees(
             &format!("\nShall a backlight be switched by {place}"),
-            "y/N",
+            OnEnter::No,
         )?;
         Ok(())
     }

@@ -11,8 +11,9 @@ use super::{clock, system, wiring};
 use crate::model::panel::Panel;
 use crate::platform::files::{DEFAULT_CONFIG, load_panel, parse_panel, read_config, replace_file};
 use crate::platform::hardware::this_pi;
+use crate::tools::cli::prompt::Console;
+use crate::tools::cli::prompt::OnEnter;
 use crate::tools::cli::report::{Outcome, Status, bad_input, note, say};
-use crate::tools::verify::Console;
 
 /// These lines of the config tell a later run what is left to do.
 const UNVERIFIED: &str = "# setup has yet to verify this board.\n";
@@ -65,7 +66,7 @@ impl SetupArgs {
             return self.print_plan(choice);
         }
         self.require_means()?;
-        let dialogue = Dialogue(Console::open()?);
+        let dialogue = Dialogue(Console::catching_signals()?);
         let is_new = self.config.symlink_metadata().is_err();
         let text = match choice {
             _ if !is_new => self.existing_config(choice)?,
@@ -273,7 +274,7 @@ impl SetupArgs {
             Some(text) => {
                 if dialogue.agrees(
                     &format!("\nShow a clock, by writing {}?", path.display()),
-                    "Y/n",
+                    OnEnter::Yes,
                 )? {
                     system::write_new(&path, &text)?;
                     if self.uses_the_service() {

@@ -3,8 +3,8 @@
 use std::ffi::OsStr;
 use std::process::Command;
 
-use crate::tools::cli::report::{Failure, Outcome, Status, note};
-use crate::tools::verify::{Console, yes_or_no};
+use crate::tools::cli::prompt::{Console, OnEnter, agrees, ask_with_default};
+use crate::tools::cli::report::{Failure, Outcome, Status};
 
 /// How every run ends that the user cuts short.
 pub fn stopped() -> Failure {
@@ -22,30 +22,16 @@ impl Dialogue {
         default: &str,
         parse: impl Fn(&str) -> Result<T, String>,
     ) -> Outcome<T> {
-        loop {
-            let typed = self
-                .0
-                .ask(&format!("{question} [{default}]"))
-                .map_err(|_| stopped())?;
-            match parse(if typed.is_empty() { default } else { &typed }) {
-                Ok(answer) => return Ok(answer),
-                Err(objection) => note(&objection),
-            }
-        }
+        ask_with_default(&mut self.0.clone(), question, default, parse).map_err(|_| stopped())
     }
 
-    /// `keys` is `Y/n`, `y/N`, or `y/n` where Enter must not pass.
-    pub fn agrees(&self, question: &str, keys: &str) -> Outcome<bool> {
-        self.ask(question, keys, |typed| match typed {
-            "Y/n" => Ok(true),
-            "y/N" => Ok(false),
-            _ => Ok(yes_or_no(typed)? == Some(true)),
-        })
+    pub fn agrees(&self, question: &str, on_enter: OnEnter) -> Outcome<bool> {
+        agrees(&mut self.0.clone(), question, on_enter).map_err(|_| stopped())
     }
 
     /// Stops unless the user agrees.
     pub fn confirm(&self, question: &str) -> Outcome {
-        if self.agrees(question, "Y/n")? {
+        if self.agrees(question, OnEnter::Yes)? {
             Ok(())
         } else {
             Err(stopped())
@@ -57,7 +43,9 @@ impl Dialogue {
         let status = Command::new(std::env::current_exe()?)
             .args(arguments)
             .status()?;
-        self.0.check_for_signal().map_err(|_| stopped())?;
+        self.0
+            .wait(std::time::Duration::ZERO)
+            .map_err(|_| stopped())?;
         Ok(status.success())
     }
 }

@@ -12,6 +12,7 @@ use super::dialogue::{Dialogue, stopped};
 use crate::api::Client;
 use crate::model::panel::{Panel, Segment};
 use crate::platform::files::load_panel;
+use crate::tools::cli::prompt::OnEnter;
 use crate::tools::cli::report::{Outcome, Status, note};
 use crate::tools::verify::digit_bits;
 
@@ -86,10 +87,13 @@ async fn count_to_nine(panel: &Panel, client: &Client, dialogue: &Dialogue) -> O
         }
         client.probe.show(&lit).await?;
         sleep(EACH_DIGIT).await;
-        dialogue.0.check_for_signal().map_err(|_| stopped())?;
+        dialogue
+            .0
+            .wait(std::time::Duration::ZERO)
+            .map_err(|_| stopped())?;
     }
     client.probe.end().await?;
-    dialogue.agrees("Were all the digits right?", "y/n")
+    dialogue.agrees("Were all the digits right?", OnEnter::AskAgain)
 }
 
 /// `None` for no table, which is a walk.

@@ -8,12 +8,13 @@ use std::time::Duration;
 use super::finding::{Finding, key_range};
 use super::first_answer::held_key;
 use super::grades::{CheckId, Grade, Grades};
-use super::operator::{Operator, Topic, ask_until, yes_or_no};
+use super::operator::{Operator, Topic, ask_until};
 use super::patterns;
 use super::tester::{LONGEST_WAIT, Proved, SafeLayout, Tester};
 use crate::model::chip::{
     BitName, Chip, Hertz, Image, KeyPosition, KeyScan, KeySet, Keypad, Level,
 };
+use crate::tools::cli::prompt::yes_or_no;
 
 /// A busy machine or a scan that was under way can spoil one try.
 const TRIES: usize = 3;
@@ -96,7 +97,7 @@ pub fn run(
     if let Some((operator, _)) = &mut attendance {
         let advice =
             "\nHold down any one key, press Enter, and keep the key down until the next question.";
-        operator.ask(Topic::HoldAnyKey, advice)?;
+        operator.ask_about(Topic::HoldAnyKey, advice)?;
     }
     let held = held_key(tester, keypad)?;
     grades.award(Grade::Chip, &[CheckId::TakesFrames, CheckId::Sdo]);
@@ -279,7 +280,7 @@ impl Checks<'_, '_> {
         {
             let advice = "\nThe chip still reports sleep. It may keep the mode that it was in when the key went down. \
                           Press Enter, and then press the key about twice a second until the next question.";
-            operator.ask(Topic::PressAgain, advice)?;
+            operator.ask_about(Topic::PressAgain, advice)?;
             self.awake_between_presses = Some(layout.vouch_for(awake.clone()));
             reply = self.wake(&awake)?;
         }

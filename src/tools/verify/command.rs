@@ -6,7 +6,6 @@ use std::rc::Rc;
 
 use super::chip_checks::why_chip_cannot_answer;
 use super::config::Additions;
-use super::console::Console;
 use super::finding::Finding;
 use super::interview::{BoardFacts, interview};
 use super::operator::Operator;
@@ -22,6 +21,7 @@ use crate::platform::files::{
     DEFAULT_CONFIG, MAX_CONFIG_BYTES, check_pins, parse_panel, read_config, read_text, replace_file,
 };
 use crate::platform::hardware::{Board, LinuxBoard, Trace, this_pi};
+use crate::tools::cli::prompt::{Console, OnEnter, agrees};
 use crate::tools::cli::report::{Failure, Outcome, OutputFormat, Status, bad_input, note, say};
 use crate::util::time::monotonic_now;
 
@@ -101,9 +101,9 @@ impl VerifyArgs {
         if self.simulate_as.is_none() {
             check_pins(&configured, &self.config, this_pi())?;
         }
-        let console = Console::open()?;
+        let console = Console::catching_signals()?;
         let known = self.facts_from_flags(&configured[id])?;
-        let mut user = User::new(&console);
+        let mut user = User::new(console.clone());
         user.is_brief = self.brief;
         loop {
             let mut facts = known.clone();
@@ -131,7 +131,12 @@ impl VerifyArgs {
             if report.may_write() {
                 self.finish(&summary, facts.additions, &console)?;
             } else if may_retry
-                && console.agrees("\nNothing was written. Put that right, and try again?")
+                && agrees(
+                    &mut user,
+                    "\nNothing was written. Put that right, and try again?",
+                    OnEnter::No,
+                )
+                .unwrap_or(false)
             {
                 user.begin_again();
                 continue;
@@ -304,7 +309,13 @@ impl VerifyArgs {
         } else {
             ""
         };
-        if !console.agrees(&format!("\nWrite this into {path}?{caution}")) {
+        if !agrees(
+            &mut console.clone(),
+            &format!("\nWrite this into {path}?{caution}"),
+            OnEnter::No,
+        )
+        .unwrap_or(false)
+        {
             return self.tell(&by_hand);
         }
         self.write(additions, id)

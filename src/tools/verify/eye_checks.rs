@@ -7,12 +7,13 @@ use super::finding::Finding;
 use super::flashes::{Count, Flashing};
 use super::grades::{CheckId, Grade, Grades};
 use super::interview::BoardFacts;
-use super::operator::{Operator, Topic, ask_until, yes_or_no};
+use super::operator::{Operator, Topic, ask_until};
 use super::tester::{SafeLayout, Tester};
 use crate::model::chip::{Bit, Chip, ChipId, DisplayBits, Image};
 use crate::model::panel::{
     ElementId, Kind, Light, LightOutput, Mode, Panel, duty_of_lightness, pin_ranges,
 };
+use crate::tools::cli::prompt::yes_or_no;
 
 /// With the frames before and after it, this is under two seconds.
 const LIT: Duration = Duration::from_millis(1900);

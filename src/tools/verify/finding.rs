@@ -2,6 +2,7 @@
 
 use crate::model::chip::{BitName, Chip, Hertz, KeyPosition, KeySet};
 use crate::platform::hardware::Fault;
+use crate::tools::cli::prompt::Stopped;
 use crate::util::list;
 
 const COMPARE: &str = "compare the lines with the datasheet's figure, and give the right ones as `frames` in [[chip]]";
@@ -182,6 +183,12 @@ pub enum Finding {
          full, or jumps about, compare the PWM bits in `frames` with the figure"
     )]
     WrongLight(String),
+}
+
+impl From<Stopped> for Finding {
+    fn from(_: Stopped) -> Self {
+        Self::Interrupted
+    }
 }
 
 impl Finding {

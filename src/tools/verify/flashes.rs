@@ -96,7 +96,7 @@ impl Flashing {
             format!("How often did {subject} light up? [0 to 9, or Enter to see it again]");
         loop {
             let advice = format!("\nCount how often {subject} lights up. Press Enter to begin.");
-            operator.ask(Topic::Ready, &advice)?;
+            operator.ask_about(Topic::Ready, &advice)?;
             let flashes = tester.random.u8(FLASHES);
             self.show(tester, operator, flashes)?;
             match ask_until(operator, Topic::Flashes(self.check), &question, parse_count)? {

@@ -7,7 +7,6 @@
 mod chip_checks;
 mod command;
 mod config;
-mod console;
 mod eye_checks;
 mod finding;
 mod first_answer;
@@ -24,10 +23,8 @@ mod tester;
 mod user;
 
 pub use command::VerifyArgs;
-pub use console::Console;
 pub use eye_checks::digit_bits;
 pub use interview::ask_for_key_rows;
-pub use operator::yes_or_no;
 pub use user::User;
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use super::finding::Finding;
 use super::grades::CheckId;
 use crate::model::chip::KeySet;
+use crate::tools::cli::prompt::{Prompt, Stopped};
 
 /// After this many answers that make no sense, asking again is no help.
 const MAX_TRIES: usize = 10;
@@ -27,11 +28,9 @@ pub enum Topic {
 }
 
 /// The user.
-pub trait Operator {
-    fn tell(&mut self, text: &str);
-
-    /// Gives the line that they type. Fails with [`Finding::Interrupted`] if they stop.
-    fn ask(&mut self, topic: Topic, question: &str) -> Result<String, Finding>;
+pub trait Operator: Prompt {
+    /// Like [`Prompt::ask`], for those who care what the question is about.
+    fn ask_about(&mut self, topic: Topic, question: &str) -> Result<String, Stopped>;
 
     /// Called for each picture, while it is on the glass.
     fn look(&mut self, check: CheckId);
@@ -45,20 +44,10 @@ pub fn ask_until<T>(
     mut parse: impl FnMut(&str) -> Result<T, String>,
 ) -> Result<T, Finding> {
     for _ in 0..MAX_TRIES {
-        match parse(&operator.ask(topic, question)?) {
+        match parse(&operator.ask_about(topic, question)?) {
             Ok(value) => return Ok(value),
             Err(objection) => operator.tell(&objection),
         }
     }
     Err(Finding::NotAnswered(question.to_owned()))
-}
-
-/// `None` for a bare Enter.
-pub fn yes_or_no(typed: &str) -> Result<Option<bool>, String> {
-    match typed.to_lowercase().as_str() {
-        "y" | "yes" => Ok(Some(true)),
-        "n" | "no" => Ok(Some(false)),
-        "" => Ok(None),
-        _ => Err("Type y or n.".to_owned()),
-    }
 }

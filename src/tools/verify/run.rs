@@ -65,7 +65,7 @@ fn check_attended(
             "\nStart the external clock on {} now, and then press Enter.",
             input.pin
         );
-        operator.ask(Topic::Ready, &advice)?;
+        operator.ask_about(Topic::Ready, &advice)?;
     }
     if why_chip_cannot_answer(chip).is_none() {
         match chip_checks::run(tester, &facts.rows, Some((&mut *operator, &layout)), grades) {

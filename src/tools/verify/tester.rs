@@ -10,7 +10,8 @@ use super::patterns;
 use crate::model::chip::{Chip, ChipId, Image, Keypad, Level};
 use crate::model::panel::Panel;
 use crate::platform::hardware::{Board, Fault, KeyRead, SETTLE_BEFORE_INHB, Trace, Wire};
-use crate::util::time::Moment;
+use crate::tools::cli::prompt::Console;
+use crate::util::time::{Moment, monotonic_now};
 
 /// The longest wait for an answer. With the frames before and after it, a setting then lasts under 0.1 s.
 pub const LONGEST_WAIT: Duration = Duration::from_millis(80);
@@ -24,6 +25,16 @@ pub trait Timing {
     fn now(&self) -> Moment;
     /// Fails with [`Finding::Interrupted`] once the user has asked to stop.
     fn pause(&self, span: Duration) -> Result<(), Finding>;
+}
+
+impl Timing for Console {
+    fn now(&self) -> Moment {
+        monotonic_now()
+    }
+
+    fn pause(&self, span: Duration) -> Result<(), Finding> {
+        Ok(self.wait(span)?)
+    }
 }
 
 /// The places of all bits that can harm the glass are known.

@@ -2,18 +2,16 @@
 
 use std::time::Duration;
 
-use super::console::Console;
-use super::finding::Finding;
 use super::grades::CheckId;
 use super::operator::{Operator, Topic};
 use super::simulated::SimulatedBoard;
-use super::tester::Timing;
 use crate::model::chip::KeyPosition;
+use crate::tools::cli::prompt::{Console, Prompt, Stopped};
 use crate::tools::cli::report::note;
 
 /// Asks on the terminal. With a simulated board, it also works its keys and says what it shows.
-pub struct User<'a> {
-    console: &'a Console,
+pub struct User {
+    console: Console,
     /// What was typed of the schematic and the figure in the last try, and in this one.
     earlier: Vec<(Topic, String)>,
     typed: Vec<(Topic, String)>,
@@ -24,8 +22,8 @@ pub struct User<'a> {
     pub is_brief: bool,
 }
 
-impl<'a> User<'a> {
-    pub fn new(console: &'a Console) -> Self {
+impl User {
+    pub fn new(console: Console) -> Self {
         Self {
             console,
             earlier: Vec::new(),
@@ -41,7 +39,7 @@ impl<'a> User<'a> {
         self.earlier = std::mem::take(&mut self.typed);
     }
 
-    fn ask_or_repeat(&mut self, topic: Topic, question: &str) -> Result<String, Finding> {
+    fn ask_or_repeat(&mut self, topic: Topic, question: &str) -> Result<String, Stopped> {
         let earlier = self.earlier.iter().rfind(|(other, _)| *other == topic);
         let mut answer = match earlier {
             Some((_, earlier)) => self
@@ -59,12 +57,18 @@ impl<'a> User<'a> {
     }
 }
 
-impl Operator for User<'_> {
+impl Prompt for User {
     fn tell(&mut self, text: &str) {
         note(text);
     }
 
-    fn ask(&mut self, topic: Topic, question: &str) -> Result<String, Finding> {
+    fn ask(&mut self, question: &str) -> Result<String, Stopped> {
+        self.console.ask(question)
+    }
+}
+
+impl Operator for User {
+    fn ask_about(&mut self, topic: Topic, question: &str) -> Result<String, Stopped> {
         if matches!(
             topic,
             Topic::KeyRows | Topic::Ports | Topic::BitCounts | Topic::BitOrder
@@ -73,7 +77,7 @@ impl Operator for User<'_> {
         }
         if self.is_brief && topic == Topic::Ready {
             note(&question.replace("Press Enter to begin.", "It begins in 3 seconds."));
-            self.console.pause(Duration::from_secs(3))?;
+            self.console.wait(Duration::from_secs(3))?;
             return Ok(String::new());
         }
         if let (Topic::HoldOneOf(wanted), Some(board), Some(_)) =

@@ -11,6 +11,7 @@ use crate::model::chip::{Bit, Chip, ChipId, KeyPosition, Level};
 use crate::model::panel::{Panel, Source};
 use crate::platform::hardware::Trace;
 use crate::platform::sim::{DcTime, Quirks, Simulator};
+use crate::tools::cli::prompt::{Prompt, Stopped};
 use crate::tools::verify::finding::Finding;
 use crate::tools::verify::grades::CheckId;
 use crate::tools::verify::interview::{BoardFacts, interview};
@@ -294,10 +295,16 @@ impl<'a> User<'a> {
     }
 }
 
-impl Operator for User<'_> {
+impl Prompt for User<'_> {
     fn tell(&mut self, _: &str) {}
 
-    fn ask(&mut self, topic: Topic, question: &str) -> Result<String, Finding> {
+    fn ask(&mut self, _: &str) -> Result<String, Stopped> {
+        Err(Stopped)
+    }
+}
+
+impl Operator for User<'_> {
+    fn ask_about(&mut self, topic: Topic, question: &str) -> Result<String, Stopped> {
         let bench = self.bench;
         self.asked.push(topic);
         match topic {
