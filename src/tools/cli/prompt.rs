@@ -1,7 +1,6 @@
 //! Questions on the terminal, for every tool that asks some.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -79,11 +78,10 @@ pub fn yes_or_no(typed: &str) -> Result<Option<bool>, String> {
     }
 }
 
-/// The terminal. By default it reads standard input, and a signal ends the process.
+/// The terminal. By default a signal ends the process.
 #[derive(Clone, Default)]
 pub struct Console {
     is_interrupted: Arc<AtomicBool>,
-    terminal: Option<Arc<File>>,
 }
 
 impl Console {
@@ -95,14 +93,6 @@ impl Console {
             signal_hook::flag::register(signal, Arc::clone(&console.is_interrupted))?;
         }
         Ok(console)
-    }
-
-    /// For a tool whose standard input is a pipe.
-    pub fn beside_a_pipe() -> io::Result<Self> {
-        Ok(Self {
-            terminal: Some(File::open("/dev/tty")?.into()),
-            ..Self::default()
-        })
     }
 
     fn check_for_signal(&self) -> Result<(), Stopped> {
@@ -133,13 +123,7 @@ impl Prompt for Console {
         _ = write!(io::stderr(), "{} ", printable(question));
         // A read goes on after a signal, so a thread waits for it.
         let (sender, receiver) = mpsc::channel();
-        let terminal = self.terminal.clone();
-        std::thread::spawn(move || {
-            sender.send(match terminal {
-                Some(terminal) => BufReader::new(terminal).lines().next(),
-                None => io::stdin().lines().next(),
-            })
-        });
+        std::thread::spawn(move || sender.send(io::stdin().lines().next()));
         loop {
             self.check_for_signal()?;
             match receiver.recv_timeout(SLICE) {

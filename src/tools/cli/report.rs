@@ -14,7 +14,7 @@ pub type Outcome<T = ()> = Result<T, Failure>;
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Status {
-    /// The reader of our output has gone, which is no fault.
+    /// An early end that is no fault, as when the reader of our output has gone.
     Quiet = 0,
     Fault = 1,
     BadInput = 2,

@@ -52,6 +52,10 @@ pub struct Choices {
     /// The chip of --add counts from SEG0, so its SEG4 is S5.
     #[arg(skip)]
     pub counts_from_seg0: bool,
+
+    /// The pins that the config of --add leaves to the glass, if the table's numbers are the glass's own.
+    #[arg(skip)]
+    pub free_pins: Option<Vec<u16>>,
 }
 
 impl Choices {

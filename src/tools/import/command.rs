@@ -1,5 +1,6 @@
 //! `segmentctl import`.
 
+use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
@@ -194,6 +195,12 @@ impl ImportArgs {
     /// On a chip that counts from SEG0, a table's SEG4 is S5.
     fn place_driver_pins(&mut self, table: &mut PinTable, chip: Option<&Chip>) {
         self.choices.counts_from_seg0 = chip.is_some_and(|chip| chip.model.counts_from_seg0);
+        if let Some(chip) = chip
+            && !table.has_driver_pins
+        {
+            let pins = chip.model.segment_pins(&chip.settings);
+            self.choices.free_pins = Some(pins.map(|pin| pin.0).collect());
+        }
         if !table.has_driver_pins || !self.choices.pins.is_empty() {
             return;
         }
@@ -218,15 +225,14 @@ impl ImportArgs {
             nothing if nothing.is_empty() => format!("Add this to {path}?"),
             names => format!("{path} already has {names}. Replace with this?"),
         };
-        let mut console = Console::default();
         if self.is_piped() {
-            console = Console::beside_a_pipe().map_err(|_| {
-                bad_input(
-                    "\nthere is no terminal to ask on; name the table's file, and do not pipe it",
-                )
-            })?;
+            let no_terminal =
+                "\nthere is no terminal to ask on; name the table's file, and do not pipe it";
+            let terminal = File::open("/dev/tty").map_err(|_| bad_input(no_terminal))?;
+            rustix::stdio::dup2_stdin(terminal).map_err(io::Error::from)?;
         }
-        if !agrees(&mut console, &format!("\n{question}"), OnEnter::No).unwrap_or(false) {
+        note("");
+        if !agrees(&mut Console::default(), &question, OnEnter::No).unwrap_or(false) {
             return Err(bad_input("Nothing was written."));
         }
 

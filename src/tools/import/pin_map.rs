@@ -55,6 +55,11 @@ fn renumbered(
     Ok(numbers)
 }
 
+fn are_free(mut pins: impl Iterator<Item = u16>, choices: &Choices) -> bool {
+    let free = choices.free_pins.as_ref();
+    free.is_none_or(|free| pins.all(|pin| free.contains(&pin)))
+}
+
 /// Asks for one run of pins, which leaves out those that are placed, and goes on after them on the chip.
 fn unplaced_pins_question(
     glass_pins: &BTreeSet<u16>,
@@ -69,9 +74,21 @@ fn unplaced_pins_question(
     let run = (first..=last).take_while(|pin| !named.contains(pin));
     let last = run.last().unwrap_or(first);
     let start = placed.values().max().unwrap_or(&0).saturating_add(1);
+    let mut starts = choices
+        .free_pins
+        .iter()
+        .flatten()
+        .copied()
+        .filter(|&pin| pin >= start);
+    let start = starts
+        .find(|&pin| are_free(pin..=pin.saturating_add(last - first), choices))
+        .unwrap_or(start);
     let subject = ranges(first..=last);
     let why = match first {
         0 => "the table counts its pins from 0, and the chip from S1",
+        _ if choices.pins.is_empty() => {
+            "the config does not leave the chip's pins of the same numbers to the glass"
+        }
         _ => "--pins leaves some out",
     };
     Some(Question {
@@ -102,7 +119,10 @@ impl PinMap {
             &glass_pins,
             choices.counts_from_seg0,
         )?;
-        if choices.pins.is_empty() && !glass_pins.contains(&0) {
+        if choices.pins.is_empty()
+            && !glass_pins.contains(&0)
+            && are_free(glass_pins.iter().copied(), choices)
+        {
             pins = glass_pins.iter().map(|&pin| (pin, pin)).collect();
         }
         let mut commons = renumbered("--commons", &choices.commons, &glass_commons, false)?;
