@@ -8,7 +8,7 @@ use crate::util::{Node, Problem, Table, printable, read_toml, shortened};
 #[rustfmt::skip]
 const TABLES: [(&str, &str, &str); 17] = [
     ("", "format name maker max-write-hz pins has-inhb segments-off-bit duty",
-        "aliases notes write-address select reset-frame default-write-hz bus-pins counts-from-seg0 missing-pins \
+        "aliases notes wiring-notes write-address select reset-frame default-write-hz bus-pins counts-from-seg0 missing-pins \
          supply-volts input-high frame-inversion-bit duty-bits zero-bits bias sleep oscillator external-clock frame-rate \
          ports pwm external-pwm contrast keys options"),
     ("duty.*", "evidence source frames", "code common-pins"),

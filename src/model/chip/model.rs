@@ -38,6 +38,9 @@ impl Duty {
     }
 }
 
+/// As ROHM's BU915 and BU916 datasheets name them.
+pub(super) const BUS_PINS: [&str; 5] = ["SCE", "SCL", "SDI", "INHb", "SDO"];
+
 /// All that is known of one type of chip.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
@@ -54,8 +57,12 @@ pub struct Model {
     pub(super) select: Option<Level>,
     /// Sent once, when the wire opens.
     pub reset_frame: Option<String>,
-    /// What its datasheet calls SCE, SCL and SDI.
-    pub bus_pins: Option<[String; 3]>,
+    /// What its datasheet calls SCE, SCL and SDI, and then INHb and SDO.
+    #[serde(default)]
+    pub(super) bus_pins: Vec<String>,
+    /// What a bare chip needs besides its bus and its supply.
+    #[serde(default)]
+    pub wiring_notes: Vec<String>,
     pub default_write_hz: Option<Hertz>,
     /// Its datasheet's SEG0 is our S1.
     #[serde(default)]
@@ -108,6 +115,21 @@ pub struct DutyMode {
 }
 
 impl Model {
+    /// Gives each bus pin in a message the name that this chip's datasheet has for it.
+    pub fn in_own_names(&self, text: &str) -> String {
+        let mut renamed = String::new();
+        for piece in text.split_inclusive(|c: char| !c.is_alphanumeric()) {
+            let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
+            let own = BUS_PINS
+                .iter()
+                .zip(&self.bus_pins)
+                .find(|(usual, _)| **usual == word);
+            renamed += own.map_or(word, |(_, own)| own);
+            renamed += &piece[word.len()..];
+        }
+        renamed
+    }
+
     /// A quarter, or else the one with the most commons.
     pub fn usual_duty(&self) -> Duty {
         let usual = self

@@ -6,7 +6,7 @@ use super::features::{KeyScan, Pwm, Rate};
 use super::{Bit, KeyPosition, Level, Model, Pin};
 use crate::util::printable;
 
-const FORMATS: [u32; 2] = [1, 2];
+const FORMATS: [u32; 3] = [1, 2, 3];
 const MAX_OPTIONS: usize = 256;
 
 fn refuse(why: &str) -> Result<(), ChipError> {
@@ -17,7 +17,7 @@ impl Model {
     pub(super) fn validate(&self) -> Result<(), ChipError> {
         if !FORMATS.contains(&self.format) {
             refuse(&format!(
-                "format {} is unknown; this segmentd reads 1 and 2",
+                "format {} is unknown; this segmentd reads 1 to 3",
                 self.format
             ))?;
         }
@@ -25,10 +25,15 @@ impl Model {
         let mut texts = [&self.name, &self.maker]
             .into_iter()
             .chain(&self.notes)
+            .chain(&self.wiring_notes)
+            .chain(&self.bus_pins)
             .chain(sources)
             .chain(self.options.keys());
         if !texts.all(|text| !text.contains(char::is_control)) {
             refuse("remove the control characters from its texts")?;
+        }
+        if !matches!(self.bus_pins.len(), 0 | 3..=5) {
+            refuse("bus-pins: name SCE, SCL and SDI, and then INHb and SDO if it has them")?;
         }
         if self.max_write_hz.0 == 0 {
             refuse("max-write-hz must be above 0")?;
