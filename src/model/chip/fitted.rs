@@ -30,6 +30,8 @@ pub struct Chip {
     pub settings: Settings,
     /// The model's oscillator, or the external clock.
     pub clock: Option<Oscillator>,
+    /// As the config gives it.
+    pub supply_volts: Option<f64>,
     /// The contrast codes that the supply allows, strongest first.
     pub contrast_codes: Vec<u32>,
     pub write_clock: Hertz,

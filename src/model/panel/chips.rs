@@ -105,6 +105,7 @@ fn read_chip(table: &Table, index: usize, chip_files: &mut ChipFiles) -> Option<
             && model.keys.is_some()
             && table.get("key-frame").is_none(),
         reads_keys: false,
+        supply_volts: None,
         contrast_codes: vec![0],
         layout,
         provisional,
@@ -309,6 +310,7 @@ fn read_supply(node: Node, chip: &mut Chip) {
     let Some(volts) = node.number(least..=most) else {
         return;
     };
+    chip.supply_volts = Some(volts);
     if let Some(needed) = chip.model.input_high.map(|level| level.volts(volts))
         && needed > PI_HIGH_VOLTS
     {
@@ -338,7 +340,16 @@ fn read_contrast(table: &Table, chip: &mut Chip) {
                 "the safe steps depend on the chip's supply; add supply-volts = 5.0 or as it is",
             );
         }
-        Some(contrast) => chip.settings.contrast_code = chip.contrast_code(contrast),
+        Some(contrast) => {
+            chip.settings.contrast_code = chip.contrast_code(contrast);
+            let taken = chip.contrast_of(chip.settings.contrast_code);
+            let half_a_step = (1.0 - chip.contrast_of(1)) / 2.0;
+            if (taken - contrast).abs() > half_a_step + 1e-6 {
+                node.warn(format!(
+                    "this supply does not allow a contrast of {contrast}, so it is {taken:.2}; use that, or a higher supply"
+                ));
+            }
+        }
         None => {}
     }
 }

@@ -12,6 +12,9 @@ use super::places::Places;
 use super::{behaviour, chips, glass, keys, lights, start_stop, wiring};
 use crate::util::{Node, Problem, Table, read_toml};
 
+/// `setup` keeps this line in a config until its board has passed.
+pub const UNVERIFIED: &str = "# setup has yet to verify this board.";
+
 const TOP_LEVEL_KEYS: [&str; 13] = [
     "refresh-ms",
     "blink-ms",
@@ -51,7 +54,17 @@ impl Panel {
             source.chip_files.insert(name.to_owned(), text.clone());
             Ok(text)
         };
-        let (panel, warnings) = read_toml(text, |root| Self::read(root, &mut remembering))?;
+        let (panel, mut warnings) = read_toml(text, |root| Self::read(root, &mut remembering))?;
+        if let Some(index) = text.lines().position(|line| line.trim() == UNVERIFIED) {
+            let message = "this board has not passed its check, so this config may harm the glass; run `sudo segmentctl setup`";
+            warnings.insert(
+                0,
+                Problem {
+                    line: index + 1,
+                    message: message.to_owned(),
+                },
+            );
+        }
         Ok(Self {
             source,
             warnings,

@@ -23,6 +23,7 @@ mod wiring;
 
 pub use behaviour::{Activity, KeyTiming, PowerPolicy};
 pub use checked::{Panel, Source};
+pub use config::UNVERIFIED;
 pub use content::{Blink, Content, Rendered, Value};
 pub use element::{Element, ElementId, ElementType, Field, Kind};
 pub use glass::MAX_CELLS;
