@@ -3,12 +3,9 @@
 //! Every known chip of this family follows one rule: its frames are of one length, and each has its display bits,
 //! then zeros, then its control bits, then the two direction bits.
 
-use super::notation::{self, FrameBit};
-use super::{Duty, Model};
+use super::control_order::{DIRECTION_BITS, with_control_bits};
+use super::{Duty, Layout, Model};
 use crate::util::counted;
-
-/// Each frame of the chips whose layouts are provisional ends in so many.
-pub(super) const DIRECTION_BITS: usize = 2;
 
 /// The numbers that a user reads off the figure.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,49 +39,40 @@ pub enum CountError {
     )]
     NotWholeBytes { display: usize, control: usize },
 
+    #[error("frame {0} has no room for its display bits and DD; read the numbers again")]
+    NoRoom(usize),
+
     #[error(
-        "frame {frame} has {length} bits, which leaves no room for its {display} display bits, DD, and the {control} \
-         control bits that we guess there ({names}). If the numbers are right, its lines must be typed: copy the \
-         figure into `frames` in the [[chip]] table, starting from what `segmentctl check` prints"
+        "frame {0} has no room for the control bits that we guess there. If the numbers are right, leave out \
+         --unattended, and copy the figure"
     )]
-    NoRoom {
-        frame: usize,
-        length: usize,
-        display: usize,
-        control: usize,
-        names: String,
-    },
-}
-
-/// The part of a frame that the rule keeps from the chip file.
-struct ControlTail<'a> {
-    /// From the first control bit on.
-    control_terms: Vec<&'a str>,
-    control_bits: usize,
-    direction: &'a str,
-}
-
-impl<'a> ControlTail<'a> {
-    fn of(frame: &'a str) -> Self {
-        let mut runs = notation::runs(frame);
-        let direction = runs.pop().map_or("", |(term, _)| term);
-        let first_control = runs.iter().position(|(term, _)| is_control(term));
-        let control = &runs[first_control.unwrap_or(runs.len())..];
-        Self {
-            control_terms: control.iter().map(|(term, _)| *term).collect(),
-            control_bits: control.iter().map(|(_, bits)| bits).sum(),
-            direction,
-        }
-    }
-}
-
-fn is_control(term: &str) -> bool {
-    notation::parse(term).is_ok_and(|slots| matches!(slots.first(), Some(FrameBit::Named(_))))
+    NoRoomForTheGuess(usize),
 }
 
 impl BitCounts {
+    /// What the figure of this layout would say.
+    pub fn of(layout: &Layout) -> Self {
+        let frames = 0..layout.frame_count();
+        let display: Vec<u16> = frames
+            .map(|frame| layout.display_bits_in(frame).count() as u16)
+            .collect();
+        let length = layout.frame_bytes().next().unwrap_or(0) * 8;
+        let control = length.saturating_sub(usize::from(display[0]) + DIRECTION_BITS) as u16;
+        Self { display, control }
+    }
+
     /// The lines for a config's `frames`. Each control bit stays in the frame where the chip file has it.
     pub fn frames(&self, model: &Model, duty: Duty) -> Result<Vec<String>, CountError> {
+        let mut frames = self.blank_frames(model, duty)?;
+        for (index, frame) in frames.iter_mut().enumerate() {
+            let guessed = with_control_bits(frame, &model.duty[&duty].frames[index]);
+            *frame = guessed.map_err(|_| CountError::NoRoomForTheGuess(index + 1))?;
+        }
+        Ok(frames)
+    }
+
+    /// Each frame with its display bits, and zeros to its end.
+    pub fn blank_frames(&self, model: &Model, duty: Duty) -> Result<Vec<String>, CountError> {
         let guess = model.duty.get(&duty).map_or(&[][..], |mode| &mode.frames);
         if self.display.len() != guess.len() {
             return Err(CountError::FrameCount {
@@ -101,29 +89,19 @@ impl BitCounts {
 
         let mut frames = Vec::new();
         let mut bits_before = 0;
-        for (index, guessed_frame) in guess.iter().enumerate() {
-            let display = usize::from(self.display[index]);
-            let ending = ControlTail::of(guessed_frame);
-            let Some(zeros) = length.checked_sub(display + ending.control_bits + DIRECTION_BITS)
-            else {
-                return Err(CountError::NoRoom {
-                    frame: index + 1,
-                    length,
-                    display,
-                    control: ending.control_bits,
-                    names: ending.control_terms.join(" "),
-                });
-            };
-            let mut terms = Vec::new();
-            if display > 0 {
-                terms.push(format!("D{}-{}", bits_before + 1, bits_before + display));
+        for (number, display) in (1..).zip(self.display.iter().copied().map(usize::from)) {
+            if display + DIRECTION_BITS > length {
+                return Err(CountError::NoRoom(number));
             }
-            if zeros > 0 {
-                terms.push(format!("0*{zeros}"));
-            }
-            terms.extend(ending.control_terms.into_iter().map(str::to_owned));
-            terms.push(ending.direction.to_owned());
-            frames.push(terms.join(" "));
+            frames.push(match display {
+                0 => format!("0*{length}"),
+                _ => format!(
+                    "D{}-{} 0*{}",
+                    bits_before + 1,
+                    bits_before + display,
+                    length - display
+                ),
+            });
             bits_before += display;
         }
         Ok(frames)
@@ -193,8 +171,8 @@ mod tests {
                 "add up to 272, but the chip has 276 at 1/4 duty",
             ),
             (&[72, 84, 60, 60], 24, "make 98, which is not whole bytes"),
-            (&[72, 60, 72, 72], 22, "frame 3 has 96 bits"),
-            (&[80, 76, 60, 60], 14, "its lines must be typed"),
+            (&[72, 60, 72, 72], 22, "frame 3 has no room for the control"),
+            (&[8, 148, 60, 60], 14, "frame 2 has no room for its display"),
         ] {
             let message = frames("BU91520", Duty::Quarter, display, control)
                 .unwrap_err()

@@ -1,58 +1,62 @@
-//! A frame with its control bits in the order that a user has copied from the datasheet's figure.
+//! A frame with the control bits that a user has copied from the datasheet's figure.
 
-use super::bit_counts::DIRECTION_BITS;
 use super::error::ChipError;
 use super::notation::{self, FrameBit};
-use crate::util::list;
 
-const TYPE_THE_LINES: &str =
-    "if the figure does have it so, copy all of its frames into `frames` in the [[chip]] table";
+/// Each frame of the chips whose layouts are provisional ends in so many.
+pub(super) const DIRECTION_BITS: usize = 2;
 
-/// `typed` runs from the first control bit to the frame's end. The direction bits may be left out.
-pub fn with_control_order(frame: &str, typed: &str) -> Result<String, ChipError> {
-    let whole = notation::parse(frame)?;
-    let expected = control_part(&whole);
-    let typed = notation::parse(&typed.to_uppercase().replace("DD", " "))?;
-    let read = control_part(&typed);
-    if read == expected {
-        return Ok(frame.to_owned());
+/// Turns names as a datasheet prints them, such as `KM0 to KM2`, into the frame notation.
+pub fn from_print(typed: &str) -> String {
+    let mut text = typed.to_uppercase().replace([',', ';'], " ");
+    for dash in [" TO ", "...", "…", "~", "–", "-"] {
+        let parts: Vec<&str> = text.split(dash).map(str::trim).collect();
+        text = parts.join("-");
     }
-    let foreign = names_beyond(read, expected);
-    let mut missing = names_beyond(expected, read);
-    // Not in the order of the frame, which would give the answer away.
-    missing.sort();
-    let runs = notation::runs(frame);
-    let display: Vec<_> = runs
-        .iter()
-        .take_while(|(term, _)| is_display(term))
+    let terms: Vec<&str> = text
+        .split_whitespace()
+        .filter(|term| *term != "DD")
         .collect();
-    let taken = display.iter().map(|(_, bits)| bits).sum::<usize>() + read.len() + DIRECTION_BITS;
-    let why = if missing.len() * 2 > expected.len() {
-        "type the name of each bit, as the figure has them".to_owned()
-    } else if !foreign.is_empty() {
-        format!(
-            "{} is doubled, or not a control bit that we know in this frame; {TYPE_THE_LINES}",
-            list(foreign)
-        )
-    } else if !missing.is_empty() {
-        format!("it lacks {}; {TYPE_THE_LINES}", list(missing))
-    } else if taken > whole.len() {
-        format!("the frame has {} bits, and these make {taken}", whole.len())
-    } else {
-        let mut terms: Vec<String> = display.iter().map(|(term, _)| (*term).to_owned()).collect();
-        if taken < whole.len() {
-            terms.push(format!("0*{}", whole.len() - taken));
-        }
-        terms.extend(read.iter().map(FrameBit::to_string));
-        terms.push(
-            whole[whole.len() - DIRECTION_BITS..]
-                .iter()
-                .map(FrameBit::to_string)
-                .collect(),
-        );
-        return Ok(terms.join(" "));
-    };
-    Err(ChipError::Notation(why))
+    terms.join(" ")
+}
+
+/// Whether two lines of notation have the same bits.
+pub fn has_same_bits(one: &str, other: &str) -> bool {
+    notation::parse(one).ok() == notation::parse(other).ok()
+}
+
+/// The frame keeps its display bits and its length, and ends in `ending`, which has the direction bits too.
+pub fn with_control_bits(frame: &str, ending: &str) -> Result<String, ChipError> {
+    let bits = notation::parse(ending)?;
+    if !matches!(bits[..], [.., FrameBit::Fixed(_), FrameBit::Fixed(_)]) {
+        let why = "end with the values of the frame's two direction bits (DD), as in 0 1";
+        return Err(ChipError::Notation(why.to_owned()));
+    }
+    let mut control = notation::runs(ending);
+    while is_padding(control[0].0) && bit_count(&control[1..]) >= DIRECTION_BITS {
+        control.remove(0);
+    }
+    let mut display = notation::runs(frame);
+    let length = bit_count(&display);
+    display.truncate(display.iter().take_while(|run| is_display(run.0)).count());
+    let taken = bit_count(&display) + bit_count(&control);
+    if taken > length {
+        let why =
+            format!("the frame has {length} bits, and with its display bits these make {taken}");
+        return Err(ChipError::Notation(why));
+    }
+    let zeros = format!("0*{}", length - taken);
+    let runs = [display, vec![(&zeros, length - taken)], control].concat();
+    let terms: Vec<&str> = runs
+        .iter()
+        .filter(|run| run.1 > 0)
+        .map(|run| run.0)
+        .collect();
+    Ok(terms.join(" "))
+}
+
+fn bit_count(runs: &[(&str, usize)]) -> usize {
+    runs.iter().map(|(_, bits)| bits).sum()
 }
 
 fn is_display(term: &str) -> bool {
@@ -62,27 +66,10 @@ fn is_display(term: &str) -> bool {
     )
 }
 
-/// From the first control bit on, without the direction bits.
-fn control_part(bits: &[FrameBit]) -> &[FrameBit] {
-    let first = bits
-        .iter()
-        .position(|bit| matches!(bit, FrameBit::Named(_)));
-    match &bits[first.unwrap_or(bits.len())..] {
-        [control @ .., FrameBit::Fixed(_), FrameBit::Fixed(_)] => control,
-        control => control,
-    }
-}
-
-/// The names that `bits` has more often than `other`.
-fn names_beyond(bits: &[FrameBit], other: &[FrameBit]) -> Vec<String> {
-    let mut beyond = bits.to_vec();
-    for bit in other {
-        if let Some(place) = beyond.iter().position(|own| own == bit) {
-            beyond.remove(place);
-        }
-    }
-    beyond.retain(|bit| matches!(bit, FrameBit::Named(_) | FrameBit::Display(_)));
-    beyond.iter().map(FrameBit::to_string).collect()
+/// What comes before the control bits follows from the counts, so it need not be copied exactly.
+fn is_padding(term: &str) -> bool {
+    let bits = notation::parse(term).unwrap_or_default();
+    is_display(term) || bits.iter().all(|&bit| bit == FrameBit::Fixed(false))
 }
 
 #[cfg(test)]
@@ -92,37 +79,44 @@ mod tests {
     /// The BU91510's, from its Figure 7.
     const FRAME: &str = "D1-56 0*3 P0-2 DR DT FC0-2 OC SC BU 00";
 
+    fn read(typed: &str) -> Result<String, ChipError> {
+        with_control_bits("D1-56 0*16", &from_print(typed))
+    }
+
     #[test]
     fn the_same_order_is_the_same_frame_however_it_is_typed() {
         for typed in [
-            "P0-2 DR DT FC0-2 OC SC BU",
+            "P0-2 DR DT FC0-2 OC SC BU 00",
             "p0, p1, p2, dr, dt, fc0-fc2, oc, sc, bu, 0, 0",
-            "0 0 0 P0 P1 P2 DR DT FC0 FC1 FC2 OC SC BU DD",
+            "0 0 0 P0 P1 P2 DR DT FC0 FC1 FC2 OC SC BU DD 0 0",
+            "P0 to P2 DR DT FC0 ... FC2 OC SC BU 0 0",
+            "D1 to D56 0 P0 - P2 DR DT FC0~FC2 OC SC BU 0 0",
             FRAME,
         ] {
-            assert_eq!(with_control_order(FRAME, typed).unwrap(), FRAME);
+            assert!(has_same_bits(&read(typed).unwrap(), FRAME), "{typed}");
         }
     }
 
     #[test]
-    fn another_order_is_counted_from_the_end() {
-        assert_eq!(
-            with_control_order(FRAME, "P2-0 DR DT 0 FC0 OC FC1-2 SC BU 00").unwrap(),
-            "D1-56 0*2 P2 P1 P0 DR DT 0 FC0 OC FC1 FC2 SC BU 00"
-        );
+    fn any_bits_are_counted_from_the_end() {
+        for (typed, expected) in [
+            ("P2-0 0 PG1 OC 01", "D1-56 0*8 P2-0 0 PG1 OC 01"),
+            ("0 0 0 0", "D1-56 0*14 0 0"),
+            ("11", "D1-56 0*14 11"),
+        ] {
+            assert_eq!(read(typed).unwrap(), expected);
+        }
     }
 
     #[test]
-    fn what_is_no_order_of_these_bits_is_refused() {
+    fn what_is_no_end_of_this_frame_is_refused() {
         for (typed, expected) in [
-            ("y", "type the name of each bit"),
-            ("", "type the name of each bit"),
-            ("P0-2 DR DT FC0-2 SC BU", "it lacks OC"),
-            ("P0-2 DR DT FC0-2 OC OC SC BU", "OC is doubled"),
-            ("P0-2 DR DT FC0-2 PG1 SC BU", "PG1 is doubled, or not"),
-            ("P0-2 0*4 DR DT FC0-2 OC SC BU", "these make 73"),
+            ("y", "two direction bits"),
+            ("", "two direction bits"),
+            ("P0-2 DR DT FC0-2 OC SC BU DD", "two direction bits"),
+            ("P0-2 0*4 DR DT FC0-2 OC SC BU 00", "these make 73"),
         ] {
-            let message = with_control_order(FRAME, typed).unwrap_err().to_string();
+            let message = read(typed).unwrap_err().to_string();
             assert!(message.contains(expected), "{message}");
         }
     }

@@ -109,12 +109,6 @@ impl Matrix {
             .collect()
     }
 
-    /// The keys of one row, counted from the last row, which is 1.
-    pub fn row_from_last(self, row: u8) -> KeySet {
-        self.keys_in_last_rows(row)
-            .without(self.keys_in_last_rows(row.saturating_sub(1)))
-    }
-
     /// One bit for each input of a row. Rows count from 0 here.
     fn row(self, keys: KeySet, index: u8) -> u64 {
         keys.0 >> (index * self.inputs) & (u64::MAX >> (64 - self.inputs))

@@ -64,11 +64,6 @@ impl Layout {
             .any(|slot| matches!(slot, FrameBit::Named(name) | FrameBit::Inverted(name) if names.contains(name)))
     }
 
-    /// Whether each of these control bits is in the frame.
-    pub fn frame_has_all(&self, index: usize, names: &[BitName]) -> bool {
-        names.iter().all(|&name| self.frame_has_any(index, &[name]))
-    }
-
     /// The payload of each frame, in the layout's order.
     pub fn encode(&self, image: &Image) -> Vec<Vec<u8>> {
         self.encoder.encode(image)

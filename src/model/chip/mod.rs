@@ -22,7 +22,7 @@ mod validate;
 
 pub use bit_counts::BitCounts;
 pub use bits::{Bit, DisplayBits, Hertz, Pin};
-pub use control_order::with_control_order;
+pub use control_order::{from_print, has_same_bits, with_control_bits};
 pub use encoder::Image;
 pub use error::ChipError;
 pub use features::{KeyScan, Oscillator, Rate};

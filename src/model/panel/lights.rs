@@ -25,7 +25,7 @@ keywords! {
 }
 
 /// What drives a light.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LightOutput {
     /// Ports count from 0.
     Port(ChipId, usize),
@@ -80,6 +80,19 @@ impl Light {
             curve: table.keyword("curve").unwrap_or(Curve::Perceptual),
             needs_owner: table.flag("needs-owner").unwrap_or(false),
             min_off: table.optional_period("min-off-ms", 0),
+        }
+    }
+
+    /// As a table with only `port` would give it.
+    pub fn on_port(chip: &Chip, id: ChipId, port: usize) -> Self {
+        let has_pwm = chip.model.pwm_drive(port, 0.5) != PortDrive::High;
+        Self {
+            output: LightOutput::Port(id, port),
+            mode: if has_pwm { Mode::Pwm } else { Mode::Switch },
+            curve: Curve::Perceptual,
+            on_in_sleep: false,
+            needs_owner: false,
+            min_off: None,
         }
     }
 

@@ -10,7 +10,7 @@ use super::first_answer::held_key;
 use super::grades::{CheckId, Grade, Grades};
 use super::operator::{Operator, Topic, ask_until};
 use super::patterns;
-use super::tester::{LONGEST_WAIT, Proved, SafeLayout, Tester};
+use super::tester::{LONGEST_WAIT, Tester};
 use crate::model::chip::{
     BitName, Chip, Hertz, Image, KeyPosition, KeyScan, KeySet, Keypad, Level,
 };
@@ -80,21 +80,21 @@ struct Checks<'a, 'b> {
     keys: &'a KeyScan,
     held: KeyPosition,
     /// The user has been asked to press the key again and again, and meanwhile the chip may stay awake like this.
-    awake_between_presses: Option<Proved>,
+    awake_between_presses: Option<Image>,
 }
 
 /// `named_rows` are the rows that the user has just named. Without an operator, it takes the key that is held already.
 pub fn run(
     tester: &mut Tester,
     named_rows: &[u16],
-    mut attendance: Option<(&mut dyn Operator, &SafeLayout)>,
+    mut operator: Option<&mut dyn Operator>,
     grades: &mut Grades,
 ) -> Result<(), Finding> {
     let chip = tester.chip();
     let (Some(keypad), Some(keys)) = (&chip.keypad, &chip.model.keys) else {
         return Ok(());
     };
-    if let Some((operator, _)) = &mut attendance {
+    if let Some(operator) = &mut operator {
         let advice =
             "\nHold down any one key, press Enter, and keep the key down until the next question.";
         operator.ask_about(Topic::HoldAnyKey, advice)?;
@@ -120,9 +120,9 @@ pub fn run(
     checks.scan_off()?;
     checks.measure_clock()?;
     checks.clock_bit()?;
-    checks.sleep_bits(&mut attendance)?;
+    checks.sleep_bits(&mut operator)?;
     checks.running_settings()?;
-    checks.first_row(named_rows, attendance.map(|(operator, _)| operator))
+    checks.first_row(operator)
 }
 
 impl Checks<'_, '_> {
@@ -269,19 +269,16 @@ impl Checks<'_, '_> {
         Ok(())
     }
 
-    fn sleep_bits(
-        &mut self,
-        attendance: &mut Option<(&mut dyn Operator, &SafeLayout)>,
-    ) -> Result<(), Finding> {
+    fn sleep_bits(&mut self, operator: &mut Option<&mut dyn Operator>) -> Result<(), Finding> {
         let awake = patterns::awake(self.chip);
         let mut reply = self.wake(&awake)?;
         if reply == Reply::Asleep
-            && let Some((operator, layout)) = attendance
+            && let Some(operator) = operator
         {
             let advice = "\nThe chip still reports sleep. It may keep the mode that it was in when the key went down. \
                           Press Enter, and then press the key about twice a second until the next question.";
             operator.ask_about(Topic::PressAgain, advice)?;
-            self.awake_between_presses = Some(layout.vouch_for(awake.clone()));
+            self.awake_between_presses = Some(awake.clone());
             reply = self.wake(&awake)?;
         }
         self.require_awake(reply, "the fewest bits set")?;
@@ -311,7 +308,8 @@ impl Checks<'_, '_> {
         if is_in_last_row && !patterns::scan_off_bits(self.keys).is_empty() {
             checks.push(CheckId::ScanBits);
         }
-        if self.chip.model.external_clock.is_some() && !passes_for_own_oscillator(self.chip) {
+        let look_alikes = patterns::bits_like_the_clock_bit(self.chip, self.keys, self.held);
+        if look_alikes.is_empty() && !passes_for_own_oscillator(self.chip) {
             checks.push(CheckId::ClockBit);
         }
         self.grades.award(Grade::Chip, &checks);
@@ -384,7 +382,7 @@ impl Checks<'_, '_> {
     }
 
     /// It does not rest between tries, so that no other setting can be the one that the chip remembers.
-    fn sleeps_at_a_fresh_press(&mut self, image: &Image, awake: &Proved) -> Result<bool, Finding> {
+    fn sleeps_at_a_fresh_press(&mut self, image: &Image, awake: &Image) -> Result<bool, Finding> {
         self.await_awake(awake)?;
         let mut tries = 0;
         while tries < TRIES || self.tester.has_time_for_doubt() {
@@ -398,7 +396,7 @@ impl Checks<'_, '_> {
         Ok(false)
     }
 
-    fn await_awake(&mut self, awake: &Proved) -> Result<(), Finding> {
+    fn await_awake(&mut self, awake: &Image) -> Result<(), Finding> {
         for _ in 0..TRIES_AT_A_FRESH_PRESS {
             let answer = self.tester.listen_under(self.keypad, awake)?;
             if answer.is_some_and(|answer| !answer.data.asleep) {
@@ -408,29 +406,25 @@ impl Checks<'_, '_> {
         Err(Finding::KeyLetGo)
     }
 
-    /// A key in the first row shows that the row has no glass. Rows that were only just named must show it.
-    fn first_row(
-        &mut self,
-        named_rows: &[u16],
-        operator: Option<&mut dyn Operator>,
-    ) -> Result<(), Finding> {
+    /// A key that no fewer rows would scan shows that the first of them has no glass.
+    fn first_row(&mut self, operator: Option<&mut dyn Operator>) -> Result<(), Finding> {
         let matrix = self.keypad.matrix;
-        let reserved = u16::from(matrix.rows - self.chip.settings.key_rows + 1);
-        let row = named_rows.first().copied().unwrap_or(reserved);
-        let wanted = matrix.row_from_last(matrix.rows - row as u8 + 1);
+        let rows = self.chip.settings.key_rows;
+        let fewer = self.keys.rows.values().filter(|&count| count < rows).max();
+        let wanted = matrix
+            .keys_in_last_rows(rows)
+            .without(matrix.keys_in_last_rows(fewer.unwrap_or(0)));
+        let row = u16::from(matrix.rows - rows + 1);
         if !wanted.contains(self.held) {
             let Some(operator) = operator else {
                 return Ok(());
             };
             let question = format!(
-                "\nLet go, and hold down a key of row KS{row} ({}). Are you holding one? [Y/n]",
+                "\nLet go, and hold down a key from row KS{row} on: one of {}. Are you holding one? [Y/n]",
                 key_range(wanted)
             );
             let is_held =
                 ask_until(operator, Topic::HoldOneOf(wanted), &question, yes_or_no)? != Some(false);
-            if !is_held && named_rows.is_empty() {
-                return Ok(());
-            }
             if !is_held || !self.ever(true, wanted, &patterns::asleep(self.chip))? {
                 return Err(Finding::FirstRowSilent(row));
             }

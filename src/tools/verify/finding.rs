@@ -5,7 +5,7 @@ use crate::platform::hardware::Fault;
 use crate::tools::cli::prompt::Stopped;
 use crate::util::list;
 
-const COMPARE: &str = "compare the lines with the datasheet's figure, and give the right ones as `frames` in [[chip]]";
+const COMPARE: &str = "compare the lines with the datasheet's figure, and try again";
 
 /// What went wrong. Where the evidence fits several causes, the message names them all.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -37,13 +37,14 @@ pub enum Finding {
     NotAnswered(String),
 
     #[error(
-        "the bits that can harm the glass ({}) are not all in the first frame that was read from the figure, so they \
-         cannot be checked, and nothing was sent",
-        list(.0)
+        "the frames that were typed cannot be right: {0}. Read the figure again; nothing was sent"
     )]
-    HarmfulBitsNotRead(Vec<BitName>),
+    FigureMisread(String),
 
-    #[error("{0} would hold the glass at DC. The board must be rewired; nothing was sent")]
+    #[error(
+        "the config takes {0} from the glass, which would hold it at DC. Ports are taken in order from the first, and \
+         key rows from the last, with all key inputs. Use fewer, or rewire the board; nothing was sent"
+    )]
     GlassOnTakenPins(String),
 
     #[error("no answer at all. Any of these would do that, so check them in turn: {}", .0.join("; "))]
@@ -69,12 +70,6 @@ pub enum Finding {
          they are right, the key frame is shifted: check `key-frame` against the datasheet"
     )]
     WrongRow { held: KeyPosition, row: u16 },
-
-    #[error(
-        "the read does not fit the key frame. If you held only one key, the key frame is shifted: check the datasheet, \
-         and try key-frame = \"{0}\" in [[chip]]"
-    )]
-    ShiftedKeyFrame(String),
 
     #[error("the read has the keys {}; hold only one. If you did, check `key-frame` against the datasheet", list(.0.iter()))]
     SeveralKeys(KeySet),
@@ -129,11 +124,11 @@ pub enum Finding {
 
     #[error(
         "no key of row KS{0} has answered, and glass on that pin would be held at DC. Hold one of its keys when you are \
-         asked, or name only the rows that have keys"
+         asked, or reserve only the rows that have keys, by `key-rows` in [[chip]]"
     )]
     FirstRowSilent(u16),
 
-    #[error("nothing lights. Any of these would do that, so check them in turn: {}; the glass is not seated", .0.join("; "))]
+    #[error("nothing lights. Any of these would do that, so check them in turn: {}; the glass is not seated; it is negative glass, and its backlight is off", .0.join("; "))]
     GlassStaysDark(Vec<String>),
 
     #[error("the glass stays lit when the chip is told to sleep: {} is out of place; {COMPARE}", either(.0))]
@@ -146,31 +141,27 @@ pub enum Finding {
         "the light on P{0} does not flash, and glass on that pin would be held at DC. Check the light and its \
          transistor, or name only the ports that have one"
     )]
-    PortSilent(u16),
+    PortSilent(usize),
 
     #[error(
         "nothing lights, though the chip runs. Check that the glass is seated, that the supply suits it, and `bias` \
          and `contrast`; then that the bit which turns segments off ({0}) is where the lines have it"
     )]
-    GlassDarkThoughRunning(BitName),
+    DarkThoughRunning(BitName),
 
     #[error(
-        "only some segments light. If a few are dark, look at their soldering, or at the glass's contact strip: \
-         `segmentctl walk` tells which pins they are on. If many are, check `duty` against the glass's drawing, and \
-         that no port or key row is a pin of the glass; then read each frame's display bits off the figure again"
+        "only some segments light. A dark one may be on a pin that has become a port or a key line, which holds it at \
+         DC: check the ports and the key rows against the schematic, and any frames against the figure. Otherwise look \
+         at its soldering, or at the glass's contact strip. If many are dark, check `duty` against the glass's drawing"
     )]
     SomeSegmentsDark,
 
     #[error(
-        "segments show though all are off. If they are faint, check `bias`, `duty` and the supply; if they are fully \
-         lit, a control bit lands on them: read the figure's numbers again"
+        "segments show though all are off. They may be on a pin that has become a port or a key line, which holds them \
+         at DC: check the ports and the key rows against the schematic, and any frames against the figure. If all are \
+         faint, check `bias`, `duty` and the supply"
     )]
     SegmentsStayLit,
-
-    #[error(
-        "the frames light other segments than they should; read each one's display bits off the figure again"
-    )]
-    WrongFrameSegments,
 
     #[error(
         "the digits are wrong, though all segments light: the mapping is at fault. Correct the field's cells, or \
@@ -216,6 +207,12 @@ fn causes_on_the_way_there(chip: &Chip) -> Vec<String> {
     ];
     if chip.model.has_inhb {
         causes.push("INHb does not go high".to_owned());
+    }
+    for need in &chip.model.wiring_notes {
+        causes.push(format!(
+            "a bare chip lacks this: {}",
+            need.trim_end_matches('.')
+        ));
     }
     if chip.settings.external_clock {
         causes.push("the external clock is missing".to_owned());

@@ -3,7 +3,7 @@
 use super::finding::Finding;
 use super::patterns;
 use super::tester::Tester;
-use crate::model::chip::{ClockIdle, KeyFrame, KeyPosition, Keypad, Level};
+use crate::model::chip::{KeyPosition, Keypad, Level};
 use crate::platform::hardware::KeyRead;
 
 const READS: usize = 3;
@@ -61,32 +61,8 @@ fn read_held_key(tester: &mut Tester, keypad: &Keypad) -> Result<KeyPosition, Fi
     {
         return Ok(key);
     }
-    if keys.len() > 1 && data.asleep {
-        return Err(Finding::SeveralKeys(data.keys));
-    }
-    if let Some(frame) = shifted_frame(keypad, bytes) {
-        return Err(Finding::ShiftedKeyFrame(frame.notation));
-    }
     if keys.len() > 1 {
         return Err(Finding::SeveralKeys(data.keys));
     }
     Err(Finding::NeverAsleep(chip.model.sleep.bits.0.clone()))
-}
-
-/// Another key frame of the same length, by which the read is one key on a chip that sleeps.
-fn shifted_frame(keypad: &Keypad, bytes: &[u8]) -> Option<KeyFrame> {
-    let keys = keypad.matrix.size();
-    let spare_bits = (bytes.len() * 8).saturating_sub(keys + 1);
-    let candidates = (0..=spare_bits).filter_map(|before| {
-        let notation = format!(
-            "{} KD1-{keys} PA {}",
-            "x".repeat(before),
-            "x".repeat(spare_bits - before)
-        );
-        KeyFrame::new(notation.trim(), keypad.matrix).ok()
-    });
-    candidates.into_iter().find(|frame| {
-        let data = frame.decode(bytes, ClockIdle::Low);
-        data.asleep && data.keys.len() == 1
-    })
 }

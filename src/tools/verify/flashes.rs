@@ -3,23 +3,33 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use super::backlight::{Backlight, BoardState};
 use super::finding::Finding;
 use super::grades::CheckId;
+use super::interview::Mode;
 use super::operator::{Operator, Topic, ask_until};
-use super::tester::{Proved, SafeLayout, Tester};
-use crate::model::chip::{Chip, DisplayBits, PortDrive, Settings};
+use super::tester::Tester;
+use crate::model::chip::{Chip, Image, Settings};
 
 /// Never 1, which is what a glass gives that stays lit.
 const FLASHES: RangeInclusive<u8> = 2..=7;
 const HALF_PERIOD: Duration = Duration::from_millis(280);
+const TIME_TO_LOOK_UP: Duration = Duration::from_secs(3);
 
 /// Two states of the board, to be shown in turn.
 pub struct Flashing {
     pub check: CheckId,
     subject: String,
-    on: Proved,
-    /// Without one, INHb alone makes it dark.
-    off: Option<Proved>,
+    on: BoardState,
+    off: Darkening,
+}
+
+/// What ends each flash.
+enum Darkening {
+    Setting(Image),
+    InhbAlone,
+    /// INHb and sleep, since neither is proved yet.
+    Rest,
 }
 
 /// What the user counted.
@@ -31,57 +41,41 @@ pub enum Count {
     Wrong,
 }
 
-/// It scans no keys and drives no ports that it can leave out, since those may not be proved yet.
-fn glass_only(chip: &Chip) -> (Settings, DisplayBits) {
-    let plain = chip.model.plain_settings(chip.settings.duty);
-    let segments = chip.model.segment_bits(&chip.settings);
-    let settings = Settings {
-        key_rows: plain.key_rows,
-        ports: plain.ports,
-        ..chip.settings.clone()
-    };
-    (settings, segments.into_iter().collect())
-}
-
 impl Flashing {
     /// The glass goes dark by the sleep bits alone, with INHb high. A chip that has none is blanked.
-    pub fn by_sleep(chip: &Chip, layout: &SafeLayout) -> Self {
-        let (awake, display) = glass_only(chip);
+    pub fn by_sleep(chip: &Chip, backlight: &Backlight) -> Self {
+        let awake = backlight.fewest_pins(chip);
         let asleep = Settings {
             sleep: chip.model.sleep.values().max(),
             segments_on: !chip.model.sleep.is_absent(),
             ..awake.clone()
         };
+        let segments = chip.model.segment_bits(&chip.settings);
         Self {
             check: CheckId::Sleeps,
             subject: "the glass".to_owned(),
-            on: layout.vouch_for(chip.model.image(&awake, &display)),
-            off: Some(layout.vouch_for(chip.model.image(&asleep, &display))),
+            on: backlight.behind(segments.clone(), chip, &awake),
+            off: Darkening::Setting(backlight.behind(segments, chip, &asleep).image),
         }
     }
 
     /// By INHb alone where it is wired, since that breaks the DC of a misread length after each flash.
-    pub fn safest(chip: &Chip, layout: &SafeLayout) -> Self {
-        if chip.wiring.inhb.is_none() {
-            return Self::by_sleep(chip, layout);
+    pub fn safest(chip: &Chip, backlight: &Backlight) -> Self {
+        let mut flashing = Self::by_sleep(chip, backlight);
+        if chip.wiring.inhb.is_some() {
+            flashing.check = CheckId::Inhb;
+            flashing.off = Darkening::InhbAlone;
         }
-        Self {
-            check: CheckId::Inhb,
-            off: None,
-            ..Self::by_sleep(chip, layout)
-        }
+        flashing
     }
 
-    /// The light on a port, counted from 1.
-    pub fn of_port(chip: &Chip, layout: &SafeLayout, port: u16) -> Self {
-        let mut lit = chip.settings.clone();
-        lit.ports[usize::from(port) - 1] = PortDrive::High;
-        let blank = DisplayBits::default();
+    /// The light on the backlight's last port.
+    pub fn of_port(chip: &Chip, backlight: &Backlight, port: usize) -> Self {
         Self {
             check: CheckId::PortCount,
-            subject: format!("the light on P{port}"),
-            on: layout.vouch_for(chip.model.image(&lit, &blank)),
-            off: Some(layout.vouch_for(chip.model.image(&chip.settings, &blank))),
+            subject: format!("the light on P{}", port + 1),
+            on: backlight.behind(Vec::new(), chip, &backlight.fewest_pins(chip)),
+            off: Darkening::Rest,
         }
     }
 
@@ -90,13 +84,19 @@ impl Flashing {
         &self,
         tester: &mut Tester,
         operator: &mut dyn Operator,
+        mode: Mode,
     ) -> Result<Count, Finding> {
         let subject = &self.subject;
+        let advice = format!("\nCount how often {subject} lights up.");
         let question =
             format!("How often did {subject} light up? [0 to 9, or Enter to see it again]");
         loop {
-            let advice = format!("\nCount how often {subject} lights up. Press Enter to begin.");
-            operator.ask_about(Topic::Ready, &advice)?;
+            if mode == Mode::ReadyBoard {
+                operator.tell(&format!("{advice} It begins in 3 seconds."));
+                tester.timing.pause(TIME_TO_LOOK_UP)?;
+            } else {
+                operator.ask_about(Topic::Ready, &format!("{advice} Press Enter to begin."))?;
+            }
             let flashes = tester.random.u8(FLASHES);
             self.show(tester, operator, flashes)?;
             match ask_until(operator, Topic::Flashes(self.check), &question, parse_count)? {
@@ -116,12 +116,14 @@ impl Flashing {
         flashes: u8,
     ) -> Result<(), Finding> {
         for _ in 0..flashes {
-            tester.leave_on(&self.on)?;
+            tester.leave_on(&self.on.image)?;
+            tester.set_lamps(&self.on.lamps)?;
             operator.look(self.check);
             tester.timing.pause(HALF_PERIOD)?;
             match &self.off {
-                Some(off) => tester.leave_on(off)?,
-                None => tester.lower_inhb()?,
+                Darkening::Setting(off) => tester.leave_on(off)?,
+                Darkening::InhbAlone => tester.lower_inhb()?,
+                Darkening::Rest => tester.rest()?,
             }
             operator.look(self.check);
             tester.timing.pause(HALF_PERIOD)?;

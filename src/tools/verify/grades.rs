@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::model::chip::{Hertz, KeyPosition};
-use crate::model::panel::ElementId;
+use crate::model::panel::LightOutput;
 use crate::util::keywords;
 
 /// One thing that can be confirmed.
@@ -17,18 +17,16 @@ pub enum CheckId {
     SleepBits,
     ScanBits,
     ClockBit,
-    /// The order of all control bits in the first frame.
-    FirstFrame,
+    /// The place of every bit in every frame.
+    Layout,
     KeyFrame,
     KeyRows,
     RunningSettings,
     PortCount,
     AllSegments,
     NoSegments,
-    FrameSegments,
     Digits,
-    Ports,
-    Light(ElementId),
+    Light(LightOutput),
 }
 
 keywords! {

@@ -4,10 +4,12 @@
 //! bits that it has taken. A bit or a wire that can harm the glass is proved in that way, or read by the user from the
 //! datasheet's figure. The rest shows only to the eye.
 
+mod backlight;
 mod chip_checks;
 mod command;
 mod config;
 mod eye_checks;
+mod figure;
 mod finding;
 mod first_answer;
 mod flashes;
@@ -15,17 +17,21 @@ mod grades;
 mod interview;
 mod operator;
 mod patterns;
+mod pictures;
 mod report;
 mod run;
 mod simulated;
 mod summary;
 mod tester;
 mod user;
+mod verification;
 
 pub use command::VerifyArgs;
-pub use eye_checks::digit_bits;
-pub use interview::ask_for_key_rows;
-pub use user::User;
+pub use interview::{Mode, key_rows, key_rows_question, rows_to_scan};
+pub use pictures::digit_bits;
+pub use tester::Timing;
+pub use user::{Simulation, User};
+pub use verification::{Desk, Verification};
 
 #[cfg(test)]
-mod tests;
+pub mod tests;

@@ -13,10 +13,12 @@ const MAX_TRIES: usize = 10;
 pub enum Topic {
     KeyRows,
     Ports,
-    /// Pins that the keys or the lights take, though they were not named.
+    /// The pins that the config takes from the glass.
     TakenPins,
     BitCounts,
-    BitOrder,
+    /// The control bits of one frame, counted from 0.
+    Frame(usize),
+    KeyRead,
     /// Enter, once the user is ready.
     Ready,
     HoldAnyKey,
@@ -25,6 +27,8 @@ pub enum Topic {
     HoldOneOf(KeySet),
     Flashes(CheckId),
     Picture(CheckId),
+    /// In the search for a dark segment.
+    PinsToLight,
 }
 
 /// The user.

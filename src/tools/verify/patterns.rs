@@ -136,13 +136,3 @@ pub fn bits_like_the_clock_bit(chip: &Chip, keys: &KeyScan, held: KeyPosition) -
     }
     keys.rows.bits.ones(!set_while_heard)
 }
-
-/// The bits that put DC on the glass if they get a value that was meant for another: they stop the clock, or turn
-/// segment pins into key rows or ports.
-pub fn harmful_bits(chip: &Chip) -> Vec<BitName> {
-    let model = &chip.model;
-    let mut bits: Vec<BitName> = model.external_clock.iter().map(|clock| clock.bit).collect();
-    bits.extend(model.keys.iter().flat_map(|keys| &keys.rows.bits.0));
-    bits.extend(model.ports.iter().flat_map(|ports| &ports.count.bits.0));
-    bits
-}

@@ -2,12 +2,13 @@
 
 use serde::Serialize;
 
+use super::backlight::Backlight;
 use super::chip_checks::why_chip_cannot_answer;
 use super::finding::Finding;
 use super::grades::{CheckId, Grade, Grades};
 use super::interview::BoardFacts;
-use super::{eye_checks, patterns};
-use crate::model::chip::{Chip, ChipId};
+use super::{patterns, pictures};
+use crate::model::chip::{Chip, ChipId, Rate};
 use crate::model::panel::Panel;
 use crate::util::list;
 
@@ -54,21 +55,27 @@ impl Report {
         report.add(CheckId::Sleeps, "it sleeps when it is told to");
         report.add_keys(chip);
         report.add_bits(chip);
-        if let Some(port) = facts.additions.ports {
-            report.add(
-                CheckId::PortCount,
-                format!("P{port} has a light, and no glass"),
-            );
+        if let Some(port) = Backlight::of(panel, id, facts).ports.last() {
+            report.add(CheckId::PortCount, format!("P{} has a light", port + 1));
         }
-        for picture in eye_checks::plan(panel, id, facts) {
+        for picture in pictures::plan(panel, id, facts) {
             report.add(picture.check, picture.label);
         }
-        report.add_unchecked(if chip.ships_as_a_guess() {
-            "the control bits of the later frames, such as the PWM rate, which cannot harm the glass".to_owned()
-        } else {
-            format!("the rest of the layout, which is from {}", chip.layout_source())
-        });
+        if !chip.ships_as_a_guess() {
+            report.add_unchecked(format!(
+                "the rest of the layout, which is from {}",
+                chip.layout_source()
+            ));
+        }
         report
+    }
+
+    /// For a try that has ended before anything was sent.
+    pub(super) fn of_only(finding: Finding) -> Self {
+        Self {
+            finding: Some(finding),
+            ..Self::default()
+        }
     }
 
     fn add(&mut self, check: CheckId, what: impl Into<String>) {
@@ -84,8 +91,11 @@ impl Report {
     }
 
     fn add_keys(&mut self, chip: &Chip) {
+        if chip.settings.key_rows == 0 {
+            return;
+        }
         if let Some(why) = why_chip_cannot_answer(chip) {
-            return self.add_unchecked(format!("all that a chip can confirm: {why}"));
+            return self.add_unchecked(format!("the keys: {why}"));
         }
         self.add(CheckId::Sdo, "SDO and its pull-up");
         self.add(CheckId::KeyFrame, "the key frame: PA, and one key");
@@ -118,26 +128,9 @@ impl Report {
                 self.add(check, format!("the place of the {name}: {}", list(bits)));
             }
         }
-        if !chip.ships_as_a_guess() {
-            return;
+        if chip.ships_as_a_guess() {
+            self.add(CheckId::Layout, "the place of every other bit");
         }
-        if let (Some(keys), Some(input), Some(held)) =
-            (&model.keys, &model.external_clock, self.grades.held_key)
-        {
-            let alike = patterns::bits_like_the_clock_bit(chip, keys, held);
-            if !alike.is_empty() {
-                let what = format!(
-                    "that {} has not changed places with {}",
-                    input.bit,
-                    list(alike)
-                );
-                self.add(CheckId::FirstFrame, what);
-            }
-        }
-        self.add(
-            CheckId::FirstFrame,
-            "the order of the first frame's control bits, which set the ports, the key rows and the frame rate",
-        );
     }
 
     /// Something was checked, and all of that holds.
@@ -145,18 +138,10 @@ impl Report {
         self.finding.is_none() && self.grades.has(CheckId::TakesFrames)
     }
 
-    /// Whether all that can harm the glass is proved. A dead segment harms nothing, and `walk` needs a config to find it.
+    /// Whether the eye's checks were made too, and every answer was a yes.
     pub fn may_write(&self) -> bool {
-        let is_harmless = matches!(self.finding, None | Some(Finding::SomeSegmentsDark));
-        is_harmless && self.grades.has(CheckId::NoSegments)
-    }
-
-    /// The key frame of a guessed layout, once the chip has confirmed it.
-    pub fn confirmed_key_frame(&self, chip: &Chip) -> Option<String> {
-        if !chip.ships_as_a_guess() || !self.grades.has(CheckId::KeyFrame) {
-            return None;
-        }
-        Some(chip.keypad.as_ref()?.frame.notation.clone())
+        self.is_confirmed()
+            && (self.grades.has(CheckId::NoSegments) || self.grades.has(CheckId::Digits))
     }
 
     /// Whether it ended with a fault of the board or of an answer, which the user can put right.
@@ -167,23 +152,21 @@ impl Report {
         )
     }
 
-    /// The frame rate on the measured clock, unless the place of its bits is only guessed.
-    pub fn frame_hz(&self, chip: &Chip) -> Option<f64> {
-        let rate = chip.model.frame_rate.as_ref()?;
-        let is_read =
-            self.grades.has(CheckId::FirstFrame) && chip.layout.frame_has_all(0, &rate.bits.0);
-        if chip.ships_as_a_guess() && !is_read {
+    /// A rate on the measured clock, unless the place of its bits is only guessed.
+    fn hertz(&self, chip: &Chip, rate: Option<&Rate>, code: u32) -> Option<f64> {
+        if chip.ships_as_a_guess() && !self.grades.has(CheckId::Layout) {
             return None;
         }
-        rate.hertz(self.grades.measured_clock?, chip.settings.frame_rate_code)
+        rate?.hertz(self.grades.measured_clock?, code)
     }
 
-    /// The PWM rate on the measured clock, unless the place of its bits is only guessed.
+    pub fn frame_hz(&self, chip: &Chip) -> Option<f64> {
+        let rate = chip.model.frame_rate.as_ref();
+        self.hertz(chip, rate, chip.settings.frame_rate_code)
+    }
+
     pub fn pwm_hz(&self, chip: &Chip) -> Option<f64> {
-        if chip.ships_as_a_guess() {
-            return None;
-        }
-        let rate = &chip.model.pwm.as_ref()?.rate;
-        rate.hertz(self.grades.measured_clock?, chip.settings.pwm_rate_code)
+        let rate = chip.model.pwm.as_ref().map(|pwm| &pwm.rate);
+        self.hertz(chip, rate, chip.settings.pwm_rate_code)
     }
 }

@@ -2,29 +2,25 @@
 
 use std::time::Duration;
 
+use super::backlight::Backlight;
 use super::chip_checks::{self, why_chip_cannot_answer};
-use super::eye_checks;
+use super::eye_checks::Eye;
 use super::finding::Finding;
-use super::flashes::{Count, Flashing};
 use super::grades::{CheckId, Grade, Grades};
-use super::interview::BoardFacts;
+use super::interview::{BoardFacts, Mode};
 use super::operator::{Operator, Topic};
 use super::report::Report;
-use super::tester::{SafeLayout, Tester};
+use super::tester::Tester;
 
 /// With nobody to ask, an external clock has this long to start.
 const CLOCK_START: Duration = Duration::from_secs(2);
 
-/// Makes the chip's checks and, with an operator, the eye's. However it ends, the chip is told to sleep and INHb is low.
-pub fn verify(
-    mut tester: Tester,
-    facts: &BoardFacts,
-    operator: Option<&mut dyn Operator>,
-) -> Report {
+/// Makes the chip's checks and, unless it is unattended, the eye's. However it ends, the chip is told to sleep and INHb is low.
+pub fn verify(mut tester: Tester, facts: &BoardFacts, operator: &mut dyn Operator) -> Report {
     let mut grades = Grades::default();
-    let outcome = match operator {
-        Some(operator) => check_attended(&mut tester, facts, operator, &mut grades),
-        None => check_unattended(&mut tester, &mut grades),
+    let outcome = match facts.mode {
+        Mode::Unattended => check_unattended(&mut tester, &mut grades),
+        _ => check_attended(&mut tester, facts, operator, &mut grades),
     };
     let finding = outcome.err();
     let has_wire_failed = matches!(finding, Some(Finding::Device(_)));
@@ -51,10 +47,9 @@ fn check_attended(
     grades: &mut Grades,
 ) -> Result<(), Finding> {
     let chip = tester.chip();
-    let layout = SafeLayout::of(chip, facts.first_frame.as_deref())?;
-    if facts.first_frame.is_some() {
-        use CheckId::{ClockBit, FirstFrame, ScanBits, SleepBits};
-        grades.award(Grade::Figure, &[FirstFrame, SleepBits, ScanBits, ClockBit]);
+    if chip.ships_as_a_guess() {
+        use CheckId::{ClockBit, Layout, ScanBits, SleepBits};
+        grades.award(Grade::Figure, &[Layout, SleepBits, ScanBits, ClockBit]);
     }
     if let Some(input) = &chip.model.external_clock
         && chip.settings.external_clock
@@ -67,34 +62,20 @@ fn check_attended(
         );
         operator.ask_about(Topic::Ready, &advice)?;
     }
+    let mut answered = Ok(());
     if why_chip_cannot_answer(chip).is_none() {
-        match chip_checks::run(tester, &facts.rows, Some((&mut *operator, &layout)), grades) {
-            Err(silence @ Finding::NoAnswer(_)) if !chip.settings.external_clock => {
-                return Err(narrow_down(silence, tester, &layout, operator, grades)?);
-            }
-            outcome => outcome?,
-        }
+        answered = chip_checks::run(tester, &facts.rows, Some(operator), grades);
     }
-    eye_checks::run(tester, facts, &layout, operator, grades)
-}
-
-/// The glass tells whether the fault is on the way to the chip, or on the way back.
-fn narrow_down(
-    silence: Finding,
-    tester: &mut Tester,
-    layout: &SafeLayout,
-    operator: &mut dyn Operator,
-    grades: &mut Grades,
-) -> Result<Finding, Finding> {
-    let chip = tester.chip();
-    operator.tell("\nThe chip does not answer. Let go of the key: the glass may tell why.");
-    let flashing = Flashing::safest(chip, layout);
-    Ok(match flashing.count(tester, operator)? {
-        Count::Right => {
-            grades.award(Grade::Seen, &[CheckId::TakesFrames, flashing.check]);
-            Finding::lit_but_silent(chip)
-        }
-        Count::NothingLit => Finding::dark(chip),
-        Count::StayedLit | Count::Wrong => silence,
-    })
+    let eye = Eye {
+        backlight: Backlight::of(tester.panel, tester.id, facts),
+        tester,
+        operator,
+        grades,
+        facts,
+    };
+    match answered {
+        Ok(()) => eye.run(),
+        Err(Finding::NoAnswer(_)) if !chip.settings.external_clock => eye.narrow_down(),
+        finding => finding,
+    }
 }

@@ -15,6 +15,11 @@ keywords! {
     WireName { Sce = "SCE", Scl = "SCL", Sdi = "SDI", Inhb = "INHb", Sdo = "SDO", Miso = "MISO", SdoLine = "sdo-line" }
 }
 
+keywords! {
+    /// How a segment looks whose pin has become a port or a key line. Nobody has seen it on real glass.
+    Look { Dark = "dark", Lit = "lit" }
+}
+
 /// The `[slips]` table of a board's file.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
@@ -24,6 +29,7 @@ pub struct Slips {
     pull_up: Option<bool>,
     key_down: Option<String>,
     dead_segment: Option<String>,
+    dc_looks: Option<Look>,
 }
 
 impl Slips {
@@ -80,6 +86,7 @@ pub struct SimulatedBoard {
     pub truth: Panel,
     id: ChipId,
     dead_segment: Option<Segment>,
+    dc_looks: Look,
     finger: std::cell::Cell<Option<KeyPosition>>,
 }
 
@@ -126,6 +133,7 @@ impl SimulatedBoard {
             dead_segment: dead_segment
                 .transpose()
                 .map_err(|error| format!("dead-segment: {error}"))?,
+            dc_looks: slips.dc_looks.unwrap_or(Look::Dark),
             finger: None.into(),
             simulator,
             truth,
@@ -162,14 +170,17 @@ impl SimulatedBoard {
             return Default::default();
         };
         let (mut lit, mut ports) = chip.outputs(&image);
-        let wants_clock = chip
-            .model
-            .settings(&image)
-            .is_ok_and(|set| set.external_clock);
-        if wants_clock && !chip.settings.external_clock {
-            lit.clear();
-        }
         let glass = chip.model.segment_bits(&chip.settings);
+        if let Ok(set) = chip.model.settings(&image) {
+            if self.dc_looks == Look::Lit && set.sleep.is_none() {
+                let driven = chip.model.segment_bits(&set);
+                lit.extend(glass.iter().filter(|bit| !driven.contains(bit)));
+                lit.sort();
+            }
+            if set.external_clock && !chip.settings.external_clock {
+                lit.clear();
+            }
+        }
         lit.retain(|&bit| {
             glass.contains(&bit) && self.dead_segment != Some(Segment { chip: self.id, bit })
         });
@@ -192,7 +203,7 @@ impl SimulatedBoard {
             lights.push(f64::from(self.simulator.level(&lamp.line) == lamp.active));
         }
         match check {
-            CheckId::Light(_) | CheckId::Ports | CheckId::PortCount if !lights.is_empty() => {
+            CheckId::Light(_) | CheckId::PortCount if !lights.is_empty() => {
                 let levels = lights.iter().map(|duty| format!("{duty:.2}"));
                 format!("the lights are at {}", list(levels))
             }

@@ -3,14 +3,15 @@
 use serde_json::{Value, json};
 
 use super::config::Additions;
-use super::grades::{CheckId, Grade};
+use super::grades::CheckId;
 use super::report::Report;
 use super::simulated::SimulatedBoard;
 use crate::model::chip::{Chip, ChipId};
 use crate::tools::cli::report::columns;
 use crate::util::counted;
 
-pub const CUT_THE_POWER: &str = "CUT THE CHIP'S POWER NOW. No INHb has been seen to work and it may not be asleep, so the glass could be at DC.";
+pub const CUT_THE_POWER: &str =
+    "CUT THE CHIP'S POWER NOW. It has not been seen to stop, so the glass could be at DC.";
 
 /// A finished run.
 pub struct Summary<'a> {
@@ -21,11 +22,12 @@ pub struct Summary<'a> {
 }
 
 impl Summary<'_> {
-    /// The lines that were tried. A guessed key frame is among them only if the chip has confirmed it.
+    /// The lines that were tried.
     fn layout(&self) -> Additions {
+        let keypad = self.chip.keypad.as_ref().filter(|_| self.chip.reads_keys);
         Additions {
             frames: Some(self.chip.layout.notation.clone()),
-            key_frame: self.report.confirmed_key_frame(self.chip),
+            key_frame: keypad.map(|keypad| keypad.frame.notation.clone()),
             ..Additions::default()
         }
     }
@@ -45,54 +47,65 @@ impl Summary<'_> {
         Some(words)
     }
 
+    /// What matters most comes first.
     pub fn words(&self) -> String {
-        let rows: Vec<_> = self
-            .report
-            .items
-            .iter()
-            .map(|item| vec![item.grade.to_string(), item.what.clone()])
-            .collect();
-        let mut text = format!(
-            "\n{} at {} duty\n{}",
-            self.chip.label(),
-            self.chip.settings.duty,
-            columns(&rows)
-        );
-        if let Some(key) = self.report.grades.held_key {
-            text += &format!("\nThe key read as {key}.");
+        let mut text = String::new();
+        if self.report.must_cut_power {
+            text += &format!("\n{CUT_THE_POWER}\n");
         }
-        if let Some(rates) = self.rates() {
-            text += &format!("\n{rates}");
+        text += &format!(
+            "\n{} at {} duty. ",
+            self.chip.label(),
+            self.chip.settings.duty
+        );
+        match self.finding() {
+            Some(finding) => text += &format!("Not confirmed: {finding}.\n"),
+            None if self.chip.ships_as_a_guess() && !self.report.grades.has(CheckId::Layout) => {
+                text += "All that was checked holds. But the figure was not read, so this layout can still harm the \
+                         glass: run verify without --unattended before you use it.\n"
+            }
+            None => text += "All that was checked holds.\n",
+        }
+        // After an early failure, nearly every line would say "not checked".
+        if self.report.grades.has(CheckId::Sleeps) {
+            text += &self.grades();
+        }
+        let was_sent = !self.report.items.is_empty();
+        if self.report.finding.is_some() && was_sent && self.chip.ships_as_a_guess() {
+            text += &format!("\nThe lines that were tried:\n{}", self.layout().lines());
         }
         if let Some(board) = self.simulated {
             let millis = board.simulator.dc_time(self.id).total.as_millis();
-            text += &format!("\nThis was a simulated board. Its glass was at DC for {millis} ms.");
-        }
-        match &self.report.finding {
-            None if self.chip.ships_as_a_guess()
-                && !self.report.grades.has(CheckId::FirstFrame) =>
-            {
-                text += "\n\nAll that was checked holds. But the figure was not read, so this layout can still harm the \
-                         glass: run verify without --unattended before you use it."
-            }
-            None => text += "\n\nAll that was checked holds.",
-            Some(finding) => {
-                text += &format!(
-                    "\n\nThe lines that were tried:\n{}\nNot confirmed: {finding}.",
-                    self.layout().lines()
-                )
+            text += "\nThis was a simulated board.";
+            if millis > 0 {
+                text += &format!(" Its glass was at DC for {millis} ms.");
             }
         }
-        if self.report.must_cut_power {
-            text += &format!("\n\n{CUT_THE_POWER}");
+        text
+    }
+
+    fn finding(&self) -> Option<String> {
+        let finding = self.report.finding.as_ref()?;
+        Some(self.chip.model.in_own_names(&finding.to_string()))
+    }
+
+    fn grades(&self) -> String {
+        let items = self.report.items.iter();
+        let rows: Vec<_> = items
+            .map(|item| vec![item.grade.to_string(), item.what.clone()])
+            .collect();
+        let mut text = format!("\n{}", self.chip.model.in_own_names(&columns(&rows)));
+        if let Some(key) = self.report.grades.held_key {
+            text += &format!("The key read as {key}.\n");
+        }
+        if let Some(rates) = self.rates() {
+            text += &format!("{rates}\n");
         }
         text
     }
 
     /// Enough to ship the layout. It has no path, and no name that the user chose.
     pub fn for_maintainers(&self) -> String {
-        let grades = self.report.items.iter().map(|item| item.grade);
-        let count = |wanted| grades.clone().filter(|&grade| grade == wanted).count();
         let board = if self.simulated.is_some() {
             "a simulated board"
         } else {
@@ -100,15 +113,11 @@ impl Summary<'_> {
         };
         format!(
             "\nPlease open an issue with this wherever you got segmentd, so that the layout can ship:\n\n\
-             # segmentd {} on {board}: {} at {} duty, {}\n# {} confirmed by the chip, {} seen, {} read from the figure, {} not checked. {}\n{}",
+             # segmentd {} on {board}: {} at {} duty, {}\n# All was read from the figure, and passed. {}\n{}",
             env!("CARGO_PKG_VERSION"),
             self.chip.model.name,
             self.chip.settings.duty,
             counted(self.chip.settings.key_rows.into(), "key row"),
-            count(Grade::Chip),
-            count(Grade::Seen),
-            count(Grade::Figure),
-            count(Grade::NotChecked),
             self.rates().unwrap_or_default(),
             self.layout().lines()
         )
@@ -124,7 +133,7 @@ impl Summary<'_> {
             "frames": self.chip.layout.notation,
             "key_frame": self.chip.keypad.as_ref().map(|keypad| &keypad.frame.notation),
             "checks": self.report.items,
-            "finding": self.report.finding.as_ref().map(ToString::to_string),
+            "finding": self.finding(),
             "cut_the_power": self.report.must_cut_power,
             "oscillator_hz": self.report.grades.measured_clock.map(|clock| clock.0),
             "frame_hz": self.report.frame_hz(self.chip),

@@ -1,5 +1,5 @@
-//! Holds the pins during `verify`, and keeps the rule that protects the glass: a setting stays on only if it is
-//! [`Proved`]. Any other is tried for a moment, and the same call takes it off again.
+//! Holds the pins during `verify`, and keeps the rule that protects the glass: a doubtful setting is tried for a
+//! moment, and the same call takes it off again.
 
 use std::time::Duration;
 
@@ -36,31 +36,6 @@ impl Timing for Console {
         Ok(self.wait(span)?)
     }
 }
-
-/// The places of all bits that can harm the glass are known.
-pub struct SafeLayout(());
-
-impl SafeLayout {
-    /// A layout that ships as a guess needs its first frame as it was read from the figure.
-    pub fn of(chip: &Chip, first_frame: Option<&str>) -> Result<Self, Finding> {
-        if !chip.ships_as_a_guess() {
-            return Ok(Self(()));
-        }
-        let is_read = first_frame == Some(chip.layout.notation[0].as_str());
-        if !is_read || !chip.layout.frame_has_all(0, &patterns::harmful_bits(chip)) {
-            return Err(Finding::HarmfulBitsNotRead(patterns::harmful_bits(chip)));
-        }
-        Ok(Self(()))
-    }
-
-    /// Any setting is harmless once the harmful bits are in their places.
-    pub fn vouch_for(&self, image: Image) -> Proved {
-        Proved(image)
-    }
-}
-
-/// A setting that may stay on the glass. Only a [`SafeLayout`] gives one.
-pub struct Proved(Image);
 
 /// One chip of a panel, on its wires. Dropping it leaves the chip asleep, with INHb low.
 pub struct Tester<'a> {
@@ -135,9 +110,9 @@ impl<'a> Tester<'a> {
         self.wire.chip_bus(self.id).set_inhb(inhb)
     }
 
-    /// Puts the setting in force, until the next one or [`Tester::rest`].
-    pub fn leave_on(&mut self, setting: &Proved) -> Result<(), Fault> {
-        self.apply(&setting.0, Level::High)
+    /// Puts the setting in force, until the next one or [`Tester::rest`]. Only for a layout that is known or was read.
+    pub fn leave_on(&mut self, setting: &Image) -> Result<(), Fault> {
+        self.apply(setting, Level::High)
     }
 
     pub fn lower_inhb(&self) -> Result<(), Fault> {
@@ -173,7 +148,7 @@ impl<'a> Tester<'a> {
         &mut self,
         keypad: &Keypad,
         image: &Image,
-        proved: &Proved,
+        proved: &Image,
     ) -> Result<Option<KeyRead>, Finding> {
         let answer = self.listen_in_doubt(keypad, image, Level::High);
         self.leave_on(proved)?;
@@ -184,9 +159,9 @@ impl<'a> Tester<'a> {
     pub fn listen_under(
         &mut self,
         keypad: &Keypad,
-        setting: &Proved,
+        setting: &Image,
     ) -> Result<Option<KeyRead>, Finding> {
-        self.listen(keypad, &setting.0, Level::High)
+        self.listen(keypad, setting, Level::High)
     }
 
     fn listen_in_doubt(

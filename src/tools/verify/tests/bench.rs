@@ -1,25 +1,19 @@
-//! A simulated board, a clock, and a user who answers from what the board truly is and shows.
+//! A simulated board, a clock, and the ways in which its user errs.
 
 use std::cell::Cell;
-use std::collections::BTreeSet;
+use std::fs;
 use std::rc::Rc;
 use std::time::Duration;
 
-use fastrand::Rng;
-
-use crate::model::chip::{Bit, Chip, ChipId, KeyPosition, Level};
+pub use super::user::{User, on_paper};
+use crate::model::chip::{Chip, ChipId, KeyPosition, Level};
 use crate::model::panel::{Panel, Source};
-use crate::platform::hardware::Trace;
 use crate::platform::sim::{DcTime, Quirks, Simulator};
-use crate::tools::cli::prompt::{Prompt, Stopped};
 use crate::tools::verify::finding::Finding;
-use crate::tools::verify::grades::CheckId;
-use crate::tools::verify::interview::{BoardFacts, interview};
-use crate::tools::verify::operator::{Operator, Topic};
+pub use crate::tools::verify::operator::Topic;
 use crate::tools::verify::report::Report;
-use crate::tools::verify::run::verify;
 use crate::tools::verify::simulated::{SimulatedBoard, Slips};
-use crate::tools::verify::tester::{Tester, Timing};
+use crate::tools::verify::{Mode, Timing, Verification};
 use crate::util::time::{Clock, Moment};
 
 pub const CHIP: ChipId = ChipId(0);
@@ -47,24 +41,31 @@ pub enum Manner {
 }
 
 pub struct Bench {
-    pub board: SimulatedBoard,
+    pub board: Rc<SimulatedBoard>,
     pub config: String,
     pub manner: Manner,
     /// Answers that the user gets wrong.
     pub mistakes: Vec<(Topic, String)>,
+    /// Answers that they get wrong only the first time.
+    pub slips_of_the_pen: Vec<(Topic, String)>,
+    /// The user presses Ctrl-C at the next question.
+    pub stop_after_answers: Option<usize>,
+    /// It shows nothing while the light on P1 is off.
+    pub is_glass_negative: bool,
     /// The user presses Ctrl-C at this time.
     pub interrupt_at: Option<Moment>,
     /// The user lets go of the key at this time.
     pub let_go_at: Option<Moment>,
     pub time: Rc<Cell<Moment>>,
-    key: Cell<Option<KeyPosition>>,
-    presses_again: Cell<bool>,
+    pub key: Cell<Option<KeyPosition>>,
+    pub presses_again: Cell<bool>,
 }
 
 /// How a run went.
 pub struct Run {
     pub report: Report,
     pub asked: Vec<Topic>,
+    pub told: String,
     /// The config, if `verify` would write it.
     pub written: Option<String>,
     /// Until the eye's part begins.
@@ -85,10 +86,15 @@ impl Bench {
         let shared = Rc::clone(&time);
         let clock: Clock = Rc::new(move || shared.get());
         let bench = Self {
-            board: SimulatedBoard::new(truth, slips, &mut parse(config), CHIP, clock).unwrap(),
+            board: SimulatedBoard::new(truth, slips, &mut parse(config), CHIP, clock)
+                .unwrap()
+                .into(),
             config: config.to_owned(),
             manner: Manner::Truthful,
             mistakes: Vec::new(),
+            slips_of_the_pen: Vec::new(),
+            stop_after_answers: None,
+            is_glass_negative: false,
             interrupt_at: None,
             let_go_at: None,
             time,
@@ -118,56 +124,52 @@ impl Bench {
         self.board.hold(key);
     }
 
-    pub fn unattended(&self) -> Run {
-        let config = parse(&self.config);
-        let report = verify(self.tester(&config), &BoardFacts::default(), None);
-        self.ended(report, User::at(self))
-    }
-
-    pub fn attended(&self) -> Run {
-        let mut user = User::at(self);
-        let mut facts =
-            match interview(&mut user, &parse(&self.config), CHIP, BoardFacts::default()) {
-                Ok(facts) => facts,
-                Err(finding) => {
-                    let finding = Some(finding);
-                    return self.ended(
-                        Report {
-                            finding,
-                            ..Report::default()
-                        },
-                        user,
-                    );
-                }
-            };
-        let config = parse(&facts.additions.added_to(&self.config, CHIP).unwrap());
-        let report = verify(self.tester(&config), &facts, Some(&mut user));
-        facts.additions.key_frame = report.confirmed_key_frame(&config[CHIP]);
-        let written = facts.additions.added_to(&self.config, CHIP).ok();
-        Run {
-            written: written.filter(|_| report.may_write()),
-            ..self.ended(report, user)
+    /// The user copies this chip's figures, whatever the board's say.
+    pub fn misread_as(&mut self, chip: &Chip) {
+        let frames = (0..chip.layout.frame_count()).map(Topic::Frame);
+        for topic in frames.chain([Topic::BitCounts, Topic::KeyRead]) {
+            self.mistakes.push((topic, on_paper(chip, topic)));
         }
     }
 
-    fn ended(&self, report: Report, user: User) -> Run {
+    pub fn unattended(&self) -> Run {
+        self.run(Mode::Unattended)
+    }
+
+    pub fn attended(&self) -> Run {
+        self.run(Mode::Whole)
+    }
+
+    fn run(&self, mode: Mode) -> Run {
+        fastrand::seed(self.config.len() as u64);
+        let folder = tempfile::tempdir().unwrap();
+        let config = folder.path().join("panel.toml");
+        fs::write(&config, &self.config).unwrap();
+        let verification = Verification {
+            config: &config,
+            id: CHIP,
+            mode,
+            counts: None,
+            trace: None,
+        };
+        let mut user = User::at(self);
+        let verdict = verification.run(&mut user, self).unwrap();
+        let mut written = None;
+        if verdict.report.may_write() {
+            verification.write(&verdict).unwrap();
+            written = fs::read_to_string(&config).ok();
+        }
         let dc = self.simulator().dc_time(CHIP);
         let (chip_end, chip_dc) = user.eye_began.unwrap_or((self.now(), dc));
         Run {
-            report,
+            report: verdict.report,
             asked: user.asked,
-            written: None,
+            told: user.told,
+            written,
             chip_time: chip_end.since(Moment::default()),
             chip_dc,
             dc,
         }
-    }
-
-    fn tester<'a>(&'a self, config: &'a Panel) -> Tester<'a> {
-        let mut tester =
-            Tester::open(config, CHIP, self.simulator(), self, Trace::default()).unwrap();
-        tester.random = Rng::with_seed(self.config.len() as u64);
-        tester
     }
 
     /// INHb is low, or where there is none the chip sleeps.
@@ -204,131 +206,5 @@ impl Timing for Bench {
         } else {
             Ok(())
         }
-    }
-}
-
-/// What the schematic and the figure of this chip say.
-pub fn on_paper(chip: &Chip, topic: Topic) -> String {
-    let rows = chip.keypad.as_ref().map_or(0, |keypad| keypad.matrix.rows);
-    let display = |frame| chip.layout.display_bits_in(frame).count();
-    match topic {
-        Topic::KeyRows if chip.settings.key_rows > 0 => {
-            format!("KS{}-{rows}", rows - chip.settings.key_rows + 1)
-        }
-        Topic::Ports if !chip.settings.ports.is_empty() => {
-            format!("P1-{}", chip.settings.ports.len())
-        }
-        Topic::BitCounts => {
-            let control = chip.layout.frame_bytes().next().unwrap() * 8 - display(0) - 2;
-            let counts: Vec<_> = (0..chip.layout.frame_count())
-                .map(|frame| display(frame).to_string())
-                .collect();
-            format!("{} {control}", counts.join(" "))
-        }
-        Topic::BitOrder => chip.layout.notation[0].clone(),
-        _ => "none".to_owned(),
-    }
-}
-
-struct User<'a> {
-    bench: &'a Bench,
-    asked: Vec<Topic>,
-    /// What was lit at each look since the last question, and the lights' levels.
-    seen: Vec<(Vec<Bit>, Vec<f64>)>,
-    eye_began: Option<(Moment, DcTime)>,
-}
-
-impl<'a> User<'a> {
-    fn at(bench: &'a Bench) -> Self {
-        Self {
-            bench,
-            asked: Vec::new(),
-            seen: Vec::new(),
-            eye_began: None,
-        }
-    }
-
-    fn truth(&self, topic: Topic, question: &str) -> String {
-        let chip = &self.bench.board.truth[CHIP];
-        match topic {
-            Topic::Ready | Topic::HoldAnyKey | Topic::PressAgain => String::new(),
-            Topic::HoldOneOf(_) if self.bench.key.get().is_some() => "y".to_owned(),
-            Topic::Flashes(check) => self.flashes(check, question).to_string(),
-            Topic::Picture(check) if self.looks_right(check) => "y".to_owned(),
-            Topic::HoldOneOf(_) | Topic::Picture(_) => "n".to_owned(),
-            _ => on_paper(chip, topic),
-        }
-    }
-
-    fn flashes(&self, check: CheckId, question: &str) -> usize {
-        let port = question
-            .split([' ', 'P'])
-            .find_map(|word| word.parse::<usize>().ok());
-        let mut was_on = false;
-        let mut count = 0;
-        for (lit, ports) in &self.seen {
-            let is_on = match check {
-                CheckId::PortCount => ports
-                    .get(port.unwrap() - 1)
-                    .is_some_and(|&level| level > 0.5),
-                _ => !lit.is_empty(),
-            };
-            count += usize::from(is_on && !was_on);
-            was_on = is_on;
-        }
-        count
-    }
-
-    fn looks_right(&self, check: CheckId) -> bool {
-        let chip = &self.bench.board.truth[CHIP];
-        let lit: Vec<&Bit> = self.seen.iter().flat_map(|(lit, _)| lit).collect();
-        match check {
-            CheckId::AllSegments => lit.len() == chip.model.segment_bits(&chip.settings).len(),
-            CheckId::NoSegments => lit.is_empty(),
-            CheckId::FrameSegments => lit.iter().collect::<BTreeSet<_>>().len() == lit.len(),
-            CheckId::Ports => self.seen.chunks(11).enumerate().all(|(port, steps)| {
-                let levels: Vec<f64> = steps.iter().map(|(_, ports)| ports[port]).collect();
-                levels.is_sorted() && levels[5] > 0.1 && levels[10] > 0.9
-            }),
-            _ => true,
-        }
-    }
-}
-
-impl Prompt for User<'_> {
-    fn tell(&mut self, _: &str) {}
-
-    fn ask(&mut self, _: &str) -> Result<String, Stopped> {
-        Err(Stopped)
-    }
-}
-
-impl Operator for User<'_> {
-    fn ask_about(&mut self, topic: Topic, question: &str) -> Result<String, Stopped> {
-        let bench = self.bench;
-        self.asked.push(topic);
-        match topic {
-            Topic::HoldOneOf(wanted) => bench.hold(bench.board.key_among(wanted)),
-            Topic::PressAgain => bench.presses_again.set(true),
-            _ => {}
-        }
-        let takes_y = matches!(topic, Topic::Picture(_) | Topic::HoldOneOf(_));
-        let mistake = bench.mistakes.iter().find(|(other, _)| *other == topic);
-        let answer = match (mistake, bench.manner) {
-            (Some((_, answer)), _) => answer.clone(),
-            (_, Manner::OnlyY) => "y".to_owned(),
-            (_, Manner::Agreeing) if takes_y => "y".to_owned(),
-            _ => self.truth(topic, question),
-        };
-        self.seen.clear();
-        Ok(answer)
-    }
-
-    fn look(&mut self, _: CheckId) {
-        if self.eye_began.is_none() {
-            self.bench.hold(None);
-            self.eye_began = Some((self.bench.now(), self.bench.simulator().dc_time(CHIP)));
-        }
-        self.seen.push(self.bench.board.visible());
     }
 }

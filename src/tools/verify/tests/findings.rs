@@ -74,8 +74,7 @@ fn the_key_of_the_first_row_catches_a_misread_km2() {
         "key-rows = 2",
         &format!("key-rows = 2\n{}", guess_with("KM2", "FL")),
     );
-    let misread = parse(&bench.config)[CHIP].layout.notation[0].clone();
-    bench.mistakes.push((Topic::BitOrder, misread));
+    bench.misread_as(&parse(&bench.config)[CHIP]);
     assert_says(&bench.attended(), "KM2 is out of place");
 }
 
@@ -94,7 +93,7 @@ fn a_figure_that_differs_from_the_guess_is_read_twice_and_then_written() {
             assert_eq!(
                 run.asked
                     .iter()
-                    .filter(|&&topic| topic == Topic::BitOrder)
+                    .filter(|&&topic| topic == Topic::Frame(0))
                     .count(),
                 2
             );
@@ -113,8 +112,8 @@ fn a_figure_that_differs_from_the_guess_is_read_twice_and_then_written() {
 #[test]
 fn nothing_is_sent_until_the_figure_is_read() {
     for (topic, answer) in [
-        (Topic::BitOrder, "y"),
-        (Topic::BitOrder, ""),
+        (Topic::Frame(0), "y"),
+        (Topic::Frame(0), ""),
         (Topic::BitCounts, ""),
     ] {
         let mut bench = sound("BU91520", "");
@@ -144,7 +143,9 @@ fn swapped_pwm_words_are_seen() {
     let model = built_in("BU91520").unwrap();
     let mut frames = model.duty[&Duty::Quarter].frames.clone();
     frames[2] = frames[2].replace("W10-17 W20-27", "W20-27 W10-17");
-    let run = bench("BU91520", "", &format!("ports = 2\nframes = {frames:?}")).attended();
+    let mut bench = bench("BU91520", "", &format!("ports = 2\nframes = {frames:?}"));
+    bench.misread_as(&parse(&bench.config)[CHIP]);
+    let run = bench.attended();
     assert_says(&run, "compare the PWM bits");
     assert_eq!(run.written, None);
 }
@@ -177,24 +178,25 @@ fn faults_of_the_wires_and_of_the_hand_are_told_apart() {
             "the glass works, so the chip takes the frames",
         ),
         ("swapped = ['SCL', 'SDI']", "the chip is not a BU91520"),
-        ("dead-segment = 'D9'", "look at their soldering"),
+        ("dead-segment = 'D9'", "at its soldering"),
     ] {
         let run = bench("BU91520", "", &format!("key-rows = 6\n[slips]\n{slip}")).attended();
         assert_says(&run, expected);
-        assert_eq!(run.written.is_some(), slip.starts_with("dead"));
+        assert_eq!(run.written, None);
     }
     let misspelt = Slips::take_from("[slips]\nopen = 'CLK'").unwrap_err();
     assert!(misspelt.contains("use one of: SCE, SCL"), "{misspelt}");
 }
 
 #[test]
-fn any_key_does_for_the_wires_and_the_clock_bit() {
+fn any_key_does_for_the_wires() {
     for key in 1..=30 {
         let bench = sound("BU91520", "key-rows = 6");
         bench.hold(KeyPosition::new(key));
         let report = bench.unattended().report;
         assert!(report.is_confirmed() && !report.may_write(), "{report:?}");
-        assert_eq!(report.grades.of(CheckId::ClockBit), Grade::Chip);
+        // A key of an early row is silenced by a scan bit as it is by OC.
+        assert_eq!(report.grades.has(CheckId::ClockBit), key > 20);
         assert_eq!(report.grades.has(CheckId::SleepBits), key > 25);
     }
 }
@@ -203,35 +205,80 @@ fn any_key_does_for_the_wires_and_the_clock_bit() {
 fn rows_are_named_as_on_the_schematic() {
     let mut bench = bench("BU91520", "", "key-rows = 6");
     bench.hold(KeyPosition::new(7));
-    bench.mistakes.push((Topic::KeyRows, "ks1 and KS2".into()));
+    bench
+        .mistakes
+        .push((Topic::KeyRows, "ks1/s56 and S57/KS2".into()));
     let run = bench.attended();
     assert!(run.written.unwrap().contains("key-rows = 6"));
     assert_eq!(run.report.grades.of(CheckId::SleepBits), Grade::Figure);
     bench.mistakes.push((Topic::TakenPins, "S60, S61".into()));
-    assert_says(&bench.attended(), "S58 to S61 would hold the glass at DC");
+    assert_says(&bench.attended(), "takes S60 to S61 from the glass");
 }
 
 #[test]
 fn a_sound_board_with_keys_takes_few_answers() {
     let run = bench("BU91520", "", "key-rows = 2\nports = 1").attended();
     assert!(run.report.is_confirmed());
-    assert_eq!(run.asked.len(), 14, "{:?}", run.asked);
+    assert_eq!(run.asked.len(), 18, "{:?}", run.asked);
 }
 
 #[test]
-fn a_shifted_key_frame_is_named_and_its_advice_works() {
+fn a_key_read_is_refused_as_we_guess_it_and_passes_as_the_figure_has_it() {
     for (model, true_frame) in [
-        ("BU91520", "KD1-30 PA x"),
-        ("BU91600FV", "xx KD1-20 PA x"),
-        ("BU91600FV", "KD1-20 PA xxx"),
+        ("BU91520", "KD1-30 PA X"),
+        ("BU91600FV", "XX KD1-20 PA X"),
+        ("BU91600FV", "X KD1-20 X*10 PA"),
     ] {
         let rest = format!("key-rows = 2\nkey-frame = \"{true_frame}\"");
-        assert_finding(
-            &bench(model, "key-rows = 2", &rest),
-            &format!("try key-frame = \"{true_frame}\""),
-        );
-        assert!(sound(model, &rest).unattended().report.is_confirmed());
+        assert_finding(&bench(model, "key-rows = 2", &rest), "key-frame");
+        let run = bench(model, "key-rows = 2", &rest).attended();
+        assert!(run.written.unwrap().contains(true_frame));
     }
+}
+
+#[test]
+fn negative_glass_passes_because_its_backlight_is_proved_first_and_stays_on() {
+    for config in ["", "[light.backlight]\nport = 1"] {
+        let mut bench = bench("BU91510", config, "ports = 1");
+        bench.is_glass_negative = true;
+        let run = bench.attended();
+        assert!(run.written.is_some(), "{:?}", run.report);
+        let first = run
+            .asked
+            .iter()
+            .find(|topic| matches!(topic, Topic::Flashes(_)));
+        assert_eq!(first, Some(&Topic::Flashes(CheckId::PortCount)));
+    }
+}
+
+#[test]
+fn a_finding_comes_first_and_in_the_chips_own_names() {
+    for (model, names) in [("HT1621", "CS, WR and DATA"), ("LC75824", "CE, CL and DI")] {
+        let told = bench(model, WIRED, "spi = '/dev/spi'\nsce = 26")
+            .attended()
+            .told;
+        assert!(told.contains(names), "{told}");
+        for foreign in ["SCE", "SCL", "INHb", "not checked"] {
+            assert!(!told.contains(foreign), "{told}");
+        }
+    }
+    let told = bench("BU91510", "", "[slips]\ndead-segment = 'D9'")
+        .attended()
+        .told;
+    assert!(told.find("Not confirmed").unwrap() < told.find("not checked").unwrap());
+}
+
+#[test]
+fn counts_that_a_config_has_wrong_are_read_again_and_put_right() {
+    let mut frames = built_in("BU91520").unwrap().duty[&Duty::Quarter]
+        .frames
+        .clone();
+    frames[0] = frames[0].replace("D1-72 0*5", "D1-76 0");
+    frames[1] = frames[1].replace("D73-156", "D77-156 0*4");
+    let written = bench("BU91520", &format!("frames = {frames:?}"), "")
+        .attended()
+        .written;
+    assert!(written.unwrap().contains("D1-72 0*5"));
 }
 
 #[test]
@@ -292,9 +339,9 @@ fn the_oscillator_is_measured_and_gives_only_the_rates_whose_bits_are_known() {
     };
     let chip = &parse(text)[CHIP];
     let report = slow().attended().report;
-    // The datasheet's divider is 7680.
+    // The datasheet's dividers are 7680 and 4096.
     assert_eq!(report.frame_hz(chip).unwrap().round(), 40.0);
-    assert_eq!(report.pwm_hz(chip), None);
+    assert_eq!(report.pwm_hz(chip).unwrap().round(), 75.0);
     assert_eq!(slow().unattended().report.frame_hz(chip), None);
 }
 

@@ -5,11 +5,10 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use super::bench::{Bench, CHIP, Run, on_paper, parse};
+use super::bench::{Bench, CHIP, Run, parse};
 use crate::model::chip::{BitCounts, Duty, Model, built_in, runs};
 use crate::platform::sim::{Quirks, WrongLength};
-use crate::tools::verify::grades::CheckId;
-use crate::tools::verify::operator::Topic;
+use crate::tools::verify::grades::{CheckId, Grade};
 use crate::util::samples::rounds;
 
 /// One chip at one duty, with some key rows wired.
@@ -241,7 +240,7 @@ fn no_swap_of_a_vital_bit_with_one_of_another_kind_is_confirmed() {
         let mut bench =
             Bench::new(&config, &case.config(&swapped(&frames, vital, &other))).with(quirks);
         // The figure is misread, so the chip alone must tell.
-        bench.mistakes.push((Topic::BitOrder, frames[0].clone()));
+        bench.misread_as(&parse(&config)[CHIP]);
         let run = if quirks.latches_sleep_flag {
             bench.attended()
         } else {
@@ -257,16 +256,10 @@ fn no_swap_of_a_vital_bit_with_one_of_another_kind_is_confirmed() {
             continue;
         }
         // The one swap that few rows cannot show. The report must then say so.
-        let scan_bit = if vital == "OC" { &other } else { vital };
-        let is_admitted = |what: &str| {
-            what.starts_with("that OC has not changed places with") && what.contains(scan_bit)
-        };
         assert!([vital, &other].contains(&"OC"), "{context}");
-        assert!(
-            case.key_rows < 3 && run.report.items.iter().any(|item| is_admitted(&item.what)),
-            "{context}"
-        );
-        tally.count("OC with a scan bit, under 3 rows: listed as not checked");
+        let grade = run.report.grades.of(CheckId::ClockBit);
+        assert!(case.key_rows < 3 && grade != Grade::Chip, "{context}");
+        tally.count("OC with a scan bit, under 3 rows: not graded as confirmed");
     }
     tally.print();
 }
@@ -290,8 +283,7 @@ fn no_wrong_length_gets_past_the_chip_and_the_eye() {
             };
             let config = case.config(&typed_frames);
             let mut bench = Bench::new(&config, &case.config(&true_frames)).with(quirks);
-            let misread = on_paper(&parse(&config)[CHIP], Topic::BitOrder);
-            bench.mistakes.push((Topic::BitOrder, misread));
+            bench.misread_as(&parse(&config)[CHIP]);
             let run = bench.attended();
             let context = format!("{wrong_length:?} {true_frames:?} {typed_frames:?}");
             assert!(!run.report.is_confirmed(), "{context}");
