@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
-use super::dialogue::{Dialogue, stopped};
+use super::wiring::usual_supply;
 use crate::model::chip::{Bias, Duty, Model, built_in, built_in_models};
-use crate::tools::cli::prompt::OnEnter;
-use crate::tools::cli::report::{Outcome, note};
-use crate::tools::verify::{User, ask_for_key_rows};
+use crate::model::panel::Panel;
+use crate::tools::cli::prompt::{OnEnter, Prompt, Stopped, agrees, ask_with_default};
+use crate::tools::verify::{key_rows, key_rows_question, rows_to_scan};
 use crate::util::{Keyword, list, quoted, suggestion};
 
 /// Each ready board's name and config.
@@ -14,7 +14,8 @@ const BOARDS: [(&str, &str); 1] = [(
     "ht1621-six-digit",
     include_str!("../../../config/boards/ht1621-six-digit.toml"),
 )];
-pub const DEFAULT_BOARD: &str = BOARDS[0].0;
+
+pub const DEFAULT_CHOICE: Choice = Choice::Board(BOARDS[0].1);
 
 pub enum Choice {
     /// With its config.
@@ -30,8 +31,10 @@ struct Fittings {
 }
 
 /// Whether this config is still a ready board's.
-pub fn is_ready_board(config: &str) -> bool {
-    BOARDS.iter().any(|(_, board)| config.contains(board))
+pub fn is_ready_board(panel: &Panel) -> bool {
+    BOARDS
+        .iter()
+        .any(|(_, board)| panel.source.config.contains(board))
 }
 
 impl Choice {
@@ -55,66 +58,75 @@ impl Choice {
         )))
     }
 
-    pub fn ask(dialogue: &Dialogue) -> Outcome<Self> {
-        note(&format!(
-            "Ready boards, whose glass is known: {}",
-            list(BOARDS.map(|(name, _)| name))
-        ));
-        note(&format!(
-            "Chips: {}",
+    pub fn ask(prompt: &mut dyn Prompt) -> Result<Self, Stopped> {
+        prompt.tell(&format!(
+            "Ready boards, whose glass is known: {}\nChips: {}",
+            list(BOARDS.map(|(name, _)| name)),
             list(built_in_models().map(|model| model.name))
         ));
-        dialogue.ask("Which do you have?", DEFAULT_BOARD, |typed| {
+        ask_with_default(prompt, "Which do you have?", BOARDS[0].0, |typed| {
             Self::board(typed).or_else(|_| Self::chip(typed))
         })
     }
 
-    /// Without a dialogue, every answer is its default.
-    pub fn config(&self, dialogue: Option<&Dialogue>) -> Outcome<String> {
-        let model = match self {
-            Self::Board(config) => return Ok((*config).to_owned()),
-            Self::Chip(model) => model,
-        };
-        let mut fittings = Fittings {
-            duty: model.usual_duty(),
-            key_rows: None,
-            has_backlight: false,
-        };
-        if let Some(dialogue) = dialogue {
-            fittings.ask(model, dialogue)?;
+    /// Whether the panel has this chip, or this board's.
+    pub fn is_for(&self, panel: &Panel) -> bool {
+        let name = &panel.chips[0].model.name;
+        self.default_config()
+            .contains(&format!("model = \"{name}\""))
+    }
+
+    /// As if every answer were Enter.
+    pub fn default_config(&self) -> String {
+        match self {
+            Self::Board(config) => (*config).to_owned(),
+            Self::Chip(model) => Fittings::usual(model).config(model),
         }
+    }
+
+    pub fn ask_for_config(&self, prompt: &mut dyn Prompt) -> Result<String, Stopped> {
+        let Self::Chip(model) = self else {
+            return Ok(self.default_config());
+        };
+        let mut fittings = Fittings::usual(model);
+        fittings.ask(model, prompt)?;
         Ok(fittings.config(model))
     }
 }
 
 impl Fittings {
-    fn ask(&mut self, model: &Model, dialogue: &Dialogue) -> Outcome {
+    fn usual(model: &Model) -> Self {
+        Self {
+            duty: model.usual_duty(),
+            key_rows: None,
+            has_backlight: false,
+        }
+    }
+
+    fn ask(&mut self, model: &Model, prompt: &mut dyn Prompt) -> Result<(), Stopped> {
         if model.duty.len() > 1 {
             let question = format!(
-                "\nWhich duty has the glass? 1/4 is four commons. One of {}:",
+                "\nWhich duty has the glass? That counts its common (COM) pins: 1/4 is four. One of {}:",
                 list(model.duty.keys().rev())
             );
-            self.duty = dialogue.ask(&question, self.duty.word(), |typed| {
+            self.duty = ask_with_default(prompt, &question, self.duty.word(), |typed| {
                 let duty = Duty::from_word(typed).map_err(|error| error.to_string())?;
-                model
-                    .mode(duty)
-                    .map(|_| duty)
-                    .map_err(|error| error.to_string())
+                model.mode(duty).map_err(|error| error.to_string())?;
+                Ok(duty)
             })?;
         }
         if let Some(keys) = &model.keys {
-            let rows = ask_for_key_rows(&mut User::new(dialogue.0.clone()), keys);
-            dialogue
-                .0
-                .wait(std::time::Duration::ZERO)
-                .map_err(|_| stopped())?;
-            self.key_rows = rows?;
+            let rows = ask_with_default(prompt, &key_rows_question(keys), "none", |typed| {
+                key_rows(typed, keys)
+            })?;
+            self.key_rows = rows_to_scan(&rows, keys);
         }
         let place = match model.port_pin(0) {
             Some(pin) => format!("the chip's P1? Its pin {pin} must then not go to the glass."),
             None => "a pin of the Pi?".to_owned(),
         };
-        self.has_backlight = dialogue.agrees(
+        self.has_backlight = agrees(
+            prompt,
             &format!("\nShall a backlight be switched by {place}"),
             OnEnter::No,
         )?;
@@ -137,6 +149,11 @@ impl Fittings {
                 "bias = \"{bias}\"            # the usual one; the glass's drawing may say otherwise"
             );
         }
+        _ = writeln!(
+            text,
+            "supply-volts = {:?}      # on VDD. If the glass needs another, change both",
+            usual_supply(model)
+        );
         text += "spi = \"/dev/spidev0.0\"\n";
         text += match model.write_address {
             Some(_) => "sce = \"GPIO25\"          # low from power-on\n",

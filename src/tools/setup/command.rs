@@ -1,28 +1,22 @@
 //! `segmentctl setup`.
 
-use std::ffi::OsStr;
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::choice::{Choice, DEFAULT_BOARD, is_ready_board};
-use super::dialogue::{Dialogue, stopped};
-use super::glass::{self, OwnDaemon, has_glass};
-use super::{clock, system, wiring};
-use crate::model::panel::Panel;
-use crate::platform::files::{DEFAULT_CONFIG, load_panel, parse_panel, read_config, replace_file};
+use super::choice::{Choice, DEFAULT_CHOICE};
+use super::steps::Setup;
+use super::wiring;
+use crate::platform::files::{DEFAULT_CONFIG, load_panel, parse_panel};
 use crate::platform::hardware::this_pi;
 use crate::tools::cli::prompt::Console;
-use crate::tools::cli::prompt::OnEnter;
-use crate::tools::cli::report::{Outcome, Status, bad_input, note, say};
-
-/// These lines of the config tell a later run what is left to do.
-const UNVERIFIED: &str = "# setup has yet to verify this board.\n";
-const UNMAPPED: &str = "# setup has yet to map this glass.\n";
+use crate::tools::cli::report::{Outcome, OutputFormat, Status, bad_input, note, say};
+use crate::tools::verify::{Simulation, User};
 
 /// From a bare Pi to a clock on the glass: wiring, config, checks and the service
 #[derive(clap::Args)]
 #[command(
-    after_help = "It asks before each change, and never overwrites a config or a screens file. Stop it anywhere: a later run goes on.
+    after_help = "It asks before each change, and never overwrites a config or a screens file. Your answers stay in CONFIG.new
+until the board has passed. Stop it anywhere: a later run goes on.
 
 Examples:
   sudo segmentctl setup
@@ -46,13 +40,8 @@ pub struct SetupArgs {
     #[arg(long)]
     dry_run: bool,
 
-    /// Touch no device and no service, and set up a simulated board that truly is as this config says
-    #[arg(long, value_name = "BOARD")]
-    simulate_as: Option<PathBuf>,
-
-    /// The key that is held on the simulated board, as in KD30
-    #[arg(long, value_name = "KEY", requires = "simulate_as")]
-    hold: Option<String>,
+    #[command(flatten)]
+    simulation: Simulation,
 }
 
 impl SetupArgs {
@@ -62,80 +51,41 @@ impl SetupArgs {
             (_, Some(name)) => Some(Choice::chip(name).map_err(bad_input)?),
             _ => None,
         };
+        let mut setup = Setup::new(&self.config, self.is_simulated());
         if self.dry_run {
-            return self.print_plan(choice);
+            return self.print_plan(&setup, choice);
         }
         self.require_means()?;
-        let dialogue = Dialogue(Console::catching_signals()?);
-        let is_new = self.config.symlink_metadata().is_err();
-        let text = match choice {
-            _ if !is_new => self.existing_config(choice)?,
-            Some(choice) => choice.config(Some(&dialogue))?,
-            None => Choice::ask(&dialogue)?.config(Some(&dialogue))?,
-        };
-        let panel = parse_panel(&text, &self.config)?;
-        let must_verify = is_new || text.contains(UNVERIFIED.trim()) || is_provisional(&panel);
-        let must_map = text.contains(UNMAPPED.trim()) || !has_glass(&panel);
-        if must_verify {
-            note(&wiring::drawing(&panel));
+        let console = Console::catching_signals()?;
+        let mut user = User::new(
+            console.clone(),
+            self.simulation,
+            OutputFormat { json: false },
+        );
+        setup.work.begin(choice, &mut user)?;
+        for step in setup.steps(&load_panel(setup.work.file())?) {
+            setup.take(step, &mut user, &console).await?;
         }
-        let mut devices = panel.chips.iter().map(|chip| &chip.wiring.spi);
-        if let Some(missing) = devices.find(|device| !self.is_simulated() && !device.exists()) {
-            return system::turn_spi_on(missing, &dialogue);
-        }
-        if is_new {
-            dialogue.confirm(&format!(
-                "\nOnce it is wired so: write {}, and check the board?",
-                self.config.display()
-            ))?;
-            let unmapped = if must_map { UNMAPPED } else { "" };
-            system::write_new(&self.config, &format!("{UNVERIFIED}{unmapped}{text}"))?;
-        }
-        if must_verify {
-            self.verify(&panel, is_ready_board(&text), &dialogue)?;
-        }
-        self.start_service(&dialogue)?;
-        if must_map {
-            self.map(&dialogue).await?;
-        }
-        self.offer_clock(&dialogue)
+        say(&setup.last_words(&load_panel(&self.config)?))
     }
 
     fn is_simulated(&self) -> bool {
-        self.simulate_as.is_some()
+        self.simulation.simulate_as.is_some()
     }
 
-    /// The service reads only the default config.
-    fn uses_the_service(&self) -> bool {
-        !self.is_simulated()
-            && std::path::absolute(&self.config).is_ok_and(|path| path == Path::new(DEFAULT_CONFIG))
-    }
-
-    fn print_plan(&self, choice: Option<Choice>) -> Outcome {
-        let choice = choice
-            .map_or_else(|| Choice::board(DEFAULT_BOARD), Ok)
-            .map_err(bad_input)?;
-        let text = choice.config(None)?;
-        let panel = parse_panel(&text, &self.config)?;
+    fn print_plan(&self, setup: &Setup, choice: Option<Choice>) -> Outcome {
+        let file = setup.work.file();
+        let panel = match (choice, load_panel(file)) {
+            (None, found) if file.exists() => found?,
+            (Some(choice), Ok(found)) if choice.is_for(&found) => found,
+            (choice, _) => parse_panel(&choice.unwrap_or(DEFAULT_CHOICE).default_config(), file)?,
+        };
         note(&wiring::drawing(&panel));
-        let path = self.config.display();
-        let mut steps = vec![
-            "turn SPI on, if it is off".to_owned(),
-            if self.config.exists() {
-                format!("keep {path}, which is there already")
-            } else {
-                format!("write {path}")
-            },
-            "verify the board".to_owned(),
-            "add you to the group segmentd, and start the service".to_owned(),
-        ];
-        steps.extend((!has_glass(&panel)).then(|| "map the glass, by import or walk".to_owned()));
-        steps.push("offer a clock".to_owned());
         note("\nWithout --dry-run, setup would ask, and then:");
-        for (number, step) in (1..).zip(steps) {
+        for (number, step) in (1..).zip(setup.steps(&panel)) {
             note(&format!("  {number}. {step}"));
         }
-        say(&text)
+        say(&panel.source.config)
     }
 
     /// Names all that is lacking at once.
@@ -157,147 +107,4 @@ impl SetupArgs {
         }
         Err(status.because(format!("setup needs {}", needs.join("\nsetup needs "))))
     }
-
-    fn existing_config(&self, choice: Option<Choice>) -> Outcome<String> {
-        let text = read_config(&self.config)?;
-        let model = parse_panel(&text, &self.config)?.chips[0]
-            .model
-            .name
-            .clone();
-        let path = self.config.display();
-        if let Some(choice) = choice
-            && parse_panel(&choice.config(None)?, &self.config)?.chips[0]
-                .model
-                .name
-                != model
-        {
-            return Err(bad_input(format!(
-                "{path} is for the {model}, and setup never overwrites it; move it away, or name another with --config"
-            )));
-        }
-        note(&format!("Going on with {path}, which is for the {model}."));
-        Ok(text)
-    }
-
-    fn remove_reminder(&self, reminder: &str) -> Outcome {
-        let text = read_config(&self.config)?;
-        if text.contains(reminder) {
-            replace_file(&self.config, text.replacen(reminder, "", 1).as_bytes())?;
-        }
-        Ok(())
-    }
-
-    fn verify(&self, panel: &Panel, is_brief: bool, dialogue: &Dialogue) -> Outcome {
-        if !self.is_simulated() && system::is_service_active() {
-            dialogue.confirm("\nThe check needs the pins. Stop the service?")?;
-            system::run("systemctl", &["stop", "segmentd"])?;
-        }
-        for chip in &panel.chips {
-            let mut arguments = ["verify", "--in-setup", "--config"]
-                .map(OsStr::new)
-                .to_vec();
-            arguments.push(self.config.as_os_str());
-            arguments.extend(is_brief.then_some(OsStr::new("--brief")));
-            let options = [
-                ("--chip", chip.name.as_deref().map(OsStr::new)),
-                (
-                    "--simulate-as",
-                    self.simulate_as.as_deref().map(Path::as_os_str),
-                ),
-                ("--hold", self.hold.as_deref().map(OsStr::new)),
-            ];
-            for (option, value) in options {
-                arguments.extend(
-                    value
-                        .into_iter()
-                        .flat_map(|value| [OsStr::new(option), value]),
-                );
-            }
-            if !dialogue.run_tool(&arguments)? {
-                let path = self.config.display();
-                return Err(Status::Fault.because(format!(
-                    "\nThe board is not verified. Put that right, and run setup again. To give other answers, remove {path} first.\n\
-                     If only some segments are dead, remove the file's line on verifying instead."
-                )));
-            }
-        }
-        // The user may have declined to write the layout.
-        if is_provisional(&load_panel(&self.config)?) {
-            return Err(stopped());
-        }
-        self.remove_reminder(UNVERIFIED)
-    }
-
-    fn start_service(&self, dialogue: &Dialogue) -> Outcome {
-        if !self.uses_the_service() {
-            return Ok(());
-        }
-        let user = system::user_outside_the_group();
-        let question = match (&user, system::is_service_active()) {
-            (None, true) => return Ok(()),
-            (None, false) => "\nStart the service?".to_owned(),
-            (Some(user), _) => format!(
-                "\nAdd {user} to the group segmentd, which may use the panel, and start the service?"
-            ),
-        };
-        dialogue.confirm(&question)?;
-        if let Some(user) = user {
-            system::run(
-                "usermod",
-                &["--append", "--groups", "segmentd", "--", &user],
-            )?;
-            note(&format!("{user} can use the panel from the next login on."));
-        }
-        system::run("systemctl", &["start", "segmentd"]).map(drop)
-    }
-
-    async fn map(&self, dialogue: &Dialogue) -> Outcome {
-        let _daemon = if self.uses_the_service() {
-            None
-        } else {
-            Some(OwnDaemon::start(&self.config, self.is_simulated()).await?)
-        };
-        glass::map(&self.config, self.is_simulated(), dialogue).await?;
-        self.remove_reminder(UNMAPPED)
-    }
-
-    fn offer_clock(&self, dialogue: &Dialogue) -> Outcome {
-        let path = self.config.with_file_name("screens.toml");
-        match clock::screens_file(&load_panel(&self.config)?) {
-            _ if path.symlink_metadata().is_ok() => note(&format!(
-                "\n{} is there already, and stays as it is.",
-                path.display()
-            )),
-            None => {
-                note("\nNo field of this glass can hold the time, so there is no clock to offer.")
-            }
-            Some(text) => {
-                if dialogue.agrees(
-                    &format!("\nShow a clock, by writing {}?", path.display()),
-                    OnEnter::Yes,
-                )? {
-                    system::write_new(&path, &text)?;
-                    if self.uses_the_service() {
-                        system::run("systemctl", &["start", "segmentd-screens"])?;
-                    }
-                }
-            }
-        }
-        if self.uses_the_service() {
-            return say("The panel is set up. `segmentctl watch` shows what is on it.");
-        }
-        let flags = if self.is_simulated() {
-            " --session --simulate"
-        } else {
-            ""
-        };
-        say(&format!(
-            "The panel is set up, and no service was started. Run it with `segmentd{flags} --config {}`.",
-            self.config.display()
-        ))
-    }
-}
-
-fn is_provisional(panel: &Panel) -> bool {
-    panel.chips.iter().any(|chip| chip.provisional)
 }

@@ -8,13 +8,14 @@ use std::time::Duration;
 use rustix::process::{Pid, Signal, kill_process};
 use tokio::time::sleep;
 
-use super::dialogue::{Dialogue, stopped};
+use super::dialogue::run_tool;
+use super::work::{beside, has_glass};
 use crate::api::Client;
 use crate::model::panel::{Panel, Segment};
 use crate::platform::files::load_panel;
-use crate::tools::cli::prompt::OnEnter;
+use crate::tools::cli::prompt::{OnEnter, Prompt, Stopped, agrees, ask_with_default};
 use crate::tools::cli::report::{Outcome, Status, note};
-use crate::tools::verify::digit_bits;
+use crate::tools::verify::{Timing, digit_bits};
 
 const EACH_DIGIT: Duration = Duration::from_millis(700);
 
@@ -68,16 +69,13 @@ impl Drop for OwnDaemon {
     }
 }
 
-/// Whether the config has a field, an icon or a bar.
-pub fn has_glass(panel: &Panel) -> bool {
-    panel
-        .elements
-        .iter()
-        .any(|element| element.light().is_none())
-}
-
 /// Says whether the user saw the digits.
-async fn count_to_nine(panel: &Panel, client: &Client, dialogue: &Dialogue) -> Outcome<bool> {
+async fn count_to_nine(
+    panel: &Panel,
+    client: &Client,
+    prompt: &mut dyn Prompt,
+    timing: &dyn Timing,
+) -> Outcome<bool> {
     note("\nWatch the glass: every cell counts from 0 to 9.");
     for digit in '0'..='9' {
         let mut lit = Vec::new();
@@ -86,21 +84,21 @@ async fn count_to_nine(panel: &Panel, client: &Client, dialogue: &Dialogue) -> O
             lit.extend(bits.map(|bit| panel.places().pin_name(Segment { chip, bit })));
         }
         client.probe.show(&lit).await?;
-        sleep(EACH_DIGIT).await;
-        dialogue
-            .0
-            .wait(std::time::Duration::ZERO)
-            .map_err(|_| stopped())?;
+        timing.pause(EACH_DIGIT).map_err(|_| Stopped)?;
     }
     client.probe.end().await?;
-    dialogue.agrees("Were all the digits right?", OnEnter::AskAgain)
+    Ok(agrees(
+        prompt,
+        "Were all the digits right?",
+        OnEnter::AskAgain,
+    )?)
 }
 
 /// `None` for no table, which is a walk.
-fn ask_for_table(dialogue: &Dialogue) -> Outcome<Option<Vec<String>>> {
+fn ask_for_table(prompt: &mut dyn Prompt) -> Result<Option<Vec<String>>, Stopped> {
     let question = "\nName the file of the glass's pin table, with any options of import.\n\
                     With no table, each segment lights in turn and you say what it is.";
-    dialogue.ask(question, "no table", |typed| {
+    ask_with_default(prompt, question, "no table", |typed| {
         if ["no table", "no", "n", "none", "walk"].contains(&typed.to_lowercase().as_str()) {
             return Ok(None);
         }
@@ -122,14 +120,19 @@ fn ask_for_table(dialogue: &Dialogue) -> Outcome<Option<Vec<String>>> {
 }
 
 /// Ends once the config has glass that the user has seen to be right.
-pub async fn map(config: &Path, session: bool, dialogue: &Dialogue) -> Outcome {
-    let client = Client::connect_to_bus(session).await?;
+pub async fn map(
+    config: &Path,
+    client: &Client,
+    session: bool,
+    prompt: &mut dyn Prompt,
+    timing: &dyn Timing,
+) -> Outcome {
     let bus = session.then_some(OsStr::new("--session"));
     let mut is_unproved = has_glass(&load_panel(config)?);
-    let mut has_begun_a_walk = config.with_extension("toml.walk").exists();
+    let mut has_begun_a_walk = beside(config, ".walk").exists();
     loop {
         if is_unproved {
-            if count_to_nine(&load_panel(config)?, &client, dialogue).await? {
+            if count_to_nine(&load_panel(config)?, client, prompt, timing).await? {
                 return Ok(());
             }
             note(
@@ -139,16 +142,15 @@ pub async fn map(config: &Path, session: bool, dialogue: &Dialogue) -> Outcome {
         let table = if std::mem::take(&mut has_begun_a_walk) {
             None
         } else {
-            ask_for_table(dialogue)?
+            ask_for_table(prompt)?
         };
         let mut arguments: Vec<&OsStr> = bus.into_iter().collect();
         let Some(table) = table else {
             arguments.extend([OsStr::new("walk"), config.as_os_str()]);
             let before = load_panel(config)?.source.config;
-            let is_done =
-                dialogue.run_tool(&arguments)? && load_panel(config)?.source.config != before;
+            let is_done = run_tool(&arguments)? && load_panel(config)?.source.config != before;
             if !is_done {
-                return Err(stopped());
+                return Err(Stopped.into());
             }
             // A walk skips what an import has mapped.
             if !is_unproved {
@@ -162,6 +164,6 @@ pub async fn map(config: &Path, session: bool, dialogue: &Dialogue) -> Outcome {
             config.as_os_str(),
         ]);
         arguments.extend(table.iter().map(OsStr::new));
-        is_unproved |= dialogue.run_tool(&arguments)?;
+        is_unproved |= run_tool(&arguments)?;
     }
 }

@@ -5,7 +5,13 @@ mod clock;
 mod command;
 mod dialogue;
 mod glass;
+mod key_names;
+mod steps;
 mod system;
 mod wiring;
+mod work;
 
 pub use command::SetupArgs;
+
+#[cfg(test)]
+mod tests;

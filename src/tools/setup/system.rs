@@ -1,14 +1,13 @@
-//! What `setup` changes on the Pi. Its callers ask first.
+//! What `setup` changes on the Pi.
 
-use std::fs::{self, File, Permissions};
-use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use super::dialogue::Dialogue;
-use crate::platform::files::{FileError, replace_file};
-use crate::tools::cli::report::{Outcome, Status, bad_input, note};
+use super::dialogue::confirm;
+use crate::platform::files::replace_file;
+use crate::tools::cli::prompt::Prompt;
+use crate::tools::cli::report::{Outcome, Status, bad_input};
 
 const BOOT_CONFIGS: [&str; 2] = ["/boot/firmware/config.txt", "/boot/config.txt"];
 /// The file may end in a section for another model.
@@ -38,7 +37,7 @@ pub fn is_service_active() -> bool {
 }
 
 /// Whoever ran `sudo`, unless they may use the panel already.
-pub fn user_outside_the_group() -> Option<String> {
+fn user_outside_the_group() -> Option<String> {
     let user = std::env::var("SUDO_USER")
         .ok()
         .filter(|user| user != "root")?;
@@ -49,50 +48,80 @@ pub fn user_outside_the_group() -> Option<String> {
         .then_some(user)
 }
 
-/// Never overwrites. The services may read the file, whatever the umask is.
-pub fn write_new(path: &Path, text: &str) -> Outcome {
-    let write = || {
-        let mut file = File::create_new(path)?;
-        file.set_permissions(Permissions::from_mode(0o644))?;
-        let written = file
-            .write_all(text.as_bytes())
-            .and_then(|()| file.sync_all());
-        written.inspect_err(|_| _ = fs::remove_file(path))
+pub fn start_service(prompt: &mut dyn Prompt) -> Outcome {
+    let user = user_outside_the_group();
+    let question = match (&user, is_service_active()) {
+        (None, true) => return Ok(()),
+        (None, false) => "\nStart the service?".to_owned(),
+        (Some(user), _) => format!(
+            "\nAdd {user} to the group segmentd, which may use the panel, and start the service?"
+        ),
     };
-    write().map_err(|cause| FileError::Unwritable {
-        path: path.to_owned(),
-        cause,
-    })?;
-    note(&format!("Wrote {}.", path.display()));
-    Ok(())
+    confirm(prompt, &question)?;
+    if let Some(user) = user {
+        run("usermod", &["-a", "-G", "segmentd", "--", &user])?;
+        prompt.tell(&format!("{user} can use the panel from the next login on."));
+    }
+    run("systemctl", &["start", "segmentd"]).map(drop)
 }
 
-/// For a device that is missing. It comes only with a reboot.
-pub fn turn_spi_on(device: &Path, dialogue: &Dialogue) -> Outcome {
+/// Where a reboot is needed, it ends the run.
+pub fn turn_spi_on(device: &Path, prompt: &mut dyn Prompt) -> Outcome {
+    if device.exists() {
+        return Ok(());
+    }
     let missing = format!("\nThere is no {}", device.display());
-    let file = BOOT_CONFIGS
-        .map(Path::new)
-        .into_iter()
-        .find(|file| file.exists());
-    let Some(file) = file.filter(|_| device.to_string_lossy().starts_with("/dev/spidev0.")) else {
+    if !device.to_string_lossy().starts_with("/dev/spidev0.") {
         return Err(bad_input(format!(
             "{missing}. Turn that SPI bus on in the Pi's config.txt, reboot, and run setup again."
         )));
+    }
+    let Some((file, mut text)) = boot_config() else {
+        return Err(bad_input(format!(
+            "{missing}, and the Pi's config.txt was not found. Run `sudo mount /boot/firmware`, and then setup again."
+        )));
     };
-    let mut text = fs::read(file)?;
-    if String::from_utf8_lossy(&text).contains(SPI_LINES) {
-        note(&format!(
-            "{missing}, though {} turns SPI on. If a reboot does not help, this kernel has no spidev overlay; Raspberry Pi OS has one.",
-            file.display()
-        ));
+    let name = file.display();
+    let is_in_file = turns_spi_on(&String::from_utf8_lossy(&text));
+    let question = if is_in_file {
+        format!("{missing}, though {name} turns SPI on. Apply that now?")
     } else {
-        dialogue.confirm(&format!(
-            "{missing}, so SPI is off. Add dtparam=spi=on to {}?",
-            file.display()
-        ))?;
+        format!("{missing}, so SPI is off. Turn it on, and add dtparam=spi=on to {name}?")
+    };
+    confirm(prompt, &question)?;
+    if !is_in_file {
         text.extend(SPI_LINES.bytes());
         replace_file(file, &text)?;
     }
-    note("Run `sudo reboot`, and then `sudo segmentctl setup` again.");
-    Ok(())
+    match run("dtparam", &["spi=on"]).and_then(|_| run("udevadm", &["settle"])) {
+        Ok(_) if device.exists() => return Ok(()),
+        Ok(_) => {}
+        Err(failure) => prompt.tell(failure.message.lines().next().unwrap_or_default()),
+    }
+    Err(Status::Quiet.because(
+        "SPI needs a reboot here. Run `sudo reboot`, and then `sudo segmentctl setup` again: your answers are kept.\n\
+         If that does not help, this kernel has no spidev overlay; Raspberry Pi OS has one.",
+    ))
+}
+
+/// Newer systems keep a stub in `/boot`, which the firmware never reads.
+fn boot_config() -> Option<(&'static Path, Vec<u8>)> {
+    let mut files = BOOT_CONFIGS.map(Path::new).into_iter();
+    let (file, text) = files.find_map(|file| Some((file, fs::read(file).ok()?)))?;
+    if String::from_utf8_lossy(&text)
+        .trim_start()
+        .starts_with("DO NOT EDIT")
+    {
+        return None;
+    }
+    Some((file, text))
+}
+
+/// A section for some models may not be for this one.
+pub fn turns_spi_on(boot_config: &str) -> bool {
+    let text = format!("all]\n{boot_config}");
+    let for_all = text.split("\n[").filter(|part| part.starts_with("all]"));
+    let lines = for_all.flat_map(str::lines).map(str::trim);
+    let settings = lines.filter(|line| line.starts_with("dtparam=spi="));
+    settings.last() == Some("dtparam=spi=on")
 }

@@ -3,52 +3,22 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use crate::model::chip::{Chip, LineName};
-use crate::model::panel::{LightOutput, Panel, header_pin};
+use super::choice::is_ready_board;
+use crate::model::chip::{Chip, Level, LineName, Model, Pull};
+use crate::model::panel::{Input, InputKind, LightOutput, Panel, header_pin, pin_ranges};
 
 const PI_VOLTS: f64 = 3.3;
+const SWITCH: &str = "───────o/ o────────";
 const STRAIGHT: &str = "───────────────────";
 
-fn row(pi: &str, pin: u32, wire: &str, chip: &str) -> String {
-    format!("  {pi:<12} pin {pin:<2} {wire} {chip}")
-        .trim_end()
-        .to_owned()
-        + "\n"
+fn row(from: &str, wire: &str, to: &str) -> String {
+    format!("  {from:<19} {wire} {to}").trim_end().to_owned() + "\n"
 }
 
-fn line_row(line: &LineName, wire: &str, chip: &str) -> String {
-    match header_pin(line) {
-        Some(pin) => row(&line.to_string(), pin, wire, chip),
-        None => format!("  {:<19} {wire} {chip}\n", line.to_string()),
-    }
-}
-
-/// The supply's row, and what to know of levels.
-fn supply(chip: &Chip) -> (String, String) {
-    let model = &chip.model;
-    let name = &model.name;
-    let on_5_volts = row("5 V", 2, STRAIGHT, "VDD or Vcc");
-    let works_on_the_pis = model
-        .supply_volts
-        .is_some_and(|[least, _]| least <= PI_VOLTS);
-    match model.input_high.map(|level| level.volts(5.0)) {
-        Some(needed) if needed <= PI_VOLTS => (
-            on_5_volts,
-            format!(
-                "On 5 V the {name} takes the Pi's 3.3 V levels. For 3.3 V glass, take VDD from pin 1."
-            ),
-        ),
-        _ if works_on_the_pis => (
-            row("3.3 V", 1, STRAIGHT, "VDD or Vcc"),
-            format!("Keep the {name} on 3.3 V: on 5 V, the Pi's levels are too low for it."),
-        ),
-        _ => (
-            on_5_volts,
-            format!(
-                "On 5 V the Pi's levels are too low for the {name}: put a level shifter into each of its inputs."
-            ),
-        ),
-    }
+/// With its number on the header.
+fn on_header(line: &LineName) -> String {
+    let name = line.to_string();
+    header_pin(line).map_or(name.clone(), |pin| format!("{name:<12} pin {pin}"))
 }
 
 fn keys(chip: &Chip) -> String {
@@ -67,10 +37,9 @@ fn keys(chip: &Chip) -> String {
 }
 
 fn chip_wires(chip: &Chip) -> String {
-    let wiring = &chip.wiring;
-    let usual = ["SCE", "SCL", "SDI"].map(String::from);
-    let [select, clock, data] = chip.model.bus_pins.as_ref().unwrap_or(&usual);
-    let (supply_row, levels) = supply(chip);
+    let (model, wiring) = (&chip.model, &chip.wiring);
+    let [select, clock, data, inhibit, key_output] =
+        ["SCE", "SCL", "SDI", "INHb", "SDO"].map(|pin| model.in_own_names(pin));
     let mut text = format!("\n  {:<39} {}\n", "Raspberry Pi header", chip.label());
     let is_first_bus = wiring.spi.parent() == Some(Path::new("/dev"))
         && wiring.spi.to_string_lossy().contains("spidev0.");
@@ -81,54 +50,114 @@ fn chip_wires(chip: &Chip) -> String {
             wiring.spi.display()
         );
     }
-    text += &row("GPIO10 MOSI", 19, STRAIGHT, data);
-    text += &row("GPIO11 SCLK", 23, STRAIGHT, clock);
-    text += &line_row(&wiring.sce, STRAIGHT, select);
-    if let Some(inhb) = &wiring.inhb {
-        text += &line_row(inhb, STRAIGHT, "INHb");
+    text += &row("GPIO10 MOSI  pin 19", STRAIGHT, &data);
+    text += &row("GPIO11 SCLK  pin 23", STRAIGHT, &clock);
+    text += &row(&on_header(&wiring.sce), STRAIGHT, &select);
+    if model.has_inhb {
+        let source = wiring.inhb.as_ref().map_or("VDD".to_owned(), on_header);
+        text += &row(&source, STRAIGHT, &inhibit);
     }
     if chip.reads_keys {
-        text += &row("GPIO9  MISO", 21, "─────────────┬─────", "SDO");
+        text += &row("GPIO9  MISO  pin 21", "─────────────┬─────", &key_output);
         if let Some(sdo) = &wiring.sdo {
-            text += &line_row(sdo, "─────────────┤", "");
+            text += &row(&on_header(sdo), "─────────────┤", "");
         }
-        text += &row("3.3 V", 17, "──[ 4.7 kΩ ]─┘", "");
+        text += &row("3.3 V        pin 17", "──[ 4.7 kΩ ]─┘", "");
     }
-    text += &supply_row;
-    text += &row("ground", 20, STRAIGHT, "VSS or Gnd");
+    if let Some(input) = &model.external_clock
+        && chip.settings.external_clock
+    {
+        text += &row("the external clock", STRAIGHT, &input.pin.to_string());
+    }
+    let volts = chip.supply_volts.unwrap_or(usual_supply(model));
+    let supply = match volts {
+        PI_VOLTS => "3.3 V        pin 1".to_owned(),
+        5.0 => "5 V          pin 2".to_owned(),
+        _ => format!("a supply of {volts} V"),
+    };
+    text += &row(&supply, STRAIGHT, "VDD or Vcc");
+    text += &row("ground       pin 20", STRAIGHT, "VSS or Gnd");
     text += &keys(chip);
-    _ = writeln!(
-        text,
-        "\n  {levels}\n  Wire it with the power off. A bare chip needs 0.1 µF between VDD and VSS."
-    );
-    if chip.model.write_address.is_none() {
-        text.extend(chip.model.notes.iter().map(|note| format!("  {note}\n")));
+    if model.input_high.map_or(volts, |level| level.volts(volts)) > PI_VOLTS {
+        text += "\n  The Pi's levels are too low for this supply: put a level shifter into each input of the chip.";
     }
-    text
+    text + "\n  Wire it with the power off.\n"
+}
+
+/// Too low a supply only makes the glass pale, so the Pi's lower one comes first.
+pub fn usual_supply(model: &Model) -> f64 {
+    match model.supply_volts {
+        Some([least, _]) if least <= PI_VOLTS => PI_VOLTS,
+        _ => 5.0,
+    }
+}
+
+/// What a module has wired already.
+fn bare_chip(chip: &Chip) -> String {
+    let mut text =
+        "\n  Unless it is on a module or a faceplate:\n    0.1 µF goes between VDD and VSS.\n"
+            .to_owned();
+    for note in &chip.model.wiring_notes {
+        _ = writeln!(text, "    {note}");
+    }
+    let mut pins = pin_ranges(chip.model.segment_pins(&chip.settings));
+    if chip.model.counts_from_seg0 {
+        pins += " (S1 is its SEG0)";
+    }
+    text + &format!(
+        "    The glass goes to the commons, and to any of {pins}. It must touch no other pin.\n"
+    )
+}
+
+fn input_wires(input: &Input) -> String {
+    let name = &input.name;
+    let is_active_high = match input.kind {
+        InputKind::Button { active, .. } => active == Level::High,
+        InputKind::Knob { .. } => input.pull == Pull::Down,
+    };
+    let rail = if is_active_high { "3.3 V" } else { "ground" };
+    let first = on_header(&input.lines[0]);
+    let Some(second) = input.lines.get(1) else {
+        return row(&first, SWITCH, &format!("{rail}: the button {name}"));
+    };
+    row(&first, STRAIGHT, &format!("the knob {name}: A, or CLK"))
+        + &row(&on_header(second), STRAIGHT, "its B, or DT")
+        + &row(rail, STRAIGHT, "its middle pin, or GND")
 }
 
 fn light_wires(name: &str, source: &str) -> String {
     format!(
-        "\n  The {name} needs a transistor, such as a BC337:\n\
-         \x20   5 V ──[ its resistor ]── LED + … LED − ── collector\n\
+        "\n  The {name} needs a transistor, such as a BC337. An LED needs its resistor too, and a coil a diode.\n\
+         \x20   5 V ── + {name} − ── collector\n\
          \x20   {source} ──[ 4.7 kΩ ]── base\n\
          \x20   ground ── emitter\n"
     )
 }
 
-/// For each chip and each light, with the header's pin numbers.
+/// For each chip, button, knob and light, with the header's pin numbers.
 pub fn drawing(panel: &Panel) -> String {
     let mut text: String = panel.chips.iter().map(chip_wires).collect();
+    if !is_ready_board(panel) {
+        text.extend(panel.chips.iter().map(bare_chip));
+    }
+    for input in &panel.inputs {
+        text += &format!("\n{}", input_wires(input));
+    }
     for element in &panel.elements {
-        let source = match element.light().map(|light| light.output) {
-            Some(LightOutput::Port(_, port)) => format!("the chip's P{}", port + 1),
+        let name = &element.name;
+        text += &match element.light().map(|light| light.output) {
+            Some(LightOutput::Port(_, port)) => {
+                light_wires(name, &format!("the chip's P{}", port + 1))
+            }
             Some(LightOutput::Lamp(lamp)) => {
-                let line = &panel.lamps[lamp].line;
-                header_pin(line).map_or(line.to_string(), |pin| format!("{line}, pin {pin}"))
+                let line = on_header(&panel.lamps[lamp].line);
+                match panel.lamps[lamp].active {
+                    Level::High => light_wires(name, &line),
+                    Level::Low => row(&line, STRAIGHT, &format!("{name}: on while low")),
+                }
             }
             None => continue,
         };
-        text += &light_wires(&element.name, &source);
     }
     text
 }
