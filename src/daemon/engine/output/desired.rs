@@ -84,6 +84,8 @@ impl DesiredOutputs<'_> {
             rows.max().unwrap_or(0)
         };
         let sleep = &chip.model.sleep;
-        sleep.at_least(needed).or(sleep.values().max()).unwrap_or(0)
+        // With no keys, `verify` has seen only the code with all bits set, in which no one bit matters.
+        let fewest = sleep.at_least(needed).filter(|_| chip.reads_keys);
+        fewest.or(sleep.values().max()).unwrap_or(0)
     }
 }
