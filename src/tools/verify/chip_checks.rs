@@ -309,7 +309,8 @@ impl Checks<'_, '_> {
             checks.push(CheckId::ScanBits);
         }
         let look_alikes = patterns::bits_like_the_clock_bit(self.chip, self.keys, self.held);
-        if look_alikes.is_empty() && !passes_for_own_oscillator(self.chip) {
+        let has_bit = self.chip.model.external_clock.is_some();
+        if has_bit && look_alikes.is_empty() && !passes_for_own_oscillator(self.chip) {
             checks.push(CheckId::ClockBit);
         }
         self.grades.award(Grade::Chip, &checks);
