@@ -189,3 +189,27 @@ fn a_plain_list_may_give_a_stroke_two_segments_and_a_segment_nothing() {
     let (status, told) = outcome(bus.command(CTL).args(["check", "p.toml"]));
     assert!(status == 2 && told.contains("boot EEPROM"), "{told}");
 }
+
+#[test]
+fn a_tables_own_numbers_are_not_taken_for_pins_that_are_ports() {
+    let bus = Bus::start();
+    std::fs::write(
+        bus.path("t.csv"),
+        "PIN,1,2\nCOM1,1A,1E\nCOM2,1B,1F\nCOM3,1C,1G\nCOM4,1D,1DP",
+    )
+    .unwrap();
+    std::fs::write(
+        bus.path("p.toml"),
+        "[[chip]]\nmodel = 'BU91510'\n[light.backlight]\nport = 1",
+    )
+    .unwrap();
+    let mut terminal = Terminal::run(&bus, "import t.csv --add p.toml");
+    terminal.answer("does not leave", "");
+    terminal.answer("Add this", "y");
+    assert_eq!(terminal.process.exit_status(), Some(0));
+    let config = std::fs::read_to_string(bus.path("p.toml")).unwrap();
+    assert!(
+        config.contains("a = \"S2.1\"") && config.contains("e = \"S3.1\""),
+        "{config}"
+    );
+}

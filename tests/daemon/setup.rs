@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::bus::{Bus, wait_until};
-use crate::panel::{CTL, Panel, outcome};
+use crate::panel::{CTL, Panel, key_words, outcome};
 use crate::screens::run_screens;
 use crate::six_digits::BOARD;
 use crate::terminal::Terminal;
@@ -27,7 +27,7 @@ fn read(bus: &Bus, name: &str) -> String {
 }
 
 /// The clock that setup wrote, and then the README's.
-fn shows_the_time(bus: Bus) {
+fn shows_the_time(bus: Bus) -> Panel {
     let (config, own) = (read(&bus, "panel.toml"), read(&bus, "screens.toml"));
     assert!(
         !config.contains("has yet to") && own.contains("\"%H.%M\", blink-colon"),
@@ -51,6 +51,7 @@ fn shows_the_time(bus: Bus) {
         drop(screens);
         panel.await_shown("main", "");
     }
+    panel
 }
 
 #[test]
@@ -82,17 +83,18 @@ fn a_ready_board_takes_five_answers_and_a_later_run_changes_nothing() {
     shows_the_time(bus);
 }
 
-/// A chip with keys comes with its last row, and the control bits that its figure would show if our guess were right.
-fn set_up_chip(model: &str, last_row: Option<(u8, &str)>) {
+/// A chip with keys comes with its last row. `table` is the answer that names the pin table.
+fn set_up_chip(model: &str, last_row: Option<u8>, table: &str) {
     let keys = last_row.map_or("", |_| "key-rows = 1\n");
     let bus = desk(&format!(
         "[[chip]]\nmodel = '{model}'\nduty = '1/4'\n{keys}[light.backlight]\nport = 1"
     ));
-    let hold = last_row.map_or(String::new(), |(row, _)| format!(" --hold KS{row}.KI1"));
-    let mut terminal = Terminal::run(&bus, &format!("{SETUP}{hold}"));
+    let key = last_row.map(|row| format!("KS{row}.KI1"));
+    let hold = key.iter().map(|key| format!(" --hold {key}"));
+    let mut terminal = Terminal::run(&bus, &format!("{SETUP}{}", hold.collect::<String>()));
     terminal.answer("Which do you have?", &model.to_lowercase());
     terminal.answer("Which duty", "");
-    if let Some((row, _)) = last_row {
+    if let Some(row) = last_row {
         terminal.answer("Which key rows", &format!("KS{row}"));
     }
     terminal.answer("backlight", "y");
@@ -102,64 +104,95 @@ fn set_up_chip(model: &str, last_row: Option<(u8, &str)>) {
             && drawing.contains("pull-up") == last_row.is_some()
     );
     terminal.answer("Once it is wired", "y");
-    if let Some((_, bits)) = last_row {
-        terminal.answer("numbers", "");
-        terminal.answer("The bits:", bits);
+    terminal.answer("Which of them go to the glass?", "none");
+    if last_row.is_some() {
+        copy_the_figure(&mut terminal, model);
         terminal.answer("Hold down any one key", "");
     }
     loop {
         let asked = terminal.await_question("");
+        if asked.contains("pin table") {
+            break;
+        }
+        assert!(!bus.path("panel.toml").exists());
         if asked.contains("Press Enter to begin") {
             terminal.count_flashes();
-        } else if asked.contains("pin table") {
-            break;
         } else if asked.ends_with("] ") {
             terminal.answer("] ", "y");
         }
     }
-    terminal.answer("pin table", "my glass.csv");
+    terminal.answer("pin table", table);
+    if terminal.await_question("?").contains("which chip pins") {
+        terminal.answer("the config does not leave", "");
+    }
     terminal.answer("Add this", "y");
     terminal.answer("Were all the digits right?", "y");
+    if let Some(key) = &key {
+        terminal.answer("Press a key", "ok");
+        terminal.await_question("No key was heard");
+        let pressed = outcome(bus.command(CTL).args(["--session", "press", key]));
+        assert_eq!(pressed.0, 0, "{pressed:?}");
+        terminal.answer("Press a key", "ok");
+        terminal.answer("is now ok", "");
+    }
     terminal.answer("Show a clock", "");
+    terminal.expect("The panel is set up");
     assert_eq!(terminal.process.exit_status(), Some(0));
     assert_eq!(
         read(&bus, "panel.toml").contains("frames = ["),
         last_row.is_some()
     );
-    shows_the_time(bus);
+    let mut panel = shows_the_time(bus);
+    if let Some(key) = &key {
+        panel.client.subscribe("Keypad");
+        panel.key(key, true);
+        assert_eq!(key_words(panel.client.signal()), "KeyPressed ok");
+    }
 }
 
-/// The control bits of a chip's first frame at 1/4 duty.
-fn control_bits(model: &str) -> String {
+/// As the figures at 1/4 duty would be if our guess were right.
+fn copy_the_figure(terminal: &mut Terminal, model: &str) {
     let (_, json) = outcome(
         std::process::Command::new(CTL).args(["chip", "show", model, "--duty", "1/4", "--json"]),
     );
     let json: serde_json::Value = serde_json::from_str(&json).unwrap();
-    let terms = json["layouts"][0]["frames"][0]
-        .as_str()
-        .unwrap()
-        .split(' ')
-        .skip(1);
-    terms
-        .skip_while(|term| term.starts_with('0'))
-        .collect::<Vec<_>>()
-        .join(" ")
+    let (numbers, key_read) = match model {
+        "BU91520" => ("72 84 60 60 22", "X KD1 to KD30 PA"),
+        "BU91530" => ("120 120 100 20 22", "X KD1 to KD30 PA"),
+        _ => ("44 40 32 32 26", "X KD1 to KD20 PA X X"),
+    };
+    terminal.answer("numbers:", numbers);
+    for (number, frame) in (1..).zip(json["layouts"][0]["frames"].as_array().unwrap()) {
+        terminal.answer(&format!("Frame {number}:"), frame.as_str().unwrap());
+    }
+    terminal.answer("The key read:", key_read);
 }
 
 /// They mostly wait, so they run side by side.
-#[test]
-fn each_rohm_chip_is_verified_mapped_and_given_a_clock() {
+fn set_up_each_rohm_chip(table: &str) {
     std::thread::scope(|scope| {
-        scope.spawn(|| set_up_chip("BU91510", None));
-        for (model, row) in [
-            ("BU91520", 6),
-            ("BU91530", 6),
-            ("BU91600FUV", 5),
-            ("BU91600FV", 5),
+        for (model, last_row) in [
+            ("BU91510", None),
+            ("BU91520", Some(6)),
+            ("BU91530", Some(6)),
+            ("BU91600FUV", Some(5)),
+            ("BU91600FV", Some(5)),
         ] {
-            scope.spawn(move || set_up_chip(model, Some((row, &control_bits(model)))));
+            scope.spawn(move || set_up_chip(model, last_row, table));
         }
     });
+}
+
+#[test]
+fn each_rohm_chip_is_verified_mapped_and_given_a_clock_and_a_key() {
+    set_up_each_rohm_chip("my glass.csv");
+}
+
+#[test]
+#[ignore = "needs SEGMENTD_REFERENCES"]
+fn each_rohm_chip_is_set_up_with_a_real_pin_table() {
+    let references = std::env::var("SEGMENTD_REFERENCES").unwrap();
+    set_up_each_rohm_chip(&format!("{references}/tables/05-lumex-4digit.csv"));
 }
 
 #[test]
@@ -171,8 +204,11 @@ fn after_ctrl_c_or_wrong_digits_it_goes_on_from_what_it_finds() {
     terminal.await_question("Press Enter to begin");
     terminal.press("\x03");
     terminal.expect("it goes on from here");
+    assert!(!bus.path("panel.toml").exists());
 
     let mut terminal = Terminal::run(&bus, SETUP);
+    terminal.answer("Go on with these, for the BU9795AKV?", "");
+    terminal.answer("Once it is wired", "");
     terminal.count_flashes();
     terminal.answer("Did you see that?", "y");
     terminal.answer("Did you see that?", "y");
@@ -215,13 +251,18 @@ fn a_dry_run_gives_a_good_config_for_every_chip_and_a_real_one_names_its_needs()
             .unwrap();
         assert!(String::from_utf8_lossy(&output.stderr).contains("GPIO10 MOSI  pin 19"));
         fs::write(bus.path("p.toml"), output.stdout).unwrap();
+        let (status, told) = outcome(bus.command(CTL).args(["check", "p.toml"]));
         assert!(
-            outcome(bus.command(CTL).args(["check", "p.toml"]))
-                .1
-                .contains("is good"),
-            "{model}"
+            status == 0 && (told.contains("is good") || told.contains("level shifter")),
+            "{told}"
         );
     }
+    fs::write(bus.path("p.toml"), "[[chip]]\nmodel = 'BU91510'").unwrap();
+    let (_, told) = outcome(
+        bus.command(CTL)
+            .args(["setup", "--dry-run", "--config", "p.toml"]),
+    );
+    assert!(told.contains("BU91510") && !told.contains("HT1621"));
     let (status, told) = outcome(
         bus.command(CTL)
             .args(["setup", "--config", "none.toml"])

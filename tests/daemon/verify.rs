@@ -53,29 +53,33 @@ fn five_numbers_a_key_and_a_few_answers_give_a_config_that_the_daemon_drives() {
     let mut terminal = Terminal::run(&bus, &format!("{ON_THE_BOARD} --hold KD21"));
     terminal.answer("Which key rows", "2");
     terminal.answer("Type names from KS1 to KS6", "KS4 KS5 KS6");
+    terminal.answer("Which of them go to the glass?", "none");
     terminal.answer("Figure 7", "80 80 60 60 22");
     terminal.answer("add up to 280", "80bit, 80, 60, 56, 22");
-    terminal.answer("The bits:", "y");
-    terminal.answer(
-        "the name of each bit",
-        "KM0-2 P0-2 FL DR DT FC0-2 OC SC BU0-2",
-    );
+    terminal.answer("type it again", "80 80 60 56 22");
+    terminal.answer("Frame 1:", "y");
+    terminal.await_question("That cannot be right");
+    for frame in [
+        "KM0 to KM2 P0 to P2 FL DR DT FC0 to FC2 OC SC BU0 to BU2 0 0",
+        "PG1 to PG6 PF0 to PF3 0 1",
+        "W10 to W17 W20 to W27 W30 to W37 1 0",
+        "W40 to W47 W50 to W57 W60 to W67 1 1",
+    ] {
+        terminal.answer("Frame", frame);
+    }
+    terminal.answer("The key read:", "X KD1 to KD30 PA");
     terminal.answer("Hold down any one key", "");
     terminal.answer("Are you holding one?", "y");
-    terminal.expect("no key of row KS4 has answered");
-    terminal.answer("try again?", "y");
-    terminal.answer("keeps \"KS4", "KS5, KS6");
-    terminal.answer("keeps \"80bit", "");
-    terminal.answer("The bits: [Enter keeps", "");
+    terminal.answer("no key of row KS4 has answered", "y");
+    terminal.answer("keeps \"KS4", "KS5/S60, KS6/S61");
+    terminal.answer("Which of them go to the glass?", "none");
+    while !terminal.await_question("").contains("Hold down") {
+        terminal.answer("[Enter keeps", "");
+    }
     terminal.answer("Hold down any one key", "");
     terminal.count_flashes();
-    for seen in [
-        "244 of 244",
-        "stays blank",
-        "D221-236,265-276",
-        "read 999",
-        "at 1.00",
-    ] {
+    terminal.count_flashes();
+    for seen in ["244 of 244", "stays blank", "read 999", "at 1.00"] {
         terminal.expect(seen);
         terminal.answer("Did you see that?", "y");
     }
@@ -140,11 +144,6 @@ fn what_it_cannot_check_is_refused_with_the_way_out() {
             format!("{BARE}key-rows = 1"),
             "--unattended --hold KD31",
             "use KD1 to KD30",
-        ),
-        (
-            format!("{BARE}{TRUE_FRAMES}"),
-            "--display-bits 72,84,60,60 --control-bits 22",
-            "remove `frames`",
         ),
         (
             BARE.replace("BU91520", "BU91510"),

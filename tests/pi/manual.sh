@@ -64,6 +64,7 @@ if grep -q persist_gpio_outputs=1 /proc/cmdline; then
   install -D /dev/null /boot/firmware/config.txt
   run_setup
   expect "setup turns SPI on" "$(cat /boot/firmware/config.txt setup.log)" dtparam=spi=on$'\n'"Ready boards"
+  expect "and keeps its work from the service" "$(cd /etc/segmentd && echo "<" segmentd.* ">")" "< segmentd.toml.new >"
   mv /dev/aside /dev/spidev0.0
   echo 1 > $tracing/events/spi/spi_transfer_start/enable
   run_setup

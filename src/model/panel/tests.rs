@@ -281,7 +281,7 @@ fn a_users_own_chip_file_is_read_and_its_faults_are_named() {
         .remove(0)
         .message;
     assert!(
-        message.contains("own.toml:16: duty 1/3: missing: D157, D158, D159"),
+        message.contains("own.toml:20: duty 1/3: missing: D157, D158, D159"),
         "{message}"
     );
 }
@@ -424,5 +424,14 @@ fn a_bus_whose_pins_depend_on_the_model_is_guarded_on_that_model() {
             );
             assert_eq!(!panel.warnings.is_empty(), is_taken.contains(&true));
         }
+    }
+}
+
+#[test]
+fn a_contrast_that_the_supply_forbids_is_a_warning() {
+    for (volts, is_warned) in [(3.0, true), (5.5, false)] {
+        let config = format!("[[chip]]\nmodel = 'BU91530'\nsupply-volts = {volts}\ncontrast = 0.6");
+        let warnings = format!("{:?}", test_panel(&config).warnings);
+        assert_eq!(warnings.contains("so it is 1.00"), is_warned, "{warnings}");
     }
 }

@@ -2,7 +2,6 @@
 
 use std::fmt::Write;
 
-use super::wiring::usual_supply;
 use crate::model::chip::{Bias, Duty, Model, built_in, built_in_models};
 use crate::model::panel::Panel;
 use crate::tools::cli::prompt::{OnEnter, Prompt, Stopped, agrees, ask_with_default};
@@ -15,6 +14,7 @@ const BOARDS: [(&str, &str); 1] = [(
     include_str!("../../../config/boards/ht1621-six-digit.toml"),
 )];
 
+pub const PI_VOLTS: f64 = 3.3;
 pub const DEFAULT_CHOICE: Choice = Choice::Board(BOARDS[0].1);
 
 pub enum Choice {
@@ -35,6 +35,14 @@ pub fn is_ready_board(panel: &Panel) -> bool {
     BOARDS
         .iter()
         .any(|(_, board)| panel.source.config.contains(board))
+}
+
+/// Too low a supply only makes the glass pale, so the Pi's lower one comes first.
+pub fn usual_supply(model: &Model) -> f64 {
+    match model.supply_volts {
+        Some([least, _]) if least <= PI_VOLTS => PI_VOLTS,
+        _ => 5.0,
+    }
 }
 
 impl Choice {

@@ -101,11 +101,7 @@ fn a_figure_that_is_misread_every_time_leaves_no_dc() {
         let mut bench = board.with_swapped_bits(&mut random);
         bench.misread_as(&parse(&board.truth())[CHIP]);
         let kind = format!("legend copied, {} key rows", board.key_rows);
-        let dc_before: u32 = table.0.values().map(|tally| tally.with_dc).sum();
         judge(&mut table, &kind, &bench);
-        if table.0.values().map(|tally| tally.with_dc).sum::<u32>() > dc_before {
-            println!("DC: {}", bench.board.truth.source.config);
-        }
     }
     table.print();
     assert!(

@@ -3,11 +3,10 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use super::choice::is_ready_board;
-use crate::model::chip::{Chip, Level, LineName, Model, Pull};
+use super::choice::{PI_VOLTS, is_ready_board, usual_supply};
+use crate::model::chip::{Chip, Level, LineName, Pull};
 use crate::model::panel::{Input, InputKind, LightOutput, Panel, header_pin, pin_ranges};
 
-const PI_VOLTS: f64 = 3.3;
 const SWITCH: &str = "───────o/ o────────";
 const STRAIGHT: &str = "───────────────────";
 
@@ -82,14 +81,6 @@ fn chip_wires(chip: &Chip) -> String {
         text += "\n  The Pi's levels are too low for this supply: put a level shifter into each input of the chip.";
     }
     text + "\n  Wire it with the power off.\n"
-}
-
-/// Too low a supply only makes the glass pale, so the Pi's lower one comes first.
-pub fn usual_supply(model: &Model) -> f64 {
-    match model.supply_volts {
-        Some([least, _]) if least <= PI_VOLTS => PI_VOLTS,
-        _ => 5.0,
-    }
 }
 
 /// What a module has wired already.

@@ -55,7 +55,12 @@ fn no_single_slip_gets_a_config_that_harms_the_glass() {
 fn spare_ports_on_the_glass_are_found_on_the_schematic_or_by_eye() {
     for board in boards() {
         let config = format!("{}ports = 3\n", board.bare());
-        for (look, answer) in [("dark", "S2/P2, S3"), ("dark", "none"), ("lit", "none")] {
+        let on_schematic = if board.model.starts_with("BU916") {
+            "S6/P2, S7"
+        } else {
+            "S2/P2, S3"
+        };
+        for (look, answer) in [("dark", on_schematic), ("dark", "none"), ("lit", "none")] {
             let truth = format!("{}[slips]\ndc-looks = '{look}'", board.truth());
             let mut bench = Bench::new(&config, &truth);
             bench.mistakes.push((Topic::TakenPins, answer.to_owned()));

@@ -211,7 +211,7 @@ impl Operator for User<'_> {
             self.eye_began = Some((self.bench.now(), self.bench.simulator().dc_time(CHIP)));
         }
         let (mut lit, ports) = self.bench.board.visible();
-        if self.bench.is_glass_negative && ports[0] < 0.5 {
+        if self.bench.is_glass_negative && ports.first() < Some(&0.5) {
             lit.clear();
         }
         self.seen.push((lit, ports));
