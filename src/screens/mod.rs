@@ -1,12 +1,12 @@
 //! Clocks, sensors, players and key actions become calls to the daemon.
 //!
-//! `config` reads a screens file into a `Plan`. `sources` and `players` fetch what it asks for. `state` takes their events,
+//! `config` reads a screens file into a `Program`. `sources` and `players` fetch what it asks for. `state` takes their events,
 //! the keys and the time, and says what to show and to do; it does no I/O. `run` joins them to the daemon.
 
 mod config;
 mod countdown;
-mod plan;
 mod players;
+mod program;
 mod run;
 mod sources;
 mod state;

@@ -16,11 +16,11 @@ const FAST_MINUTES: u32 = 10;
 const MAX_DECIMALS: u8 = 6;
 const MAX_STEPS: f64 = 1e9;
 
-/// A place in the plan's list of values.
+/// A place in the program's list of values.
 #[derive(Clone, Copy, PartialEq)]
 pub struct ValueId(pub usize);
 
-/// One value. The plan holds it at its default, and the state a copy that changes.
+/// One value. The program holds it at its default, and the state a copy that changes.
 #[derive(Clone)]
 pub struct NamedValue {
     pub name: String,

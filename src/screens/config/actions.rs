@@ -2,7 +2,7 @@
 
 use super::conditions::{ON_OR_OFF, read_condition};
 use super::reader::Reader;
-use crate::screens::plan::{
+use crate::screens::program::{
     Action, ActionKind, Destination, Job, OpenSource, Rule, Trigger, ValueChange,
 };
 use crate::screens::sources::clock::parse_time_of_day;

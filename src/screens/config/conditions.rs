@@ -1,8 +1,8 @@
 //! Reads what follows `while`, and a source with `above`, `below`, `is` or `fails`.
 
 use super::reader::{Reader, SourceTable, has_any};
-use crate::screens::plan::{Condition, Operand, TextSource, Threshold, ThresholdId};
 use crate::screens::players::Playback;
+use crate::screens::program::{Condition, Operand, TextSource, Threshold, ThresholdId};
 use crate::screens::sources::clock::{ClockFace, Hours, Weekdays};
 use crate::screens::sources::query::{ANY_NUMBER, Form};
 use crate::util::time::Moment;

@@ -6,7 +6,7 @@ use super::conditions::{
 use super::reader::{Reader, SourceTable, has_any};
 use super::shown_values::unshowable;
 use crate::model::panel::{Element, Kind, Value, read_value};
-use crate::screens::plan::{Condition, Expression, Format, Item, Operand};
+use crate::screens::program::{Condition, Expression, Format, Item, Operand};
 use crate::screens::sources::clock::{self, ClockFace};
 use crate::screens::sources::query::{Form, number_at};
 use crate::screens::values::{Setting, ValueId};

@@ -3,8 +3,8 @@
 use super::actions::{action_table, read_action};
 use super::reader::Reader;
 use crate::model::panel::{InputKind, Panel};
-use crate::screens::plan::{Action, ActionKind, Binding, Gesture, ValueChange};
 use crate::screens::players::PlayerCommand;
+use crate::screens::program::{Action, ActionKind, Binding, Gesture, ValueChange};
 use crate::screens::values::Setting;
 use crate::util::{Node, Table, quoted, suggestion};
 

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::model::panel::Panel;
-use crate::screens::plan::Threshold;
 use crate::screens::players::Template;
+use crate::screens::program::Threshold;
 use crate::screens::sources::clock::ClockSettings;
 use crate::screens::sources::query::{self, Feed, Form, Query, QueryId};
 use crate::screens::sources::sensor::{self, Sensor, SensorId};
@@ -148,7 +148,7 @@ impl<'a> Reader<'a> {
         node.check(Template::parse(node.string()?))
     }
 
-    /// Adds one use of a source to the plan.
+    /// Adds one use of a source to the program.
     pub fn query(&mut self, source: &SourceTable, form: Form) -> Option<QueryId> {
         let feed = match source.source.key {
             "player" => Feed::Player(self.template(source.source)?),

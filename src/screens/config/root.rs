@@ -9,8 +9,8 @@ use super::keys::read_bindings;
 use super::reader::{NamedScreen, Reader};
 use crate::model::panel::{Activity, ElementId, Kind, Panel};
 use crate::platform::files::{FileError, MAX_CONFIG_BYTES, read_text};
-use crate::screens::plan::{Expression, Item, Plan, Screen};
 use crate::screens::players::PlayerSettings;
+use crate::screens::program::{Expression, Item, Program, Screen};
 use crate::screens::sources::clock::{self, ClockSettings};
 use crate::screens::sources::query::Feed;
 use crate::screens::values::NamedValue;
@@ -88,10 +88,13 @@ impl ScreensFile {
     }
 
     /// Checks the file against a panel, and reports every problem.
-    pub fn fit(&self, panel: &Panel) -> Result<Plan, FileError> {
-        let read = read_toml(&self.text, |root| read_plan(root, panel, &self.path));
-        let (plan, warnings) = read.map_err(|problems| self.refusal(problems))?;
-        Ok(Plan { warnings, ..plan })
+    pub fn fit(&self, panel: &Panel) -> Result<Program, FileError> {
+        let read = read_toml(&self.text, |root| read_program(root, panel, &self.path));
+        let (program, warnings) = read.map_err(|problems| self.refusal(problems))?;
+        Ok(Program {
+            warnings,
+            ..program
+        })
     }
 
     fn refusal(&self, mut problems: Vec<Problem>) -> FileError {
@@ -189,7 +192,7 @@ fn read_screen(table: &Table, reader: &mut Reader) -> Screen {
     }
 }
 
-fn read_plan(node: Node, panel: &Panel, path: &Path) -> Option<Plan> {
+fn read_program(node: Node, panel: &Panel, path: &Path) -> Option<Program> {
     let root = Table::new(node, &[&KEYS[..], &clock::TOP_LEVEL_KEYS].concat())?;
     if ["screen", "show", "key", "when"]
         .iter()
@@ -225,7 +228,7 @@ fn read_plan(node: Node, panel: &Panel, path: &Path) -> Option<Plan> {
         }
     }
 
-    let mut plan = Plan {
+    let mut program = Program {
         values: reader.values,
         rules,
         stay_awake,
@@ -247,15 +250,15 @@ fn read_plan(node: Node, panel: &Panel, path: &Path) -> Option<Plan> {
         root.get("player"),
         panel,
         &reader.folder,
-        usual_notice(&plan, panel),
+        usual_notice(&program, panel),
     );
-    plan.player = reader.uses_player.then_some(player);
+    program.player = reader.uses_player.then_some(player);
     warn_if_never_idle(
         root.get("show").or(root.get("screen")).unwrap_or(node),
-        &plan,
+        &program,
         panel,
     );
-    Some(plan)
+    Some(program)
 }
 
 fn read_priority(node: Node) -> Option<i32> {
@@ -264,13 +267,18 @@ fn read_priority(node: Node) -> Option<i32> {
 }
 
 /// The field that shows the player, or else the first one.
-fn usual_notice(plan: &Plan, panel: &Panel) -> Option<ElementId> {
+fn usual_notice(program: &Program, panel: &Panel) -> Option<ElementId> {
     let shows_player = |item: &&Item| match &item.content {
         Expression::Track(_) => true,
-        Expression::Reading { query, .. } => matches!(plan.queries[query.0].feed, Feed::Player(_)),
+        Expression::Reading { query, .. } => {
+            matches!(program.queries[query.0].feed, Feed::Player(_))
+        }
         _ => false,
     };
-    let showing_player = plan.all_items().find(shows_player).map(|item| item.element);
+    let showing_player = program
+        .all_items()
+        .find(shows_player)
+        .map(|item| item.element);
     showing_player.or_else(|| {
         panel
             .element_ids()
@@ -278,11 +286,11 @@ fn usual_notice(plan: &Plan, panel: &Panel) -> Option<ElementId> {
     })
 }
 
-fn warn_if_never_idle(node: Node, plan: &Plan, panel: &Panel) {
+fn warn_if_never_idle(node: Node, program: &Program, panel: &Panel) {
     let power = &panel.power;
     let can_be_idle = power.dim_after.is_some() || power.sleep_after.is_some();
-    let changes_by_itself = plan.screens.len() > 1
-        || plan.all_items().any(|item| {
+    let changes_by_itself = program.screens.len() > 1
+        || program.all_items().any(|item| {
             matches!(
                 item.content,
                 Expression::Clock(_) | Expression::Reading { .. }

@@ -12,7 +12,7 @@ use crate::api::{Client, ClientError, buffered, readings};
 use crate::model::panel::{Panel, Reason};
 use crate::platform::files::FileError;
 use crate::screens::config::ScreensFile;
-use crate::screens::plan::Plan;
+use crate::screens::program::Program;
 use crate::screens::state::{LayerContents, State};
 use crate::util::FaultLog;
 use crate::util::time::{Moment, earliest, monotonic_now};
@@ -100,7 +100,7 @@ impl<'a> DaemonConnection<'a> {
     }
 
     /// The file's fit to the running panel, if it is time to make one and the daemon answers.
-    pub async fn fit(&mut self) -> Result<Option<(Plan, Rc<Panel>)>, ScreensError> {
+    pub async fn fit(&mut self) -> Result<Option<(Program, Rc<Panel>)>, ScreensError> {
         if self
             .connect_at
             .take_if(|due| *due <= monotonic_now())
@@ -135,7 +135,7 @@ impl<'a> DaemonConnection<'a> {
         now: Moment,
     ) -> Result<(), ClientError> {
         let old = self.painter.take();
-        match Painter::open(self.client, &state.plan).await {
+        match Painter::open(self.client, &state.program).await {
             Ok(painter) => {
                 self.painter = Some(painter);
                 self.faults.clear(DAEMON);
@@ -178,7 +178,7 @@ impl<'a> DaemonConnection<'a> {
     /// A light that follows a reading falls back to the base when that goes, so an "on" there would keep a heater on.
     pub async fn warn_of_lights_left_on(&mut self, state: &State) {
         let mut items = state
-            .plan
+            .program
             .all_items()
             .filter(|item| item.is_switched_by_a_reading(&state.panel))
             .peekable();

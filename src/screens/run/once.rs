@@ -12,7 +12,7 @@ use super::store::Store;
 use super::tasks::{RunOptions, TaskEvent, Tasks};
 use super::values_file::ValuesFile;
 use crate::model::panel::{Panel, Value};
-use crate::screens::plan::Plan;
+use crate::screens::program::Program;
 use crate::screens::sources::clock::{self, SystemClock};
 use crate::screens::sources::time_zone::system_time_zone;
 use crate::screens::state::State;
@@ -23,13 +23,18 @@ use crate::util::time::monotonic_now;
 const TIME_FOR_PLAYERS: Duration = Duration::from_millis(700);
 
 /// A row for each item: its place, what it would show, and where that comes from. No action runs.
-pub async fn once(path: &Path, plan: Plan, panel: Panel, options: &RunOptions) -> Vec<Vec<String>> {
-    let plan = Rc::new(plan);
+pub async fn once(
+    path: &Path,
+    program: Program,
+    panel: Panel,
+    options: &RunOptions,
+) -> Vec<Vec<String>> {
+    let program = Rc::new(program);
     let system = SystemClock {
         time_zone: system_time_zone(),
-        is_synchronized: plan.clock.needs_synchronizing && clock::is_synchronized().await,
+        is_synchronized: program.clock.needs_synchronizing && clock::is_synchronized().await,
     };
-    let mut state = State::new(Rc::clone(&plan), Rc::new(panel), system);
+    let mut state = State::new(Rc::clone(&program), Rc::new(panel), system);
     Store::new(options.state_folder.as_deref(), path).restore(
         &mut state,
         ValuesFile::peek,
@@ -43,7 +48,7 @@ pub async fn once(path: &Path, plan: Plan, panel: Panel, options: &RunOptions) -
         line.write();
     }
     let mut rows = Vec::new();
-    for item in plan.all_items() {
+    for item in program.all_items() {
         let (value, origin) = state.explain(item, now);
         let shown = match value {
             Some(Value::Text(text)) => quoted(&text),
@@ -61,11 +66,11 @@ async fn gather(state: &mut State, options: &RunOptions) {
     let mut tasks = Tasks::start(state, options);
     let end = Instant::now()
         + state
-            .plan
+            .program
             .player
             .as_ref()
             .map_or(Duration::ZERO, |_| TIME_FOR_PLAYERS);
-    let mut unread = state.plan.sensors.clone();
+    let mut unread = state.program.sensors.clone();
     loop {
         let event = if unread.is_empty() {
             timeout_at(end, tasks.events.recv()).await.ok().flatten()

@@ -6,7 +6,7 @@ use futures_util::stream::LocalBoxStream;
 
 use crate::api::{Client, ClientError, OwnLayer};
 use crate::model::panel::{ElementId, Kind, Panel, Value};
-use crate::screens::plan::Plan;
+use crate::screens::program::Program;
 use crate::screens::state::{BlinkingPart, LayerContents};
 use crate::util::time::{Heartbeat, Moment, monotonic_now};
 
@@ -24,8 +24,8 @@ pub struct Painter {
 }
 
 /// How long the layer outlives a hang of this program.
-pub fn layer_timeout(plan: &Plan) -> Duration {
-    if plan.sensors.is_empty() {
+pub fn layer_timeout(program: &Program) -> Duration {
+    if program.sensors.is_empty() {
         TIMEOUT
     } else {
         TIMEOUT_WITH_SENSORS
@@ -33,11 +33,11 @@ pub fn layer_timeout(plan: &Plan) -> Duration {
 }
 
 impl Painter {
-    pub async fn open(client: &Client, plan: &Plan) -> Result<Self, ClientError> {
-        let timeout = layer_timeout(plan);
+    pub async fn open(client: &Client, program: &Program) -> Result<Self, ClientError> {
+        let timeout = layer_timeout(program);
         let heartbeat = Heartbeat::new(timeout, monotonic_now());
         let layer = client
-            .open_layer_with_timeout(plan.priority, timeout)
+            .open_layer_with_timeout(program.priority, timeout)
             .await?;
         Ok(Self {
             passes: layer.proxies.finished_scrolls().await?,

@@ -41,7 +41,7 @@ pub enum Control {
     Stop,
 }
 
-/// The daemon's signals that this plan needs. Any other would be a wake-up for nothing.
+/// The daemon's signals that this program needs. Any other would be a wake-up for nothing.
 struct Subscriptions {
     /// Keys that came during a write share the next one.
     keys: LocalBoxStream<'static, Vec<KeySignal>>,
@@ -80,16 +80,16 @@ pub async fn run(
 
 impl Subscriptions {
     async fn new(client: &Client, state: &State) -> Result<Self, ClientError> {
-        let plan = &state.plan;
+        let program = &state.program;
         let mut subscriptions = Self {
             keys: pending().boxed_local(),
             base_lights: pending().boxed_local(),
         };
-        let screens_use_keys = plan
+        let screens_use_keys = program
             .screens
             .iter()
             .any(|screen| screen.is_named || !screen.bindings.is_empty());
-        if screens_use_keys || !plan.bindings.is_empty() {
+        if screens_use_keys || !program.bindings.is_empty() {
             subscriptions.keys = client
                 .base
                 .key_signals()
@@ -97,7 +97,7 @@ impl Subscriptions {
                 .ready_chunks(KEYS_AT_ONCE)
                 .boxed_local();
         }
-        if plan
+        if program
             .all_items()
             .any(|item| item.is_switched_by_a_reading(&state.panel))
         {
@@ -126,7 +126,7 @@ impl<'a> Session<'a> {
         let mut daemon = DaemonConnection::new(client, file).await?;
         let mut watchdog = Watchdog::new(monotonic_now());
         let mut timer = Timer::new()?;
-        let (plan, panel) = loop {
+        let (program, panel) = loop {
             if let Some(fit) = daemon.fit().await? {
                 break fit;
             }
@@ -145,13 +145,16 @@ impl<'a> Session<'a> {
             }
         };
         daemon.connect_at = Some(monotonic_now());
-        watchdog.shorten(layer_timeout(&plan) * TIMEOUTS_TO_RESTART, monotonic_now());
+        watchdog.shorten(
+            layer_timeout(&program) * TIMEOUTS_TO_RESTART,
+            monotonic_now(),
+        );
 
         let clock = SystemClock {
             time_zone: system_time_zone(),
             is_synchronized: false,
         };
-        let mut state = State::new(Rc::new(plan), panel, clock);
+        let mut state = State::new(Rc::new(program), panel, clock);
         let mut store = Store::new(options.state_folder.as_deref(), &daemon.file.path);
         store.restore(&mut state, ValuesFile::read, monotonic_now());
         let tasks = Tasks::start(&state, options);
@@ -279,11 +282,11 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Says whether the state has a new plan.
+    /// Says whether the state has a new program.
     fn reload(&mut self) -> bool {
         let panel = Rc::clone(self.daemon.panel.as_ref().unwrap_or(&self.state.panel));
         let loaded = ScreensFile::load(&self.daemon.file.path);
-        let (plan, file) = match loaded.and_then(|file| Ok((file.fit(&panel)?, file))) {
+        let (program, file) = match loaded.and_then(|file| Ok((file.fit(&panel)?, file))) {
             Ok(read) => read,
             Err(error) => {
                 log_bad_reload(error);
@@ -293,11 +296,11 @@ impl<'a> Session<'a> {
         // All that the old file has begun, or has due, comes first.
         self.state.cancel_keys(monotonic_now());
         let (_, now) = self.advance();
-        let values = self.store.with_stored(&plan.values);
+        let values = self.store.with_stored(&program.values);
         self.watchdog
-            .shorten(layer_timeout(&plan) * TIMEOUTS_TO_RESTART, now);
-        self.tasks.follow_plan(&plan);
-        self.state.reload(Rc::new(plan), panel, values, now);
+            .shorten(layer_timeout(&program) * TIMEOUTS_TO_RESTART, now);
+        self.tasks.follow_program(&program);
+        self.state.reload(Rc::new(program), panel, values, now);
         LogLine::Info(format!("{} was read again", file.path.display())).write();
         self.daemon.file = file;
         self.daemon.connect_at = Some(now);
@@ -333,9 +336,9 @@ impl<'a> Session<'a> {
     async fn refit(&mut self) -> Result<bool, ScreensError> {
         match self.daemon.fit().await {
             Ok(None) => Ok(false),
-            Ok(Some((plan, panel))) => {
+            Ok(Some((program, panel))) => {
                 self.daemon.faults.clear(FIT);
-                self.state.refit(Rc::new(plan), panel);
+                self.state.refit(Rc::new(program), panel);
                 Ok(true)
             }
             // The next reload may mend it.
@@ -349,7 +352,7 @@ impl<'a> Session<'a> {
     }
 
     fn carry_out_effects(&mut self, now: Moment) {
-        if !self.state.plan.sensors.is_empty() {
+        if !self.state.program.sensors.is_empty() {
             self.tasks.environment.replace(self.state.environment(now));
         }
         for effect in self.state.take_effects(now) {
@@ -367,7 +370,7 @@ impl<'a> Session<'a> {
         if let Some((field, text)) = self.state.volume_notice(volume)
             && self.daemon.painter.is_some()
         {
-            let priority = self.state.plan.priority.saturating_add(1);
+            let priority = self.state.program.priority.saturating_add(1);
             // A daemon that has gone shows at the next write.
             _ = self
                 .daemon

@@ -9,10 +9,10 @@ use tokio::sync::mpsc;
 use tokio::task::{JoinSet, spawn_local};
 use tracing::warn;
 
-use crate::screens::plan::{Job, Plan};
 use crate::screens::players::{
     PlayerBus, PlayerChannels, PlayerEvent, PlayerSettings, bluetooth, mpd, mpris,
 };
+use crate::screens::program::{Job, Program};
 use crate::screens::sources::clock;
 use crate::screens::sources::command::{CommandError, Environment, SourceText};
 use crate::screens::sources::sensor::{ReadError, Sensor, SensorId};
@@ -30,7 +30,7 @@ pub struct RunOptions {
 
 /// What a task tells the main loop.
 pub enum TaskEvent {
-    /// By the sensor itself, since a reload may move it in the plan's list.
+    /// By the sensor itself, since a reload may move it in the program's list.
     Sensor(Rc<Sensor>, Result<SourceText, ReadError>),
     ClockIsSynchronized,
     TimeZone(TimeZone),
@@ -56,7 +56,7 @@ impl TaskEvent {
     pub fn apply(self, state: &mut State) {
         match self {
             Self::Sensor(sensor, read) => {
-                if let Some(index) = state.plan.sensors.iter().position(|own| *own == *sensor) {
+                if let Some(index) = state.program.sensors.iter().position(|own| *own == *sensor) {
                     state.handle_sensor(SensorId(index), read, monotonic_now());
                 }
             }
@@ -73,7 +73,7 @@ impl TaskEvent {
 }
 
 impl Tasks {
-    /// Starts all that the state's plan needs.
+    /// Starts all that the state's program needs.
     pub fn start(state: &State, options: &RunOptions) -> Self {
         let (sender, events) = mpsc::unbounded_channel();
         let from_players = sender.clone();
@@ -89,23 +89,23 @@ impl Tasks {
             clock: JoinSet::new(),
             followed_players: JoinSet::new(),
         };
-        tasks.follow_plan(&state.plan);
+        tasks.follow_program(&state.program);
         tasks
     }
 
     /// For a file that was read again. Sensors that it still has go on as they were, and commands run to their end.
-    pub fn follow_plan(&mut self, plan: &Plan) {
+    pub fn follow_program(&mut self, program: &Program) {
         self.sensors
-            .retain(|(sensor, _)| plan.sensors.contains(sensor));
-        for sensor in &plan.sensors {
+            .retain(|(sensor, _)| program.sensors.contains(sensor));
+        for sensor in &program.sensors {
             if self.sensors.iter().all(|(running, _)| **running != *sensor) {
                 self.start_sensor(Rc::new(sensor.clone()));
             }
         }
-        self.start_clock(plan);
+        self.start_clock(program);
         // Starting afresh also tries again a player that refused its password.
         self.followed_players = JoinSet::new();
-        if let Some(settings) = &plan.player {
+        if let Some(settings) = &program.player {
             self.start_players(settings);
         }
     }
@@ -122,16 +122,16 @@ impl Tasks {
         self.sensors.push((sensor, task));
     }
 
-    fn start_clock(&mut self, plan: &Plan) {
+    fn start_clock(&mut self, program: &Program) {
         self.clock = JoinSet::new();
-        if plan.clock.needs_synchronizing {
+        if program.clock.needs_synchronizing {
             let sender = self.sender.clone();
             self.clock.spawn_local(async move {
                 clock::await_synchronized().await;
                 _ = sender.send(TaskEvent::ClockIsSynchronized);
             });
         }
-        if plan.clock.time_zone.is_none() {
+        if program.clock.time_zone.is_none() {
             let sender = self.sender.clone();
             self.clock.spawn_local(async move {
                 if let Err(error) = watch_time_zone(|zone| _ = sender.send(TaskEvent::TimeZone(zone))).await {

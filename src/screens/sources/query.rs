@@ -14,7 +14,7 @@ use crate::util::{Node, Table, quoted};
 pub const KEYS: [&str; 5] = ["json", "scale", "offset", "valid", "keep-ms"];
 pub const ANY_NUMBER: RangeInclusive<f64> = -1e15..=1e15;
 
-/// A place in the plan's list of queries.
+/// A place in the program's list of queries.
 #[derive(Clone, Copy, PartialEq)]
 pub struct QueryId(pub usize);
 

@@ -13,7 +13,7 @@ use crate::util::{Node, Table, quoted};
 pub const KEYS: [&str; 2] = ["every-ms", "timeout-ms"];
 const TIMEOUT_MILLIS: u32 = 5000;
 
-/// A place in the plan's list of sensors.
+/// A place in the program's list of sensors.
 #[derive(Clone, Copy, PartialEq)]
 pub struct SensorId(pub usize);
 

@@ -3,8 +3,8 @@
 use super::appliance::{Effect, State};
 use super::commands::Admission;
 use super::gestures::ActionCall;
-use crate::screens::plan::{Action, ActionKind, Job, OpenSource, ValueChange};
 use crate::screens::players::{PlayerRequest, QueuedRequest};
+use crate::screens::program::{Action, ActionKind, Job, OpenSource, ValueChange};
 use crate::screens::sources::command::{CommandError, Environment};
 use crate::screens::values::{Setting, ValueId};
 use crate::util::time::Moment;
@@ -42,7 +42,7 @@ impl State {
     }
 
     fn ask_player(&mut self, action: &Action, goes_with_open: bool, now: Moment) {
-        let Some(settings) = &self.plan.player else {
+        let Some(settings) = &self.program.player else {
             return;
         };
         let address = |source: &OpenSource| match source {
@@ -129,7 +129,7 @@ impl State {
         ));
         // A timer's end is no time of day.
         let is_timer = value.setting.timer().is_some();
-        let mut rules = self.plan.rules.iter();
+        let mut rules = self.program.rules.iter();
         if self.time.is_err()
             && rules.any(|rule| {
                 if is_timer {

@@ -1,4 +1,4 @@
-//! A plan at work: it joins the readings, the players, the keys, the times and the screens' turns.
+//! A program at work: it joins the readings, the players, the keys, the times and the screens' turns.
 
 use std::rc::Rc;
 use std::time::Duration;
@@ -15,8 +15,8 @@ use super::requests::Requests;
 use super::rotation::ScreenRotation;
 use crate::api::KeySignal;
 use crate::model::panel::Panel;
-use crate::screens::plan::{Condition, Job, Plan};
 use crate::screens::players::{PlayerId, Players, QueuedRequest};
+use crate::screens::program::{Condition, Job, Program};
 use crate::screens::sources::clock::{SystemClock, UntrustedClock};
 use crate::screens::sources::command::SourceText;
 use crate::screens::sources::sensor::{ReadError, SensorId};
@@ -57,7 +57,7 @@ pub(super) enum SavedEnd {
 
 /// It lasts as long as the process. `actions`, `rules`, `saved` and `showing` have the rest of its methods.
 pub struct State {
-    pub plan: Rc<Plan>,
+    pub program: Rc<Program>,
     pub panel: Rc<Panel>,
     pub clock: SystemClock,
     pub players: Players,
@@ -82,21 +82,22 @@ pub struct State {
     awake: StayAwake,
 }
 
-fn preferred_players(plan: &Plan) -> Vec<String> {
-    plan.player
+fn preferred_players(program: &Program) -> Vec<String> {
+    program
+        .player
         .iter()
         .flat_map(|player| player.prefer.clone())
         .collect()
 }
 
 impl State {
-    pub fn new(plan: Rc<Plan>, panel: Rc<Panel>, clock: SystemClock) -> Self {
+    pub fn new(program: Rc<Program>, panel: Rc<Panel>, clock: SystemClock) -> Self {
         let mut players = Players::default();
-        players.prefer = preferred_players(&plan);
+        players.prefer = preferred_players(&program);
         Self {
-            readings: Readings::new(&plan),
-            values: plan.values.clone(),
-            plan,
+            readings: Readings::new(&program),
+            values: program.values.clone(),
+            program,
             panel,
             clock,
             players,
@@ -118,9 +119,10 @@ impl State {
     }
 
     /// Goes on with the same file on another panel. Its screens, keys and values are the same, but not its queries.
-    pub fn refit(&mut self, plan: Rc<Plan>, panel: Rc<Panel>) {
-        self.readings.carry_over(&self.plan, &plan, &mut self.log);
-        self.plan = plan;
+    pub fn refit(&mut self, program: Rc<Program>, panel: Rc<Panel>) {
+        self.readings
+            .carry_over(&self.program, &program, &mut self.log);
+        self.program = program;
         self.panel = panel;
         self.rotation.forget_passes();
         self.awake.renew_at_once();
@@ -129,7 +131,7 @@ impl State {
     /// Goes on with another file. `values` are the new file's, with what was stored. Timers go on by their names.
     pub fn reload(
         &mut self,
-        plan: Rc<Plan>,
+        program: Rc<Program>,
         panel: Rc<Panel>,
         mut values: Vec<NamedValue>,
         now: Moment,
@@ -154,9 +156,9 @@ impl State {
         self.values = values;
         self.revision += 1;
         self.must_store = true;
-        self.players.prefer = preferred_players(&plan);
+        self.players.prefer = preferred_players(&program);
         self.rotation = ScreenRotation::default();
-        self.refit(plan, panel);
+        self.refit(program, panel);
     }
 
     pub fn handle_sensor(
@@ -166,27 +168,27 @@ impl State {
         now: Moment,
     ) {
         self.readings
-            .handle_sensor(&self.plan, sensor, read, &mut self.log, now);
+            .handle_sensor(&self.program, sensor, read, &mut self.log, now);
     }
 
     /// A key counts as of its own time, however long it has waited to be heard.
     pub fn handle_key(&mut self, signal: &KeySignal, now: Moment) {
         let at = Moment::from_micros(signal.monotonic_usec).min(now);
-        let plan = Rc::clone(&self.plan);
-        let overtaken = self.gestures.expire_pending_tap(&plan, Some(signal), at);
+        let program = Rc::clone(&self.program);
+        let overtaken = self.gestures.expire_pending_tap(&program, Some(signal), at);
         self.act(&overtaken, at);
-        self.rotation.close_if_over(&plan.screens, at);
+        self.rotation.close_if_over(&program.screens, at);
         self.rotation.handle_key(at);
         let calls = self
             .gestures
-            .handle_key(&plan, self.rotation.current(), signal, at);
+            .handle_key(&program, self.rotation.current(), signal, at);
         self.act(&calls, at);
     }
 
     /// No release will be heard for the keys that are down, so this ends what they began. Says whether any had.
     pub fn cancel_keys(&mut self, now: Moment) -> bool {
-        let plan = Rc::clone(&self.plan);
-        let calls = self.gestures.cancel_all(&plan);
+        let program = Rc::clone(&self.program);
+        let calls = self.gestures.cancel_all(&program);
         self.act(&calls, now);
         !calls.is_empty()
     }
@@ -203,7 +205,7 @@ impl State {
     /// What must be done outside since the last call.
     pub fn take_effects(&mut self, now: Moment) -> Vec<Effect> {
         let names_mpd = self
-            .plan
+            .program
             .player
             .as_ref()
             .is_some_and(|player| player.mpd.is_some());
@@ -218,31 +220,31 @@ impl State {
 
     /// Brings the time and the thresholds up to date, and does nothing.
     pub fn advance_readings(&mut self, time: Timestamp, now: Moment) {
-        self.time = self.plan.clock.local_time(time, &self.clock);
+        self.time = self.program.clock.local_time(time, &self.clock);
         self.try_thresholds(now);
     }
 
     fn try_thresholds(&mut self, now: Moment) {
         let track = self.players.track();
         self.readings
-            .advance(&self.plan, track, &self.values, &mut self.log, now);
+            .advance(&self.program, track, &self.values, &mut self.log, now);
     }
 
     /// Does all that is due.
     pub fn advance(&mut self, time: Timestamp, now: Moment) {
         self.advance_readings(time, now);
         let revision = self.revision;
-        let plan = Rc::clone(&self.plan);
-        let taps = self.gestures.expire_pending_tap(&plan, None, now);
+        let program = Rc::clone(&self.program);
+        let taps = self.gestures.expire_pending_tap(&program, None, now);
         self.act(&taps, now);
         self.run_rules(now);
         if revision != self.revision {
             self.try_thresholds(now);
         }
         let mut rotation = std::mem::take(&mut self.rotation);
-        rotation.advance(&plan.screens, &self.context(now));
+        rotation.advance(&program.screens, &self.context(now));
         self.rotation = rotation;
-        let stays_awake = plan
+        let stays_awake = program
             .stay_awake
             .as_ref()
             .is_some_and(|condition| self.context(now).holds(condition) == Some(true));
@@ -272,11 +274,11 @@ impl State {
 
     fn clock_period(&self) -> Option<i64> {
         let mut conditions = self
-            .plan
+            .program
             .screens
             .iter()
             .filter_map(|screen| screen.condition.as_ref())
-            .chain(&self.plan.stay_awake);
+            .chain(&self.program.stay_awake);
         let periods = self.items().filter_map(|item| item.content.clock_period());
         if conditions.any(Condition::follows_clock) || self.rule_times().next().is_some() {
             return periods.min().or(Some(60));
@@ -310,10 +312,10 @@ impl State {
     pub fn deadline(&self, now: Moment) -> Option<Moment> {
         let shows_position = self
             .items()
-            .any(|item| item.content.follows_position(&self.plan));
+            .any(|item| item.content.follows_position(&self.program));
         let track = self.players.track().filter(|_| shows_position);
         earliest([
-            self.rotation.deadline(&self.plan.screens),
+            self.rotation.deadline(&self.program.screens),
             self.readings.deadline(),
             self.gestures.deadline(),
             self.awake.deadline(),

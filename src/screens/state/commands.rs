@@ -1,6 +1,6 @@
 //! One queue for each command line, so that none runs beside itself.
 
-use crate::screens::plan::Job;
+use crate::screens::program::Job;
 use crate::screens::sources::command::Command;
 
 /// A command that is running.

@@ -4,8 +4,8 @@ use jiff::ZonedDateTime;
 
 use super::readings::Readings;
 use crate::model::panel::{Element, Kind, Value};
-use crate::screens::plan::{Condition, Expression, Format, Operand, Plan, TextSource};
 use crate::screens::players::{Playback, Template, TimeStyle, Track};
+use crate::screens::program::{Condition, Expression, Format, Operand, Program, TextSource};
 use crate::screens::sources::number::Number;
 use crate::screens::sources::query::{Feed, QueryId};
 use crate::screens::values::{NamedValue, Setting, ValueId};
@@ -153,7 +153,7 @@ impl Context<'_> {
 
 impl Expression {
     /// The query that it depends on.
-    pub fn query(&self, plan: &Plan) -> Option<QueryId> {
+    pub fn query(&self, program: &Program) -> Option<QueryId> {
         let number = match self {
             Self::Reading { query, .. } => return Some(*query),
             Self::Either {
@@ -164,7 +164,7 @@ impl Expression {
             Self::Either {
                 condition: Condition::Threshold(threshold),
                 ..
-            } => plan.thresholds[threshold.0].number,
+            } => program.thresholds[threshold.0].number,
             _ => return None,
         };
         if let Operand::Query(query) = number {
@@ -186,10 +186,11 @@ impl Expression {
     }
 
     /// Whether it changes with a player's position.
-    pub fn follows_position(&self, plan: &Plan) -> bool {
+    pub fn follows_position(&self, program: &Program) -> bool {
         match (
             self,
-            self.query(plan).map(|query| &plan.queries[query.0].feed),
+            self.query(program)
+                .map(|query| &program.queries[query.0].feed),
         ) {
             (Self::Track(template), _) | (_, Some(Feed::Player(template))) => template.moves(),
             _ => false,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use crate::api::{KeyAction, KeySignal};
-use crate::screens::plan::{Action, Binding, Gesture, Plan};
+use crate::screens::program::{Action, Binding, Gesture, Program};
 use crate::util::time::Moment;
 
 /// From a tap's release to the second press of a double click.
@@ -53,16 +53,16 @@ pub struct Gestures {
 }
 
 /// The screen's bindings, and then those of `[key]`.
-fn scopes(plan: &Plan, screen: Option<usize>) -> impl Iterator<Item = &Vec<Binding>> {
+fn scopes(program: &Program, screen: Option<usize>) -> impl Iterator<Item = &Vec<Binding>> {
     screen
-        .map(|index| &plan.screens[index].bindings)
+        .map(|index| &program.screens[index].bindings)
         .into_iter()
-        .chain([&plan.bindings])
+        .chain([&program.bindings])
 }
 
 impl Press {
-    fn bindings<'a>(&self, plan: &'a Plan) -> Vec<&'a Binding> {
-        for scope in scopes(plan, self.screen) {
+    fn bindings<'a>(&self, program: &'a Program) -> Vec<&'a Binding> {
+        for scope in scopes(program, self.screen) {
             for key in [Some(&self.key), None] {
                 let is_own =
                     |binding: &&Binding| binding.key.as_ref() == key && binding.with == self.with;
@@ -75,9 +75,14 @@ impl Press {
         Vec::new()
     }
 
-    fn calls<'a>(&self, plan: &'a Plan, gesture: Gesture, is_fast: bool) -> Vec<ActionCall<'a>> {
+    fn calls<'a>(
+        &self,
+        program: &'a Program,
+        gesture: Gesture,
+        is_fast: bool,
+    ) -> Vec<ActionCall<'a>> {
         let bindings = self
-            .bindings(plan)
+            .bindings(program)
             .into_iter()
             .filter(|binding| binding.on.contains(&gesture));
         bindings
@@ -89,25 +94,25 @@ impl Press {
     }
 
     /// A tap that has waited does both at once.
-    fn tap<'a>(&self, plan: &'a Plan) -> Vec<ActionCall<'a>> {
+    fn tap<'a>(&self, program: &'a Program) -> Vec<ActionCall<'a>> {
         [Gesture::Pressed, Gesture::Released]
-            .map(|gesture| self.calls(plan, gesture, false))
+            .map(|gesture| self.calls(program, gesture, false))
             .concat()
     }
 
     /// For a press that ends as no tap.
-    fn cancel<'a>(&self, plan: &'a Plan) -> Vec<ActionCall<'a>> {
+    fn cancel<'a>(&self, program: &'a Program) -> Vec<ActionCall<'a>> {
         if !self.has_acted {
             return Vec::new();
         }
-        self.calls(plan, Gesture::Released, false)
+        self.calls(program, Gesture::Released, false)
     }
 
-    fn has(&self, plan: &Plan, gesture: Gesture) -> bool {
-        !self.calls(plan, gesture, false).is_empty()
+    fn has(&self, program: &Program, gesture: Gesture) -> bool {
+        !self.calls(program, gesture, false).is_empty()
     }
 
-    fn must_wait(&self, plan: &Plan) -> bool {
+    fn must_wait(&self, program: &Program) -> bool {
         let is_rival = |binding: &&Binding| {
             let is_longer = binding
                 .on
@@ -115,8 +120,8 @@ impl Press {
                 .any(|on| matches!(on, Gesture::Held | Gesture::Repeated | Gesture::Double));
             is_longer && !binding.on.contains(&Gesture::Pressed)
         };
-        let mut all = scopes(plan, self.screen).flatten();
-        self.bindings(plan).iter().any(is_rival)
+        let mut all = scopes(program, self.screen).flatten();
+        self.bindings(program).iter().any(is_rival)
             || all.any(|binding| binding.with.as_ref() == Some(&self.key))
     }
 }
@@ -130,7 +135,7 @@ impl Gestures {
     /// Gives a waiting tap whose time is up, or that a press of another key has overtaken.
     pub fn expire_pending_tap<'a>(
         &mut self,
-        plan: &'a Plan,
+        program: &'a Program,
         next: Option<&KeySignal>,
         now: Moment,
     ) -> Vec<ActionCall<'a>> {
@@ -141,19 +146,19 @@ impl Gestures {
             .waiting
             .take_if(|(press, until)| *until <= now || is_overtaken(press))
         {
-            Some((press, _)) => press.tap(plan),
+            Some((press, _)) => press.tap(program),
             None => Vec::new(),
         }
     }
 
     /// Forgets every key. A tap that was whole still counts.
-    pub fn cancel_all<'a>(&mut self, plan: &'a Plan) -> Vec<ActionCall<'a>> {
+    pub fn cancel_all<'a>(&mut self, program: &'a Program) -> Vec<ActionCall<'a>> {
         let mut calls = self
             .waiting
             .take()
-            .map_or(Vec::new(), |(press, _)| press.tap(plan));
+            .map_or(Vec::new(), |(press, _)| press.tap(program));
         for press in std::mem::take(&mut self.down).into_values() {
-            calls.extend(press.cancel(plan));
+            calls.extend(press.cancel(program));
         }
         calls
     }
@@ -161,22 +166,22 @@ impl Gestures {
     /// `screen` is the one on show. Call `expire_pending_tap` first.
     pub fn handle_key<'a>(
         &mut self,
-        plan: &'a Plan,
+        program: &'a Program,
         screen: Option<usize>,
         signal: &KeySignal,
         at: Moment,
     ) -> Vec<ActionCall<'a>> {
         let gesture = match signal.action {
-            KeyAction::Pressed => return self.press(plan, screen, &signal.key, at),
-            KeyAction::Released => return self.release(plan, signal, at),
+            KeyAction::Pressed => return self.press(program, screen, &signal.key, at),
+            KeyAction::Released => return self.release(program, signal, at),
             KeyAction::Held => Gesture::Held,
             KeyAction::Repeated => Gesture::Repeated,
         };
         match self.down.get_mut(&signal.key) {
-            Some(press) if press.stage != Stage::Spent && press.has(plan, gesture) => {
+            Some(press) if press.stage != Stage::Spent && press.has(program, gesture) => {
                 press.stage = Stage::Decided;
                 press.has_acted = true;
-                press.calls(plan, gesture, at.since(press.began) >= LONG_HOLD)
+                press.calls(program, gesture, at.since(press.began) >= LONG_HOLD)
             }
             _ => Vec::new(),
         }
@@ -184,7 +189,7 @@ impl Gestures {
 
     fn press<'a>(
         &mut self,
-        plan: &'a Plan,
+        program: &'a Program,
         screen: Option<usize>,
         key: &str,
         at: Moment,
@@ -197,7 +202,7 @@ impl Gestures {
         };
         self.run = (key.to_owned(), at, count);
 
-        let combinations = scopes(plan, screen)
+        let combinations = scopes(program, screen)
             .flatten()
             .filter(|binding| binding.key.as_deref() == Some(key));
         let with = combinations
@@ -218,20 +223,20 @@ impl Gestures {
         let mut calls = Vec::new();
         if let Some((first, _)) = self.waiting.take() {
             press.stage = Stage::Spent;
-            calls = first.calls(plan, Gesture::Double, false);
-        } else if !press.must_wait(plan) {
+            calls = first.calls(program, Gesture::Double, false);
+        } else if !press.must_wait(program) {
             press.stage = Stage::Decided;
-            calls = press.calls(plan, Gesture::Pressed, count >= FAST_CLICKS);
+            calls = press.calls(program, Gesture::Pressed, count >= FAST_CLICKS);
         }
         press.has_acted = !calls.is_empty();
         // The release of its last press may have gone with a daemon that was killed.
         let lost = self.down.insert(key.to_owned(), press);
-        [lost.map_or(Vec::new(), |lost| lost.cancel(plan)), calls].concat()
+        [lost.map_or(Vec::new(), |lost| lost.cancel(program)), calls].concat()
     }
 
     fn release<'a>(
         &mut self,
-        plan: &'a Plan,
+        program: &'a Program,
         signal: &KeySignal,
         now: Moment,
     ) -> Vec<ActionCall<'a>> {
@@ -239,15 +244,15 @@ impl Gestures {
             return Vec::new();
         };
         match press.stage {
-            _ if signal.is_cancelled => press.cancel(plan),
-            Stage::Spent => press.cancel(plan),
-            Stage::Decided => press.calls(plan, Gesture::Released, false),
-            Stage::Undecided if press.has(plan, Gesture::Double) => {
+            _ if signal.is_cancelled => press.cancel(program),
+            Stage::Spent => press.cancel(program),
+            Stage::Decided => press.calls(program, Gesture::Released, false),
+            Stage::Undecided if press.has(program, Gesture::Double) => {
                 // Two keys may be let go together.
                 let earlier = self.waiting.replace((press, now + DOUBLE_CLICK));
-                earlier.map_or(Vec::new(), |(press, _)| press.tap(plan))
+                earlier.map_or(Vec::new(), |(press, _)| press.tap(program))
             }
-            Stage::Undecided => press.tap(plan),
+            Stage::Undecided => press.tap(program),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The last good answer to each query, and which thresholds hold.
 
-use crate::screens::plan::{Operand, Plan, Threshold, ThresholdId};
 use crate::screens::players::{TimeStyle, Track};
+use crate::screens::program::{Operand, Program, Threshold, ThresholdId};
 use crate::screens::sources::command::{CommandError, SourceText};
 use crate::screens::sources::query::{Feed, Form, Query, QueryId, Reading};
 use crate::screens::sources::sensor::{ReadError, SensorId};
@@ -22,7 +22,7 @@ pub struct Readings {
     slots: Vec<Slot>,
     /// `None` while the threshold's number is not known.
     thresholds: Vec<Option<bool>>,
-    /// For each sensor, what another plan's queries can start from.
+    /// For each sensor, what another program's queries can start from.
     histories: Vec<History>,
 }
 
@@ -98,23 +98,23 @@ impl Readings {
         Some(above < number && number < below)
     }
 
-    pub fn new(plan: &Plan) -> Self {
+    pub fn new(program: &Program) -> Self {
         Self {
-            slots: vec![Slot::default(); plan.queries.len()],
-            thresholds: vec![None; plan.thresholds.len()],
-            histories: plan.sensors.iter().map(|_| History::default()).collect(),
+            slots: vec![Slot::default(); program.queries.len()],
+            thresholds: vec![None; program.thresholds.len()],
+            histories: program.sensors.iter().map(|_| History::default()).collect(),
         }
     }
 
-    /// A sensor that the new plan has too keeps its reading, so that a reload does not drop a relay.
-    pub fn carry_over(&mut self, old_plan: &Plan, plan: &Plan, log: &mut FaultLog) {
-        let old = std::mem::replace(self, Self::new(plan));
-        for (sensor, history) in old_plan.sensors.iter().zip(old.histories) {
-            let Some(index) = plan.sensors.iter().position(|new| new == sensor) else {
+    /// A sensor that the new program has too keeps its reading, so that a reload does not drop a relay.
+    pub fn carry_over(&mut self, old_program: &Program, program: &Program, log: &mut FaultLog) {
+        let old = std::mem::replace(self, Self::new(program));
+        for (sensor, history) in old_program.sensors.iter().zip(old.histories) {
+            let Some(index) = program.sensors.iter().position(|new| new == sensor) else {
                 continue;
             };
             for (read, at) in history.text.into_iter().chain(history.failure) {
-                self.handle_sensor(plan, SensorId(index), read, log, at);
+                self.handle_sensor(program, SensorId(index), read, log, at);
             }
         }
         if old.thresholds.len() == self.thresholds.len() {
@@ -124,13 +124,13 @@ impl Readings {
 
     pub fn handle_sensor(
         &mut self,
-        plan: &Plan,
+        program: &Program,
         sensor: SensorId,
         read: Result<SourceText, ReadError>,
         log: &mut FaultLog,
         now: Moment,
     ) {
-        for (query, slot) in plan.queries.iter().zip(&mut self.slots) {
+        for (query, slot) in program.queries.iter().zip(&mut self.slots) {
             if !matches!(query.feed, Feed::Sensor(own) if own == sensor) {
                 continue;
             }
@@ -155,13 +155,13 @@ impl Readings {
     /// Takes in the player's facts, lets kept answers expire, and tries the thresholds.
     pub fn advance(
         &mut self,
-        plan: &Plan,
+        program: &Program,
         track: Option<&Track>,
         values: &[NamedValue],
         log: &mut FaultLog,
         now: Moment,
     ) {
-        for (query, slot) in plan.queries.iter().zip(&mut self.slots) {
+        for (query, slot) in program.queries.iter().zip(&mut self.slots) {
             if let Feed::Player(template) = &query.feed {
                 match track.and_then(|track| template.text(track, TimeStyle::Full, now)) {
                     Some(text) => {
@@ -184,7 +184,7 @@ impl Readings {
                 None => log.clear(&query.place),
             }
         }
-        for (index, threshold) in plan.thresholds.iter().enumerate() {
+        for (index, threshold) in program.thresholds.iter().enumerate() {
             let held = self.thresholds[index] == Some(true);
             self.thresholds[index] = self.passes(threshold, held, values);
         }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::context::Context;
 use crate::model::panel::{Content, ElementId, Field, Rendered};
 use crate::model::text::{Placed, Scroll};
-use crate::screens::plan::{Destination, Screen};
+use crate::screens::program::{Destination, Screen};
 use crate::util::time::Moment;
 
 /// A text that scrolls, and until when its screen waits for it.
@@ -39,7 +39,7 @@ pub struct ScreenRotation {
 }
 
 impl ScreenRotation {
-    /// The place of the screen on show in the plan's list.
+    /// The place of the screen on show in the program's list.
     pub fn current(&self) -> Option<usize> {
         match self.on_show {
             OnShow::Nothing => None,

@@ -9,7 +9,7 @@ use super::alarms::PassedTime;
 use super::appliance::{Effect, HeldRule, State};
 use super::context::Context;
 use super::gestures::ActionCall;
-use crate::screens::plan::{ActionKind, Condition, Rule, TextSource, Trigger};
+use crate::screens::program::{ActionKind, Condition, Rule, TextSource, Trigger};
 use crate::screens::values::{NamedValue, ValueId};
 use crate::util::LogLine;
 use crate::util::time::Moment;
@@ -51,7 +51,7 @@ impl State {
 
     /// The times of day that the rules are waiting for.
     pub(super) fn rule_times(&self) -> impl Iterator<Item = Time> {
-        let triggers = self.plan.rules.iter().flat_map(|rule| &rule.at);
+        let triggers = self.program.rules.iter().flat_map(|rule| &rule.at);
         triggers.filter_map(|trigger| self.time_of(trigger))
     }
 
@@ -108,10 +108,10 @@ impl State {
         }
         self.must_store = true;
         dues.sort_by_key(|(ago, _)| std::cmp::Reverse(*ago));
-        let plan = Rc::clone(&self.plan);
-        let mut missed = vec![Vec::new(); plan.rules.len()];
+        let program = Rc::clone(&self.program);
+        let mut missed = vec![Vec::new(); program.rules.len()];
         for (ago, due) in &dues {
-            for (index, rule) in plan.rules.iter().enumerate() {
+            for (index, rule) in program.rules.iter().enumerate() {
                 match self.judge(rule, due, *ago, now) {
                     Ok(None) => {}
                     Ok(Some(is_late)) => {
@@ -132,7 +132,7 @@ impl State {
                 }
             }
         }
-        for (rule, mut missed) in plan.rules.iter().zip(missed) {
+        for (rule, mut missed) in program.rules.iter().zip(missed) {
             let Some(latest) = missed.pop() else { continue };
             let earlier = match missed.len() {
                 0 => String::new(),
@@ -214,9 +214,9 @@ impl State {
 
     /// Does the rules that were held. One that is late needs its time stored, or a `reboot` would come again and again.
     pub fn handle_stored(&mut self, is_stored: bool, now: Moment) {
-        let plan = Rc::clone(&self.plan);
+        let program = Rc::clone(&self.program);
         for held in std::mem::take(&mut self.held_rules) {
-            let rule = &plan.rules[held.index];
+            let rule = &program.rules[held.index];
             if held.is_late && !is_stored {
                 self.log.warn(format!(
                     "{}: {} was missed, and cannot come late while nothing can be stored",

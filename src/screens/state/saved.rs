@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::appliance::{SavedEnd, State};
 use crate::screens::countdown::{LONGEST, Phase};
-use crate::screens::plan::{Condition, TextSource};
+use crate::screens::program::{Condition, TextSource};
 use crate::screens::values::{Setting, ValueId};
 use crate::util::time::Moment;
 
@@ -84,7 +84,7 @@ impl State {
             .iter()
             .filter_map(|local| local.parse().ok())
             .collect();
-        let conditions = self.plan.rules.iter().flat_map(|rule| &rule.condition);
+        let conditions = self.program.rules.iter().flat_map(|rule| &rule.condition);
         if conditions.flat_map(Condition::leaves).any(|leaf| {
             matches!(
                 leaf,

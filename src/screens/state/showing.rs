@@ -7,7 +7,7 @@ use super::appliance::State;
 use super::context::{first_that_fits, placeholder};
 use crate::model::panel::{Content, ElementId, Kind, RequestError, Value};
 use crate::model::text::Strokes;
-use crate::screens::plan::{Expression, Item, Plan};
+use crate::screens::program::{Expression, Item, Program};
 use crate::util::time::Moment;
 
 /// All that the layer should hold.
@@ -39,8 +39,8 @@ impl State {
     /// All that the layer should hold now.
     pub fn layer_contents(&mut self, now: Moment) -> LayerContents {
         let mut wanted = LayerContents::default();
-        let plan = Rc::clone(&self.plan);
-        for item in items_on(&plan, self.rotation.current()) {
+        let program = Rc::clone(&self.program);
+        for item in items_on(&program, self.rotation.current()) {
             let content = match self.content(item, now) {
                 Some(Ok(content)) => {
                     self.log.clear(&item.place);
@@ -73,7 +73,7 @@ impl State {
 
     /// What any item would read as, on show or not, and where that comes from.
     pub fn explain(&self, item: &Item, now: Moment) -> (Option<Value>, String) {
-        let origin = match (item.content.query(&self.plan), &self.time) {
+        let origin = match (item.content.query(&self.program), &self.time) {
             (Some(query), _) => self.readings.origin(query),
             (None, Err(untrusted)) if item.content.clock_period().is_some() => {
                 format!("the clock: {untrusted}")
@@ -90,7 +90,7 @@ impl State {
 
     /// The field and the text that tell a player's volume.
     pub fn volume_notice(&self, volume: Option<f64>) -> Option<(ElementId, Value)> {
-        let field = self.plan.player.as_ref()?.notice?;
+        let field = self.program.player.as_ref()?.notice?;
         let percent = volume.map_or("--".to_owned(), |volume| format!("{:.0}", volume * 100.0));
         Some((
             field,
@@ -99,13 +99,13 @@ impl State {
     }
 
     pub(super) fn items(&self) -> impl Iterator<Item = &Item> {
-        items_on(&self.plan, self.rotation.current())
+        items_on(&self.program, self.rotation.current())
     }
 }
 
 /// A screen's own items, and those of `[show]` that it leaves.
-fn items_on(plan: &Plan, screen: Option<usize>) -> impl Iterator<Item = &Item> {
-    let own = screen.map_or(&[][..], |index| &plan.screens[index].items);
+fn items_on(program: &Program, screen: Option<usize>) -> impl Iterator<Item = &Item> {
+    let own = screen.map_or(&[][..], |index| &program.screens[index].items);
     let is_left = move |item: &&Item| own.iter().all(|other| other.element != item.element);
-    plan.always.iter().filter(is_left).chain(own)
+    program.always.iter().filter(is_left).chain(own)
 }

@@ -27,7 +27,7 @@ fn panel() -> Rc<Panel> {
     test_panel(PANEL)
 }
 
-fn parse(text: &str, panel: &Panel) -> Result<plan::Plan, FileError> {
+fn parse(text: &str, panel: &Panel) -> Result<program::Program, FileError> {
     ScreensFile {
         path: "s.toml".into(),
         text: text.into(),
@@ -36,12 +36,12 @@ fn parse(text: &str, panel: &Panel) -> Result<plan::Plan, FileError> {
 }
 
 fn start_on(panel: Rc<Panel>, text: &str) -> State {
-    let plan = parse(text, &panel).unwrap_or_else(|error| panic!("{error}"));
+    let program = parse(text, &panel).unwrap_or_else(|error| panic!("{error}"));
     let clock = SystemClock {
         time_zone: jiff::tz::TimeZone::UTC,
         is_synchronized: false,
     };
-    State::new(Rc::new(plan), panel, clock)
+    State::new(Rc::new(program), panel, clock)
 }
 
 fn start(text: &str) -> State {
@@ -316,9 +316,9 @@ fn a_damaged_screens_file_is_refused_or_sets_every_element_that_it_always_shows(
         state.clock.is_synchronized = true;
         state.advance(NOON.parse().unwrap(), at(0));
         let wanted = state.layer_contents(at(0));
-        for item in &state.plan.always {
+        for item in &state.program.always {
             let value = wanted.values.get(&item.element);
-            if matches!(item.content, plan::Expression::Clock(_)) {
+            if matches!(item.content, program::Expression::Clock(_)) {
                 assert!(matches!(value, Some(Value::Text(_))), "{text}");
             }
             assert!(

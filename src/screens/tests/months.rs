@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use jiff::Timestamp;
 
-use super::super::plan::Job;
+use super::super::program::Job;
 use super::super::state::SavedSchedule;
 use super::super::values::NamedValue;
 use super::*;
@@ -168,7 +168,7 @@ impl World {
             let through_json = serde_json::from_value(serde_json::to_value(saved).unwrap());
             let mut values = self.state.values.clone();
             values.iter_mut().for_each(|value| value.changed_at = None);
-            values[3] = self.state.plan.values[3].clone();
+            values[3] = self.state.program.values[3].clone();
             let mut times = self.times.clone();
             if self.changed_at >= 0 && self.last_look.is_none() {
                 times.reached = None;
@@ -306,15 +306,15 @@ impl World {
     /// Of the daemon or of the file, or the daemon is killed.
     fn reload(&mut self) {
         let panel = Rc::clone(&self.panels[self.random.usize(..2)]);
-        let plan = Rc::new(parse(FILE, &panel).unwrap());
+        let program = Rc::new(parse(FILE, &panel).unwrap());
         let now = self.moment();
         match self.random.u8(..3) {
-            0 => self.state.refit(plan, panel),
+            0 => self.state.refit(program, panel),
             1 => _ = self.state.cancel_keys(now),
             _ => {
                 self.state.cancel_keys(now);
                 self.state
-                    .reload(plan, panel, self.state.values.clone(), now);
+                    .reload(program, panel, self.state.values.clone(), now);
             }
         }
         self.step();

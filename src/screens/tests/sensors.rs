@@ -205,7 +205,7 @@ fn is_compares_the_whole_text_of_any_source_and_one_command_runs_once() {
     );
     assert_eq!(
         (
-            state.plan.sensors.len(),
+            state.program.sensors.len(),
             state.layer_contents(at(0)).blinking.len()
         ),
         (1, 1)

@@ -104,34 +104,34 @@ impl CheckArgs {
         let panel = parse_panel(&text, &self.file)?;
         let screens_file = Path::new(DEFAULT_SCREENS);
         if self.file == Path::new(DEFAULT_CONFIG) && screens_file.exists() {
-            let plan = ScreensFile::load(screens_file)?.fit(&panel)?;
-            warning_lines(screens_file, &plan.warnings).for_each(|line| note(&line));
+            let program = ScreensFile::load(screens_file)?.fit(&panel)?;
+            warning_lines(screens_file, &program.warnings).for_each(|line| note(&line));
         }
         Ok(self.describe(&panel))
     }
 
     async fn check_screens(&self, session: bool) -> Result<Outcome, FileError> {
         let (panel, origin) = panel_for_screens(&self.file, self.config.clone(), session).await?;
-        let plan = ScreensFile::load(&self.file)?.fit(&panel)?;
-        let on_screens: usize = plan
+        let program = ScreensFile::load(&self.file)?.fit(&panel)?;
+        let on_screens: usize = program
             .screens
             .iter()
             .map(|screen| screen.bindings.len())
             .sum();
         let counts = list([
-            counted(plan.screens.len(), "screen"),
-            counted(plan.bindings.len() + on_screens, "key action"),
+            counted(program.screens.len(), "screen"),
+            counted(program.bindings.len() + on_screens, "key action"),
         ]);
         let mut lines = vec![format!(
             "{} is good for {origin}: {counts}",
             self.file.display()
         )];
-        lines.extend(warning_lines(&self.file, &plan.warnings));
+        lines.extend(warning_lines(&self.file, &program.warnings));
         let json = json!({
             "ok": true,
             "file": self.file.to_string_lossy(),
             "problems": [],
-            "warnings": problems_json(&plan.warnings),
+            "warnings": problems_json(&program.warnings),
         });
         Ok(self.format.print(&json, &lines.join("\n")))
     }

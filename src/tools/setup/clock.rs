@@ -29,7 +29,10 @@ pub fn screens_file(panel: &Panel) -> Option<String> {
                     "# Written by `segmentctl setup`. After an edit, run `sudo systemctl reload segmentd-screens`.\n\n[show]\n{name} = {{ clock = \"{format}\"{blink} }}\n"
                 ),
             };
-            if file.fit(panel).is_ok_and(|plan| plan.warnings.is_empty()) {
+            if file
+                .fit(panel)
+                .is_ok_and(|program| program.warnings.is_empty())
+            {
                 return Some(file.text);
             }
         }

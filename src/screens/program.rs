@@ -12,7 +12,7 @@ use crate::model::panel::{ElementId, Mode, Panel, Value};
 use crate::util::{Problem, keywords};
 
 /// All that a file asks for. One file gives the same lists on every panel that it fits; only the elements' ids differ.
-pub struct Plan {
+pub struct Program {
     pub priority: i32,
     pub clock: ClockSettings,
     pub screens: Vec<Screen>,
@@ -115,7 +115,7 @@ pub enum TextSource {
     Clock(ClockFace),
 }
 
-/// A place in the plan's list of thresholds.
+/// A place in the program's list of thresholds.
 #[derive(Clone, Copy)]
 pub struct ThresholdId(pub usize);
 
@@ -190,7 +190,7 @@ pub enum OpenSource {
 pub enum Destination {
     /// By this many screens.
     Step(isize),
-    /// A place in the plan's list of screens.
+    /// A place in the program's list of screens.
     Named(usize),
     Home,
 }
@@ -230,7 +230,7 @@ impl Item {
     }
 }
 
-impl Plan {
+impl Program {
     /// Those of every screen, and then those of `[show]`.
     pub fn all_items(&self) -> impl Iterator<Item = &Item> {
         self.screens
