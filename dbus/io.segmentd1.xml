@@ -270,6 +270,10 @@
       <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QMap&lt;QString,QStringList&gt;"/>
       <arg name="scrolling" type="as" direction="out"/>
     </method>
+    <!-- The lights that min-off-ms keeps off for now, whatever they are set to. -->
+    <method name="GetResting">
+      <arg name="lights" type="as" direction="out"/>
+    </method>
   </interface>
 
   <!-- Bare segments and keys, for mapping unknown glass. One client at a time; key signals pause meanwhile. -->

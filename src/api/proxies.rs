@@ -163,6 +163,7 @@ pub trait Monitor {
     fn get_picture(&self) -> Result<Outputs, ClientError>;
     fn get_shown(&self) -> Result<Variants, ClientError>;
     fn get_layers(&self) -> Result<(Vec<Variants>, String), ClientError>;
+    fn get_resting(&self) -> Result<Vec<String>, ClientError>;
     fn get_motion(&self) -> Result<(BTreeMap<String, Vec<String>>, Vec<String>), ClientError>;
 }
 

@@ -49,6 +49,7 @@ pub const MONITOR: Interface = Interface {
         }),
         Method::read("GetLayers", "", "aa{sv} layers, s prober", get_layers),
         Method::read("GetMotion", "", "a{sas} blinking, as scrolling", get_motion),
+        Method::read("GetResting", "", "as lights", get_resting),
     ],
     signals: &[],
     properties: &[],
@@ -159,4 +160,12 @@ fn get_motion(daemon: &Daemon, call: &Call) -> CallResult<Message> {
         .map(name)
         .collect();
     call.reply(&(blinking, scrolling))
+}
+
+fn get_resting(daemon: &Daemon, call: &Call) -> CallResult<Message> {
+    let lights = &daemon.engine().display.lights;
+    let mut ids = lights.ids();
+    ids.retain(|&id| lights.rest_ends(id, daemon.now()).is_some());
+    let names = ids.iter().map(|&id| &daemon.panel()[id].name);
+    call.reply(&names.collect::<Vec<_>>())
 }

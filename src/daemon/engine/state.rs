@@ -41,10 +41,12 @@ struct Checkpoint {
 
 // Starting, reloading and stopping.
 impl Engine {
-    /// A first start, which shows `[start]`.
+    /// A first start, which shows `[start]`. The power may just have failed, so each light rests first.
     pub fn new(panel: Rc<Panel>, now: Moment) -> Self {
+        let mut display = Display::new(Rc::clone(&panel), now);
+        display.lights.rest_all(now);
         Self {
-            display: Display::new(Rc::clone(&panel), now),
+            display,
             keys: Keys::new(Rc::clone(&panel), now),
             output: SentFrames::new(Rc::clone(&panel), now),
             controls: Controls {
@@ -54,12 +56,7 @@ impl Engine {
             },
             events: Vec::new(),
             checkpoint: None,
-            // Saved state tells the next run that a light may have been on.
-            control_changes: panel
-                .elements
-                .iter()
-                .filter_map(|element| element.light()?.min_off)
-                .count() as u64,
+            control_changes: 0,
             panel,
         }
     }
@@ -82,7 +79,6 @@ impl Engine {
             now,
             &mut engine.events,
         );
-        engine.display.lights.rest_all(now);
         engine.control_changes = 1;
         (engine, dropped)
     }

@@ -141,6 +141,10 @@ fn a_light_that_went_off_rests_through_reloads_and_restarts() {
     let config = config("", HEATER);
     let mut rig = Rig::new(&config);
     let layer = heat_on_a_layer(&mut rig);
+    // The power may just have failed.
+    rig.run(4999);
+    assert!(!heats(&rig));
+    rig.run(1);
     assert!(heats(&rig));
     rig.set_on(layer, "heater", Value::Level(0.0));
     assert!(!heats(&rig));

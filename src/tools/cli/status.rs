@@ -103,6 +103,7 @@ impl StatusArgs {
         let shown = plain(readings(client.monitor.get_shown().await?));
         let (layers, prober) = client.layers().await?;
         let (blinking, scrolling) = client.monitor.get_motion().await?;
+        let resting = client.monitor.get_resting().await?;
         let detail = device.health_detail().await?;
         let contrast = device.contrast().await?;
         let frames = device.frames_sent().await?;
@@ -132,6 +133,9 @@ impl StatusArgs {
             row("keys go to", keys_go_to),
             row("pressed", list(&outputs.pressed)),
         ];
+        for light in &resting {
+            rows.push(row("resting", format!("{light}, for its min-off-ms")));
+        }
         for chip in &running.panel.chips {
             rows.push(row("chip", chip_words(chip)));
         }
@@ -152,7 +156,7 @@ impl StatusArgs {
             "config": running.path, "simulated": running.simulated, "version": device.version().await?,
             "frames_sent": frames, "key_reads": reads, "faults": faults, "pressed": outputs.pressed,
             "state": state, "shown": shown, "blinking": blinking, "scrolling": scrolling,
-            "layers": layers, "prober": prober, "keys_taken_by": key_taker,
+            "layers": layers, "prober": prober, "keys_taken_by": key_taker, "resting": resting,
             "chips": running.panel.chips.iter().map(chip_json).collect::<Vec<_>>(),
         });
         let words = format!("{}\n{}", columns(&rows), columns(&elements));

@@ -55,7 +55,7 @@ impl Lights {
         }
     }
 
-    /// After a restart, nothing says how long ago a light went off.
+    /// At a start, nothing says how long ago a light went off.
     pub fn rest_all(&mut self, now: Moment) {
         self.rests = self
             .fades
@@ -79,7 +79,7 @@ impl Lights {
     }
 
     /// `None` unless the light must still stay off.
-    fn rest_ends(&self, id: ElementId, now: Moment) -> Option<Moment> {
+    pub fn rest_ends(&self, id: ElementId, now: Moment) -> Option<Moment> {
         let Rest::OffSince(since) = *self.rests.get(&id)? else {
             return None;
         };
