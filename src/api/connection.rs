@@ -13,7 +13,7 @@ use super::error::ClientError;
 use super::layer::{LayerProxies, OwnLayer, variants};
 use super::proxies::{
     DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, ValuesProxy,
-    proxy_at,
+    bus_proxy, proxy_at,
 };
 use crate::api::socket::builder_for;
 use crate::api::{BUS_NAME, ROOT_PATH, SCREENS_PATH};
@@ -28,6 +28,7 @@ const DROP_INS: [&str; 2] = [
 ];
 
 /// The daemon's root object.
+#[derive(Clone)]
 pub struct Client {
     pub base: LayerProxies,
     pub device: DeviceProxy<'static>,
@@ -111,7 +112,7 @@ impl Client {
 
     /// The bus itself.
     pub async fn bus(&self) -> Result<DBusProxy<'static>, ClientError> {
-        proxy_at(&self.connection, "/org/freedesktop/DBus").await
+        Ok(bus_proxy(&self.connection).await?)
     }
 
     /// Unlike a call, this does not start it.

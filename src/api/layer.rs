@@ -9,6 +9,7 @@ use super::proxies::{DisplayProxy, KeypadProxy, LayerProxy, LightsProxy, Variant
 use crate::model::panel::Value;
 
 /// The interfaces that the base and the layers share.
+#[derive(Clone)]
 pub struct LayerProxies {
     pub display: DisplayProxy<'static>,
     pub lights: LightsProxy<'static>,

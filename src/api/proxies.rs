@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
+use zbus::fdo::DBusProxy;
+use zbus::proxy::CacheProperties;
 use zbus::{OwnedObjectPath, OwnedVariant, Variant, proxy};
 
 use super::error::ClientError;
@@ -210,8 +212,12 @@ where
     P: From<zbus::Proxy<'static>> + zbus::proxy::Defaults,
 {
     let builder = zbus::proxy::Builder::<P>::new(connection).path(path.to_owned());
-    Ok(builder
-        .cache_properties(zbus::proxy::CacheProperties::No)
-        .build()
-        .await?)
+    let proxy = builder.cache_properties(CacheProperties::No).build();
+    Ok(proxy.await?)
+}
+
+/// The bus itself.
+pub async fn bus_proxy(connection: &zbus::Connection) -> zbus::Result<DBusProxy<'static>> {
+    let builder = DBusProxy::builder(connection);
+    builder.cache_properties(CacheProperties::No).build().await
 }

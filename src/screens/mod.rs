@@ -1,13 +1,15 @@
 //! Clocks, sensors, players and key actions become calls to the daemon.
 //!
-//! `config` reads a screens file into a `Program`. `sources` and `players` fetch what it asks for. `state` takes their events,
-//! the keys and the time, and says what to show and to do; it does no I/O. `run` joins them to the daemon.
+//! `config` reads a screens file into a `Program`, and for a panel into a `Layout` too. `state` is the core, which turns
+//! events into effects. `run` does the I/O, with `sources` and `players`.
 
 mod config;
 mod countdown;
+mod layout;
 mod players;
 mod program;
 mod run;
+mod signature;
 mod sources;
 mod state;
 mod value_text;

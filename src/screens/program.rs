@@ -1,23 +1,25 @@
-//! A screens file, checked against a panel.
+//! What a screens file asks for, as far as that needs no panel.
 
 use std::time::Duration;
 
-use super::players::{Playback, PlayerCommand, PlayerSettings, Template};
+use super::players::{Playback, PlayerCommand, PlayerSettings};
+use super::signature::Signature;
 use super::sources::clock::{ClockFace, ClockSettings, Hours, Weekdays};
 use super::sources::command::Command;
 use super::sources::query::{Query, QueryId};
 use super::sources::sensor::Sensor;
 use super::values::{NamedValue, ValueId};
-use crate::model::panel::{ElementId, Mode, Panel, Value};
 use crate::util::{Problem, keywords};
 
-/// All that a file asks for. One file gives the same lists on every panel that it fits; only the elements' ids differ.
+/// If this program hangs, its layer goes after this long, and with it a stale reading or a relay that is on.
+const TIMEOUT_WITH_SENSORS: Duration = Duration::from_secs(15);
+const TIMEOUT: Duration = Duration::from_secs(120);
+
+/// Its parts name each other by their places in these lists, which mean nothing in another program.
 pub struct Program {
     pub priority: i32,
     pub clock: ClockSettings,
     pub screens: Vec<Screen>,
-    /// On every screen that does not set the element itself.
-    pub always: Vec<Item>,
     pub bindings: Vec<Binding>,
     pub values: Vec<NamedValue>,
     pub rules: Vec<Rule>,
@@ -33,50 +35,13 @@ pub struct Program {
 
 /// One `[[screen]]`.
 pub struct Screen {
+    pub signature: Signature,
     /// One with a name takes no turns: an action opens it.
     pub is_named: bool,
     pub stay: Duration,
     pub condition: Option<Condition>,
-    pub items: Vec<Item>,
     /// They come before those of `[key]`.
     pub bindings: Vec<Binding>,
-}
-
-/// What one element shows.
-pub struct Item {
-    /// The file, the line and the element, for the log.
-    pub place: String,
-    pub element: ElementId,
-    pub content: Expression,
-    pub blinks: bool,
-}
-
-pub enum Expression {
-    Plain(Value),
-    Clock(ClockFace),
-    /// A player's facts as they are.
-    Track(Template),
-    /// A text or a number on a field.
-    Reading {
-        query: QueryId,
-        format: Format,
-    },
-    /// A bar or a light, empty at `min` and full at `max`.
-    Level {
-        number: Operand,
-        min: f64,
-        max: f64,
-    },
-    /// A value on a field.
-    Setting {
-        value: ValueId,
-        format: Format,
-    },
-    Either {
-        condition: Condition,
-        then: Box<Expression>,
-        otherwise: Box<Expression>,
-    },
 }
 
 /// Where a number comes from.
@@ -85,14 +50,6 @@ pub enum Operand {
     Fixed(f64),
     Query(QueryId),
     Value(ValueId),
-}
-
-/// How a reading is written.
-#[derive(Default)]
-pub struct Format {
-    pub before: String,
-    pub after: String,
-    pub decimals: Option<u8>,
 }
 
 pub enum Condition {
@@ -154,7 +111,7 @@ pub struct Rule {
     pub place: String,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Trigger {
     Time(jiff::civil::Time),
     /// The time that a value holds, or the end of a timer.
@@ -205,37 +162,52 @@ keywords! {
 pub struct Job {
     /// The file, the line and the key, for the log.
     pub place: String,
-    /// How many more runs may wait while it runs.
-    pub most_waiting: usize,
+    /// A knob runs it, so each click counts.
+    pub is_for_each_click: bool,
     pub command: Command,
     pub limit: Duration,
 }
 
-impl Item {
-    /// Whether it is a light that only goes on and off, such as a relay, and follows a threshold.
-    pub fn is_switched_by_a_reading(&self, panel: &Panel) -> bool {
-        let Expression::Either { condition, .. } = &self.content else {
-            return false;
-        };
-        let is_switch = panel[self.element]
-            .light()
-            .is_some_and(|light| light.mode != Mode::Pwm);
-        is_switch
-            && condition.leaves().iter().any(|leaf| {
-                matches!(
-                    leaf,
-                    Condition::Threshold(_) | Condition::Is(TextSource::Query(_), _)
-                )
-            })
+impl Program {
+    /// How long the layer outlives a hang of this program.
+    pub fn layer_timeout(&self) -> Duration {
+        if self.sensors.is_empty() {
+            TIMEOUT
+        } else {
+            TIMEOUT_WITH_SENSORS
+        }
+    }
+
+    /// Any key keeps a named screen open.
+    pub fn uses_keys(&self) -> bool {
+        let mut screens = self.screens.iter();
+        screens.any(|screen| screen.is_named || !screen.bindings.is_empty())
+            || !self.bindings.is_empty()
     }
 }
 
-impl Program {
-    /// Those of every screen, and then those of `[show]`.
-    pub fn all_items(&self) -> impl Iterator<Item = &Item> {
-        self.screens
-            .iter()
-            .flat_map(|screen| &screen.items)
-            .chain(&self.always)
+impl Condition {
+    /// The condition itself, or all those that it is made of.
+    pub fn leaves(&self) -> Vec<&Self> {
+        match self {
+            Self::Not(opposite) => opposite.leaves(),
+            Self::All(all) => all.iter().flat_map(Self::leaves).collect(),
+            leaf => vec![leaf],
+        }
+    }
+
+    /// Whether this one leaf compares a reading.
+    pub fn asks_a_source(&self) -> bool {
+        matches!(self, Self::Threshold(_) | Self::Is(TextSource::Query(_), _))
+    }
+
+    /// Whether it can change with the time of day alone.
+    pub fn follows_clock(&self) -> bool {
+        match self {
+            Self::Hours(_) | Self::Weekdays(_) | Self::Is(TextSource::Clock(_), _) => true,
+            Self::Not(opposite) => opposite.follows_clock(),
+            Self::All(all) => all.iter().any(Self::follows_clock),
+            _ => false,
+        }
     }
 }

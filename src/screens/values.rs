@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use jiff::Timestamp;
 use jiff::civil::Time;
 use serde_json::Value as Json;
 
@@ -25,8 +26,10 @@ pub struct ValueId(pub usize);
 pub struct NamedValue {
     pub name: String,
     pub setting: Setting,
-    /// When it was last changed, in this run.
+    /// When it was last changed, since the boot.
     pub changed_at: Option<Moment>,
+    /// A timer from before a reboot ends at this time of day, or at this moment if the clock is behind.
+    pub wall_end: Option<(Timestamp, Moment)>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -198,6 +201,7 @@ impl NamedValue {
             name: node.name().to_owned(),
             setting,
             changed_at: None,
+            wall_end: None,
         })
     }
 

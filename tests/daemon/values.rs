@@ -113,7 +113,7 @@ fn a_follower_hears_each_real_change_once_and_it_and_a_pipe_outlast_a_restart() 
 }
 
 #[test]
-fn a_second_screens_works_on_without_the_name_and_takes_it_when_it_is_free() {
+fn a_second_screens_works_on_without_the_name_and_leaves_it_to_the_first_through_its_restart() {
     let mut panel = Panel::start(CLOCK_RADIO);
     let first = start_values(&panel);
     panel.write(
@@ -124,8 +124,9 @@ fn a_second_screens_works_on_without_the_name_and_takes_it_when_it_is_free() {
     panel.await_shown("clock", "7");
     assert!(panel.read("second.log").contains("another screens has it"));
     assert_eq!(panel.ctl("value n").0, 2);
-    drop(first);
-    wait_until("the second", || panel.ctl("value n") == (0, "7\n".into()));
+    stop(&panel, first);
+    let _first = start_values(&panel);
+    assert_eq!(panel.told("value target"), "20.0\n");
 }
 
 #[test]

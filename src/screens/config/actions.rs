@@ -84,7 +84,7 @@ fn read_kind(node: Node, table: &Table, reader: &mut Reader) -> Option<ActionKin
         }
         "run" => Some(ActionKind::Run(Job {
             place: reader.place(table.node()?),
-            most_waiting: 0,
+            is_for_each_click: false,
             command: Command::from_toml(node, &reader.folder)?,
             limit: table.period("timeout-ms", TIMEOUT_MILLIS),
         })),

@@ -6,14 +6,15 @@ use super::conditions::{
 use super::reader::{Reader, SourceTable, has_any};
 use super::shown_values::unshowable;
 use crate::model::panel::{Element, Kind, Value, read_value};
-use crate::screens::program::{Condition, Expression, Format, Item, Operand};
+use crate::screens::layout::{Expression, Format, Item};
+use crate::screens::program::{Condition, Operand};
 use crate::screens::sources::clock::{self, ClockFace};
 use crate::screens::sources::query::{Form, number_at};
 use crate::screens::values::{Setting, ValueId};
 use crate::util::{Node, Table, quoted};
 
 const BLINK_KEY: [&str; 1] = ["blink"];
-const CHOICE_KEYS: [&str; 2] = ["then", "else"];
+const CHOICE_KEYS: [&str; 3] = ["then", "else", "blink"];
 const FORMAT_KEYS: [&str; 3] = ["decimals", "unit", "format"];
 const LEVEL_KEYS: [&str; 2] = ["min", "max"];
 /// With any of these, a field's reading must be a number.
@@ -28,7 +29,9 @@ pub fn read_items(table: &Table, reader: &mut Reader) -> Vec<Item> {
 }
 
 fn read_item(node: Node, reader: &mut Reader) -> Option<Item> {
-    let panel = reader.panel;
+    let Some(panel) = reader.panel else {
+        return read_sources(node, reader).and(None);
+    };
     let element = node.check(panel.find(node.key))?;
     let item = Item {
         place: reader.place(node),
@@ -45,6 +48,36 @@ fn read_item(node: Node, reader: &mut Reader) -> Option<Item> {
     Some(item)
 }
 
+/// With no panel, an item's sources are followed all the same, so that they are known once there is one.
+fn read_sources(node: Node, reader: &mut Reader) -> Option<()> {
+    if has_condition(node) {
+        read_item_condition(node, reader)?;
+    } else if has_any(node, &["file", "command", "player"]) {
+        let keys = [&FORMAT_KEYS[..], &LEVEL_KEYS, &BLINK_KEY];
+        read_reading(&SourceTable::new(node, &keys)?, reader)?;
+    }
+    Some(())
+}
+
+/// Whether the item shows `then` or `else`, by anything but a value's own state.
+fn has_condition(node: Node) -> bool {
+    let tests = has_any(node, &["while"]) || has_any(node, &TEST_KEYS);
+    has_any(node, &["is"]) || (tests && !has_any(node, &["clock", "value"]))
+}
+
+/// Gives the item's table too.
+fn read_item_condition<'n>(node: Node<'n>, reader: &mut Reader) -> Option<(Condition, Table<'n>)> {
+    if has_any(node, &["is"]) {
+        return read_is(node, &CHOICE_KEYS, reader);
+    }
+    if has_any(node, &["while"]) {
+        let table = Table::new(node, &[&["while"][..], &CHOICE_KEYS].concat())?;
+        return Some((read_condition(table.get("while")?, reader)?, table));
+    }
+    let source = SourceTable::new(node, &[&TEST_KEYS, &HYSTERESIS_KEY, &CHOICE_KEYS])?;
+    Some((read_test(&source, reader)?, source.table))
+}
+
 fn read_blink(node: Node, element: &Element) -> Option<bool> {
     let entries = has_any(node, &["blink"]).then(|| node.entries())??;
     let blink = entries.into_iter().find(|entry| entry.key == "blink")?;
@@ -59,8 +92,8 @@ fn read_expression(node: Node, element: &Element, reader: &mut Reader) -> Option
     if !node.is_table() {
         return read_plain(node, element).map(Expression::Plain);
     }
-    if has_any(node, &["is"]) {
-        let (condition, table) = read_is(node, &[&CHOICE_KEYS[..], &BLINK_KEY].concat(), reader)?;
+    if has_condition(node) {
+        let (condition, table) = read_item_condition(node, reader)?;
         return read_choice(condition, &table, element, reader);
     }
     if has_any(node, &["clock"]) {
@@ -70,22 +103,6 @@ fn read_expression(node: Node, element: &Element, reader: &mut Reader) -> Option
     }
     if has_any(node, &["value"]) {
         return read_shown_value(node, element, reader);
-    }
-    if has_any(node, &["while"]) {
-        let table = Table::new(node, &[&["while", "blink"][..], &CHOICE_KEYS].concat())?;
-        return read_choice(
-            read_condition(table.get("while")?, reader)?,
-            &table,
-            element,
-            reader,
-        );
-    }
-    if has_any(node, &TEST_KEYS) {
-        let source = SourceTable::new(
-            node,
-            &[&TEST_KEYS, &HYSTERESIS_KEY, &CHOICE_KEYS, &BLINK_KEY],
-        )?;
-        return read_choice(read_test(&source, reader)?, &source.table, element, reader);
     }
     match element.kind {
         Kind::Field(_) => read_reading(

@@ -8,9 +8,6 @@ use crate::screens::program::{Action, ActionKind, Binding, Gesture, ValueChange}
 use crate::screens::values::Setting;
 use crate::util::{Node, Table, quoted, suggestion};
 
-/// So many of a knob's clicks wait for a command that is still running.
-const MAX_WAITING_CLICKS: usize = 64;
-
 /// The entries of the table's `key`.
 pub fn read_bindings(table: &Table, reader: &mut Reader) -> Vec<Binding> {
     let mut bindings = Vec::new();
@@ -20,11 +17,12 @@ pub fn read_bindings(table: &Table, reader: &mut Reader) -> Vec<Binding> {
             None => (None, node.key),
         };
         // A panel's own key of that name comes first.
-        let is_any = node.key == "any" && reader.panel.keys.iter().all(|own| own.name != key);
-        if !is_any {
-            check_names(node, with, key, reader.panel);
+        let mut own_keys = reader.panel.iter().flat_map(|panel| &panel.keys);
+        let is_any = node.key == "any" && own_keys.all(|own| own.name != key);
+        if !is_any && let Some(panel) = reader.panel {
+            check_names(node, with, key, panel);
         }
-        let key = (!is_any).then_some(key);
+        let key = if is_any { None } else { Some(key) };
         bindings.extend(
             node.one_or_more()
                 .filter_map(|node| read_binding(node, with, key, reader)),
@@ -80,9 +78,9 @@ fn read_binding(
     let table = action_table(node, &["on"])?;
     let mut action = read_action(&table, reader)?;
     if let ActionKind::Run(job) = &mut action.kind
-        && key.is_some_and(|key| is_knob(key, reader.panel))
+        && let (Some(key), Some(panel)) = (key, reader.panel)
     {
-        job.most_waiting = MAX_WAITING_CLICKS;
+        job.is_for_each_click = is_knob(key, panel);
     }
     let on = match table.get("on") {
         Some(gestures) => gestures
@@ -100,7 +98,10 @@ fn read_binding(
     })
 }
 
-fn read_gesture(node: Node, key: Option<&str>, panel: &Panel) -> Option<Gesture> {
+fn read_gesture(node: Node, key: Option<&str>, panel: Option<&Panel>) -> Option<Gesture> {
+    let Some(panel) = panel else {
+        return node.keyword();
+    };
     let mut keys = panel
         .keys
         .iter()

@@ -8,4 +8,4 @@ mod reader;
 mod root;
 mod shown_values;
 
-pub use root::{ScreensFile, is_screens_file};
+pub use root::{Fitted, ScreensFile, is_screens_file};

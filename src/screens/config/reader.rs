@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::model::panel::Panel;
 use crate::screens::players::Template;
 use crate::screens::program::Threshold;
+use crate::screens::signature::Signature;
 use crate::screens::sources::clock::ClockSettings;
 use crate::screens::sources::query::{self, Feed, Form, Query, QueryId};
 use crate::screens::sources::sensor::{self, Sensor, SensorId};
@@ -13,6 +14,8 @@ use crate::screens::values::{NamedValue, ValueId};
 use crate::util::{Node, Table, quoted, suggestion};
 
 const MAX_SENSORS: usize = 64;
+/// They change nothing of what a source has said.
+const IDLE_KEYS: [&str; 6] = ["then", "else", "blink", "format", "every-ms", "timeout-ms"];
 /// The sources that give a text, each with the keys of its own.
 const TEXT_SOURCES: [(&str, &[&[&str]]); 3] = [
     ("file", &[&sensor::KEYS, &file::KEYS]),
@@ -21,7 +24,8 @@ const TEXT_SOURCES: [(&str, &[&[&str]]); 3] = [
 ];
 
 pub struct Reader<'a> {
-    pub panel: &'a Panel,
+    /// Without one, no name of an element or a key is checked.
+    pub panel: Option<&'a Panel>,
     path: &'a Path,
     /// Where relative paths start.
     pub folder: PathBuf,
@@ -89,7 +93,7 @@ impl<'n> SourceTable<'n> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(panel: &'a Panel, path: &'a Path, clock: ClockSettings) -> Self {
+    pub fn new(panel: Option<&'a Panel>, path: &'a Path, clock: ClockSettings) -> Self {
         let absolute = std::path::absolute(path).unwrap_or(path.to_owned());
         Self {
             panel,
@@ -154,9 +158,11 @@ impl<'a> Reader<'a> {
             "player" => Feed::Player(self.template(source.source)?),
             _ => Feed::Sensor(self.sensor(source)?),
         };
+        let words = format!("{form:?}{}", source.node.canonical(&IDLE_KEYS));
         self.queries.push(Query::from_toml(
             &source.table,
             self.place(source.node),
+            Signature::of(&words),
             feed,
             form,
         ));

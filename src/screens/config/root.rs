@@ -1,16 +1,19 @@
 //! A screens file as a whole, and its top-level keys.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use super::actions::{WAYS, read_rule};
 use super::conditions::read_condition;
 use super::items::read_items;
 use super::keys::read_bindings;
 use super::reader::{NamedScreen, Reader};
-use crate::model::panel::{Activity, ElementId, Kind, Panel};
+use crate::model::panel::{Activity, ElementId, ElementType, Kind, Panel};
 use crate::platform::files::{FileError, MAX_CONFIG_BYTES, read_text};
+use crate::screens::layout::{Expression, Layout};
 use crate::screens::players::PlayerSettings;
-use crate::screens::program::{Expression, Item, Program, Screen};
+use crate::screens::program::{Program, Screen};
+use crate::screens::signature::Signature;
 use crate::screens::sources::clock::{self, ClockSettings};
 use crate::screens::sources::query::Feed;
 use crate::screens::values::NamedValue;
@@ -36,6 +39,8 @@ pub struct ScreensFile {
     pub path: PathBuf,
     pub text: String,
 }
+
+pub type Fitted = (Rc<Program>, Option<Rc<Layout>>);
 
 /// Whether this is meant as a screens file, not as a panel's config. It need not be valid TOML.
 pub fn is_screens_file(text: &str) -> bool {
@@ -87,14 +92,12 @@ impl ScreensFile {
         Ok(file)
     }
 
-    /// Checks the file against a panel, and reports every problem.
-    pub fn fit(&self, panel: &Panel) -> Result<Program, FileError> {
-        let read = read_toml(&self.text, |root| read_program(root, panel, &self.path));
-        let (program, warnings) = read.map_err(|problems| self.refusal(problems))?;
-        Ok(Program {
-            warnings,
-            ..program
-        })
+    /// With a panel, it is checked against that too, and has a layout. Every problem is reported.
+    pub fn read(&self, panel: Option<&Rc<Panel>>) -> Result<Fitted, FileError> {
+        let read = read_toml(&self.text, |root| read_root(root, panel, &self.path));
+        let ((mut program, layout), warnings) = read.map_err(|problems| self.refusal(problems))?;
+        program.warnings = warnings;
+        Ok((Rc::new(program), layout.map(Rc::new)))
     }
 
     fn refusal(&self, mut problems: Vec<Problem>) -> FileError {
@@ -176,23 +179,36 @@ fn read_screen_names<'n>(screens: &[Table<'n>], reader: &mut Reader) -> Vec<Node
     nodes
 }
 
-fn read_screen(table: &Table, reader: &mut Reader) -> Screen {
+/// `earlier` are the screens before it, of which one may say the same.
+fn read_screen(table: &Table, earlier: &[Screen], reader: &mut Reader) -> Screen {
     table.require(
         "show",
         "add a line such as show.main = { clock = \"%H:%M\" }",
     );
+    let identity = table.get("name").or(table.node());
+    let words = identity.map(|node| node.canonical(&["key", "stay-ms"]));
+    let mut signature = Signature::of(&words.unwrap_or_default());
+    for screen in earlier {
+        if screen.signature == signature {
+            signature = Signature::of(&signature.0.to_string());
+        }
+    }
     Screen {
+        signature,
         is_named: table.get("name").is_some(),
         stay: table.period("stay-ms", STAY_MILLIS),
         condition: table
             .get("while")
             .and_then(|node| read_condition(node, reader)),
-        items: read_items(table, reader),
         bindings: read_bindings(table, reader),
     }
 }
 
-fn read_program(node: Node, panel: &Panel, path: &Path) -> Option<Program> {
+fn read_root(
+    node: Node,
+    panel: Option<&Rc<Panel>>,
+    path: &Path,
+) -> Option<(Program, Option<Layout>)> {
     let root = Table::new(node, &[&KEYS[..], &clock::TOP_LEVEL_KEYS].concat())?;
     if ["screen", "show", "key", "when"]
         .iter()
@@ -200,17 +216,19 @@ fn read_program(node: Node, panel: &Panel, path: &Path) -> Option<Program> {
     {
         node.report("there is nothing to do; add a [[screen]] with a line such as show.main = { clock = \"%H:%M\" }");
     }
-    let mut reader = Reader::new(panel, path, ClockSettings::from_toml(&root));
+    let mut reader = Reader::new(panel.map(Rc::as_ref), path, ClockSettings::from_toml(&root));
     read_values(&root, &mut reader);
     let list_at = |key| root.get(key).into_iter().flat_map(Node::one_or_more);
     let tables: Vec<Table> = list_at("screen")
         .filter_map(|node| Table::new(node, &["name", "stay-ms", "while", "show", "key"]))
         .collect();
     let names = read_screen_names(&tables, &mut reader);
-    let screens = tables
-        .iter()
-        .map(|table| read_screen(table, &mut reader))
-        .collect();
+    let mut screens = Vec::new();
+    let mut items = Vec::new();
+    for table in &tables {
+        screens.push(read_screen(table, &screens, &mut reader));
+        items.push(read_items(table, &mut reader));
+    }
     let always = read_items(&root, &mut reader);
     let bindings = read_bindings(&root, &mut reader);
     let rules = list_at("when")
@@ -228,37 +246,39 @@ fn read_program(node: Node, panel: &Panel, path: &Path) -> Option<Program> {
         }
     }
 
-    let mut program = Program {
+    let player = Table::or_empty(root.get("player"), &PlayerSettings::KEYS);
+    let priority = root.get("priority").and_then(read_priority);
+    let program = Program {
         values: reader.values,
         rules,
         stay_awake,
-        priority: root
-            .get("priority")
-            .and_then(read_priority)
-            .unwrap_or(PRIORITY),
+        priority: priority.unwrap_or(PRIORITY),
         clock: reader.clock,
         sensors: reader.sensors,
         queries: reader.queries,
         thresholds: reader.thresholds,
         screens,
-        always,
         bindings,
-        player: None,
+        player: Some(PlayerSettings::from_toml(&player, &reader.folder))
+            .filter(|_| reader.uses_player),
         warnings: Vec::new(),
     };
-    let player = PlayerSettings::from_toml(
-        root.get("player"),
-        panel,
-        &reader.folder,
-        usual_notice(&program, panel),
-    );
-    program.player = reader.uses_player.then_some(player);
-    warn_if_never_idle(
-        root.get("show").or(root.get("screen")).unwrap_or(node),
-        &program,
-        panel,
-    );
-    Some(program)
+    let Some(panel) = panel else {
+        return Some((program, None));
+    };
+    let mut layout = Layout {
+        panel: Rc::clone(panel),
+        screens: items,
+        always,
+        notice: None,
+    };
+    layout.notice = match player.get("notice") {
+        Some(node) => node.check(panel.find_kind(node.string()?, ElementType::Field)),
+        None => usual_notice(&program, &layout),
+    };
+    let shown = root.get("show").or(root.get("screen"));
+    warn_if_never_idle(shown.unwrap_or(node), &layout);
+    Some((program, Some(layout)))
 }
 
 fn read_priority(node: Node) -> Option<i32> {
@@ -267,35 +287,28 @@ fn read_priority(node: Node) -> Option<i32> {
 }
 
 /// The field that shows the player, or else the first one.
-fn usual_notice(program: &Program, panel: &Panel) -> Option<ElementId> {
-    let shows_player = |item: &&Item| match &item.content {
-        Expression::Track(_) => true,
-        Expression::Reading { query, .. } => {
-            matches!(program.queries[query.0].feed, Feed::Player(_))
+fn usual_notice(program: &Program, layout: &Layout) -> Option<ElementId> {
+    let panel = &layout.panel;
+    for item in layout.all_items() {
+        let feed = match item.content {
+            Expression::Track(_) => return Some(item.element),
+            Expression::Reading { query, .. } => &program.queries[query.0].feed,
+            _ => continue,
+        };
+        if let Feed::Player(_) = feed {
+            return Some(item.element);
         }
-        _ => false,
-    };
-    let showing_player = program
-        .all_items()
-        .find(shows_player)
-        .map(|item| item.element);
-    showing_player.or_else(|| {
-        panel
-            .element_ids()
-            .find(|&id| matches!(panel[id].kind, Kind::Field(_)))
-    })
+    }
+    let mut ids = panel.element_ids();
+    ids.find(|&id| matches!(panel[id].kind, Kind::Field(_)))
 }
 
-fn warn_if_never_idle(node: Node, program: &Program, panel: &Panel) {
-    let power = &panel.power;
+fn warn_if_never_idle(node: Node, layout: &Layout) {
+    let power = &layout.panel.power;
     let can_be_idle = power.dim_after.is_some() || power.sleep_after.is_some();
-    let changes_by_itself = program.screens.len() > 1
-        || program.all_items().any(|item| {
-            matches!(
-                item.content,
-                Expression::Clock(_) | Expression::Reading { .. }
-            )
-        });
+    let mut all = layout.all_items().map(|item| &item.content);
+    let changes_by_itself = layout.screens.len() > 1
+        || all.any(|shown| matches!(shown, Expression::Clock(_) | Expression::Reading { .. }));
     if can_be_idle && changes_by_itself && power.activity == Activity::Any {
         node.warn(
             "each new minute or reading ends the panel's dimming and sleep; set activity = \"keys\" under [power] in \

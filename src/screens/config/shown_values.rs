@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::model::panel::{Element, Field, Value};
 use crate::screens::countdown::{Countdown, Phase};
-use crate::screens::program::Format;
+use crate::screens::layout::Format;
 use crate::screens::values::{Choice, Setting};
 use crate::util::time::Moment;
 

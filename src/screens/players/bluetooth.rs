@@ -8,17 +8,15 @@ use futures_util::stream::select_all;
 use serde::Serialize;
 use tokio::sync::Notify;
 use tokio::time::sleep;
-use zbus::fdo::DBusProxy;
-use zbus::proxy::CacheProperties;
 use zbus::wire::DynamicType;
 use zbus::{Connection, Message, MessageStream, OwnedObjectPath, OwnedVariant, Variant};
 
 use super::follow::{PlayerChannels, RECHECK};
 use super::mpris::connect;
-use super::player::{Player, PlayerError};
-use super::track::{Playback, PlayerBus, PlayerId, PlayerRequest, Track};
+use super::player::{Answer, Order, Player, PlayerError};
+use super::track::{Playback, PlayerBus, PlayerId, Track};
 use super::variants::Properties;
-use crate::api::buffered;
+use crate::api::{buffered, bus_proxy};
 use crate::util::FaultLog;
 use crate::util::time::monotonic_now;
 
@@ -128,10 +126,7 @@ impl Bluetooth {
 
     async fn phone(&self) -> Result<Option<Phone>, PlayerError> {
         // A call to BlueZ would start it.
-        let directory = DBusProxy::builder(&self.0)
-            .cache_properties(CacheProperties::No)
-            .build()
-            .await?;
+        let directory = bus_proxy(&self.0).await?;
         let is_running = directory.name_has_owner(BLUEZ.try_into()?).await;
         if !is_running.map_err(|error| PlayerError::Gone(error.to_string()))? {
             return Ok(None);
@@ -173,18 +168,18 @@ impl Player for Bluetooth {
         Ok(self.phone().await?.map(|phone| phone.track))
     }
 
-    async fn execute(&self, request: &PlayerRequest) -> Result<(), PlayerError> {
+    async fn execute(&self, order: &Order) -> Result<Answer, PlayerError> {
         let Some(phone) = self.phone().await? else {
             return Err(PlayerError::Refused("no phone is connected".into()));
         };
-        let method = match request {
-            PlayerRequest::PlayPause if phone.track.playback == Playback::Playing => "Pause",
-            PlayerRequest::PlayPause | PlayerRequest::Play => "Play",
-            PlayerRequest::Pause => "Pause",
-            PlayerRequest::Stop => "Stop",
-            PlayerRequest::Next => "Next",
-            PlayerRequest::Previous => "Previous",
-            PlayerRequest::SetVolume(volume) => {
+        let method = match order {
+            Order::PlayPause if phone.track.playback == Playback::Playing => "Pause",
+            Order::PlayPause | Order::Play => "Play",
+            Order::Pause => "Pause",
+            Order::Stop => "Stop",
+            Order::Next => "Next",
+            Order::Previous => "Previous",
+            Order::SetVolume(volume) => {
                 let transport = phone.transport.ok_or(PlayerError::Unsupported)?;
                 let setting = (
                     TRANSPORT,
@@ -198,12 +193,12 @@ impl Player for Bluetooth {
                     &setting,
                 )
                 .await?;
-                return Ok(());
+                return Ok(Answer::new());
             }
             _ => return Err(PlayerError::Unsupported),
         };
         self.call(&phone.player, PLAYER, method, &()).await?;
-        Ok(())
+        Ok(Answer::new())
     }
 }
 

@@ -6,24 +6,23 @@ use std::time::Duration;
 use tokio::sync::Notify;
 use tokio::time::{sleep, timeout};
 
-use super::follow::{AFTER_REFUSAL, PlayerChannels, RECHECK};
+use super::follow::{PlayerChannels, RECHECK};
 use super::mpd_connection::{MpdAddress, MpdConnection, MpdReply};
-use super::player::{ANSWER_TIMEOUT, Player, PlayerError};
-use super::track::{Playback, PlayerId, PlayerRequest, Track, is_stream, limited};
+use super::player::{ANSWER_TIMEOUT, Answer, Order, Player, PlayerError};
+use super::track::{Playback, PlayerId, Track, is_stream, limited};
 use crate::util::FaultLog;
 use crate::util::time::monotonic_now;
 
 const SUBJECT: &str = "the player mpd";
 /// Mopidy answers `play` only once it has opened the stream, and MPD `listplaylist` once it has fetched the list.
 const OPENING_TIMEOUT: Duration = Duration::from_secs(10);
-/// `addid` takes a link of these kinds for sound, and fails on it.
-const PLAYLIST_ENDINGS: [&str; 4] = [".m3u", ".pls", ".asx", ".xspf"];
-const MAX_PLAYLIST_ENTRIES: usize = 3;
 
 struct Mpd<'a> {
     address: &'a MpdAddress,
     /// For commands. Another connection waits for changes.
     connection: Cell<Option<MpdConnection>>,
+    /// While it plays, the id of the song that follows in its queue, if any does.
+    next_song: Cell<Option<Option<String>>>,
 }
 
 fn track(status: &MpdReply, song: &MpdReply) -> Track {
@@ -87,6 +86,35 @@ impl Mpd<'_> {
     async fn command(&self, words: &[&str]) -> Result<MpdReply, PlayerError> {
         self.call_within(OPENING_TIMEOUT, words).await
     }
+
+    /// Both know the tag by this name. Mopidy does not know it as `file`.
+    async fn find_in_queue(&self, address: &str) -> Result<MpdReply, PlayerError> {
+        self.command(&["playlistfind", "filename", address]).await
+    }
+
+    /// Plays it from the queue, to which it is added unless it is there already.
+    async fn open(&self, address: &str) -> Result<Answer, PlayerError> {
+        let mut entry = self.find_in_queue(address).await?;
+        if entry.find("Id").is_none() {
+            entry = self.command(&["addid", address]).await?;
+        }
+        let id = entry.find("Id").unwrap_or_default();
+        let queued = self.command(&["playlistid", id]).await?;
+        // To play again a stream that hangs would freeze MPD.
+        self.command(&["stop"]).await?;
+        self.command(&["playid", id]).await?;
+        Ok(queued.all("file").map(str::to_owned).collect())
+    }
+
+    /// Mopidy refuses this, and opens such a link by itself.
+    async fn list(&self, address: &str) -> Result<Answer, PlayerError> {
+        let list = self.command(&["listplaylist", address]).await?;
+        // The link was first tried as sound, and is of no use in the queue.
+        if let Some(id) = self.find_in_queue(address).await?.find("Id") {
+            self.command(&["deleteid", id]).await?;
+        }
+        Ok(list.all("file").map(str::to_owned).collect())
+    }
 }
 
 impl Player for Mpd<'_> {
@@ -94,53 +122,40 @@ impl Player for Mpd<'_> {
         // In this order, a song that has just given way is never taken to be playing.
         let status = self.call_within(ANSWER_TIMEOUT, &["status"]).await?;
         let song = self.call_within(ANSWER_TIMEOUT, &["currentsong"]).await?;
-        Ok(Some(track(&status, &song)))
+        let mut track = track(&status, &song);
+        // A stop keeps the song, and a clear leaves no queue.
+        let awaited = self.next_song.take();
+        track.has_run_out = awaited.is_some_and(|next| next.as_deref() == status.find("songid"))
+            && status.find("playlistlength") != Some("0");
+        if track.playback == Playback::Playing && status.find("nextsongid") != status.find("songid")
+        {
+            self.next_song
+                .set(Some(status.find("nextsongid").map(str::to_owned)));
+        }
+        Ok(Some(track))
     }
 
-    async fn execute(&self, request: &PlayerRequest) -> Result<(), PlayerError> {
-        let words: &[&str] = match request {
-            PlayerRequest::PlayPause => match self.command(&["status"]).await?.find("state") {
+    async fn execute(&self, order: &Order) -> Result<Answer, PlayerError> {
+        if matches!(order, Order::Next | Order::Previous | Order::Open(_)) {
+            self.next_song.take();
+        }
+        let words: &[&str] = match order {
+            Order::Open(address) => return self.open(address).await,
+            Order::List(address) => return self.list(address).await,
+            Order::PlayPause => match self.command(&["status"]).await?.find("state") {
                 Some("play") => &["pause", "1"],
                 _ => &["play"],
             },
-            PlayerRequest::Play => &["play"],
-            PlayerRequest::Pause => &["pause", "1"],
-            PlayerRequest::Stop => &["stop"],
-            PlayerRequest::Next => &["next"],
-            PlayerRequest::Previous => &["previous"],
-            PlayerRequest::Seek(seconds) => &["seekcur", &format!("{seconds:+}")],
-            PlayerRequest::SetVolume(volume) => &["setvol", &format!("{:.0}", volume * 100.0)],
-            _ => return Err(PlayerError::Unsupported),
+            Order::Play => &["play"],
+            Order::Pause => &["pause", "1"],
+            Order::Stop => &["stop"],
+            Order::Next => &["next"],
+            Order::Previous => &["previous"],
+            Order::Seek(seconds) => &["seekcur", &format!("{seconds:+}")],
+            Order::SetVolume(volume) => &["setvol", &format!("{:.0}", volume * 100.0)],
+            Order::TellStatus => return Ok(Answer::new()),
         };
-        self.command(words).await.map(drop)
-    }
-
-    /// Plays it from the queue, to which it is added unless it is there already.
-    async fn open(&self, address: &str) -> Result<Option<String>, PlayerError> {
-        // Both know the tag by this name. Mopidy does not know it as `file`.
-        let mut entry = self.command(&["playlistfind", "filename", address]).await?;
-        if entry.find("Id").is_none() {
-            entry = self.command(&["addid", address]).await?;
-        }
-        let id = entry.find("Id").unwrap_or_default();
-        let queued = self.command(&["playlistid", id]).await?;
-        self.command(&["playid", id]).await?;
-        Ok(queued.find("file").map(str::to_owned))
-    }
-
-    async fn playlist_entries(&self, address: &str) -> Vec<String> {
-        let path = address.split('?').next().unwrap_or_default().to_lowercase();
-        if !PLAYLIST_ENDINGS.iter().any(|ending| path.ends_with(ending)) {
-            return Vec::new();
-        }
-        // Mopidy refuses this, and opens such a link by itself.
-        let Ok(list) = self.command(&["listplaylist", address]).await else {
-            return Vec::new();
-        };
-        list.all("file")
-            .take(MAX_PLAYLIST_ENTRIES)
-            .map(str::to_owned)
-            .collect()
+        self.command(words).await.map(|_| Answer::new())
     }
 }
 
@@ -159,10 +174,10 @@ async fn follow(
             changed.notify_one();
         }
     };
-    let connection = Cell::new(None);
     let player = Mpd {
         address,
-        connection,
+        connection: Cell::new(None),
+        next_song: Cell::new(None),
     };
     tokio::select! {
         ended = listen => ended,
@@ -177,7 +192,7 @@ pub async fn watch(address: MpdAddress, channels: PlayerChannels) {
         if let Err(error) = follow(&address, &channels, &mut faults).await {
             faults.raise(SUBJECT, &error);
             if matches!(error, PlayerError::Refused(_)) {
-                sleep(AFTER_REFUSAL).await;
+                channels.wait_after_refusal().await;
             }
         }
         sleep(RECHECK).await;

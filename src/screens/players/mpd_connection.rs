@@ -15,13 +15,13 @@ const MAX_REPLY_BYTES: u64 = 1 << 20;
 const BUFFER_BYTES: usize = 1024;
 
 /// It has no `Debug` or `Display`, so that the password cannot reach a log.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct MpdAddress {
     socket: Socket,
     password: Option<String>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 enum Socket {
     Unix(PathBuf),
     /// `host:port`.

@@ -7,19 +7,17 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use serde::Serialize;
 use tokio::sync::Notify;
-use tokio::task::{JoinHandle, spawn_local};
+use tokio::task::JoinSet;
 use tokio::time::sleep;
-use zbus::fdo::DBusProxy;
-use zbus::proxy::CacheProperties;
 use zbus::wire::DynamicType;
 use zbus::{Address, Connection, Message, MessageStream, Variant};
 
 use super::follow::{PlayerChannels, RECHECK};
-use super::player::{ANSWER_TIMEOUT, Player, PlayerError};
-use super::track::{Playback, PlayerBus, PlayerId, PlayerRequest, Track, is_called, is_stream};
+use super::player::{ANSWER_TIMEOUT, Answer, Order, Player, PlayerError};
+use super::track::{Playback, PlayerBus, PlayerId, Track, is_called, is_stream};
 use super::variants::Properties;
-use crate::api::buffered;
 use crate::api::socket::builder_for;
+use crate::api::{buffered, bus_proxy};
 use crate::util::time::monotonic_now;
 use crate::util::{FaultLog, Keyword};
 
@@ -43,17 +41,8 @@ struct Mpris {
     owner: String,
 }
 
-/// The task that follows one player. It ends with its handle.
-struct Task {
-    changed: Rc<Notify>,
-    handle: JoinHandle<()>,
-}
-
-impl Drop for Task {
-    fn drop(&mut self) {
-        self.handle.abort();
-    }
-}
+/// What tells a player's task of a change, and that task, which ends with its set.
+type Task = (Rc<Notify>, JoinSet<()>);
 
 fn track(mut properties: Properties) -> Track {
     let metadata = properties.take_dictionary("Metadata");
@@ -129,27 +118,23 @@ impl Player for Mpris {
         Ok(Some(track(Properties(reply.body().deserialize()?))))
     }
 
-    async fn execute(&self, request: &PlayerRequest) -> Result<(), PlayerError> {
-        let reply = match request {
-            PlayerRequest::PlayPause => self.call(PLAYER, "PlayPause", &()).await,
-            PlayerRequest::Play => self.call(PLAYER, "Play", &()).await,
-            PlayerRequest::Pause => self.call(PLAYER, "Pause", &()).await,
-            PlayerRequest::Stop => self.call(PLAYER, "Stop", &()).await,
-            PlayerRequest::Next => self.call(PLAYER, "Next", &()).await,
-            PlayerRequest::Previous => self.call(PLAYER, "Previous", &()).await,
-            PlayerRequest::Seek(seconds) => {
+    async fn execute(&self, order: &Order) -> Result<Answer, PlayerError> {
+        let reply = match order {
+            Order::PlayPause => self.call(PLAYER, "PlayPause", &()).await,
+            Order::Play => self.call(PLAYER, "Play", &()).await,
+            Order::Pause => self.call(PLAYER, "Pause", &()).await,
+            Order::Stop => self.call(PLAYER, "Stop", &()).await,
+            Order::Next => self.call(PLAYER, "Next", &()).await,
+            Order::Previous => self.call(PLAYER, "Previous", &()).await,
+            Order::Seek(seconds) => {
                 self.call(PLAYER, "Seek", &(i64::from(*seconds) * 1_000_000))
                     .await
             }
-            PlayerRequest::SetVolume(volume) => self.set_volume(*volume).await,
+            Order::SetVolume(volume) => self.set_volume(*volume).await,
+            Order::Open(address) => self.call(PLAYER, "OpenUri", address).await,
             _ => Err(PlayerError::Unsupported),
         };
-        reply.map(drop)
-    }
-
-    async fn open(&self, address: &str) -> Result<Option<String>, PlayerError> {
-        self.call(PLAYER, "OpenUri", &address).await?;
-        Ok(None)
+        reply.map(|_| Answer::new())
     }
 }
 
@@ -189,10 +174,7 @@ async fn list_players(
     connection: &Connection,
     search: &Search,
 ) -> zbus::Result<BTreeMap<String, String>> {
-    let directory = DBusProxy::builder(connection)
-        .cache_properties(CacheProperties::No)
-        .build()
-        .await?;
+    let directory = bus_proxy(connection).await?;
     let mut players = BTreeMap::new();
     for full_name in directory.list_names().await? {
         let Some(name) = full_name.strip_prefix(PREFIX) else {
@@ -215,12 +197,12 @@ async fn list_players(
 fn start_following(player: Mpris, id: PlayerId, channels: PlayerChannels) -> Task {
     let changed = Rc::new(Notify::new());
     let notified = Rc::clone(&changed);
-    let handle = spawn_local(async move {
-        channels
-            .follow(&player, id, &notified, &mut FaultLog::default())
-            .await
+    let mut task = JoinSet::new();
+    task.spawn_local(async move {
+        let faults = &mut FaultLog::default();
+        channels.follow(&player, id, &notified, faults).await
     });
-    Task { changed, handle }
+    (changed, task)
 }
 
 async fn watch_bus(
@@ -258,8 +240,8 @@ async fn watch_bus(
                     None => return Ok(()),
                 },
                 Some(signal) = signals.next() => {
-                    if let Some(task) = signal?.header().sender().and_then(|sender| tasks.get(sender.as_str())) {
-                        task.changed.notify_one();
+                    if let Some((changed, _)) = signal?.header().sender().and_then(|sender| tasks.get(sender.as_str())) {
+                        changed.notify_one();
                     }
                 }
             }

@@ -2,27 +2,41 @@
 
 use std::time::Duration;
 
-use super::track::{PlayerRequest, Track};
+use serde::{Deserialize, Serialize};
+
+use super::track::Track;
 
 /// How long a player may take to answer.
 pub const ANSWER_TIMEOUT: Duration = Duration::from_secs(2);
+
+/// What goes out to one player. It tells its status after each.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Order {
+    TellStatus,
+    PlayPause,
+    Play,
+    Pause,
+    Stop,
+    Next,
+    Previous,
+    /// By this many seconds.
+    Seek(i32),
+    /// To this part of the full volume.
+    SetVolume(f64),
+    /// Begin to play this address.
+    Open(String),
+    /// Read this address as a playlist.
+    List(String),
+}
+
+/// The entries of a playlist, or the location that the player will report for an address, if it can tell.
+pub type Answer = Vec<String>;
 
 pub trait Player {
     /// `None` if nothing is connected to it.
     async fn status(&self) -> Result<Option<Track>, PlayerError>;
 
-    /// For the requests that take one call. The others are made up of these.
-    async fn execute(&self, request: &PlayerRequest) -> Result<(), PlayerError>;
-
-    /// Begins to play an address. Gives the location that it will report for that, where it can tell.
-    async fn open(&self, _address: &str) -> Result<Option<String>, PlayerError> {
-        Err(PlayerError::Unsupported)
-    }
-
-    /// What to open in place of a link to a playlist, for a player that cannot open one.
-    async fn playlist_entries(&self, _address: &str) -> Vec<String> {
-        Vec::new()
-    }
+    async fn execute(&self, order: &Order) -> Result<Answer, PlayerError>;
 }
 
 /// Why a player did not do as asked.

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use percent_encoding::percent_decode_str;
 
+use crate::util::keywords;
 use crate::util::time::Moment;
-use crate::util::{LogLine, keywords};
 
 const MAX_TEXT_BYTES: usize = 1000;
 
@@ -15,7 +15,8 @@ keywords! {
 }
 keywords! {
     /// What a player is doing. With no player, it is stopped.
-    Playback { Stopped = "stopped", Paused = "paused", Playing = "playing" }
+    #[derive(Default)]
+    Playback { #[default] Stopped = "stopped", Paused = "paused", Playing = "playing" }
 }
 keywords! {
     /// What a key can ask of a player.
@@ -26,47 +27,8 @@ keywords! {
     }
 }
 
-/// What one player is told to do.
-#[derive(Clone, Debug, PartialEq)]
-pub enum PlayerRequest {
-    PlayPause,
-    Play,
-    Pause,
-    Stop,
-    Next,
-    Previous,
-    /// By this many seconds.
-    Seek(i32),
-    /// To this part of the full volume.
-    SetVolume(f64),
-    /// By this part of the full volume. It becomes a `SetVolume` once the present one is known.
-    ChangeVolume(f64),
-    /// Sets the volume to 0, or back to what it was before that.
-    Mute,
-    /// Plays the first of these addresses that can be heard.
-    Open(Vec<String>),
-}
-
-/// A request on its way to a player.
-#[derive(Clone, Debug, PartialEq)]
-pub struct QueuedRequest {
-    pub request: PlayerRequest,
-    /// The file, the line and the key, for the log.
-    pub place: String,
-    pub asked_at: Moment,
-    /// It is an `open`, or in one list with an `open`, and so goes to the player that can open.
-    pub goes_with_open: bool,
-    pub max_volume: f64,
-}
-
-impl QueuedRequest {
-    pub(super) fn log_failure(&self, why: impl std::fmt::Display) {
-        LogLine::Warning(format!("{}: {why}", self.place)).write();
-    }
-}
-
 /// Of two that are equal in all else, the later kind gets the keys.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub enum PlayerId {
     /// `name` is what follows `org.mpris.MediaPlayer2.`, and `owner` its unique name on the bus.
     Mpris {
@@ -79,7 +41,7 @@ pub enum PlayerId {
 }
 
 /// What a player said when it was last asked.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Track {
     pub playback: Playback,
     pub title: String,
@@ -103,29 +65,17 @@ pub struct Track {
     pub is_buffering: bool,
     /// Why it last failed, in its own words.
     pub error: Option<String>,
+    /// What it played before has come to its end by itself.
+    pub has_run_out: bool,
     pub asked_at: Moment,
 }
 
-impl PlayerCommand {
-    pub fn request(self, volume_step: f64) -> PlayerRequest {
-        const SEEK_SECONDS: i32 = 5;
-        match self {
-            Self::PlayPause => PlayerRequest::PlayPause,
-            Self::Play => PlayerRequest::Play,
-            Self::Pause => PlayerRequest::Pause,
-            Self::Stop => PlayerRequest::Stop,
-            Self::Next => PlayerRequest::Next,
-            Self::Previous => PlayerRequest::Previous,
-            Self::VolumeUp => PlayerRequest::ChangeVolume(volume_step),
-            Self::VolumeDown => PlayerRequest::ChangeVolume(-volume_step),
-            Self::SeekForward => PlayerRequest::Seek(SEEK_SECONDS),
-            Self::Mute => PlayerRequest::Mute,
-            Self::SeekBack => PlayerRequest::Seek(-SEEK_SECONDS),
-        }
-    }
-}
-
 impl PlayerId {
+    /// Its name without that of the instance.
+    pub fn kind(&self) -> &str {
+        self.name().split('.').next().unwrap_or_default()
+    }
+
     /// As `prefer` spells it.
     pub fn name(&self) -> &str {
         match self {
@@ -211,21 +161,10 @@ impl Track {
     pub fn new(playback: Playback, asked_at: Moment) -> Self {
         Self {
             playback,
-            title: String::new(),
-            artist: String::new(),
-            album: String::new(),
-            station: String::new(),
-            is_buffering: false,
-            error: None,
-            location: String::new(),
-            length: None,
-            length_may_grow: false,
-            position: None,
-            least_position: Duration::ZERO,
             rate: 1.0,
-            volume: None,
             takes_requests: true,
             asked_at,
+            ..Self::default()
         }
     }
 

@@ -1,234 +1,180 @@
-//! The way to the daemon: its coming, going and reloading, and the layer on it.
+//! The task that talks to the daemon, so that one that is slow or hangs never holds up the core.
 
-use std::future::pending;
+use std::future::poll_fn;
 use std::rc::Rc;
 use std::time::Duration;
 
 use futures_util::StreamExt;
-use futures_util::stream::LocalBoxStream;
+use futures_util::stream::{iter, select};
+use tokio::sync::{mpsc, oneshot};
 
-use super::painter::Painter;
-use crate::api::{Client, ClientError, buffered, readings};
-use crate::model::panel::{Panel, Reason};
-use crate::platform::files::FileError;
-use crate::screens::config::ScreensFile;
-use crate::screens::program::Program;
-use crate::screens::state::{LayerContents, State};
+use super::painter::{Called, Painter, PainterNews};
+use crate::api::{Client, ClientError, buffered};
+use crate::model::panel::{ElementId, Panel, Reason, Value};
+use crate::screens::state::{Nudge, Picture};
 use crate::util::FaultLog;
-use crate::util::time::{Moment, earliest, monotonic_now};
+use crate::util::time::{Moment, Timer, monotonic_now};
 
 const DAEMON: &str = "segmentd";
 const RETRY: Duration = Duration::from_secs(1);
 const RETRY_AFTER_FAULT: Duration = Duration::from_millis(200);
+const NOTICE: Duration = Duration::from_millis(1500);
 
-/// What the daemon has just done.
-#[derive(Clone, Copy, PartialEq)]
-pub enum DaemonChange {
-    Came,
-    Gone,
-    Reloaded,
+pub enum GlassOrder {
+    Paint(Option<Rc<Picture>>),
+    Notice(String, Value),
+    Nudge(Nudge),
+    /// It is dropped once all earlier orders have been tried.
+    Confirm(oneshot::Sender<()>),
 }
 
-impl DaemonChange {
-    fn of(is_running: bool) -> Self {
-        if is_running { Self::Came } else { Self::Gone }
+pub enum DaemonNews {
+    /// With `None`, the daemon has gone.
+    Panel(Option<Rc<Panel>>),
+    PassFinished(ElementId),
+    /// Waiting will not mend it.
+    Failed(ClientError),
+}
+
+type Orders = mpsc::UnboundedReceiver<GlassOrder>;
+type News = mpsc::UnboundedSender<DaemonNews>;
+
+#[derive(Default)]
+struct Link {
+    /// Absent until the running daemon has told it.
+    panel: Option<Rc<Panel>>,
+    painter: Option<Painter>,
+    /// The latest of each kind of order. A nudge waits for a daemon that is away.
+    picture: Option<Rc<Picture>>,
+    notice: Option<(String, Value)>,
+    nudge: Option<Nudge>,
+    confirmations: Vec<oneshot::Sender<()>>,
+    /// When to ask for the panel, or to paint again.
+    retry_at: Option<Moment>,
+    faults: FaultLog,
+}
+
+pub async fn talk_to_daemon(client: Client, orders: Orders, news: News) {
+    if let Err(error) = Link::default().run(&client, orders, &news).await {
+        _ = news.send(DaemonNews::Failed(error));
     }
 }
 
-/// The daemon, as far as it is there.
-pub struct DaemonConnection<'a> {
-    pub client: &'a Client,
-    pub file: ScreensFile,
-    /// The panel that the daemon last ran, whether or not the file fits it.
-    pub panel: Option<Rc<Panel>>,
-    pub changes: LocalBoxStream<'static, Result<DaemonChange, ClientError>>,
-    /// Absent while the daemon is away, or its panel does not fit.
-    pub painter: Option<Painter>,
-    /// When to fit the file and open a layer.
-    pub connect_at: Option<Moment>,
-    /// When to paint again after a fault of the hardware.
-    repaint_at: Option<Moment>,
-    pub faults: FaultLog,
-}
+impl Link {
+    async fn run(&mut self, client: &Client, mut orders: Orders, news: &News) -> Called {
+        let owners = client.owner_changes().await?;
+        let reloads = buffered(client.device.receive_reloaded().await?).map(|_| Some(true));
+        let owners = iter([client.daemon_is_running().await?]).chain(owners);
+        let mut changes = select(owners.map(Some).chain(iter([None])), reloads);
+        let mut timer = Timer::new().map_err(zbus::Error::from)?;
+        loop {
+            tokio::select! {
+                biased;
+                Some(is_running) = changes.next() => self.handle_change(is_running.ok_or(ClientError::BusGone)?, news),
+                Some(order) = orders.recv() => self.take(order),
+                Some(own) = async { self.painter.as_mut()?.news.next().await } => match (own, &self.painter) {
+                    (PainterNews::PassFinished(field), _) => _ = news.send(DaemonNews::PassFinished(field)),
+                    (PainterNews::BaseChanged, Some(painter)) => painter.warn_of_lights_left_on(client, &mut self.faults).await,
+                    _ => {}
+                },
+                () = poll_fn(|context| timer.poll(context)) => {}
+            }
+            while let Ok(order) = orders.try_recv() {
+                self.take(order);
+            }
+            if let Err(error) = self.work(client, news).await {
+                self.plan_retry(error).await?;
+            }
+            self.confirmations.clear();
+            let beat = self.painter.as_ref().map(|own| own.heartbeat.deadline());
+            let deadline = self.retry_at.or(beat);
+            timer.arm(deadline).map_err(zbus::Error::from)?;
+        }
+    }
 
-impl<'a> DaemonConnection<'a> {
-    pub async fn new(client: &'a Client, file: ScreensFile) -> Result<Self, ClientError> {
-        let bus_gone = futures_util::stream::iter([Err(ClientError::BusGone)]);
-        let owners = client
-            .owner_changes()
-            .await?
-            .map(|is_running| Ok(DaemonChange::of(is_running)))
-            .chain(bus_gone);
-        let reloads =
-            buffered(client.device.receive_reloaded().await?).map(|_| Ok(DaemonChange::Reloaded));
-        let mut daemon = Self {
-            client,
-            file,
-            changes: futures_util::stream::select(owners, reloads).boxed_local(),
+    fn take(&mut self, order: GlassOrder) {
+        match order {
+            GlassOrder::Paint(picture) => self.picture = picture,
+            GlassOrder::Notice(field, text) => self.notice = Some((field, text)),
+            GlassOrder::Nudge(nudge) => self.nudge = self.nudge.max(Some(nudge)),
+            GlassOrder::Confirm(sender) => self.confirmations.push(sender),
+        }
+    }
 
-            panel: None,
-            painter: None,
-            connect_at: None,
-            repaint_at: None,
-            faults: FaultLog::default(),
+    /// For a daemon that has come, reloaded or gone.
+    fn handle_change(&mut self, is_running: bool, news: &News) {
+        (self.panel, self.retry_at) = (None, Some(monotonic_now()));
+        if !is_running {
+            (self.painter, self.retry_at) = (None, None);
+            let why = "it is not running; the screens will show once it is";
+            self.faults.raise(DAEMON, why);
+            _ = news.send(DaemonNews::Panel(None));
+        }
+    }
+
+    async fn work(&mut self, client: &Client, news: &News) -> Called {
+        let notice = self.notice.take();
+        let due = self.retry_at.take_if(|due| *due <= monotonic_now());
+        // Asking a daemon that has just gone would start it again.
+        if due.is_some() && self.panel.is_none() && client.daemon_is_running().await? {
+            self.panel = Some(Rc::new(client.running().await?.panel));
+            _ = news.send(DaemonNews::Panel(self.panel.clone()));
+        }
+        let picture = match (self.picture.clone(), &self.panel) {
+            (Some(picture), Some(panel)) if Rc::ptr_eq(panel, &picture.layout.panel) => picture,
+            (Some(_), _) => return Ok(()),
+            (None, _) => {
+                self.close_layer().await;
+                return Ok(());
+            }
         };
-        daemon.handle_change(DaemonChange::of(client.daemon_is_running().await?));
-        Ok(daemon)
-    }
-
-    /// Plans a new fit, unless the daemon has gone.
-    pub fn handle_change(&mut self, change: DaemonChange) {
-        self.connect_at = Some(monotonic_now());
-        if change == DaemonChange::Gone {
-            self.connect_at = None;
-            self.painter = None;
-            self.faults.raise(
-                DAEMON,
-                "it is not running; the screens will show once it is",
-            );
+        self.paint(client, &picture).await?;
+        self.faults.clear(DAEMON);
+        if let Some((field, text)) = notice {
+            let priority = picture.program.priority.saturating_add(1);
+            client.show_notice(&field, &text, priority, NOTICE).await?;
         }
-    }
-
-    /// Gives back an error that waiting will not mend.
-    fn retry_after(&mut self, error: ClientError) -> Result<(), ClientError> {
-        if !error.is_absence() && error.reason().is_none() {
-            return Err(error);
+        if let Some(nudge) = self.nudge
+            && (nudge == Nudge::Wake || client.device.power().await? == "on")
+        {
+            client.device.set_power("on").await?;
         }
-        self.faults.raise(DAEMON, error);
-        self.connect_at = Some(monotonic_now() + RETRY);
+        self.nudge = None;
         Ok(())
     }
 
-    /// The file's fit to the running panel, if it is time to make one and the daemon answers.
-    pub async fn fit(&mut self) -> Result<Option<(Program, Rc<Panel>)>, ScreensError> {
-        if self
-            .connect_at
-            .take_if(|due| *due <= monotonic_now())
-            .is_none()
-        {
-            return Ok(None);
+    /// An old layer goes only once the new one shows, so that nothing flickers.
+    async fn paint(&mut self, client: &Client, picture: &Rc<Picture>) -> Called {
+        if let Some(painter) = self.painter.as_mut().filter(|own| own.suits(picture)) {
+            return painter.paint(&picture.contents).await;
         }
-        // Asking a daemon that has just gone would start it again.
-        if !self.client.daemon_is_running().await? {
-            return Ok(None);
-        }
-        match self.client.running().await {
-            Ok(running) => {
-                let panel = self.panel.insert(Rc::new(running.panel));
-                Ok(Some((self.file.fit(panel)?, Rc::clone(panel))))
-            }
-            Err(error) => Ok(self.retry_after(error).map(|()| None)?),
-        }
+        let mut new = Painter::open(client, picture).await?;
+        let painted = new.paint(&picture.contents).await;
+        self.close_layer().await;
+        new.warn_of_lights_left_on(client, &mut self.faults).await;
+        self.painter = Some(new);
+        painted
     }
 
-    pub async fn close_layer(&mut self) {
+    async fn close_layer(&mut self) {
         if let Some(painter) = self.painter.take() {
             painter.close().await;
         }
     }
 
-    /// The old layer goes only once the new one shows, so that nothing flickers.
-    pub async fn replace_layer(
-        &mut self,
-        state: &State,
-        wanted: &LayerContents,
-        now: Moment,
-    ) -> Result<(), ClientError> {
-        let old = self.painter.take();
-        match Painter::open(self.client, &state.program).await {
-            Ok(painter) => {
-                self.painter = Some(painter);
-                self.faults.clear(DAEMON);
-                self.paint(state, wanted, now).await?;
-            }
-            Err(error) => self.retry_after(error)?,
-        }
-        if let Some(old) = old {
-            old.close().await;
-        }
-        Ok(())
-    }
-
-    /// Gives back only an error that waiting will not mend.
-    pub async fn paint(
-        &mut self,
-        state: &State,
-        wanted: &LayerContents,
-        now: Moment,
-    ) -> Result<(), ClientError> {
-        self.repaint_at = None;
-        let Some(painter) = &mut self.painter else {
-            return Ok(());
-        };
-        match painter.paint(&state.panel, wanted, now).await {
-            Ok(()) => {}
-            // The daemon has logged it.
-            Err(error) if error.reason() == Some(Reason::Hardware) => {
-                self.repaint_at = Some(now + RETRY_AFTER_FAULT)
-            }
-            Err(error) => {
+    /// Only the first cause is logged, until a picture shows again. Gives back an error that waiting will not mend.
+    async fn plan_retry(&mut self, error: ClientError) -> Called {
+        self.retry_at = Some(monotonic_now() + RETRY_AFTER_FAULT);
+        match error.reason() {
+            None if !error.is_absence() => return Err(error),
+            Some(Reason::Hardware) => {}
+            _ => {
                 // Nothing will keep it true.
                 self.close_layer().await;
-                self.retry_after(error)?;
+                (self.panel, self.retry_at) = (None, Some(monotonic_now() + RETRY));
             }
         }
+        self.faults.raise(DAEMON, error);
         Ok(())
     }
-
-    /// A light that follows a reading falls back to the base when that goes, so an "on" there would keep a heater on.
-    pub async fn warn_of_lights_left_on(&mut self, state: &State) {
-        let mut items = state
-            .program
-            .all_items()
-            .filter(|item| item.is_switched_by_a_reading(&state.panel))
-            .peekable();
-        if items.peek().is_none() || self.painter.is_none() {
-            return;
-        }
-        let Ok(base) = self.client.base.display.get_state().await.map(readings) else {
-            return;
-        };
-        for item in items {
-            let light = &state.panel[item.element];
-            let subject = format!("{} (beneath it)", item.place);
-            if base
-                .get(&light.name)
-                .is_some_and(|level| *level != light.dark())
-            {
-                self.faults.raise(&subject, format!(
-                    "the light is set to on, and goes on whenever the reading is missing; run `segmentctl light {} off`, \
-                     and give it needs-owner = true", light.name));
-            } else {
-                self.faults.clear(&subject);
-            }
-        }
-    }
-
-    pub fn deadline(&self) -> Option<Moment> {
-        let heartbeat = self
-            .painter
-            .as_ref()
-            .map(|painter| painter.heartbeat.deadline());
-        earliest([self.connect_at, self.repaint_at.or(heartbeat)])
-    }
-}
-
-/// The name of the next field whose scroll ends a pass.
-pub async fn next_pass(painter: &mut Option<Painter>) -> Option<String> {
-    match painter {
-        Some(painter) => painter.passes.next().await,
-        None => pending().await,
-    }
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum ScreensError {
-    #[error(transparent)]
-    File(#[from] FileError),
-
-    #[error(transparent)]
-    Client(#[from] ClientError),
-
-    #[error("cannot use a timer: {0}")]
-    Timer(#[from] std::io::Error),
 }

@@ -1,4 +1,4 @@
-//! Runs a screens file against the daemon.
+//! The I/O around the core.
 
 mod daemon;
 mod once;
@@ -9,7 +9,6 @@ mod tasks;
 mod values_file;
 mod values_service;
 
-pub use daemon::ScreensError;
 pub use once::once;
-pub use session::{Control, run};
+pub use session::{Control, ScreensError, run};
 pub use tasks::RunOptions;

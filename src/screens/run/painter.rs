@@ -1,63 +1,74 @@
 //! Keeps a layer equal to what is wanted, with as few calls as it can.
 
-use std::time::Duration;
+use std::rc::Rc;
 
-use futures_util::stream::LocalBoxStream;
+use futures_util::StreamExt;
+use futures_util::stream::{LocalBoxStream, iter, select};
 
-use crate::api::{Client, ClientError, OwnLayer};
+use crate::api::{Client, ClientError, OwnLayer, buffered, readings};
 use crate::model::panel::{ElementId, Kind, Panel, Value};
-use crate::screens::program::Program;
-use crate::screens::state::{BlinkingPart, LayerContents};
-use crate::util::time::{Heartbeat, Moment, monotonic_now};
+use crate::screens::state::{BlinkingPart, LayerContents, Picture};
+use crate::util::FaultLog;
+use crate::util::time::{Heartbeat, monotonic_now};
 
-/// If this program hangs, its layer goes after this long, and with it a stale reading or a relay that is on.
-const TIMEOUT_WITH_SENSORS: Duration = Duration::from_secs(15);
-const TIMEOUT: Duration = Duration::from_secs(120);
+pub type Called = Result<(), ClientError>;
+
+pub enum PainterNews {
+    /// The scroll of this field has ended a pass.
+    PassFinished(ElementId),
+    /// Another program has set a light.
+    BaseChanged,
+}
 
 /// A layer, and what it is known to hold.
 pub struct Painter {
     layer: OwnLayer,
+    /// The one that it was opened for.
+    picture: Rc<Picture>,
     held: LayerContents,
     pub heartbeat: Heartbeat,
-    /// The names of the fields whose scrolls end a pass.
-    pub passes: LocalBoxStream<'static, String>,
-}
-
-/// How long the layer outlives a hang of this program.
-pub fn layer_timeout(program: &Program) -> Duration {
-    if program.sensors.is_empty() {
-        TIMEOUT
-    } else {
-        TIMEOUT_WITH_SENSORS
-    }
+    pub news: LocalBoxStream<'static, PainterNews>,
 }
 
 impl Painter {
-    pub async fn open(client: &Client, program: &Program) -> Result<Self, ClientError> {
-        let timeout = layer_timeout(program);
+    pub async fn open(client: &Client, picture: &Rc<Picture>) -> Result<Self, ClientError> {
+        let timeout = picture.program.layer_timeout();
         let heartbeat = Heartbeat::new(timeout, monotonic_now());
-        let layer = client
-            .open_layer_with_timeout(program.priority, timeout)
-            .await?;
+        let opening = client.open_layer_with_timeout(picture.program.priority, timeout);
+        let layer = opening.await?;
+        let passes = layer.proxies.finished_scrolls().await?;
+        let panel = Rc::clone(&picture.layout.panel);
+        let passes = passes.flat_map(move |field| iter(panel.named(&field)));
+        let mut news = passes.map(PainterNews::PassFinished).boxed_local();
+        if picture.layout.relays().next().is_some() {
+            let changes = buffered(client.base.lights.receive_brightness_changed().await?);
+            news = select(news, changes.map(|_| PainterNews::BaseChanged)).boxed_local();
+        }
         Ok(Self {
-            passes: layer.proxies.finished_scrolls().await?,
             layer,
+            picture: Rc::clone(picture),
             held: LayerContents::default(),
             heartbeat,
+            news,
         })
     }
 
+    /// A reload keeps its layer if it can, so that scrolls and blinks go on.
+    pub fn suits(&self, new: &Picture) -> bool {
+        let own = &self.picture;
+        Rc::ptr_eq(&own.layout.panel, &new.layout.panel)
+            && own.program.priority == new.program.priority
+            && own.program.layer_timeout() == new.program.layer_timeout()
+            && own.layout.relays().count() == new.layout.relays().count()
+    }
+
     /// Sends only what differs from what the layer holds.
-    pub async fn paint(
-        &mut self,
-        panel: &Panel,
-        wanted: &LayerContents,
-        now: Moment,
-    ) -> Result<(), ClientError> {
+    pub async fn paint(&mut self, wanted: &LayerContents) -> Called {
+        let panel = Rc::clone(&self.picture.layout.panel);
         let held = self.held.values.keys().copied();
         let leaving: Vec<ElementId> = held.filter(|id| !wanted.values.contains_key(id)).collect();
-        self.write_values(panel, wanted, &leaving, now).await?;
-        self.write_blinking(panel, wanted).await?;
+        self.write_values(wanted, &leaving).await?;
+        self.write_blinking(&panel, wanted).await?;
         for id in leaving {
             self.layer.handle.unset(&panel[id].name).await?;
             self.held.values.remove(&id);
@@ -65,13 +76,28 @@ impl Painter {
         Ok(())
     }
 
-    async fn write_values(
-        &mut self,
-        panel: &Panel,
-        wanted: &LayerContents,
-        leaving: &[ElementId],
-        now: Moment,
-    ) -> Result<(), ClientError> {
+    /// A light that follows a reading falls back to the base when that goes, so an "on" there would keep a heater on.
+    pub async fn warn_of_lights_left_on(&self, client: &Client, faults: &mut FaultLog) {
+        let layout = &self.picture.layout;
+        for item in layout.relays() {
+            let Ok(base) = client.base.display.get_state().await.map(readings) else {
+                return;
+            };
+            let light = &layout.panel[item.element];
+            let subject = format!("{} (beneath it)", item.place);
+            let level = base.get(&light.name);
+            if level.is_some_and(|level| *level != light.dark()) {
+                faults.raise(&subject, format!(
+                    "the light is set to on, and goes on whenever the reading is missing; run `segmentctl light {} off`, \
+                     and give it needs-owner = true", light.name));
+            } else {
+                faults.clear(&subject);
+            }
+        }
+    }
+
+    async fn write_values(&mut self, wanted: &LayerContents, leaving: &[ElementId]) -> Called {
+        let (panel, now) = (&self.picture.layout.panel, monotonic_now());
         let mut changes: Vec<(ElementId, Value)> = Vec::new();
         for (&id, value) in &wanted.values {
             if self.held.values.get(&id) != Some(value) {
@@ -95,11 +121,7 @@ impl Painter {
         Ok(())
     }
 
-    async fn write_blinking(
-        &mut self,
-        panel: &Panel,
-        wanted: &LayerContents,
-    ) -> Result<(), ClientError> {
+    async fn write_blinking(&mut self, panel: &Panel, wanted: &LayerContents) -> Called {
         let display = &self.layer.proxies.display;
         for id in panel.element_ids() {
             let part = wanted.blinking.get(&id);

@@ -4,21 +4,19 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use jiff::tz::TimeZone;
+use jiff::Timestamp;
 use tokio::sync::mpsc;
-use tokio::task::{JoinSet, spawn_local};
+use tokio::task::{JoinHandle, JoinSet, spawn_local};
 use tracing::warn;
 
-use crate::screens::players::{
-    PlayerBus, PlayerChannels, PlayerEvent, PlayerSettings, bluetooth, mpd, mpris,
-};
+use crate::screens::players::{PlayerBus, PlayerChannels, PlayerPlaces, bluetooth, mpd, mpris};
 use crate::screens::program::{Job, Program};
-use crate::screens::sources::clock;
-use crate::screens::sources::command::{CommandError, Environment, SourceText};
-use crate::screens::sources::sensor::{ReadError, Sensor, SensorId};
+use crate::screens::sources::clock::{self, ClockSettings};
+use crate::screens::sources::command::Environment;
+use crate::screens::sources::sensor::Sensor;
 use crate::screens::sources::time_zone::watch_time_zone;
-use crate::screens::state::State;
-use crate::util::time::monotonic_now;
+use crate::screens::state::{CurrentValues, Event, Now};
+use crate::util::time::{Moment, monotonic_now};
 
 /// Where the program runs.
 pub struct RunOptions {
@@ -26,75 +24,52 @@ pub struct RunOptions {
     pub is_on_session_bus: bool,
     /// Where the values are kept, if anywhere.
     pub state_folder: Option<PathBuf>,
-}
-
-/// What a task tells the main loop.
-pub enum TaskEvent {
-    /// By the sensor itself, since a reload may move it in the program's list.
-    Sensor(Rc<Sensor>, Result<SourceText, ReadError>),
-    ClockIsSynchronized,
-    TimeZone(TimeZone),
-    Player(PlayerEvent),
-    CommandEnded(Box<Job>, Result<(), CommandError>),
+    /// A folder in memory, for what need not outlast a power cut.
+    pub runtime_folder: Option<PathBuf>,
 }
 
 /// Dropping a `JoinSet` ends its tasks.
 pub struct Tasks {
-    pub events: mpsc::UnboundedReceiver<TaskEvent>,
+    pub events: mpsc::UnboundedReceiver<Event>,
     pub players: PlayerChannels,
     /// The values, as the sensors' commands get them.
-    pub environment: Rc<RefCell<Environment>>,
-    sender: mpsc::UnboundedSender<TaskEvent>,
+    environment: Rc<RefCell<Environment>>,
+    sender: mpsc::UnboundedSender<Event>,
     is_on_session_bus: bool,
     sensors: Vec<(Rc<Sensor>, JoinSet<()>)>,
-    clock: JoinSet<()>,
-    followed_players: JoinSet<()>,
+    synchronizing: Option<JoinHandle<()>>,
+    zone_watcher: Option<JoinHandle<()>>,
+    followed_players: (Option<PlayerPlaces>, JoinSet<()>),
 }
 
-impl TaskEvent {
-    /// Tells the state.
-    pub fn apply(self, state: &mut State) {
-        match self {
-            Self::Sensor(sensor, read) => {
-                if let Some(index) = state.program.sensors.iter().position(|own| *own == *sensor) {
-                    state.handle_sensor(SensorId(index), read, monotonic_now());
-                }
-            }
-            Self::ClockIsSynchronized => state.clock.is_synchronized = true,
-            Self::TimeZone(zone) => state.clock.time_zone = zone,
-            Self::Player(PlayerEvent::Track(id, track)) => {
-                state.players.update(id, track.map(|track| *track))
-            }
-            Self::Player(PlayerEvent::Undelivered(undone)) => state.handle_undelivered(undone),
-            Self::Player(PlayerEvent::Volume(_)) => {}
-            Self::CommandEnded(job, result) => state.handle_command_end(&job, result),
-        }
+pub fn now() -> Now {
+    Now {
+        time: Timestamp::now(),
+        moment: monotonic_now(),
     }
 }
 
 impl Tasks {
-    /// Starts all that the state's program needs.
-    pub fn start(state: &State, options: &RunOptions) -> Self {
+    pub fn new(options: &RunOptions) -> Self {
         let (sender, events) = mpsc::unbounded_channel();
         let from_players = sender.clone();
-        let mut tasks = Self {
+        Self {
             events,
-            players: PlayerChannels::new(move |event| {
-                _ = from_players.send(TaskEvent::Player(event))
+            players: PlayerChannels::new(move |id, event| {
+                _ = from_players.send(Event::Player(id, event))
             }),
-            environment: Rc::new(RefCell::new(state.environment(monotonic_now()))),
+            environment: Rc::default(),
             sender,
             is_on_session_bus: options.is_on_session_bus,
             sensors: Vec::new(),
-            clock: JoinSet::new(),
-            followed_players: JoinSet::new(),
-        };
-        tasks.follow_program(&state.program);
-        tasks
+            synchronizing: None,
+            zone_watcher: None,
+            followed_players: (None, JoinSet::new()),
+        }
     }
 
-    /// For a file that was read again. Sensors that it still has go on as they were, and commands run to their end.
-    pub fn follow_program(&mut self, program: &Program) {
+    /// Starts what the program needs. What it still needs goes on as it was, and commands run to their end.
+    pub fn follow(&mut self, program: &Program) {
         self.sensors
             .retain(|(sensor, _)| program.sensors.contains(sensor));
         for sensor in &program.sensors {
@@ -102,11 +77,17 @@ impl Tasks {
                 self.start_sensor(Rc::new(sensor.clone()));
             }
         }
-        self.start_clock(program);
-        // Starting afresh also tries again a player that refused its password.
-        self.followed_players = JoinSet::new();
-        if let Some(settings) = &program.player {
-            self.start_players(settings);
+        self.start_clock(&program.clock);
+        let places = program.player.as_ref().map(|player| &player.places);
+        if places != self.followed_players.0.as_ref() {
+            let tasks = places.map(|places| self.start_players(places));
+            self.followed_players = (places.cloned(), tasks.unwrap_or_default());
+        }
+    }
+
+    pub fn set_environment(&self, values: &CurrentValues, now: Moment) {
+        if !self.sensors.is_empty() {
+            self.environment.replace(values.environment(now));
         }
     }
 
@@ -117,32 +98,32 @@ impl Tasks {
         let mut task = JoinSet::new();
         task.spawn_local(Sensor::clone(&sensor).watch(
             move || environment.borrow().clone(),
-            move |read| _ = sender.send(TaskEvent::Sensor(Rc::clone(&own), read)),
+            move |read| _ = sender.send(Event::Reading(Rc::clone(&own), read)),
         ));
         self.sensors.push((sensor, task));
     }
 
-    fn start_clock(&mut self, program: &Program) {
-        self.clock = JoinSet::new();
-        if program.clock.needs_synchronizing {
+    fn start_clock(&mut self, settings: &ClockSettings) {
+        if settings.needs_synchronizing && self.synchronizing.is_none() {
             let sender = self.sender.clone();
-            self.clock.spawn_local(async move {
+            self.synchronizing = Some(spawn_local(async move {
                 clock::await_synchronized().await;
-                _ = sender.send(TaskEvent::ClockIsSynchronized);
-            });
+                _ = sender.send(Event::ClockIsSynchronized);
+            }));
         }
-        if program.clock.time_zone.is_none() {
+        if settings.time_zone.is_none() && self.zone_watcher.is_none() {
             let sender = self.sender.clone();
-            self.clock.spawn_local(async move {
-                if let Err(error) = watch_time_zone(|zone| _ = sender.send(TaskEvent::TimeZone(zone))).await {
-                    warn!("a new time zone will show only after a restart, as it cannot be watched: {error}");
+            self.zone_watcher = Some(spawn_local(async move {
+                let watching = watch_time_zone(|zone| _ = sender.send(Event::TimeZone(zone)));
+                if let Err(error) = watching.await {
+                    warn!("a new time zone cannot be watched for, and needs a restart: {error}");
                 }
-            });
+            }));
         }
     }
 
-    fn start_players(&mut self, settings: &PlayerSettings) {
-        let tasks = &mut self.followed_players;
+    fn start_players(&self, settings: &PlayerPlaces) -> JoinSet<()> {
+        let mut tasks = JoinSet::new();
         let buses = match settings.bus {
             Some(bus) => vec![bus],
             None if self.is_on_session_bus => vec![PlayerBus::Session],
@@ -162,6 +143,7 @@ impl Tasks {
         if settings.has_bluetooth {
             tasks.spawn_local(bluetooth::watch(self.players.clone()));
         }
+        tasks
     }
 
     /// Its end comes back as an event.
@@ -169,7 +151,7 @@ impl Tasks {
         let sender = self.sender.clone();
         spawn_local(async move {
             let result = job.command.run(environment, job.limit).await;
-            _ = sender.send(TaskEvent::CommandEnded(Box::new(job), result));
+            _ = sender.send(Event::CommandEnded(Box::new(job), result));
         });
     }
 }

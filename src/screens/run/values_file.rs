@@ -4,16 +4,12 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value as Json;
 
 use crate::platform::files::read_stored;
-use crate::screens::state::SavedSchedule;
+use crate::screens::state::{Lasting, SavedSchedule, StoredValues};
 use crate::util::LogLine;
 
 pub const FILE_NAME: &str = "values.json";
-
-/// A value that was never changed is left out, so that it follows its default.
-pub type StoredValues = BTreeMap<String, Json>;
 
 /// Screens files are known by their full paths. Names of no value are kept.
 #[derive(Default, Serialize, Deserialize)]
@@ -27,7 +23,7 @@ pub struct ValuesFile {
     files: BTreeMap<String, Section>,
 }
 
-#[derive(Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 struct Section {
     /// Those whose names another screens file has taken above.
@@ -71,21 +67,20 @@ impl ValuesFile {
     }
 
     /// What is stored for one screens file.
-    pub fn part_of(&self, screens_file: &str) -> (StoredValues, SavedSchedule) {
+    pub fn part_of(&self, screens_file: &str) -> Lasting {
         let mut values = self.values.clone();
         values.retain(|name, _| !self.is_taken(name, screens_file));
-        let Some(section) = self.files.get(screens_file) else {
-            return (values, SavedSchedule::default());
-        };
-        values.extend(section.values.clone());
-        (values, section.schedule.clone())
+        let section = self.files.get(screens_file).cloned().unwrap_or_default();
+        values.extend(section.values);
+        let schedule = section.schedule;
+        Lasting { values, schedule }
     }
 
     /// Leaves what other screens files have stored.
-    pub fn update(&mut self, screens_file: &str, values: &StoredValues, schedule: SavedSchedule) {
+    pub fn update(&mut self, screens_file: &str, lasting: Lasting) {
         let mut section = self.files.remove(screens_file).unwrap_or_default();
-        section.schedule = schedule;
-        for (name, value) in values {
+        section.schedule = lasting.schedule;
+        for (name, value) in &lasting.values {
             if section.values.contains_key(name) || self.is_taken(name, screens_file) {
                 section.values.insert(name.clone(), value.clone());
             } else {

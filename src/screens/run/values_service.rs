@@ -1,47 +1,43 @@
 //! Serves `io.segmentd1.Values`.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use futures_util::StreamExt;
 use futures_util::stream::{LocalBoxStream, pending};
+use tokio::sync::{mpsc, oneshot};
+use tokio::task::spawn_local;
+use tokio::time::timeout;
 use zbus::fdo::{RequestNameFlags, RequestNameReply};
 use zbus::message::{Flags, Type};
 use zbus::{Connection, MatchRule, Message, MessageStream, Variant};
 
+use super::daemon::GlassOrder;
 use crate::api::{Client, ClientError, SCREENS_NAME, SCREENS_PATH, buffered};
 use crate::screens::countdown::Phase;
-use crate::screens::state::{State, ValueError};
+use crate::screens::state::{CurrentValues, Event, UnknownValue};
 use crate::screens::values::Setting;
 use crate::util::LogLine;
-use crate::util::time::Moment;
+use crate::util::time::{Moment, monotonic_now};
 
+/// A reply waits no longer than this for its change to be on the glass.
+const FOR_THE_GLASS: Duration = Duration::from_millis(500);
 const INTERFACE: &str = "io.segmentd1.Values";
 const INTROSPECTION: &str = include_str!("values_service.xml");
-
-/// What comes from the bus.
-pub enum Incoming {
-    Call(Message),
-    /// The other `screens` has gone, and left us the name.
-    NameAcquired,
-}
 
 /// A call that is refused, with the error's name.
 struct Refusal(&'static str, String);
 
 pub struct ValuesService {
     connection: Connection,
-    pub incoming: LocalBoxStream<'static, Incoming>,
+    pub calls: LocalBoxStream<'static, Message>,
     has_name: bool,
-    /// Replies and signals wait here until the change is on the glass.
     outbox: Vec<Message>,
 }
 
-impl From<ValueError> for Refusal {
-    fn from(error: ValueError) -> Self {
-        match error {
-            ValueError::UnknownName(why) => Self("io.segmentd1.Error.UnknownName", why),
-            ValueError::NotAllowed(why) => Self("io.segmentd1.Error.InvalidValue", why),
-        }
+impl From<UnknownValue> for Refusal {
+    fn from(error: UnknownValue) -> Self {
+        Self("io.segmentd1.Error.UnknownName", error.0)
     }
 }
 
@@ -88,7 +84,9 @@ fn introspect(path: &str) -> String {
     }
 }
 
-fn answer(call: &Message, state: &mut State, now: Moment) -> Result<Message, Refusal> {
+/// A `Set` that will be taken becomes the `event`.
+fn reply_to(call: &Message, values: &CurrentValues, event: &mut Event) -> Result<Message, Refusal> {
+    let now = monotonic_now();
     let header = call.header();
     let body = call.body();
     let path = header.path().map_or("", |path| path.as_str());
@@ -107,17 +105,23 @@ fn answer(call: &Message, state: &mut State, now: Moment) -> Result<Message, Ref
                 ));
             }
             (INTERFACE, "Get") => {
-                let id = state.find_value(body.deserialize()?)?;
-                reply.build(&state.values[id.0].setting.text(now))?
+                let id = values.find(body.deserialize()?)?;
+                reply.build(&values[id.0].setting.text(now))?
             }
             (INTERFACE, "Set") => {
-                let (name, text) = body.deserialize()?;
-                state.set_value(name, text, now)?;
+                let (name, text): (&str, &str) = body.deserialize()?;
+                let id = values.find(name)?;
+                if let Err(why) = values[id.0].setting.with_text(text, now) {
+                    return Err(Refusal(
+                        "io.segmentd1.Error.InvalidValue",
+                        format!("{name}: {why}"),
+                    ));
+                }
+                *event = Event::Set(id, text.to_owned());
                 reply.build(&())?
             }
             (INTERFACE, "Describe") => {
-                let values = state
-                    .values
+                let values = values
                     .iter()
                     .map(|value| (&value.name, describe(&value.setting, now)));
                 reply.build(&values.collect::<BTreeMap<_, _>>())?
@@ -133,11 +137,11 @@ fn answer(call: &Message, state: &mut State, now: Moment) -> Result<Message, Ref
 }
 
 impl ValuesService {
-    /// Goes on without the name if it cannot be had, and says so.
+    /// Goes on without the name if it cannot be had, and says so. It never takes over from one that only restarts.
     pub async fn start(client: &Client) -> Result<Self, ClientError> {
         let mut service = Self {
             connection: client.connection.clone(),
-            incoming: pending().boxed_local(),
+            calls: pending().boxed_local(),
             has_name: false,
             outbox: Vec::new(),
         };
@@ -147,19 +151,9 @@ impl ValuesService {
         }
         let rule = MatchRule::builder().msg_type(Type::MethodCall).build()?;
         let calls = MessageStream::for_match_rule(rule, &service.connection, None).await?;
-        let calls = calls.filter_map(|call| std::future::ready(call.ok().map(Incoming::Call)));
-        let bus = client.bus().await?;
-        let acquired = bus
-            .receive_name_acquired_with_args(&[(0, SCREENS_NAME)])
-            .await?;
-        service.incoming = buffered(futures_util::stream::select(
-            calls,
-            acquired.map(|_| Incoming::NameAcquired),
-        ));
-        let why = match bus
-            .request_name(SCREENS_NAME.try_into()?, RequestNameFlags::empty())
-            .await
-        {
+        service.calls = buffered(calls.filter_map(|call| std::future::ready(call.ok())));
+        let (bus, name) = (client.bus().await?, SCREENS_NAME.try_into()?);
+        let why = match bus.request_name(name, RequestNameFlags::DO_NOT_QUEUE).await {
             Ok(RequestNameReply::PrimaryOwner) => {
                 service.has_name = true;
                 return Ok(service);
@@ -174,12 +168,10 @@ impl ValuesService {
         Ok(service)
     }
 
-    pub fn handle(&mut self, incoming: Incoming, state: &mut State, now: Moment) {
-        let call = match incoming {
-            Incoming::Call(call) => call,
-            Incoming::NameAcquired => return self.has_name = true,
-        };
-        let reply = answer(&call, state, now)
+    /// Gives what the core must be told of it.
+    pub fn answer(&mut self, call: &Message, values: &CurrentValues) -> Event {
+        let mut event = Event::Tick;
+        let reply = reply_to(call, values, &mut event)
             .or_else(|Refusal(name, why)| Message::error(&call.header(), name).build(&why));
         if !call
             .primary_header()
@@ -188,6 +180,7 @@ impl ValuesService {
         {
             self.outbox.extend(reply);
         }
+        event
     }
 
     pub fn announce(&mut self, name: &str, text: &str) {
@@ -198,12 +191,18 @@ impl ValuesService {
         }
     }
 
-    pub async fn flush(&mut self) -> Result<(), ClientError> {
+    /// Sends the replies and signals so far, once the daemon has the orders so far.
+    pub fn send_after(&mut self, glass: &mpsc::UnboundedSender<GlassOrder>) {
         if !self.outbox.is_empty() {
-            self.connection
-                .send_all(&std::mem::take(&mut self.outbox))
-                .await?;
+            let (confirmation, painted) = oneshot::channel();
+            _ = glass.send(GlassOrder::Confirm(confirmation));
+            let messages = std::mem::take(&mut self.outbox);
+            let connection = self.connection.clone();
+            spawn_local(async move {
+                _ = timeout(FOR_THE_GLASS, painted).await;
+                // A bus that has gone is found by the daemon's task.
+                _ = connection.send_all(&messages).await;
+            });
         }
-        Ok(())
     }
 }

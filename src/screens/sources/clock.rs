@@ -9,7 +9,7 @@ use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 
 use super::command::Command;
-use super::time_zone::read_time_zone;
+use super::time_zone::{read_time_zone, system_time_zone};
 use crate::model::panel::{Element, Field, Kind, Value};
 use crate::model::text::Strokes;
 use crate::util::{Node, Table, quoted};
@@ -41,6 +41,19 @@ struct Names {
 pub struct SystemClock {
     pub time_zone: TimeZone,
     pub is_synchronized: bool,
+    /// Names this boot of the machine, since which the monotonic clock counts.
+    pub boot: String,
+}
+
+impl SystemClock {
+    pub fn read() -> Self {
+        let boot = std::fs::read_to_string("/proc/sys/kernel/random/boot_id");
+        Self {
+            time_zone: system_time_zone(),
+            is_synchronized: false,
+            boot: boot.unwrap_or_default().trim().to_owned(),
+        }
+    }
 }
 
 /// Why no time is shown.

@@ -5,7 +5,7 @@ use crate::util::decimals_of;
 const MAX_DECIMALS: u8 = 15;
 
 /// A number, and the decimals that it is written with.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Number {
     pub value: f64,
     pub decimals: u8,

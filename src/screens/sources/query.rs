@@ -3,12 +3,15 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use super::command::SourceText;
 use super::json::{self, JsonError};
 use super::number::Number;
 use super::pick::{Pick, PickError};
 use super::sensor::SensorId;
 use crate::screens::players::Template;
+use crate::screens::signature::Signature;
 use crate::util::{Node, Table, quoted};
 
 pub const KEYS: [&str; 5] = ["json", "scale", "offset", "valid", "keep-ms"];
@@ -25,7 +28,7 @@ pub enum Feed {
 }
 
 /// What a query makes of its text.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Form {
     Text,
     /// A number if it is a plain one, and otherwise text.
@@ -38,6 +41,7 @@ pub enum Form {
 pub struct Query {
     /// The file, the line and the element, for the log.
     pub place: String,
+    pub signature: Signature,
     pub feed: Feed,
     pub form: Form,
     /// How long the last good answer outlives the first miss.
@@ -50,7 +54,7 @@ pub struct Query {
 }
 
 /// What a query found.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Reading {
     pub text: String,
     pub number: Option<Number>,
@@ -110,9 +114,16 @@ impl Reading {
 }
 
 impl Query {
-    pub fn from_toml(table: &Table, place: String, feed: Feed, form: Form) -> Self {
+    pub fn from_toml(
+        table: &Table,
+        place: String,
+        signature: Signature,
+        feed: Feed,
+        form: Form,
+    ) -> Self {
         Self {
             place,
+            signature,
             feed,
             form,
             keep: table.optional_period("keep-ms", 0),

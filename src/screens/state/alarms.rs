@@ -22,8 +22,6 @@ pub struct Alarms {
     pub handled_until: Option<Timestamp>,
     /// The latest that have acted, in case the clock is set back over them.
     pub acted: VecDeque<DateTime>,
-    /// A value of a rule has changed while the clock was not trusted, so a later run cannot tell when that was.
-    pub has_blind_change: bool,
 }
 
 /// A time of day that the clock has reached or passed.
@@ -57,7 +55,6 @@ impl Alarms {
             .handled_until
             .filter(|mark| mark.duration_since(end) < MOST_AHEAD);
         self.handled_until = mark.max(Some(end));
-        self.has_blind_change = false;
         let mut passed = Vec::new();
         let Some(start) = last_poll.or(mark) else {
             return passed;

@@ -1,13 +1,14 @@
 //! `stay-awake`: tells the daemon often enough that the panel is not idle.
 
-use crate::model::panel::PowerPolicy;
+use crate::model::panel::Panel;
 use crate::util::time::Moment;
 
 /// What to tell the daemon.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Nudge {
-    Wake,
-    /// Idleness starts again.
+    /// Idleness starts again, but a panel that someone has blanked or put to sleep stays so.
     Renew,
+    Wake,
 }
 
 #[derive(Default)]
@@ -17,7 +18,7 @@ pub struct StayAwake {
 }
 
 impl StayAwake {
-    pub fn advance(&mut self, holds: bool, policy: &PowerPolicy, now: Moment) -> Option<Nudge> {
+    pub fn advance(&mut self, holds: bool, panel: Option<&Panel>, now: Moment) -> Option<Nudge> {
         let is_due = self.renew_at.is_some_and(|due| due <= now);
         let nudge = match (self.holds, holds) {
             (false, true) => Nudge::Wake,
@@ -25,8 +26,11 @@ impl StayAwake {
             (true, true) if is_due => Nudge::Renew,
             _ => return None,
         };
-        let idle_after = policy.dim_after.or(policy.sleep_after).filter(|_| holds);
-        self.renew_at = idle_after.map(|after| now + after / 2);
+        self.renew_at = None;
+        if holds && let Some(Panel { power, .. }) = panel {
+            let idle_after = power.dim_after.or(power.sleep_after);
+            self.renew_at = idle_after.map(|after| now + after / 2);
+        }
         self.holds = holds;
         Some(nudge)
     }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::api::{KeyAction, KeySignal};
 use crate::screens::program::{Action, Binding, Gesture, Program};
+use crate::screens::signature::Signature;
 use crate::util::time::Moment;
 
 /// From a tap's release to the second press of a double click.
@@ -26,7 +27,7 @@ pub struct ActionCall<'a> {
 struct Press {
     key: String,
     with: Option<String>,
-    screen: Option<usize>,
+    screen: Option<Signature>,
     began: Moment,
     stage: Stage,
     /// It has begun something, which its `released` action must end, whatever else happens.
@@ -50,14 +51,20 @@ pub struct Gestures {
     waiting: Option<(Press, Moment)>,
     /// The key of the last press, its time, and how many quick ones led to it.
     run: (String, Moment, u32),
+    distrusted_until: Moment,
 }
 
-/// The screen's bindings, and then those of `[key]`.
-fn scopes(program: &Program, screen: Option<usize>) -> impl Iterator<Item = &Vec<Binding>> {
-    screen
-        .map(|index| &program.screens[index].bindings)
-        .into_iter()
-        .chain([&program.bindings])
+/// The screen's bindings, and then those of `[key]`. There are none for a screen that a reload has removed.
+fn scopes(program: &Program, screen: Option<Signature>) -> impl Iterator<Item = &Vec<Binding>> {
+    let mut screens = program.screens.iter();
+    let own = screens.find(|own| Some(own.signature) == screen);
+    let count = if own.is_some() == screen.is_some() {
+        2
+    } else {
+        0
+    };
+    let own = own.map(|screen| &screen.bindings).into_iter();
+    own.chain([&program.bindings]).take(count)
 }
 
 impl Press {
@@ -127,6 +134,11 @@ impl Press {
 }
 
 impl Gestures {
+    /// A button that reads as down from the daemon's start is stuck or miswired, and nobody holds it.
+    pub fn distrust_presses_until(&mut self, panel_came: Moment) {
+        self.distrusted_until = panel_came;
+    }
+
     /// When a tap stops waiting for a second click.
     pub fn deadline(&self) -> Option<Moment> {
         self.waiting.as_ref().map(|(_, until)| *until)
@@ -163,11 +175,22 @@ impl Gestures {
         calls
     }
 
+    /// Before a reload, which may remove the action that would end what a key has begun. Other keys stay down.
+    pub fn end_what_was_begun<'a>(&mut self, program: &'a Program) -> Vec<ActionCall<'a>> {
+        let mut calls = Vec::new();
+        self.down.retain(|_, press| {
+            let own = press.cancel(program);
+            calls.extend(&own);
+            own.is_empty()
+        });
+        calls
+    }
+
     /// `screen` is the one on show. Call `expire_pending_tap` first.
     pub fn handle_key<'a>(
         &mut self,
         program: &'a Program,
-        screen: Option<usize>,
+        screen: Option<Signature>,
         signal: &KeySignal,
         at: Moment,
     ) -> Vec<ActionCall<'a>> {
@@ -178,6 +201,7 @@ impl Gestures {
             KeyAction::Repeated => Gesture::Repeated,
         };
         match self.down.get_mut(&signal.key) {
+            Some(press) if press.began < self.distrusted_until => Vec::new(),
             Some(press) if press.stage != Stage::Spent && press.has(program, gesture) => {
                 press.stage = Stage::Decided;
                 press.has_acted = true;
@@ -190,7 +214,7 @@ impl Gestures {
     fn press<'a>(
         &mut self,
         program: &'a Program,
-        screen: Option<usize>,
+        screen: Option<Signature>,
         key: &str,
         at: Moment,
     ) -> Vec<ActionCall<'a>> {

@@ -1,20 +1,28 @@
-//! What is known, and what follows from it for the glass and the world. It takes events and the time, and does no I/O.
+//! The core. [`Appliance::handle`] takes an event and the time, and gives effects. It does no I/O.
 
-mod actions;
 mod alarms;
 mod appliance;
 mod awake;
 mod commands;
 mod context;
+mod current_values;
+mod event;
 mod gestures;
+mod players;
 mod readings;
 mod requests;
 mod rotation;
-mod rules;
-mod saved;
+mod schedule;
 mod showing;
+mod snapshot;
+mod station;
+mod step;
+mod volume;
+mod wish;
+mod world;
 
-pub use actions::ValueError;
-pub use appliance::{Effect, State};
-pub use saved::SavedSchedule;
-pub use showing::{BlinkingPart, LayerContents};
+pub use appliance::Appliance;
+pub use awake::Nudge;
+pub use current_values::{CurrentValues, UnknownValue};
+pub use event::{BlinkingPart, Effect, Event, LayerContents, Now, Picture};
+pub use snapshot::{Lasting, Passing, SavedSchedule, Snapshot, StoredValues};

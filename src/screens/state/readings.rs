@@ -1,77 +1,74 @@
 //! The last good answer to each query, and which thresholds hold.
 
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::step::Step;
 use crate::screens::players::{TimeStyle, Track};
 use crate::screens::program::{Operand, Program, Threshold, ThresholdId};
+use crate::screens::signature::Signature;
 use crate::screens::sources::command::{CommandError, SourceText};
 use crate::screens::sources::query::{Feed, Form, Query, QueryId, Reading};
-use crate::screens::sources::sensor::{ReadError, SensorId};
+use crate::screens::sources::sensor::{ReadError, Sensor};
 use crate::screens::values::NamedValue;
 use crate::util::time::Moment;
 use crate::util::{FaultLog, LogLine, quoted};
 
+/// A snapshot's answers count for this long. A restart takes less.
+const FRESH: Duration = Duration::from_secs(5);
+
 /// What is known of one query.
-#[derive(Clone, Default)]
-struct Slot {
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Slot {
     answer: Option<Reading>,
     /// Why the last read failed, and when the answer goes for that.
     miss: Option<(String, Moment)>,
     has_named_its_line: bool,
+    /// Its threshold holds, and has a hysteresis.
+    is_held: bool,
 }
 
+type Read = Result<SourceText, ReadError>;
+
+#[derive(Default)]
 pub struct Readings {
     slots: Vec<Slot>,
     /// `None` while the threshold's number is not known.
     thresholds: Vec<Option<bool>>,
-    /// For each sensor, what another program's queries can start from.
-    histories: Vec<History>,
-}
-
-/// A sensor's last text, and the first of the failures since then.
-#[derive(Default)]
-struct History {
-    text: Option<(Result<SourceText, ReadError>, Moment)>,
-    failure: Option<(Result<SourceText, ReadError>, Moment)>,
+    /// For the queries that a later program may add.
+    last_reads: Vec<(Rc<Sensor>, Read)>,
 }
 
 impl Slot {
-    fn record(
-        &mut self,
-        query: &Query,
-        result: Result<Reading, String>,
-        log: &mut FaultLog,
-        now: Moment,
-    ) {
-        match result {
-            Ok(answer) => {
-                if answer.is_first_of_several && !self.has_named_its_line {
-                    self.has_named_its_line = true;
-                    let taken = format!(
-                        "{}: of several lines, took the first, {}",
-                        query.place,
-                        quoted(&answer.line)
-                    );
-                    log.add(LogLine::Info(taken + "; line or after chooses another"));
-                }
-                self.answer = Some(answer);
-                self.miss = None;
-            }
-            Err(why) => {
-                let first_miss = self.miss.take().map(|(_, expires)| expires);
-                self.miss = Some((
-                    why,
-                    first_miss.unwrap_or(now + query.keep.unwrap_or_default()),
-                ));
-            }
+    fn is_unread(&self) -> bool {
+        self.answer.is_none() && self.miss.is_none()
+    }
+
+    fn record(&mut self, query: &Query, read: &Read, log: &mut FaultLog, now: Moment) {
+        let result = match read {
+            _ if query.form == Form::Failure => Ok(failure_answer(query, read, log)),
+            Ok(output) => query.answer(output).map_err(|error| error.to_string()),
+            Err(miss) => Err(miss.to_string()),
+        };
+        let first_miss = self.miss.take().map(|(_, expires)| expires);
+        let expires = first_miss.unwrap_or(now + query.keep.unwrap_or_default());
+        let answer = match result {
+            Ok(answer) => self.answer.insert(answer),
+            Err(why) => return self.miss = Some((why, expires)),
+        };
+        if answer.is_first_of_several && !std::mem::replace(&mut self.has_named_its_line, true) {
+            let (place, line) = (&query.place, quoted(&answer.line));
+            let taken = format!("{place}: of several lines, took the first, {line}");
+            log.add(LogLine::Info(taken + "; line or after chooses another"));
         }
     }
 }
 
 /// With `fails`, an exit status or a missing file is the answer. A program that cannot run at all is logged too.
-fn failure_answer(
-    query: &Query,
-    read: &Result<SourceText, ReadError>,
-    faults: &mut FaultLog,
-) -> Reading {
+fn failure_answer(query: &Query, read: &Read, faults: &mut FaultLog) -> Reading {
     let subject = format!("{} (taken as a failure)", query.place);
     match read {
         Err(
@@ -85,6 +82,10 @@ fn failure_answer(
     }
 }
 
+fn reads(query: &Query, sensor: &Sensor, program: &Program) -> bool {
+    matches!(query.feed, Feed::Sensor(own) if program.sensors[own.0] == *sensor)
+}
+
 impl Readings {
     fn passes(&self, threshold: &Threshold, held: bool, values: &[NamedValue]) -> Option<bool> {
         let number = self.number(threshold.number, values)?;
@@ -92,85 +93,61 @@ impl Readings {
         let above = limit(threshold.above).unwrap_or(f64::NEG_INFINITY);
         let below = limit(threshold.below).unwrap_or(f64::INFINITY);
         let slack = threshold.hysteresis;
-        if held && slack > 0.0 {
+        if held {
             return Some((above - slack..=below + slack).contains(&number));
         }
         Some(above < number && number < below)
     }
 
-    pub fn new(program: &Program) -> Self {
-        Self {
-            slots: vec![Slot::default(); program.queries.len()],
-            thresholds: vec![None; program.thresholds.len()],
-            histories: program.sensors.iter().map(|_| History::default()).collect(),
+    pub fn saved(&self, program: &Program) -> BTreeMap<Signature, Slot> {
+        let signatures = program.queries.iter().map(|query| query.signature);
+        signatures.zip(self.slots.iter().cloned()).collect()
+    }
+
+    /// Which thresholds a crash must not let go of.
+    pub fn held(&self) -> Vec<bool> {
+        self.slots.iter().map(|slot| slot.is_held).collect()
+    }
+
+    /// Goes on with the step's program. `saved` is so old.
+    pub fn restore(&mut self, saved: &BTreeMap<Signature, Slot>, age: Duration, step: &mut Step) {
+        let program = &step.program;
+        self.last_reads
+            .retain(|(sensor, _)| program.sensors.contains(sensor));
+        self.thresholds = vec![None; program.thresholds.len()];
+        self.slots.clear();
+        for query in &program.queries {
+            let mut slot = saved.get(&query.signature).cloned().unwrap_or_default();
+            if age > FRESH {
+                (slot.answer, slot.miss) = (None, None);
+            }
+            for (sensor, read) in &self.last_reads {
+                if slot.is_unread() && reads(query, sensor, program) {
+                    slot.record(query, read, &mut step.log, step.now);
+                }
+            }
+            self.slots.push(slot);
         }
     }
 
-    /// A sensor that the new program has too keeps its reading, so that a reload does not drop a relay.
-    pub fn carry_over(&mut self, old_program: &Program, program: &Program, log: &mut FaultLog) {
-        let old = std::mem::replace(self, Self::new(program));
-        for (sensor, history) in old_program.sensors.iter().zip(old.histories) {
-            let Some(index) = program.sensors.iter().position(|new| new == sensor) else {
-                continue;
-            };
-            for (read, at) in history.text.into_iter().chain(history.failure) {
-                self.handle_sensor(program, SensorId(index), read, log, at);
+    pub fn handle_read(&mut self, sensor: Rc<Sensor>, read: Read, step: &mut Step) {
+        for (query, slot) in step.program.queries.iter().zip(&mut self.slots) {
+            if reads(query, &sensor, &step.program) {
+                slot.record(query, &read, &mut step.log, step.now);
             }
         }
-        if old.thresholds.len() == self.thresholds.len() {
-            self.thresholds = old.thresholds;
-        }
-    }
-
-    pub fn handle_sensor(
-        &mut self,
-        program: &Program,
-        sensor: SensorId,
-        read: Result<SourceText, ReadError>,
-        log: &mut FaultLog,
-        now: Moment,
-    ) {
-        for (query, slot) in program.queries.iter().zip(&mut self.slots) {
-            if !matches!(query.feed, Feed::Sensor(own) if own == sensor) {
-                continue;
-            }
-            let result = match &read {
-                _ if query.form == Form::Failure => Ok(failure_answer(query, &read, log)),
-                Ok(output) => query.answer(output).map_err(|error| error.to_string()),
-                Err(miss) => Err(miss.to_string()),
-            };
-            slot.record(query, result, log, now);
-        }
-        let history = &mut self.histories[sensor.0];
-        if read.is_ok() {
-            *history = History {
-                text: Some((read, now)),
-                failure: None,
-            };
-        } else {
-            history.failure.get_or_insert((read, now));
-        }
+        self.last_reads.retain(|(other, _)| *other != sensor);
+        self.last_reads.push((sensor, read));
     }
 
     /// Takes in the player's facts, lets kept answers expire, and tries the thresholds.
-    pub fn advance(
-        &mut self,
-        program: &Program,
-        track: Option<&Track>,
-        values: &[NamedValue],
-        log: &mut FaultLog,
-        now: Moment,
-    ) {
+    pub fn advance(&mut self, track: Option<&Track>, values: &[NamedValue], step: &mut Step) {
+        let (program, log, now) = (&step.program, &mut step.log, step.now);
         for (query, slot) in program.queries.iter().zip(&mut self.slots) {
             if let Feed::Player(template) = &query.feed {
+                let is_cut = false;
                 match track.and_then(|track| template.text(track, TimeStyle::Full, now)) {
-                    Some(text) => {
-                        let answer = query.answer(&SourceText {
-                            text,
-                            is_cut: false,
-                        });
-                        slot.record(query, answer.map_err(|error| error.to_string()), log, now);
-                    }
+                    Some(text) => slot.record(query, &Ok(SourceText { text, is_cut }), log, now),
                     // That no player is there is no fault.
                     None => (slot.answer, slot.miss) = (None, None),
                 }
@@ -185,8 +162,16 @@ impl Readings {
             }
         }
         for (index, threshold) in program.thresholds.iter().enumerate() {
-            let held = self.thresholds[index] == Some(true);
-            self.thresholds[index] = self.passes(threshold, held, values);
+            let Operand::Query(query) = threshold.number else {
+                self.thresholds[index] = self.passes(threshold, false, values);
+                continue;
+            };
+            let holds = self.passes(threshold, self.slots[query.0].is_held, values);
+            let slot = &mut self.slots[query.0];
+            if !slot.is_unread() {
+                slot.is_held = holds == Some(true) && threshold.hysteresis > 0.0;
+            }
+            self.thresholds[index] = holds;
         }
     }
 

@@ -3,34 +3,36 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use super::context::Context;
 use crate::model::panel::{Content, ElementId, Field, Rendered};
 use crate::model::text::{Placed, Scroll};
 use crate::screens::program::{Destination, Screen};
+use crate::screens::signature::Signature;
 use crate::util::time::Moment;
 
 /// A text that scrolls, and until when its screen waits for it.
 struct Pass {
     scroll: Scroll,
     waits_until: Option<Moment>,
+    /// A screen with a name may be asking something, so it does not wait for a text of `[show]`.
+    is_awaited: bool,
 }
 
-/// Why a screen is on show.
-#[derive(Clone, Copy, Default)]
-enum OnShow {
-    #[default]
-    Nothing,
-    /// It is this screen's turn.
-    Turn(usize),
-    /// An action has opened a screen that takes no turns now. It closes after its stay.
-    Visit(usize),
+/// Why a screen is on show, and since when.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Stay {
+    /// An action has opened it, though it takes no turns now. It closes after its stay.
+    pub is_visit: bool,
+    since: Moment,
 }
 
 /// The screens' turns.
 #[derive(Default)]
 pub struct ScreenRotation {
-    on_show: OnShow,
-    since: Moment,
+    on_show: Option<usize>,
+    stay: Stay,
     /// The screens that take turns now.
     eligible: Vec<usize>,
     /// The ordinary screens, while others hold and keep them from their turns.
@@ -41,14 +43,30 @@ pub struct ScreenRotation {
 impl ScreenRotation {
     /// The place of the screen on show in the program's list.
     pub fn current(&self) -> Option<usize> {
-        match self.on_show {
-            OnShow::Nothing => None,
-            OnShow::Turn(screen) | OnShow::Visit(screen) => Some(screen),
-        }
+        self.on_show
     }
 
-    /// While any screen's condition holds, only such screens take turns.
-    pub fn advance(&mut self, screens: &[Screen], context: &Context) {
+    pub fn saved(&self, screens: &[Screen]) -> Option<(Signature, Stay)> {
+        Some((screens[self.on_show?].signature, self.stay))
+    }
+
+    /// Goes on with these screens.
+    pub fn restore(
+        &mut self,
+        saved: Option<(Signature, Stay)>,
+        screens: &[Screen],
+        context: &Context,
+    ) {
+        self.sort(screens, context);
+        let (signature, stay) = saved.unzip();
+        self.on_show = screens
+            .iter()
+            .position(|own| Some(own.signature) == signature);
+        self.stay = stay.unwrap_or_default();
+    }
+
+    /// While any screen's condition holds, only such screens take turns. Gives those that took turns before.
+    fn sort(&mut self, screens: &[Screen], context: &Context) -> Vec<usize> {
         let before = std::mem::take(&mut self.eligible);
         self.waiting.clear();
         for (index, screen) in screens.iter().enumerate() {
@@ -63,21 +81,19 @@ impl ScreenRotation {
         if self.eligible.is_empty() {
             self.eligible = std::mem::take(&mut self.waiting);
         }
-        if let OnShow::Visit(screen) = self.on_show
-            && self.eligible != before
-            && !screens[screen].is_named
-        {
-            self.on_show = OnShow::Turn(screen);
-        }
+        before
+    }
 
+    pub fn advance(&mut self, screens: &[Screen], context: &Context) {
+        let before = self.sort(screens, context);
+        let Some(screen) = self.on_show else {
+            return self.go_to(Destination::Home, context.now);
+        };
+        self.stay.is_visit &= self.eligible == before || screens[screen].is_named;
         let is_over = self.deadline(screens).is_some_and(|due| due <= context.now);
-        match self.on_show {
-            OnShow::Visit(_) if !is_over => {}
-            OnShow::Turn(screen) if self.eligible.contains(&screen) => {
-                if is_over {
-                    self.show(self.neighbour(&self.eligible, 1), context.now);
-                }
-            }
+        match (self.stay.is_visit, self.eligible.contains(&screen), is_over) {
+            (true, _, false) | (false, true, false) => {}
+            (false, true, true) => self.show(self.neighbour(&self.eligible, 1), context.now),
             _ => self.go_to(Destination::Home, context.now),
         }
     }
@@ -93,20 +109,15 @@ impl ScreenRotation {
         self.show(screen, now);
     }
 
-    /// Before a key: a screen whose stay had ended by then must not get it.
-    pub fn close_if_over(&mut self, screens: &[Screen], at: Moment) {
-        if matches!(self.on_show, OnShow::Visit(_))
-            && self.deadline(screens).is_some_and(|due| due <= at)
-        {
-            self.go_to(Destination::Home, at);
+    /// Gives the screen that gets the key. One that an action opened stays open, unless its stay had ended by then.
+    pub fn handle_key(&mut self, screens: &[Screen], at: Moment) -> Option<Signature> {
+        if self.stay.is_visit {
+            if self.deadline(screens).is_some_and(|due| due <= at) {
+                self.go_to(Destination::Home, at);
+            }
+            self.stay.since = self.stay.since.max(at);
         }
-    }
-
-    /// A key keeps a screen open that an action opened.
-    pub fn handle_key(&mut self, now: Moment) {
-        if let OnShow::Visit(_) = self.on_show {
-            self.since = self.since.max(now);
-        }
+        Some(screens[self.current()?].signature)
     }
 
     /// From a screen that is not in the ring, it is the first.
@@ -119,30 +130,21 @@ impl ScreenRotation {
     }
 
     fn show(&mut self, screen: Option<usize>, now: Moment) {
-        self.on_show = match screen {
-            None => OnShow::Nothing,
-            Some(screen) if self.eligible.contains(&screen) => OnShow::Turn(screen),
-            Some(screen) => OnShow::Visit(screen),
-        };
-        self.since = now;
+        self.on_show = screen;
+        self.stay.is_visit = screen.is_some_and(|screen| !self.eligible.contains(&screen));
+        self.stay.since = now;
         self.passes.clear();
     }
 
     /// When the screen on show gives way, if it ever does.
     pub fn deadline(&self, screens: &[Screen]) -> Option<Moment> {
-        let screen = match self.on_show {
-            OnShow::Visit(screen) => &screens[screen],
-            OnShow::Turn(screen) if self.eligible.len() > 1 => &screens[screen],
-            _ => return None,
-        };
-        let mut end = self.since + screen.stay;
-        for (element, pass) in &self.passes {
-            // A screen with a name may be asking something, so it waits only for its own text.
-            if !screen.is_named || screen.items.iter().any(|item| item.element == *element) {
-                end = end.max(pass.waits_until.unwrap_or(end));
-            }
+        let screen = &screens[self.on_show?];
+        if !self.stay.is_visit && self.eligible.len() < 2 {
+            return None;
         }
-        Some(end)
+        let passes = self.passes.values().filter(|pass| pass.is_awaited);
+        let ends = passes.filter_map(|pass| pass.waits_until);
+        ends.chain([self.stay.since + screen.stay]).max()
     }
 
     /// Text with new words gets a whole pass.
@@ -151,6 +153,7 @@ impl ScreenRotation {
         element: ElementId,
         field: &Field,
         content: &Content,
+        is_awaited: bool,
         now: Moment,
     ) {
         let Rendered::Cells {
@@ -176,7 +179,7 @@ impl ScreenRotation {
             .passes
             .get(&element)
             .is_none_or(|pass| pass.waits_until.is_none());
-        let waits_until = if is_first || now.since(self.since) < pass * 2 {
+        let waits_until = if is_first || now.since(self.stay.since) < pass * 2 {
             waits_until
         } else {
             None
@@ -186,6 +189,7 @@ impl ScreenRotation {
             Pass {
                 scroll: scroll.clone(),
                 waits_until,
+                is_awaited,
             },
         );
     }

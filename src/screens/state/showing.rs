@@ -1,111 +1,105 @@
 //! What the glass should show, by the screen that is on show.
 
-use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::time::Duration;
 
-use super::appliance::State;
-use super::context::{first_that_fits, placeholder};
-use crate::model::panel::{Content, ElementId, Kind, RequestError, Value};
-use crate::model::text::Strokes;
-use crate::screens::program::{Expression, Item, Program};
+use super::context::Context;
+use super::event::{BlinkingPart, Effect, LayerContents};
+use super::rotation::ScreenRotation;
+use super::step::Step;
+use crate::model::panel::{Content, Element, Kind, Panel, RequestError, Value};
+use crate::screens::layout::{Expression, Item, Layout, first_that_fits};
+use crate::screens::program::Program;
 use crate::util::time::Moment;
 
-/// All that the layer should hold.
-#[derive(Default)]
-pub struct LayerContents {
-    pub values: BTreeMap<ElementId, Value>,
-    pub blinking: BTreeMap<ElementId, BlinkingPart>,
+/// `None` while its value is not known.
+fn content(item: &Item, panel: &Panel, context: &Context) -> Result<Option<Content>, RequestError> {
+    let element = &panel[item.element];
+    let value = context.value(&item.content, element);
+    value.map(|value| element.content(value)).transpose()
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum BlinkingPart {
-    Whole,
-    /// This stroke of every cell.
-    Separator(Strokes),
+/// What an element shows in place of a value. A light is left to the layers below.
+fn placeholder(element: &Element) -> Option<Content> {
+    match element.kind {
+        Kind::Field(_) => element.content(Value::DASHES).ok(),
+        Kind::Light(_) => None,
+        _ => element.content(element.dark()).ok(),
+    }
 }
 
-impl State {
-    /// `None` while its value is not known.
-    fn content(&self, item: &Item, now: Moment) -> Option<Result<Content, RequestError>> {
-        let element = &self.panel[item.element];
-        Some(element.content(self.context(now).value(&item.content, element)?))
-    }
-
-    fn placeholder(&self, item: &Item) -> Option<Content> {
-        let element = &self.panel[item.element];
-        element.content(placeholder(element)?).ok()
-    }
-
-    /// All that the layer should hold now.
-    pub fn layer_contents(&mut self, now: Moment) -> LayerContents {
-        let mut wanted = LayerContents::default();
-        let program = Rc::clone(&self.program);
-        for item in items_on(&program, self.rotation.current()) {
-            let content = match self.content(item, now) {
-                Some(Ok(content)) => {
-                    self.log.clear(&item.place);
-                    if item.blinks {
-                        wanted.blinking.insert(item.element, BlinkingPart::Whole);
-                    } else if let Expression::Clock(face) = &item.content
-                        && let Some(stroke) = face.blinking_separator
-                    {
-                        wanted
-                            .blinking
-                            .insert(item.element, BlinkingPart::Separator(stroke));
-                    }
-                    Some(content)
-                }
-                Some(Err(refusal)) => {
-                    self.log.raise(&item.place, refusal.message);
-                    self.placeholder(item)
-                }
-                None => self.placeholder(item),
-            };
-            let Some(content) = content else { continue };
-            if let Kind::Field(field) = &self.panel[item.element].kind {
-                self.rotation
-                    .handle_text(item.element, field, &content, now);
+/// All that the layer should hold now. The rotation is told of each text.
+pub fn layer_contents(
+    layout: &Layout,
+    rotation: &mut ScreenRotation,
+    context: &Context,
+    step: &mut Step,
+) -> LayerContents {
+    let mut wanted = LayerContents::default();
+    let screen = rotation.current();
+    for item in layout.items_on(screen) {
+        let (id, element) = (item.element, &layout.panel[item.element]);
+        let known = content(item, &layout.panel, context);
+        match &known {
+            Ok(Some(_)) => {
+                step.log.clear(&item.place);
+                let part = blinking_part(item);
+                wanted.blinking.extend(part.map(|part| (id, part)));
             }
-            wanted.values.insert(item.element, content.value);
+            Ok(None) => {}
+            Err(refusal) => step.log.raise(&item.place, &refusal.message),
         }
-        wanted
-    }
-
-    /// What any item would read as, on show or not, and where that comes from.
-    pub fn explain(&self, item: &Item, now: Moment) -> (Option<Value>, String) {
-        let origin = match (item.content.query(&self.program), &self.time) {
-            (Some(query), _) => self.readings.origin(query),
-            (None, Err(untrusted)) if item.content.clock_period().is_some() => {
-                format!("the clock: {untrusted}")
-            }
-            (None, _) => String::new(),
+        let Some(content) = known.ok().flatten().or_else(|| placeholder(element)) else {
+            continue;
         };
-        let (content, origin) = match self.content(item, now) {
-            Some(Ok(content)) => (Some(content), origin),
-            Some(Err(refusal)) => (self.placeholder(item), format!("{origin} ({refusal})")),
-            None => (self.placeholder(item), origin),
-        };
-        (content.map(|content| content.rendered.reading()), origin)
+        if let (Kind::Field(field), Some(screen)) = (&element.kind, screen) {
+            let is_own = layout.screens[screen].iter().any(|own| own.element == id);
+            let is_awaited = is_own || !step.program.screens[screen].is_named;
+            rotation.handle_text(id, field, &content, is_awaited, context.now);
+        }
+        wanted.values.insert(id, content.value);
     }
-
-    /// The field and the text that tell a player's volume.
-    pub fn volume_notice(&self, volume: Option<f64>) -> Option<(ElementId, Value)> {
-        let field = self.program.player.as_ref()?.notice?;
-        let percent = volume.map_or("--".to_owned(), |volume| format!("{:.0}", volume * 100.0));
-        Some((
-            field,
-            first_that_fits(&self.panel[field], [format!("VOL {percent}"), percent])?,
-        ))
-    }
-
-    pub(super) fn items(&self) -> impl Iterator<Item = &Item> {
-        items_on(&self.program, self.rotation.current())
-    }
+    wanted
 }
 
-/// A screen's own items, and those of `[show]` that it leaves.
-fn items_on(program: &Program, screen: Option<usize>) -> impl Iterator<Item = &Item> {
-    let own = screen.map_or(&[][..], |index| &program.screens[index].items);
-    let is_left = move |item: &&Item| own.iter().all(|other| other.element != item.element);
-    program.always.iter().filter(is_left).chain(own)
+pub fn explain(
+    item: &Item,
+    panel: &Panel,
+    context: &Context,
+    program: &Program,
+) -> (Option<Value>, String) {
+    let mut origin = match (item.content.query(program), item.content.clock_period()) {
+        (Some(query), _) => context.readings.origin(query),
+        (_, Some(_)) if context.time.is_none() => "the clock, which is not trusted".to_owned(),
+        _ => String::new(),
+    };
+    let known = content(item, panel, context).inspect_err(|why| origin += &format!(" ({why})"));
+    let shown = known.ok().flatten().or(placeholder(&panel[item.element]));
+    (shown.map(|content| content.rendered.reading()), origin)
+}
+
+pub fn volume_notice(layout: &Layout, volume: Option<f64>) -> Option<Effect> {
+    let field = &layout.panel[layout.notice?];
+    let percent = volume.map_or("--".to_owned(), |volume| format!("{:.0}", volume * 100.0));
+    let text = first_that_fits(field, [format!("VOL {percent}"), percent])?;
+    Some(Effect::Notice(field.name.clone(), text))
+}
+
+/// When a timer or a player's position in this item next passes a whole second.
+pub fn next_second(item: &Item, program: &Program, context: &Context) -> Option<Moment> {
+    let now = context.now;
+    if item.content.follows_position(program) {
+        return context.track?.next_second(now);
+    }
+    let written = item.content.written_values().into_iter();
+    let ends = written.filter_map(|value| context.values[value.0].setting.timer_end());
+    let waits = ends.map(|end| (end.since(now).subsec_micros() + 999_999) % 1_000_000 + 1);
+    Some(now + Duration::from_micros(waits.min()?.into()))
+}
+
+fn blinking_part(item: &Item) -> Option<BlinkingPart> {
+    match &item.content {
+        _ if item.blinks => Some(BlinkingPart::Whole),
+        Expression::Clock(face) => face.blinking_separator.map(BlinkingPart::Separator),
+        _ => None,
+    }
 }

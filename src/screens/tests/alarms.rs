@@ -4,16 +4,22 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::*;
 
-fn rings(state: &mut State, time: Timestamp) -> bool {
-    state.advance(time, at(0));
-    state.handle_stored(true, at(0));
-    !run_commands(state, at(0)).is_empty()
+fn rings(state: &mut Rig, time: Timestamp) -> bool {
+    state.clock_offset = time.as_millisecond();
+    state.tell(Event::Tick);
+    !state.ran().is_empty()
 }
 
 #[test]
 fn a_year_of_alarms_rings_once_a_day_through_both_changes_of_the_clock() {
-    let mut state = start("when = { at = '02:30', do = { run = ['true'] } }");
-    state.clock.time_zone = jiff::tz::TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").unwrap();
+    let mut state = Rig::new(
+        panel(),
+        "when = { at = '02:30', do = { run = ['true'] } }",
+        "2026-01-01T00:00:00Z",
+    );
+    state.tell(Event::TimeZone(
+        jiff::tz::TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").unwrap(),
+    ));
     let mut time: Timestamp = "2026-01-01T00:00:00Z".parse().unwrap();
     let mut rung = Vec::new();
     for _ in 0..365 * 48 {
@@ -48,7 +54,10 @@ fn no_step_of_the_clock_rings_an_alarm_twice_or_hours_late() {
         (true, "04T06:59", false),
         (true, "04T07:00", false),
     ] {
-        state.clock.is_synchronized = is_synchronized;
+        if is_synchronized {
+            state.set_clock(&format!("2026-07-{time}:00Z"));
+            state.tell(Event::ClockIsSynchronized);
+        }
         assert_eq!(
             rings(&mut state, format!("2026-07-{time}:00Z").parse().unwrap()),
             expected,

@@ -5,9 +5,10 @@ use crate::api::{KeyAction, KeySignal};
 
 /// Plays words such as `+mode`, `-mode`, `!mode` (held), `*mode` (repeated), `xmode` (cancelled) and `400` (a wait).
 /// Gives the programs that were run, each with the time.
-fn play_keys(state: &mut State, script: &str, mut millis: u64) -> String {
+fn play_keys(state: &mut Rig, script: &str, mut millis: u64) -> String {
     let mut ran = Vec::new();
-    state.advance(NOON.parse().unwrap(), at(millis));
+    state.now = millis;
+    state.tell(Event::Tick);
     for word in script.split(' ') {
         let (sign, key) = word.split_at(1);
         let action = match sign {
@@ -18,19 +19,17 @@ fn play_keys(state: &mut State, script: &str, mut millis: u64) -> String {
             _ => None,
         };
         match action {
-            Some(action) => state.handle_key(
-                &KeySignal {
-                    key: key.into(),
-                    action,
-                    monotonic_usec: millis * 1000,
-                    is_cancelled: sign == "x",
-                },
-                at(millis),
-            ),
+            Some(action) => state.tell(Event::Keys(vec![KeySignal {
+                key: key.into(),
+                action,
+                monotonic_usec: millis * 1000,
+                is_cancelled: sign == "x",
+            }])),
             None => millis += word.parse::<u64>().unwrap(),
         }
-        state.advance(NOON.parse().unwrap(), at(millis));
-        for program in run_commands(state, at(millis)) {
+        state.now = millis;
+        state.tell(Event::Tick);
+        for program in state.ran() {
             ran.push(format!("{program}@{millis}"));
         }
     }
@@ -103,7 +102,7 @@ fn a_timer_counts_down_and_only_its_end_runs_its_rule() {
     let mut state = start(file);
     play_keys(&mut state, "+play -play", 0);
     assert_eq!(shown(&mut state, "clock", NOON, 30_400), "1:00");
-    assert_eq!(state.deadline(at(30_400)), Some(at(31_000)));
+    assert_eq!(state.deadline, Some(at(31_000)));
     assert_eq!(
         play_keys(&mut state, "59000 +play -play 9 +play -play 90000", 31_000),
         "end@90000"
@@ -140,18 +139,18 @@ fn a_key_is_judged_by_its_own_time_and_a_question_closes_while_another_field_scr
                 [[screen]]\nname = 'ask'\nshow.clock = '0'\nkey.play = { run = ['off'] }";
     for (pressed_at, expected) in [(4900, &["off"][..]), (5100, &[]), (20_000, &[])] {
         let mut state = start(file);
-        // Both keys are heard only after a stall.
-        for (key, millis) in [("power", 0), ("play", pressed_at)] {
-            let signal = KeySignal {
-                key: key.into(),
-                action: KeyAction::Pressed,
-                monotonic_usec: millis * 1000,
-                is_cancelled: false,
-            };
-            state.handle_key(&signal, at(21_000));
-            state.layer_contents(at(21_000));
-        }
-        assert_eq!(run_commands(&mut state, at(21_000)), expected);
+        // The second key is heard only after a stall.
+        let keys = [("power", 0), ("play", pressed_at)].map(|(key, millis)| KeySignal {
+            key: key.into(),
+            action: KeyAction::Pressed,
+            monotonic_usec: millis * 1000,
+            is_cancelled: false,
+        });
+        let [power, play] = keys;
+        state.tell(Event::Keys(vec![power]));
+        state.now = 21_000;
+        state.tell(Event::Keys(vec![play]));
+        assert_eq!(state.ran(), expected);
     }
 }
 
@@ -164,7 +163,7 @@ fn set_takes_what_the_value_allows() {
     assert_eq!(shown(&mut state, "main", NOON, 0), "16.0");
     let refused = parse(
         &format!("{file}key.play = {{ set = 't', to = 16.2 }}"),
-        &panel(),
+        Some(&panel()),
     );
     assert!(
         refused

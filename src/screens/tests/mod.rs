@@ -1,23 +1,25 @@
 use std::rc::Rc;
 use std::time::Duration;
 
+use super::config::Fitted;
 use super::players::{Playback, PlayerBus, PlayerId, Track};
-use super::sources::clock::SystemClock;
-use super::sources::command::SourceText;
-use super::sources::file::FileReadError;
-use super::sources::sensor::SensorId;
-use super::state::{Effect, State};
+use super::state::Event;
 use super::*;
 use crate::model::panel::{Panel, Value, test_panel};
 use crate::platform::files::FileError;
 use crate::util::samples::{mutations, try_damaged};
 use crate::util::time::Moment;
+use rig::Rig;
 
 mod alarms;
+mod carrying_over;
 mod keys;
 mod months;
 mod players;
+mod radio;
+mod rig;
 mod sensors;
+mod stations;
 
 const CLOCK_RADIO: &str = include_str!("../../../config/screens/clock-radio.toml");
 const PANEL: &str = include_str!("../../../config/clock-radio.toml");
@@ -27,50 +29,22 @@ fn panel() -> Rc<Panel> {
     test_panel(PANEL)
 }
 
-fn parse(text: &str, panel: &Panel) -> Result<program::Program, FileError> {
+fn parse(text: &str, panel: Option<&Rc<Panel>>) -> Result<Fitted, FileError> {
     ScreensFile {
         path: "s.toml".into(),
         text: text.into(),
     }
-    .fit(panel)
+    .read(panel)
 }
 
-fn start_on(panel: Rc<Panel>, text: &str) -> State {
-    let program = parse(text, &panel).unwrap_or_else(|error| panic!("{error}"));
-    let clock = SystemClock {
-        time_zone: jiff::tz::TimeZone::UTC,
-        is_synchronized: false,
-    };
-    State::new(Rc::new(program), panel, clock)
-}
-
-fn start(text: &str) -> State {
-    start_on(panel(), text)
+fn start(text: &str) -> Rig {
+    Rig::new(panel(), text, NOON)
 }
 
 /// The first sensor gives this text, or fails.
-fn read(state: &mut State, text: Option<&str>, millis: u64) {
-    let output = text.map(|text| SourceText {
-        text: text.into(),
-        is_cut: false,
-    });
-    state.handle_sensor(
-        SensorId(0),
-        output.ok_or(FileReadError::NoThread.into()),
-        at(millis),
-    );
-}
-
-/// The programs that the state wants run. Each ends at once.
-fn run_commands(state: &mut State, now: Moment) -> Vec<String> {
-    let mut ran = Vec::new();
-    for effect in state.take_effects(now) {
-        if let Effect::Run(job) = effect {
-            ran.push(job.command.program.display().to_string());
-            state.handle_command_end(&job, Ok(()));
-        }
-    }
-    ran
+fn read(state: &mut Rig, text: Option<&str>, millis: u64) {
+    state.now = millis;
+    state.read(0, text);
 }
 
 fn mpris(name: &str) -> PlayerId {
@@ -85,26 +59,16 @@ fn at(millis: u64) -> Moment {
     Moment::from_micros(millis * 1000)
 }
 
-/// What the element reads as, or `-` if the layer leaves it alone.
-fn shown(state: &mut State, name: &str, time: &str, millis: u64) -> String {
-    state.advance(time.parse().unwrap(), at(millis));
-    let wanted = state.layer_contents(at(millis));
-    let panel = &state.panel;
-    let id = panel.find(name).unwrap();
-    match wanted
-        .values
-        .get(&id)
-        .map(|value| panel[id].content(value.clone()).unwrap().rendered.reading())
-    {
-        Some(Value::Text(text)) => text,
-        Some(Value::On(on)) => on.to_string(),
-        Some(Value::Level(level)) => level.to_string(),
-        _ => "-".into(),
-    }
+/// What the element reads as once both clocks have been set.
+fn shown(state: &mut Rig, name: &str, time: &str, millis: u64) -> String {
+    state.now = millis;
+    state.set_clock(time);
+    state.tell(Event::Tick);
+    state.shown(name)
 }
 
 fn play(
-    state: &mut State,
+    state: &mut Rig,
     owner: &str,
     playback: Playback,
     (artist, title): (&str, &str),
@@ -118,7 +82,8 @@ fn play(
         position: Some(Duration::from_secs(59)),
         ..Track::new(playback, at(millis))
     };
-    state.players.update(mpris(owner), Some(track));
+    state.now = millis;
+    state.status(mpris(owner), Some(track));
 }
 
 #[test]
@@ -136,15 +101,12 @@ fn a_clock_follows_daylight_saving_and_is_dashes_until_it_can_be_trusted() {
     );
     let mut in_small_letters = start(&file.replace("Europe/Berlin", "europe/berlin"));
     assert_eq!(shown(&mut in_small_letters, "clock", times[1], 0), "03:00");
-    assert_eq!(
-        state.wall_deadline("1970-01-01T00:05:01Z".parse().unwrap()),
-        Some(Duration::from_secs(360))
-    );
-    assert_eq!(state.deadline(at(0)), None);
+    assert_eq!(state.wall_deadline, Some(360));
+    assert_eq!(state.deadline, None);
 
     let mut state = start(&format!("synchronized-clock = true\n{file}"));
     assert_eq!(shown(&mut state, "clock", NOON, 0), "----");
-    state.clock.is_synchronized = true;
+    state.tell(Event::ClockIsSynchronized);
     assert_eq!(shown(&mut state, "clock", NOON, 0), "14:00");
 }
 
@@ -211,14 +173,12 @@ fn screens_take_turns_and_a_long_title_gets_a_whole_pass() {
         [200, 900].map(|millis| shown(&mut state, "main", NOON, millis)),
         ["{album} %H is long"; 2]
     );
-    state
-        .rotation
-        .handle_pass_finished(state.panel.find("main").unwrap());
+    state.tell(Event::PassFinished(panel().find("main").unwrap()));
     assert_eq!(
         [1000, 1200].map(|millis| shown(&mut state, "main", NOON, millis)),
         ["0:59", "1:00"]
     );
-    assert_eq!(state.deadline(at(1300)), Some(at(2201)));
+    assert_eq!(state.deadline, Some(at(2201)));
 }
 
 #[test]
@@ -236,13 +196,7 @@ fn of_several_players_the_one_that_played_last_counts_and_a_paused_one_needs_no_
         play(&mut state, owner, playback, ("A", owner), millis);
         assert_eq!(shown(&mut state, "main", NOON, millis), expected);
     }
-    assert_eq!(
-        (
-            state.deadline(at(5)),
-            state.wall_deadline(NOON.parse().unwrap())
-        ),
-        (None, None)
-    );
+    assert_eq!((state.deadline, state.wall_deadline), (None, None));
 }
 
 #[test]
@@ -294,7 +248,7 @@ fn each_mistake_is_named_with_its_line() {
         ),
         ("time-zone = 'Mars'\nshow.play = true", "no such zone"),
     ] {
-        let error = parse(&format!("\n{line}"), &panel())
+        let error = parse(&format!("\n{line}"), Some(&panel()))
             .err()
             .expect(line)
             .to_string();
@@ -309,16 +263,16 @@ fn each_mistake_is_named_with_its_line() {
 fn a_damaged_screens_file_is_refused_or_sets_every_element_that_it_always_shows() {
     let panel = panel();
     try_damaged(mutations(CLOCK_RADIO), |text| {
-        if parse(text, &panel).is_err() {
+        if parse(text, Some(&panel)).is_err() {
             return false;
         }
-        let mut state = start_on(Rc::clone(&panel), text);
-        state.clock.is_synchronized = true;
-        state.advance(NOON.parse().unwrap(), at(0));
-        let wanted = state.layer_contents(at(0));
-        for item in &state.program.always {
+        let mut state = Rig::new(Rc::clone(&panel), text, NOON);
+        state.tell(Event::ClockIsSynchronized);
+        let picture = state.picture.unwrap();
+        let wanted = &picture.contents;
+        for item in &picture.layout.always {
             let value = wanted.values.get(&item.element);
-            if matches!(item.content, program::Expression::Clock(_)) {
+            if matches!(item.content, layout::Expression::Clock(_)) {
                 assert!(matches!(value, Some(Value::Text(_))), "{text}");
             }
             assert!(
@@ -380,7 +334,7 @@ fn what_will_not_work_as_meant_is_a_warning() {
             "there is no program",
         ),
     ] {
-        let warnings = parse(line, &test_panel(config)).unwrap().warnings;
+        let warnings = &parse(line, Some(&test_panel(config))).unwrap().0.warnings;
         let told: String = warnings
             .iter()
             .map(|warning| warning.message.as_str())

@@ -1,6 +1,7 @@
 //! What is believed of players' answers.
 
 use super::*;
+use crate::screens::players::{Order, PlayerEvent};
 
 fn playing(position_millis: u64, millis: u64) -> Track {
     Track {
@@ -41,14 +42,18 @@ fn keys_go_to_the_one_that_plays_then_by_preference_then_to_the_last_to_play() {
             "key.play = {{ player = 'play' }}\nplayer.prefer = {prefer}"
         ));
         let mut listener_after = |id, playback, takes_requests, millis| {
-            state.players.update(
-                id,
-                Some(Track {
-                    takes_requests,
-                    ..Track::new(playback, at(millis))
-                }),
-            );
-            state.players.key_target().unwrap().name().to_owned()
+            let track = Track {
+                takes_requests,
+                ..Track::new(playback, at(millis))
+            };
+            state.status(id, Some(track));
+            state.tap("play");
+            let (listener, _) = state.orders.pop().unwrap();
+            state.tell(Event::Player(
+                listener.clone(),
+                PlayerEvent::Done(Ok(Vec::new())),
+            ));
+            listener.name().to_owned()
         };
         listener_after(PlayerId::Mpd, Playback::Stopped, true, 1);
         assert_eq!(
@@ -83,9 +88,7 @@ fn a_position_neither_loops_nor_steps_back_and_fits_four_digits() {
         (4_530_000, 10_000, 10_000, "75:30"),
         (6_000_000, 11_000, 11_000, "1h40"),
     ] {
-        state
-            .players
-            .update(PlayerId::Mpd, Some(playing(position, asked_at)));
+        state.status(PlayerId::Mpd, Some(playing(position, asked_at)));
         assert_eq!(shown(&mut state, "clock", NOON, seen_at).trim(), expected);
     }
 }
@@ -102,7 +105,7 @@ fn a_stream_whose_length_grows_has_no_progress() {
                 location: "http://radio".into(),
                 ..playing(44_000 + 3000 * poll, 3000 * poll)
             };
-            state.players.update(mpris("mpv"), Some(track));
+            state.status(mpris("mpv"), Some(track));
         }
         assert_eq!(shown(&mut state, "level", NOON, 6000), expected);
     }
@@ -111,18 +114,29 @@ fn a_stream_whose_length_grows_has_no_progress() {
 #[test]
 fn a_volume_notice_keeps_its_number_on_a_field_that_clips() {
     let panel = test_panel(&PANEL.replace("overflow = \"error\"", "overflow = \"clip\""));
-    let state = start_on(panel, "show.clock = { player = '{title}' }");
-    assert_eq!(
-        state.volume_notice(Some(0.15)).unwrap().1,
-        Value::Text("15".into())
-    );
+    let file = "show.clock = { player = '{title}' }\nkey.play = { player = 'volume-up' }";
+    let mut state = Rig::new(panel, file, NOON);
+    for volume in [0.1, 0.15] {
+        let mut track = playing(0, 0);
+        track.volume = Some(volume);
+        state.status(PlayerId::Mpd, Some(track));
+        state.tap("play");
+    }
+    state.tell(Event::Player(
+        PlayerId::Mpd,
+        PlayerEvent::Done(Ok(Vec::new())),
+    ));
+    assert_eq!(state.orders[0].1, Order::SetVolume(0.15));
+    assert_eq!(state.notice, Some(Value::Text("15".into())));
 }
 
 #[test]
 fn keys_go_to_the_player_that_is_shown_and_an_alarm_waits_for_mpd() {
-    let mut state = start(
-        "player.mpd = 'host'\nshow.main = { player = '{title}' }\n\
+    let mut state = Rig::new(
+        panel(),
+        "player.mpd = 'host'\nkey.play = { player = 'next' }\nshow.main = { player = '{title}' }\n\
                            when = { at = '12:00', do = [{ volume = 0.4 }, { open = ['a', 'b'] }] }",
+        "2026-07-01T11:59:00Z",
     );
     let title = "Don&#39;t &amp; AT&T".to_owned();
     let paused = Track {
@@ -130,9 +144,9 @@ fn keys_go_to_the_player_that_is_shown_and_an_alarm_waits_for_mpd() {
         location: "http://radio/".into(),
         ..Track::new(Playback::Paused, at(0))
     };
-    state.players.update(PlayerId::Mpd, Some(paused.clone()));
+    state.status(PlayerId::Mpd, Some(paused.clone()));
     for (playback, millis) in [(Playback::Playing, 1), (Playback::Stopped, 2)] {
-        state.players.update(
+        state.status(
             mpris("ShairportSync"),
             Some(Track::new(playback, at(millis))),
         );
@@ -141,20 +155,17 @@ fn keys_go_to_the_player_that_is_shown_and_an_alarm_waits_for_mpd() {
         shown(&mut state, "main", "2026-07-01T11:59:59Z", 3),
         "Don't & AT&T"
     );
-    assert_eq!(state.players.key_target(), Some(&PlayerId::Mpd));
+    state.tap("play");
+    assert_eq!(state.orders.pop(), Some((PlayerId::Mpd, Order::Next)));
+    state.tell(Event::Player(
+        PlayerId::Mpd,
+        PlayerEvent::Done(Ok(Vec::new())),
+    ));
 
-    state.players.update(PlayerId::Mpd, None);
+    state.status(PlayerId::Mpd, None);
     shown(&mut state, "main", NOON, 1000);
-    let targets = |state: &mut State, millis| -> Vec<PlayerId> {
-        let effects = state.take_effects(at(millis)).into_iter();
-        effects
-            .filter_map(|effect| match effect {
-                Effect::Request(player, _) => Some(player),
-                _ => None,
-            })
-            .collect()
-    };
-    assert_eq!(targets(&mut state, 9000), []);
-    state.players.update(PlayerId::Mpd, Some(paused));
-    assert_eq!(targets(&mut state, 9001), [PlayerId::Mpd, PlayerId::Mpd]);
+    state.wait(8000);
+    assert_eq!(state.orders, []);
+    state.status(PlayerId::Mpd, Some(paused));
+    assert_eq!(state.orders, [(PlayerId::Mpd, Order::SetVolume(0.4))]);
 }

@@ -96,9 +96,9 @@ fn a_good_reading_is_kept_through_misses_but_not_for_ever() {
         read(&mut state, text, millis);
         assert_eq!(shown(&mut state, "main", NOON, millis).trim(), expected);
     }
-    assert_eq!(state.deadline(at(10_999)), Some(at(11_000)));
+    assert_eq!(state.deadline, Some(at(11_000)));
     assert_eq!(shown(&mut state, "main", NOON, 11_000), DASHES);
-    assert_eq!(state.deadline(at(11_000)), None);
+    assert_eq!(state.deadline, None);
 }
 
 #[test]
@@ -178,7 +178,7 @@ fn json_gives_one_member_or_a_miss_that_names_the_path() {
         let mut state = start(&format!("show.main = {{ file = 't', json = '{path}' }}"));
         read(&mut state, Some(text), 0);
         assert_eq!(shown(&mut state, "main", NOON, 0), expected);
-        let log = format!("{:?}", state.log.take_lines()).replace('\\', "");
+        let log = state.log.concat();
         assert!(
             log.contains(logged) && log.contains(path) != logged.is_empty(),
             "{log}"
@@ -206,7 +206,7 @@ fn is_compares_the_whole_text_of_any_source_and_one_command_runs_once() {
     assert_eq!(
         (
             state.program.sensors.len(),
-            state.layer_contents(at(0)).blinking.len()
+            state.picture.unwrap().contents.blinking.len()
         ),
         (1, 1)
     );

@@ -101,10 +101,10 @@ impl CheckArgs {
         if self.config.is_some() || is_screens_file(&text) {
             return self.check_screens(session).await;
         }
-        let panel = parse_panel(&text, &self.file)?;
+        let panel = std::rc::Rc::new(parse_panel(&text, &self.file)?);
         let screens_file = Path::new(DEFAULT_SCREENS);
         if self.file == Path::new(DEFAULT_CONFIG) && screens_file.exists() {
-            let program = ScreensFile::load(screens_file)?.fit(&panel)?;
+            let (program, _) = ScreensFile::load(screens_file)?.read(Some(&panel))?;
             warning_lines(screens_file, &program.warnings).for_each(|line| note(&line));
         }
         Ok(self.describe(&panel))
@@ -112,7 +112,7 @@ impl CheckArgs {
 
     async fn check_screens(&self, session: bool) -> Result<Outcome, FileError> {
         let (panel, origin) = panel_for_screens(&self.file, self.config.clone(), session).await?;
-        let program = ScreensFile::load(&self.file)?.fit(&panel)?;
+        let (program, _) = ScreensFile::load(&self.file)?.read(Some(&panel.into()))?;
         let on_screens: usize = program
             .screens
             .iter()

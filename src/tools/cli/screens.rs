@@ -41,14 +41,16 @@ pub struct ScreensArgs {
     config: Option<PathBuf>,
 }
 
+/// The first that this variable of the environment names.
+fn folder_in(variable: &str) -> Option<PathBuf> {
+    let first = std::env::split_paths(&std::env::var_os(variable)?).next();
+    first.filter(|folder| folder.is_absolute())
+}
+
 fn usual_state_folder() -> Option<PathBuf> {
-    let folder = |variable| {
-        let first = std::env::split_paths(&std::env::var_os(variable)?).next();
-        first.filter(|folder| folder.is_absolute())
-    };
     let of_user =
-        || folder("XDG_STATE_HOME").or_else(|| Some(folder("HOME")?.join(".local/state")));
-    folder("STATE_DIRECTORY").or_else(|| Some(of_user()?.join("segmentd")))
+        folder_in("XDG_STATE_HOME").or_else(|| Some(folder_in("HOME")?.join(".local/state")));
+    folder_in("STATE_DIRECTORY").or(of_user.map(|folder| folder.join("segmentd")))
 }
 
 impl ScreensArgs {
@@ -58,11 +60,12 @@ impl ScreensArgs {
         let options = RunOptions {
             is_on_session_bus: session,
             state_folder: self.state_dir.or_else(usual_state_folder),
+            runtime_folder: folder_in("RUNTIME_DIRECTORY"),
         };
         if self.once {
             let (panel, _) = panel_for_screens(&self.file, self.config, session).await?;
             return say(&columns(
-                &screens::once(&file.path, file.fit(&panel)?, panel, &options).await,
+                &screens::once(&file.path, file.read(Some(&panel.into()))?, &options).await,
             ));
         }
         let controls = select_all([

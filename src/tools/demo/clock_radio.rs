@@ -38,6 +38,7 @@ pub async fn play(client: &Client, style: Style) -> Outcome {
     let options = RunOptions {
         is_on_session_bus: true,
         state_folder: None,
+        runtime_folder: None,
     };
     tokio::select! {
         watched = watch::live(client, style, HINT) => watched,

@@ -1,5 +1,7 @@
 //! Finds a clock that suits a glass.
 
+use std::rc::Rc;
+
 use crate::model::panel::{Kind, Panel};
 use crate::screens::ScreensFile;
 
@@ -15,7 +17,7 @@ const CLOCKS: [(&str, &str, bool); 7] = [
 ];
 
 /// A screens file that `check` would pass without a warning. `None` if no field can hold a time.
-pub fn screens_file(panel: &Panel) -> Option<String> {
+pub fn screens_file(panel: &Rc<Panel>) -> Option<String> {
     for (format, widest, blinks) in CLOCKS {
         for element in &panel.elements {
             if !matches!(&element.kind, Kind::Field(field) if field.line.fits(widest)) {
@@ -30,8 +32,8 @@ pub fn screens_file(panel: &Panel) -> Option<String> {
                 ),
             };
             if file
-                .fit(panel)
-                .is_ok_and(|program| program.warnings.is_empty())
+                .read(Some(panel))
+                .is_ok_and(|(program, _)| program.warnings.is_empty())
             {
                 return Some(file.text);
             }

@@ -101,7 +101,7 @@ impl Setup {
             Step::OfferClock => {
                 self.daemon = None;
                 self.work.remove_reminder(UNMAPPED)?;
-                self.offer_clock(&panel, desk)?;
+                self.offer_clock(panel, desk)?;
             }
         }
         Ok(())
@@ -153,14 +153,14 @@ impl Setup {
         Ok(Client::connect_to_bus(self.is_simulated).await?)
     }
 
-    fn offer_clock(&self, panel: &Panel, desk: &mut dyn Desk) -> Outcome {
+    fn offer_clock(&self, panel: Panel, desk: &mut dyn Desk) -> Outcome {
         let path = self.work.config.with_file_name("screens.toml");
         let name = path.display();
         if path.symlink_metadata().is_ok() {
             desk.tell(&format!("\n{name} is there already, and stays as it is."));
             return Ok(());
         }
-        let Some(text) = clock::screens_file(panel) else {
+        let Some(text) = clock::screens_file(&panel.into()) else {
             desk.tell("\nNo field of this glass can hold the time, so there is no clock to offer.");
             return Ok(());
         };

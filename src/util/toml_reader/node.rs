@@ -223,6 +223,27 @@ impl<'a> Node<'a> {
         Some(entries.map(node).collect())
     }
 
+    /// One text for every spelling, without these keys of a table. Order counts only in a `command`.
+    pub fn canonical(self, ignored: &[&str]) -> String {
+        let mut parts = Vec::new();
+        if self.is_table() {
+            for entry in self.entries().unwrap_or_default() {
+                if !ignored.contains(&entry.key) {
+                    parts.push(format!("{:?}({})", entry.key, entry.canonical(&[])));
+                }
+            }
+        } else if self.value.is_array() {
+            let items = self.items().unwrap_or_default();
+            parts.extend(items.iter().map(|item| item.canonical(&[])));
+        } else {
+            return format!("{:?}", self.as_plain_text().unwrap_or_default());
+        }
+        if self.key != "command" {
+            parts.sort();
+        }
+        parts.join(if self.is_table() { "" } else { "," })
+    }
+
     pub(super) fn has_entry(self, key: &str) -> bool {
         self.value.get(key).is_some()
     }

@@ -6,13 +6,15 @@ use std::time::Duration;
 
 use html_escape::decode_html_entities;
 
-use super::track::{Playback, PlayerId, Track, is_called, is_stream};
+use crate::screens::players::{Playback, PlayerId, Track, is_called, is_stream, without_secrets};
 use crate::util::time::Moment;
 
 /// A position that falls back by less than this is the player's jitter, and no seek.
 const JITTER: Duration = Duration::from_millis(1500);
 /// A position or a length that stays the same while a track plays for this long does not move.
 const STANDSTILL: Duration = Duration::from_secs(2);
+/// A stream whose position has moved, and then stays the same for this long, sends nothing.
+const STALL: Duration = Duration::from_secs(5);
 
 /// One player, and what its past answers have shown.
 struct Known {
@@ -25,6 +27,10 @@ struct Known {
     /// The length that it gave for this location, and since when.
     length: (Option<Duration>, Moment),
     is_live: bool,
+    /// The position that it gave for the stream that it plays, and since when.
+    progress: Option<(Duration, Moment)>,
+    /// Some players always give the same position.
+    has_moved: bool,
 }
 
 /// The players that answer.
@@ -36,13 +42,15 @@ pub struct Players {
 }
 
 impl Known {
-    fn new(track: &Track) -> Self {
+    fn new(id: &PlayerId, track: &Track) -> Self {
         Self {
             track: Track::new(Playback::Stopped, track.asked_at),
             played_at: None,
             at_zero_since: None,
             length: (None, track.asked_at),
             is_live: false,
+            progress: None,
+            has_moved: *id == PlayerId::Mpd,
         }
     }
 
@@ -50,7 +58,37 @@ impl Known {
         self.track.playback == Playback::Playing
     }
 
+    fn has_stalled(&mut self, track: &Track) -> bool {
+        let before = self.progress.take();
+        let streams = track.playback == Playback::Playing && is_stream(&track.location);
+        let Some(position) = track
+            .position
+            .filter(|position| streams && !position.is_zero())
+        else {
+            return false;
+        };
+        let mut since = track.asked_at;
+        match before {
+            Some((same, earlier)) if same == position => since = earlier,
+            Some(_) => self.has_moved = true,
+            None => {}
+        }
+        self.progress = Some((position, since));
+        self.has_moved && track.asked_at.since(since) >= STALL
+    }
+
     fn update(&mut self, mut track: Track) {
+        let was_live = self.progress.is_some() && self.track.length.is_none();
+        if self.has_stalled(&track) {
+            let address = without_secrets(&track.location);
+            track.is_buffering = true;
+            track.error = Some(format!("{address} has stopped sending"));
+        } else if track.has_run_out && was_live {
+            let address = without_secrets(&self.track.location);
+            track
+                .error
+                .get_or_insert(format!("the live stream {address} has ended"));
+        }
         if track.is_buffering && track.playback == Playback::Playing {
             track.playback = Playback::Stopped;
         } else {
@@ -116,16 +154,21 @@ impl Known {
 }
 
 impl Players {
-    /// With `None`, the player has left or hangs.
-    pub fn update(&mut self, id: PlayerId, track: Option<Track>) {
-        match track {
-            Some(track) => self
-                .known
-                .entry(id)
-                .or_insert_with(|| Known::new(&track))
-                .update(track),
-            None => _ = self.known.remove(&id),
-        }
+    /// With `None`, the player has left or hangs. Gives its failure, if that is new.
+    pub fn update(&mut self, id: &PlayerId, track: Option<Track>) -> Option<String> {
+        let Some(track) = track else {
+            self.known.remove(id);
+            return None;
+        };
+        let entry = self.known.entry(id.clone());
+        let known = entry.or_insert_with(|| Known::new(id, &track));
+        let before = known.track.error.take();
+        known.update(track);
+        known
+            .track
+            .error
+            .clone()
+            .filter(|error| Some(error) != before.as_ref())
     }
 
     /// Higher for a player that `prefer` lists earlier. Among those that play, it does not count.
@@ -173,8 +216,8 @@ impl Players {
         best.map(|(id, _)| id)
     }
 
-    /// Whether the player answers.
-    pub fn has(&self, id: &PlayerId) -> bool {
-        self.known.contains_key(id)
+    /// `None` unless the player answers.
+    pub fn track_of(&self, id: &PlayerId) -> Option<&Track> {
+        Some(&self.known.get(id)?.track)
     }
 }
