@@ -15,6 +15,7 @@ use crate::screens::{CLOCK_RADIO, run_screens};
 
 const PLAYER: &str = "player = { mpd = 'sesame@./mpd.socket', max-volume = 0.6 }\nshow.play = { while = 'playing' }\n\
                       show.main = { player = '{title}' }\nshow.clock = { player = '{volume}' }\n";
+const LIST: &str = "HTTP/1.0 200 OK\r\nContent-Type: audio/x-mpegurl\r\n\r\n#EXTM3U\n";
 /// 26 ms of silence, at 128 kbit/s.
 const MP3_FRAME_BYTES: usize = 417;
 
@@ -29,14 +30,13 @@ fn serve(mut client: TcpStream, own_address: &str) -> std::io::Result<()> {
         .unwrap_or_default()
     {
         "/busy" => write!(client, "HTTP/1.0 503 Service Unavailable\r\n\r\n"),
-        "/silent" => {
+        "/silent" | "/silent.m3u" => {
             std::thread::sleep(Duration::from_secs(60));
             Ok(())
         }
-        "/list.m3u" => write!(
-            client,
-            "HTTP/1.0 200 OK\r\nContent-Type: audio/x-mpegurl\r\n\r\n#EXTM3U\n{own_address}/listed\n"
-        ),
+        "/list.m3u" | "/tune?id=1" => writeln!(client, "{LIST}{own_address}/listed"),
+        "/lists.m3u" => writeln!(client, "{LIST}{own_address}/tune?id=1"),
+        "/itself.m3u" => writeln!(client, "{LIST}{own_address}/itself.m3u"),
         path => {
             let mut frame = vec![0xFF, 0xFB, 0x90, 0];
             frame.resize(MP3_FRAME_BYTES, 0);
@@ -50,10 +50,15 @@ fn serve(mut client: TcpStream, own_address: &str) -> std::io::Result<()> {
                 "{:\0<64}",
                 format!("StreamTitle='Don&#39;t {}';", path.replace('\'', ""))
             );
-            loop {
+            let fails = matches!(path, "/stalls" | "/drops");
+            for _half_a_second in 0..if fails { 8 } else { u32::MAX } {
                 client.write_all(&[&sound[..], &[4], title.as_bytes()].concat())?;
                 std::thread::sleep(Duration::from_millis(20));
             }
+            if path == "/stalls" {
+                std::thread::sleep(Duration::from_secs(60));
+            }
+            Ok(())
         }
     }
 }
@@ -210,4 +215,53 @@ fn mopidy_opens_a_station_past_one_that_fails_and_gives_a_files_length() {
         1
     );
     assert!(panel.read("errors").contains("/busy is not heard"));
+}
+
+/// Presses a key that opens these paths of a real MPD's, so often, and gives the log once the last is heard.
+fn log_until_heard(paths: &[&str], heard: &str, presses: usize) -> String {
+    let mut panel = Panel::start(CLOCK_RADIO);
+    let stations = start_stations();
+    let _mpd = start_mpd(&panel.bus, "software");
+    let addresses: Vec<String> = paths
+        .iter()
+        .map(|path| format!("{stations}{path}"))
+        .collect();
+    let _screens = run_screens(
+        &panel,
+        &format!("{PLAYER}key.play = {{ open = {addresses:?} }}"),
+    );
+    panel.await_shown("clock", "100");
+    for _ in 0..presses {
+        panel.told("press play");
+    }
+    panel.await_shown("main", &format!("Don't {heard}"));
+    panel.await_shown("play", "true");
+    assert!(!tell_mpd(&panel.bus, "playlistinfo").contains("tune"));
+    panel.read("errors")
+}
+
+/// They mostly wait, so they run side by side.
+#[test]
+#[ignore = "needs mpd"]
+fn mpd_goes_on_past_a_station_that_stalls_drops_or_hangs_and_follows_any_list() {
+    std::thread::scope(|scope| {
+        for (first, heard, presses, logged) in [
+            ("/stalls", "/good", 1, "/stalls has stopped sending"),
+            ("/drops", "/good", 1, "/drops has ended"),
+            ("/silent", "/good", 2, "no sound came"),
+            ("/silent.m3u", "/good", 1, "no sound came"),
+            ("/itself.m3u", "/good", 1, "names only itself"),
+            ("/tune?id=1", "/listed", 1, ""),
+            ("/lists.m3u", "/listed", 1, ""),
+        ] {
+            scope.spawn(move || {
+                let log = log_until_heard(&[first, "/good"], heard, presses);
+                let lines = usize::from(!logged.is_empty());
+                assert!(
+                    log.contains(logged) && log.lines().count() == lines,
+                    "{first}: {log}"
+                );
+            });
+        }
+    });
 }
