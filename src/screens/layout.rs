@@ -2,11 +2,14 @@
 
 use std::rc::Rc;
 
+use jiff::fmt::strtime::BrokenDownTime;
+
 use super::players::{Template, TimeStyle};
 use super::program::{Condition, Operand, Program, TextSource};
 use super::sources::clock::ClockFace;
 use super::sources::number::Number;
 use super::sources::query::{Feed, QueryId};
+use super::time_text::for_glass;
 use super::values::{Setting, ValueId};
 use crate::model::panel::{Element, ElementId, Kind, Mode, Panel, Value};
 use crate::util::time::Moment;
@@ -65,6 +68,10 @@ pub struct Format {
     pub before: String,
     pub after: String,
     pub decimals: Option<u8>,
+    /// For a value that is a time of day.
+    pub time_format: Option<String>,
+    /// The reading has a player's position or length in it.
+    pub has_times: bool,
 }
 
 impl Layout {
@@ -115,22 +122,46 @@ pub fn first_that_fits(
         .map(Value::Text)
 }
 
+/// The same, or else the first of all, which will scroll.
+pub fn best_of(element: &Element, mut texts: Vec<String>) -> Option<Value> {
+    if let [only] = &mut texts[..] {
+        return Some(Value::Text(std::mem::take(only)));
+    }
+    let first = texts.first().cloned();
+    first_that_fits(element, texts).or(first.map(Value::Text))
+}
+
 impl Format {
-    pub fn around(&self, text: &str) -> String {
+    fn around(&self, text: &str) -> String {
         format!("{}{text}{}", self.before, self.after)
     }
 
     /// The ways to write a value, the fullest first.
-    pub fn spellings(&self, setting: &Setting, now: Moment) -> Vec<String> {
+    pub fn spellings(&self, setting: &Setting, element: &Element, now: Moment) -> Vec<String> {
         let texts = match setting {
-            Setting::Number(_) | Setting::Time { .. } => vec![setting.meaning(now)],
+            Setting::Number(_) => vec![setting.meaning(now)],
             Setting::Switch(on) => vec![if *on { "ON" } else { "OFF" }.to_owned()],
             Setting::Choice { chosen, choices } => vec![choices[*chosen].name.clone()],
-            Setting::Timer(_) => TimeStyle::ALL
-                .map(|style| style.write(setting.time_left(now)))
-                .into(),
+            Setting::Time { .. } => {
+                let format = self.time_format.as_deref().unwrap_or("%H:%M");
+                let time = BrokenDownTime::from(setting.time_of_day().unwrap_or_default());
+                for_glass(time.to_string(format).into_iter().collect(), element)
+            }
+            Setting::Timer(_) => {
+                let times = TimeStyle::ALL.map(|style| style.write(setting.time_left(now)));
+                for_glass(times.into(), element)
+            }
         };
         texts.iter().map(|text| self.around(text)).collect()
+    }
+
+    /// For a reading that is no number.
+    pub fn text(&self, element: &Element, text: &str) -> Option<Value> {
+        let mut texts = vec![self.around(text)];
+        if self.has_times {
+            texts = for_glass(texts, element);
+        }
+        best_of(element, texts)
     }
 
     /// Decimals are rounded away until it fits.

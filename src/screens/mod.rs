@@ -12,6 +12,7 @@ mod run;
 mod signature;
 mod sources;
 mod state;
+mod time_text;
 mod value_text;
 mod values;
 

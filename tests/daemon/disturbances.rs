@@ -74,7 +74,10 @@ fn a_lasting_fault_of_the_wire_is_logged_once_and_by_its_cause() {
         panel.read("errors").contains("works again")
     });
     let log = panel.read("errors");
-    assert!(log.lines().count() == 2 && log.contains("spi call failed"), "{log}");
+    assert!(
+        log.lines().count() == 2 && log.contains("spi call failed"),
+        "{log}"
+    );
 }
 
 #[test]

@@ -30,7 +30,7 @@ fn read(bus: &Bus, name: &str) -> String {
 fn shows_the_time(bus: Bus) -> Panel {
     let (config, own) = (read(&bus, "panel.toml"), read(&bus, "screens.toml"));
     assert!(
-        !config.contains("has yet to") && own.contains("\"%H.%M\", blink-colon"),
+        !config.contains("has yet to") && own.contains("\"%H:%M\", blink-colon"),
         "{config}{own}"
     );
     let readme = include_str!("../../README.md")

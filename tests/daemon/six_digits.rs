@@ -7,23 +7,11 @@ use crate::screens::run_screens;
 pub const BOARD: &str = include_str!("../../config/boards/ht1621-six-digit.toml");
 
 #[test]
-fn check_names_the_point_for_a_clock_and_it_blinks() {
+fn a_clocks_colon_is_the_point_and_blinks() {
     let mut panel = Panel::start(BOARD);
-    for rest in ["", ", blink-colon = true"] {
-        panel.write(
-            "s.toml",
-            &format!("show.main = {{ clock = '%H:%M'{rest} }}"),
-        );
-        assert!(
-            panel
-                .ctl("check s.toml")
-                .1
-                .contains("write clock = \"%H.%M\"")
-        );
-    }
     let _screens = run_screens(
         &panel,
-        "show.main = { clock = '%H.%M', blink-colon = true }",
+        "show.main = { clock = '%H:%M', blink-colon = true }",
     );
     for is_lit in [true, false, true] {
         // The point after the fourth digit is COM0 of the address 2.

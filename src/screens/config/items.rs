@@ -9,7 +9,7 @@ use crate::model::panel::{Element, Kind, Value, read_value};
 use crate::screens::layout::{Expression, Format, Item};
 use crate::screens::program::{Condition, Operand};
 use crate::screens::sources::clock::{self, ClockFace};
-use crate::screens::sources::query::{Form, number_at};
+use crate::screens::sources::query::{Feed, Form, number_at};
 use crate::screens::values::{Setting, ValueId};
 use crate::util::{Node, Table, quoted};
 
@@ -131,12 +131,16 @@ fn read_shown_value(node: Node, element: &Element, reader: &mut Reader) -> Optio
         let value = reader.value(table.get("value")?, &[&["number"][..], &ON_OR_OFF].concat())?;
         return read_value_level(value, &table, element, reader);
     };
-    let table = with(&["unit", "format"])?;
+    let table = with(&["unit", "format", "time-format"])?;
     let value = reader.value(
         table.get("value")?,
         &["number", "time", "switch", "choice", "timer"],
     )?;
-    let format = read_format(&table)?;
+    let mut format = read_format(&table)?;
+    if let Some(node) = table.get("time-format") {
+        reader.value(table.get("value")?, &["time"])?;
+        format.time_format = Some(clock::read_time_format(node)?);
+    }
     if let Some(text) = unshowable(&reader.values[value.0].setting, &format, element, field) {
         return node.fail(format!(
             "the field cannot show {}; take another field, or narrow the value",
@@ -207,10 +211,11 @@ fn read_reading(source: &SourceTable, reader: &mut Reader) -> Option<Expression>
     } else {
         Form::Text
     };
-    Some(Expression::Reading {
-        format: read_format(&source.table)?,
-        query: reader.query(source, form)?,
-    })
+    let mut format = read_format(&source.table)?;
+    let query = reader.query(source, form)?;
+    format.has_times =
+        matches!(&reader.queries[query.0].feed, Feed::Player(template) if template.has_times());
+    Some(Expression::Reading { query, format })
 }
 
 fn read_level(source: &SourceTable, reader: &mut Reader) -> Option<Expression> {

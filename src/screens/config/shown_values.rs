@@ -54,7 +54,7 @@ pub fn unshowable(
     };
     let mut spellings = extremes(setting)
         .into_iter()
-        .map(|extreme| format.spellings(&extreme, Moment::default()));
+        .map(|extreme| format.spellings(&extreme, element, Moment::default()));
     spellings
         .find(|texts| !texts.iter().any(can_show))?
         .into_iter()

@@ -105,6 +105,11 @@ impl Template {
             .any(|(_, fact)| matches!(fact, Fact::Position | Fact::Remaining | Fact::Progress))
     }
 
+    pub fn has_times(&self) -> bool {
+        let mut facts = self.parts.iter().map(|(_, fact)| fact);
+        facts.any(|fact| matches!(fact, Fact::Position | Fact::Remaining | Fact::Length))
+    }
+
     /// A fact that the player lacks goes, and so does the text that leads to it. `None` if it lacks them all.
     pub fn text(&self, track: &Track, style: TimeStyle, now: Moment) -> Option<String> {
         let mut text: Option<String> = None;

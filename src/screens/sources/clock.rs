@@ -12,6 +12,7 @@ use super::command::Command;
 use super::time_zone::{read_time_zone, system_time_zone};
 use crate::model::panel::{Element, Field, Kind, Value};
 use crate::model::text::Strokes;
+use crate::screens::time_text::{has_stroke, with_points};
 use crate::util::{Node, Table, quoted};
 
 pub const KEYS: [&str; 1] = ["blink-colon"];
@@ -66,9 +67,12 @@ pub enum UntrustedClock {
 }
 
 /// A time or a date on a field, in a format that is known to work.
+#[derive(Clone)]
 pub struct ClockFace {
     format: String,
     names: Names,
+    /// The field has points, and no colon.
+    is_pointed: bool,
     pub shows_seconds: bool,
     /// The stroke that `blink-colon` blinks.
     pub blinking_separator: Option<Strokes>,
@@ -162,6 +166,7 @@ impl ClockFace {
         let mut face = Self {
             format: node.string()?.to_owned(),
             names: settings.names.clone(),
+            is_pointed: false,
             shows_seconds: false,
             blinking_separator: None,
         };
@@ -195,99 +200,96 @@ impl ClockFace {
             return node.fail("only a field can show a clock; for the hours of a day, write while = \"22:00-07:00\"");
         };
         let mut face = Self::from_format(node, settings)?;
-        let has = |stroke| {
-            field
-                .line
-                .cells
-                .iter()
-                .any(|cell| cell.strokes().contains(stroke))
-        };
-        let mut advice = "remove this".to_owned();
-        if !has(Strokes::COLON)
-            && let Some(format) = face.without_colons(field)
+        let has_colon = has_stroke(field, Strokes::COLON);
+        let has_point = has_stroke(field, Strokes::DP);
+        let with_colons = face.examples();
+        face.is_pointed = has_point && !has_colon;
+        // The points may be in the wrong places, and a colon can have a cell of its own.
+        if first_misfit(face.examples(), field).is_some()
+            && first_misfit(with_colons, field).is_none()
         {
-            advice = format!("write clock = {}", quoted(&format));
+            face.is_pointed = false;
+        }
+        let examples = face.examples();
+        for example in &examples {
+            node.check(element.content(Value::Text(example.clone())))?;
+        }
+        let shows_point = examples.iter().any(|text| text.contains('.'));
+        let shows_colon = examples.iter().any(|text| text.contains(':'));
+        if let Some(text) = first_misfit(examples, field) {
+            let advice = match face.format_that_fits(field) {
+                Some(format) => format!("write clock = {}", quoted(format)),
+                None => "shorten it".to_owned(),
+            };
             node.warn(format!(
-                "{} has no colon, so this time would scroll or have a gap; {advice}",
+                "{} cannot stand still on {}, so it would scroll or be cut; {advice}",
+                quoted(&text),
                 element.name
             ));
         }
-        face.try_on(node, element, field)?;
         if table.flag("blink-colon").unwrap_or(false) {
-            let is_point =
-                has(Strokes::DP) && face.format.contains('.') && !face.format.contains(':');
-            face.blinking_separator = match (is_point, has(Strokes::COLON)) {
-                (true, false) => Some(Strokes::DP),
-                (true, true) if face.format.contains(".%M") => Some(Strokes::DP),
-                (_, true) => Some(Strokes::COLON),
-                _ => table
-                    .get("blink-colon")?
-                    .fail(format!("no cell of {} has a colon; {advice}", element.name)),
+            let prefers_point = !has_colon || face.format.contains(".%M");
+            face.blinking_separator = if has_point && shows_point && !shows_colon && prefers_point {
+                Some(Strokes::DP)
+            } else if has_colon {
+                Some(Strokes::COLON)
+            } else {
+                let why = format!(
+                    "this time lights no colon or point of {}; remove this",
+                    element.name
+                );
+                table.get("blink-colon")?.fail(why)
             };
         }
         Some(face)
     }
 
-    /// The same with points, or with nothing, in place of its colons, if that suits the field better.
-    fn without_colons(&self, field: &Field) -> Option<String> {
-        let time = date(2030, 12, 28)
-            .at(20, 48, 58, 0)
-            .to_zoned_datetime(TimeZone::UTC)
-            .ok()?;
-        let format = self.format.replace("%R", "%H:%M").replace("%T", "%H:%M:%S");
-        let fits = |format: &str| {
-            let text = BrokenDownTime::from(&time).to_string(self.names.put_into(format, &time));
-            text.is_ok_and(|text| field.line.fits(&text))
+    /// The fullest of the usual ones.
+    fn format_that_fits(&self, field: &Field) -> Option<&'static str> {
+        let is_date = self.format.contains("%d") || self.format.contains("%e");
+        let formats: &[&str] = if is_date {
+            &["%d.%m", "%d%m"]
+        } else {
+            &["%H:%M", "%-I:%M", "%H%M", "%-I%M"]
         };
-        // Fourteen segments draw a fair colon in a cell of its own.
-        let draws_one = field
-            .line
-            .cells
-            .iter()
-            .any(|cell| cell.strokes().overlaps(Strokes::INNER));
-        if !format.contains(':') || (draws_one && fits(&format)) {
-            return None;
-        }
-        [".", ""]
-            .map(|separator| format.replace(':', separator))
-            .into_iter()
-            .find(|format| fits(format))
+        formats.iter().copied().find(|&format| {
+            let face = Self {
+                format: format.to_owned(),
+                is_pointed: !has_stroke(field, Strokes::COLON),
+                ..self.clone()
+            };
+            first_misfit(face.examples(), field).is_none()
+        })
     }
 
     pub fn text(&self, time: &ZonedDateTime) -> Result<String, jiff::Error> {
-        BrokenDownTime::from(time).to_string(self.names.put_into(&self.format, time))
+        let text = BrokenDownTime::from(time).to_string(self.names.put_into(&self.format, time))?;
+        Ok(if self.is_pointed {
+            with_points(&text)
+        } else {
+            text
+        })
     }
 
-    /// Tries its text at every hour, on every weekday and in every month.
-    fn try_on(&self, node: Node, element: &Element, field: &Field) -> Option<()> {
-        let example = |hour: i8| {
-            let time = date(2030, hour % 12 + 1, hour + 5).at(hour, 35 + hour, 58, 0);
-            self.text(&time.to_zoned_datetime(TimeZone::UTC).ok()?).ok()
-        };
-        let examples: Vec<String> = (0..24).filter_map(example).collect();
-        for example in &examples {
-            node.check(element.content(Value::Text(example.clone())))?;
-        }
+    /// Its text at every hour, on every weekday and in every month.
+    fn examples(&self) -> Vec<String> {
+        let times =
+            (0..24).map(|hour| date(2030, hour % 12 + 1, hour + 5).at(hour, 35 + hour, 58, 0));
+        let times = times.flat_map(|time| time.to_zoned_datetime(TimeZone::UTC));
+        times.flat_map(|time| self.text(&time)).collect()
+    }
+}
 
-        // A text that is simply long is meant to scroll. One that fails by its digits alone would be misread.
-        let is_half_digit = field
-            .line
-            .cells
-            .first()
-            .is_some_and(|cell| !cell.strokes().overlaps(Strokes::A));
-        let (fitting, others): (Vec<_>, Vec<_>) =
-            examples.iter().partition(|text| field.line.fits(text));
-        let is_misread = |text: &&&String| {
-            is_half_digit || fitting.iter().any(|other| other.len() == text.len())
-        };
-        if let Some(text) = others.iter().rev().find(is_misread) {
-            node.warn(format!(
-                "{} cannot stand still on {}, and would be misread; with a half digit, write \"%-I:%M\"",
-                quoted(text),
-                element.name
-            ));
-        }
-        Some(())
+fn first_misfit(texts: Vec<String>, field: &Field) -> Option<String> {
+    texts.into_iter().rev().find(|text| !field.line.fits(text))
+}
+
+/// `time-format`, which has no date to go by.
+pub fn read_time_format(node: Node) -> Option<String> {
+    let format = node.string()?;
+    match BrokenDownTime::from(Time::midnight()).to_string(format) {
+        Ok(text) if text != format => Some(format.to_owned()),
+        _ => node.fail("write a format for a time of day, such as \"%-I:%M\""),
     }
 }
 

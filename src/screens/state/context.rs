@@ -4,9 +4,10 @@ use jiff::ZonedDateTime;
 
 use super::readings::Readings;
 use crate::model::panel::{Element, Value};
-use crate::screens::layout::{Expression, first_that_fits};
+use crate::screens::layout::{Expression, best_of};
 use crate::screens::players::{Playback, Template, TimeStyle, Track};
 use crate::screens::program::{Condition, TextSource};
+use crate::screens::time_text::for_glass;
 use crate::screens::values::NamedValue;
 use crate::util::time::Moment;
 
@@ -58,15 +59,14 @@ impl Context<'_> {
             Expression::Track(template) => self.track_text(template, element),
             Expression::Reading { query, format } => {
                 let answer = self.readings.answer(*query)?;
-                Some(match answer.number {
-                    Some(number) => format.number(element, number),
-                    None => Value::Text(format.around(&answer.text)),
-                })
+                match answer.number {
+                    Some(number) => Some(format.number(element, number)),
+                    None => format.text(element, &answer.text),
+                }
             }
             Expression::Setting { value, format } => {
-                let texts = format.spellings(&self.values[value.0].setting, self.now);
-                first_that_fits(element, texts.clone())
-                    .or(texts.into_iter().next().map(Value::Text))
+                let setting = &self.values[value.0].setting;
+                best_of(element, format.spellings(setting, element, self.now))
             }
             Expression::Level { number, min, max } => {
                 let fraction = (self.readings.number(*number, self.values)? - min) / (max - min);
@@ -88,8 +88,12 @@ impl Context<'_> {
     }
 
     fn track_text(&self, template: &Template, element: &Element) -> Option<Value> {
-        let text = |style| template.text(self.track?, style, self.now);
-        first_that_fits(element, TimeStyle::ALL.into_iter().filter_map(text))
-            .or_else(|| text(TimeStyle::Full).map(Value::Text))
+        let track = self.track?;
+        let styles = TimeStyle::ALL.into_iter();
+        let texts = styles.filter_map(|style| template.text(track, style, self.now));
+        if template.has_times() {
+            return best_of(element, for_glass(texts.collect(), element));
+        }
+        best_of(element, texts.take(1).collect())
     }
 }

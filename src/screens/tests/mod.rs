@@ -23,6 +23,7 @@ mod stations;
 
 const CLOCK_RADIO: &str = include_str!("../../../config/screens/clock-radio.toml");
 const PANEL: &str = include_str!("../../../config/clock-radio.toml");
+const DESK: &str = include_str!("../../../config/boards/ht1621-six-digit.toml");
 const NOON: &str = "2026-07-01T12:00:00Z";
 
 fn panel() -> Rc<Panel> {
@@ -213,6 +214,10 @@ fn each_mistake_is_named_with_its_line() {
         ),
         ("show.clock = { clock = 'HH:MM' }", "has no time in it"),
         ("show.main = { clock = '%J' }", "write a format such as"),
+        (
+            "show.main = { value = 'w', time-format = '%d' }\nvalue.w = { time = '7:00' }",
+            "for a time of day",
+        ),
         ("show.play = { clock = '%H' }", "only a field"),
         ("show.play = { file = 'f' }", "an icon needs a condition"),
         ("show.main = { command = 'ls -l' }", "no shell is used"),
@@ -303,7 +308,7 @@ fn what_will_not_work_as_meant_is_a_warning() {
         (
             &half_digit[..],
             "show.clock = { clock = '%H:%M' }",
-            "with a half digit",
+            "write clock = \"%-I:%M\"",
         ),
         (&half_digit, "show.clock = { clock = '%-I:%M' }", ""),
         (
@@ -311,7 +316,19 @@ fn what_will_not_work_as_meant_is_a_warning() {
             "show.clock = { clock = '%H:%M' }",
             "activity = \"keys\"",
         ),
-        (PANEL, "show.main = { clock = '%A %d %B' }", ""),
+        (PANEL, "show.main = { clock = '%A %d %B' }", "would scroll"),
+        (DESK, "show.main = { clock = '%H:%M' }", ""),
+        (
+            DESK,
+            "show.main = { clock = '%H.%M.%S' }",
+            "write clock = \"%H:%M\"",
+        ),
+        (DESK, "show.main = { clock = '%T' }", "would scroll"),
+        (
+            DESK,
+            "show.main = { clock = '%d.%m.%y' }",
+            "write clock = \"%d.%m\"",
+        ),
         (
             PANEL,
             "show.main = { command = ['sh', '-c', 'true && /bin/pidof mpd'] }",
@@ -356,5 +373,27 @@ fn a_file_with_only_keys_is_a_screens_file() {
         "[chip]\nmodel = ",
     ] {
         assert!(!is_screens_file(&format!("{chip}\n[icon]\nrun = 'D1'")));
+    }
+}
+
+#[test]
+fn on_glass_with_no_colon_every_time_lights_the_point() {
+    for (source, expected) in [
+        ("clock = '%R'", "12.00"),
+        ("value = 'wake'", "19.05"),
+        ("value = 'wake', time-format = '%-I:%M'", "7.05"),
+        ("value = 'egg', format = 't {}'", "t 5.00"),
+        ("value = 'roast'", "75.30"),
+        ("player = '{position}'", "0.59"),
+        ("player = '{remaining}', format = '-{}'", "-0.41"),
+        ("player = '{title}'", "3:16"),
+    ] {
+        let file = format!(
+            "value = {{ wake = {{ time = '19:05' }}, egg = {{ timer-ms = 300000, step-ms = 1000 }}, \
+             roast = {{ timer-ms = 4530000, step-ms = 1000 }} }}\nshow.main = {{ {source} }}"
+        );
+        let mut state = Rig::new(test_panel(DESK), &file, NOON);
+        play(&mut state, ":1", Playback::Paused, ("", "3:16"), 0);
+        assert_eq!(state.shown("main").trim(), expected);
     }
 }

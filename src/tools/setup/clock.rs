@@ -2,27 +2,22 @@
 
 use std::rc::Rc;
 
-use crate::model::panel::{Kind, Panel};
+use crate::model::panel::Panel;
 use crate::screens::ScreensFile;
 
-/// From the best on: a format, its widest time, and whether its separator blinks.
-const CLOCKS: [(&str, &str, bool); 7] = [
-    ("%H:%M", "20:48", true),
-    ("%H.%M", "20.48", true),
-    ("%-I:%M", "12:48", true),
-    ("%-I.%M", "12.48", true),
-    ("%H:%M", "20:48", false),
-    ("%H%M", "2048", false),
-    ("%-I%M", "1248", false),
+/// From the best on: a format, and whether its separator blinks.
+const CLOCKS: [(&str, bool); 5] = [
+    ("%H:%M", true),
+    ("%-I:%M", true),
+    ("%H:%M", false),
+    ("%H%M", false),
+    ("%-I%M", false),
 ];
 
 /// A screens file that `check` would pass without a warning. `None` if no field can hold a time.
 pub fn screens_file(panel: &Rc<Panel>) -> Option<String> {
-    for (format, widest, blinks) in CLOCKS {
+    for (format, blinks) in CLOCKS {
         for element in &panel.elements {
-            if !matches!(&element.kind, Kind::Field(field) if field.line.fits(widest)) {
-                continue;
-            }
             let name = toml_edit::Key::new(&element.name);
             let blink = if blinks { ", blink-colon = true" } else { "" };
             let file = ScreensFile {
