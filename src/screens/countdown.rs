@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::util::keywords;
 use crate::util::time::Moment;
 
 /// A day.
@@ -24,7 +25,20 @@ pub enum Phase {
     Paused(Duration),
 }
 
+keywords! {
+    /// A phase, as `is` names it.
+    TimerState { Idle = "idle", Running = "running", Paused = "paused" }
+}
+
 impl Countdown {
+    pub fn state(self) -> TimerState {
+        match self.phase {
+            Phase::Idle => TimerState::Idle,
+            Phase::RunsUntil(_) => TimerState::Running,
+            Phase::Paused(_) => TimerState::Paused,
+        }
+    }
+
     /// When it ends, if it runs.
     pub fn end(self) -> Option<Moment> {
         match self.phase {

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::countdown::TimerState;
 use super::players::{Playback, PlayerCommand, PlayerSettings};
 use super::signature::Signature;
 use super::sources::clock::{ClockFace, ClockSettings, Hours, Weekdays};
@@ -59,6 +60,7 @@ pub enum Condition {
     Threshold(ThresholdId),
     /// A switch that is on, or a timer that runs.
     Value(ValueId),
+    Timer(ValueId, TimerState),
     /// The whole text is this one.
     Is(TextSource, String),
     Not(Box<Condition>),

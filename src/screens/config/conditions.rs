@@ -70,7 +70,13 @@ pub fn read_is<'n>(
     let wanted = is.as_plain_text()?;
     if has_any(node, &["value"]) {
         let table = Table::new(node, &[&["value", "is"], more].concat())?;
-        let value = reader.value(table.get("value")?, &["number", "time", "switch", "choice"])?;
+        let value = reader.value(
+            table.get("value")?,
+            &["number", "time", "switch", "choice", "timer"],
+        )?;
+        if reader.values[value.0].setting.timer().is_some() {
+            return Some((Condition::Timer(value, is.keyword()?), table));
+        }
         let now = Moment::default();
         let setting = is.check(reader.values[value.0].setting.with_text(&wanted, now))?;
         return Some((

@@ -92,6 +92,15 @@ fn read_expression(node: Node, element: &Element, reader: &mut Reader) -> Option
     if !node.is_table() {
         return read_plain(node, element).map(Expression::Plain);
     }
+    if let [only] = node.entries()?[..]
+        && only.key == "blink"
+    {
+        return lit(
+            node,
+            element,
+            "there is nothing to blink; name a source, such as value or clock",
+        );
+    }
     if has_condition(node) {
         let (condition, table) = read_item_condition(node, reader)?;
         return read_choice(condition, &table, element, reader);
@@ -243,6 +252,15 @@ fn read_range(number: Operand, table: &Table, usual_max: f64) -> Option<Expressi
     Some(Expression::Level { number, min, max })
 }
 
+/// Fully on. A field cannot be, and is told so.
+fn lit(node: Node, element: &Element, for_a_field: &str) -> Option<Expression> {
+    match element.kind {
+        Kind::Field(_) => node.fail(for_a_field),
+        Kind::Icon(_) => Some(Expression::Plain(Value::On(true))),
+        _ => Some(Expression::Plain(Value::Level(1.0))),
+    }
+}
+
 /// What follows `then` or `else`.
 fn read_branch(node: Node, element: &Element, reader: &mut Reader) -> Option<Expression> {
     if has_any(node, &["blink"]) {
@@ -260,13 +278,13 @@ fn read_choice(
     element: &Element,
     reader: &mut Reader,
 ) -> Option<Expression> {
-    let then = match (table.get("then"), &element.kind) {
-        (Some(node), _) => read_branch(node, element, reader)?,
-        (None, Kind::Field(_)) => {
-            return table.node()?.fail("then is missing; add the text to show");
-        }
-        (None, Kind::Icon(_)) => Expression::Plain(Value::On(true)),
-        (None, _) => Expression::Plain(Value::Level(1.0)),
+    let then = match table.get("then") {
+        Some(node) => read_branch(node, element, reader)?,
+        None => lit(
+            table.node()?,
+            element,
+            "then is missing; add the text to show",
+        )?,
     };
     let otherwise = match table.get("else") {
         Some(node) => read_branch(node, element, reader)?,

@@ -33,6 +33,13 @@ impl Context<'_> {
             Condition::Threshold(threshold) => self.readings.holds(*threshold),
             Condition::Weekdays(days) => Some(days.contains(self.time?)),
             Condition::Value(value) => Some(self.values[value.0].setting.is_on()),
+            Condition::Timer(value, wanted) => {
+                let value = &self.values[value.0];
+                let state = value.setting.timer()?.state();
+                // One from before a reboot only looks idle until the clock is trusted.
+                let is_known = value.wall_end.is_none() || value.setting.is_on();
+                is_known.then_some(state == *wanted)
+            }
             Condition::Is(source, wanted) => Some(self.text_of(source)? == *wanted),
             Condition::Not(opposite) => Some(!self.holds(opposite)?),
             // One that fails settles it, even if another is not known.

@@ -59,7 +59,7 @@ pub struct Schedule {
 impl Rule {
     fn is_armed_by(&self, id: ValueId) -> bool {
         let mut leaves = self.condition.iter().flat_map(Condition::leaves);
-        leaves.any(|leaf| matches!(leaf, Condition::Value(own) | Condition::Is(TextSource::Value(own), _) if *own == id))
+        leaves.any(|leaf| matches!(leaf, Condition::Value(own) | Condition::Timer(own, _) | Condition::Is(TextSource::Value(own), _) if *own == id))
     }
 
     /// Whether a value that arms it, or that gives a time of day of its, was last changed at such a moment.

@@ -173,3 +173,20 @@ fn set_takes_what_the_value_allows() {
             .contains("from 5 to 28, in steps of 0.5")
     );
 }
+
+#[test]
+fn a_paused_timer_is_told_from_an_idle_one() {
+    let mut state = start(
+        "value.t = { timer-ms = 1000 }\nkey.play = { pause = 't' }\n[show]\nbuzzer = { blink = true }\n\
+         alarm = { value = 't', is = 'idle' }\nplay = { value = 't', is = 'running' }\n\
+         pause = { while = { value = 't', is = 'paused' } }",
+    );
+    for lit in ["alarm", "play", "pause", "play"] {
+        for icon in ["alarm", "play", "pause"] {
+            assert_eq!(state.shown(icon), (icon == lit).to_string());
+        }
+        state.tap("play");
+    }
+    assert_eq!(state.shown("buzzer"), "1");
+    assert_eq!(state.picture.unwrap().contents.blinking.len(), 1);
+}
