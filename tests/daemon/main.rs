@@ -21,6 +21,7 @@ mod layers;
 mod lifecycle;
 mod mapping;
 mod players;
+mod pushed;
 mod released;
 mod screens;
 mod screenshots;

@@ -9,7 +9,7 @@ use crate::screens::signature::Signature;
 use crate::screens::sources::clock::ClockSettings;
 use crate::screens::sources::query::{self, Feed, Form, Query, QueryId};
 use crate::screens::sources::sensor::{self, Sensor, SensorId};
-use crate::screens::sources::{file, pick};
+use crate::screens::sources::{command, file, pick};
 use crate::screens::values::{NamedValue, ValueId};
 use crate::util::{Node, Table, quoted, suggestion};
 
@@ -19,7 +19,7 @@ const IDLE_KEYS: [&str; 6] = ["then", "else", "blink", "format", "every-ms", "ti
 /// The sources that give a text, each with the keys of its own.
 const TEXT_SOURCES: [(&str, &[&[&str]]); 3] = [
     ("file", &[&sensor::KEYS, &file::KEYS]),
-    ("command", &[&sensor::KEYS]),
+    ("command", &[&sensor::KEYS, &command::KEYS]),
     ("player", &[]),
 ];
 

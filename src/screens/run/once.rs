@@ -19,6 +19,8 @@ use crate::util::quoted;
 
 /// Nothing tells that every player has been found, so they get this long.
 const TIME_FOR_PLAYERS: Duration = Duration::from_millis(700);
+/// For a sensor to report its own timeout.
+const MARGIN: Duration = Duration::from_secs(1);
 
 /// A row for each item: its place, what it would show, and where that comes from. No action runs.
 pub async fn once(path: &Path, fitted: Fitted, options: &RunOptions) -> Vec<Vec<String>> {
@@ -54,18 +56,21 @@ async fn gather(appliance: &mut Appliance, program: &Program, options: &RunOptio
     let mut tasks = Tasks::new(options);
     tasks.follow(program);
     tasks.set_environment(appliance.values(), now().moment);
-    let mut end = Instant::now();
+    let start = Instant::now();
+    let mut end = start;
     if program.player.is_some() {
         end += TIME_FOR_PLAYERS;
     }
     let mut unread = program.sensors.clone();
     loop {
-        let event = if unread.is_empty() {
-            timeout_at(end, tasks.events.recv()).await.ok().flatten()
-        } else {
-            tasks.events.recv().await
+        // A followed command may say nothing.
+        let limits = unread.iter().map(|sensor| start + sensor.limit + MARGIN);
+        let end = limits.fold(end, Instant::max);
+        let next = timeout_at(end, tasks.events.recv());
+        let event = match next.await {
+            Ok(Some(event)) if Instant::now() < end => event,
+            _ => return,
         };
-        let Some(event) = event else { return };
         if let Event::Reading(sensor, _) = &event {
             unread.retain(|other| *other != **sensor);
         }

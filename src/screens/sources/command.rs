@@ -7,13 +7,15 @@ use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process_group};
 use tokio::io::AsyncReadExt;
-use tokio::process::{Child, ChildStderr};
+use tokio::process::{Child, ChildStderr, ChildStdout};
 use tokio::time::timeout;
 
+use super::follow::read_lines;
 use super::sandbox::{warn_if_barred, warn_if_hidden};
 use crate::platform::files::decode_text;
 use crate::util::{Node, quoted, shortened};
 
+pub const KEYS: [&str; 2] = ["follow", "max-age-ms"];
 pub const EVERY_MILLIS: u32 = 10_000;
 const MAX_OUTPUT_BYTES: u64 = 1 << 16;
 const MAX_COMPLAINT_BYTES: usize = 1024;
@@ -111,14 +113,25 @@ impl Command {
     ) -> Result<SourceText, CommandError> {
         let mut process = self.process(environment);
         process.stdout(Stdio::piped()).stderr(Stdio::piped());
-        self.finish(process, limit).await
+        self.finish(process, limit, read_output).await
+    }
+
+    /// For a source that keeps running: passes on each line, and ends with the command.
+    pub async fn follow(
+        &self,
+        environment: Environment,
+        take: impl Fn(Option<&[u8]>),
+    ) -> Result<(), CommandError> {
+        let mut process = self.process(environment);
+        process.stdout(Stdio::piped()).stderr(Stdio::piped());
+        let read = async |pipe| read_lines(pipe, take).await;
+        self.finish(process, Duration::MAX, read).await
     }
 
     /// For an action: what it prints goes to the log.
     pub async fn run(&self, environment: Environment, limit: Duration) -> Result<(), CommandError> {
-        self.finish(self.process(environment), limit)
-            .await
-            .map(drop)
+        let process = self.process(environment);
+        self.finish(process, limit, async |_| Ok(())).await
     }
 
     fn process(&self, environment: Environment) -> tokio::process::Command {
@@ -133,11 +146,12 @@ impl Command {
         process
     }
 
-    async fn finish(
+    async fn finish<T: Default>(
         &self,
         mut process: tokio::process::Command,
         limit: Duration,
-    ) -> Result<SourceText, CommandError> {
+        read: impl AsyncFnOnce(ChildStdout) -> io::Result<T>,
+    ) -> Result<T, CommandError> {
         let program = self.program.display().to_string();
         let cannot_run = |cause| CommandError::CannotRun {
             program: program.clone(),
@@ -150,7 +164,7 @@ impl Command {
         let mut complaint = Vec::new();
         let finished = tokio::select! {
             biased;
-            finished = timeout(limit, output_and_status(&mut child)) => finished,
+            finished = timeout(limit, output_and_status(&mut child, read)) => finished,
             never = keep_start(stderr, &mut complaint) => match never {},
         };
         let complaint = match String::from_utf8_lossy(&complaint)
@@ -191,17 +205,24 @@ fn is_installed(program: &Path) -> bool {
     folders.any(|folder| folder.join(program).is_file())
 }
 
-async fn output_and_status(child: &mut Child) -> io::Result<(SourceText, ExitStatus)> {
-    let mut output = SourceText::default();
-    if let Some(mut pipe) = child.stdout.take() {
-        let mut bytes = Vec::new();
-        (&mut pipe)
-            .take(MAX_OUTPUT_BYTES)
-            .read_to_end(&mut bytes)
-            .await?;
-        output.is_cut = tokio::io::copy(&mut pipe, &mut tokio::io::sink()).await? > 0;
-        output.text = decode_text(&bytes).unwrap_or_default();
-    }
+async fn read_output(mut pipe: ChildStdout) -> io::Result<SourceText> {
+    let mut bytes = Vec::new();
+    let mut start = (&mut pipe).take(MAX_OUTPUT_BYTES);
+    start.read_to_end(&mut bytes).await?;
+    Ok(SourceText {
+        is_cut: tokio::io::copy(&mut pipe, &mut tokio::io::sink()).await? > 0,
+        text: decode_text(&bytes).unwrap_or_default(),
+    })
+}
+
+async fn output_and_status<T: Default>(
+    child: &mut Child,
+    read: impl AsyncFnOnce(ChildStdout) -> io::Result<T>,
+) -> io::Result<(T, ExitStatus)> {
+    let output = match child.stdout.take() {
+        Some(pipe) => read(pipe).await?,
+        None => T::default(),
+    };
     let status = child.wait().await?;
     // Lets the last of its standard error be read.
     tokio::task::yield_now().await;

@@ -3,6 +3,7 @@
 pub mod clock;
 pub mod command;
 pub mod file;
+mod follow;
 mod json;
 pub mod number;
 pub mod pick;

@@ -46,6 +46,8 @@ pub struct Query {
     pub form: Form,
     /// How long the last good answer outlives the first miss.
     pub keep: Option<Duration>,
+    /// How long a followed command's line counts. A file has its own date.
+    pub max_age: Option<Duration>,
     json: Option<String>,
     pick: Pick,
     scale: f64,
@@ -127,6 +129,9 @@ impl Query {
             feed,
             form,
             keep: table.optional_period("keep-ms", 0),
+            max_age: table
+                .get("follow")
+                .and(table.optional_period("max-age-ms", 0)),
             json: table.get("json").and_then(Node::string).map(str::to_owned),
             pick: Pick::from_toml(table),
             scale: number_at(table, "scale").unwrap_or(1.0),

@@ -1,10 +1,10 @@
-//! A file or a command that is read again and again, each time within its limit.
+//! A file or a command that is read again and again, each time within its limit, or a command that is followed.
 
 use std::path::Path;
 use std::pin::pin;
 use std::time::Duration;
 
-use tokio::time::{MissedTickBehavior, interval, timeout};
+use tokio::time::{MissedTickBehavior, interval, sleep, timeout};
 
 use super::command::{self, Command, CommandError, Environment, SourceText};
 use super::file::{self, FileReadError, FileReader, WatchedFile};
@@ -21,13 +21,14 @@ pub struct SensorId(pub usize);
 pub struct Sensor {
     origin: Origin,
     period: Duration,
-    limit: Duration,
+    pub limit: Duration,
 }
 
 #[derive(Clone, PartialEq)]
 enum Origin {
     File(WatchedFile),
     Command(Command),
+    Followed(Command),
 }
 
 /// A read that gave no text.
@@ -41,6 +42,12 @@ pub enum ReadError {
 
     #[error("{} gave no answer within {limit:?}; raise timeout-ms if it needs longer", quoted(.path))]
     FileHung { path: String, limit: Duration },
+
+    #[error("it has printed a line of over 64 KiB")]
+    LongLine,
+
+    #[error("{0}; it is started again after every-ms")]
+    Ended(String),
 }
 
 impl Sensor {
@@ -51,6 +58,13 @@ impl Sensor {
                 Origin::File(WatchedFile::from_toml(node, table, folder)?),
                 file::EVERY_MILLIS,
             ),
+            _ if table.flag("follow") == Some(true) => (
+                Origin::Followed(Command::from_toml(node, folder)?),
+                command::EVERY_MILLIS,
+            ),
+            _ if table.get("max-age-ms").is_some() => {
+                return node.fail("only a command that keeps running has max-age-ms; add follow = true, or remove it");
+            }
             _ => (
                 Origin::Command(Command::from_toml(node, folder)?),
                 command::EVERY_MILLIS,
@@ -81,6 +95,21 @@ impl Sensor {
                         .await
                         .map_err(ReadError::from),
                 );
+            },
+            Origin::Followed(command) => loop {
+                let ended = command.follow(environment(), |line| {
+                    let text = line.map(|line| String::from_utf8_lossy(line).into_owned());
+                    let read = text.map(|text| SourceText {
+                        text,
+                        is_cut: false,
+                    });
+                    send_event(read.ok_or(ReadError::LongLine));
+                });
+                send_event(Err(ReadError::Ended(match ended.await {
+                    Ok(()) => format!("{} has ended", quoted(&command.program.to_string_lossy())),
+                    Err(error) => error.to_string(),
+                })));
+                sleep(self.period).await;
             },
             Origin::File(file) => {
                 let path = file.path.display().to_string();

@@ -14,7 +14,7 @@ use crate::screens::sources::command::{CommandError, SourceText};
 use crate::screens::sources::query::{Feed, Form, Query, QueryId, Reading};
 use crate::screens::sources::sensor::{ReadError, Sensor};
 use crate::screens::values::NamedValue;
-use crate::util::time::Moment;
+use crate::util::time::{Moment, earliest};
 use crate::util::{FaultLog, LogLine, quoted};
 
 /// A snapshot's answers count for this long. A restart takes less.
@@ -26,6 +26,8 @@ pub struct Slot {
     answer: Option<Reading>,
     /// Why the last read failed, and when the answer goes for that.
     miss: Option<(String, Moment)>,
+    /// When the answer is too old, unless another comes.
+    stale_at: Option<Moment>,
     has_named_its_line: bool,
     /// Its threshold holds, and has a hysteresis.
     is_held: bool,
@@ -39,7 +41,7 @@ pub struct Readings {
     /// `None` while the threshold's number is not known.
     thresholds: Vec<Option<bool>>,
     /// For the queries that a later program may add.
-    last_reads: Vec<(Rc<Sensor>, Read)>,
+    last_reads: Vec<(Rc<Sensor>, Read, Moment)>,
 }
 
 impl Slot {
@@ -59,6 +61,7 @@ impl Slot {
             Ok(answer) => self.answer.insert(answer),
             Err(why) => return self.miss = Some((why, expires)),
         };
+        self.stale_at = query.max_age.map(|age| now + age);
         if answer.is_first_of_several && !std::mem::replace(&mut self.has_named_its_line, true) {
             let (place, line) = (&query.place, quoted(&answer.line));
             let taken = format!("{place}: of several lines, took the first, {line}");
@@ -74,6 +77,7 @@ fn failure_answer(query: &Query, read: &Read, faults: &mut FaultLog) -> Reading 
         Err(
             miss @ ReadError::Command(CommandError::CannotRun { .. } | CommandError::Hung { .. }),
         ) => faults.raise(&subject, miss),
+        Err(end @ ReadError::Ended(_)) => faults.raise(&subject, end),
         _ => faults.clear(&subject),
     }
     match read {
@@ -113,17 +117,17 @@ impl Readings {
     pub fn restore(&mut self, saved: &BTreeMap<Signature, Slot>, age: Duration, step: &mut Step) {
         let program = &step.program;
         self.last_reads
-            .retain(|(sensor, _)| program.sensors.contains(sensor));
+            .retain(|(sensor, ..)| program.sensors.contains(sensor));
         self.thresholds = vec![None; program.thresholds.len()];
         self.slots.clear();
         for query in &program.queries {
             let mut slot = saved.get(&query.signature).cloned().unwrap_or_default();
             if age > FRESH {
-                (slot.answer, slot.miss) = (None, None);
+                (slot.answer, slot.miss, slot.stale_at) = (None, None, None);
             }
-            for (sensor, read) in &self.last_reads {
+            for (sensor, read, at) in &self.last_reads {
                 if slot.is_unread() && reads(query, sensor, program) {
-                    slot.record(query, read, &mut step.log, step.now);
+                    slot.record(query, read, &mut step.log, *at);
                 }
             }
             self.slots.push(slot);
@@ -134,10 +138,14 @@ impl Readings {
         for (query, slot) in step.program.queries.iter().zip(&mut self.slots) {
             if reads(query, &sensor, &step.program) {
                 slot.record(query, &read, &mut step.log, step.now);
+                // Other misses are logged only once the kept answer has gone.
+                if let (Err(ReadError::Ended(_)), Some((why, _))) = (&read, &slot.miss) {
+                    step.log.raise(&query.place, why);
+                }
             }
         }
-        self.last_reads.retain(|(other, _)| *other != sensor);
-        self.last_reads.push((sensor, read));
+        self.last_reads.retain(|(other, ..)| *other != sensor);
+        self.last_reads.push((sensor, read, step.now));
     }
 
     /// Takes in the player's facts, lets kept answers expire, and tries the thresholds.
@@ -151,6 +159,10 @@ impl Readings {
                     // That no player is there is no fault.
                     None => (slot.answer, slot.miss) = (None, None),
                 }
+            }
+            if let Some(stale_at) = slot.stale_at.take_if(|at| *at <= now) {
+                let why = "no good line has come within max-age-ms".to_owned();
+                slot.miss = Some((why, stale_at));
             }
             match &slot.miss {
                 Some((_, expires)) if *expires > now && slot.answer.is_some() => {}
@@ -178,7 +190,7 @@ impl Readings {
     /// When a kept answer next expires.
     pub fn deadline(&self) -> Option<Moment> {
         let kept = self.slots.iter().filter(|slot| slot.answer.is_some());
-        kept.filter_map(|slot| Some(slot.miss.as_ref()?.1)).min()
+        earliest(kept.flat_map(|slot| [slot.miss.as_ref().map(|miss| miss.1), slot.stale_at]))
     }
 
     /// `None` before the first read, and after a miss.
@@ -210,7 +222,7 @@ impl Readings {
                 answer: Some(answer),
                 ..
             } => format!("from {}", quoted(&answer.line)),
-            _ => "no player has that".into(),
+            _ => "no player has that, or no line has come yet".into(),
         }
     }
 }

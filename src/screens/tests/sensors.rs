@@ -211,3 +211,21 @@ fn is_compares_the_whole_text_of_any_source_and_one_command_runs_once() {
         (1, 1)
     );
 }
+
+#[test]
+fn a_followed_line_counts_for_its_max_age_also_through_a_reload() {
+    let file = "show.main = { command = ['sub'], follow = true, max-age-ms = 60000 }";
+    let mut state = start(file);
+    assert_eq!(state.next_wake(), u64::MAX);
+    read(&mut state, Some("21"), 0);
+    state.wait(30_000);
+    state.reload(&format!("{}\n{file}", file.replace("main", "clock")));
+    state.reload(&file.replace("60000", "60000, unit = 'C'"));
+    assert_eq!((&*state.shown("main"), state.next_wake()), ("21C", 60_000));
+    state.wait(30_000);
+    assert_eq!(
+        (&*state.shown("main"), state.logged("max-age-ms")),
+        (DASHES, 1)
+    );
+    assert_eq!(state.next_wake(), u64::MAX);
+}
