@@ -105,6 +105,8 @@ pub struct Binding {
 /// One `[[when]]`.
 pub struct Rule {
     pub at: Vec<Trigger>,
+    /// In place of those, it acts when this comes to hold.
+    pub becomes: Option<(Signature, Condition)>,
     pub condition: Option<Condition>,
     pub actions: Vec<Action>,
     /// A time that was missed still comes, up to this late.
@@ -168,6 +170,14 @@ pub struct Job {
     pub is_for_each_click: bool,
     pub command: Command,
     pub limit: Duration,
+}
+
+impl Rule {
+    /// Its `while` and its `becomes`.
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        let becomes = self.becomes.iter().map(|(_, condition)| condition);
+        self.condition.iter().chain(becomes)
+    }
 }
 
 impl Program {

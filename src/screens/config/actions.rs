@@ -5,6 +5,7 @@ use super::reader::Reader;
 use crate::screens::program::{
     Action, ActionKind, Destination, Job, OpenSource, Rule, Trigger, ValueChange,
 };
+use crate::screens::signature::Signature;
 use crate::screens::sources::clock::parse_time_of_day;
 use crate::screens::sources::command::Command;
 use crate::util::time::Moment;
@@ -20,6 +21,8 @@ pub const WAYS: [(&str, Destination); 3] = [
     ("previous", Destination::Step(-1)),
     ("home", Destination::Home),
 ];
+/// A condition with other values for these is still the same.
+const TIMING_KEYS: [&str; 4] = ["every-ms", "timeout-ms", "keep-ms", "max-age-ms"];
 const TIMEOUT_MILLIS: u32 = 30_000;
 const LATE_MILLIS: u32 = 300_000;
 
@@ -147,8 +150,19 @@ fn read_trigger(node: Node, reader: &Reader) -> Option<Trigger> {
 }
 
 pub fn read_rule(node: Node, reader: &mut Reader) -> Option<Rule> {
-    let table = Table::new(node, &["at", "while", "do", "late-ms"])?;
-    let at = table.require("at", "add a time, as in at = \"07:00\"");
+    let table = Table::new(node, &["at", "becomes", "while", "do", "late-ms"])?;
+    let becomes = table.get("becomes");
+    if becomes.is_none() {
+        table.require(
+            "at",
+            "add a time, as in at = \"07:00\", or a condition as becomes",
+        );
+    } else if let Some(other) = table.get("at").or(table.get("late-ms")) {
+        other.report(
+            "a rule with becomes has no time; remove this, or give it a [[when]] of its own",
+        );
+    }
+    let at = table.get("at").into_iter().flat_map(Node::one_or_more);
     let actions = table.require("do", "add an action, as in do = { player = \"play\" }");
     Some(Rule {
         latest: table
@@ -159,10 +173,11 @@ pub fn read_rule(node: Node, reader: &mut Reader) -> Option<Rule> {
             .one_or_more()
             .filter_map(|node| read_action(&action_table(node, &[])?, reader))
             .collect(),
-        at: at?
-            .one_or_more()
-            .filter_map(|node| read_trigger(node, reader))
-            .collect(),
+        becomes: becomes.and_then(|node| {
+            let signature = Signature::of(&node.canonical(&TIMING_KEYS));
+            Some((signature, read_condition(node, reader)?))
+        }),
+        at: at.filter_map(|node| read_trigger(node, reader)).collect(),
         condition: table
             .get("while")
             .and_then(|node| read_condition(node, reader)),

@@ -6,6 +6,7 @@ use std::time::Duration;
 use jiff::Timestamp;
 
 use super::awake::{Nudge, StayAwake};
+use super::changes::Changes;
 use super::commands::Commands;
 use super::current_values::CurrentValues;
 use super::event::{Effect, Event, Now, Picture};
@@ -52,6 +53,7 @@ pub struct Appliance {
     world: World,
     gestures: Gestures,
     schedule: Schedule,
+    changes: Changes,
     rotation: ScreenRotation,
     awake: StayAwake,
     commands: Commands,
@@ -75,12 +77,14 @@ impl Appliance {
                 effects: Vec::new(),
                 log: FaultLog::holding(),
                 must_store: false,
+                must_remember: false,
             },
             layout: None,
             clock,
             world: World::default(),
             gestures: Gestures::default(),
             schedule: Schedule::restored(&snapshot.lasting.schedule, now.moment),
+            changes: Changes::default(),
             rotation: ScreenRotation::default(),
             awake: StayAwake::default(),
             commands: Commands::default(),
@@ -89,6 +93,8 @@ impl Appliance {
             stops_at: None,
         };
         appliance.world.requests.go_on_with(&snapshot.passing.opens);
+        let holding = snapshot.passing.holding.take();
+        appliance.changes.holding = holding.unwrap_or(snapshot.lasting.schedule.holding.clone());
         appliance.restore(&snapshot, now.time);
         appliance.has_news_for_a_crash();
         appliance
@@ -103,8 +109,8 @@ impl Appliance {
         self.paint();
         let period = self.clock_period();
         let next = period.map(|period| (now.time.as_second().max(0) / period + 1) * period);
-        let is_over = self.has_ended();
-        let has_news = self.has_news_for_a_crash() || is_over;
+        self.end_if_over();
+        let has_news = self.has_news_for_a_crash() | std::mem::take(&mut self.step.must_remember);
         let lines = self.step.log.take_lines().into_iter();
         self.step.effects.extend(lines.map(Effect::Log));
         Outcome {
@@ -191,6 +197,8 @@ impl Appliance {
         passing.screen = self.rotation.saved(&program.screens);
         passing.readings = self.world.readings.saved(program);
         passing.opens = self.world.requests.opens();
+        passing.holding = Some(self.changes.holding.clone());
+        schedule.holding = self.changes.holding.clone();
         self.schedule.save(schedule, program, &context);
         let time = context.time.map(|time| time.timestamp());
         self.world.values.save(&mut snapshot, time, now);
@@ -316,6 +324,7 @@ impl Appliance {
         if revision != self.world.values.revision {
             self.update_world(time);
         }
+        self.act_on_changes(time);
         self.world.requests.advance(&mut self.step);
         let context = self.world.context(now);
         self.rotation.advance(&program.screens, &context);
@@ -323,6 +332,22 @@ impl Appliance {
         let panel = self.layout.as_ref().map(|layout| &*layout.panel);
         let nudge = self.awake.advance(holds == Some(true), panel, now);
         self.step.effects.extend(nudge.map(Effect::Nudge));
+    }
+
+    /// Until the rules have no more to add to what each other did.
+    fn act_on_changes(&mut self, time: Timestamp) {
+        let is_starting = self.schedule.starts_at(&self.step).is_some();
+        while self.stops_at.is_none() {
+            let context = self.world.context(self.step.now);
+            let (due, has_changed) = self.changes.advance(&context, is_starting, &mut self.step);
+            if !has_changed {
+                return;
+            }
+            self.step.must_remember = true;
+            self.world.values.store_soon(self.step.now);
+            self.run_rules(due.into_iter().map(DueRule::for_a_change).collect());
+            self.update_world(time);
+        }
     }
 
     fn paint(&mut self) {
@@ -357,8 +382,8 @@ impl Appliance {
         Some(lasting)
     }
 
-    /// If so, it logs all that will now never be done.
-    fn has_ended(&mut self) -> bool {
+    /// After a stop. It logs all that will now never be done.
+    fn end_if_over(&mut self) {
         let (step, commands) = (&mut self.step, self.commands.unfinished());
         let mut left = commands.chain(self.world.requests.unfinished()).peekable();
         let is_over =
@@ -366,9 +391,8 @@ impl Appliance {
         if is_over {
             left.for_each(|place| step.warn(place, "not finished, as screens has stopped"));
             step.effects.push(Effect::Exit);
-            step.must_store = true;
+            (step.must_store, step.must_remember) = (true, true);
         }
-        is_over
     }
 
     fn items(&self) -> impl Iterator<Item = &Item> {
@@ -380,7 +404,9 @@ impl Appliance {
     fn clock_period(&self) -> Option<i64> {
         let (program, values) = (&self.step.program, self.values());
         let of_screens = program.screens.iter().flat_map(|screen| &screen.condition);
-        let mut conditions = of_screens.chain(&program.stay_awake);
+        let of_rules = program.rules.iter().flat_map(|rule| &rule.becomes);
+        let of_rules = of_rules.map(|(_, condition)| condition);
+        let mut conditions = of_screens.chain(of_rules).chain(&program.stay_awake);
         let periods = self.items().filter_map(|item| item.content.clock_period());
         if conditions.any(Condition::follows_clock)
             || rule_times(program, values).next().is_some()

@@ -3,6 +3,7 @@
 mod alarms;
 mod appliance;
 mod awake;
+mod changes;
 mod commands;
 mod context;
 mod current_values;

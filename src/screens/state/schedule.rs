@@ -46,6 +46,16 @@ pub struct DueRule {
     late_for: Option<String>,
 }
 
+impl DueRule {
+    pub fn for_a_change(index: usize) -> Self {
+        Self {
+            index,
+            is_alarm: false,
+            late_for: None,
+        }
+    }
+}
+
 /// It names no part of a program between two events, so a reload leaves it as it is.
 pub struct Schedule {
     alarms: Alarms,
@@ -157,7 +167,7 @@ impl Schedule {
     /// Until when the rules wait for first answers, if they still do.
     pub fn starts_at(&self, step: &Step) -> Option<Moment> {
         let start = Some(self.started_at + FIRST_ANSWERS).filter(|start| step.now < *start)?;
-        let conditions = step.program.rules.iter().flat_map(|rule| &rule.condition);
+        let conditions = step.program.rules.iter().flat_map(Rule::conditions);
         let mut leaves = conditions.flat_map(Condition::leaves);
         let waits = leaves.any(|leaf| leaf.asks_a_source() || matches!(leaf, Condition::Player(_)));
         waits.then_some(start)

@@ -1,6 +1,6 @@
 //! What a reload or a restart carries over. Each part is found again by its name or its signature.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
@@ -37,6 +37,8 @@ pub struct SavedSchedule {
     /// The boot whose monotonic clock `ends-usec` is on.
     pub(super) boot: String,
     pub(super) timers: BTreeMap<String, SavedTimer>,
+    /// The conditions of `becomes` that held when they were last known.
+    pub(super) holding: BTreeSet<Signature>,
 }
 
 /// A timer that is paused has only the first. One that runs has those of the others that were known.
@@ -61,6 +63,8 @@ pub struct Passing {
     pub(super) readings: BTreeMap<Signature, Slot>,
     /// Each `open`, and what goes with it.
     pub(super) opens: Vec<Request>,
+    /// As in [`SavedSchedule`], which is written later.
+    pub(super) holding: Option<BTreeSet<Signature>>,
     /// When each value was last changed.
     pub(super) changed_at: BTreeMap<String, Moment>,
 }

@@ -16,6 +16,7 @@ pub struct Step {
     pub log: FaultLog,
     /// Before any other effect of this event.
     pub must_store: bool,
+    pub must_remember: bool,
 }
 
 impl Step {

@@ -13,6 +13,7 @@ use rig::Rig;
 
 mod alarms;
 mod carrying_over;
+mod changes;
 mod keys;
 mod months;
 mod players;

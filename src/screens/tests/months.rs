@@ -20,7 +20,8 @@ show.heater = { file = 't', below = { value = 'target' }, hysteresis = 2, keep-m
 show.lamp = { file = 't', above = 21, hysteresis = 3 }
 show.level = { file = 't', max = 30 }
 show.play = { while = 'playing' }
-show.alarm = { value = 'egg' }
+show.alarm = { value = 'egg', is = 'idle' }
+show.backlight = { command = ['sub'], follow = true, max = 30, max-age-ms = 3600000 }
 key.play = [{ pause = 'egg' }, { on = 'double', cancel = 'egg' }]
 key.mode = [{ screen = 'set' }, { on = 'held', run = ['held'] }]
 key.next = [{ up = 'station' }, { open = [{ value = 'station' }, 'http://spare'] }, { start = 'sleep' }]
@@ -30,10 +31,13 @@ key.volume-down = { player = 'volume-down' }";
 const SCREENS: [&str; 3] = [
     "[[screen]]\nstay-ms = 2400000\nshow.main = 'ONE'\n[[screen]]\nstay-ms = 1500000\nshow.main = 'TWO'",
     "[[screen]]\nname = 'set'\nstay-ms = 90000\nshow.main = { value = 'target' }\nkey.volume-up = { up = 'target' }",
-    "[[screen]]\nname = 'ring'\nstay-ms = 600000\nshow.main = 'RING'\nshow.buzzer = { while = { not = 'playing' } }\n\
+    "[[screen]]\nname = 'ring'\nstay-ms = 600000\nshow.main = { value = 'wake', time-format = 'RING%-I' }\nshow.play = { blink = true }\nshow.buzzer = { while = { not = 'playing' } }\n\
      key.power = [{ player = 'stop' }, { screen = 'home' }]",
 ];
-const RULES: [&str; 4] = [
+const RULES: [&str; 7] = [
+    "[[when]]\nbecomes = { file = 't', above = 22, hysteresis = 1 }\ndo = { run = ['warm'] }",
+    "[[when]]\nbecomes = { value = 'egg', is = 'paused' }\ndo = { run = ['paused'] }",
+    "[[when]]\nbecomes = { command = ['sub'], follow = true, is = '17' }\ndo = { run = ['cold'] }",
     "[[when]]\nat = { value = 'wake' }\nwhile = { value = 'armed' }\n\
      do = [{ volume = 0.4 }, { open = ['http://busy', { value = 'station' }] }, { start = 'sleep' }, { screen = 'ring' }]",
     "[[when]]\nat = '03:00'\ndo = { run = ['nightly'] }",
@@ -47,7 +51,16 @@ const UNRELATED: [&str; 4] = [
     "show.clock = { clock = '%H:%M' }",
     "value.aaa = { timer-ms = 5000 }",
 ];
-const COMPARED: [&str; 7] = ["main", "heater", "lamp", "level", "play", "alarm", "buzzer"];
+const COMPARED: [&str; 8] = [
+    "backlight",
+    "main",
+    "heater",
+    "lamp",
+    "level",
+    "play",
+    "alarm",
+    "buzzer",
+];
 const MINUTE: u64 = 60_000;
 const DAY: u64 = 1440 * MINUTE;
 const MIDNIGHT: &str = "2026-03-01T00:00:00Z";
@@ -94,8 +107,8 @@ impl Home {
         }
     }
 
-    fn read_sensor(&mut self, file: &str, text: Option<&str>) {
-        let (probe, _) = parse(&format!("show.main = {{ file = '{file}' }}"), None).unwrap();
+    fn read_sensor(&mut self, source: &str, text: Option<&str>) {
+        let (probe, _) = parse(&format!("show.main = {{ {source} }}"), None).unwrap();
         let mut sensors = self.radio.program.sensors.iter();
         if let Some(index) = sensors.position(|sensor| *sensor == probe.sensors[0]) {
             self.radio.read(index, text);
@@ -103,7 +116,7 @@ impl Home {
     }
 
     fn read_temperature(&mut self) {
-        self.read_sensor("t", self.temperature.clone().as_deref());
+        self.read_sensor("file = 't'", self.temperature.clone().as_deref());
     }
 
     fn look(&mut self) {
@@ -122,7 +135,7 @@ impl Home {
             3 if self.radio.file.contains("value.aaa") => self.radio.set("aaa", "start"),
             4 => {
                 let text = noise.u8(15..25).to_string();
-                self.read_sensor("u", Some(&text));
+                self.read_sensor("file = 'u'", Some(&text));
             }
             _ => self.radio.tell(Event::Tick),
         }
@@ -175,6 +188,10 @@ impl Home {
                 .radio
                 .set("armed", &(self.life.u8(..4) > 0).to_string()),
             6 => self.radio.set_mpd_there(self.life.u8(..4) > 0),
+            7 => {
+                let line = self.life.u8(17..20).to_string();
+                self.read_sensor("command = ['sub'], follow = true", Some(&line));
+            }
             _ => {
                 self.temperature =
                     Some(self.life.u8(17..25).to_string()).filter(|_| self.life.u8(..5) > 0);
@@ -227,9 +244,11 @@ fn reloads_restarts_edits_and_unrelated_events_change_nothing_in_a_month() {
         let count = |what: &str| done.iter().filter(|(_, own)| own.contains(what)).count();
         assert!((30..=31).contains(&count("nightly")));
         assert!(
-            ["egg", "held", "click", "spare", "List"]
-                .into_iter()
-                .all(|what| count(what) > 0)
+            [
+                "warm", "paused", "cold", "egg", "held", "click", "spare", "List"
+            ]
+            .into_iter()
+            .all(|what| count(what) > 0)
         );
         assert!(
             quiet

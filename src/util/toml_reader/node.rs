@@ -223,18 +223,18 @@ impl<'a> Node<'a> {
         Some(entries.map(node).collect())
     }
 
-    /// One text for every spelling, without these keys of a table. Order counts only in a `command`.
+    /// One text for every spelling, without these keys of any table. Order counts only in a `command`.
     pub fn canonical(self, ignored: &[&str]) -> String {
         let mut parts = Vec::new();
         if self.is_table() {
             for entry in self.entries().unwrap_or_default() {
                 if !ignored.contains(&entry.key) {
-                    parts.push(format!("{:?}({})", entry.key, entry.canonical(&[])));
+                    parts.push(format!("{:?}({})", entry.key, entry.canonical(ignored)));
                 }
             }
         } else if self.value.is_array() {
             let items = self.items().unwrap_or_default();
-            parts.extend(items.iter().map(|item| item.canonical(&[])));
+            parts.extend(items.iter().map(|item| item.canonical(ignored)));
         } else {
             return format!("{:?}", self.as_plain_text().unwrap_or_default());
         }
