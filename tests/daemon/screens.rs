@@ -171,6 +171,15 @@ fn once_prints_what_would_show_and_where_it_comes_from() {
         "{told}"
     );
     assert!(row("s.toml:4: level").ends_with("%\""), "{told}");
+    panel.write(
+        "s.toml",
+        "show.clock = { command = ['echo', '12345'], decimals = 0 }",
+    );
+    assert!(
+        panel
+            .told("screens s.toml --once")
+            .contains("12345 has too many digits")
+    );
 }
 
 #[test]

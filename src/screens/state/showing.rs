@@ -74,7 +74,16 @@ pub fn explain(
     };
     let known = content(item, panel, context).inspect_err(|why| origin += &format!(" ({why})"));
     let shown = known.ok().flatten().or(placeholder(&panel[item.element]));
-    (shown.map(|content| content.rendered.reading()), origin)
+    let reading = shown.as_ref().map(|content| content.rendered.reading());
+    if let (Some(Value::Number { value, .. }), Some(Value::Text(text))) =
+        (shown.map(|content| content.value), &reading)
+        && value.is_finite()
+        && !text.contains(char::is_numeric)
+    {
+        origin +=
+            &format!(" ({value} has too many digits for the field; scale can make it smaller)");
+    }
+    (reading, origin)
 }
 
 pub fn volume_notice(layout: &Layout, volume: Option<f64>) -> Option<Effect> {

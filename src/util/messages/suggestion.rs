@@ -2,7 +2,8 @@
 
 use super::quoting::{QUOTED_CHARS, list, quoted, shortened};
 
-const LISTED_NAMES: usize = 12;
+/// Enough for all the keys that a table may have. Only a list of the user's own names can be longer.
+const LISTED_NAMES: usize = 48;
 
 /// What to write in place of an unknown name: the nearest known one, or else the known ones.
 pub fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
