@@ -365,5 +365,7 @@
       <arg name="name" type="s"/>
       <arg name="value" type="s"/>
     </signal>
+    <!-- The screens file was read again, so Describe may give other values and limits. -->
+    <signal name="Reloaded"/>
   </interface>
 </node>

@@ -1,10 +1,11 @@
 #!/usr/bin/python3
 """Puts the values of `segmentctl screens`, the keys and a notice into Home Assistant, through MQTT discovery.
 
-Usage: home-assistant.py HOST[:PORT], with the login in MQTT_USER and MQTT_PASSWORD.
+The login is in MQTT_USER and MQTT_PASSWORD.
 Needs python3-dbus, python3-gi and python3-paho-mqtt.
 """
 
+import argparse
 import json
 import os
 import re
@@ -19,7 +20,6 @@ from dbus.mainloop.glib import DBusGMainLoop
 from gi.repository import GLib
 
 DAEMON, SCREENS = "io.segmentd1", "io.segmentd1.Screens"
-NODE = "segmentd_" + re.sub(r"\W", "_", socket.gethostname(), flags=re.ASCII)
 NOTICE_PRIORITY, NOTICE_MS = 10, 10_000
 
 
@@ -38,17 +38,18 @@ def entity_of(facts: dict[str, Any]) -> tuple[str, dict[str, Any]]:
 class Bridge:
     """All of it runs in GLib's loop. MQTT's thread only hands its news over."""
 
-    def __init__(self, host: str, port: int) -> None:
+    def __init__(self, host: str, port: int, name: str) -> None:
+        self.name = name
+        self.node = "segmentd_" + re.sub(r"\W", "_", name, flags=re.ASCII)
         self.bus = dbus.SystemBus(mainloop=DBusGMainLoop())
         self.announced: set[str] = set()
-        self.described: set[str] = set()
         self.field = "main"
         # paho 2 wants to be told the form of the callbacks. Ours suit both.
         version = [mqtt.CallbackAPIVersion.VERSION2] if hasattr(mqtt, "CallbackAPIVersion") else []
         self.mqtt = mqtt.Client(*version)
         if "MQTT_USER" in os.environ:
             self.mqtt.username_pw_set(os.environ["MQTT_USER"], os.environ.get("MQTT_PASSWORD"))
-        self.mqtt.will_set(f"{NODE}/status", "offline", retain=True)
+        self.mqtt.will_set(f"{self.node}/status", "offline", retain=True)
         self.mqtt.reconnect_delay_set(1, 15)
         self.mqtt.on_connect = lambda _client, _data, _flags, code, *_: GLib.idle_add(self.connected, code)
         self.mqtt.on_connect_fail = lambda *_: print(f"cannot reach {host}:{port}; trying again", file=sys.stderr)
@@ -58,9 +59,9 @@ class Bridge:
         self.bus.add_signal_receiver(self.publish_values, "Changed", f"{DAEMON}.Values", SCREENS)
         self.bus.add_signal_receiver(lambda key, _: self.key(key, "tapped"), "KeyTapped", f"{DAEMON}.Keypad", DAEMON)
         self.bus.add_signal_receiver(lambda key, _: self.key(key, "held"), "KeyHeld", f"{DAEMON}.Keypad", DAEMON)
-        self.bus.add_signal_receiver(self.announce, "Reloaded", f"{DAEMON}.Device", DAEMON)
-        for name in (DAEMON, SCREENS):
-            self.bus.watch_name_owner(name, lambda _owner: self.announce())
+        for service, interface in ((DAEMON, "Device"), (SCREENS, "Values")):
+            self.bus.add_signal_receiver(self.announce, "Reloaded", f"{DAEMON}.{interface}", service)
+            self.bus.watch_name_owner(service, lambda _owner: self.announce())
 
     def values(self, method: str, signature: str = "", *arguments: str) -> Any:
         path = "/io/segmentd1/Screens"
@@ -70,7 +71,8 @@ class Bridge:
         if code != 0:
             print(f"the broker refused us ({code}); check MQTT_USER and MQTT_PASSWORD", file=sys.stderr)
             return
-        self.mqtt.subscribe([(f"{NODE}/value/+/set", 0), (f"{NODE}/notice", 0), ("homeassistant/status", 0)])
+        orders = [f"{self.node}/value/+/set", f"{self.node}/notice", "homeassistant/status"]
+        self.mqtt.subscribe([(topic, 0) for topic in orders])
         self.announce()
 
     def announce(self) -> None:
@@ -80,53 +82,53 @@ class Bridge:
             self.bus.get_name_owner(DAEMON)
             config = self.bus.call_blocking(DAEMON, "/io/segmentd1", f"{DAEMON}.Monitor", "GetConfig", "", ())
         except dbus.DBusException:
-            self.mqtt.publish(f"{NODE}/status", "offline", retain=True)
+            self.mqtt.publish(f"{self.node}/status", "offline", retain=True)
             return
         panel = tomllib.loads(config[1])
         self.field = "main" if "main" in panel.get("field", {}) else next(iter(panel.get("field", {})), "")
         turns = [f"{knob}-{way}" for knob in panel.get("knob", {}) for way in ("up", "down")]
-        entities: list[tuple[str, str, dict[str, Any]]] = [("notify", "notice", {"command_topic": f"{NODE}/notice"})]
+        entities: list[tuple[str, str, dict[str, Any]]] = []
+        entities.append(("notify", "notice", {"command_topic": f"{self.node}/notice"}))
         for name, facts in described.items():
             component, settings = entity_of(facts)
-            topics = {"state_topic": f"{NODE}/value/{name}", "command_topic": f"{NODE}/value/{name}/set"}
-            entities.append((component, name, settings | topics))
+            topic = f"{self.node}/value/{name}"
+            entities.append((component, name, settings | {"state_topic": topic, "command_topic": f"{topic}/set"}))
         for key in [*panel.get("key", {}), *turns]:
-            entities.append(("event", key, {"state_topic": f"{NODE}/key/{key}", "event_types": ["tapped", "held"]}))
-        device = {"identifiers": [NODE], "name": socket.gethostname(), "model": "segmentd"}
-        before, self.announced = self.announced, set()
+            topic = f"{self.node}/key/{key}"
+            entities.append(("event", key, {"state_topic": topic, "event_types": ["tapped", "held"]}))
+        device = {"identifiers": [self.node], "name": self.name, "model": "segmentd"}
+        self.announced = set()
         for component, name, settings in entities:
             slug = re.sub(r"[^\w-]", lambda letter: f"_{ord(letter[0]):x}", name, flags=re.ASCII)
-            topic = f"homeassistant/{component}/{NODE}/{slug}/config"
-            common = {"name": name, "unique_id": topic, "device": device, "availability_topic": f"{NODE}/status"}
+            topic = f"homeassistant/{component}/{self.node}/{slug}/config"
+            common = {"name": name, "unique_id": topic, "device": device, "availability_topic": f"{self.node}/status"}
             self.mqtt.publish(topic, json.dumps(common | settings), retain=True)
             self.announced.add(topic)
-        for topic in before - self.announced:
-            self.mqtt.publish(topic, "", retain=True)
-        self.described = set(described)
+        # The broker answers with all that it has retained, also from an earlier run.
+        self.mqtt.subscribe(f"homeassistant/+/{self.node}/+/config")
         self.publish_values()
-        self.mqtt.publish(f"{NODE}/status", "online", retain=True)
+        self.mqtt.publish(f"{self.node}/status", "online", retain=True)
 
     def publish_values(self, changed: str | None = None, _value: str = "") -> None:
-        described = self.values("Describe")
-        # A reload of screens may bring other values.
-        if set(described) != self.described:
-            return self.announce()
-        for name, facts in described.items():
+        for name, facts in self.values("Describe").items():
             state = str(bool(facts["running"])).lower() if facts["kind"] == "timer" else str(facts["value"])
             if changed in (None, name):
-                self.mqtt.publish(f"{NODE}/value/{name}", state, retain=True)
+                self.mqtt.publish(f"{self.node}/value/{name}", state, retain=True)
 
     def key(self, key: str, gesture: str) -> None:
-        self.mqtt.publish(f"{NODE}/key/{key}", json.dumps({"event_type": gesture}))
+        self.mqtt.publish(f"{self.node}/key/{key}", json.dumps({"event_type": gesture}))
 
     def received(self, message: Any) -> None:
         text = message.payload.decode(errors="replace")
         try:
             if message.topic == "homeassistant/status":
                 self.announce()
+            elif message.topic.endswith("/config"):
+                if text and message.retain and message.topic not in self.announced:
+                    self.mqtt.publish(message.topic, "", retain=True)
             elif message.retain:
                 print(f"{message.topic}: an old, retained order is not carried out", file=sys.stderr)
-            elif message.topic == f"{NODE}/notice":
+            elif message.topic == f"{self.node}/notice":
                 notice = ({self.field: text}, NOTICE_PRIORITY, NOTICE_MS)
                 self.bus.call_blocking(DAEMON, "/io/segmentd1", f"{DAEMON}.Layers", "Flash", "a{sv}iu", notice)
             else:
@@ -135,8 +137,16 @@ class Bridge:
             print(f"{message.topic}: {error}", file=sys.stderr)
 
 
-if len(sys.argv) != 2:
-    sys.exit(__doc__)
-host, _, port = sys.argv[1].partition(":")
-Bridge(host, int(port or 1883))
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("broker", metavar="HOST[:PORT]")
+parser.add_argument(
+    "--name",
+    default=socket.gethostname(),
+    help="the device's name, by default the host's. Two devices of one name obey each other's orders",
+)
+options = parser.parse_args()
+host, _, port = options.broker.partition(":")
+if port and not port.isdecimal():
+    parser.error(f"{port} is no port; write as in broker.local:1883")
+Bridge(host, int(port or 1883), options.name)
 GLib.MainLoop().run()

@@ -202,7 +202,10 @@ fn the_home_assistant_example_bridges_both_ways_and_outlasts_restarts() {
         |panel: &Panel| spawn_into(panel, "/usr/sbin/mosquitto", "-c broker.conf", "broker.log");
     let example = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/home-assistant.py");
 
-    let _bridge = Process::spawn(panel.bus.command(example).arg(format!("127.0.0.1:{port}")));
+    let (status, help) = outcome(panel.bus.command(example).arg("--help"));
+    assert!(status == 0 && help.contains("--name"), "{help}");
+    let arguments = format!("127.0.0.1:{port} --name hall");
+    let mut bridge = spawn_into(&panel, example, &arguments, "bridge.log");
     let mut screens = start_values(&panel);
     for (set, shown, turned) in [("21", "21.0", "21.5"), ("7.5", "7.5", "8.0")] {
         let _broker = start_broker(&panel);
@@ -221,11 +224,7 @@ fn the_home_assistant_example_bridges_both_ways_and_outlasts_restarts() {
         for component in ["number", "text", "switch", "select", "event", "notify"] {
             hear(&panel, &format!("homeassistant/{component}/"));
         }
-        let heard = panel.read("mqtt");
-        let node = heard
-            .lines()
-            .find_map(|line| line.strip_suffix("/status online"))
-            .unwrap();
+        let node = "segmentd_hall";
         let publish = |panel: &Panel, topic: &str, text: &str| {
             let arguments = format!("-h 127.0.0.1 -p {port} -t {node}/{topic} -m {text}");
             assert_eq!(
@@ -247,6 +246,17 @@ fn the_home_assistant_example_bridges_both_ways_and_outlasts_restarts() {
         publish(&panel, "notice", "HELLO");
         panel.await_shown("main", "HELLO");
         panel.told("text main X --for 1ms --priority 10");
+
+        let edited = FILE.replace("NEWS = 'a'", "TALK = 'c', NEWS = 'a'");
+        panel.write("screens.toml", &edited);
+        screens.signal(Signal::HUP);
+        hear(&panel, r#"["TALK", "NEWS", "BBC 4"]"#);
+        drop(bridge);
+        panel.write("screens.toml", &edited.replace("armed", "set"));
+        screens.signal(Signal::HUP);
+        wait_until("the new name", || panel.ctl("value set").0 == 0);
+        bridge = spawn_into(&panel, example, &arguments, "bridge.log");
+        hear(&panel, "switch/segmentd_hall/armed/config (null)");
         stop(&panel, screens);
         wait_until("offline", || {
             panel.read("mqtt").ends_with("/status offline\n")

@@ -231,7 +231,8 @@ impl Session<'_> {
             Effect::Nudge(nudge) => _ = self.glass.send(GlassOrder::Nudge(nudge)),
             Effect::Run(job, environment) => self.tasks.run(job, environment),
             Effect::Tell(player, order) => self.tasks.players.send(&player, order),
-            Effect::ValueChanged(name, text) => self.values.announce(&name, &text),
+            Effect::ValueChanged(name, text) => self.values.announce("Changed", &(name, text)),
+            Effect::Reloaded => self.values.announce("Reloaded", &()),
             Effect::Log(line) => line.write(),
             Effect::Exit => self.has_ended = true,
         }

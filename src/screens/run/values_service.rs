@@ -5,11 +5,13 @@ use std::time::Duration;
 
 use futures_util::StreamExt;
 use futures_util::stream::{LocalBoxStream, pending};
+use serde::Serialize;
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::spawn_local;
 use tokio::time::timeout;
 use zbus::fdo::{RequestNameFlags, RequestNameReply};
 use zbus::message::{Flags, Type};
+use zbus::wire::DynamicType;
 use zbus::{Connection, MatchRule, Message, MessageStream, Variant};
 
 use super::daemon::GlassOrder;
@@ -183,11 +185,11 @@ impl ValuesService {
         event
     }
 
-    pub fn announce(&mut self, name: &str, text: &str) {
+    pub fn announce(&mut self, signal: &str, body: &(impl Serialize + DynamicType)) {
         // Without the name, the bus's policy would not keep others from hearing it.
         if self.has_name {
             self.outbox
-                .extend(Message::signal(SCREENS_PATH, INTERFACE, "Changed").build(&(name, text)));
+                .extend(Message::signal(SCREENS_PATH, INTERFACE, signal).build(body));
         }
     }
 

@@ -16,5 +16,6 @@
       <arg name="name" type="s"/>
       <arg name="value" type="s"/>
     </signal>
+    <signal name="Reloaded"/>
   </interface>
 </node>

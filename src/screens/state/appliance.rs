@@ -156,6 +156,7 @@ impl Appliance {
                 let calls = self.gestures.end_what_was_begun(&program);
                 self.act(&calls);
                 self.load(new, layout, now.time);
+                self.step.effects.push(Effect::Reloaded);
             }
             Event::PanelCame(new, layout) => {
                 self.rotation.forget_passes();

@@ -63,6 +63,8 @@ pub enum Effect {
     Tell(PlayerId, Order),
     /// The value's name, and its new text.
     ValueChanged(String, String),
+    /// The values may have other names and limits now.
+    Reloaded,
     Log(LogLine),
     Exit,
 }
