@@ -115,6 +115,7 @@ pub async fn run(
                 Event::Stop
             }))?;
         }
+        session.values.sending.join_all().await;
         outcome
     };
     LocalSet::new().run_until(running).await

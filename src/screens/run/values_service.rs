@@ -7,7 +7,7 @@ use futures_util::StreamExt;
 use futures_util::stream::{LocalBoxStream, pending};
 use serde::Serialize;
 use tokio::sync::{mpsc, oneshot};
-use tokio::task::spawn_local;
+use tokio::task::JoinSet;
 use tokio::time::timeout;
 use zbus::fdo::{RequestNameFlags, RequestNameReply};
 use zbus::message::{Flags, Type};
@@ -35,6 +35,8 @@ pub struct ValuesService {
     pub calls: LocalBoxStream<'static, Message>,
     has_name: bool,
     outbox: Vec<Message>,
+    /// The end of the program waits for these.
+    pub sending: JoinSet<()>,
 }
 
 impl From<UnknownValue> for Refusal {
@@ -146,6 +148,7 @@ impl ValuesService {
             calls: pending().boxed_local(),
             has_name: false,
             outbox: Vec::new(),
+            sending: JoinSet::new(),
         };
         // The demo has no bus.
         if !service.connection.is_bus() {
@@ -200,7 +203,8 @@ impl ValuesService {
             _ = glass.send(GlassOrder::Confirm(confirmation));
             let messages = std::mem::take(&mut self.outbox);
             let connection = self.connection.clone();
-            spawn_local(async move {
+            while self.sending.try_join_next().is_some() {}
+            self.sending.spawn_local(async move {
                 _ = timeout(FOR_THE_GLASS, painted).await;
                 // A bus that has gone is found by the daemon's task.
                 _ = connection.send_all(&messages).await;
