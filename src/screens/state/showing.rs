@@ -77,7 +77,7 @@ pub fn explain(
     let reading = shown.as_ref().map(|content| content.rendered.reading());
     if let (Some(Value::Number { value, .. }), Some(Value::Text(text))) =
         (shown.map(|content| content.value), &reading)
-        && value.is_finite()
+        && value < f64::MAX
         && !text.contains(char::is_numeric)
     {
         origin +=

@@ -42,7 +42,7 @@ fn the_shipped_alarm_rings_on_through_a_crash_and_with_no_daemon_and_not_once_it
     assert_eq!(radio.shown("main"), "WAKE UP");
     radio.tap("play");
     radio.wait(60_000);
-    assert_eq!(radio.shown("main"), "ZZZ 8:00");
+    assert_eq!(radio.shown("main"), "ZZZ 8.00");
     radio.set("armed", "false");
     radio.wait(600_000);
     assert_eq!((radio.station(), &*radio.shown("main")), ("", "Wed 01"));
@@ -73,7 +73,7 @@ fn an_open_that_waits_keeps_its_fallback() {
 
 #[test]
 fn after_a_reboot_a_timer_is_never_longer_than_it_was_and_follows_the_clock() {
-    for (is_power_cut, shown) in [(false, "0:10"), (true, "5:00")] {
+    for (is_power_cut, shown) in [(false, "0.10"), (true, "5.00")] {
         let mut rig = start(EGG);
         rig.set("egg", "start");
         rig.wait(290_000);
@@ -84,7 +84,7 @@ fn after_a_reboot_a_timer_is_never_longer_than_it_was_and_follows_the_clock() {
         assert_eq!(rig.shown("main"), shown);
         rig.clock_offset += 1_804_000;
         rig.tell(Event::Tick);
-        assert_eq!(rig.shown("main"), "0:06");
+        assert_eq!(rig.shown("main"), "0.06");
         rig.wait(5999);
         assert!(rig.ran().is_empty());
         rig.wait(1);

@@ -78,12 +78,12 @@ fn numbers_stop_on_their_steps_and_times_and_choices_wrap() {
             up(5, 20),
             "23",
         ),
-        ("time = '23:58'", up(3, 200), "00:01"),
-        ("time = '07:00'", up(6, 20), "07:33"),
+        ("time = '23:58'", up(3, 200), "00.01"),
+        ("time = '07:00'", up(6, 20), "07.33"),
         (
             "time = '07:00'",
             "+volume-up 500 *volume-up 1000 *volume-up".into(),
-            "07:12",
+            "07.12",
         ),
         ("choices = ['A', 'B', 'C']", up(4, 200), "B"),
     ] {

@@ -21,7 +21,7 @@ show.lamp = { file = 't', above = 21, hysteresis = 3 }
 show.level = { file = 't', max = 30 }
 show.play = { while = 'playing' }
 show.alarm = { value = 'egg', is = 'idle' }
-show.backlight = { command = ['sub'], follow = true, max = 30, max-age-ms = 3600000 }
+show.backlight = { command = ['sub'], follow = true, above = 17, max-age-ms = 3600000 }
 key.play = [{ pause = 'egg' }, { on = 'double', cancel = 'egg' }]
 key.mode = [{ screen = 'set' }, { on = 'held', run = ['held'] }]
 key.next = [{ up = 'station' }, { open = [{ value = 'station' }, 'http://spare'] }, { start = 'sleep' }]
