@@ -15,6 +15,7 @@ mod appliances;
 mod clients;
 mod commands;
 mod contract;
+mod desk_clock;
 mod disturbances;
 mod faults;
 mod layers;

@@ -14,6 +14,7 @@ use rig::Rig;
 mod alarms;
 mod carrying_over;
 mod changes;
+mod desk_clock;
 mod keys;
 mod months;
 mod players;
@@ -178,7 +179,7 @@ fn screens_take_turns_and_a_long_title_gets_a_whole_pass() {
     state.tell(Event::PassFinished(panel().find("main").unwrap()));
     assert_eq!(
         [1000, 1200].map(|millis| shown(&mut state, "main", NOON, millis)),
-        ["0:59", "1:00"]
+        ["0.59", "1.00"]
     );
     assert_eq!(state.deadline, Some(at(2201)));
 }

@@ -8,11 +8,17 @@ use crate::tools::cli::prompt::{OnEnter, Prompt, Stopped, agrees, ask_with_defau
 use crate::tools::verify::{key_rows, key_rows_question, rows_to_scan};
 use crate::util::{Keyword, list, quoted, suggestion};
 
-/// Each ready board's name and config.
-const BOARDS: [(&str, &str); 1] = [(
-    "ht1621-six-digit",
-    include_str!("../../../config/boards/ht1621-six-digit.toml"),
-)];
+/// Each ready board's name and config. The first is the default.
+const BOARDS: [(&str, &str); 2] = [
+    (
+        "ht1621-six-digit",
+        include_str!("../../../config/boards/ht1621-six-digit.toml"),
+    ),
+    (
+        "ht1621-desk-clock",
+        include_str!("../../../config/boards/ht1621-desk-clock.toml"),
+    ),
+];
 
 pub const PI_VOLTS: f64 = 3.3;
 pub const DEFAULT_CHOICE: Choice = Choice::Board(BOARDS[0].1);
@@ -68,7 +74,7 @@ impl Choice {
 
     pub fn ask(prompt: &mut dyn Prompt) -> Result<Self, Stopped> {
         prompt.tell(&format!(
-            "Ready boards, whose glass is known: {}\nChips: {}",
+            "Ready boards, whose glass is known: {} (the same, with a knob and a buzzer)\nChips: {}",
             list(BOARDS.map(|(name, _)| name)),
             list(built_in_models().map(|model| model.name))
         ));

@@ -160,11 +160,11 @@ impl Setup {
             desk.tell(&format!("\n{name} is there already, and stays as it is."));
             return Ok(());
         }
-        let Some(text) = clock::screens_file(&panel.into()) else {
+        let Some((what, text)) = clock::screens_file(&panel.into()) else {
             desk.tell("\nNo field of this glass can hold the time, so there is no clock to offer.");
             return Ok(());
         };
-        let question = format!("\nShow a clock, by writing {name}?");
+        let question = format!("\nShow {what}, by writing {name}?");
         if agrees(desk, &question, OnEnter::Yes)? {
             write_new(&path, &text)?;
             if self.uses_the_service() {
