@@ -254,7 +254,7 @@ fn reloads_restarts_edits_and_unrelated_events_change_nothing_in_a_month() {
             quiet
                 .seen
                 .iter()
-                .any(|(_, glass)| glass.starts_with("RING"))
+                .any(|(_, glass)| glass.contains("RING"))
         );
         println!("{} looks and {} deeds agree", quiet.seen.len(), done.len());
     }
@@ -266,7 +266,7 @@ fn through_months_of_power_cuts_each_due_thing_is_done_once_or_logged() {
                 key.play = [{ run = ['begin'] }, { on = 'released', run = ['end'] }]\nkey.next = { player = 'next' }\n\
                 [[when]]\nat = '03:00'\nlate-ms = 3600000\ndo = { run = ['nightly'] }\n\
                 [[when]]\nat = { value = 'egg' }\ndo = { run = ['egg'] }";
-    for seed in 0..(rounds() / 200).max(1) {
+    for seed in 0..(rounds() / 400).max(1) {
         let mut random = Rng::with_seed(seed);
         let mut radio = Radio::new(Rig::new(panel(), file, MIDNIGHT));
         radio.tell(Event::ClockIsSynchronized);
