@@ -19,7 +19,7 @@ use crate::api::{Client, SESSION_VARIABLE};
 use cli::report::{Failure, Outcome};
 use cli::{
     blink, check, chip, controls, elements, generate, keys, press, screens, screenshot, status,
-    value, watch,
+    value, wait, watch,
 };
 
 /// Shows things on a segmentd panel, and helps to describe one
@@ -61,6 +61,7 @@ enum Command {
     Screens(screens::ScreensArgs),
     Value(value::ValueArgs),
     Status(status::StatusArgs),
+    Wait(wait::WaitArgs),
     Reload(controls::ReloadArgs),
     Watch(watch::WatchArgs),
     Screenshot(screenshot::ScreenshotArgs),
@@ -107,6 +108,7 @@ async fn run(Cli { session, command }: Cli) -> Outcome {
         Command::Demo(args) => args.run().await,
         Command::Screens(args) => args.run(session).await,
         Command::Value(args) => args.run(session).await,
+        Command::Wait(args) => args.run(session).await,
         Command::Check(args) => args.run(session).await,
         Command::Setup(args) => args.run().await,
         Command::Verify(args) => args.run(),

@@ -289,3 +289,17 @@ fn without_a_terminal_or_a_bus_the_demo_prints_screens() {
         .collect();
     assert_eq!((status, screens.len()), (0, 4), "{text}");
 }
+
+#[test]
+fn wait_ends_once_the_daemon_answers_and_else_with_5() {
+    let bus = crate::bus::Bus::start();
+    let mut wait = bus.command(crate::panel::CTL);
+    let (status, told) =
+        crate::panel::outcome(wait.args(["--session", "wait", "--timeout", "0.1s"]));
+    assert!(status == 5 && told.contains("not running"), "{told}");
+    let mut wait = bus.command(crate::panel::CTL);
+    let mut waiting = crate::bus::Process::spawn(wait.args(["--session", "wait"]));
+    let panel = Panel::start_with(bus, &config(), |_| {});
+    assert_eq!(waiting.exit_status(), Some(0));
+    panel.told("wait --timeout 0");
+}

@@ -250,12 +250,7 @@ fn reloads_restarts_edits_and_unrelated_events_change_nothing_in_a_month() {
             .into_iter()
             .all(|what| count(what) > 0)
         );
-        assert!(
-            quiet
-                .seen
-                .iter()
-                .any(|(_, glass)| glass.contains("RING"))
-        );
+        assert!(quiet.seen.iter().any(|(_, glass)| glass.contains("RING")));
         println!("{} looks and {} deeds agree", quiet.seen.len(), done.len());
     }
 }

@@ -12,6 +12,7 @@ pub mod screens;
 pub mod screenshot;
 pub mod status;
 pub mod value;
+pub mod wait;
 pub mod watch;
 
 pub mod arguments;
