@@ -276,7 +276,7 @@
     </method>
   </interface>
 
-  <!-- Bare segments and keys, for mapping unknown glass. One client at a time; key signals pause meanwhile. -->
+  <!-- Bare segments and keys, for mapping unknown glass. One client at a time. Meanwhile, keys reach only a layer of that client that takes them. -->
   <interface name="io.segmentd1.Probe">
     <!-- Lights only these segments, such as "S7.2", in place of all else. -->
     <method name="Show">

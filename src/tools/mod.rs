@@ -7,6 +7,7 @@ mod doctor;
 mod draw;
 mod import;
 mod mapping;
+mod selftest;
 mod setup;
 mod verify;
 mod walk;
@@ -66,6 +67,7 @@ enum Command {
     Watch(watch::WatchArgs),
     Screenshot(screenshot::ScreenshotArgs),
     Verify(verify::VerifyArgs),
+    Selftest(selftest::SelftestArgs),
     Walk(walk::WalkArgs),
     Demo(demo::DemoArgs),
     Check(check::CheckArgs),
@@ -103,6 +105,7 @@ async fn run(Cli { session, command }: Cli) -> Outcome {
         Command::Reload(args) => args.run(&client.await?).await,
         Command::Watch(args) => args.run(&client.await?).await,
         Command::Screenshot(args) => args.run(&client.await?).await,
+        Command::Selftest(args) => args.run(&client.await?).await,
         Command::Walk(args) => args.run(&client.await?).await,
         Command::Doctor(args) => args.run(session).await,
         Command::Demo(args) => args.run().await,

@@ -26,6 +26,7 @@ mod pushed;
 mod released;
 mod screens;
 mod screenshots;
+mod selftest;
 mod setup;
 mod shell;
 mod six_digits;

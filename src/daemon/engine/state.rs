@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::controls::{Controls, Probe, Saved, check_contrast, contrast_codes};
 use super::display::{Display, Dropped, LayerId};
-use super::event::{ClientId, Closed, Event, LayerNumber};
+use super::event::{Audience, ClientId, Closed, Event, LayerNumber};
 use super::keys::{Change, Keys, Sample, Sdo};
 use super::output::{DesiredOutputs, SentFrames, Update};
 use super::power::PowerState;
@@ -406,15 +406,21 @@ impl Engine {
     }
 
     fn press(&mut self, key: KeyId, at: Moment, now: Moment) {
-        if self.prober().is_some() || self.keys.keyboard.is_down(key) {
+        let audience = self.display.contents().key_audience();
+        let is_for_prober =
+            matches!(&audience, Audience::Owner(_, owner) if Some(owner) == self.prober());
+        if (self.prober().is_some() && !is_for_prober) || self.keys.keyboard.is_down(key) {
             return;
         }
         let was_asleep = self.power() == Power::Sleep;
         let panel = Rc::clone(&self.panel);
-        self.change_power(now, |power| power.key_pressed(key, &panel.power, now));
+        // A probe leaves the panel as it found it.
+        if !is_for_prober {
+            self.change_power(now, |power| power.key_pressed(key, &panel.power, now));
+        }
         let has_woken = was_asleep && self.power() != Power::Sleep;
         let is_delivered = !has_woken || panel.power.delivers_waking_key;
-        let audience = is_delivered.then(|| self.display.contents().key_audience());
+        let audience = is_delivered.then_some(audience);
         self.keys.keyboard.press(
             key,
             &panel[key],

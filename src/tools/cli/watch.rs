@@ -31,7 +31,7 @@ pub struct WatchArgs {
     style: Style,
 }
 
-#[derive(clap::Args, Clone, Copy)]
+#[derive(clap::Args, Clone, Copy, Default)]
 pub struct Style {
     /// Draw with ASCII only
     #[arg(long)]
