@@ -13,7 +13,7 @@ pub struct Picture {
 }
 
 /// Each segment that the chips drive, with its pin and its common.
-fn segments(panel: &Panel) -> Vec<(String, Pin, u8)> {
+fn segments(panel: &Panel) -> Vec<(String, Pin, usize)> {
     let mut all = Vec::new();
     for chip in panel.chip_ids() {
         let (model, settings) = (&panel[chip].model, &panel[chip].settings);
@@ -58,7 +58,7 @@ pub fn backlit(panel: &Panel) -> Vec<(String, Value)> {
 
 pub fn plan(panel: &Panel) -> Vec<Picture> {
     let all = segments(panel);
-    let picture = |words: &str, is_lit: &dyn Fn(Pin, u8) -> bool| {
+    let picture = |words: &str, is_lit: &dyn Fn(Pin, usize) -> bool| {
         let lit = all.iter().filter(|(_, pin, common)| is_lit(*pin, *common));
         Picture {
             words: words.to_owned(),
