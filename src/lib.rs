@@ -2,6 +2,8 @@
 //!
 //! Applications use the panel through D-Bus, so this library offers only the two entry points.
 
+pub mod client;
+
 mod api;
 mod daemon;
 mod model;

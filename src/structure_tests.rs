@@ -5,8 +5,8 @@ use std::fs;
 use std::path::Path;
 
 /// Each may import only those after it, and `daemon` and `screens` never each other.
-const FOLDERS: [&str; 7] = [
-    "tools", "daemon", "screens", "api", "platform", "model", "util",
+const FOLDERS: [&str; 8] = [
+    "tools", "daemon", "screens", "api", "platform", "model", "util", "client",
 ];
 const MAY_IMPORT_THE_DAEMON: [&str; 2] = ["tools::demo", "tools::cli::generate"];
 

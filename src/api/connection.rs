@@ -11,12 +11,11 @@ use zbus::{Address, Connection};
 
 use super::error::ClientError;
 use super::layer::{LayerProxies, OwnLayer, variants};
-use super::proxies::{
-    DeviceProxy, LayerFacts, LayersProxy, MonitorProxy, ProbeProxy, SimulatorProxy, ValuesProxy,
-    bus_proxy, proxy_at,
-};
+use super::proxies::{LayerFacts, MonitorProxy, ProbeProxy, SimulatorProxy, bus_proxy, proxy_at};
 use crate::api::socket::builder_for;
 use crate::api::{BUS_NAME, ROOT_PATH, SCREENS_PATH};
+use crate::client::values::ValuesProxy;
+use crate::client::{DeviceProxy, LayersProxy};
 use crate::model::panel::{Panel, Source, Value};
 use crate::platform::files::{DEFAULT_CONFIG, FileError, load_for_real_pins, service_may_read};
 
@@ -227,8 +226,7 @@ impl Client {
         span: Duration,
     ) -> Result<(), ClientError> {
         let millis = span.as_millis().try_into().unwrap_or(u32::MAX);
-        self.layers
-            .flash(variants([(name, value)]), priority, millis)
-            .await
+        let values = variants([(name, value)]);
+        Ok(self.layers.flash(values, priority, millis).await?)
     }
 }

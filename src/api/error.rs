@@ -2,22 +2,8 @@
 
 use zbus::DBusError;
 
+use crate::client::Error as DaemonError;
 use crate::model::panel::{Reason, RequestError};
-
-/// The errors that the daemon names.
-#[derive(Debug, DBusError)]
-#[zbus(prefix = "io.segmentd1.Error")]
-pub enum DaemonError {
-    #[zbus(error)]
-    Other(zbus::Error),
-    UnknownName(String),
-    DoesNotFit(String),
-    InvalidValue(String),
-    Unsupported(String),
-    LimitExceeded(String),
-    Hardware(String),
-    BadConfig(String),
-}
 
 /// What a tool can tell its user.
 #[derive(Debug, thiserror::Error)]
@@ -148,7 +134,7 @@ impl ClientError {
 impl From<DaemonError> for ClientError {
     fn from(error: DaemonError) -> Self {
         let (reason, message) = match error {
-            DaemonError::Other(error) => return Self::unnamed(error),
+            DaemonError::Bus(error) => return Self::unnamed(error),
             DaemonError::UnknownName(message) => (Reason::UnknownName, message),
             DaemonError::DoesNotFit(message) => (Reason::DoesNotFit, message),
             DaemonError::InvalidValue(message) => (Reason::InvalidValue, message),

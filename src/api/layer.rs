@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use zbus::{Connection, Variant};
 
 use super::error::ClientError;
-use super::proxies::{DisplayProxy, KeypadProxy, LayerProxy, LightsProxy, Variants, proxy_at};
+use super::proxies::proxy_at;
+use crate::client::{DisplayProxy, KeypadProxy, LayerProxy, LightsProxy, Variants};
 use crate::model::panel::Value;
 
 /// The interfaces that the base and the layers share.
@@ -37,7 +38,7 @@ impl LayerProxies {
         &self,
         values: impl IntoIterator<Item = (&'a str, &'a Value)>,
     ) -> Result<(), ClientError> {
-        self.display.update(variants(values)).await
+        Ok(self.display.update(variants(values)).await?)
     }
 }
 

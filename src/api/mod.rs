@@ -14,5 +14,5 @@ pub use contract::{
 };
 pub use error::ClientError;
 pub use layer::{OwnLayer, readings};
-pub use proxies::{LayerFacts, ValuesProxy, Variants, bus_proxy};
+pub use proxies::{LayerFacts, bus_proxy};
 pub use signals::{KeySignal, buffered};

@@ -1,16 +1,14 @@
-//! The daemon's interfaces, as far as the tools use them. `dbus/*.xml` documents the members.
+//! The interfaces that only the tools use. The others are in `client`. `dbus/*.xml` documents the members.
 
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 use zbus::fdo::DBusProxy;
 use zbus::proxy::CacheProperties;
-use zbus::{OwnedObjectPath, OwnedVariant, Variant, proxy};
+use zbus::{OwnedVariant, proxy};
 
 use super::error::ClientError;
-
-/// The D-Bus type `a{sv}`.
-pub type Variants = BTreeMap<String, OwnedVariant>;
+use crate::client::Variants;
 
 /// What `Monitor.GetConfig` gives.
 #[derive(serde::Deserialize, zbus::wire::Type)]
@@ -59,103 +57,6 @@ impl From<Variants> for LayerFacts {
 }
 
 #[proxy(
-    interface = "io.segmentd1.Display",
-    default_service = "io.segmentd1",
-    default_path = "/io/segmentd1"
-)]
-pub trait Display {
-    fn set_text(&self, field: &str, text: &str) -> Result<(), ClientError>;
-    fn set_number(&self, field: &str, value: f64, decimals: u8) -> Result<(), ClientError>;
-    fn set_icon(&self, icon: &str, on: bool) -> Result<(), ClientError>;
-    fn set_bar(&self, bar: &str, fraction: f64) -> Result<(), ClientError>;
-    fn set_blink(&self, name: &str, blink: bool) -> Result<(), ClientError>;
-    fn set_blink_strokes(&self, field: &str, cells: &[String]) -> Result<(), ClientError>;
-    fn update(&self, values: BTreeMap<&str, Variant<'_>>) -> Result<(), ClientError>;
-    fn clear(&self) -> Result<(), ClientError>;
-    fn get_state(&self) -> Result<Variants, ClientError>;
-    #[zbus(signal)]
-    fn scroll_finished(&self, field: String) -> zbus::Result<()>;
-}
-
-#[proxy(
-    interface = "io.segmentd1.Lights",
-    default_service = "io.segmentd1",
-    default_path = "/io/segmentd1"
-)]
-pub trait Lights {
-    fn set_brightness(&self, light: &str, level: f64, fade_ms: u32) -> Result<(), ClientError>;
-    #[zbus(signal)]
-    fn brightness_changed(&self, light: String, level: f64) -> zbus::Result<()>;
-}
-
-#[proxy(
-    interface = "io.segmentd1.Keypad",
-    default_service = "io.segmentd1",
-    default_path = "/io/segmentd1"
-)]
-pub trait Keypad {
-    #[zbus(property(emits_changed_signal = "false"))]
-    fn pressed(&self) -> zbus::Result<Vec<String>>;
-}
-
-#[proxy(
-    interface = "io.segmentd1.Device",
-    default_service = "io.segmentd1",
-    default_path = "/io/segmentd1"
-)]
-pub trait Device {
-    fn reload(&self) -> Result<(), ClientError>;
-    #[zbus(signal)]
-    fn reloaded(&self) -> zbus::Result<()>;
-    #[zbus(property(emits_changed_signal = "false"))]
-    fn power(&self) -> zbus::Result<String>;
-    #[zbus(property(emits_changed_signal = "false"))]
-    fn contrast(&self) -> zbus::Result<f64>;
-    #[zbus(property(emits_changed_signal = "false"))]
-    fn health(&self) -> zbus::Result<String>;
-    #[zbus(property(emits_changed_signal = "false"))]
-    fn health_detail(&self) -> zbus::Result<String>;
-    #[zbus(property(emits_changed_signal = "false"))]
-    fn frames_sent(&self) -> zbus::Result<u64>;
-    #[zbus(property(emits_changed_signal = "false"))]
-    fn key_reads(&self) -> zbus::Result<u64>;
-    #[zbus(property(emits_changed_signal = "false"))]
-    fn faults(&self) -> zbus::Result<u64>;
-    #[zbus(property(emits_changed_signal = "false"))]
-    fn version(&self) -> zbus::Result<String>;
-    #[zbus(property)]
-    fn set_power(&self, power: &str) -> zbus::Result<()>;
-    #[zbus(property)]
-    fn set_contrast(&self, contrast: f64) -> zbus::Result<()>;
-}
-
-#[proxy(
-    interface = "io.segmentd1.Layers",
-    default_service = "io.segmentd1",
-    default_path = "/io/segmentd1"
-)]
-pub trait Layers {
-    fn open(&self, priority: i32, timeout_ms: u32) -> Result<OwnedObjectPath, ClientError>;
-    fn flash(
-        &self,
-        values: BTreeMap<&str, Variant<'_>>,
-        priority: i32,
-        ms: u32,
-    ) -> Result<(), ClientError>;
-}
-
-#[proxy(
-    interface = "io.segmentd1.Layer",
-    default_service = "io.segmentd1",
-    default_path = "/io/segmentd1"
-)]
-pub trait Layer {
-    fn close(&self) -> Result<(), ClientError>;
-    fn take_keys(&self, take: bool) -> Result<(), ClientError>;
-    fn unset(&self, name: &str) -> Result<(), ClientError>;
-}
-
-#[proxy(
     interface = "io.segmentd1.Monitor",
     default_service = "io.segmentd1",
     default_path = "/io/segmentd1"
@@ -190,20 +91,6 @@ pub trait Simulator {
     fn set_key(&self, key: &str, down: bool) -> Result<(), ClientError>;
     #[zbus(property(emits_changed_signal = "false"))]
     fn keys_down(&self) -> zbus::Result<Vec<String>>;
-}
-
-/// Served by `segmentctl screens`.
-#[proxy(
-    interface = "io.segmentd1.Values",
-    default_service = "io.segmentd1.Screens",
-    default_path = "/io/segmentd1/Screens"
-)]
-pub trait Values {
-    fn get(&self, name: &str) -> Result<String, ClientError>;
-    fn set(&self, name: &str, value: &str) -> Result<(), ClientError>;
-    fn describe(&self) -> Result<BTreeMap<String, Variants>, ClientError>;
-    #[zbus(signal)]
-    fn changed(&self, name: String, value: String) -> zbus::Result<()>;
 }
 
 /// Every read goes to the daemon, so no proxy listens for changes.

@@ -120,3 +120,34 @@ fn the_stopwatch_runs_stops_and_resets() {
     panel.told("press play --for 1.3s");
     wait_until("zero", || panel.shown("main").trim() == "0.0");
 }
+
+/// The same lock file keeps it to crates that are here already.
+#[test]
+#[ignore = "compiles a crate"]
+fn rust_from_a_crate_of_its_own() {
+    let project = env!("CARGO_MANIFEST_DIR");
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("outside");
+    let manifest = format!(
+        "[package]\nname = 'outside'\nedition = '2024'\n[workspace]\n[dependencies]\n\
+         segmentd = {{ path = {project:?}, default-features = false }}\n\
+         futures-util = {{ version = '0.3', default-features = false }}\n\
+         tokio = {{ version = '1', features = ['macros', 'rt'] }}"
+    );
+    std::fs::create_dir_all(folder.join("src")).unwrap();
+    std::fs::write(folder.join("Cargo.toml"), manifest).unwrap();
+    std::fs::copy(format!("{project}/Cargo.lock"), folder.join("Cargo.lock")).unwrap();
+    std::fs::copy(format!("{EXAMPLES}/panel.rs"), folder.join("src/main.rs")).unwrap();
+    let mut cargo = Command::new(env!("CARGO"));
+    let (status, told) = outcome(
+        cargo
+            .args(["build", "--offline", "--target-dir", "target"])
+            .current_dir(&folder),
+    );
+    assert_eq!(status, 0, "{told}");
+    assert!(
+        !std::fs::read_to_string(folder.join("Cargo.lock"))
+            .unwrap()
+            .contains("clap")
+    );
+    check(|panel| panel.bus.command(folder.join("target/debug/outside")));
+}

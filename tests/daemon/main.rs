@@ -24,6 +24,7 @@ mod mapping;
 mod players;
 mod pushed;
 mod released;
+mod rust_client;
 mod screens;
 mod screenshots;
 mod selftest;

@@ -92,6 +92,12 @@ impl From<ClientError> for Failure {
     }
 }
 
+impl From<crate::client::Error> for Failure {
+    fn from(error: crate::client::Error) -> Self {
+        ClientError::from(error).into()
+    }
+}
+
 impl From<zbus::Error> for Failure {
     fn from(error: zbus::Error) -> Self {
         ClientError::from(error).into()

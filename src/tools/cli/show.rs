@@ -108,7 +108,7 @@ impl Target<'_> {
             .layer
             .as_ref()
             .map_or(&self.client.base, |layer| &layer.proxies);
-        match *value {
+        let sent = match *value {
             Value::Text(ref text) => proxies.display.set_text(self.name, text).await,
             Value::Number { value, decimals } => {
                 proxies.display.set_number(self.name, value, decimals).await
@@ -123,8 +123,9 @@ impl Target<'_> {
                     .set_brightness(self.name, level, self.fade_ms)
                     .await
             }
-            Value::Strokes(_) => proxies.update([(self.name, value)]).await,
-        }
+            Value::Strokes(_) => return proxies.update([(self.name, value)]).await,
+        };
+        Ok(sent?)
     }
 
     /// A write to the base succeeds under a layer, but cannot be seen.

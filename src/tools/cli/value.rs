@@ -8,7 +8,9 @@ use zbus::Variant;
 
 use super::piped::{line_text, lines};
 use super::report::{Failure, Outcome, OutputFormat, Status, bad_input, columns, note};
-use crate::api::{Client, ClientError, SCREENS_NAME, ValuesProxy, Variants, buffered};
+use crate::api::{Client, ClientError, SCREENS_NAME, buffered};
+use crate::client::Variants;
+use crate::client::values::ValuesProxy;
 use crate::util::list;
 
 /// List, read, set or follow the values of `segmentctl screens`
@@ -39,7 +41,8 @@ pub struct ValueArgs {
     format: OutputFormat,
 }
 
-fn failure(error: ClientError) -> Failure {
+fn failure(error: impl Into<ClientError>) -> Failure {
+    let error = error.into();
     if !error.is_absence() {
         return error.into();
     }
@@ -203,7 +206,7 @@ impl ValueArgs {
                 },
             }
             for (name, value) in std::mem::take(&mut waiting) {
-                match values.set(&name, &value).await {
+                match values.set(&name, &value).await.map_err(ClientError::from) {
                     Ok(()) => {}
                     Err(error) if error.is_absence() => {
                         if absence.replace(failure(error)).is_none() {
