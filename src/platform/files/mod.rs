@@ -6,6 +6,7 @@ mod encoding;
 mod error;
 mod read;
 mod replace;
+#[cfg(feature = "ctl")]
 pub mod separated;
 mod versioned;
 
