@@ -4,9 +4,10 @@ use std::rc::Rc;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
+use super::clock_lines::ClockLines;
 use super::health::Health;
 use crate::daemon::engine::{Dropped, Engine, Sample, Sdo};
-use crate::model::chip::{Chip, ChipId, Transaction};
+use crate::model::chip::{Chip, ChipId, Level, Transaction};
 use crate::model::panel::Panel;
 use crate::platform::hardware::{Board, Fault, Trace, Wire};
 use crate::util::time::{Clock, Moment, earliest};
@@ -57,6 +58,7 @@ pub struct Driver {
     board: Rc<dyn Board>,
     clock: Clock,
     wire_state: WireState,
+    clock_lines: ClockLines,
     retry_delay: Duration,
     last_fault: Moment,
     /// When the chips were last brought up to date. Deadlines count from here, so that none is skipped.
@@ -72,6 +74,7 @@ impl Driver {
         let now = clock();
         Self {
             wire_state: WireState::closed(now),
+            clock_lines: ClockLines::default(),
             counters: Counters::default(),
             retry_delay: FIRST_RETRY,
             last_fault: Moment::default(),
@@ -126,16 +129,20 @@ impl Driver {
     fn start_output(&mut self, wire: Wire) -> Result<(), Fault> {
         self.wire_state = WireState::Up(wire);
         let lit = self
-            .reset_chips()
+            .prepare_chips()
             .and_then(|()| self.send_frames())
             .and_then(|()| self.wire()?.raise_inhb(&*self.board));
         lit.inspect_err(|fault| self.fail(fault))
     }
 
-    fn reset_chips(&mut self) -> Result<(), Fault> {
+    fn prepare_chips(&mut self) -> Result<(), Fault> {
+        self.clock_lines = ClockLines::Running;
         for chip in self.engine.panel().chip_ids() {
-            let reset = self.wire()?.chip_bus(chip).reset.clone();
-            self.send(chip, reset.as_slice())?;
+            let frames = self.wire()?.chip_bus(chip).first_frames.clone();
+            self.send(chip, &frames)?;
+            if let WireState::Up(wire) = &mut self.wire_state {
+                wire.start_clock(&*self.board, self.engine.panel(), chip)?;
+            }
         }
         Ok(())
     }
@@ -179,8 +186,19 @@ impl Driver {
 
     fn send_frames(&mut self) -> Result<(), Fault> {
         self.flushed_at = self.now();
+        let is_asleep = self.engine.are_chips_asleep();
+        if !is_asleep {
+            self.clock_lines = self
+                .clock_lines
+                .before_waking(self.wire()?, self.engine.panel())?;
+        }
         for (chip, frames) in self.engine.frames(self.flushed_at) {
             self.send(chip, &frames)?;
+        }
+        if is_asleep {
+            self.clock_lines =
+                self.clock_lines
+                    .while_asleep(self.wire()?, self.engine.panel(), self.now())?;
         }
         if self.engine.panel().lamps.is_empty() {
             return Ok(());
@@ -314,7 +332,8 @@ impl Driver {
                 let falls = self
                     .listening_chips()
                     .map(|chip| wire.chip_bus(chip).next_fall());
-                earliest(falls.chain(self.listening_inputs().map(|input| wire.next_edge(input))))
+                let edges = self.listening_inputs().map(|input| wire.next_edge(input));
+                earliest(falls.chain(edges).chain([self.clock_lines.deadline()]))
             }
             WireState::Down { retry_at, .. } => Some(*retry_at),
         };
@@ -379,18 +398,16 @@ impl Driver {
     /// Darkens the chips that `panel` does not have, and the lines that `successor` has not taken over.
     fn release_unused(&mut self, panel: &Panel, successor: Option<&Wire>) {
         let old = Rc::clone(self.engine.panel());
-        let leaving: Vec<_> = old
-            .chip_ids()
-            .filter(|&id| !self.is_kept_in(panel, &old[id]))
-            .collect();
-        for &id in &leaving {
+        let mut darkened = Vec::new();
+        for id in old.chip_ids() {
+            let loses_its_clock = successor.is_none() && old[id].settings.external_clock;
+            let must_sleep = loses_its_clock || !self.is_kept_in(panel, &old[id]);
             // A chip that is dropped may well be dropped because it no longer works.
-            _ = self.send(id, &old[id].dark_frames());
+            if must_sleep && self.send(id, &old[id].dark_frames()).is_ok() {
+                darkened.push(id);
+            }
         }
-        self.let_fall_asleep(
-            old.chip_ids()
-                .filter(|id| successor.is_none() || leaving.contains(id)),
-        );
+        self.let_fall_asleep(&darkened);
         if let WireState::Up(wire) = &self.wire_state {
             wire.lower_outputs(successor);
         }
@@ -402,18 +419,22 @@ impl Driver {
             new.wiring.spi == chip.wiring.spi
                 && self.board.identify(&new.wiring.sce) == self.board.identify(&chip.wiring.sce)
                 && new.answers_to(chip.model.write_address)
+                && new.wiring.clock_line == chip.wiring.clock_line
         })
     }
 
-    /// Whoever supplies an external clock may stop it once we are gone.
-    fn let_fall_asleep(&self, chips: impl Iterator<Item = ChipId>) {
-        let longest = chips
-            .filter_map(|chip| self.engine.panel()[chip].time_to_sleep())
-            .max();
-        if self.fault().is_none()
-            && let Some(frame) = longest
-        {
-            self.board.wait(frame + frame / 10);
+    /// An external clock must outlast the order to sleep. We stop it then, or else whoever supplies it may.
+    fn let_fall_asleep(&self, chips: &[ChipId]) {
+        let Ok(wire) = self.wire() else { return };
+        let spans = chips
+            .iter()
+            .filter_map(|&chip| self.engine.panel()[chip].time_to_sleep());
+        if let Some(span) = spans.max() {
+            self.board.wait(span);
+        }
+        for &chip in chips {
+            // A clock that runs on harms nothing.
+            _ = wire.chip_bus(chip).set_clock_line(Level::Low);
         }
     }
 
@@ -428,7 +449,9 @@ impl Driver {
         if sent.is_ok() && !self.engine.panel().stop.is_empty() {
             return;
         }
-        self.let_fall_asleep(self.engine.panel().chip_ids());
+        if sent.is_ok() {
+            self.let_fall_asleep(&Vec::from_iter(self.engine.panel().chip_ids()));
+        }
         if let WireState::Up(wire) = &self.wire_state {
             wire.lower_outputs(None);
         }

@@ -56,7 +56,10 @@ fn a_sound_unit_passes_unheard_and_is_as_before_afterwards() {
         panel.read("errors").contains("5 left")
     });
     // Of the BU91520's 69 pins, a port, two key rows and five key inputs leave 61 to the glass.
-    assert!(sizes.is_superset(&[61 * 4, 31 * 4, 30 * 4, 61].into()), "{sizes:?}");
+    assert!(
+        sizes.is_superset(&[61 * 4, 31 * 4, 30 * 4, 61].into()),
+        "{sizes:?}"
+    );
     panel.await_glass("D9 D11 D12 D14 D15");
     for key in KEYS {
         panel.told(&format!("press {key}"));

@@ -155,6 +155,10 @@ impl Engine {
         self.controls.power.current()
     }
 
+    pub fn are_chips_asleep(&self) -> bool {
+        self.controls.chip_power() == Power::Sleep
+    }
+
     /// The step in use on the first chip that has steps.
     pub fn contrast(&self) -> f64 {
         let chip = self
@@ -452,7 +456,7 @@ impl Engine {
         if !chips_work {
             return without_wire;
         }
-        let is_asleep = self.controls.chip_power() == Power::Sleep;
+        let is_asleep = self.are_chips_asleep();
         let fade = if is_asleep {
             None
         } else {
@@ -471,7 +475,7 @@ impl Engine {
     /// The frames to send now. They count as sent, so report a failure with [`Engine::lose_chips`].
     pub fn frames(&mut self, now: Moment) -> Vec<(ChipId, Vec<Transaction>)> {
         self.display.paint(now, &mut self.events);
-        let is_asleep = self.controls.chip_power() == Power::Sleep;
+        let is_asleep = self.are_chips_asleep();
         let works = |light: &Light| light.on_in_sleep || !is_asleep;
         if !self.controls.shows_display() {
             self.display.stop_motion(works);

@@ -1,6 +1,7 @@
 //! The engine, the wire and the simulated chips together, in simulated time.
 
 mod chips;
+mod clock_line;
 mod display;
 mod faults;
 mod keys;

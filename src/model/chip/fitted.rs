@@ -65,6 +65,8 @@ pub struct Wiring {
     pub sce: LineName,
     pub sdo: Option<LineName>,
     pub inhb: Option<LineName>,
+    /// High while the chip needs its external clock.
+    pub clock_line: Option<LineName>,
     /// The config left out `spi` or `sce`, so some of these names exist only in the simulator.
     pub is_placeholder: bool,
 }
@@ -116,8 +118,13 @@ impl Chip {
         )
     }
 
-    /// How long an external clock must go on after the chip is told to sleep: a whole frame.
+    /// How long we leave an external clock on after the chip is told to sleep.
     pub fn time_to_sleep(&self) -> Option<Duration> {
+        self.external_frame().map(|frame| frame + frame / 10)
+    }
+
+    /// One frame of the display, if the chip has an external clock. It needs this long to fall asleep.
+    pub fn external_frame(&self) -> Option<Duration> {
         if !self.settings.external_clock {
             return None;
         }
@@ -125,11 +132,8 @@ impl Chip {
         let rate = self.model.frame_rate.as_ref();
         let divider =
             rate.and_then(|rate| rate.dividers.get(self.settings.frame_rate_code as usize));
-        Some(
-            clock
-                .min_hz
-                .time_for(divider.copied().unwrap_or(LONGEST_FRAME_CLOCKS)),
-        )
+        let clocks = divider.copied().unwrap_or(LONGEST_FRAME_CLOCKS);
+        Some(clock.min_hz.time_for(clocks))
     }
 
     /// The code nearest to a contrast from 0 to 1, among those that the supply allows.

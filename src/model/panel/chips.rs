@@ -26,10 +26,10 @@ const DEFAULT_WRITE_CLOCK: Hertz = Hertz(1_000_000);
 const DEFAULT_READ_CLOCK: Hertz = Hertz(250_000);
 
 #[rustfmt::skip]
-const KEYS: [&str; 24] = [
+const KEYS: [&str; 25] = [
     "name", "model", "duty", "bias", "inversion", "spi", "sce", "sdo", "inhb", "frames", "key-frame", "frame-hz",
     "pwm-hz", "external-clock-hz", "supply-volts", "contrast", "write-hz", "read-hz", "poll-ms", "key-rows", "ports",
-    "diodes", "options", "miso",
+    "diodes", "options", "miso", "external-clock-line",
 ];
 
 /// Gives the text of a chip file that the config names.

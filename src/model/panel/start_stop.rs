@@ -33,6 +33,20 @@ pub fn read(root: &Table, section: &str, panel: &Panel) -> FixedContents {
              says what this kernel does. To be sure, tie INHb high and remove inhb",
         );
     }
+    let switches_a_clock = panel
+        .chips
+        .iter()
+        .any(|chip| chip.wiring.clock_line.is_some());
+    if is_stop
+        && switches_a_clock
+        && !screen.is_empty()
+        && let Some(node) = root.get(section)
+    {
+        node.report(
+            "external-clock-line may fall when the daemon ends, and this screen would then hold the glass at DC; \
+             remove [stop]",
+        );
+    }
     screen
 }
 

@@ -92,6 +92,15 @@ fn each_kind_of_mistake_is_named() {
             "external-clock-hz = 300000\n[icon]\ni = \"S69.1\"",
             "taken by the external clock",
         ),
+        ("external-clock-line = 26", "give the clock's rate"),
+        (
+            "external-clock-hz = 300000\nexternal-clock-line = 25\nsce = 25",
+            "is both sce and external-clock-line",
+        ),
+        (
+            "external-clock-hz = 300000\nexternal-clock-line = 26\n[icon]\ni = 'D9'\n[stop]\ni = true",
+            "remove [stop]",
+        ),
         ("[icon]\ni = \"7.2\"", "is not a segment"),
         ("[icon]\ni = \"D277\"", "use D1 to D276"),
         ("[icon]\n\"a b\" = \"D9\"", "cannot be a name"),

@@ -8,6 +8,8 @@ use super::pi_pins::{bus_number, select_advice};
 use crate::model::chip::{Chip, ChipId, LineName, Model, Wiring};
 use crate::util::{Node, Table};
 
+const CLOCK_LINE: &str = "external-clock-line";
+
 /// A key that only some models can honour, with the model's table for it.
 pub fn feature<'a, T>(
     table: &Table<'a>,
@@ -47,7 +49,16 @@ path if path.starts_with('/') && !path.contains(char::is_control) => Some(path),
         sce: sce.unwrap_or_else(|| placeholder("sce")),
         sdo: line("sdo", model.keys.is_some()),
         inhb: line("inhb", model.has_inhb),
+        clock_line: read_clock_line(table, model),
     }
+}
+
+fn read_clock_line(table: &Table, model: &Model) -> Option<LineName> {
+    let (node, _) = feature(table, CLOCK_LINE, model, model.external_clock.as_ref())?;
+    if table.get("external-clock-hz").is_none() {
+        return node.fail("give the clock's rate as external-clock-hz, or remove this line");
+    }
+    read_line(node)
 }
 
 /// Reads a GPIO line's name in any of its spellings.
@@ -117,6 +128,7 @@ pub fn check(tables: &[Table], chips: &mut [Chip], keys: &[Key]) -> LineClaims {
             (Some(sce), "sce"),
             (sdo.as_ref(), "sdo"),
             (inhb.as_ref(), "inhb"),
+            (chip.wiring.clock_line.as_ref(), CLOCK_LINE),
         ] {
             if let Some((line, node)) = line.zip(table.get(role)) {
                 lines.claim(node, line, role);
@@ -168,6 +180,10 @@ fn conflict(one: &Chip, other: &Chip) -> Option<&'static str> {
         )
     } else if both_have_keys && same_sdo {
         Some("both scan keys, and their requests cannot be told apart; give each its own sdo line")
+    } else if one.wiring.clock_line.is_some() && one.wiring.clock_line == other.wiring.clock_line {
+        Some(
+            "are not ready for their clocks at the same time; give each its own external-clock-line",
+        )
     } else {
         None
     }

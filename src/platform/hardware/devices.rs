@@ -19,6 +19,8 @@ pub enum OutputRole {
     /// With the level at which it rests.
     Sce(Level),
     Inhb,
+    /// It switches a chip's external clock.
+    Clock,
     /// With the level at which it is off.
     Lamp(Level),
 }
@@ -84,6 +86,7 @@ impl Devices {
         let first = match role {
             OutputRole::Sce(resting) | OutputRole::Lamp(resting) => resting,
             OutputRole::Inhb => Level::Low,
+            OutputRole::Clock => Level::High,
         };
         get(
             &mut self.outputs,
@@ -138,7 +141,7 @@ impl Devices {
     pub fn turn_off(&self, successor: &Self) {
         for (key, line) in &self.outputs {
             let off = match key.1 {
-                OutputRole::Sce(_) => continue,
+                OutputRole::Sce(_) | OutputRole::Clock => continue,
                 OutputRole::Inhb => Level::Low,
                 OutputRole::Lamp(off) => off,
             };

@@ -79,6 +79,16 @@ impl Wire {
             let wiring = &chip.wiring;
             let resting_select = chip.model.resting_select();
             let is_taken_over = old.holds(&board.identify(&wiring.sce)?);
+            let mut first_frames = Vec::from_iter(chip.model.reset().filter(|_| !is_taken_over));
+            if let Some(line) = &wiring.clock_line {
+                let is_clocked = old.holds(&board.identify(line)?);
+                if is_clocked {
+                    devices.output(board, old, line, OutputRole::Clock)?;
+                }
+                if !(is_clocked && is_taken_over) {
+                    first_frames.extend(chip.dark_frames());
+                }
+            }
             wire.chip_buses.push(ChipBus {
                 spi: devices.bus(board, old, &wiring.spi, chip.write_clock)?,
                 sce: devices.output(board, old, &wiring.sce, OutputRole::Sce(resting_select))?,
@@ -94,7 +104,8 @@ impl Wire {
                     .transpose()?,
                 write_clock: chip.write_clock,
                 resting_select,
-                reset: chip.model.reset().filter(|_| !is_taken_over),
+                clock_line: None,
+                first_frames,
             });
         }
         for input in &panel.inputs {
@@ -119,7 +130,9 @@ impl Wire {
     /// Whether `panel` wants one of these lines in another role, so that this wire must be closed first.
     pub fn conflicts_with(&self, board: &dyn Board, panel: &Panel) -> Result<bool, Fault> {
         let mut conflicts = false;
-        for (line, role) in outputs(panel) {
+        let clock_lines = panel.chips.iter().flat_map(|chip| &chip.wiring.clock_line);
+        for (line, role) in outputs(panel).chain(clock_lines.map(|line| (line, OutputRole::Clock)))
+        {
             conflicts |= self.devices.blocks_output(&board.identify(line)?, role);
         }
         for (line, watch) in inputs(panel) {
@@ -130,6 +143,24 @@ impl Wire {
 
     pub fn chip_bus(&self, chip: ChipId) -> &ChipBus {
         &self.chip_buses[chip.0]
+    }
+
+    /// The chip must have its OC bit by now: until then the clock's pin is an output.
+    /// The line is only requested here, since to request it low could stop the clock of a chip that is awake.
+    pub fn start_clock(
+        &mut self,
+        board: &dyn Board,
+        panel: &Panel,
+        chip: ChipId,
+    ) -> Result<(), Fault> {
+        let chip_bus = &mut self.chip_buses[chip.0];
+        if let Some(line) = &panel[chip].wiring.clock_line {
+            let line = self
+                .devices
+                .output(board, &Devices::default(), line, OutputRole::Clock)?;
+            chip_bus.clock_line = Some(line);
+        }
+        chip_bus.set_clock_line(Level::High)
     }
 
     /// Raises INHb. Every chip must have all its frames by now.

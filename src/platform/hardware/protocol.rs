@@ -16,10 +16,12 @@ pub struct ChipBus {
     pub(super) sce: Shared<OutputLine>,
     pub(super) sdo: Option<Shared<dyn InputLine>>,
     pub(super) inhb: Option<Shared<OutputLine>>,
+    /// Absent until the clock has been started.
+    pub(super) clock_line: Option<Shared<OutputLine>>,
     pub(super) write_clock: Hertz,
     pub(super) resting_select: Level,
-    /// The chip's reset, to be sent first. A chip whose line was taken over is lit, and gets none.
-    pub reset: Option<Transaction>,
+    /// Its reset, or what makes it ready for its external clock. A chip that was taken over is lit, and gets none.
+    pub first_frames: Vec<Transaction>,
 }
 
 /// One key read, as it was on the wire and as it is understood.
@@ -33,6 +35,13 @@ fn let_the_select_rest() {
     let start = Instant::now();
     while start.elapsed() < Duration::from_micros(4) {
         std::hint::spin_loop();
+    }
+}
+
+fn set_if_wired(line: Option<&Shared<OutputLine>>, level: Level) -> Result<(), Fault> {
+    match line {
+        Some(line) => line.borrow_mut().set_state((level == Level::High).into()),
+        None => Ok(()),
     }
 }
 
@@ -54,10 +63,12 @@ impl ChipBus {
 
     /// Does nothing where INHb is not wired.
     pub fn set_inhb(&self, level: Level) -> Result<(), Fault> {
-        match &self.inhb {
-            Some(inhb) => inhb.borrow_mut().set_state((level == Level::High).into()),
-            None => Ok(()),
-        }
+        set_if_wired(self.inhb.as_ref(), level)
+    }
+
+    /// Does nothing until the clock has been started.
+    pub fn set_clock_line(&self, level: Level) -> Result<(), Fault> {
+        set_if_wired(self.clock_line.as_ref(), level)
     }
 
     /// Only valid while [`ChipBus::sdo_is_low`].

@@ -101,6 +101,9 @@ impl Circuit {
                 .inhb
                 .as_ref()
                 .is_some_and(|inhb| !self.is_high(inhb));
+            if let Some(line) = &chip.wiring.clock_line {
+                device.switch_clock(self.is_high(line), (self.clock)());
+            }
             device.replace_panel(chip);
             device.set_inhibited(is_inhibited, (self.clock)());
             self.devices.push(device);
@@ -304,6 +307,9 @@ impl Circuit {
                         device.select(&mut self.random)
                     },
                 );
+            }
+            if device.chip.wiring.clock_line.as_ref() == Some(line) {
+                violations.extend(device.switch_clock(high, now.max(self.waited_until)));
             }
             if device.chip.wiring.inhb.as_ref() == Some(line) {
                 device.set_inhibited(!high, now);

@@ -35,6 +35,8 @@ pub struct Device {
     was_asleep_at_press: bool,
     /// INHb is low, which stops the oscillator and grounds every pin.
     is_inhibited: bool,
+    /// Its `external-clock-line` is low.
+    is_clock_stopped: bool,
     /// Absent until every frame has come.
     settings: Option<Settings>,
     /// The last payload of each frame that has come since power-on.
@@ -70,6 +72,7 @@ impl Device {
             pressed: KeySet::default(),
             was_asleep_at_press: true,
             is_inhibited: chip.wiring.inhb.is_some(),
+            is_clock_stopped: chip.wiring.clock_line.is_some(),
             scan: Scan::default(),
             falls: Vec::new(),
             settings: None,
@@ -101,6 +104,7 @@ impl Device {
         *self = Self {
             pressed: self.pressed,
             is_inhibited: self.is_inhibited,
+            is_clock_stopped: self.is_clock_stopped,
             quirks: self.quirks,
             lost_image,
             ..Self::powered_on(self.chip.clone(), random)
@@ -124,6 +128,24 @@ impl Device {
             self.rescan(now);
             self.meter_dc(now);
         }
+    }
+
+    /// Follows the `external-clock-line`.
+    pub fn switch_clock(&mut self, runs: bool, now: Moment) -> Option<Violation> {
+        self.is_clock_stopped = !runs;
+        self.rescan(now);
+        self.meter_dc(now);
+        let settings = self.chip.model.settings(&self.image).ok()?;
+        match (runs, settings.external_clock) {
+            (true, false) => Some(Violation::ClockOnAnOutput),
+            (false, true) if settings.sleep.is_none() => Some(Violation::ClockLostTooEarly),
+            (false, true) => self.lose_clock(now),
+            _ => None,
+        }
+    }
+
+    fn has_external_clock(&self) -> bool {
+        self.chip.settings.external_clock && !self.is_clock_stopped
     }
 
     /// The external clock may stop now.
@@ -159,8 +181,7 @@ impl Device {
 
     /// The rate that the chip runs at under these settings. `None` while its clock stands still.
     fn clock(&self, settings: &Settings) -> Option<Hertz> {
-        let has_external_clock = self.chip.settings.external_clock;
-        let source = match (settings.external_clock, has_external_clock) {
+        let source = match (settings.external_clock, self.has_external_clock()) {
             _ if self.is_inhibited => None,
             (false, _) => self.chip.model.oscillator,
             (true, true) => self.chip.clock,
@@ -348,7 +369,7 @@ impl Device {
             if was_awake || settings.sleep.is_none() {
                 self.needs_clock_until = settings
                     .sleep
-                    .and(self.chip.time_to_sleep())
+                    .and(self.chip.external_frame())
                     .map(|span| now + span);
             }
             self.settings = Some(settings);
@@ -369,7 +390,7 @@ impl Device {
         };
         let board = &self.chip.settings;
         let is_awake = settings.sleep.is_none();
-        let lacks_clock = settings.external_clock && !board.external_clock;
+        let lacks_clock = settings.external_clock && !self.has_external_clock();
         let has_extra_ports = settings.ports.len() > board.ports.len();
         let high_rows = settings.key_rows.min(settings.sleep.unwrap_or(u8::MAX));
         let is_at_dc = high_rows > board.key_rows || (is_awake && (lacks_clock || has_extra_ports));

@@ -193,6 +193,20 @@ fn leaving_within_a_frame_of_sleep_may_cut_an_external_clock() {
 }
 
 #[test]
+fn a_switched_clock_may_neither_start_before_oc_nor_stop_while_awake() {
+    let mut pins = Pins::with(
+        "BU91510",
+        "external-clock-hz = 32768\nexternal-clock-line = 26",
+    );
+    let line = pins.wiring.clock_line.clone().unwrap();
+    let mut clock = pins.simulator.output(&line, Level::High).unwrap();
+    assert!(pins.simulator.violations()[0].contains("before OC"));
+    pins.send_settings(&pins.chip.settings.clone());
+    clock.set_low().unwrap();
+    assert!(pins.simulator.violations()[1].contains("DC on the glass"));
+}
+
+#[test]
 fn a_line_can_be_held_only_once_however_it_is_spelled() {
     let pins = Pins::with("BU91510", "spi = '/s'\nsce = 'GPIO25'");
     assert!(

@@ -21,4 +21,6 @@ pub enum Violation {
     PinOfTheGlass { pin: Pin, other_use: String },
     #[error("DC on the glass: the external clock may stop less than a frame after sleep was set")]
     ClockLostTooEarly,
+    #[error("the external clock began before OC was set, while its pin was an output")]
+    ClockOnAnOutput,
 }

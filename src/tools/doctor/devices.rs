@@ -140,6 +140,9 @@ impl Doctor {
         if let Some(inhb) = &wiring.inhb {
             self.check_line(&format!("{label} inhb"), inhb, None);
         }
+        if let Some(line) = &wiring.clock_line {
+            self.check_line(&format!("{label} external-clock-line"), line, None);
+        }
         if let Some(sdo) = &wiring.sdo {
             let why = format!(
                 "{} (a key press that nobody has read also holds it low)",

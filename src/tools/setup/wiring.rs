@@ -67,6 +67,9 @@ fn chip_wires(chip: &Chip) -> String {
         && chip.settings.external_clock
     {
         text += &row("the external clock", STRAIGHT, &input.pin.to_string());
+        if let Some(line) = &wiring.clock_line {
+            text += &row(&on_header(line), STRAIGHT, "the clock's enable input");
+        }
     }
     let volts = chip.supply_volts.unwrap_or(usual_supply(model));
     let supply = match volts {

@@ -34,7 +34,7 @@ pub fn verify(mut tester: Tester, facts: &BoardFacts, operator: &mut dyn Operato
 
 fn check_unattended(tester: &mut Tester, grades: &mut Grades) -> Result<(), Finding> {
     if tester.chip().settings.external_clock {
-        tester.rest()?;
+        tester.prepare_clock()?;
         tester.timing.pause(CLOCK_START)?;
     }
     chip_checks::run(tester, &[], None, grades)
@@ -54,13 +54,14 @@ fn check_attended(
     if let Some(input) = &chip.model.external_clock
         && chip.settings.external_clock
     {
-        // Until the chip has this, its clock pin is an output.
-        tester.rest()?;
+        tester.prepare_clock()?;
         let advice = format!(
             "\nStart the external clock on {} now, and then press Enter.",
             input.pin
         );
-        operator.ask_about(Topic::Ready, &advice)?;
+        if chip.wiring.clock_line.is_none() {
+            operator.ask_about(Topic::Ready, &advice)?;
+        }
     }
     let mut answered = Ok(());
     if why_chip_cannot_answer(chip).is_none() {

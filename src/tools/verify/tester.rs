@@ -131,6 +131,12 @@ impl<'a> Tester<'a> {
         lowered.and(sent).and(lamps)
     }
 
+    /// Rests first, since the clock's pin is an output until the chip has its OC bit.
+    pub fn prepare_clock(&mut self) -> Result<(), Fault> {
+        self.rest()?;
+        self.wire.start_clock(self.board, self.panel, self.id)
+    }
+
     /// Tries a doubtful image until the chip answers or the wait is over, and then rests.
     pub fn try_briefly(
         &mut self,
@@ -268,10 +274,11 @@ impl Drop for Tester<'_> {
             return;
         }
         // If the wires fail, nothing more can be done.
-        _ = self.rest();
-        // Whoever supplies an external clock may stop it once we are gone.
-        if let Some(frame) = self.chip().time_to_sleep() {
-            self.board.wait(frame + frame / 10);
+        if self.rest().is_ok()
+            && let Some(span) = self.chip().time_to_sleep()
+        {
+            self.board.wait(span);
+            _ = self.wire.chip_bus(self.id).set_clock_line(Level::Low);
         }
     }
 }

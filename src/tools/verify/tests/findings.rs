@@ -430,3 +430,19 @@ fn additions_go_into_the_chips_table_however_it_is_written() {
         assert_eq!(chip.settings.key_rows, 2);
     }
 }
+
+#[test]
+fn the_line_of_an_external_clock_is_high_only_meanwhile() {
+    let config = "key-rows = 3\nexternal-clock-hz = 200000\nexternal-clock-line = 'GPIO26'";
+    for run in [Bench::unattended, Bench::attended] {
+        let bench = sound("BU91520", config);
+        assert!(run(&bench).report.is_confirmed());
+        let simulator = bench.simulator();
+        assert!(
+            !simulator
+                .circuit()
+                .is_high(&crate::model::chip::LineName::from_text("GPIO26"))
+        );
+        assert!(!simulator.violations().concat().contains("clock"));
+    }
+}
