@@ -1,11 +1,26 @@
 //! Inputs that tests in several folders share.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 
 /// With fewer, as on an emulated processor, a sound test could see only one outcome.
 const USUAL_ROUNDS: u64 = 400;
+
+/// Whether a test that needs the references must be skipped. It says so, past the capture of a test's output.
+pub fn lacks_references() -> bool {
+    let is_lacking = std::env::var_os("SEGMENTD_REFERENCES").is_none();
+    if is_lacking {
+        let thread = std::thread::current();
+        let test = thread.name().unwrap_or("a test");
+        _ = writeln!(
+            std::io::stderr(),
+            "skipped {test}: SEGMENTD_REFERENCES is not set"
+        );
+    }
+    is_lacking
+}
 
 /// Datasheets and recordings are other people's work, so they stay outside the repository.
 pub fn reference_path(name: &str) -> PathBuf {

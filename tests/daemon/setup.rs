@@ -191,7 +191,10 @@ fn each_rohm_chip_is_verified_mapped_and_given_a_clock_and_a_key() {
 #[test]
 #[ignore = "needs SEGMENTD_REFERENCES"]
 fn each_rohm_chip_is_set_up_with_a_real_pin_table() {
-    let references = std::env::var("SEGMENTD_REFERENCES").unwrap();
+    let Ok(references) = std::env::var("SEGMENTD_REFERENCES") else {
+        let skipped = b"skipped setup with a real pin table: SEGMENTD_REFERENCES is not set\n";
+        return std::io::Write::write_all(&mut std::io::stderr(), skipped).unwrap();
+    };
     set_up_each_rohm_chip(&format!("{references}/tables/05-lumex-4digit.csv"));
 }
 

@@ -2,7 +2,7 @@
 
 use super::notation::BitName;
 use super::*;
-use crate::util::samples::reference;
+use crate::util::samples::{lacks_references, reference};
 
 /// Each model, its datasheet, and how many rows its control tables and its pin tables have.
 const SHEETS: [(&str, &str, usize, usize); 5] = [
@@ -206,6 +206,9 @@ fn set_bits(image: &mut Image, bits: impl IntoIterator<Item = (BitName, bool)>) 
 #[test]
 #[ignore = "needs SEGMENTD_REFERENCES"]
 fn each_control_table_row_decodes_to_its_meaning_and_is_encoded_as_the_table_says() {
+    if lacks_references() {
+        return;
+    }
     let mut wrong = Vec::new();
     for (name, datasheet, count, _) in SHEETS {
         let model = built_in(name).unwrap();
@@ -256,6 +259,9 @@ fn each_control_table_row_decodes_to_its_meaning_and_is_encoded_as_the_table_say
 #[test]
 #[ignore = "needs SEGMENTD_REFERENCES"]
 fn the_bu91600s_pin_status_table_holds() {
+    if lacks_references() {
+        return;
+    }
     let model = built_in("BU91600FUV").unwrap();
     let mut table = rows("BU91600FV-M", |first| {
         first.starts_with("Sx ") || first.starts_with("Px/Gx ")
@@ -294,6 +300,9 @@ fn the_bu91600s_pin_status_table_holds() {
 #[test]
 #[ignore = "needs SEGMENTD_REFERENCES"]
 fn each_pin_table_row_gives_its_display_bits() {
+    if lacks_references() {
+        return;
+    }
     let mut wrong = Vec::new();
     for (name, datasheet, _, count) in SHEETS {
         let model = built_in(name).unwrap();

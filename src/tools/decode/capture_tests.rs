@@ -10,26 +10,19 @@ use crate::model::chip::{ClockIdle, Image, Transaction};
 use crate::model::panel::{Value, test_panel};
 use crate::model::text::Strokes;
 use crate::tools::mapping::Draft;
-use crate::util::samples::reference;
+use crate::util::samples::{lacks_references, reference};
 use crate::util::time::Moment;
 
-/// The config of the Toyota's glass and keys. Its B differs from ours.
-fn toyota() -> String {
-    let table = |name: &str| {
-        let text = reference(&format!("captures/toyota-lc75853n/{name}.csv"));
-        text.lines()
-            .skip(1)
-            .map(|line| line.split(',').map(str::to_owned).collect())
-            .collect::<Vec<Vec<_>>>()
-    };
-    let mut draft = Draft {
-        keys: table("keys")
-            .into_iter()
-            .map(|row| (row[0].clone(), row[1].clone()))
-            .collect(),
-        ..Draft::default()
-    };
-    for row in table("wiring") {
+fn table(folder: &str, name: &str) -> Vec<Vec<String>> {
+    let text = reference(&format!("captures/{folder}/{name}.csv"));
+    let rows = text.lines().skip(1);
+    rows.map(|line| line.split(',').map(str::to_owned).collect())
+        .collect()
+}
+
+fn glass_of(folder: &str) -> Draft {
+    let mut draft = Draft::default();
+    for row in table(folder, "wiring") {
         match row[1].parse() {
             Ok(cell) => draft.add_stroke(
                 &row[0],
@@ -44,6 +37,16 @@ fn toyota() -> String {
                 .push(row[3].clone()),
         }
     }
+    draft
+}
+
+/// The config of the Toyota's glass and keys. Its B differs from ours.
+fn toyota() -> String {
+    let keys = table("toyota-lc75853n", "keys").into_iter();
+    let draft = Draft {
+        keys: keys.map(|row| (row[0].clone(), row[1].clone())).collect(),
+        ..glass_of("toyota-lc75853n")
+    };
     let config = draft
         .added_to("[[chip]]\nmodel = 'LC75853N'\nkey-rows = 6")
         .unwrap();
@@ -62,6 +65,9 @@ fn lines_after<'a>(text: &'a str, label: &'a str) -> impl Iterator<Item = &'a st
 #[test]
 #[ignore = "needs SEGMENTD_REFERENCES"]
 fn each_toyota_screen_gives_the_factory_radios_bytes() {
+    if lacks_references() {
+        return;
+    }
     let panel = test_panel(&toyota());
     let now = Moment::default();
     let screens = reference("captures/toyota-lc75853n/screens.txt");
@@ -117,6 +123,9 @@ fn each_toyota_screen_gives_the_factory_radios_bytes() {
 #[test]
 #[ignore = "needs SEGMENTD_REFERENCES"]
 fn the_toyota_recordings_decode_to_their_keys_and_screens() {
+    if lacks_references() {
+        return;
+    }
     let heard = |name: &str, idle| {
         decode(
             &toyota(),
@@ -154,6 +163,9 @@ fn the_toyota_recordings_decode_to_their_keys_and_screens() {
 #[test]
 #[ignore = "needs SEGMENTD_REFERENCES"]
 fn every_transaction_decodes_and_encodes_to_the_same_bytes() {
+    if lacks_references() {
+        return;
+    }
     let mut counts = BTreeMap::new();
     for (file, models) in [
         ("toyota-lc75853n/transactions.txt", &["LC75853N"][..]),
@@ -205,6 +217,9 @@ fn every_transaction_decodes_and_encodes_to_the_same_bytes() {
 #[test]
 #[ignore = "needs SEGMENTD_REFERENCES"]
 fn real_analysers_exports_decode_to_their_known_results() {
+    if lacks_references() {
+        return;
+    }
     let heard = |name: &str| {
         let bytes = std::fs::read(crate::util::samples::reference_path(&format!(
             "captures/exports/{name}"
@@ -243,4 +258,45 @@ fn real_analysers_exports_decode_to_their_known_results() {
         toyota.matches("KD25").count() == 3 && !toyota.contains("problem"),
         "{toyota}"
     );
+}
+
+/// A NASA Clipper Duet's own firmware sent this frame. Soenke Peters recorded it, and found the wiring.
+#[test]
+#[ignore = "needs SEGMENTD_REFERENCES"]
+fn the_clippers_text_gives_its_firmwares_ht1621_frame() {
+    if lacks_references() {
+        return;
+    }
+    let config = glass_of("clipper-ht1621").added_to("[[chip]]\nmodel = 'HT1621'\nduty = '1/2'");
+    let panel = test_panel(&config.unwrap());
+    let capture = reference("captures/clipper-ht1621/frame.txt");
+    let texts = lines_after(&capture, "text:").map(|line| {
+        let (field, text) = line.split_once(' ').unwrap();
+        (
+            panel.find(field).unwrap(),
+            Value::Text(text.trim_matches('"').into()),
+        )
+    });
+    let now = Moment::default();
+    let mut engine = Engine::new(panel.clone(), now);
+    engine
+        .set(LayerId::Base, texts.collect(), Duration::ZERO, now)
+        .unwrap();
+    let frames = engine.frames(now).remove(0).1;
+    let picture = frames
+        .iter()
+        .max_by_key(|frame| frame.payload.len())
+        .unwrap();
+    let ours = picture.payload.iter().map(|byte| byte.reverse_bits());
+    let recorded =
+        lines_after(&capture, "wire, highest bit first:").flat_map(str::split_whitespace);
+    let recorded = recorded.map(|byte| u8::from_str_radix(byte, 16).unwrap());
+    assert_eq!(bits_at_half_duty(ours), bits_at_half_duty(recorded));
+}
+
+/// The nine bits of the command and the address, and the first two of each of the 32 nibbles. The chip ignores the rest.
+fn bits_at_half_duty(bytes: impl Iterator<Item = u8>) -> String {
+    let bits: String = bytes.map(|byte| format!("{byte:08b}")).collect();
+    let nibbles = (0..32).map(|nibble| &bits[9 + 4 * nibble..][..2]);
+    format!("{} {}", &bits[..9], nibbles.collect::<Vec<_>>().join(" "))
 }

@@ -1,11 +1,14 @@
 //! Vendors' own tables.
 
 use super::*;
-use crate::util::samples::reference;
+use crate::util::samples::{lacks_references, reference};
 
 #[test]
 #[ignore = "needs SEGMENTD_REFERENCES"]
 fn every_real_table_gives_its_known_result() {
+    if lacks_references() {
+        return;
+    }
     use serde_json::Value;
     let cases_in = |folder: &'static str| {
         let cases: Vec<Value> =
