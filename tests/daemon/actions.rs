@@ -33,16 +33,20 @@ fn missed_alarm(panel: &Panel, rest: &str) -> (String, String) {
 fn a_missed_time_comes_late_once_and_never_at_the_first_start() {
     let mut panel = Panel::start(CLOCK_RADIO);
     let (file, stored) = missed_alarm(&panel, "");
-    for (has_run_before, expected) in [(false, ""), (true, "\n"), (false, "\n")] {
-        if has_run_before {
+    // A time that comes at the start is begun before any key, so a key's mark shows that its chance has passed.
+    let file = format!("key.play = {{ run = ['sh', '-c', 'echo key >> rung'] }}\n{file}");
+    for (start, is_missed, rings) in [(1, false, 0), (2, true, 1), (3, false, 1)] {
+        if is_missed {
             panel.write("segmentd/values.json", &stored);
         }
         let screens = run_screens(&panel, &file);
         panel.await_shown("main", "UP");
-        wait_until("the command", || panel.read("rung") == expected);
-        wait_until("the log", || {
-            panel.read("errors").contains("comes late") == has_run_before
+        panel.told("press play");
+        wait_until("the key's mark", || {
+            panel.read("rung").matches("key").count() == start
         });
+        assert_eq!(panel.read("rung").lines().count() - start, rings);
+        assert_eq!(panel.read("errors").contains("comes late"), is_missed);
         drop(screens);
         panel.await_shown("main", "");
     }

@@ -57,10 +57,10 @@ fn the_clock_radio_is_set_rings_snoozes_and_falls_asleep() {
     panel.restart();
     panel.told("power sleep");
 
-    std::thread::sleep(
-        Duration::from_secs(alarm_minute * 60).saturating_sub(UNIX_EPOCH.elapsed().unwrap()),
-    );
-    panel.await_shown("main", "WAKE UP");
+    crate::bus::wait_up_to(Duration::from_secs(120), "the alarm", || {
+        panel.shown("main") == "WAKE UP"
+    });
+    assert_eq!(UNIX_EPOCH.elapsed().unwrap().as_secs() / 60, alarm_minute);
     wait_until("the station", || {
         is_playing(&panel) && tell_mpd(&panel.bus, "currentsong").contains("jazz.wav")
     });

@@ -100,8 +100,15 @@ fn the_layer_example_survives_a_restart() {
 fn clients_that_start_before_the_daemon_work_once_it_is_there() {
     for (program, script) in [("/usr/bin/python3", "panel.py"), ("node", "panel.js")] {
         let bus = crate::bus::Bus::start();
+        let mut monitor = bus.command("dbus-monitor");
+        let _monitor =
+            Process::spawn(monitor.stdout(std::fs::File::create(bus.path("calls")).unwrap()));
+        let calls = || std::fs::read_to_string(bus.path("calls")).unwrap();
+        wait_until("the monitor", || calls().contains("NameLost"));
         let _client = Process::spawn(bus.command(program).arg(format!("{EXAMPLES}/{script}")));
-        std::thread::sleep(std::time::Duration::from_millis(700));
+        wait_until("the client to miss the daemon", || {
+            calls().contains("NameHasNoOwner") || calls().contains("ServiceUnknown")
+        });
         let mut panel = Panel::start_with(bus, &config(), |_| {});
         panel.await_shown("main", "87.9");
     }

@@ -169,7 +169,8 @@ fn the_kitchen_timer_is_set_paused_rings_and_is_silenced_by_any_key() {
 
 #[test]
 fn stay_awake_wakes_the_panel_and_idleness_counts_from_its_end() {
-    let mut panel = Panel::start(&format!("{CLOCK_RADIO}\n[power]\nsleep-after-ms = 1000"));
+    let config = format!("{CLOCK_RADIO}\n[power]\nsleep-after-ms = 1000");
+    let mut panel = Panel::start(&config);
     let _screens = run_screens(
         &panel,
         "stay-awake = { value = 'on' }\nvalue.on = { switch = false }\nshow.main = 'A'",
@@ -178,8 +179,15 @@ fn stay_awake_wakes_the_panel_and_idleness_counts_from_its_end() {
     panel.await_shown("main", "A");
     wait_until("sleep", || power(&mut panel) == "sleep");
     panel.told("value on true");
-    std::thread::sleep(std::time::Duration::from_millis(2200));
-    assert_eq!(power(&mut panel), "on");
+    wait_until("the waking", || power(&mut panel) == "on");
+    let mut left_alone = Panel::start(&config);
+    for _ in 0..2 {
+        left_alone.told("power on");
+        wait_until("the same panel to sleep without stay-awake", || {
+            assert_eq!(power(&mut panel), "on");
+            power(&mut left_alone) == "sleep"
+        });
+    }
     panel.told("value on false");
     assert_eq!(power(&mut panel), "on");
     wait_until("sleep", || power(&mut panel) == "sleep");
