@@ -22,7 +22,7 @@ use crate::util::list;
   segmentctl value target --follow
   mosquitto_sub -t home/target | segmentctl value target --stdin")]
 pub struct ValueArgs {
-    /// A name under [value] in the screens file [default: all]
+    /// A name in the `value` table of the screens file. Without one, all are listed
     name: Option<String>,
 
     /// What to set it to. A timer takes a time, start, pause or cancel
