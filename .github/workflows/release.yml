@@ -12,6 +12,9 @@ jobs:
       - uses: actions/checkout@v4
       - run: docker run --rm -v "$PWD:/src" debian:12 /src/debian/build
       - run: (cd target/debian && sha256sum -- *.deb) > SHA256SUMS
-      - run: gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes target/debian/*.deb SHA256SUMS
+      # A release that was made on the web page exists already.
+      - run: |
+          gh release view "$GITHUB_REF_NAME" > /dev/null || gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
+          gh release upload "$GITHUB_REF_NAME" --clobber target/debian/*.deb SHA256SUMS
         env:
           GH_TOKEN: ${{ github.token }}
