@@ -1,6 +1,8 @@
 # shellcheck shell=bash
 # Sourced from the project's root: gets Debian packages, and Rust for this or another architecture.
 
+ARMV6_TARGET=arm-unknown-linux-gnueabihf
+
 as_root() {
   if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
@@ -9,9 +11,14 @@ has_packages() {
   [ "$(dpkg-query --status "$@" 2>&1 | grep -c '^Status: install ok installed')" = $# ]
 }
 
+# update_lists APT-GET...: one stale source makes apt fail, though the lists of the others are then fresh.
+update_lists() {
+  "$@" update -qq || echo "Going on without the apt sources that failed." >&2
+}
+
 need_packages() {
   if ! has_packages "$@"; then
-    as_root apt-get update -qq
+    update_lists as_root apt-get
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-remove --no-install-recommends "$@"
   fi
 }
@@ -42,7 +49,7 @@ unpack_packages() {
   [ ! -d "$folder" ] || return 0
   rm -rf "$folder".{debs,part}
   mkdir -p "$folder".{debs,part}
-  private_apt apt-get update
+  update_lists private_apt apt-get
   for name in "${wanted[@]}"; do [[ $name == *:* ]] || native+=("$name"); done
   mapfile -t lacking < <(private_apt apt-get install --simulate --no-install-recommends "${native[@]}" |
     awk -v wanted=" ${wanted[*]%/*} " '$1 == "Inst" && !index(wanted, " " $2 " ") { print $2 }')
@@ -63,17 +70,19 @@ has_rust() {
 # Puts a new enough Rust on PATH: the machine's, Debian's rustc-web, or else rustup's. The last two go under target.
 need_rust() {
   ! has_rust || return 0
-  local rust=$PWD/target/rust
+  local rust=$PWD/target/rust host=()
   if [ ! -d "$rust" ]; then
-    private_apt apt-get update
+    update_lists private_apt apt-get
     if is_new_enough "$(private_apt apt-cache show --no-all-versions rustc-web 2> /dev/null | sed -n 's/^Version: //p')"; then
       echo "Fetching Debian's rustc-web"
       unpack_packages "$rust" rustc-web cargo-web
     else
       echo "This system has no new enough rustc-web, so Rust comes from rustup.rs"
       need_packages curl
+      # Left to itself, rustup takes ARMv7 on a Pi 3 or 4.
+      [ "$(dpkg --print-architecture)" != armhf ] || host=(--default-host "$ARMV6_TARGET")
       curl --proto '=https' --fail --location https://sh.rustup.rs |
-        RUSTUP_HOME=$rust.part CARGO_HOME=$rust.part sh -s -- -y --profile minimal --no-modify-path
+        RUSTUP_HOME=$rust.part CARGO_HOME=$rust.part sh -s -- -y --profile minimal --no-modify-path "${host[@]}"
       mkdir "$rust"
       mv "$rust.part"/toolchains/* "$rust/usr"
     fi
@@ -81,6 +90,16 @@ need_rust() {
   LD_LIBRARY_PATH=$rust/usr/lib/$(gcc -dumpmachine):$rust/usr/lib
   export PATH=$rust/usr/bin:$PATH LD_LIBRARY_PATH
   has_rust || { echo "the Rust in $rust does not work, or is too old; remove that folder, and try again" >&2 && return 1; }
+}
+
+# A package that is built on one Pi should run on every other.
+prefer_armv6() {
+  if [ -d "$(rustc --print target-libdir --target $ARMV6_TARGET)" ] ||
+    { command -v rustup > /dev/null && rustup target add $ARMV6_TARGET; }; then
+    RUST_TARGET=$ARMV6_TARGET
+  else
+    echo "This Rust builds only for $RUST_TARGET, so the package will not run on a Pi 1 or Zero." >&2
+  fi
 }
 
 # use_toolchain ARCHITECTURE: sets RUST_TARGET and CARGO_CROSS_FLAGS, and what cargo needs to build and run programs.
@@ -96,6 +115,7 @@ use_toolchain() {
   export RUST_TARGET CARGO_CROSS_FLAGS=
   if [ "$1" = "$(dpkg --print-architecture)" ]; then
     RUST_TARGET=$(rustc -vV | sed -n 's/^host: //p')
+    [ "$1" != armhf ] || prefer_armv6
     return
   fi
 

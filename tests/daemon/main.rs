@@ -9,6 +9,7 @@ mod mpd;
 mod panel;
 mod stand_ins;
 mod terminal;
+mod toolchain;
 
 mod actions;
 mod appliances;
