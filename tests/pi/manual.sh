@@ -1,5 +1,5 @@
 #!/bin/bash
-# Runs in the emulated Pi: the steps of docs/raspberry-pi.md, and what they do to the Pi's own SPI and GPIO.
+# Runs in the emulated Pi: `setup`, the steps of docs/service.md, and what they do to the Pi's own SPI and GPIO.
 set -euo pipefail
 trap 'echo "failed at line $LINENO"; journalctl -u segmentd -n 12 --no-pager' ERR
 config=/etc/segmentd/segmentd.toml tracing=/sys/kernel/tracing
