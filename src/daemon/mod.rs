@@ -1,6 +1,5 @@
 //! The daemon, which owns the pins and serves them: the engine, D-Bus, the driver, the event loop and uinput.
 
-mod clock_lines;
 mod dbus;
 mod driver;
 pub mod engine;
