@@ -189,6 +189,17 @@ fn the_files_of_0_4_open_whole() {
         panel.write(name, &released(name));
         assert!(panel.told(&format!("check {name}")).contains("is good"));
     }
+    for name in [
+        "server-screens-0.4.toml",
+        "thermostat-screens-0.4.toml",
+        "thermostat-panel-0.4.toml",
+        "board-0.4.toml",
+    ] {
+        panel.write(name, &released(name));
+        assert!(panel.told(&format!("check {name}")).contains("is good"));
+    }
+    panel.write("left.toml", &released("unverified-0.4.toml"));
+    assert!(panel.told("check left.toml").contains("segmentctl setup"));
     panel.write("own.toml", &released("chip-format-2.toml"));
     assert!(panel.told("chip show own.toml").contains("(D1-7)"));
 
@@ -202,4 +213,22 @@ fn the_files_of_0_4_open_whole() {
     );
     let _screens = panel.spawn_ctl("screens s.toml --state-dir .");
     panel.await_shown("clock", "06:30");
+}
+
+#[test]
+fn the_files_of_0_5_open_whole() {
+    let bus = Bus::start();
+    std::fs::write(bus.path("own.toml"), released("chip-format-3.toml")).unwrap();
+    let config = released("desk-clock-panel-0.5.toml").replace("\"HT1621\"", "'own.toml'");
+    let panel = Panel::start_with(bus, &config, |_| {});
+    let own_path = panel.bus.path("").canonicalize().unwrap().join("s.toml");
+    let values = released("values-0.5.json")
+        .replace("/etc/segmentd/screens.toml", own_path.to_str().unwrap());
+    panel.write("values.json", &values);
+    panel.write("s.toml", &released("desk-clock-screens-0.5.toml"));
+    let _screens = panel.spawn_ctl("screens s.toml --state-dir .");
+    crate::bus::wait_until("the values", || {
+        panel.ctl("value wake") == (0, "06:30\n".to_owned())
+    });
+    assert_eq!(panel.told("value armed"), "true\n");
 }
