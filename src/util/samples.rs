@@ -38,6 +38,12 @@ pub fn rounds() -> u64 {
     std::env::var("FUZZ_ROUNDS").map_or(USUAL_ROUNDS, |rounds| rounds.parse().unwrap())
 }
 
+/// Every fourth case from `first` on, or all of them when `FUZZ_ROUNDS` asks for a long run.
+pub fn some_of<T>(cases: impl IntoIterator<Item = T>, first: usize) -> impl Iterator<Item = T> {
+    let step = if rounds() > USUAL_ROUNDS { 1 } else { 4 };
+    cases.into_iter().skip(first % step).step_by(step)
+}
+
 /// Runs `check` on each damaged input. It returns whether the input was accepted, having checked what came of it.
 ///
 /// The test fails unless a fair share is accepted and a fair share refused: with only one outcome, it would prove

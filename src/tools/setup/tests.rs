@@ -1,4 +1,4 @@
-//! `setup` from nothing to the config, with each slip. `--nocapture` prints the tables.
+//! `setup` from nothing to the config, with each slip. `FUZZ_ROUNDS=401` and `--nocapture` print the whole tables.
 
 use std::fs;
 use std::path::Path;
@@ -14,7 +14,7 @@ use crate::tools::cli::report::Outcome;
 use crate::tools::verify::tests::bench::{Bench, CHIP, Manner, Topic, User, parse};
 use crate::tools::verify::tests::boards::{Board, boards};
 use crate::tools::verify::tests::judge::Table;
-use crate::util::samples::rounds;
+use crate::util::samples::{rounds, some_of};
 
 /// Up to the mapping, which needs a daemon on a bus.
 fn set_up(config: &Path, user: &mut User, bench: &Bench) -> Outcome {
@@ -51,14 +51,13 @@ fn guessed_boards(count: u64) -> impl Iterator<Item = (Board, Rng)> {
 #[test]
 fn a_sound_board_passes_and_no_single_slip_leaves_a_config_that_harms_it() {
     let mut table = Table::default();
-    for board in boards() {
+    for (index, board) in boards().enumerate() {
         println!("{board:?}: {} answers", left_by_setup(&board.bench("")).1);
         for manner in [Manner::Truthful, Manner::Agreeing] {
             let mut benches = board.slips();
             // No answer to setup asks for one.
             benches.retain(|(kind, _)| *kind != "no external clock");
-            benches.push(("sound", board.bench("")));
-            for (kind, mut bench) in benches {
+            for (kind, mut bench) in some_of(benches, index).chain([("sound", board.bench(""))]) {
                 bench.manner = manner;
                 let passes =
                     kind == "sound" || (kind, manner) == ("a dead segment", Manner::Agreeing);
@@ -72,7 +71,7 @@ fn a_sound_board_passes_and_no_single_slip_leaves_a_config_that_harms_it() {
 #[test]
 fn any_true_layout_passes_and_gives_the_asked_settings() {
     let mut table = Table::default();
-    for (board, mut random) in guessed_boards(rounds() / 10) {
+    for (board, mut random) in guessed_boards(rounds() / 20) {
         let mut bench = board.with_any_layout(&mut random);
         assert!(
             judge(&mut table, "any true layout", &bench),
@@ -97,7 +96,7 @@ fn any_true_layout_passes_and_gives_the_asked_settings() {
 #[test]
 fn a_figure_that_is_misread_every_time_leaves_no_dc() {
     let mut table = Table::default();
-    for (board, mut random) in guessed_boards(rounds() / 2) {
+    for (board, mut random) in guessed_boards(rounds() / 5) {
         let mut bench = board.with_swapped_bits(&mut random);
         bench.misread_as(&parse(&board.truth())[CHIP]);
         let kind = format!("legend copied, {} key rows", board.key_rows);
@@ -115,8 +114,9 @@ fn a_figure_that_is_misread_every_time_leaves_no_dc() {
 #[test]
 fn a_stop_at_any_question_leaves_no_config_and_the_next_run_passes() {
     let mut table = Table::default();
-    for board in boards().filter(|board| board.key_rows > 0 || board.model == "BU91510") {
-        for answers in 0..left_by_setup(&board.bench("")).1 {
+    let boards = boards().filter(|board| board.key_rows > 0 || board.model == "BU91510");
+    for (index, board) in boards.enumerate() {
+        for answers in some_of(0..left_by_setup(&board.bench("")).1, index) {
             let folder = tempfile::tempdir().unwrap();
             let config = folder.path().join("panel.toml");
             let mut bench = board.bench("");

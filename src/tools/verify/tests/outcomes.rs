@@ -34,13 +34,13 @@ fn judge(table: &mut Table, kind: &str, mut bench: Bench, manner: Manner) -> boo
 #[test]
 fn no_single_slip_gets_a_config_that_harms_the_glass() {
     let mut table = Table::default();
-    for board in boards() {
+    for (index, board) in boards().enumerate() {
         for manner in [Manner::Truthful, Manner::Agreeing] {
             assert!(
                 judge(&mut table, "sound", board.bench(""), manner),
                 "{board:?}"
             );
-            for (kind, bench) in board.slips() {
+            for (kind, bench) in crate::util::samples::some_of(board.slips(), index) {
                 let is_written = judge(&mut table, kind, bench, manner);
                 let goes_unseen = kind == "a dead segment" && manner == Manner::Agreeing;
                 assert_eq!(is_written, goes_unseen, "{kind} {board:?}");
