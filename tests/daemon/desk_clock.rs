@@ -1,5 +1,7 @@
 //! The ready desk clock, from `setup` on, and the manual's examples on it.
 
+use std::io::Write;
+
 use crate::bus::{Bus, wait_until};
 use crate::panel::Panel;
 use crate::screens::run_screens;
@@ -86,14 +88,15 @@ fn every_example_of_the_manual_runs_as_pasted() {
 #[test]
 fn the_manuals_freezer_beeps_until_a_key() {
     let mut panel = Panel::start(BOARD);
-    panel.write("freezer.log", "-18\n");
+    let mut log = std::fs::File::create(panel.bus.path("freezer.log")).unwrap();
+    writeln!(log, "-18").unwrap();
     let _screens = run_screens(&panel, examples()[3]);
     panel.await_shown("main", "-18°C");
-    panel.write("freezer.log", "-18\n-5\n");
+    writeln!(log, "-5").unwrap();
     wait_until("the buzzer", || beeps(&panel));
     panel.told("press push");
     wait_until("silence", || !beeps(&panel));
-    panel.write("freezer.log", "-18\n-5\n-4\n");
+    writeln!(log, "-4").unwrap();
     panel.await_shown("main", "-4°C");
     assert!(!beeps(&panel));
 }
