@@ -28,8 +28,8 @@ class Shipping(Installed):
         # What a boot does.
         run("systemctl daemon-reload; systemctl reload dbus; udevadm control --reload")
         run("udevadm trigger --settle --subsystem-match=spidev --subsystem-match=gpio --subsystem-match=misc")
-        run("mount -t tmpfs tmpfs /tmp && mount -o remount,bind,ro /")
-        self.addCleanup(run, "mount -o remount,bind,rw / && umount --lazy /tmp")
+        run("journalctl --relinquish-var && mount -t tmpfs tmpfs /tmp && mount -o remount,ro /")
+        self.addCleanup(run, "mount -o remount,rw / && umount --lazy /tmp")
         self.assertIn("Read-only", attempt("touch /etc/new /var/new").stdout)
         run("systemctl start segmentd")
 
