@@ -50,7 +50,9 @@ impl Requests {
 
     pub fn add(&mut self, wish: Wish, place: &str, mut goes_with_open: bool, step: &mut Step) {
         self.queue.retain(|old| {
-            let is_cancelled = wish.contradicts(&old.wish) && old.asked_at < step.now;
+            // A list may open a station and pause it. But a player can open only one, even of two alarms at one time.
+            let is_earlier = old.asked_at < step.now || (wish.is_open() && old.wish.is_open());
+            let is_cancelled = wish.contradicts(&old.wish) && is_earlier;
             if is_cancelled && old.progress == Progress::Waiting {
                 let text = format!("{}: cancelled by {place}", old.place);
                 step.log.add(LogLine::Info(text));
@@ -137,6 +139,13 @@ impl Requests {
             let volume = self.volumes.entry(player.kind().to_owned()).or_default();
             let order = request.wish.order(track, volume, settings.max_volume);
             let order = order.unwrap_or(Order::TellStatus);
+            // Whoever skips or pauses does not want the next address.
+            let is_neutral = matches!(order, Order::SetVolume(_) | Order::TellStatus | Order::Play);
+            if !is_neutral && !request.wish.is_open() {
+                self.queue.retain(|open| {
+                    open.is_heard() || !matches!(open.progress, Progress::Watched(_))
+                });
+            }
             self.busy.insert(player.clone(), order.clone());
             step.effects.push(Effect::Tell(player.clone(), order));
             request.progress = Progress::Sent(player);
@@ -199,7 +208,7 @@ impl Requests {
             return false;
         };
         let mut request = self.queue.remove(index);
-        if let Wish::Open(_) = request.wish {
+        if request.wish.is_open() {
             request.progress = Progress::Watched(player.clone());
             if request.follow(|station| station.handle_answer(answer, now), step) {
                 self.queue.insert(index, request);
@@ -221,11 +230,7 @@ impl Requests {
             {
                 self.refused_volume = Some(request.clone());
             }
-            (Some(Order::SetVolume(_) | Order::Play), ..) => {}
-            // Whoever skips or pauses does not want the next address.
-            _ => self
-                .queue
-                .retain(|open| open.is_heard() || !matches!(open.progress, Progress::Watched(_))),
+            _ => {}
         }
         if let Some(error) = failure {
             let why = format!("the player {} did not take it: {error}", player.name());

@@ -81,6 +81,10 @@ impl Wish {
         matches!(self, Self::TurnVolume(_) | Self::Mute)
     }
 
+    pub fn is_open(&self) -> bool {
+        matches!(self, Self::Open(_))
+    }
+
     pub fn contradicts(&self, earlier: &Self) -> bool {
         use Order::{Pause, Play, PlayPause, Stop};
         matches!(self, Self::Open(_) | Self::Order(Stop | Pause))

@@ -123,6 +123,7 @@ impl Radio {
                 };
             }
             Order::Stop | Order::Pause => self.playing = None,
+            Order::Previous => self.playing = Some(("mine.wav".into(), self.now)),
             Order::SetVolume(volume) => self.volume = *volume,
             _ => {}
         }

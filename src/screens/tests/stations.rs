@@ -105,3 +105,25 @@ fn lists_are_followed_by_what_they_are_and_never_without_end() {
         );
     }
 }
+
+#[test]
+fn a_station_that_hangs_is_given_up_for_whatever_is_asked_next() {
+    for (then, station) in [
+        (
+            "key.next = [{ open = 'http://hangs' }, { open = 'http://good' }]",
+            "http://good",
+        ),
+        ("key.next = { open = 'http://good' }", "http://good"),
+        ("key.next = { player = 'previous' }", "mine.wav"),
+    ] {
+        let file = format!(
+            "player.mpd = 'host'\nkey.play = {{ open = ['http://hangs', 'http://spare'] }}\n{then}"
+        );
+        let mut radio = Radio::new(start(&file));
+        radio.tap("play");
+        radio.wait(2000);
+        radio.tap("next");
+        radio.wait(60_000);
+        assert_eq!((radio.station(), radio.listed), (station, 0), "{then}");
+    }
+}
